@@ -1,0 +1,101 @@
+//! What a caller and a running search tell each other: limits one way, progress the other.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Seconds from `started`.
+    pub time_limit: Option<f64>,
+    /// Over all threads.
+    pub max_iterations: Option<u64>,
+    pub seed: u64,
+    /// At least 1.
+    pub threads: usize,
+    /// When the caller's clock began, so that its own set-up counts.
+    pub started: Instant,
+}
+
+/// A legal plan that was better than all before it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Improvement {
+    pub seconds: f64,
+    pub iteration: u64,
+    pub cost: f64,
+    pub vehicles: usize,
+    /// Required customers that it leaves out.
+    pub missing: usize,
+}
+
+/// Shared between the search's threads and the caller's.
+#[derive(Debug)]
+pub struct Control {
+    pub limits: Limits,
+    cancelled: AtomicBool,
+    iterations: AtomicU64,
+    history: Mutex<Vec<Improvement>>,
+}
+
+impl Control {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, cancelled: false.into(), iterations: 0.into(), history: Mutex::default() }
+    }
+
+    /// Asks the search to return its best plan now.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.limits.started.elapsed().as_secs_f64()
+    }
+
+    /// Whether the search was cancelled or its time is up. Searches ask every few milliseconds.
+    pub fn must_stop(&self) -> bool {
+        self.must_stop_after(0.0)
+    }
+
+    /// As [`Self::must_stop`], with a short grace so that a tiny limit still gets a first plan.
+    pub fn must_abandon_first_plan(&self) -> bool {
+        self.must_stop_after(0.05)
+    }
+
+    fn must_stop_after(&self, grace: f64) -> bool {
+        self.is_cancelled()
+            || self.limits.time_limit.is_some_and(|limit| self.seconds() >= limit + grace)
+    }
+
+    pub fn count_iterations(&self, done: u64) {
+        self.iterations.fetch_add(done, Relaxed);
+    }
+
+    pub fn iterations(&self) -> u64 {
+        self.iterations.load(Relaxed)
+    }
+
+    /// Notes a legal plan, if it beats the best so far.
+    pub fn report(&self, cost: f64, vehicles: usize, missing: usize) {
+        let mut history = self.locked_history();
+        if history.last().is_none_or(|best| (missing, cost + 1e-7) < (best.missing, best.cost)) {
+            let (seconds, iteration) = (self.seconds(), self.iterations());
+            history.push(Improvement { seconds, iteration, cost, vehicles, missing });
+        }
+    }
+
+    pub fn best(&self) -> Option<Improvement> {
+        self.locked_history().last().copied()
+    }
+
+    pub fn history(&self) -> Vec<Improvement> {
+        self.locked_history().clone()
+    }
+
+    fn locked_history(&self) -> MutexGuard<'_, Vec<Improvement>> {
+        self.history.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

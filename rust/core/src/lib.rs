@@ -1,0 +1,6 @@
+//! Routing and charging for electric fleets that share chargers and swap stations.
+
+#![forbid(unsafe_code)]
+
+pub mod control;
+pub mod model;

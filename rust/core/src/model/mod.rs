@@ -1,0 +1,21 @@
+//! Plain data: the instance, its roads, the physics of a charge, and a plan.
+
+mod charging;
+mod instance;
+mod plan;
+mod steps;
+mod travel;
+
+pub use charging::ChargeCurve;
+pub use instance::{
+    Charging, Customer, Instance, Place, Role, Service, Station, VehicleType, Window,
+};
+pub use plan::{Plan, Route, Stop, Unserved};
+pub use steps::Steps;
+pub use travel::{Leg, Travel};
+
+/// How far a finished plan may pass any limit.
+pub const TOLERANCE: f64 = 1e-6;
+
+/// How far a search may pass a limit: enough for rounding, well inside [`TOLERANCE`].
+pub const ROUNDING: f64 = 1e-8;

@@ -1,0 +1,57 @@
+//! Distance and driving time between two places.
+
+use std::sync::Arc;
+
+use super::Place;
+
+const EARTH_RADIUS_KM: f64 = 6371.0088;
+
+/// One drive. Both figures are infinite where there is no road.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Leg {
+    pub km: f64,
+    pub minutes: f64,
+}
+
+/// The roads. Every list is indexed by [`Place`].
+#[derive(Clone, Debug)]
+pub enum Travel {
+    /// `points` are `[x, y]` in km. `round_km` rounds each leg to a whole km, as VRPLIB does.
+    Euclidean { points: Vec<[f64; 2]>, speed_kmh: f64, round_km: bool },
+    /// `points` are `[lat, lon]` in degrees.
+    Haversine { points: Vec<[f64; 2]>, speed_kmh: f64, detour_factor: f64 },
+    /// Row-major, row = from. A missing road is infinite in both tables.
+    Matrix { size: usize, km: Arc<Vec<f64>>, minutes: Arc<Vec<f64>> },
+}
+
+impl Travel {
+    #[inline]
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
+        let driven = |km: f64, speed_kmh: f64| Leg { km, minutes: km * (60.0 / speed_kmh) };
+        match self {
+            Self::Euclidean { points, speed_kmh, round_km } => {
+                let (dx, dy) = (points[from][0] - points[to][0], points[from][1] - points[to][1]);
+                let km = (dx * dx + dy * dy).sqrt();
+                // The cast is an inline instruction where `round` would be a library call.
+                driven(if *round_km { (km + 0.5) as i64 as f64 } else { km }, *speed_kmh)
+            }
+            Self::Haversine { points, speed_kmh, detour_factor } => {
+                driven(great_circle_km(points[from], points[to]) * detour_factor, *speed_kmh)
+            }
+            Self::Matrix { size, km, minutes } => {
+                Leg { km: km[from * size + to], minutes: minutes[from * size + to] }
+            }
+        }
+    }
+
+    /// Whether no detour is ever shorter or quicker than the direct road.
+    pub fn is_metric(&self) -> bool {
+        !matches!(self, Self::Matrix { .. } | Self::Euclidean { round_km: true, .. })
+    }
+}
+
+fn great_circle_km(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let (p, q, turn) = (a[0].to_radians(), b[0].to_radians(), (a[1] - b[1]).to_radians());
+    let h = ((p - q) / 2.0).sin().powi(2) + p.cos() * q.cos() * (turn / 2.0).sin().powi(2);
+    2.0 * EARTH_RADIUS_KM * h.sqrt().min(1.0).asin()
+}
