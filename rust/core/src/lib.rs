@@ -3,4 +3,6 @@
 #![forbid(unsafe_code)]
 
 pub mod control;
+pub mod haco;
 pub mod model;
+pub mod schedule;

@@ -1,0 +1,53 @@
+//! Serves the customers that both stages leave out. The paper's instances have none: there every
+//! customer is in reach of a swap station without a queue.
+
+use std::sync::OnceLock;
+
+use super::Halt;
+use super::insertion::insert;
+use super::network::Network;
+use super::solution::Solution;
+use super::trip::Trip;
+use crate::model::Place;
+
+/// How many of a customer's cheapest trips are offered to the queues.
+const TRIPS_TRIED: usize = 8;
+
+pub struct Leftovers {
+    lone_trips: Vec<OnceLock<Vec<Trip>>>,
+}
+
+impl Leftovers {
+    pub fn new(network: &Network) -> Self {
+        Self { lone_trips: vec![OnceLock::new(); network.instance.place_count()] }
+    }
+
+    /// Inserts each unserved customer into a route, or else gives it a vehicle of its own.
+    pub fn serve(&self, solution: &mut Solution, halt: Halt) {
+        let network = solution.network;
+        let unserved: Vec<Place> = solution.unserved().collect();
+        for customer in unserved.into_iter().take_while(|_| !halt()) {
+            if insert(solution, customer) {
+                continue;
+            }
+            for trip in self.lone_trips[customer].get_or_init(|| lone_trips(network, customer)) {
+                if solution.add(trip.clone()) {
+                    break;
+                }
+            }
+        }
+    }
+}
+
+fn lone_trips(network: &Network, customer: Place) -> Vec<Trip> {
+    let with_one_stop = network
+        .stations
+        .iter()
+        .flat_map(|&station| [vec![station, customer], vec![customer, station]]);
+    let mut trips: Vec<Trip> = (with_one_stop.chain([vec![customer]]))
+        .filter_map(|places| Trip::new(network, places))
+        .collect();
+    trips.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.places.len().cmp(&b.places.len())));
+    trips.truncate(TRIPS_TRIED);
+    trips
+}

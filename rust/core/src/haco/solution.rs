@@ -1,0 +1,140 @@
+//! One ant's routes. They always fit the queues: a change that does not is turned down.
+
+use super::network::Network;
+use super::trip::Trip;
+use crate::model::{Place, Route};
+use crate::schedule::rescheduler::{Job, Timetable, reschedule, schedule_all};
+
+/// The least share of a cost that counts as a saving, so that rounding cannot make moves cycle.
+pub const LEAST_SAVING: f64 = 1e-10;
+
+#[derive(Clone)]
+pub struct Solution<'a> {
+    pub network: &'a Network<'a>,
+    trips: Vec<Trip>,
+    /// The trip and position of each customer that is served.
+    seats: Vec<Option<(usize, usize)>>,
+}
+
+impl<'a> Solution<'a> {
+    /// Keeps the trips that the rescheduler can fit, and returns the customers of the others (UC).
+    pub fn fit(network: &'a Network<'a>, trips: Vec<Trip>) -> (Self, Vec<Place>) {
+        let jobs: Vec<Job> = trips.iter().map(Trip::job).collect();
+        let timetable = reschedule(&jobs, &network.plugs);
+        let seats = vec![None; network.instance.place_count()];
+        let (mut solution, mut unserved) = (Self { network, trips: Vec::new(), seats }, Vec::new());
+        for (index, mut trip) in trips.into_iter().enumerate() {
+            match timetable.delays(index) {
+                Some(delays) => {
+                    trip.delays.copy_from_slice(delays);
+                    solution.put(solution.trips.len(), trip);
+                }
+                None => unserved.extend(trip.customers(network)),
+            }
+        }
+        (solution, unserved)
+    }
+
+    pub fn trips(&self) -> &[Trip] {
+        &self.trips
+    }
+
+    #[inline]
+    pub fn seat(&self, customer: Place) -> Option<(usize, usize)> {
+        self.seats[customer]
+    }
+
+    pub fn unserved(&self) -> impl Iterator<Item = Place> + '_ {
+        self.network.instance.customer_places().filter(|&customer| self.seats[customer].is_none())
+    }
+
+    /// T.
+    pub fn cost(&self) -> f64 {
+        self.trips.iter().map(|trip| trip.cost + self.wage(trip.waiting_min())).sum()
+    }
+
+    pub fn routes(&self) -> Vec<Route> {
+        self.trips.iter().map(|trip| trip.to_route(self.network)).collect()
+    }
+
+    /// Adds a trip if it fits the queues.
+    pub fn add(&mut self, trip: Trip) -> bool {
+        self.apply(vec![(self.trips.len(), trip)], f64::INFINITY)
+    }
+
+    /// Takes a trip out; the last one takes its index.
+    pub fn remove(&mut self, index: usize) -> Trip {
+        let trip = self.trips.swap_remove(index);
+        trip.places.iter().for_each(|&place| self.seats[place] = None);
+        if index < self.trips.len() {
+            self.note_seats(index);
+        }
+        trip
+    }
+
+    /// Gives trips new places if that is legal and cheaper.
+    pub fn improve(&mut self, changes: &[(usize, &[Place])]) -> bool {
+        let before: f64 = changes.iter().map(|&(index, _)| self.trips[index].cost).sum();
+        self.reroute(changes, -LEAST_SAVING * (1.0 + before))
+    }
+
+    /// Gives trips new places if that is legal and adds at most `allowance` to the cost.
+    pub fn reroute(&mut self, changes: &[(usize, &[Place])], allowance: f64) -> bool {
+        let trips =
+            changes.iter().map(|&(i, places)| Some((i, Trip::new(self.network, places.to_vec())?)));
+        trips.collect::<Option<_>>().is_some_and(|trips| self.apply(trips, allowance))
+    }
+
+    fn apply(&mut self, changes: Vec<(usize, Trip)>, allowance: f64) -> bool {
+        let old = |index: usize| self.trips.get(index);
+        let mut extra: f64 =
+            changes.iter().map(|(i, trip)| trip.cost - old(*i).map_or(0.0, |old| old.cost)).sum();
+        let mut timetable = None;
+        if changes.iter().any(|(_, trip)| !trip.job().tasks.is_empty()) {
+            let Some(new) = self.timetable_with(&changes) else { return false };
+            let waits = (0..self.trips.len()).filter_map(|index| new.delays(index)?.last());
+            extra += self
+                .wage(waits.sum::<f64>() - self.trips.iter().map(Trip::waiting_min).sum::<f64>());
+            timetable = Some(new);
+        }
+        if extra > allowance {
+            return false;
+        }
+        changes.into_iter().for_each(|(index, trip)| self.put(index, trip));
+        for (index, trip) in self.trips.iter_mut().enumerate() {
+            if let Some(delays) = timetable.as_ref().and_then(|timetable| timetable.delays(index)) {
+                trip.delays.copy_from_slice(delays);
+            }
+        }
+        true
+    }
+
+    fn timetable_with(&self, changes: &[(usize, Trip)]) -> Option<Timetable> {
+        let mut jobs: Vec<Job> = self.trips.iter().map(Trip::job).collect();
+        for (index, trip) in changes {
+            match jobs.get_mut(*index) {
+                Some(job) => *job = trip.job(),
+                None => jobs.push(trip.job()),
+            }
+        }
+        schedule_all(&jobs, &self.network.plugs)
+    }
+
+    fn put(&mut self, index: usize, trip: Trip) {
+        match self.trips.get_mut(index) {
+            Some(old) => *old = trip,
+            None => self.trips.push(trip),
+        }
+        self.note_seats(index);
+    }
+
+    fn note_seats(&mut self, index: usize) {
+        for (position, &place) in self.trips[index].places.iter().enumerate() {
+            self.seats[place] = Some((index, position));
+        }
+    }
+
+    fn wage(&self, minutes: f64) -> f64 {
+        self.network.vehicle.cost_per_hour * minutes / 60.0
+    }
+}

@@ -1,0 +1,77 @@
+use std::time::Instant;
+
+use super::*;
+use crate::control::{Control, Limits};
+use crate::haco::{Parameters, solve};
+use crate::model::Route;
+
+fn control(threads: usize) -> Control {
+    Control::new(Limits {
+        time_limit: None,
+        max_iterations: None,
+        seed: 7,
+        threads,
+        started: Instant::now(),
+    })
+}
+
+fn run(instance: &Instance) -> Result<Vec<Route>, String> {
+    solve(instance, &Parameters::default(), &control(1))
+}
+
+#[test]
+fn the_second_vehicle_waits_for_the_plug() {
+    let mut returns: Vec<f64> =
+        run(&rivals(160.0)).unwrap().iter().map(|route| route.stops[3].start_min).collect();
+    returns.sort_by(f64::total_cmp);
+    assert_eq!(returns, [140.0, 160.0]);
+}
+
+#[test]
+fn the_run_ends_thirty_iterations_after_the_last_improvement() {
+    let control = control(1);
+    solve(&rivals(160.0), &Parameters::default(), &control).unwrap();
+    assert_eq!(control.iterations(), 31);
+    assert_eq!(control.best().map(|best| (best.cost, best.vehicles)), Some((2244.0, 2)));
+}
+
+#[test]
+fn the_thread_count_does_not_change_the_plan() {
+    let spiral =
+        (1..30).map(f64::from).map(|turn| [2.0 * turn * turn.cos(), 2.0 * turn * turn.sin()]);
+    let instance = instance(&spiral.collect::<Vec<_>>(), &[([5.0, 5.0], charger(1))]);
+    let routes = solve(&instance, &Parameters::default(), &control(3));
+    assert_eq!(routes, run(&instance));
+    assert!(!routes.unwrap().is_empty());
+}
+
+#[test]
+fn a_small_fleet_drives_the_fullest_routes() {
+    let mut instance = instance(&[[40.0, 0.0], [41.0, 0.0], [-30.0, 0.0]], &[]);
+    instance.vehicle_types[0].count = Some(1);
+    let routes = run(&instance).unwrap();
+    assert_eq!(routes.iter().map(|route| route.stops.len()).collect::<Vec<_>>(), [4]);
+}
+
+#[test]
+fn no_customers_need_no_routes() {
+    assert_eq!(run(&instance(&[], &[])), Ok(Vec::new()));
+}
+
+#[test]
+fn what_is_not_honoured_is_refused_by_name() {
+    let refusal = |change: fn(&mut Instance)| {
+        let mut instance = rivals(160.0);
+        change(&mut instance);
+        run(&instance).unwrap_err()
+    };
+    assert!(refusal(|i| i.customers[1].window.latest = 9.0).contains("`window` (customer \"P2\")"));
+    assert!(refusal(|i| i.customers[0].skip_penalty = Some(1.0)).contains("`skip_penalty`"));
+    assert!(refusal(|i| i.stations[0].window.earliest = 9.0).contains("`window` (station \"P3\")"));
+    assert!(
+        refusal(|i| i.vehicle_types.push(i.vehicle_types[0].clone())).contains("`vehicle_types`")
+    );
+    assert!(refusal(|i| *i = instance(&vec![[1.0, 1.0]; 5000], &[])).contains("at most 5000"));
+    let no_ants = Parameters { ants: 0, ..Parameters::default() };
+    assert!(solve(&rivals(160.0), &no_ants, &control(1)).unwrap_err().contains("`ants`"));
+}

@@ -1,0 +1,3 @@
+//! All vehicles: who gets which plug or pack when.
+
+pub mod rescheduler;
