@@ -1,0 +1,70 @@
+//! Judges a finished plan. It shares no logic with the searches, so that it can catch them out.
+
+mod charge;
+mod drive;
+mod report;
+mod stations;
+mod violation;
+
+pub use report::{Costs, Report, RouteReport, StopReport};
+pub use violation::{Kind, Violation};
+
+use crate::model::{Instance, Plan, Role};
+
+/// Replays a plan and lists every rule it breaks. Only its indices have to be valid.
+pub fn check(instance: &Instance, plan: &Plan) -> Report {
+    let mut report = Report::default();
+    for (index, route) in plan.routes.iter().enumerate() {
+        let driven = drive::replay(instance, index, route, &mut report.violations);
+        report.costs.add(&driven.costs);
+        report.routes.push(driven);
+    }
+    stations::check_sharing(instance, plan, &mut report);
+    check_fleet(instance, plan, &mut report);
+    check_customers(instance, plan, &mut report);
+    report.violations.sort_by_key(|v| (v.route.is_none(), v.route, v.stop.is_none(), v.stop));
+    report
+}
+
+fn check_fleet(instance: &Instance, plan: &Plan, report: &mut Report) {
+    let mut used = vec![0; instance.vehicle_types.len()];
+    for (index, route) in plan.routes.iter().enumerate() {
+        used[route.vehicle_type] += 1;
+        let count = instance.vehicle_types[route.vehicle_type].count.unwrap_or(usize::MAX);
+        if used[route.vehicle_type] > count {
+            let excess = (used[route.vehicle_type] - count) as f64;
+            report.violations.push(Violation::of_route(Kind::TooManyVehicles, index, excess));
+        }
+    }
+}
+
+fn check_customers(instance: &Instance, plan: &Plan, report: &mut Report) {
+    let mut visits = vec![0_usize; instance.place_count()];
+    for (index, route) in plan.routes.iter().enumerate() {
+        for (position, stop) in route.stops.iter().enumerate() {
+            visits[stop.place] += 1;
+            if visits[stop.place] > 1 && matches!(instance.role(stop.place), Role::Customer(_)) {
+                let extra = (visits[stop.place] - 1) as f64;
+                let at = (index, position, stop.place);
+                report.violations.push(Violation::at_stop(Kind::ServedTwice, at, extra));
+            }
+        }
+    }
+
+    let mut listed = vec![false; instance.place_count()];
+    for place in plan.unserved.iter().map(|unserved| unserved.customer) {
+        listed[place] = true;
+        if visits[place] > 0 || !instance.customer_places().contains(&place) {
+            report.violations.push(Violation::of_place(Kind::WronglyUnserved, place));
+        }
+    }
+    for place in instance.customer_places().filter(|&place| visits[place] == 0) {
+        match instance.customer(place).skip_penalty {
+            Some(penalty) => report.costs.skip_penalties += penalty,
+            None => report.missing.push(place),
+        }
+        if !listed[place] {
+            report.violations.push(Violation::of_place(Kind::Forgotten, place));
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What the checker works out from a plan.
+
+use super::Violation;
+use crate::model::Place;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Costs {
+    pub fixed: f64,
+    pub distance: f64,
+    pub hours: f64,
+    pub charging: f64,
+    pub swaps: f64,
+    pub skip_penalties: f64,
+}
+
+impl Costs {
+    pub fn total(&self) -> f64 {
+        self.fixed + self.distance + self.hours + self.charging + self.swaps + self.skip_penalties
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.fixed += other.fixed;
+        self.distance += other.distance;
+        self.hours += other.hours;
+        self.charging += other.charging;
+        self.swaps += other.swaps;
+        self.skip_penalties += other.skip_penalties;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StopReport {
+    pub arrival_min: f64,
+    pub wait_min: f64,
+    pub end_min: f64,
+    pub arrival_kwh: f64,
+    pub departure_kwh: f64,
+    /// On board when the vehicle leaves.
+    pub load: f64,
+    /// The plug or bay, from 1. `None` away from stations and for a stop that takes no time.
+    pub plug: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RouteReport {
+    pub stops: Vec<StopReport>,
+    pub distance_km: f64,
+    pub costs: Costs,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Report {
+    /// In the order of routes and stops. Empty for a legal plan.
+    pub violations: Vec<Violation>,
+    pub routes: Vec<RouteReport>,
+    pub costs: Costs,
+    /// Required customers on no route.
+    pub missing: Vec<Place>,
+}
+
+impl Report {
+    pub fn cost(&self) -> f64 {
+        self.costs.total()
+    }
+
+    pub fn is_legal(&self) -> bool {
+        self.violations.is_empty()
+    }
+}
