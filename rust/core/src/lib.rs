@@ -2,7 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+pub mod check;
 pub mod control;
 pub mod haco;
 pub mod model;
 pub mod schedule;
+pub mod solve;

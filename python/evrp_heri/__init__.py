@@ -1,0 +1,46 @@
+"""Routes and charging plans for electric fleets that share chargers and swap stations."""
+
+from evrp_heri import _core
+from evrp_heri._check import check
+from evrp_heri._errors import InputError, UndrivableError
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.parameters import HacoParameters
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
+from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
+from evrp_heri._model.results import Progress, Report, Result, Violation
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix
+from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._plan_charging import plan_charging
+from evrp_heri._solve import solve
+from evrp_heri.formats import read, read_plan
+
+__version__ = _core.VERSION
+
+__all__ = [
+    "Charger",
+    "Costs",
+    "Customer",
+    "Depot",
+    "Euclidean",
+    "HacoParameters",
+    "Haversine",
+    "InputError",
+    "Instance",
+    "Matrix",
+    "Plan",
+    "Progress",
+    "Report",
+    "Result",
+    "Route",
+    "Stop",
+    "SwapStation",
+    "UndrivableError",
+    "Unserved",
+    "VehicleType",
+    "Violation",
+    "check",
+    "plan_charging",
+    "read",
+    "read_plan",
+    "solve",
+]

@@ -1,0 +1,48 @@
+"""The exceptions that the package raises on purpose."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+_MOST_SHOWN = 100
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds one line for each fault, naming the item and the field."""
+
+    __module__ = "evrp_heri"
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems)} problems:", *self.problems[:_MOST_SHOWN]]
+        if len(self.problems) > _MOST_SHOWN:
+            lines.append(f"and {len(self.problems) - _MOST_SHOWN} more")
+        return "\n  ".join(lines)
+
+
+class UndrivableError(ValueError):
+    """Given routes that cannot be driven. `reasons` maps each one's index to the reason."""
+
+    __module__ = "evrp_heri"
+
+    def __init__(self, reasons: Mapping[int, str]) -> None:
+        self.reasons = dict(reasons)
+        super().__init__(self.reasons)
+
+    def __str__(self) -> str:
+        return "\n".join(f"route {i} cannot be driven: {why}" for i, why in self.reasons.items())
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Puts the source, usually a path, before each problem that does not name it yet."""
+    try:
+        yield
+    except InputError as error:
+        name = str(source)
+        named = (p if p.startswith(name) else f"{name}: {p}" for p in error.problems)
+        raise InputError(*named) from error.__cause__

@@ -1,0 +1,114 @@
+"""The one place where files are read, decoded and written."""
+
+import codecs
+import errno
+import os
+import shutil
+from pathlib import Path
+
+from evrp_heri._errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MOST_BYTES = 1 << 30
+# UTF-32 comes first as its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content, or an `InputError` that says why it cannot be had."""
+    chunks: list[bytes] = []
+    try:
+        with open(path, "rb") as file:
+            stated, size = os.fstat(file.fileno()).st_size, 0
+            # A pipe states no size, so it is counted as it comes.
+            while max(stated, size) <= MOST_BYTES and (chunk := file.read(1 << 24)):
+                chunks.append(chunk)
+                size += len(chunk)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from error
+    if max(stated, size) > MOST_BYTES:
+        raise InputError(f"the file is larger than the limit of {MOST_BYTES >> 20:,} MiB")
+    return b"".join(chunks)
+
+
+def read_text(path: FilePath) -> str:
+    """A text file in any Unicode encoding, without byte-order mark and with `\\n` line ends."""
+    raw = read_bytes(path)
+    encoding = _encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"line {line}: byte 0x{raw[error.start]:02x} is not valid {encoding.upper()}; "
+            "save the file as UTF-8"
+        ) from None
+    # Old DOS editors end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # Every format starts with ASCII, so its zero bytes give unmarked UTF-16 away.
+    zeros = tuple(byte == 0 for byte in raw[:4])
+    unmarked: dict[tuple[bool, ...], str] = {
+        (False, True) * 2: "utf-16-le",
+        (True, False) * 2: "utf-16-be",
+    }
+    return unmarked.get(zeros, "utf-8")
+
+
+def write_text(path: FilePath, text: str) -> None:
+    """Writes UTF-8 so that a reader, or a crash, sees the old file or the whole new one."""
+    content = text.encode()
+    if _is_stream(path):
+        Path(path).write_bytes(content)
+        return
+    target = Path(os.path.realpath(path))
+    draft = _create_draft(path)
+    try:
+        with open(draft, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def ensure_writable(path: FilePath) -> None:
+    """Raises the `OSError` that `write_text` would, and leaves nothing behind."""
+    if not _is_stream(path):
+        _create_draft(path).unlink()
+
+
+def _is_stream(path: FilePath) -> bool:
+    """Whether it is a device or a pipe, which must be written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def _create_draft(path: FilePath) -> Path:
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        draft = target.with_name(f".evrp-heri-{os.urandom(8).hex()}.tmp")
+        draft.touch(exist_ok=False)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    return draft

@@ -1,0 +1,1 @@
+"""The records that users build and get back."""

@@ -1,0 +1,117 @@
+"""The problem to solve."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
+
+from pydantic_core import CoreSchema, core_schema
+
+from evrp_heri._errors import InputError
+from evrp_heri._files import FilePath
+from evrp_heri._json import write_json
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
+from evrp_heri._model.relations import relation_faults, size_faults
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix
+from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._validation import (
+    adopt,
+    nearest,
+    plain,
+    record,
+    rules,
+    shown,
+    validate,
+    without_header,
+)
+
+Charging = Literal["partial", "full"]
+
+
+def _by(tag: str, **classes: type) -> CoreSchema:
+    return core_schema.tagged_union_schema({k: record(cls) for k, cls in classes.items()}, tag)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance:
+    """A day's work and the fleet for it. Immutable and always valid.
+
+    Building one raises `InputError` with every fault. `dataclasses.replace` makes a variant.
+    """
+
+    name: rules.Text = ""
+    charging: Annotated[Charging, rules.one_of("partial", "full")] = "partial"
+    travel: Annotated[
+        Euclidean | Haversine | Matrix,
+        _by("metric", euclidean=Euclidean, haversine=Haversine, matrix=Matrix),
+    ]
+    depots: Annotated[Sequence[Depot], rules.items(record(Depot), least=1)]
+    vehicle_types: Annotated[Sequence[VehicleType], rules.items(record(VehicleType), least=1)]
+    stations: Annotated[
+        Sequence[Charger | SwapStation], rules.items(_by("kind", charge=Charger, swap=SwapStation))
+    ] = ()
+    customers: Annotated[Sequence[Customer], rules.items(record(Customer))] = ()
+
+    def __post_init__(self) -> None:
+        adopt(self, _validated(vars(self)))
+
+    def __repr__(self) -> str:
+        groups = ("customers", "stations", "depots", "vehicle_types")
+        sizes = ", ".join(f"{group}: {len(getattr(self, group))}" for group in groups)
+        return f"<Instance {self.name!r}, {sizes}>"
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
+        """Builds an instance from the content of an instance file."""
+        instance = object.__new__(cls)
+        adopt(instance, _validated(without_header(data, "instance")))
+        return instance
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of an instance file, without the fields that are at their default."""
+        data = {"format": "evrp-heri/instance", "version": 1, **plain(self)}
+        data.setdefault("stations", [])
+        data.setdefault("customers", [])
+        return data
+
+    def write(self, path: FilePath) -> None:
+        """Writes the instance as JSON. The file is replaced whole or not at all."""
+        write_json(path, self.to_dict())
+
+    def with_overrides(
+        self,
+        *,
+        charging: Charging | None = None,
+        plugs: float | Mapping[str, float] | None = None,
+    ) -> "Instance":
+        """A copy with another charging policy or other plug counts.
+
+        `plugs` is one count for every charger, or counts by the id of a charger or swap
+        station. `math.inf` lifts the limit.
+        """
+        counts: Mapping[str, Any] = {}
+        if isinstance(plugs, Mapping):
+            counts = plugs
+        elif plugs is not None:
+            counts = {s.id: plugs for s in self.stations if isinstance(s, Charger)}
+        ids = dict.fromkeys(station.id for station in self.stations)
+        if unknown := [name for name in counts if name not in ids]:
+            raise InputError(
+                *(f"plugs: {shown(name)} is not a station{nearest(name, ids)}" for name in unknown)
+            )
+        return replace(
+            self,
+            charging=self.charging if charging is None else charging,
+            stations=[replace(s, capacity=counts.get(s.id, s.capacity)) for s in self.stations],
+        )
+
+
+def _validated(given: Mapping[str, Any]) -> dict[str, Any]:
+    if too_large := list(size_faults(given)):
+        raise InputError(*too_large)
+    try:
+        fields = validate(Instance, given)
+    except InputError as error:
+        raise InputError(*error.problems, *relation_faults(given)) from None
+    if faults := [*size_faults(fields), *relation_faults(fields)]:
+        raise InputError(*faults)
+    return fields

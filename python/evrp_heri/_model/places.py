@@ -1,0 +1,99 @@
+"""Depots, customers and stations. They are validated when an `Instance` is built from them."""
+
+import dataclasses
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated, Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evrp_heri._errors import InputError
+from evrp_heri._validation import nearest, rules, shown
+
+_P = TypeVar("_P", bound="Place")
+_FAR = rules.LARGEST_COORDINATE
+_Coordinate = Annotated[float | None, rules.optional(rules.number(-_FAR, _FAR))]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    id: rules.Id
+    _: KW_ONLY
+    x: _Coordinate = None
+    y: _Coordinate = None
+    lat: Annotated[float | None, rules.optional(rules.number(-90, 90))] = None
+    lon: Annotated[float | None, rules.optional(rules.number(-180, 360))] = None
+
+    @classmethod
+    def from_arrays(cls: type[_P], **columns: ArrayLike) -> list[_P]:
+        """One place for each entry of `id`.
+
+        Every other field is an array with one entry a place, or a single value for all.
+        """
+        fields = {field.name: field for field in dataclasses.fields(cls)}
+        lists = {name: _as_list(column) for name, column in columns.items()}
+        if not isinstance(lists.get("id"), list):
+            raise InputError(f"{cls.__name__}: id must be an array with one id a place")
+        size = len(lists["id"])
+        problems = [
+            f"{name} is missing"
+            for name, field in fields.items()
+            if field.default is dataclasses.MISSING and name not in lists
+        ]
+        for name, column in lists.items():
+            if name not in fields:
+                problems.append(f"unknown field {shown(name)}{nearest(name, fields)}")
+            elif not isinstance(column, list):
+                lists[name] = [column] * size
+            elif len(column) != size:
+                problems.append(f"{name} has {len(column)} entries, but id has {size}")
+        if problems:
+            raise InputError(*(f"{cls.__name__}: {problem}" for problem in problems))
+        rows = zip(*lists.values(), strict=True)
+        return [cls(**dict(zip(lists, row, strict=True))) for row in rows]
+
+
+def _as_list(column: Any) -> Any:
+    if isinstance(column, (list, tuple, range)):
+        return list(column)
+    return np.asanyarray(column).tolist()
+
+
+@dataclass(frozen=True, slots=True)
+class Depot(Place):
+    """Where routes start and end."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Customer(Place):
+    """A delivery. `window` bounds the start of service; without `skip_penalty` it is required."""
+
+    demand: rules.Amount = 0.0
+    service_min: rules.Minutes = 0.0
+    window: rules.Window = rules.ANY_TIME
+    skip_penalty: rules.OptionalAmount = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Charger(Place):
+    """A station with `capacity` plugs. Power steps by state of charge, price by minute."""
+
+    kind: Annotated[Literal["charge"], rules.one_of("charge")] = "charge"
+    capacity: rules.Count = None
+    window: rules.Window = rules.ANY_TIME
+    power_kw: rules.Power
+    price_per_kwh: rules.Tariff = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SwapStation(Place):
+    """A station with `capacity` bays and `batteries` charged packs at time 0."""
+
+    kind: Annotated[Literal["swap"], rules.one_of("swap")] = "swap"
+    capacity: rules.Count = None
+    window: rules.Window = rules.ANY_TIME
+    swap_min: rules.Minutes
+    price_per_swap: rules.Amount = 0.0
+    batteries: rules.Count = None
+    recharge_min: rules.Limit = math.inf

@@ -1,0 +1,105 @@
+"""A plan: the decisions that fix it, and what a dispatcher reads off them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from evrp_heri._files import FilePath
+from evrp_heri._json import write_json
+from evrp_heri._validation import plain, record, rules, validate, without_header
+
+# Wide bounds: a value that breaks a rule is for the checker to report.
+_DECISION = rules.number(-1e18, 1e18)
+_FIGURE = rules.number(-1e100, 1e100)
+_Figure = Annotated[float | None, rules.optional(_FIGURE)]
+_Money = Annotated[float, _FIGURE]
+_KINDS = rules.one_of("depot", "customer", "charge", "swap")
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """One visit. `id`, `start_min` and, at a charger, `added_kwh` fix it.
+
+    The other fields are worked out by `solve` and `check`, and ignored in their input.
+    `load` is on board on leaving; `plug` counts from 1.
+    """
+
+    id: rules.Id
+    start_min: Annotated[float, _DECISION]
+    added_kwh: Annotated[float | None, rules.optional(_DECISION)] = None
+    kind: Annotated[str | None, rules.optional(_KINDS)] = None
+    arrival_min: _Figure = None
+    wait_min: _Figure = None
+    end_min: _Figure = None
+    arrival_kwh: _Figure = None
+    departure_kwh: _Figure = None
+    load: _Figure = None
+    plug: rules.Count = None
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """One vehicle's day, from its depot to its depot."""
+
+    vehicle_type: rules.Id
+    stops: Annotated[Sequence[Stop], rules.items(record(Stop))]
+    distance_km: _Figure = None
+    cost: _Figure = None
+
+
+@dataclass(frozen=True, slots=True)
+class Unserved:
+    """A customer on no route, and why."""
+
+    id: rules.Id
+    reason: rules.Text = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Costs:
+    """A plan's cost by part."""
+
+    fixed: _Money = 0.0
+    distance: _Money = 0.0
+    hours: _Money = 0.0
+    charging: _Money = 0.0
+    swaps: _Money = 0.0
+    skip_penalties: _Money = 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """Routes and the customers left out. One built in code is validated when it is used."""
+
+    routes: Annotated[Sequence[Route], rules.items(record(Route))]
+    unserved: Annotated[Sequence[Unserved], rules.items(record(Unserved))] = ()
+    cost: _Figure = None
+    costs: Annotated[Costs | None, rules.optional(record(Costs))] = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan routes: {len(self.routes)}, unserved: {len(self.unserved)}, cost: {self.cost}>"
+        )
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Plan":
+        """Builds a plan from the content of a plan file."""
+        return cls(**validate(Plan, without_header(data, "plan")))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a plan file."""
+        plan = validated(self)
+        data: dict[str, Any] = {"format": "evrp-heri/plan", "version": 1}
+        if plan.cost is not None:
+            data["cost"] = plan.cost
+        if plan.costs is not None:
+            data["costs"] = {part: getattr(plan.costs, part) for part in Costs.__match_args__}
+        return data | {"routes": plain(plan.routes), "unserved": plain(plan.unserved)}
+
+    def write(self, path: FilePath) -> None:
+        """Writes the plan as JSON. The file is replaced whole or not at all."""
+        write_json(path, self.to_dict())
+
+
+def validated(plan: Plan) -> Plan:
+    return Plan(**validate(Plan, vars(plan)))

@@ -1,0 +1,106 @@
+"""The rules that tie an instance's items together.
+
+They read objects and dicts alike and skip malformed values, so that their faults are listed
+together with those of single fields.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence, Sized
+from typing import Any
+
+from evrp_heri._validation import nearest, rules, shown
+
+_PLACES = ("depots", "customers", "stations")
+_PAIRS = {"euclidean": ("x", "y"), "haversine": ("lat", "lon")}
+_MOST = {
+    "depots": rules.MOST_DEPOTS,
+    "customers": rules.MOST_CUSTOMERS,
+    "stations": rules.MOST_STATIONS,
+    "vehicle_types": rules.MOST_VEHICLE_TYPES,
+}
+
+
+def size_faults(fields: Mapping[str, Any]) -> Iterator[str]:
+    for group, most in _MOST.items():
+        items = fields.get(group)
+        if (rules.is_list(items) or isinstance(items, Sequence)) and len(fields[group]) > most:
+            yield f"{group}: at most {most:,} are supported, got {len(fields[group]):,}"
+
+
+def relation_faults(fields: Mapping[str, Any]) -> Iterator[str]:
+    places = [entry for group in _PLACES for entry in _entries(fields, group)]
+    vehicles = _entries(fields, "vehicle_types")
+    yield from _duplicates(places)
+    yield from _duplicates(vehicles)
+    travel = fields.get("travel")
+    metric = _get(travel, "metric")
+    yield from _coordinates(places, metric if isinstance(metric, str) else "")
+    if rules.is_list(_get(travel, "ids")):
+        yield from _matrix(places, travel)
+    depots = [own_id for _, _, own_id, _ in _entries(fields, "depots")]
+    for entry in vehicles:
+        yield from (f"{_name(entry)}: {fault}" for fault in _vehicle(entry[3], depots))
+
+
+# The list that an item is in, its index there, its id, and the item.
+_Entry = tuple[str, int, str, Any]
+
+
+def _get(item: Any, name: str) -> Any:
+    return item.get(name) if isinstance(item, dict) else getattr(item, name, None)
+
+
+def _entries(fields: Mapping[str, Any], group: str) -> list[_Entry]:
+    items = fields[group] if rules.is_list(fields.get(group)) else ()
+    entries = ((group, index, _get(item, "id"), item) for index, item in enumerate(items))
+    return [entry for entry in entries if isinstance(entry[2], str)]
+
+
+def _name(entry: _Entry) -> str:
+    return f"{entry[0]}[{entry[1]}] {shown(entry[2])}"
+
+
+def _duplicates(entries: list[_Entry]) -> Iterator[str]:
+    first: dict[str, _Entry] = {}
+    for entry in entries:
+        earlier = first.setdefault(entry[2], entry)
+        if earlier is not entry:
+            yield f"{_name(entry)}: duplicate id, also used by {earlier[0]}[{earlier[1]}]"
+
+
+def _coordinates(places: list[_Entry], metric: str) -> Iterator[str]:
+    for user, pair in _PAIRS.items():
+        for entry in places:
+            absent = [name for name in pair if _get(entry[3], name) is None]
+            if absent and (user == metric or len(absent) == 1):
+                why = f"{metric} travel needs" if user == metric else "give both or neither of"
+                verb = "is" if len(absent) == 1 else "are"
+                yield (
+                    f"{_name(entry)}: {' and '.join(absent)} {verb} missing; "
+                    f"{why} {' and '.join(pair)}"
+                )
+
+
+def _matrix(places: list[_Entry], travel: Any) -> Iterator[str]:
+    ids = _get(travel, "ids")
+    uses = Counter(own_id for own_id in ids if isinstance(own_id, str))
+    for own_id, times in uses.items():
+        if times > 1:
+            yield f"travel: ids has the duplicate {shown(own_id)}"
+    for entry in places:
+        if entry[2] not in uses:
+            yield f"{_name(entry)}: id is not in the travel matrix's ids"
+    for name in ("distance_km", "duration_min"):
+        table: Sized = _get(travel, name)
+        if rules.is_list(table) and len(table) != len(ids):
+            yield f"travel: {name} has {len(table)} rows, but ids has {len(ids)} entries"
+
+
+def _vehicle(vehicle: Any, depots: list[str]) -> Iterator[str]:
+    depot, size = _get(vehicle, "depot"), _get(vehicle, "battery_kwh")
+    if isinstance(depot, str) and depot not in depots:
+        yield f"depot {shown(depot)} is not one of the depots{nearest(depot, depots)}"
+    for name in ("initial_kwh", "reserve_kwh"):
+        level = _get(vehicle, name)
+        if rules.is_number(level) and rules.is_number(size) and level > size >= 0:
+            yield f"{name} must be at most battery_kwh ({shown(size)}), got {shown(level)}"

@@ -1,0 +1,79 @@
+"""What `solve`, `plan_charging` and `check` return."""
+
+from dataclasses import dataclass, field
+
+from evrp_heri._model.plan import Plan
+from evrp_heri._summary import count, plan_lines
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The best plan at a moment of the search. `missing` counts required customers left out."""
+
+    seconds: float
+    iterations: int
+    cost: float
+    vehicles: int
+    missing: int
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A broken rule. `route` and `stop` index the plan's lists; `id` is the place.
+
+    `amount` is how far the limit is passed, in its own unit, or 1 for a rule without a size.
+    """
+
+    kind: str
+    route: int | None
+    stop: int | None
+    id: str | None
+    amount: float
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Checked:
+    plan: Plan
+    cost: float
+    missing: tuple[str, ...]
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every required customer is served. `missing` holds the ids of the others."""
+        return not self.missing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(_Checked):
+    """A legal plan, and how the search came to it. `history` holds each improvement."""
+
+    iterations: int
+    seconds: float
+    history: tuple[Progress, ...] = field(repr=False)
+
+    def summary(self) -> str:
+        """Cost by part, vehicles, charges, swaps, waiting and who is left out, as text."""
+        search = f"Search      {count(self.iterations, 'iteration')} in {self.seconds:.2f} s"
+        return "\n".join(plan_lines(self.plan, self.missing, search))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(_Checked):
+    """The checker's verdict. `plan` is the given one with every figure worked out anew."""
+
+    violations: tuple[Violation, ...]
+
+    @property
+    def is_legal(self) -> bool:
+        return not self.violations
+
+    def summary(self) -> str:
+        """The violations, or the figures of a legal plan, as text."""
+        if self.is_legal:
+            return "\n".join(["The plan is legal.", *plan_lines(self.plan, self.missing)])
+        heading = f"The plan has {count(len(self.violations), 'violation')}:"
+        return "\n  ".join([heading, *map(str, self.violations)])

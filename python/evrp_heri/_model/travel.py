@@ -1,0 +1,116 @@
+"""The three ways to give distances and driving times."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp_heri._validation import rules, shown
+
+_Speed = Annotated[float, rules.number(1e-3, rules.LARGEST_AMOUNT)]
+_NO_ROAD = "null or infinity for no road"
+
+
+def _table(value: Any) -> NDArray[np.float64]:
+    """A square, read-only array in which a missing road is infinite."""
+    if not rules.is_list(value):
+        value = np.asarray(value)
+    if not rules.is_list(value):
+        raise ValueError("must be a list of rows")
+    size = len(value)
+    if size > rules.MOST_MATRIX_ROWS:
+        raise ValueError(f"may have at most {rules.MOST_MATRIX_ROWS:,} rows, got {size:,}")
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
+        if value.shape != (size, size):
+            raise ValueError(f"must be square, got shape {value.shape}")
+        table = _from_array(value)
+    else:
+        table = np.empty((size, size))
+        for index, row in enumerate(value):
+            table[index] = _row(row, index, size)
+
+    is_bad = ~((table >= 0) & ((table <= rules.LARGEST_TIME) | (table == math.inf)))
+    if is_bad.any():
+        row, column = divmod(int(is_bad.argmax()), size)
+        others = int(is_bad.sum()) - 1
+        raise _bad_cell(row, column, table[row, column], f" (and {others} more)" if others else "")
+    table.flags.writeable = False
+    return table
+
+
+def _from_array(array: NDArray[Any]) -> NDArray[np.float64]:
+    if hasattr(array, "filled"):
+        return np.array(np.ma.filled(array.astype(np.float64), math.inf), order="C")
+    # An array that its owner can no longer change is shared, which keeps variants cheap.
+    if type(array) is np.ndarray and array.flags.owndata and not array.flags.writeable:
+        return np.ascontiguousarray(array, dtype=np.float64)
+    return np.array(array, dtype=np.float64, order="C")
+
+
+def _row(row: Any, index: int, size: int) -> Any:
+    if not rules.is_list(row) or len(row) != size:
+        got = len(row) if rules.is_list(row) else shown(row)
+        raise ValueError(f"must be square: row {index} needs {size} entries, got {got}")
+    kinds = set(map(type, row))
+    if bool not in kinds and all(issubclass(kind, (Real, type(None))) for kind in kinds):
+        cells = [math.inf if cell is None else cell for cell in row] if type(None) in kinds else row
+        try:
+            return np.array(cells, dtype=np.float64)
+        except OverflowError:
+            pass
+    column = next(
+        column
+        for column, cell in enumerate(row)
+        if cell is not None and not (rules.is_number(cell) and abs(cell) <= rules.LARGEST_TIME)
+    )
+    raise _bad_cell(index, column, row[column])
+
+
+def _bad_cell(row: int, column: int, cell: object, more: str = "") -> ValueError:
+    return ValueError(
+        f"row {row}, column {column} must be a number from 0 to {rules.LARGEST_TIME:g}, "
+        f"or {_NO_ROAD}, got {shown(cell)}{more}"
+    )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Euclidean:
+    """Straight lines between `x`, `y` in km. `round_km` rounds each leg to a whole km."""
+
+    metric: Annotated[Literal["euclidean"], rules.one_of("euclidean")] = "euclidean"
+    speed_kmh: _Speed
+    round_km: rules.Flag = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Haversine:
+    """Great circles between `lat`, `lon`, stretched by `detour_factor`."""
+
+    metric: Annotated[Literal["haversine"], rules.one_of("haversine")] = "haversine"
+    speed_kmh: _Speed
+    detour_factor: Annotated[float, rules.number(1e-3, 1e3)] = 1.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Matrix:
+    """Road tables in the order of `ids`, row = from. Infinity means no road."""
+
+    metric: Annotated[Literal["matrix"], rules.one_of("matrix")] = "matrix"
+    ids: Annotated[Sequence[str], rules.items(rules.ID)]
+    distance_km: Annotated[NDArray[Any], rules.parsed_by(_table)]
+    duration_min: Annotated[NDArray[Any], rules.parsed_by(_table)]
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Matrix)
+            and tuple(self.ids) == tuple(other.ids)
+            and np.array_equal(self.distance_km, other.distance_km)
+            and np.array_equal(self.duration_min, other.duration_min)
+        )
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.ids))

@@ -1,0 +1,90 @@
+"""Plans routes and charging together."""
+
+from typing import Any
+
+from evrp_heri import _core
+from evrp_heri._arguments import as_instance, as_plan
+from evrp_heri._errors import InputError
+from evrp_heri._files import FilePath
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.parameters import HacoParameters
+from evrp_heri._model.plan import Plan
+from evrp_heri._model.results import Result
+from evrp_heri._run import OnProgress, Run
+from evrp_heri._to_core import index_by_id, instance_data, places_of, plan_data
+from evrp_heri._validation import nearest, shown
+
+METHODS = ("auto", "haco")
+_RESERVED_METHODS = ("mip", "br-grasp", "sa", "ga", "ga-gsk")
+
+
+def solve(
+    instance: Instance | FilePath,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Plan | FilePath | None = None,
+    parameters: HacoParameters | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Finds the cheapest legal plan it can. With no limit, it stops by itself.
+
+    Args:
+        instance: The problem, or the path of a file in any supported format.
+        method: `"auto"`, the default engine, or `"haco"`, the paper's ant colony.
+        time_limit: Seconds for the whole call, set-up included.
+        max_iterations: Over all threads. Without a time limit, the same seed, iteration limit
+            and thread count give the same plan.
+        seed: For the random choices.
+        threads: By default, the cores that the process may use.
+        initial: A plan to start from, repaired if the instance has changed. The result is never
+            worse than a legal one.
+        parameters: The settings of `"haco"`.
+        on_progress: Called on the caller's thread when the best plan improves, a few times a
+            second in between, and at the end. An exception from it ends the search.
+
+    Raises:
+        InputError: The input is bad, or the method does not honour a field that it uses.
+    """
+    run = Run(
+        on_progress,
+        time_limit=time_limit,
+        max_iterations=max_iterations,
+        seed=seed,
+        threads=threads,
+    )
+    parameters = _parameters_for(method, parameters)
+    problem = as_instance(instance)
+    start = None if initial is None else _starting_point(problem, as_plan(initial))
+    data = instance_data(problem)
+    return run.result(problem, lambda limits: _core.solve(data, method, parameters, start, limits))
+
+
+def _parameters_for(method: str, parameters: HacoParameters | None) -> HacoParameters | None:
+    choices = " or ".join(map(shown, METHODS))
+    if method in _RESERVED_METHODS:
+        raise InputError(f"method {shown(method)} is not available in this version; use {choices}")
+    if method not in METHODS:
+        raise InputError(f"method must be {choices}, got {shown(method)}{nearest(method, METHODS)}")
+    if parameters is None:
+        return HacoParameters() if method == "haco" else None
+    if not isinstance(parameters, HacoParameters):
+        raise InputError(f"parameters must be HacoParameters, got {shown(parameters)}")
+    if method != "haco":
+        raise InputError(f'parameters are for method "haco", not {shown(method)}')
+    return parameters
+
+
+def _starting_point(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """The plan without the places that are gone; a type that is gone becomes the first."""
+    places, types = index_by_id(places_of(instance)), index_by_id(instance.vehicle_types)
+    customers = {customer.id for customer in instance.customers}
+    routes = [
+        (types.get(route.vehicle_type, 0), [stop for stop in route.stops if stop.id in places])
+        for route in plan.routes
+        if any(stop.id in customers for stop in route.stops)
+    ]
+    return plan_data(routes, (), places)

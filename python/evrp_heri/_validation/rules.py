@@ -1,0 +1,140 @@
+"""What each kind of value may be. The bounds keep the core's sums finite and precise."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic_core import CoreSchema, core_schema
+
+MOST_CUSTOMERS = 100_000
+MOST_STATIONS = 10_000
+MOST_DEPOTS = 1_000
+MOST_VEHICLE_TYPES = 1_000
+MOST_MATRIX_ROWS = 12_000
+MOST_STEPS = 2_000
+MOST_THREADS = 256
+
+LARGEST_AMOUNT = 1e12
+LARGEST_TIME = 1e9
+LARGEST_COORDINATE = 1e7
+LOWEST_KW = 1e-6
+# A limit from here up is no limit. JSON has no infinity, so this is also how one is written.
+UNLIMITED = 1e15
+
+Steps = tuple[tuple[float, float], ...]
+ANY_TIME = (0.0, math.inf)
+
+parsed_by = core_schema.no_info_plain_validator_function
+optional = core_schema.nullable_schema
+
+
+def number(low: float, high: float) -> CoreSchema:
+    return core_schema.float_schema(strict=True, allow_inf_nan=False, ge=low, le=high)
+
+
+def whole(low: int, high: int) -> CoreSchema:
+    return parsed_by(lambda value: _whole(value, low, high))
+
+
+def one_of(*words: str) -> CoreSchema:
+    return core_schema.literal_schema(list(words))
+
+
+def items(item: CoreSchema, least: int = 0) -> CoreSchema:
+    return core_schema.tuple_schema([item], variadic_item_index=0, min_length=least)
+
+
+def is_number(value: object) -> bool:
+    return type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool))
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, (list, tuple)) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _bounded(value: Any, low: float, high: float, part: str = "") -> float:
+    if not is_number(value) or value != value:
+        raise ValueError(f"{part}must be a number")
+    if not low <= value <= high:
+        bound = f"at least {low:g}" if value < low else f"at most {high:g}"
+        raise ValueError(f"{part}must be {bound}")
+    return float(value)
+
+
+def _is_unlimited(value: Any) -> bool:
+    return value is None or (is_number(value) and value >= UNLIMITED)
+
+
+def _limit(value: Any, low: float = 0.0, part: str = "") -> float:
+    return math.inf if _is_unlimited(value) else _bounded(value, low, UNLIMITED, part)
+
+
+def _whole(value: Any, low: int, high: int) -> int:
+    if not is_number(value) or value != value or value in (math.inf, -math.inf) or value % 1:
+        raise ValueError("must be a whole number")
+    if not low <= int(value) <= high:
+        raise ValueError(f"must be at least {low}" if value < low else f"must be at most {high}")
+    return int(value)
+
+
+def _count(value: Any) -> int | None:
+    return None if _is_unlimited(value) else _whole(value, 0, int(UNLIMITED))
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise ValueError("must be true or false")
+    return bool(value)
+
+
+def _window(value: Any) -> tuple[float, float]:
+    if value is None or value is ANY_TIME:
+        return ANY_TIME
+    if not is_list(value) or len(value) != 2:
+        raise ValueError("must be [earliest, latest] in minutes")
+    earliest = _bounded(value[0], 0, LARGEST_TIME, "start ")
+    latest = _limit(value[1], part="end ")
+    if latest < earliest:
+        raise ValueError("must not end before it starts")
+    return earliest, latest
+
+
+def _steps(level: Callable[[Any, str], float], axis: str, last: float) -> CoreSchema:
+    def parse(value: Any) -> float | Steps:
+        if not is_list(value):
+            return level(value, "")
+        if not 0 < len(value) <= MOST_STEPS or any(not is_list(s) or len(s) != 2 for s in value):
+            raise ValueError(f"must be a number or 1 to {MOST_STEPS} steps [{axis}, value]")
+        starts = [_bounded(s[0], 0, last, f"step {i}: {axis} ") for i, s in enumerate(value)]
+        if starts[0] != 0 or starts != sorted(set(starts)):
+            raise ValueError("steps must start from 0 and ascend")
+        return tuple((starts[i], level(s[1], f"step {i}: value ")) for i, s in enumerate(value))
+
+    return parsed_by(parse)
+
+
+ID = core_schema.str_schema(strict=True, min_length=1, max_length=1000)
+AMOUNT = number(0, LARGEST_AMOUNT)
+
+Id = Annotated[str, ID]
+Text = Annotated[str, core_schema.str_schema(strict=True, max_length=100_000)]
+Flag = Annotated[bool, parsed_by(_flag)]
+Amount = Annotated[float, AMOUNT]
+OptionalAmount = Annotated[float | None, optional(AMOUNT)]
+Minutes = Annotated[float, number(0, LARGEST_TIME)]
+Limit = Annotated[float, parsed_by(_limit)]
+Count = Annotated[int | None, parsed_by(_count)]
+Window = Annotated[tuple[float, float], parsed_by(_window)]
+Power = Annotated[
+    float | Steps,
+    _steps(lambda kw, part: _bounded(kw, LOWEST_KW, LARGEST_AMOUNT, part), "state of charge", 1),
+]
+PowerLimit = Annotated[
+    float | Steps, _steps(lambda kw, part: _limit(kw, LOWEST_KW, part), "state of charge", 1)
+]
+Tariff = Annotated[
+    float | Steps,
+    _steps(lambda price, part: _bounded(price, 0, LARGEST_AMOUNT, part), "minute", LARGEST_TIME),
+]

@@ -1,0 +1,50 @@
+"""The `evrp-heri` command, one module for each subcommand."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from evrp_heri import InputError, UndrivableError, __version__
+from evrp_heri.cli import charge, check, convert, solve, status
+
+
+class _Commands(click.Group):
+    """Turns the package's errors into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # An id that the terminal's encoding lacks must not cost the user the summary.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            message, code = str(error), status.BAD_INPUT
+        except UndrivableError as error:
+            message, code = str(error), status.NOT_MET
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            message, code = f"{where}{error.strerror or error}", status.BAD_INPUT
+        except KeyboardInterrupt:
+            message, code = "interrupted", status.INTERRUPTED
+        click.echo(f"Error: {message}", err=True)
+        ctx.exit(code)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="evrp-heri")
+def main() -> None:
+    """Plan routes and charging for electric fleets.
+
+    Exit status: 0 done; 1 the plan is incomplete or breaks a rule; 2 bad input or usage;
+    130 interrupted.
+    """
+
+
+main.add_command(solve.command)
+main.add_command(check.command)
+main.add_command(charge.command)
+main.add_command(convert.command)

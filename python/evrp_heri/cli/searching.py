@@ -1,0 +1,85 @@
+"""What `solve` and `charge` share: the clock, live progress, Ctrl-C and the output."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+from evrp_heri import InputError, Progress, Result
+from evrp_heri._files import ensure_writable
+from evrp_heri._run import OnProgress, stopping_when
+from evrp_heri._summary import count
+from evrp_heri.cli import status
+
+
+class Search:
+    """Made before the input is read, so that reading counts and a bad `--out` is found first."""
+
+    def __init__(self, time_limit: float | None, out: Path | None, *inputs: Path) -> None:
+        self._started = time.perf_counter()
+        self._time_limit = time_limit
+        self._out = out
+        if out is not None:
+            if out.is_file() and any(path.exists() and out.samefile(path) for path in inputs):
+                raise InputError(f"--out would overwrite the input file {out}")
+            ensure_writable(out)
+
+    def finish(self, search: Callable[[float | None, OnProgress | None], Result]) -> NoReturn:
+        """Calls `search` with the time left and a progress callback, then reports and exits."""
+        with _interrupt_noted() as interrupted, stopping_when(interrupted.is_set):
+            with _live_progress() as on_progress:
+                result = search(self._time_left(), on_progress)
+            if self._out is not None:
+                result.plan.write(self._out)
+        click.echo(result.summary())
+        if self._out is not None:
+            click.echo(f"Plan written to {self._out}", err=True)
+        if interrupted.is_set():
+            click.echo("Interrupted: this is the best plan so far.", err=True)
+            sys.exit(status.INTERRUPTED)
+        sys.exit(status.DONE if result.is_complete else status.NOT_MET)
+
+    def _time_left(self) -> float | None:
+        limit = self._time_limit
+        # A bad limit is passed on as it is, for the library to refuse.
+        if limit is None or not limit > 0:
+            return limit
+        return max(limit - (time.perf_counter() - self._started), 0.0)
+
+
+@contextmanager
+def _interrupt_noted() -> Iterator[threading.Event]:
+    """Notes Ctrl-C in place of raising, so that the best plan can still be written."""
+    interrupted = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _live_progress() -> Iterator[OnProgress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("Looking for a first plan") as line:
+        yield lambda progress: line.update(_progress_line(progress))
+
+
+def _progress_line(now: Progress) -> str:
+    parts = [f"{now.seconds:.1f} s", f"cost {now.cost:,.2f}", count(now.vehicles, "vehicle")]
+    if now.missing:
+        parts.append(f"{now.missing:,} unserved")
+    return " | ".join([*parts, count(now.iterations, "iteration")])

@@ -1,0 +1,34 @@
+"""`evrp-heri solve`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from evrp_heri import solve
+from evrp_heri._model.instance import Charging
+from evrp_heri._solve import METHODS
+from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
+from evrp_heri.cli.searching import Search
+
+
+@click.command("solve")
+@click.option("--method", default="auto", metavar="|".join(METHODS), show_default=True)
+@search_options
+@click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan.")
+@instance_options
+def command(
+    instance: Path,
+    charging: Charging | None,
+    plugs: tuple[str, ...],
+    time_limit: float | None,
+    out: Path | None,
+    **options: Any,
+) -> None:
+    """Plan routes and charging for INSTANCE.
+
+    With no limit, the search stops by itself. Ctrl-C ends it early and keeps the best plan.
+    """
+    search = Search(time_limit, out, instance)
+    problem = read_instance(instance, charging, plugs)
+    search.finish(lambda left, show: solve(problem, time_limit=left, on_progress=show, **options))

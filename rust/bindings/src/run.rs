@@ -1,0 +1,113 @@
+//! Runs a search on its own thread while the caller's thread attends to Python.
+
+use std::any::Any;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use evrp_heri_core::control::{Control, Improvement, Limits};
+use evrp_heri_core::model::Instance;
+use evrp_heri_core::solve::{Error, Solution};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::{Undrivable, Unsupported, plan};
+
+const POLL_EVERY: Duration = Duration::from_millis(20);
+const STACK_BYTES: usize = 16 << 20;
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings {
+    time_limit: Option<f64>,
+    max_iterations: Option<u64>,
+    seed: u64,
+    threads: usize,
+    /// Gives the seconds since the caller's clock began.
+    clock: Py<PyAny>,
+    /// Takes the iterations and the best plan's figures, and returns whether to stop.
+    poll: Option<Py<PyAny>>,
+}
+
+impl Settings {
+    pub fn control(&self, py: Python<'_>) -> PyResult<Control> {
+        let spent = Duration::from_secs_f64(self.clock.call0(py)?.extract(py)?);
+        let now = Instant::now();
+        Ok(Control::new(Limits {
+            time_limit: self.time_limit,
+            max_iterations: self.max_iterations,
+            seed: self.seed,
+            threads: self.threads,
+            started: now.checked_sub(spent).unwrap_or(now),
+        }))
+    }
+
+    /// Runs the job without the GIL and returns its plan, shaped as `Solved` in `_core.pyi`.
+    pub fn run<'py>(
+        &self,
+        py: Python<'py>,
+        instance: &Instance,
+        control: &Control,
+        job: impl FnOnce() -> Result<Solution, Error> + Send,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let solution = py.detach(|| self.supervise(control, job))?.map_err(to_exception)?;
+        let data = plan::to_python(py, instance, &solution.plan, &solution.report)?;
+        data.set_item("iterations", control.iterations())?;
+        data.set_item("history", control.history().into_iter().map(figures).collect::<Vec<_>>())?;
+        Ok(data)
+    }
+
+    fn supervise<T: Send>(&self, control: &Control, job: impl FnOnce() -> T + Send) -> PyResult<T> {
+        thread::scope(|scope| {
+            // Nothing is sent: the sender's drop wakes the caller, after a panic too.
+            let (alive, ended) = mpsc::channel::<()>();
+            let builder = thread::Builder::new().name("evrp-heri".into()).stack_size(STACK_BYTES);
+            let worker = builder.spawn_scoped(scope, move || {
+                let _alive = alive;
+                job()
+            })?;
+            let mut attended = Ok(());
+            while attended.is_ok()
+                && ended.recv_timeout(POLL_EVERY) == Err(RecvTimeoutError::Timeout)
+            {
+                // A daemon thread cannot attach once the interpreter is shutting down.
+                attended = Python::try_attach(|py| self.attend(py, control)).unwrap_or(Ok(()));
+            }
+            if attended.is_err() {
+                control.cancel();
+            }
+            let outcome = worker.join();
+            attended?;
+            outcome.map_err(panic_to_exception)
+        })
+    }
+
+    fn attend(&self, py: Python<'_>, control: &Control) -> PyResult<()> {
+        py.check_signals()?;
+        if let Some(poll) = &self.poll
+            && poll.call1(py, (control.iterations(), control.best().map(figures)))?.is_truthy(py)?
+        {
+            control.cancel();
+        }
+        Ok(())
+    }
+}
+
+fn figures(best: Improvement) -> (f64, u64, f64, usize, usize) {
+    (best.seconds, best.iteration, best.cost, best.vehicles, best.missing)
+}
+
+fn to_exception(error: Error) -> PyErr {
+    match error {
+        Error::Unsupported(why) => Unsupported::new_err(why),
+        Error::Undrivable(routes) => Undrivable::new_err((routes,)),
+        Error::IllegalPlan(_) => PyRuntimeError::new_err(error.to_string()),
+    }
+}
+
+fn panic_to_exception(payload: Box<dyn Any + Send>) -> PyErr {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    PyRuntimeError::new_err(format!("the search failed, which is a bug: {text}"))
+}

@@ -1,0 +1,102 @@
+//! The entry points. No plan leaves here without passing the checker.
+
+use crate::check::{Report, check};
+use crate::control::Control;
+use crate::haco;
+use crate::model::{Instance, Place, Plan, Route, Unserved};
+
+#[derive(Clone, Debug)]
+pub enum Method {
+    /// The default engine.
+    Auto,
+    /// The paper's hybrid ant colony optimisation.
+    Haco(haco::Parameters),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The method does not honour something in the input, named here.
+    #[error("{0}")]
+    Unsupported(String),
+    /// Given routes that no charging makes legal, by index, each with the reason.
+    #[error("{} of the routes cannot be driven", .0.len())]
+    Undrivable(Vec<(usize, String)>),
+    #[error("the search made a plan that breaks a rule, which is a bug: {}", .0.join("; "))]
+    IllegalPlan(Vec<String>),
+}
+
+/// A legal plan with the checker's account of it.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub plan: Plan,
+    pub report: Report,
+}
+
+/// Plans routes and charging. The result is never worse than a legal `initial` plan.
+pub fn solve(
+    instance: &Instance,
+    method: &Method,
+    initial: Option<&Plan>,
+    control: &Control,
+) -> Result<Solution, Error> {
+    let routes: Vec<Route> = match method {
+        Method::Auto => Err(Error::Unsupported("method \"auto\" is not available".into()))?,
+        Method::Haco(_) if initial.is_some() => {
+            return Err(Error::Unsupported("method \"haco\" does not take `initial`".into()));
+        }
+        Method::Haco(parameters) => {
+            haco::solve(instance, parameters, control).map_err(Error::Unsupported)?
+        }
+    };
+    let cut_short = control.best().is_none();
+    let mut best = checked(instance, routes)?;
+    if let Some(Ok(given)) = initial.map(|plan| checked(instance, plan.routes.clone()))
+        && given.rank() < best.rank()
+    {
+        best = given;
+    }
+    let _ = cut_short;
+    Ok(best.reported(control))
+}
+
+/// Finds the charging for routes whose customers and order are fixed.
+pub fn plan_charging(
+    _instance: &Instance,
+    _routes: &[(Option<usize>, Vec<Place>)],
+    _control: &Control,
+) -> Result<Solution, Error> {
+    Err(Error::Unsupported("planning the charging of given routes is not available".into()))
+}
+
+/// Runs the checker on the routes, with everyone who is not on them as unserved.
+fn checked(instance: &Instance, routes: Vec<Route>) -> Result<Solution, Error> {
+    let mut is_served = vec![false; instance.place_count()];
+    for stop in routes.iter().flat_map(|route| &route.stops) {
+        is_served[stop.place] = true;
+    }
+    let unserved = instance
+        .customer_places()
+        .filter(|&place| !is_served[place])
+        .map(|customer| Unserved { customer, reason: "not on any given route".into() })
+        .collect();
+    let plan = Plan { routes, unserved };
+    let report = check(instance, &plan);
+    if report.is_legal() {
+        return Ok(Solution { plan, report });
+    }
+    let first_few = report.violations.iter().take(5);
+    Err(Error::IllegalPlan(first_few.map(|violation| violation.describe(instance)).collect()))
+}
+
+impl Solution {
+    /// Serving more required customers ranks above costing less.
+    fn rank(&self) -> (usize, f64) {
+        (self.report.missing.len(), self.report.cost())
+    }
+
+    /// Makes sure that the history ends at this plan.
+    fn reported(self, control: &Control) -> Self {
+        control.report(self.report.cost(), self.plan.routes.len(), self.report.missing.len());
+        self
+    }
+}
