@@ -6,5 +6,7 @@ pub mod check;
 pub mod control;
 pub mod haco;
 pub mod model;
+pub mod route;
 pub mod schedule;
+pub mod search;
 pub mod solve;

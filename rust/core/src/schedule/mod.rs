@@ -1,3 +1,10 @@
 //! All vehicles: who gets which plug or pack when.
 
+mod booking;
+mod calendar;
+mod lane;
+mod pool;
 pub mod rescheduler;
+
+pub(crate) use calendar::{Board, Calendar};
+pub(crate) use lane::{Gap, Ticket};

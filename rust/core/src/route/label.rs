@@ -1,0 +1,185 @@
+//! One way to drive the first part of a route.
+//!
+//! The amount of its last charge stays open until the next stop or the end of the route is
+//! chosen, so a label stands for a range of battery levels.
+
+use super::halt::Halt;
+use super::span::{Span, at_least, at_most};
+use super::{Outlet, Vehicle};
+use crate::model::{ChargeCurve, Leg, ROUNDING};
+
+/// A vehicle as it leaves a place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct State {
+    pub span: Span,
+    /// Spent so far, wages aside.
+    pub money: f64,
+    pub level: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Label {
+    /// Index of its last halt.
+    pub halt: Option<usize>,
+    /// With the least charge that gets it here.
+    pub least: State,
+    /// The highest level that it could have here and could use.
+    pub top: f64,
+    /// Energy and time since the halt.
+    pub used_kwh: f64,
+    pub since: Span,
+    /// `least.money` without the halt's price.
+    pub other_money: f64,
+    /// No route that begins this way costs less.
+    pub bound: f64,
+}
+
+/// What labels are read against.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a, const TIMED: bool> {
+    pub vehicle: &'a Vehicle<'a>,
+    pub halts: &'a [Halt],
+    pub late_price: f64,
+}
+
+impl<const TIMED: bool> Context<'_, TIMED> {
+    /// The label's state if its last charge leaves it with `level` here.
+    #[inline(always)]
+    pub fn at(&self, label: &Label, level: f64) -> State {
+        match label.halt {
+            Some(halt) if level > label.least.level + ROUNDING => {
+                self.charged(&self.halts[halt], label, level)
+            }
+            _ => label.least,
+        }
+    }
+
+    #[inline(always)]
+    pub fn charged(&self, halt: &Halt, label: &Label, level: f64) -> State {
+        let fill = halt.fill(self.vehicle.outlet(halt.station), level + label.used_kwh);
+        let mut span = label.since;
+        if TIMED {
+            span = halt.approach.then(0.0, Span::stop(fill.window, fill.minutes)).then(0.0, span);
+        }
+        State { span, money: label.other_money + fill.price, level }
+    }
+
+    /// The label after a drive and a service, if its battery allows.
+    #[inline(always)]
+    pub fn drive(&self, label: &Label, leg: Leg, service: Span) -> Option<Label> {
+        let kwh = self.vehicle.kwh(leg.km);
+        let needed = kwh + self.vehicle.reserve_kwh;
+        if needed > label.top + ROUNDING {
+            return None;
+        }
+        let least = self.moved(self.at(label, at_most(needed, label.top)), leg, service);
+        Some(Label {
+            least,
+            top: label.top - kwh,
+            used_kwh: label.used_kwh + kwh,
+            since: if TIMED { label.since.then(leg.minutes, service) } else { label.since },
+            other_money: label.other_money + leg.km * self.vehicle.cost_per_km,
+            ..*label
+        })
+    }
+
+    #[inline(always)]
+    pub fn moved(&self, state: State, leg: Leg, service: Span) -> State {
+        State {
+            span: if TIMED { state.span.then(leg.minutes, service) } else { state.span },
+            money: state.money + leg.km * self.vehicle.cost_per_km,
+            level: state.level - leg.km * self.vehicle.consumption_kwh_per_km,
+        }
+    }
+
+    /// The charger at which the label can still take more.
+    #[inline(always)]
+    pub fn open_charge(&self, label: &Label) -> Option<(&Halt, &Outlet<'_>, &ChargeCurve)> {
+        if label.top <= label.least.level + ROUNDING {
+            return None;
+        }
+        let halt = &self.halts[label.halt?];
+        let outlet = self.vehicle.outlet(halt.station);
+        Some((halt, outlet, outlet.curve.as_ref()?))
+    }
+
+    /// Whether `test` holds at every level between the least and the top at which one more kWh
+    /// starts to cost more: a bend of the curve, the end of a wait, a deadline, a change of price.
+    #[inline(always)]
+    pub fn at_each_kink(&self, label: &Label, mut test: impl FnMut(f64) -> bool) -> bool {
+        let Some((halt, outlet, curve)) = self.open_charge(label) else { return true };
+        let mut inside = |departure_level: f64| {
+            let level = departure_level - label.used_kwh;
+            level <= label.least.level + ROUNDING || level >= label.top - ROUNDING || test(level)
+        };
+        if !TIMED {
+            return true;
+        }
+        let start = at_least(halt.wanted_start, halt.first_start(outlet));
+        let until = |from: f64, end: f64| curve.level_after(halt.level, end - from);
+        curve.bends().all(&mut inside)
+            && inside(until(start, label.since.earliest))
+            && inside(until(start, at_most(label.since.latest, halt.gap.closes)))
+            && outlet.tariff.is_none_or(|tariff| inside(until(start, tariff.end_of_step(start))))
+            && (!self.vehicle.duration_matters
+                || halt.approach.latest_end() <= start
+                || inside(until(halt.approach.latest_end(), label.since.earliest)))
+    }
+
+    /// Whether `a` can do whatever `b` can, at no more cost. Between kinks `b` is linear and `a`
+    /// convex, so the kinks of `b` decide.
+    #[inline(always)]
+    pub fn dominates(&self, a: &Label, b: &Label) -> bool {
+        if a.top + ROUNDING < b.top || !self.beats(&a.least, &b.least) {
+            return false;
+        }
+        let beats_at = |level: f64| {
+            level <= a.least.level + ROUNDING || self.beats(&self.at(a, level), &self.at(b, level))
+        };
+        b.top <= a.least.level + ROUNDING
+            || (beats_at(b.top)
+                && beats_at(at_most(b.least.level, b.top))
+                && self.at_each_kink(b, beats_at))
+    }
+
+    /// A later state can always match an earlier one by paying for the difference as lateness.
+    #[inline(always)]
+    fn beats(&self, a: &State, b: &State) -> bool {
+        let mut dearer = a.money - b.money;
+        if TIMED {
+            let (a, b) = (a.span, b.span);
+            let mut later = a.late - b.late + at_least(a.earliest_end() - b.earliest_end(), 0.0);
+            if self.vehicle.duration_matters {
+                let longer =
+                    a.duration - b.duration + at_least(b.latest_end() - a.latest_end(), 0.0);
+                dearer += longer * self.vehicle.cost_per_min;
+                if self.vehicle.max_duration_min.is_finite() {
+                    later += at_least(longer, 0.0);
+                }
+            }
+            if later.abs() > ROUNDING {
+                dearer += later * self.late_price;
+            }
+        }
+        dearer <= ROUNDING
+    }
+
+    /// Adds a label to those at its place, unless one of them is as good. Past `most` labels the
+    /// one of worst bound goes, but never the one that can drive furthest.
+    #[inline(always)]
+    pub fn admit(&self, labels: &mut Vec<Label>, label: Label, most: usize) -> bool {
+        if labels.iter().any(|other| self.dominates(other, &label)) {
+            return false;
+        }
+        labels.retain(|other| !self.dominates(&label, other));
+        labels.push(label);
+        if labels.len() > most {
+            let top = labels.iter().map(|label| label.top).fold(f64::NEG_INFINITY, f64::max);
+            let rank = |at: &usize| (labels[*at].top < top, labels[*at].bound);
+            let worst = (0..labels.len()).reduce(|a, b| if rank(&b) >= rank(&a) { b } else { a });
+            labels.swap_remove(worst.unwrap_or(most));
+            return worst != Some(most);
+        }
+        true
+    }
+}

@@ -1,0 +1,118 @@
+//! The instance arranged for quick look-ups.
+
+use std::sync::Arc;
+
+use super::span::Span;
+use super::vehicle::Vehicle;
+use crate::model::{Instance, Leg, Place, Travel};
+use crate::schedule::Board;
+
+/// Up to so many places a table of distances beats working them out: it has to stay in the
+/// processor's cache to beat a square root, but not to beat trigonometry.
+const EUCLIDEAN_TABLE: usize = 500;
+const HAVERSINE_TABLE: usize = 800;
+/// A larger matrix is taken as asymmetric without a look.
+const SYMMETRY_CHECK: usize = 2500;
+
+pub struct Network<'a> {
+    pub instance: &'a Instance,
+    pub vehicles: Vec<Vehicle<'a>>,
+    /// The service at each customer, by [`Place`].
+    pub service: Vec<Span>,
+    pub demand: Vec<f64>,
+    /// Whether no detour is shorter or quicker than the direct road.
+    pub metric: bool,
+    /// Whether every distance is the same both ways.
+    pub symmetric: bool,
+    /// Whether some station can have a queue.
+    pub queues: bool,
+    /// Minutes per km, where all roads share one speed.
+    pub pace: Option<f64>,
+    size: usize,
+    first_station: Place,
+    km_table: Option<Arc<Vec<f64>>>,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        Self::build(instance, true)
+    }
+
+    /// For a few look-ups, which would not repay a table.
+    pub fn without_table(instance: &'a Instance) -> Self {
+        Self::build(instance, false)
+    }
+
+    fn build(instance: &'a Instance, tabulate: bool) -> Self {
+        let size = instance.place_count();
+        let (mut service, mut demand) = (vec![Span::EMPTY; size], vec![0.0; size]);
+        for (place, customer) in instance.customer_places().zip(&instance.customers) {
+            service[place] = Span::stop(customer.window, customer.service_min);
+            demand[place] = customer.demand;
+        }
+        let table = |most: usize| {
+            let km = |at: usize| instance.travel.leg(at / size, at % size).km;
+            (tabulate && size <= most).then(|| Arc::new((0..size * size).map(km).collect()))
+        };
+        let (km_table, pace, symmetric) = match &instance.travel {
+            Travel::Euclidean { speed_kmh, .. } => {
+                (table(EUCLIDEAN_TABLE), Some(60.0 / speed_kmh), true)
+            }
+            Travel::Haversine { speed_kmh, .. } => {
+                (table(HAVERSINE_TABLE), Some(60.0 / speed_kmh), true)
+            }
+            Travel::Matrix { km, .. } => {
+                let same = |a: Place| (0..a).all(|b| km[a * size + b] == km[b * size + a]);
+                (Some(km.clone()), None, tabulate && size <= SYMMETRY_CHECK && (0..size).all(same))
+            }
+        };
+        let can_queue = |station| Board::new(station, instance.customers.len()).is_limited();
+        let limited: Vec<bool> = instance.stations.iter().map(can_queue).collect();
+        let vehicle = |spec| Vehicle::new(instance, spec, &limited);
+        Self {
+            instance,
+            vehicles: instance.vehicle_types.iter().map(vehicle).collect(),
+            service,
+            demand,
+            metric: instance.travel.is_metric(),
+            symmetric,
+            queues: limited.contains(&true),
+            pace,
+            size,
+            first_station: instance.station_places().start,
+            km_table,
+        }
+    }
+
+    #[inline(always)]
+    pub fn km(&self, from: Place, to: Place) -> f64 {
+        match &self.km_table {
+            Some(table) => table[from * self.size + to],
+            None => self.instance.travel.leg(from, to).km,
+        }
+    }
+
+    /// The driving time of a leg whose distance is known.
+    #[inline(always)]
+    pub fn minutes(&self, from: Place, to: Place, km: f64) -> f64 {
+        match self.pace {
+            Some(pace) => km * pace,
+            None => self.instance.travel.leg(from, to).minutes,
+        }
+    }
+
+    #[inline(always)]
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
+        let km = self.km(from, to);
+        Leg { km, minutes: self.minutes(from, to, km) }
+    }
+
+    #[inline(always)]
+    pub fn is_station(&self, place: Place) -> bool {
+        place >= self.first_station
+    }
+
+    pub fn load(&self, customers: &[Place]) -> f64 {
+        customers.iter().map(|&customer| self.demand[customer]).sum()
+    }
+}

@@ -1,0 +1,91 @@
+//! Which stations a vehicle can hop to from its depot, and home from, with time set aside.
+
+use super::{Network, Vehicle};
+use crate::model::{Place, ROUNDING};
+
+/// Shortest chains of stations, indexed as the vehicle's list of them.
+pub(super) struct Chains {
+    km: Vec<f64>,
+    /// The next station towards the depot.
+    parent: Vec<Option<usize>>,
+    outward: bool,
+}
+
+pub(super) struct Reach {
+    pub out: Chains,
+    pub home: Chains,
+}
+
+impl Vehicle<'_> {
+    pub(super) fn reach(&self, network: &Network) -> &Reach {
+        self.reach.get_or_init(|| Reach {
+            out: Chains::new(network, self, true),
+            home: Chains::new(network, self, false),
+        })
+    }
+}
+
+impl Chains {
+    fn new(network: &Network, vehicle: &Vehicle, outward: bool) -> Self {
+        let stations = &vehicle.stations;
+        let count = stations.len();
+        let mut chains =
+            Self { km: vec![f64::INFINITY; count], parent: vec![None; count], outward };
+        let mut open: Vec<usize> = (0..count).collect();
+        let (mut last, mut place, mut so_far) = (None, vehicle.depot, 0.0);
+        let mut allowed =
+            if outward { vehicle.initial_kwh - vehicle.reserve_kwh } else { vehicle.usable_kwh };
+        loop {
+            for &at in &open {
+                let km = chains.away(network, place, stations[at]);
+                if vehicle.kwh(km) <= allowed + ROUNDING && so_far + km < chains.km[at] {
+                    (chains.km[at], chains.parent[at]) = (so_far + km, last);
+                }
+            }
+            let nearest =
+                (0..open.len()).min_by(|&a, &b| chains.km[open[a]].total_cmp(&chains.km[open[b]]));
+            match nearest.map(|slot| open.swap_remove(slot)) {
+                Some(at) if chains.km[at].is_finite() => {
+                    (last, place, so_far) = (Some(at), stations[at], chains.km[at]);
+                    allowed = vehicle.usable_kwh;
+                }
+                _ => return chains,
+            }
+        }
+    }
+
+    /// The km between a place nearer the depot and one further, in this direction of travel.
+    fn away(&self, network: &Network, nearer: Place, further: Place) -> f64 {
+        if self.outward { network.km(nearer, further) } else { network.km(further, nearer) }
+    }
+
+    /// Each station on a chain, with its km from or to `place`.
+    fn ends<'s>(
+        &'s self,
+        network: &'s Network,
+        vehicle: &'s Vehicle,
+        place: Place,
+    ) -> impl Iterator<Item = (usize, f64)> + 's {
+        (0..self.km.len())
+            .filter(|&at| self.km[at].is_finite())
+            .map(move |at| (at, self.away(network, vehicle.stations[at], place)))
+    }
+
+    /// The least km between `place` and a station on a chain.
+    pub fn last_hop_km(&self, network: &Network, vehicle: &Vehicle, place: Place) -> f64 {
+        self.ends(network, vehicle, place).map(|end| end.1).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The stations of two chains towards `place`: the one that ends nearest to it, and the
+    /// shortest that ends within half a battery of it.
+    pub fn towards(&self, network: &Network, vehicle: &Vehicle, place: Place) -> Vec<Place> {
+        let ends = || self.ends(network, vehicle, place);
+        let whole = |end: &(usize, f64)| self.km[end.0] + end.1;
+        let nearest = ends().min_by(|a, b| a.1.total_cmp(&b.1));
+        let shortest = ends()
+            .filter(|end| end.1 <= vehicle.range_km() / 2.0)
+            .min_by(|a, b| whole(a).total_cmp(&whole(b)));
+        let chain = |end: (usize, f64)| std::iter::successors(Some(end.0), |&at| self.parent[at]);
+        nearest.into_iter().chain(shortest).flat_map(chain).map(|at| vehicle.stations[at]).collect()
+    }
+}

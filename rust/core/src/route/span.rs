@@ -1,0 +1,65 @@
+//! The timing of a run of stops in four numbers, so that two runs join in constant time
+//! (Vidal, Crainic, Gendreau and Prins, 2013).
+
+use crate::model::Window;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    /// The least time from start to end, waiting included.
+    pub duration: f64,
+    /// Minutes by which windows are missed. The clock is set back to each missed window's end.
+    pub late: f64,
+    /// The starts that achieve both.
+    pub earliest: f64,
+    pub latest: f64,
+}
+
+/// The larger of two numbers in one instruction; `floor` if the other is NaN.
+#[inline(always)]
+pub fn at_least(value: f64, floor: f64) -> f64 {
+    if value > floor { value } else { floor }
+}
+
+/// The smaller of two numbers in one instruction; `ceiling` if the other is NaN.
+#[inline(always)]
+pub fn at_most(value: f64, ceiling: f64) -> f64 {
+    if value < ceiling { value } else { ceiling }
+}
+
+impl Span {
+    pub const EMPTY: Self = Self::stop(Window::ANY_TIME, 0.0);
+
+    pub const fn stop(window: Window, minutes: f64) -> Self {
+        Self { duration: minutes, late: 0.0, earliest: window.earliest, latest: window.latest }
+    }
+
+    /// This run, a drive, then the next run.
+    #[inline(always)]
+    pub fn then(self, drive_min: f64, next: Self) -> Self {
+        let offset = self.duration - self.late + drive_min;
+        let wait = at_least(next.earliest - offset - self.latest, 0.0);
+        let late = at_least(self.earliest + offset - next.latest, 0.0);
+        Self {
+            duration: self.duration + drive_min + wait + next.duration,
+            late: self.late + late + next.late,
+            earliest: at_least(next.earliest - offset, self.earliest) - wait,
+            latest: at_most(next.latest - offset, self.latest) + late,
+        }
+    }
+
+    #[inline(always)]
+    pub fn longer(self, minutes: f64) -> Self {
+        Self { duration: self.duration + minutes, ..self }
+    }
+
+    #[inline(always)]
+    pub fn earliest_end(self) -> f64 {
+        self.earliest + self.duration - self.late
+    }
+
+    /// To end after this, the run has to wait.
+    #[inline(always)]
+    pub fn latest_end(self) -> f64 {
+        self.latest + self.duration - self.late
+    }
+}

@@ -1,0 +1,132 @@
+//! A vehicle type with what the searches keep asking about it.
+
+use std::ops::Deref;
+use std::sync::OnceLock;
+
+use super::outlet::Outlet;
+use super::reach::Reach;
+use super::span::{Span, at_least};
+use crate::model::{Instance, Place, ROUNDING, VehicleType, Window};
+
+pub struct Vehicle<'a> {
+    spec: &'a VehicleType,
+    first_station: Place,
+    outlets: Vec<Outlet<'a>>,
+    /// The stations that serve it.
+    pub stations: Vec<Place>,
+    pub cost_per_min: f64,
+    /// From full down to the reserve.
+    pub usable_kwh: f64,
+    /// Lower bounds over all stations on the price of a kWh and on the minutes it takes.
+    pub least_price: f64,
+    pub least_pace: f64,
+    /// The same for a stop, however little it takes.
+    pub least_stop_price: f64,
+    pub least_stop_min: f64,
+    /// Whether the clock can change what a route costs or whether it is legal.
+    pub timed: bool,
+    /// Whether the time from departure to return is paid or limited.
+    pub duration_matters: bool,
+    /// Whether nothing but distance and load matters.
+    pub plain: bool,
+    pub departure: Span,
+    pub homecoming: Span,
+    pub(super) reach: OnceLock<Reach>,
+}
+
+impl Deref for Vehicle<'_> {
+    type Target = VehicleType;
+
+    #[inline]
+    fn deref(&self) -> &VehicleType {
+        self.spec
+    }
+}
+
+impl<'a> Vehicle<'a> {
+    /// `limited` says for each station whether it can have a queue.
+    pub fn new(instance: &'a Instance, spec: &'a VehicleType, limited: &[bool]) -> Self {
+        let outlets: Vec<_> =
+            instance.stations.iter().zip(limited).map(|(s, &l)| Outlet::new(s, spec, l)).collect();
+        let first_station = instance.station_places().start;
+        let ranged = spec.consumption_kwh_per_km > 0.0;
+        // Without a battery to fill, a station can still be the only way from one place to another.
+        let stops = ranged || !instance.travel.is_metric();
+        let stations: Vec<_> = instance
+            .station_places()
+            .filter(|&s| stops && instance.station(s).serves(spec))
+            .collect();
+        let open = || stations.iter().map(|station| &outlets[station - first_station]);
+        let usable_kwh = spec.battery_kwh - spec.reserve_kwh;
+        let least = |of: &dyn Fn(&Outlet) -> f64| open().map(of).reduce(f64::min).unwrap_or(0.0);
+        let per_kwh = |per_swap: f64| if usable_kwh > 0.0 { per_swap / usable_kwh } else { 0.0 };
+        let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
+        let timed = duration_matters
+            || spec.shift.latest.is_finite()
+            || instance.customers.iter().any(|customer| customer.window.latest.is_finite())
+            || open().any(|outlet| outlet.window.latest.is_finite() || outlet.tariff.is_some());
+        Self {
+            spec,
+            first_station,
+            cost_per_min: spec.cost_per_hour / 60.0,
+            usable_kwh,
+            least_price: least(&|outlet| outlet.price_per_kwh + per_kwh(outlet.swap_price)),
+            least_pace: least(&|outlet| outlet.pace + per_kwh(outlet.swap_min)),
+            least_stop_price: least(&|outlet| outlet.swap_price),
+            least_stop_min: least(&|outlet| outlet.swap_min),
+            timed,
+            duration_matters,
+            plain: !timed && !ranged && stations.is_empty(),
+            departure: Span::stop(Window { latest: f64::INFINITY, ..spec.shift }, 0.0),
+            homecoming: Span::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
+            reach: OnceLock::new(),
+            outlets,
+            stations,
+        }
+    }
+
+    #[inline]
+    pub fn outlet(&self, station: Place) -> &Outlet<'a> {
+        &self.outlets[station - self.first_station]
+    }
+
+    /// The energy of a drive; infinite where there is no road, also without a range limit.
+    #[inline(always)]
+    pub fn kwh(&self, km: f64) -> f64 {
+        if km == f64::INFINITY { km } else { km * self.consumption_kwh_per_km }
+    }
+
+    /// The km on a full battery.
+    pub fn range_km(&self) -> f64 {
+        let consumption = self.consumption_kwh_per_km;
+        if consumption > 0.0 { self.usable_kwh / consumption } else { f64::INFINITY }
+    }
+
+    /// Minutes by which a whole route misses its windows and its longest duration.
+    #[inline(always)]
+    pub fn lateness(&self, route: Span) -> f64 {
+        beyond_rounding(route.late + at_least(route.duration - self.max_duration_min, 0.0))
+    }
+
+    /// The driver's pay for a route, plus its lateness at `late_price` a minute.
+    #[inline(always)]
+    pub fn time_cost(&self, route: Span, late_price: f64) -> f64 {
+        self.cost_per_min * route.duration + fine(self.lateness(route), late_price)
+    }
+
+    #[inline(always)]
+    pub fn overload(&self, load: f64) -> f64 {
+        beyond_rounding(load - self.load_capacity)
+    }
+}
+
+#[inline(always)]
+fn beyond_rounding(excess: f64) -> f64 {
+    if excess > ROUNDING { excess } else { 0.0 }
+}
+
+/// What a violation costs. An infinite price forbids it.
+#[inline(always)]
+pub fn fine(amount: f64, price: f64) -> f64 {
+    if amount > ROUNDING { amount * price } else { 0.0 }
+}

@@ -1,0 +1,206 @@
+//! The few stations worth a stop between two places, remembered per arc.
+
+use super::{Effort, Network, Vehicle};
+use crate::model::{Leg, Place};
+
+/// How many stations of least detour a quick plan tries, and how many more when there are queues.
+const QUICK: usize = 4;
+const STAND_INS: usize = 3;
+const THOROUGH: usize = 24;
+/// Only so many stations of least detour are looked at for a quick plan.
+const SHORTLIST: usize = 16;
+const MOST_STORED: usize = 1 << 18;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Via {
+    pub station: Place,
+    pub to: Leg,
+    pub onward: Leg,
+}
+
+impl Via {
+    fn km(&self) -> f64 {
+        self.to.km + self.onward.km
+    }
+
+    fn no_further_than(&self, other: &Self) -> bool {
+        let shorter = |a: Leg, b: Leg| a.km <= b.km && a.minutes <= b.minutes;
+        shorter(self.to, other.to) && shorter(self.onward, other.onward)
+    }
+}
+
+/// The stations of one arc: a range of [`Vias::list`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Choice {
+    key: u64,
+    start: u32,
+    /// The rest, up to `count`, only help when the first ones are busy.
+    useful: u16,
+    count: u16,
+    /// The least distance and the least time by way of one of them.
+    pub least: Leg,
+    /// Whether two stations in a row are worth trying.
+    pub chains: bool,
+}
+
+impl Choice {
+    pub fn range(&self, queueing: bool) -> std::ops::Range<usize> {
+        let count = if queueing { self.count } else { self.useful };
+        self.start as usize..self.start as usize + count as usize
+    }
+}
+
+pub(super) struct Vias {
+    pub list: Vec<Via>,
+    slots: Vec<Choice>,
+    others: Vec<Via>,
+}
+
+impl Vias {
+    /// Room for about `arcs` arcs.
+    pub fn new(arcs: usize) -> Self {
+        let slots = vec![Choice::default(); arcs.clamp(64, 1 << 16).next_power_of_two()];
+        Self { list: Vec::new(), slots, others: Vec::new() }
+    }
+
+    /// Forgets everything once the list is long. Earlier choices are void afterwards.
+    pub fn tidy(&mut self) {
+        if self.list.len() > MOST_STORED {
+            self.list.clear();
+            self.slots.fill(Choice::default());
+        }
+    }
+
+    #[inline]
+    pub fn between(
+        &mut self,
+        network: &Network,
+        kind: usize,
+        arc: [Place; 2],
+        effort: Effort,
+    ) -> Choice {
+        let variant = 1 + 2 * kind + usize::from(effort == Effort::Thorough);
+        let key = ((variant as u64) << 40) | ((arc[0] as u64) << 20) | arc[1] as u64;
+        let slot =
+            (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize & (self.slots.len() - 1);
+        if self.slots[slot].key != key {
+            self.slots[slot] =
+                Choice { key, ..self.choose(network, &network.vehicles[kind], arc, effort) };
+        }
+        self.slots[slot]
+    }
+
+    #[inline(never)]
+    fn choose(
+        &mut self,
+        network: &Network,
+        vehicle: &Vehicle,
+        arc: [Place; 2],
+        effort: Effort,
+    ) -> Choice {
+        let [from, to] = arc;
+        let via = |station| Via {
+            station,
+            to: network.leg(from, station),
+            onward: network.leg(station, to),
+        };
+        let start = self.list.len();
+        let direct_km = network.km(from, to);
+        let long = direct_km > vehicle.range_km() / 3.0 || direct_km.is_infinite();
+        let thorough = effort == Effort::Thorough;
+        self.others.clear();
+        self.others.extend(vehicle.stations.iter().map(|&station| via(station)));
+
+        let mut essential = self.essential(vehicle, direct_km);
+        if long || thorough {
+            let reach = vehicle.reach(network);
+            if from == vehicle.depot {
+                essential.extend(reach.out.towards(network, vehicle, to));
+            }
+            if to == vehicle.depot {
+                essential.extend(reach.home.towards(network, vehicle, from));
+            }
+        }
+
+        let by_detour =
+            |a: &Via, b: &Via| a.km().total_cmp(&b.km()).then(a.station.cmp(&b.station));
+        let shortlist = if thorough { THOROUGH } else { SHORTLIST };
+        if self.others.len() > shortlist {
+            self.others.select_nth_unstable_by(shortlist, by_detour);
+            self.others.truncate(shortlist);
+        }
+        self.others.sort_unstable_by(by_detour);
+        for other in &self.others {
+            let outdoes = |kept: &Via| {
+                kept.no_further_than(other)
+                    && vehicle.outlet(kept.station).matches(vehicle.outlet(other.station))
+            };
+            let kept = &self.list[start..];
+            if thorough
+                || direct_km.is_infinite()
+                || (kept.len() < QUICK && !kept.iter().any(outdoes))
+            {
+                self.list.push(*other);
+            }
+        }
+        let is_new =
+            |list: &[Via], station| list[start..].iter().all(|kept| kept.station != station);
+        for station in essential {
+            if is_new(&self.list, station) {
+                self.list.push(via(station));
+            }
+        }
+        let useful = self.list.len() - start;
+        for other in &self.others {
+            if network.queues
+                && self.list.len() < start + useful + STAND_INS
+                && is_new(&self.list, other.station)
+            {
+                self.list.push(*other);
+            }
+        }
+
+        let least =
+            |of: fn(&Via) -> f64| self.list[start..].iter().map(of).fold(f64::INFINITY, f64::min);
+        let mut least_leg =
+            Leg { km: least(Via::km), minutes: least(|via| via.to.minutes + via.onward.minutes) };
+        if !network.metric && (thorough || direct_km.is_infinite()) {
+            // Two stations in a row may be shorter than any one.
+            least_leg.km = least(|via| via.to.km) + least(|via| via.onward.km);
+            least_leg.minutes = least(|via| via.to.minutes) + least(|via| via.onward.minutes);
+        }
+        Choice {
+            key: 0,
+            start: start as u32,
+            useful: useful as u16,
+            count: (self.list.len() - start) as u16,
+            least: least_leg,
+            chains: long || thorough,
+        }
+    }
+
+    /// Stations that may be the only way through, whatever their detour: the nearest to each end,
+    /// the best swap station, and on an arc too long for one battery a string of them.
+    fn essential(&self, vehicle: &Vehicle, direct_km: f64) -> Vec<Place> {
+        let best = |rank: &dyn Fn(&Via) -> f64| {
+            let ranked = self.others.iter().map(|via| (rank(via), via.station));
+            ranked.filter(|r| r.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0)).map(|r| r.1)
+        };
+        let swap_km = |via: &Via| match vehicle.outlet(via.station).curve {
+            None => via.km(),
+            Some(_) => f64::INFINITY,
+        };
+        let mut stations: Vec<Place> =
+            [best(&|via| via.to.km), best(&|via| via.onward.km), best(&swap_km)]
+                .into_iter()
+                .flatten()
+                .collect();
+        let hops = (2.0 * direct_km / vehicle.range_km()).min(THOROUGH as f64) as usize;
+        for hop in 1..hops {
+            let share = hop as f64 / hops as f64;
+            let off = |via: &Via| (1.0 - share) * via.to.km.powi(2) + share * via.onward.km.powi(2);
+            stations.extend(best(&off));
+        }
+        stations
+    }
+}

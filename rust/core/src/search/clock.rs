@@ -1,0 +1,67 @@
+//! Measures a piece of the search against the caller's limits.
+
+use crate::control::Control;
+
+/// With no limit given, the search takes so long.
+const SECONDS_PER_CUSTOMER: f64 = 0.05;
+const MOST_SECONDS: f64 = 120.0;
+
+/// A span of time, a number of iterations, or whichever ends first.
+#[derive(Clone, Copy)]
+pub struct Clock<'a> {
+    pub control: &'a Control,
+    seconds: Option<(f64, f64)>,
+    iterations: Option<u64>,
+    /// The iterations done on this clock.
+    pub done: u64,
+}
+
+impl<'a> Clock<'a> {
+    /// All that is left of the limits.
+    pub fn whole(control: &'a Control, customers: usize) -> Self {
+        let (limits, now) = (control.limits, control.seconds());
+        let seconds = match (limits.time_limit, limits.max_iterations) {
+            (None, None) => {
+                Some((now, now + (SECONDS_PER_CUSTOMER * customers as f64).min(MOST_SECONDS)))
+            }
+            (Some(limit), None) => Some((now, limit)),
+            // Time steers only a run that would not finish, so that others can be repeated.
+            (Some(limit), Some(_)) => Some((now.max(0.8 * limit), limit)),
+            (None, Some(_)) => None,
+        };
+        Self { control, seconds, iterations: limits.max_iterations, done: 0 }
+    }
+
+    /// The piece between two shares of this clock, for one of `threads` that run side by side.
+    pub fn piece(&self, from: f64, to: f64, thread: usize, threads: usize) -> Self {
+        let iterations = self.iterations.map(|all| {
+            let piece = (all as f64 * to).round() as u64 - (all as f64 * from).round() as u64;
+            (piece + (threads - 1 - thread) as u64) / threads as u64
+        });
+        let seconds = self
+            .seconds
+            .map(|(start, end)| (start + from * (end - start), start + to * (end - start)));
+        Self { control: self.control, seconds, iterations, done: 0 }
+    }
+
+    /// From 0 to 1, and exactly 1 once it is used up.
+    #[inline]
+    pub fn progress(&self) -> f64 {
+        let by_count = self
+            .iterations
+            .map_or(0.0, |all| if self.done < all { self.done as f64 / all as f64 } else { 1.0 });
+        let by_time = self.seconds.map_or(0.0, |(start, end)| match self.control.seconds() {
+            now if now >= end => 1.0,
+            now => (now - start).max(0.0) / (end - start).max(1e-9),
+        });
+        if self.control.is_cancelled() { 1.0 } else { by_count.max(by_time) }
+    }
+
+    /// About how many iterations the whole clock holds, at this many a second.
+    pub fn expected_iterations(&self, per_second: f64) -> f64 {
+        match (self.iterations, self.seconds) {
+            (Some(all), _) => all as f64,
+            (None, seconds) => seconds.map_or(0.0, |(start, end)| (end - start) * per_second),
+        }
+    }
+}

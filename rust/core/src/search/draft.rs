@@ -1,0 +1,275 @@
+//! The solution that one thread is working on. A change is made in place and then committed or
+//! rolled back, at a cost that depends on the tours it touched and not on the size of the plan.
+
+use super::problem::Problem;
+use super::solution::{Score, Solution};
+use super::tour::Tour;
+use crate::model::Place;
+use crate::route::Trip;
+use crate::schedule::{Board, Calendar};
+
+/// The seat of a customer on no tour, and of one that belongs to another part of the plan.
+pub const ABSENT: u32 = u32::MAX - 1;
+pub const FOREIGN: u32 = u32::MAX;
+
+#[derive(Default)]
+pub struct Draft {
+    pub tours: Vec<Tour>,
+    /// The index of each customer's tour, by [`Place`].
+    pub seats: Vec<u32>,
+    pub customers: Vec<Place>,
+    pub absent: Vec<Place>,
+    pub calendar: Calendar,
+    pub spare: Vec<usize>,
+    pub vehicles: usize,
+    pub score: Score,
+    pub late_tours: usize,
+    pub overloaded_tours: usize,
+    /// The tours that the present change has touched; `saved` has them as they were.
+    pub touched: Vec<usize>,
+    pub saved: Vec<Tour>,
+    /// The customers that it has taken up, with their former seats.
+    pub moved: Vec<(Place, u32)>,
+    touched_stations: Vec<Place>,
+    saved_boards: Vec<Board>,
+    closed: Vec<usize>,
+    absent_index: Vec<u32>,
+    /// The best legal state so far, and what has changed since.
+    pub best_score: Option<Score>,
+    best_trips: Vec<Trip>,
+    best_calendar: Calendar,
+    changed_tours: Marks,
+    changed_stations: Marks,
+}
+
+/// A set of small numbers.
+#[derive(Default)]
+struct Marks {
+    list: Vec<usize>,
+    marked: Vec<bool>,
+}
+
+impl Marks {
+    fn mark(&mut self, at: usize) {
+        if self.marked.len() <= at {
+            self.marked.resize(at + 1, false);
+        }
+        if !std::mem::replace(&mut self.marked[at], true) {
+            self.list.push(at);
+        }
+    }
+
+    fn take(&mut self) -> impl Iterator<Item = usize> + '_ {
+        self.list.drain(..).inspect(|&at| self.marked[at] = false)
+    }
+}
+
+impl Draft {
+    pub fn new(problem: &Problem, solution: Solution) -> Self {
+        let places = problem.network.instance.place_count();
+        let mut draft = Self {
+            score: solution.score(problem),
+            seats: vec![FOREIGN; places],
+            absent_index: vec![0; places],
+            best_calendar: solution.calendar.clone(),
+            calendar: solution.calendar,
+            spare: solution.spare,
+            vehicles: solution.trips.len(),
+            ..Self::default()
+        };
+        for (at, trip) in solution.trips.into_iter().enumerate() {
+            trip.customers.iter().for_each(|&customer| draft.seats[customer] = at as u32);
+            draft.customers.extend(&trip.customers);
+            let mut tour = Tour::default();
+            tour.trip = trip;
+            tour.follow_trip(problem);
+            draft.late_tours += usize::from(tour.trip.bill.late > 0.0);
+            draft.overloaded_tours += usize::from(is_overloaded(problem, &tour));
+            draft.tours.push(tour);
+            draft.changed_tours.mark(at);
+        }
+        for customer in solution.absent {
+            draft.seats[customer] = ABSENT;
+            draft.customers.push(customer);
+            draft.list_absent(customer);
+        }
+        draft.keep_if_best();
+        draft
+    }
+
+    pub fn is_legal(&self) -> bool {
+        self.late_tours == 0 && self.overloaded_tours == 0
+    }
+
+    pub fn solution(&self) -> Solution {
+        self.with_trips(self.tours.iter().map(|tour| &tour.trip), &self.calendar)
+    }
+
+    pub fn best(&self) -> Option<Solution> {
+        self.best_score.map(|_| self.with_trips(self.best_trips.iter(), &self.best_calendar))
+    }
+
+    fn with_trips<'t>(
+        &self,
+        trips: impl Iterator<Item = &'t Trip>,
+        calendar: &Calendar,
+    ) -> Solution {
+        let trips: Vec<Trip> = trips.filter(|trip| !trip.customers.is_empty()).cloned().collect();
+        let mut served = vec![false; self.seats.len()];
+        let mut spare = self.spare.clone();
+        self.tours.iter().filter(|tour| tour.is_open()).for_each(|tour| spare[tour.trip.kind] += 1);
+        for trip in &trips {
+            trip.customers.iter().for_each(|&customer| served[customer] = true);
+            spare[trip.kind] -= 1;
+        }
+        let absent = self.customers.iter().copied().filter(|&customer| !served[customer]).collect();
+        Solution { trips, absent, calendar: calendar.clone(), spare }
+    }
+
+    /// The tour, ready to be changed.
+    #[inline]
+    pub fn touch(&mut self, tour: usize) -> &mut Tour {
+        if !self.touched.contains(&tour) {
+            if self.saved.len() == self.touched.len() {
+                self.saved.push(Tour::default());
+            }
+            self.saved[self.touched.len()].copy_from(&self.tours[tour]);
+            self.touched.push(tour);
+        }
+        &mut self.tours[tour]
+    }
+
+    /// Saves the boards that booking or releasing a trip would change.
+    pub fn touch_station(&mut self, station: Place) {
+        if !self.touched_stations.contains(&station) {
+            if self.saved_boards.len() == self.touched_stations.len() {
+                self.saved_boards.push(Board::default());
+            }
+            self.saved_boards[self.touched_stations.len()].clone_from(&self.calendar[station]);
+            self.touched_stations.push(station);
+        }
+    }
+
+    /// Notes that a customer is free to be seated anew.
+    #[inline]
+    pub fn take_up(&mut self, customer: Place) {
+        self.moved.push((customer, std::mem::replace(&mut self.seats[customer], ABSENT)));
+    }
+
+    /// A touched tour with a vehicle and no customers yet.
+    pub fn open_tour(&mut self, problem: &Problem, kind: usize) -> usize {
+        let reusable = self
+            .touched
+            .iter()
+            .chain(self.closed.iter().rev())
+            .find(|&&at| !self.tours[at].is_open());
+        let at = reusable.copied().unwrap_or_else(|| {
+            self.closed.push(self.tours.len());
+            self.tours.push(Tour::default());
+            self.tours.len() - 1
+        });
+        let tour = self.touch(at);
+        tour.trip.kind = kind;
+        tour.follow_trip(problem);
+        self.spare[kind] -= 1;
+        self.vehicles += 1;
+        at
+    }
+
+    pub fn close_tour(&mut self, tour: usize) {
+        self.spare[self.tours[tour].trip.kind] += 1;
+        self.vehicles -= 1;
+        self.tours[tour].close();
+    }
+
+    /// Undoes the change to the touched tour of this rank.
+    pub fn restore(&mut self, rank: usize) {
+        std::mem::swap(&mut self.tours[self.touched[rank]], &mut self.saved[rank]);
+        self.saved.swap(rank, self.touched.len() - 1);
+        self.touched.swap_remove(rank);
+    }
+
+    pub fn roll_back(&mut self) {
+        for &at in &self.touched {
+            if self.tours[at].is_open() {
+                self.spare[self.tours[at].trip.kind] += 1;
+                self.vehicles -= 1;
+            }
+        }
+        for (at, saved) in self.touched.drain(..).zip(&mut self.saved) {
+            if saved.is_open() {
+                self.spare[saved.trip.kind] -= 1;
+                self.vehicles += 1;
+            }
+            std::mem::swap(&mut self.tours[at], saved);
+        }
+        for (station, saved) in self.touched_stations.drain(..).zip(&mut self.saved_boards) {
+            std::mem::swap(&mut self.calendar[station], saved);
+        }
+        for (customer, seat) in self.moved.drain(..).rev() {
+            self.seats[customer] = seat;
+        }
+    }
+
+    /// Keeps the change. The trips of the touched tours must be planned and booked.
+    pub fn commit(&mut self, problem: &Problem) {
+        for (at, saved) in self.touched.drain(..).zip(&self.saved) {
+            let tour = &mut self.tours[at];
+            if tour.is_open() {
+                tour.follow_trip(problem);
+            }
+            match (saved.is_open(), tour.is_open()) {
+                (true, false) => self.closed.push(at),
+                (false, true) => self.closed.retain(|&other| other != at),
+                _ => {}
+            }
+            self.score.cost += tour.trip.bill.cost - saved.trip.bill.cost;
+            self.late_tours += usize::from(tour.trip.bill.late > 0.0);
+            self.late_tours -= usize::from(saved.trip.bill.late > 0.0);
+            self.overloaded_tours += usize::from(is_overloaded(problem, tour));
+            self.overloaded_tours -= usize::from(is_overloaded(problem, saved));
+            self.changed_tours.mark(at);
+        }
+        self.touched_stations.drain(..).for_each(|station| self.changed_stations.mark(station));
+        while let Some((customer, seat)) = self.moved.pop() {
+            match (seat == ABSENT, self.seats[customer] == ABSENT) {
+                (false, true) => {
+                    self.score.leave_out(problem, customer);
+                    self.list_absent(customer);
+                }
+                (true, false) => {
+                    self.score.take_in(problem, customer);
+                    let at = self.absent_index[customer];
+                    self.absent_index[self.absent[self.absent.len() - 1]] = at;
+                    self.absent.swap_remove(at as usize);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn list_absent(&mut self, customer: Place) {
+        self.absent_index[customer] = self.absent.len() as u32;
+        self.absent.push(customer);
+    }
+
+    /// Remembers the present state if it is the best legal one so far.
+    pub fn keep_if_best(&mut self) -> bool {
+        if !self.is_legal() || self.best_score.is_some_and(|best| !self.score.beats(best)) {
+            return false;
+        }
+        self.best_score = Some(self.score);
+        self.best_trips.resize_with(self.tours.len(), Trip::default);
+        for at in self.changed_tours.take() {
+            self.best_trips[at].clone_from(&self.tours[at].trip);
+        }
+        for station in self.changed_stations.take() {
+            self.best_calendar[station].clone_from(&self.calendar[station]);
+        }
+        true
+    }
+}
+
+fn is_overloaded(problem: &Problem, tour: &Tour) -> bool {
+    problem.network.vehicles[tour.trip.kind].overload(tour.sums.load) > 0.0
+}

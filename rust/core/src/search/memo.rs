@@ -1,0 +1,83 @@
+//! Remembers the planner's answers, by vehicle type and customer sequence, with all plugs free.
+
+use crate::route::{Bill, Network, Planner, Refill, Request};
+
+#[derive(Clone, Default)]
+struct Entry {
+    key: [u64; 2],
+    /// The price of lateness under which it was worked out.
+    late_price: f64,
+    /// Without a plan, `bill.cost` is a lower bound.
+    planned: bool,
+    bill: Bill,
+    refills: Vec<Refill>,
+}
+
+pub struct Memo<'a> {
+    pub planner: Planner<'a>,
+    entries: Vec<Entry>,
+}
+
+impl<'a> Memo<'a> {
+    pub fn new(network: &'a Network<'a>) -> Self {
+        let places = network.instance.place_count();
+        let needed = !network.vehicles.iter().all(|vehicle| vehicle.plain);
+        let size = if needed {
+            (places * places * 8).clamp(64, 1 << knob!("MEMO", 15.0) as usize).next_power_of_two()
+        } else {
+            1
+        };
+        Self {
+            planner: Planner::new(network, places * places * 2),
+            entries: vec![Entry::default(); size],
+        }
+    }
+
+    /// A lower bound on the plan's value: the value itself, once it has been planned.
+    pub fn floor(&mut self, request: &Request) -> f64 {
+        let at = self.look_up(request);
+        self.entries[at].bill.value(request.late_price)
+    }
+
+    /// The cheapest plan, if it keeps within the budget.
+    pub fn plan(&mut self, request: &Request) -> Option<(Bill, &[Refill])> {
+        let at = self.look_up(request);
+        let entry = &mut self.entries[at];
+        if entry.bill.value(request.late_price) >= request.budget {
+            return None;
+        }
+        if !entry.planned {
+            entry.late_price = request.late_price;
+            match self.planner.plan(request, &mut entry.refills) {
+                Some(bill) => (entry.planned, entry.bill) = (true, bill),
+                None => {
+                    entry.bill.cost = request.budget;
+                    return None;
+                }
+            }
+        }
+        Some((entry.bill, &entry.refills))
+    }
+
+    fn look_up(&mut self, request: &Request) -> usize {
+        let mix = |hash: u64, place: usize, odd: u64| {
+            (hash.rotate_left(29) ^ place as u64).wrapping_mul(odd)
+        };
+        let key = request.customers.iter().chain([&request.kind]).fold([1, 2], |key, &place| {
+            [mix(key[0], place, 0x9E37_79B9_7F4A_7C15), mix(key[1], place, 0xD6E8_FEB8_6659_FD93)]
+        });
+        let at = (key[0] >> 40) as usize & (self.entries.len() - 1);
+        let entry = &mut self.entries[at];
+        // A late plan may not be the best once lateness is dearer, nor a bound hold once cheaper.
+        let current = if entry.planned {
+            entry.bill.late == 0.0 || request.late_price <= 1.5 * entry.late_price
+        } else {
+            request.late_price >= 0.8 * entry.late_price
+        };
+        if entry.key != key || !current {
+            (entry.key, entry.late_price, entry.planned) = (key, request.late_price, false);
+            entry.bill = Bill { cost: self.planner.floor(request), ..Bill::default() };
+        }
+        at
+    }
+}

@@ -1,0 +1,82 @@
+//! The default engine.
+
+#[macro_use]
+mod knob;
+mod anneal;
+mod clock;
+mod corridor;
+mod dice;
+mod draft;
+mod fixed;
+mod fleet;
+mod memo;
+mod neighbours;
+mod prices;
+mod problem;
+mod queue;
+mod recreate;
+mod regions;
+mod restarts;
+mod ruin;
+mod settle;
+mod solution;
+mod split;
+mod start;
+mod team;
+mod tour;
+mod worker;
+
+use crate::control::Control;
+use crate::model::{Instance, Plan, Route};
+use crate::route::Network;
+use clock::Clock;
+use dice::Dice;
+pub use fixed::{FixedRoute, charge_routes};
+use problem::Problem;
+use solution::{Score, Solution};
+use team::Team;
+use worker::Worker;
+
+/// The routes of the best legal plan found within the limits. `initial` need not be legal.
+pub fn solve(instance: &Instance, initial: Option<&Plan>, control: &Control) -> Vec<Route> {
+    let network = Network::new(instance);
+    let problem = Problem::new(&network);
+    let (seed, threads) = (control.limits.seed, control.limits.threads);
+    let mut doubtful = vec![false; instance.place_count()];
+
+    let mut builder = Worker::new(&problem, &doubtful, Dice::new(seed, 0));
+    let start = initial.map_or_else(
+        || Solution::empty(&network),
+        |plan| {
+            start::adopt(&network, plan)
+                .unwrap_or_else(|| start::repair(&mut builder.memo.planner, plan, control))
+        },
+    );
+    let (mut first, verdict) = builder.complete(start, control);
+    let Some(unservable_alone) = verdict else { return first.into_routes(&network) };
+    unservable_alone.iter().for_each(|&customer| doubtful[customer] = true);
+    // Where no detour is a short cut, company does not help a customer.
+    let mut excluded = Score::default();
+    if network.metric {
+        unservable_alone.iter().for_each(|&customer| excluded.leave_out(&problem, customer));
+        first.absent.retain(|&customer| !doubtful[customer]);
+    }
+
+    let workers = (1..=threads)
+        .map(|stream| Worker::new(&problem, &doubtful, Dice::new(seed, stream)))
+        .collect();
+    let mut team = Team::new(
+        &problem,
+        workers,
+        Clock::whole(control, instance.customers.len()),
+        first,
+        excluded,
+    );
+    team.report();
+    if team.customers() >= knob!("LARGE", 180.0) as usize && team.best.trips.len() >= 8 {
+        team.search_by_regions();
+    } else if team.customers() > 0 {
+        team.search_by_restarts();
+    }
+    team.best.into_routes(&network)
+}

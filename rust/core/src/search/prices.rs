@@ -1,0 +1,78 @@
+//! What the search charges itself for lateness and overload.
+//!
+//! Passing through illegal plans lets it reach tightly packed ones. Each price rises while the
+//! plan is mostly illegal and falls while it is mostly legal.
+
+use super::draft::Draft;
+use super::problem::Problem;
+use super::tour::Tour;
+use crate::route::fine;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Prices {
+    /// Per minute.
+    pub late: f64,
+    /// Per unit of demand.
+    pub load: f64,
+}
+
+impl Prices {
+    pub const STRICT: Self = Self { late: f64::INFINITY, load: f64::INFINITY };
+
+    /// A minute late or a typical demand too much costs about as much as driving on a bit.
+    pub fn natural(problem: &Problem) -> Self {
+        let customers = &problem.network.instance.customers;
+        let demand = customers.iter().map(|c| c.demand).sum::<f64>() / customers.len() as f64;
+        Self { late: problem.hop_cost / problem.hop_min, load: problem.hop_cost / demand.max(1e-9) }
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { late: self.late * factor, load: self.load * factor }
+    }
+
+    #[inline]
+    pub fn overload(self, problem: &Problem, tour: &Tour) -> f64 {
+        fine(tour.sums.load - problem.network.vehicles[tour.trip.kind].load_capacity, self.load)
+    }
+
+    /// The cost of a planned tour, with its fines.
+    #[inline]
+    pub fn value(self, problem: &Problem, tour: &Tour) -> f64 {
+        tour.trip.bill.value(self.late) + self.overload(problem, tour)
+    }
+}
+
+/// Counts how often the draft keeps each rule.
+#[derive(Default)]
+pub struct Thermostat {
+    seen: usize,
+    on_time: usize,
+    within_load: usize,
+}
+
+impl Thermostat {
+    /// Notes the draft's state, and now and then moves the prices.
+    #[inline]
+    pub fn observe(
+        &mut self,
+        problem: &Problem,
+        draft: &Draft,
+        prices: &mut Prices,
+        floor: Prices,
+        ceiling: Prices,
+    ) {
+        self.seen += 1;
+        self.on_time += usize::from(draft.late_tours == 0);
+        self.within_load += usize::from(draft.overloaded_tours == 0);
+        if self.seen < knob!("PWIN", 100.0) as usize {
+            return;
+        }
+        let _ = problem;
+        let factor = |kept: usize| {
+            (knob!("PSTEP", 0.1) * (knob!("PSHARE", 0.3) - kept as f64 / self.seen as f64)).exp()
+        };
+        prices.late = (prices.late * factor(self.on_time)).clamp(floor.late, ceiling.late);
+        prices.load = (prices.load * factor(self.within_load)).clamp(floor.load, ceiling.load);
+        *self = Self::default();
+    }
+}

@@ -1,0 +1,135 @@
+//! Takes strings of customers out of neighbouring tours
+//! (slack induction by string removals: Christiaens and Vanden Berghe, 2020).
+
+use super::draft::ABSENT;
+use super::worker::Worker;
+use crate::model::Place;
+
+impl Worker<'_> {
+    pub(super) fn ruin(&mut self) {
+        let (problem, draft) = (self.problem, &self.draft);
+        let seek_absent = !draft.absent.is_empty() && self.dice.chance(0.2);
+        let seed = self.dice.pick(if seek_absent { &draft.absent } else { &draft.customers });
+        self.daring = !draft.absent.is_empty() && self.dice.chance(0.1);
+        self.free_tour = self.dice.chance(knob!("FREE", 0.01));
+
+        let served = draft.customers.len() - draft.absent.len();
+        let longest =
+            (served as f64 / draft.vehicles.max(1) as f64).clamp(1.0, knob!("LMAX", 10.0));
+        let most_strings = 4.0 * knob!("AVG", 10.0) / (1.0 + longest) - 1.0;
+        let strings = 1 + (self.dice.unit() * most_strings) as usize;
+        let mut absent_left = 1 + self.dice.below(if self.daring { 30 } else { 8 });
+        let mut ruined = 0;
+        for customer in
+            std::iter::once(seed).chain(problem.neighbours.of(seed).iter().map(|&c| c as Place))
+        {
+            let seat = self.draft.seats[customer];
+            if seat < ABSENT && !self.draft.touched.contains(&(seat as usize)) {
+                self.cut_string(seat as usize, customer, longest);
+                ruined += 1;
+                if ruined == strings {
+                    break;
+                }
+            } else if seat == ABSENT && absent_left > 0 && self.recall(customer) {
+                absent_left -= 1;
+            }
+        }
+        if self.draft.score.missing > 0 {
+            let customer = self.dice.pick(&self.draft.absent);
+            self.recall(customer);
+        }
+        self.vary_tours();
+    }
+
+    /// Gives an absent customer another chance.
+    fn recall(&mut self, customer: Place) -> bool {
+        if self.loose.contains(&customer) || (self.doubtful[customer] && !self.daring) {
+            return false;
+        }
+        self.draft.take_up(customer);
+        self.loose.push(customer);
+        true
+    }
+
+    /// Removes a string around the customer, or two with a few nodes spared between them.
+    fn cut_string(&mut self, seat: usize, customer: Place, longest: f64) {
+        let (problem, first_loose) = (self.problem, self.loose.len());
+        let tour = self.draft.touch(seat);
+        let count = tour.nodes.len() - 2;
+        let whole = self.dice.chance(knob!("WHOLE", 0.002)) && count <= 50;
+        let length =
+            if whole { count } else { 1 + (self.dice.unit() * longest.min(count as f64)) as usize };
+        let mut spared = 0;
+        if length > 1 && length < count && self.dice.chance(knob!("SPLIT", 0.5)) {
+            spared = 1;
+            while length + spared < count && self.dice.chance(knob!("GROW", 0.7)) {
+                spared += 1;
+            }
+        }
+        let width = length + spared;
+        let at = tour.nodes.iter().position(|&place| place == customer).unwrap_or(1);
+        let (first, last) = ((at + 1).saturating_sub(width).max(1), at.min(count + 1 - width));
+        let start = first + self.dice.below(last - first + 1);
+        let head = if spared == 0 { length } else { 1 + self.dice.below(length - 1) };
+        if spared > 0 {
+            tour.remove(problem, start + head + spared..start + width, &mut self.loose);
+        }
+        tour.remove(problem, start..start + head, &mut self.loose);
+        if tour.sums.customers == 0 {
+            self.draft.close_tour(seat);
+            self.free_tour |= self.dice.chance(knob!("REOPEN", 0.75));
+        } else if tour.has_stations() && self.dice.chance(knob!("REPLAN", 0.3)) {
+            self.replan(seat);
+        }
+        self.loose[first_loose..].iter().for_each(|&customer| self.draft.take_up(customer));
+    }
+
+    /// Now and then turns a ruined tour round, or gives it another type of vehicle.
+    fn vary_tours(&mut self) {
+        if self.draft.touched.is_empty() || !self.dice.chance(0.1) {
+            return;
+        }
+        let (problem, kinds) = (self.problem, self.draft.spare.len());
+        let seat = self.dice.pick(&self.draft.touched);
+        if !self.draft.tours[seat].is_open() {
+            return;
+        }
+        let (own, kind) = (self.draft.tours[seat].trip.kind, self.dice.below(kinds));
+        if kind == own {
+            if !problem.reversible && self.dice.chance(0.2) {
+                self.draft.tours[seat].nodes.reverse();
+                self.replan(seat);
+            }
+            return;
+        }
+        if self.draft.spare[kind] > 0 && self.dice.chance(0.7) {
+            self.draft.spare[kind] -= 1;
+            self.draft.spare[own] += 1;
+        } else {
+            let anywhere = self.dice.below(self.draft.tours.len());
+            let fits = |&other: &usize| {
+                self.draft.tours[other].is_open() && self.draft.tours[other].trip.kind == kind
+            };
+            let Some(other) = self.draft.touched.iter().copied().chain([anywhere]).find(fits)
+            else {
+                return;
+            };
+            self.draft.touch(other).trip.kind = own;
+            self.replan(other);
+        }
+        self.draft.tours[seat].trip.kind = kind;
+        self.replan(seat);
+    }
+
+    /// Places the stations of a touched tour anew; without any, if it cannot be driven as it is.
+    pub(super) fn replan(&mut self, seat: usize) {
+        let tour = &mut self.draft.tours[seat];
+        tour.list_customers(self.problem);
+        let request = self.prices.request(tour.trip.kind, &tour.trip.customers, f64::INFINITY);
+        let (bill, refills) = self.memo.plan(&request).unwrap_or_default();
+        tour.trip.refills.clear();
+        tour.trip.refills.extend_from_slice(refills);
+        tour.trip.bill = bill;
+        tour.follow_trip(self.problem);
+    }
+}

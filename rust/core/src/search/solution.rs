@@ -1,0 +1,73 @@
+//! A whole plan, or one part of it, at rest.
+
+use super::problem::Problem;
+use crate::model::{Place, Route};
+use crate::route::{Network, Trip};
+use crate::schedule::Calendar;
+
+/// Lower is better: serving required customers ranks above cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Score {
+    pub missing: usize,
+    pub cost: f64,
+}
+
+impl Score {
+    /// Whether it is better by more than rounding.
+    pub fn beats(self, other: Self) -> bool {
+        Self { cost: self.cost + 1e-7 + 1e-13 * self.cost, ..self } < other
+    }
+
+    pub fn leave_out(&mut self, problem: &Problem, customer: Place) {
+        match problem.network.instance.customer(customer).skip_penalty {
+            Some(penalty) => self.cost += penalty,
+            None => self.missing += 1,
+        }
+    }
+
+    pub fn take_in(&mut self, problem: &Problem, customer: Place) {
+        match problem.network.instance.customer(customer).skip_penalty {
+            Some(penalty) => self.cost -= penalty,
+            None => self.missing -= 1,
+        }
+    }
+}
+
+/// Every trip's stops are booked in the calendar. Trips may be late or overloaded.
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    pub trips: Vec<Trip>,
+    /// The customers on no trip.
+    pub absent: Vec<Place>,
+    pub calendar: Calendar,
+    /// How many more vehicles of each type it may use.
+    pub spare: Vec<usize>,
+}
+
+impl Solution {
+    pub fn empty(network: &Network) -> Self {
+        let instance = network.instance;
+        let enough = instance.customers.len();
+        Self {
+            trips: Vec::new(),
+            absent: instance.customer_places().collect(),
+            calendar: Calendar::new(instance),
+            spare: network
+                .vehicles
+                .iter()
+                .map(|v| v.count.map_or(enough, |n| n.min(enough)))
+                .collect(),
+        }
+    }
+
+    pub fn score(&self, problem: &Problem) -> Score {
+        let mut score =
+            Score { missing: 0, cost: self.trips.iter().map(|trip| trip.bill.cost).sum() };
+        self.absent.iter().for_each(|&customer| score.leave_out(problem, customer));
+        score
+    }
+
+    pub fn into_routes(self, network: &Network) -> Vec<Route> {
+        self.calendar.timetables(network, self.trips)
+    }
+}

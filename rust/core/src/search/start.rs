@@ -1,0 +1,185 @@
+//! The first legal plan: what can be kept of the caller's, and then the other customers.
+
+use super::prices::Prices;
+use super::solution::Solution;
+use super::worker::Worker;
+use crate::check::check;
+use crate::control::Control;
+use crate::model::{Place, Plan, Role, Route, Window};
+use crate::route::{Bill, Effort, Network, Planner, Refill, Request, Trip};
+use crate::schedule::Ticket;
+
+/// A legal plan exactly as it stands, turns at the plugs included.
+pub fn adopt(network: &Network, plan: &Plan) -> Option<Solution> {
+    if !check(network.instance, plan).violations.is_empty() {
+        return None;
+    }
+    let mut solution = Solution::empty(network);
+    solution.trips = plan.routes.iter().map(|route| as_trip(network, route)).collect();
+    solution.trips.retain(|trip| !trip.customers.is_empty());
+    let mut turns = Vec::new();
+    for trip in &solution.trips {
+        solution.spare[trip.kind] -= 1;
+        let ticket = |refill| Ticket { route: trip.customers[0], refill };
+        turns.extend(trip.refills.iter().enumerate().map(|(at, refill)| (ticket(at), refill)));
+    }
+    // In order of time, fixed turns always find a lane if there is one.
+    turns.sort_by(|a, b| a.1.window.earliest.total_cmp(&b.1.window.earliest));
+    for (ticket, refill) in turns {
+        solution.calendar[refill.station].book(ticket, refill.window, refill.minutes, false)?;
+    }
+    drop_served(network, &mut solution);
+    Some(solution)
+}
+
+fn as_trip(network: &Network, route: &Route) -> Trip {
+    let vehicle = &network.vehicles[route.vehicle_type];
+    let mut trip = Trip { kind: route.vehicle_type, ..Trip::default() };
+    let (mut level, mut money) = (vehicle.initial_kwh, vehicle.fixed_cost);
+    for pair in route.stops.windows(2) {
+        let (km, stop) = (network.km(pair[0].place, pair[1].place), pair[1]);
+        (level, money) = (level - vehicle.kwh(km), money + km * vehicle.cost_per_km);
+        match network.instance.role(stop.place) {
+            Role::Depot(_) => {}
+            Role::Customer(_) => trip.customers.push(stop.place),
+            Role::Station(_) => {
+                let outlet = vehicle.outlet(stop.place);
+                let to = if outlet.curve.is_some() {
+                    level + stop.added_kwh
+                } else {
+                    vehicle.battery_kwh
+                };
+                let minutes = outlet.minutes(level, to);
+                let window = Window { earliest: stop.start_min, latest: stop.start_min };
+                let after = trip.customers.len();
+                trip.refills.push(Refill {
+                    after,
+                    station: stop.place,
+                    kwh: stop.added_kwh,
+                    minutes,
+                    window,
+                });
+                (money, level) = (money + outlet.price(stop.start_min, level, to), to);
+            }
+        }
+    }
+    let wages = vehicle.cost_per_min * trip.span(network).duration;
+    Trip { bill: Bill { cost: money + wages, wages, late: 0.0 }, ..trip }
+}
+
+fn drop_served(network: &Network, solution: &mut Solution) {
+    let mut served = vec![false; network.instance.place_count()];
+    solution
+        .trips
+        .iter()
+        .flat_map(|trip| &trip.customers)
+        .for_each(|&customer| served[customer] = true);
+    solution.absent.retain(|&customer| !served[customer]);
+}
+
+/// The routes of a plan for another instance or day, charged anew. Where one can no longer be
+/// driven, it keeps its order and loses the customers that do not fit.
+pub fn repair(planner: &mut Planner, plan: &Plan, control: &Control) -> Solution {
+    let network = planner.network;
+    let mut solution = Solution::empty(network);
+    let mut met = vec![false; network.instance.place_count()];
+    for route in plan.routes.iter().take_while(|_| !control.must_abandon_first_plan()) {
+        let places = route.stops.iter().map(|stop| stop.place);
+        let customers: Vec<Place> = places
+            .filter(|place| network.instance.customer_places().contains(place))
+            .filter(|&customer| !std::mem::replace(&mut met[customer], true))
+            .collect();
+        let kinds = [route.vehicle_type].into_iter().chain(0..solution.spare.len());
+        let Some(kind) = kinds.into_iter().find(|&kind| solution.spare[kind] > 0) else { break };
+        let mut drive = |customers: &[Place]| {
+            let request = Request {
+                calendar: Some(&solution.calendar),
+                ..Request::strict(kind, customers, Effort::Quick)
+            };
+            (network.vehicles[kind].overload(network.load(customers)) == 0.0)
+                .then(|| planner.trip(&request))?
+        };
+        let trip = drive(&customers).or_else(|| {
+            let in_time = customers.iter().take_while(|_| !control.must_abandon_first_plan());
+            in_time.fold(None, |kept: Option<Trip>, &customer| {
+                let so_far = kept.as_ref().map_or(&[][..], |trip| &trip.customers);
+                drive(&[so_far, &[customer]].concat()).or(kept)
+            })
+        });
+        if let Some(trip) = trip.filter(|trip| !trip.customers.is_empty()) {
+            solution.add(network, trip);
+        }
+    }
+    drop_served(network, &mut solution);
+    solution
+}
+
+impl Solution {
+    /// Adds a trip if a vehicle is free and it fits the queues. Leaves `absent` to the caller.
+    fn add(&mut self, network: &Network, trip: Trip) -> bool {
+        let fits = self.spare[trip.kind] > 0 && self.calendar.book(network, &trip);
+        if fits {
+            self.spare[trip.kind] -= 1;
+            self.trips.push(trip);
+        }
+        fits
+    }
+}
+
+impl Worker<'_> {
+    /// Seats the absent customers where that is legal, the farthest first. Also returns the
+    /// customers that no vehicle can serve alone, or `None` if it was stopped before the end.
+    pub(super) fn complete(
+        &mut self,
+        start: Solution,
+        control: &Control,
+    ) -> (Solution, Option<Vec<Place>>) {
+        let (problem, network) = (self.problem, self.problem.network);
+        let from_depot = |c| {
+            network.vehicles.iter().map(|v| problem.km(v.depot, c)).fold(f64::INFINITY, f64::min)
+        };
+        let mut queue: Vec<(bool, f64, Place)> =
+            start.absent.iter().map(|&c| (problem.is_required(c), from_depot(c), c)).collect();
+        queue.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
+        self.load(start);
+        self.prices = Prices::STRICT;
+        for &(.., customer) in &queue {
+            if control.must_abandon_first_plan() {
+                return (self.draft.solution(), None);
+            }
+            let _ = self.add_customer(customer, false) || self.add_customer(customer, true);
+        }
+        let mut solution = self.draft.solution();
+        let mut doubtful = Vec::new();
+        for customer in solution.absent.clone() {
+            if control.must_abandon_first_plan() {
+                break;
+            }
+            let planner = &mut self.memo.planner;
+            match planner
+                .lone_trip(customer, Effort::Quick)
+                .ok_or_else(|| planner.lone_trip(customer, Effort::Thorough))
+            {
+                Err(None) => doubtful.push(customer),
+                Err(Some(trip)) if trip.bill.cost < problem.absence_cost(customer) => {
+                    _ = solution.add(network, trip)
+                }
+                _ => {}
+            }
+        }
+        drop_served(network, &mut solution);
+        (solution, Some(doubtful))
+    }
+
+    fn add_customer(&mut self, customer: Place, alone: bool) -> bool {
+        self.draft.take_up(customer);
+        self.free_tour = alone;
+        let added = self.seat(customer) && self.settle(0.0);
+        if added {
+            self.draft.commit(self.problem)
+        } else {
+            self.draft.roll_back()
+        }
+        added
+    }
+}

@@ -1,0 +1,127 @@
+//! The threads of a search, and the best plan that any of them has found.
+
+use super::anneal::Heat;
+use super::clock::Clock;
+use super::dice::Dice;
+use super::problem::Problem;
+use super::solution::{Score, Solution};
+use super::worker::Worker;
+
+/// Iterations a second and thread, until there is a measurement.
+const GUESSED_SPEED: f64 = 50_000.0;
+
+pub struct Team<'a> {
+    pub problem: &'a Problem<'a>,
+    pub workers: Vec<Worker<'a>>,
+    pub dice: Dice,
+    pub clock: Clock<'a>,
+    /// The share of the clock that has been handed out.
+    pub progress: f64,
+    pub best: Solution,
+    pub best_score: Score,
+    /// Required customers that are out of the search because nothing can serve them.
+    pub excluded: Score,
+    started: f64,
+}
+
+impl<'a> Team<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        workers: Vec<Worker<'a>>,
+        clock: Clock<'a>,
+        first: Solution,
+        excluded: Score,
+    ) -> Self {
+        Self {
+            problem,
+            workers,
+            dice: Dice::new(clock.control.limits.seed, 0),
+            started: clock.control.seconds(),
+            clock,
+            progress: 0.0,
+            best_score: first.score(problem),
+            best: first,
+            excluded,
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.progress >= 1.0 || self.clock.progress() >= 1.0
+    }
+
+    pub fn customers(&self) -> usize {
+        self.best.absent.len()
+            + self.best.trips.iter().map(|trip| trip.customers.len()).sum::<usize>()
+    }
+
+    /// About how many iterations the whole search will do, over all threads.
+    pub fn expected_iterations(&self) -> f64 {
+        let control = self.clock.control;
+        let speed = match control.iterations() {
+            0 => GUESSED_SPEED * self.workers.len() as f64,
+            done => done as f64 / (control.seconds() - self.started),
+        };
+        self.clock.expected_iterations(speed).max(1.0)
+    }
+
+    /// From hot enough to rearrange tours to cold enough to keep them.
+    pub fn heat(&self) -> Heat {
+        let problem = self.problem;
+        let served: usize = self.best.trips.iter().map(|trip| trip.customers.len()).sum();
+        let vehicles = &problem.network.vehicles;
+        let driving: f64 = self
+            .best
+            .trips
+            .iter()
+            .map(|trip| trip.bill.cost - vehicles[trip.kind].fixed_cost)
+            .sum();
+        let per_customer =
+            (driving / served.max(1) as f64).clamp(problem.hop_cost, 100.0 * problem.hop_cost);
+        let unit = problem.hop_cost * (per_customer / problem.hop_cost).powf(knob!("BLEND", 0.3));
+        Heat { first: knob!("T0", 0.7) * unit, last: knob!("T1", 0.02) * unit }
+    }
+
+    /// Runs a job on every thread for the next `share` of the clock.
+    pub fn run<J: Send, R: Send>(
+        &mut self,
+        share: f64,
+        jobs: Vec<J>,
+        work: impl Fn(&mut Worker<'a>, J, Clock<'a>) -> R + Sync,
+    ) -> Vec<R> {
+        let (from, to, threads) =
+            (self.progress, (self.progress + share).min(1.0), self.workers.len());
+        let to = if to > 1.0 - share / 4.0 { 1.0 } else { to };
+        self.progress = to;
+        let (clock, work) = (self.clock, &work);
+        let mut tasks =
+            (self.workers.iter_mut().zip(jobs).enumerate()).map(|(thread, (worker, job))| {
+                move || work(worker, job, clock.piece(from, to, thread, threads))
+            });
+        std::thread::scope(|scope| {
+            let own = tasks.next();
+            let others: Vec<_> = tasks.map(|task| scope.spawn(task)).collect();
+            let join = |other: std::thread::ScopedJoinHandle<R>| {
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            own.map(|task| task()).into_iter().chain(others.into_iter().map(join)).collect()
+        })
+    }
+
+    /// Takes a legal plan as the best if it is.
+    pub fn offer(&mut self, legal: &Solution) {
+        let score = legal.score(self.problem);
+        if score.beats(self.best_score) {
+            (self.best_score, self.best) = (score, legal.clone());
+            self.report();
+        }
+    }
+
+    pub fn report(&self) {
+        let (score, excluded) = (self.best_score, self.excluded);
+        self.clock.control.report(
+            score.cost + excluded.cost,
+            self.best.trips.len(),
+            score.missing + excluded.missing,
+        );
+    }
+}

@@ -1,0 +1,82 @@
+//! One thread of the search. Its moves are in `ruin`, `recreate`, `settle` and `queue`.
+
+use super::dice::Dice;
+use super::draft::Draft;
+use super::memo::Memo;
+use super::prices::Prices;
+use super::problem::Problem;
+use super::recreate::Offer;
+use super::solution::Solution;
+use crate::model::Place;
+use crate::route::{Effort, Request};
+
+/// Aligned so that two workers never share a cache line.
+#[repr(align(128))]
+pub struct Worker<'a> {
+    pub problem: &'a Problem<'a>,
+    /// By [`Place`]: the customers that no vehicle can serve alone.
+    pub doubtful: &'a [bool],
+    pub dice: Dice,
+    pub memo: Memo<'a>,
+    pub draft: Draft,
+    pub prices: Prices,
+    pub most_vehicles: usize,
+    /// The customers that wait for a seat in the present change.
+    pub loose: Vec<Place>,
+    /// Whether the present change may open one tour as if it cost nothing.
+    pub free_tour: bool,
+    /// Whether it seats customers without asking if that pays or can be driven, which is how
+    /// groups get served whose members are not worth it, or cannot be reached, one by one.
+    pub daring: bool,
+    pub scratch: Scratch,
+}
+
+/// Memory that is reused from one move to the next.
+#[derive(Default)]
+pub struct Scratch {
+    /// For each tour, the last `stamp` under which it was looked at.
+    pub seen: Vec<u64>,
+    pub stamp: u64,
+    pub unsure: Vec<Offer>,
+    pub sequence: Vec<Place>,
+    pub floors: Vec<f64>,
+    pub order: Vec<usize>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(problem: &'a Problem<'a>, doubtful: &'a [bool], dice: Dice) -> Self {
+        Self {
+            problem,
+            doubtful,
+            dice,
+            memo: Memo::new(problem.network),
+            draft: Draft::default(),
+            prices: Prices::natural(problem).times(knob!("P0", 10.0)),
+            most_vehicles: usize::MAX,
+            loose: Vec::new(),
+            free_tour: false,
+            daring: false,
+            scratch: Scratch::default(),
+        }
+    }
+
+    pub fn load(&mut self, solution: Solution) {
+        self.draft = Draft::new(self.problem, solution);
+        self.most_vehicles = usize::MAX;
+    }
+}
+
+impl Prices {
+    /// Asks for a quick plan with all plugs free.
+    #[inline]
+    pub fn request(self, kind: usize, customers: &[Place], budget: f64) -> Request<'_> {
+        Request {
+            kind,
+            customers,
+            late_price: self.late,
+            budget,
+            calendar: None,
+            effort: Effort::Quick,
+        }
+    }
+}
