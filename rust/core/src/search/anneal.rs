@@ -48,7 +48,15 @@ impl Worker<'_> {
             if self.accepts_change(temperature) {
                 self.draft.keep_if_best();
             }
-            thermostat.observe(self.problem, &self.draft, &mut self.prices, floor, ceiling);
+            if self.prices.late.is_finite() {
+                thermostat.observe(self.problem, &self.draft, &mut self.prices, floor, ceiling);
+            } else {
+                for &c in &self.draft.absent {
+                    if self.problem.is_required(c) {
+                        self.absence_cost[c] += knob!("WSTEP", 0.1) * self.problem.hop_cost;
+                    }
+                }
+            }
             clock.done += 1;
             if (clock.done - first) % BATCH == 0 {
                 clock.control.count_iterations(BATCH);

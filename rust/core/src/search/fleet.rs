@@ -56,6 +56,15 @@ impl Worker<'_> {
         });
         let Some((_, seat)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
         self.prices = Prices::natural(self.problem).times(knob!("C0", 3.0));
+        let hard = self.dice.chance(knob!("HARD", 1.0));
+        if hard {
+            self.prices = Prices::STRICT;
+            for &c in &self.draft.customers {
+                if self.problem.is_required(c) {
+                    self.absence_cost[c] = knob!("W0", 10.0) * self.problem.hop_cost;
+                }
+            }
+        }
         self.most_vehicles = self.draft.vehicles - 1;
         (self.daring, self.free_tour) = (false, false);
         let customers = self.draft.touch(seat).trip.customers.clone();
@@ -68,6 +77,8 @@ impl Worker<'_> {
         }
         self.draft.commit(self.problem);
         self.draft.keep_if_best();
-        self.anneal(heat, clock, until, Goal::Legal { missing })
+        let done = self.anneal(heat, clock, until, Goal::Legal { missing });
+        self.prices = Prices::natural(self.problem).times(knob!("P0", 10.0));
+        done
     }
 }

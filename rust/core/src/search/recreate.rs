@@ -38,10 +38,10 @@ impl Worker<'_> {
         let problem = self.problem;
         self.order_loose();
         let was_absent = self.draft.moved.iter().filter(|moved| moved.1 == ABSENT);
-        let mut limit = limit + was_absent.map(|moved| problem.absence_cost(moved.0)).sum::<f64>();
+        let mut limit = limit + was_absent.map(|moved| self.absence_cost[moved.0]).sum::<f64>();
         while let Some(customer) = self.loose.pop() {
             if !self.seat(customer) {
-                limit -= problem.absence_cost(customer);
+                limit -= self.absence_cost[customer];
             }
             let rise = self.draft.touched.iter().zip(&self.draft.saved).map(|(&at, saved)| {
                 let tour = &self.draft.tours[at];
@@ -77,7 +77,7 @@ impl Worker<'_> {
 
     /// Puts the customer where it costs least, unless leaving it out costs less.
     pub(super) fn seat(&mut self, customer: Place) -> bool {
-        let cost = if self.daring { f64::MAX } else { self.problem.absence_cost(customer) };
+        let cost = if self.daring { f64::MAX } else { self.absence_cost[customer] };
         let mut best = Offer { cost, spot: Spot::Nowhere };
         self.scratch.unsure.clear();
         if std::mem::take(&mut self.free_tour) {

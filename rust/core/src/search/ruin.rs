@@ -8,9 +8,10 @@ use crate::model::Place;
 impl Worker<'_> {
     pub(super) fn ruin(&mut self) {
         let (problem, draft) = (self.problem, &self.draft);
-        let seek_absent = !draft.absent.is_empty() && self.dice.chance(0.2);
+        let seek_absent = !draft.absent.is_empty() && self.dice.chance(knob!("SEEK", 0.2));
         let seed = self.dice.pick(if seek_absent { &draft.absent } else { &draft.customers });
-        self.daring = !draft.absent.is_empty() && self.dice.chance(0.1);
+        self.daring =
+            !draft.absent.is_empty() && self.prices.late.is_finite() && self.dice.chance(0.1);
         self.free_tour = self.dice.chance(knob!("FREE", 0.01));
 
         let served = draft.customers.len() - draft.absent.len();

@@ -13,8 +13,8 @@ impl Worker<'_> {
         let mut slack = limit;
         for &(customer, seat) in &self.draft.moved {
             match (seat == ABSENT, self.draft.seats[customer] == ABSENT) {
-                (true, false) => slack += problem.absence_cost(customer),
-                (false, true) => slack -= problem.absence_cost(customer),
+                (true, false) => slack += self.absence_cost[customer],
+                (false, true) => slack -= self.absence_cost[customer],
                 _ => {}
             }
         }
@@ -68,7 +68,28 @@ impl Worker<'_> {
                 slack -= value - floor;
             }
         }
-        (!problem.network.queues || self.book_touched(slack)) && !self.strains_for_doubtful()
+        slack -= self.unearned_saving();
+        slack >= -1e-6
+            && (!problem.network.queues || self.book_touched(slack))
+            && !self.strains_for_doubtful()
+    }
+
+    /// The fixed costs saved by a change that leaves a tour illegal. If they counted, a large
+    /// fixed cost would outweigh any useful fine, and the fleet would collapse.
+    fn unearned_saving(&self) -> f64 {
+        let (problem, draft) = (self.problem, &self.draft);
+        let (mut closed, mut saving, mut fined) = (0, 0.0, false);
+        for (&seat, saved) in draft.touched.iter().zip(&draft.saved) {
+            for (tour, sign) in
+                [(saved, 1), (&draft.tours[seat], -1)].into_iter().filter(|t| t.0.is_open())
+            {
+                closed += sign;
+                saving += f64::from(sign) * problem.network.vehicles[tour.trip.kind].fixed_cost;
+            }
+            let tour = &draft.tours[seat];
+            fined |= tour.trip.bill.late > 0.0 || self.prices.overload(problem, tour) > 0.0;
+        }
+        if closed > 0 && fined && saving > 0.0 { saving * knob!("UNEARNED", 1.0) } else { 0.0 }
     }
 
     /// Gives a touched tour its cheapest stops with all plugs free, and returns its value.

@@ -161,7 +161,7 @@ impl Worker<'_> {
                 .ok_or_else(|| planner.lone_trip(customer, Effort::Thorough))
             {
                 Err(None) => doubtful.push(customer),
-                Err(Some(trip)) if trip.bill.cost < problem.absence_cost(customer) => {
+                Err(Some(trip)) if trip.bill.cost < self.absence_cost[customer] => {
                     _ = solution.add(network, trip)
                 }
                 _ => {}

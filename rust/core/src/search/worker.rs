@@ -20,6 +20,8 @@ pub struct Worker<'a> {
     pub memo: Memo<'a>,
     pub draft: Draft,
     pub prices: Prices,
+    /// By [`Place`]: what it charges itself for leaving a customer out.
+    pub absence_cost: Vec<f64>,
     pub most_vehicles: usize,
     /// The customers that wait for a seat in the present change.
     pub loose: Vec<Place>,
@@ -52,6 +54,7 @@ impl<'a> Worker<'a> {
             memo: Memo::new(problem.network),
             draft: Draft::default(),
             prices: Prices::natural(problem).times(knob!("P0", 10.0)),
+            absence_cost: vec![0.0; doubtful.len()],
             most_vehicles: usize::MAX,
             loose: Vec::new(),
             free_tour: false,
@@ -63,6 +66,9 @@ impl<'a> Worker<'a> {
     pub fn load(&mut self, solution: Solution) {
         self.draft = Draft::new(self.problem, solution);
         self.most_vehicles = usize::MAX;
+        for &customer in &self.draft.customers {
+            self.absence_cost[customer] = self.problem.absence_cost(customer);
+        }
     }
 }
 
