@@ -14,6 +14,12 @@ from evrp_heri._validation import shown
 # Each module has `read(path: Path) -> Instance` and is imported only when needed.
 _READERS = {
     ".json": "native",
+    ".dat": "central_dat",
+    ".evrp": "cec2020",
+    ".mat": "central_mat",
+    ".txt": "evrptw",
+    ".vrp": "vrp",
+    ".xml": "vrprep",
 }
 
 

@@ -1,0 +1,102 @@
+"""The layout that `.vrp` and `.evrp` files share: `KEY: value` lines, then numbered sections."""
+
+from collections.abc import Collection
+
+from evrp_heri._errors import InputError
+from evrp_heri.formats._lines import Line, split_lines
+
+
+class Sheet:
+    """A file's keys and sections. Any that is not `known` is refused, as it may hold a rule."""
+
+    def __init__(self, text: str, known: Collection[str]) -> None:
+        self.values: dict[str, Line] = {}
+        self.sections: dict[str, list[Line]] = {}
+        lines = [line for line in split_lines(text) if not line.text.startswith("#")]
+        rows: list[Line] | None = None
+        for line in lines:
+            if line.text.upper() == "EOF":
+                return
+            key, colon, value = (part.strip() for part in line.text.partition(":"))
+            key = key.upper()
+            if not colon and not key.endswith("_SECTION"):
+                if rows is None:
+                    raise line.error(
+                        f"expected 'KEY: value' or a section, found {line.text[:60]!r}"
+                    )
+                rows.append(line)
+            elif key not in known:
+                raise line.error(
+                    f"{key[:60]} is not supported; this reader takes {', '.join(known)}"
+                )
+            elif key != "COMMENT" and (key in self.values or key in self.sections):
+                raise line.error(f"{key} appears twice")
+            elif key.endswith("_SECTION"):
+                rows = self.sections[key] = []
+            else:
+                self.values[key], rows = Line(line.position, value), None
+        if not lines or lines[-1].text != "-1":
+            raise InputError("the file does not end with EOF; it may be cut off")
+
+    def line(self, key: str) -> Line:
+        if key not in self.values:
+            raise InputError(f"{key} is missing")
+        return self.values[key]
+
+    def number(self, key: str) -> float:
+        return self.line(key).number(self.line(key).text, key)
+
+    def count(self, key: str) -> int:
+        line = self.line(key)
+        count = line.whole(line.text, key)
+        if count < 0:
+            raise line.error(f"{key} must be at least 0, not {count}")
+        return count
+
+    def choice(self, key: str, *supported: str) -> str:
+        """A key's value, which must be one of these. The first stands for an absent key."""
+        line = self.values.get(key, Line(0, supported[0]))
+        if line.text.upper() not in supported:
+            raise line.error(
+                f"{key} {line.text[:40]!r} is not supported, only {' or '.join(supported)}"
+            )
+        return line.text.upper()
+
+    def rows(self, section: str) -> list[Line]:
+        if section not in self.sections:
+            raise InputError(f"{section} is missing")
+        return self.sections[section]
+
+    def table(self, section: str, size: int, *columns: str) -> list[list[float]]:
+        """The values of a section that has a row for each of the nodes 1 to `size`, in order."""
+        table = []
+        for node, line in enumerate(self.rows(section), 1):
+            first, *words = line.words("node", *columns)
+            if line.whole(first, "the node") != node:
+                raise line.error(f"expected node {node} in {section}, found {first}")
+            table.append(
+                [line.number(word, name) for word, name in zip(words, columns, strict=True)]
+            )
+        if len(table) != size:
+            raise InputError(f"{section} has {len(table)} rows, but the header announces {size}")
+        return table
+
+    def nodes(self, section: str) -> list[int]:
+        """The node numbers that a section lists, without the closing -1."""
+        nodes = [
+            line.whole(word, "the node")
+            for line in self.rows(section)
+            for word in line.text.split()
+        ]
+        return nodes[:-1] if nodes[-1:] == [-1] else nodes
+
+    def depot(self, demands: list[float]) -> int:
+        """The node number of the one depot."""
+        depots = self.nodes("DEPOT_SECTION")
+        if len(depots) != 1 or not 1 <= depots[0] <= len(demands):
+            raise InputError(
+                f"DEPOT_SECTION must list one node from 1 to {len(demands)}, not {depots[:9]}"
+            )
+        if demands[depots[0] - 1] != 0:
+            raise InputError(f"DEMAND_SECTION gives the depot, node {depots[0]}, a demand")
+        return depots[0]

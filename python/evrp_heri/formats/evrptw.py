@@ -1,0 +1,94 @@
+"""The E-VRPTW text files of Schneider, Stenger and Goeke."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from evrp_heri._errors import InputError
+from evrp_heri._files import read_text
+from evrp_heri._model.instance import Instance
+from evrp_heri.formats._lines import Line, rows_under, split_lines
+
+_HEADER = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
+_SETTINGS = {
+    "Q": "battery capacity",
+    "C": "load capacity",
+    "r": "consumption rate",
+    "g": "inverse charging rate",
+    "v": "speed",
+}
+_SETTING = re.compile(r"(\S+)\s[^/]*/([^/]*)/")
+
+
+def read(path: Path) -> Instance:
+    """A large fixed cost puts the fewest vehicles first."""
+    lines = rows_under(_HEADER, split_lines(read_text(path)))
+    settings = _settings([line for line in lines if "/" in line.text])
+    places: dict[str, list[dict[str, Any]]] = {"d": [], "c": [], "f": []}
+    for line in lines:
+        if "/" not in line.text:
+            kind, place = _place(line)
+            places[kind].append(place)
+    if len(places["d"]) != 1:
+        raise InputError(f"expected one row of Type d, the depot, found {len(places['d'])}")
+    depot = places["d"][0]
+    opens, closes = depot.pop("window")
+    for station in places["f"]:
+        station.update(kind="charge", power_kw=60 / settings["g"])
+        if station["window"][0] <= opens and closes <= station["window"][1]:
+            del station["window"]
+    out_and_back = sum(
+        2 * math.hypot(c["x"] - depot["x"], c["y"] - depot["y"]) for c in places["c"]
+    )
+    vehicle = {
+        "id": "vehicle",
+        "load_capacity": settings["C"],
+        "battery_kwh": settings["Q"],
+        "consumption_kwh_per_km": settings["r"],
+        "fixed_cost": max(10_000, round(out_and_back, -3)),
+        "shift": [opens, closes],
+    }
+    fields = {
+        "name": path.stem,
+        "travel": {"metric": "euclidean", "speed_kmh": 60 * settings["v"]},
+        "depots": [depot],
+        "customers": places["c"],
+        "stations": places["f"],
+        "vehicle_types": [vehicle],
+    }
+    return Instance.from_dict(fields)
+
+
+def _place(line: Line) -> tuple[str, dict[str, Any]]:
+    name, kind, *words = line.words(*_HEADER)
+    x, y, demand, ready, due, service = map(line.number, words, _HEADER[2:])
+    place = {"id": name, "x": x, "y": y, "window": [ready, due]}
+    kind = kind.lower()
+    if kind == "c":
+        return kind, place | {"demand": demand, "service_min": service}
+    if kind not in ("d", "f"):
+        raise line.error(f"Type must be d (depot), f (station) or c (customer), not {kind!r}")
+    if demand or service:
+        raise line.error(f"{name} is no customer, so its demand and ServiceTime must be 0")
+    return kind, place
+
+
+def _settings(lines: list[Line]) -> dict[str, float]:
+    settings: dict[str, float] = {}
+    for line in lines:
+        match = _SETTING.fullmatch(line.text)
+        if not match or match[1] not in _SETTINGS:
+            raise line.error(
+                f"expected one of {', '.join(_SETTINGS)} and its /value/: {line.text[:60]!r}"
+            )
+        key = match[1]
+        if key in settings:
+            raise line.error(f"{key} appears twice")
+        settings[key] = line.number(match[2], f"{key} ({_SETTINGS[key]})")
+        if key in "gv" and settings[key] <= 0:
+            raise line.error(f"{key} ({_SETTINGS[key]}) must be above 0")
+    for key, meaning in _SETTINGS.items():
+        if key not in settings:
+            raise InputError(f"the line for {key} ({meaning}) is missing; the file may be cut off")
+    return settings
