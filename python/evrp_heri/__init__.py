@@ -3,6 +3,7 @@
 from evrp_heri import _core
 from evrp_heri._check import check
 from evrp_heri._errors import InputError, UndrivableError
+from evrp_heri._generator import adapt_central, generate
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
@@ -38,7 +39,9 @@ __all__ = [
     "Unserved",
     "VehicleType",
     "Violation",
+    "adapt_central",
     "check",
+    "generate",
     "plan_charging",
     "read",
     "read_plan",

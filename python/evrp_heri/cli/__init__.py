@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from evrp_heri import InputError, UndrivableError, __version__
-from evrp_heri.cli import charge, check, convert, solve, status
+from evrp_heri.cli import charge, check, convert, generate, solve, status
 
 
 class _Commands(click.Group):
@@ -48,3 +48,4 @@ main.add_command(solve.command)
 main.add_command(check.command)
 main.add_command(charge.command)
 main.add_command(convert.command)
+main.add_command(generate.command)

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from evrp_heri import InputError, Instance, read
+from evrp_heri import InputError, Instance
+from evrp_heri._arguments import as_instance
 from evrp_heri._model.instance import Charging
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -47,7 +48,9 @@ search_options = _together(
 )
 
 
-def read_instance(path: Path, charging: Charging | None, plugs: tuple[str, ...]) -> Instance:
+def read_instance(
+    source: Instance | Path, charging: Charging | None, plugs: tuple[str, ...]
+) -> Instance:
     """Reads the instance and applies the overrides; a named station wins over the general count."""
     every_charger, by_id = None, {}
     for text in plugs:
@@ -56,7 +59,7 @@ def read_instance(path: Path, charging: Charging | None, plugs: tuple[str, ...])
             by_id[name] = _plug_count(count)
         else:
             every_charger = _plug_count(count)
-    instance = read(path)
+    instance = as_instance(source)
     if charging is not None or every_charger is not None:
         instance = instance.with_overrides(charging=charging, plugs=every_charger)
     return instance.with_overrides(plugs=by_id) if by_id else instance

@@ -1,0 +1,80 @@
+"""Seeded instances: new ones of three kinds, and the paper's adaptation of CENTRAL."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import Annotated, Literal
+
+from evrp_heri._arguments import as_instance
+from evrp_heri._errors import InputError
+from evrp_heri._files import FilePath
+from evrp_heri._generator.central import VEHICLE_COSTS, central, congested, station_pair
+from evrp_heri._generator.region import region
+from evrp_heri._model.instance import Instance
+from evrp_heri._validation import rules, validate
+
+Kind = Literal["central", "congested", "region"]
+KINDS = ("central", "congested", "region")
+
+_MOST_STATIONS = 1_000
+
+
+@dataclass
+class _Seed:
+    seed: Annotated[int, rules.whole(0, 2**64 - 1)]
+
+
+@dataclass
+class _Request(_Seed):
+    kind: Annotated[Kind, rules.one_of(*KINDS)]
+    customers: Annotated[int, rules.whole(0, rules.MOST_CUSTOMERS)]
+    stations: Annotated[int | None, rules.optional(rules.whole(1, _MOST_STATIONS))]
+
+
+def generate(kind: Kind, customers: int, *, stations: int | None = None, seed: int = 0) -> Instance:
+    """Makes an instance in which every customer can be served.
+
+    Args:
+        kind: `"central"` is the paper's: a far depot, and one charger and one swap station among
+            the customers. `"congested"` is the same with too few and too slow plugs. `"region"`
+            has towns around the depot, each with a station of limited capacity.
+        customers: How many.
+        stations: For a region only. By default one for every 50 customers, and at least 3.
+        seed: The same arguments give the same instance.
+    """
+    given = validate(
+        _Request, {"kind": kind, "customers": customers, "stations": stations, "seed": seed}
+    )
+    random, customers = Random(given["seed"]), given["customers"]
+    if kind == "region":
+        fields = region(
+            random, customers, given["stations"] or min(max(3, customers // 50), _MOST_STATIONS)
+        )
+    elif stations is None:
+        fields = (central if kind == "central" else congested)(random, customers)
+    else:
+        raise InputError(f'stations can be chosen for "region" only; "{kind}" always has two')
+    return Instance.from_dict({"name": f"{kind}-{customers}-seed{given['seed']}", **fields})
+
+
+def adapt_central(instance: Instance | FilePath, *, seed: int = 0) -> Instance:
+    """Adapts an original CENTRAL instance as section 5.1 of the paper does.
+
+    Each station becomes a charger with a plug for each bay and gets a swap station at random
+    within 2 km. Vehicles, energy and swaps get the prices of the paper's Table 1.
+    """
+    random = Random(validate(_Seed, {"seed": seed})["seed"])
+    fields = as_instance(instance).to_dict()
+    originals = fields["stations"]
+    if fields["travel"]["metric"] != "euclidean" or {s["kind"] for s in originals} != {"swap"}:
+        raise InputError(
+            "only an instance like an original CENTRAL file can be adapted: "
+            "euclidean travel, and swap stations only"
+        )
+    fields["stations"] = []
+    for number, old in enumerate(originals, 1):
+        suffix = str(number) if len(originals) > 1 else ""
+        fields["stations"] += station_pair(
+            random, old["x"], old["y"], old.get("capacity"), suffix=suffix
+        )
+    fields["vehicle_types"] = [vehicle | VEHICLE_COSTS for vehicle in fields["vehicle_types"]]
+    return Instance.from_dict(fields)

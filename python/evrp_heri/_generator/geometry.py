@@ -1,0 +1,20 @@
+"""Random points. They use `Random.random` alone, whose sequence Python keeps between versions."""
+
+import math
+from random import Random
+
+Point = tuple[float, float]
+
+
+def position(x: float, y: float) -> dict[str, float]:
+    """Coordinates to the nearest 10 m, which also hides how platforms differ in the last bit."""
+    return {"x": round(x, 2) + 0.0, "y": round(y, 2) + 0.0}
+
+
+def in_disc(random: Random, centre: Point, radius: float) -> Point:
+    distance, angle = radius * math.sqrt(random.random()), math.tau * random.random()
+    return centre[0] + distance * math.cos(angle), centre[1] + distance * math.sin(angle)
+
+
+def below(random: Random, limit: int) -> int:
+    return int(limit * random.random())

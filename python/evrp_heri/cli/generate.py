@@ -1,0 +1,26 @@
+"""`evrp-heri generate`."""
+
+from pathlib import Path
+
+import click
+
+from evrp_heri._generator import KINDS, Kind, generate
+from evrp_heri.cli.options import FILE
+
+
+@click.command("generate")
+@click.argument("kind", type=click.Choice(KINDS))
+@click.option("--customers", type=int, default=25, metavar="N", help="[default: 25]")
+@click.option("--stations", type=int, metavar="N", help="Of a region. [default: customers / 50]")
+@click.option("--seed", type=int, default=0, metavar="N", help="[default: 0]")
+@click.option("--out", type=FILE, required=True, metavar="INSTANCE.json", help="Where to write.")
+def command(kind: Kind, customers: int, stations: int | None, seed: int, out: Path) -> None:
+    """Write a random instance.
+
+    \b
+    central    the paper's kind: a far depot, one charger and one swap station
+    congested  the same with too few and too slow plugs
+    region     towns around a depot, each with a station of limited capacity
+    """
+    generate(kind, customers, stations=stations, seed=seed).write(out)
+    click.echo(f"Instance written to {out}", err=True)
