@@ -1,0 +1,72 @@
+"""Runs benchmark tables: `python -m benches DATA_FOLDER [TABLE ...]`."""
+
+import argparse
+import re
+import runpy
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from benches import cec2020, central, cvrp, evrpnl, evrptw, fixed_routes, pcafs, scale
+from benches.protocol import SECONDS_PER_CUSTOMER, Protocol
+from benches.table import Table
+
+TABLES: dict[str, Callable[[Protocol, Table], None]] = {
+    "haco": central.haco,
+    "central": central.central,
+    "against-haco": central.against_haco,
+    "congested": central.congested,
+    "pcafs": pcafs.pcafs,
+    "beijing": pcafs.beijing,
+    "cec2020": cec2020.cec2020,
+    "cvrp": cvrp.cvrp,
+    "xxl": cvrp.xxl,
+    "scale": scale.scale,
+    "threads": scale.threads,
+    "evrptw-partial": evrptw.small_partial,
+    "evrptw-full": evrptw.small_full,
+    "evrptw-large": evrptw.large,
+    "evrpnl": evrpnl.evrpnl,
+    "evrpnl-one-plug": evrpnl.one_plug,
+    "frvcpy": fixed_routes.beside_frvcpy,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
+    add = parser.add_argument
+    add("data", type=Path, help="the folder of benchmark sets")
+    add("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)} (default: all)")
+    add("--only", type=re.compile, default="", metavar="REGEX", help="instance names to run")
+    add("--seeds", type=int, nargs="+", metavar="SEED", help="default: 0 1 2, or 0 on long tables")
+    add("--seconds-per-customer", type=float, default=SECONDS_PER_CUSTOMER, metavar="S")
+    add("--threads", type=int, default=2)
+    add(
+        "--referee", type=Path, help="a Python file with judge(instance, plan), as a second checker"
+    )
+    add("--quiet", action="store_true", help="print the summaries only")
+    options = parser.parse_intermixed_args()
+    if unknown := [name for name in options.tables if name not in TABLES]:
+        parser.error(f"no table {unknown[0]!r}; choose from {', '.join(TABLES)}")
+
+    missed = 0
+    try:
+        protocol = Protocol(
+            data=options.data,
+            only=options.only,
+            chosen_seeds=options.seeds,
+            seconds_per_customer=options.seconds_per_customer,
+            threads=options.threads,
+            judge=runpy.run_path(str(options.referee))["judge"] if options.referee else None,
+        )
+        for name in options.tables or TABLES:
+            table = Table(name, quiet=options.quiet, command=sys.argv[1:])
+            TABLES[name](protocol, table)
+            missed += table.missed
+    except FileNotFoundError as error:
+        parser.error(f"{error.filename} is missing; docs/benchmarks.md describes the data folder")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,97 @@
+"""What all tables share: loading a set, and solving and checking under the same limits."""
+
+import csv
+import math
+import re
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import evrp_heri
+from evrp_heri import Instance, Plan, Result
+
+SECONDS_PER_CUSTOMER = 0.1
+
+Judge = Callable[[dict[str, Any], dict[str, Any]], tuple[float, list[str], list[str]]]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    path: Path
+    instance: Instance
+    reference: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Run:
+    result: Result
+    seconds: float
+
+    @property
+    def cost(self) -> float:
+        """Infinite for a plan that leaves a customer out, so that it meets no target."""
+        return self.result.cost if self.result.is_complete else math.inf
+
+    @property
+    def vehicles(self) -> int:
+        return len(self.result.plan.routes)
+
+
+def means(runs: list[Run]) -> dict[str, float]:
+    return {
+        "cost": fmean(run.cost for run in runs),
+        "vehicles": fmean(run.vehicles for run in runs),
+        "iterations": round(fmean(run.result.iterations for run in runs)),
+    }
+
+
+@dataclass(frozen=True)
+class Protocol:
+    data: Path
+    only: re.Pattern[str]
+    chosen_seeds: list[int] | None
+    seconds_per_customer: float
+    threads: int
+    judge: Judge | None
+
+    def seeds(self, count: int = 3) -> list[int]:
+        return self.chosen_seeds or list(range(count))
+
+    def time_limit(self, instance: Instance) -> float:
+        return self.seconds_per_customer * len(instance.customers)
+
+    def cases(self, folder: str, pattern: str, names: str = "") -> Iterator[Case]:
+        """The files of a set that match a glob pattern and a regex of names, in natural order."""
+        with (self.data / folder / "reference.csv").open(encoding="utf-8", newline="") as file:
+            rows = {row.pop("instance"): row for row in csv.DictReader(file)}
+        paths = (self.data / folder).glob(pattern)
+        for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda m: m[0].zfill(9), p.stem)):
+            if re.search(names, path.stem) and self.only.search(path.stem):
+                reference = {
+                    key: float(text) for key, text in rows.get(path.stem, {}).items() if text
+                }
+                yield Case(path.stem, path, evrp_heri.read(path), reference)
+
+    def run(self, instance: Instance, seed: int, **options: Any) -> Run:
+        options = {"time_limit": self.time_limit(instance), "threads": self.threads} | options
+        started = time.perf_counter()
+        result = evrp_heri.solve(instance, seed=seed, **options)
+        seconds = time.perf_counter() - started
+        self.check(instance, result.plan)
+        return Run(result, seconds)
+
+    def runs(self, instance: Instance, seeds: int = 3, **options: Any) -> list[Run]:
+        return [self.run(instance, seed, **options) for seed in self.seeds(seeds)]
+
+    def check(self, instance: Instance, plan: Plan) -> None:
+        """Ends the benchmark at an illegal plan."""
+        faults = [str(violation) for violation in evrp_heri.check(instance, plan).violations]
+        # `round_km` is this package's own field, which another checker would ignore.
+        if self.judge and not (fields := instance.to_dict())["travel"].get("round_km"):
+            faults += self.judge(fields, plan.to_dict())[1]
+        if faults:
+            raise RuntimeError(f"illegal plan for {instance.name}: {'; '.join(faults[:5])}")

@@ -1,0 +1,94 @@
+"""How the search grows with customers and with threads, on generated instances."""
+
+import math
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import fmean
+
+import evrp_heri
+from benches.protocol import Protocol, Run, means
+from benches.table import Table, gap
+
+_STATIONS = 200
+
+# Both sizes get the time of this many customers: 10 s under the protocol.
+_TIMED_AS_CUSTOMERS = 100
+
+
+def scale(protocol: Protocol, table: Table) -> None:
+    for customers in (1_000, 10_000):
+        if not protocol.only.search(name := f"region-{customers}"):
+            continue
+        runs, peaks = [], []
+        instance = evrp_heri.generate("region", customers, stations=_STATIONS)
+        for seed in protocol.seeds():
+            # A new process each time, so that the peak is this run's own.
+            with ProcessPoolExecutor(1, get_context("spawn")) as process:
+                run, peak = process.submit(
+                    _measure, replace(protocol, judge=None), instance, seed
+                ).result()
+            protocol.check(instance, run.result.plan)
+            runs.append(run)
+            peaks.append(peak)
+        first, rate = (
+            fmean(map(_first_plan_seconds, runs)),
+            fmean(map(_iterations_per_second, runs)),
+        )
+        table.add(
+            name, **means(runs), first_plan_s=first, per_second=round(rate), peak_mb=max(peaks)
+        )
+    table.summary(
+        "first complete plan of 10,000, s", table.column("first_plan_s", "region-10000"), ("<=", 10)
+    )
+    table.summary("peak memory, MB", table.column("peak_mb"), ("<=", 1000), max)
+    if len(table.rows) == 2:
+        small, large = table.rows
+        growth = large["first_plan_s"] / small["first_plan_s"]
+        table.summary("time to the first plan grows by", [growth], ("<=", 15))
+        kept = large["per_second"] / max(small["per_second"], 1)
+        table.summary("share of iterations per second kept", [kept], (">=", 0.5))
+
+
+def threads(protocol: Protocol, table: Table) -> None:
+    for instance in (evrp_heri.generate("central", 100), evrp_heri.generate("region", 300)):
+        if protocol.only.search(instance.name):
+            one, two = (means(protocol.runs(instance, threads=count)) for count in (1, 2))
+            speed_up, change = (
+                two["iterations"] / max(one["iterations"], 1),
+                gap(two["cost"], one["cost"]),
+            )
+            table.add(
+                instance.name, **two, one_thread=one["cost"], change=change, speed_up=speed_up
+            )
+    table.summary("iterations of 2 threads over 1", table.column("speed_up"), (">=", 1.7))
+    table.summary("change in mean cost, %", table.column("change"), ("<", 0))
+
+
+def _measure(protocol: Protocol, instance: evrp_heri.Instance, seed: int) -> tuple[Run, float]:
+    run = protocol.run(
+        instance, seed, time_limit=protocol.seconds_per_customer * _TIMED_AS_CUSTOMERS
+    )
+    return run, _peak_megabytes()
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "linux":
+        # `ru_maxrss` would include the parent's peak here.
+        return (
+            int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024e-6
+        )
+    else:
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1e-6
+
+
+def _first_plan_seconds(run: Run) -> float:
+    return next((step.seconds for step in run.result.history if not step.missing), math.inf)
+
+
+def _iterations_per_second(run: Run) -> float:
+    return run.result.iterations / max(run.seconds - _first_plan_seconds(run), 1e-3)
