@@ -9,6 +9,7 @@ use super::network::Network;
 use super::solution::Solution;
 use super::trip::Trip;
 use crate::model::Place;
+use crate::route::lone_trip;
 
 /// How many of a customer's cheapest trips are offered to the queues.
 const TRIPS_TRIED: usize = 8;
@@ -49,5 +50,9 @@ fn lone_trips(network: &Network, customer: Place) -> Vec<Trip> {
         .collect();
     trips.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.places.len().cmp(&b.places.len())));
     trips.truncate(TRIPS_TRIED);
+    if trips.is_empty() {
+        let route = lone_trip(network.instance, customer);
+        trips.extend(route.map(|route| Trip::from_route(network, &route)));
+    }
     trips
 }

@@ -25,6 +25,13 @@ impl Trip {
         Some(Self::with_charges(network, places, added_kwh))
     }
 
+    /// Adopts a legal route with the amounts that it charges.
+    pub fn from_route(network: &Network, route: &Route) -> Self {
+        let inner = &route.stops[1..route.stops.len() - 1];
+        let (places, added_kwh) = inner.iter().map(|stop| (stop.place, stop.added_kwh)).unzip();
+        Self::with_charges(network, places, added_kwh)
+    }
+
     fn with_charges(network: &Network, places: Vec<Place>, added_kwh: Vec<f64>) -> Self {
         let mut tasks = Vec::new();
         let (km, return_min, price) = drive(network, &places, &added_kwh, |stop, minutes| {

@@ -54,6 +54,19 @@ fn a_small_fleet_drives_the_fullest_routes() {
 }
 
 #[test]
+fn customers_beyond_the_node_sets_get_their_own_trips_and_share_the_plugs() {
+    let stations = [([90.0, 0.0], charger(1)), ([180.0, 0.0], charger(1))];
+    let mut instance = instance(&[[220.0, 0.0], [220.0, 0.0], [0.0, 60.0]], &stations);
+    instance.vehicle_types[0].load_capacity = 1.0;
+    let routes = run(&instance).unwrap();
+    let visits = |route: &Route| route.stops.iter().map(|stop| stop.place).collect::<Vec<_>>();
+    let driven: Vec<_> = routes.iter().map(visits).collect();
+    assert_eq!(driven, [[0, 4, 5, 1, 5, 4, 0], [0, 4, 5, 2, 5, 4, 0]]);
+    let (first, second) = (routes[0].stops[1], routes[1].stops[1]);
+    assert!(second.start_min >= first.start_min + first.added_kwh - 1e-9);
+}
+
+#[test]
 fn no_customers_need_no_routes() {
     assert_eq!(run(&instance(&[], &[])), Ok(Vec::new()));
 }
