@@ -83,6 +83,11 @@ def test_vrprep_costs_hours_and_turns_breakpoints_into_power(tmp_path: Path) -> 
     assert cost(instance) == pytest.approx(2 + 0.25 + 4 / 30)
 
 
+def test_columns_are_found_by_name_and_may_be_quoted(tmp_path: Path) -> None:
+    instance = read(tmp_path, "dat", "longitude\tlatitude", '"latitude"\t"longitude"')
+    assert (instance.depots[0].x, instance.depots[0].y) == (80, 0)
+
+
 def test_a_dat_file_gets_the_central_vehicle_and_an_eight_hour_shift(tmp_path: Path) -> None:
     fields = read(tmp_path, "dat").to_dict()
     station, vehicle = fields["stations"][0], fields["vehicle_types"][0]

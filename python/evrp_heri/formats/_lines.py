@@ -36,6 +36,12 @@ class Line:
             raise self.error(f"expected {expected}, found {len(words)}: {self.text[:60]!r}")
         return words
 
+    def cells(self, columns: tuple[str, ...]) -> dict[str, str]:
+        """The values by column, without the quotes that a spreadsheet may add."""
+        return {
+            name: word.strip('"') for name, word in zip(columns, self.words(*columns), strict=True)
+        }
+
     def number(self, word: str, name: str) -> float:
         return number(word, f"line {self.position}: {name}")
 
@@ -52,10 +58,10 @@ def split_lines(text: str) -> list[Line]:
     return [line for line in lines if line.text]
 
 
-def rows_under(header: tuple[str, ...], lines: list[Line]) -> list[Line]:
-    """The lines after the first, which must be this header."""
-    if lines[0].text.lower().split() != [name.lower() for name in header]:
-        raise lines[0].error(
-            f"expected the header {' '.join(header)!r}, found {lines[0].text[:80]!r}"
-        )
-    return lines[1:]
+def column_order(header: Line, names: tuple[str, ...]) -> tuple[str, ...]:
+    """These names, in the order in which a header lists them."""
+    by_word = {name.lower(): name for name in names}
+    words = [word.strip('"') for word in header.text.lower().split()]
+    if sorted(words) != sorted(by_word):
+        raise header.error(f"expected the header {' '.join(names)!r}, found {header.text[:80]!r}")
+    return tuple(by_word[word] for word in words)

@@ -8,7 +8,7 @@ from typing import Any
 from evrp_heri._errors import InputError
 from evrp_heri._files import read_text
 from evrp_heri._model.instance import Instance
-from evrp_heri.formats._lines import Line, rows_under, split_lines
+from evrp_heri.formats._lines import Line, column_order, split_lines
 
 _HEADER = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
 _SETTINGS = {
@@ -23,12 +23,13 @@ _SETTING = re.compile(r"(\S+)\s[^/]*/([^/]*)/")
 
 def read(path: Path) -> Instance:
     """A large fixed cost puts the fewest vehicles first."""
-    lines = rows_under(_HEADER, split_lines(read_text(path)))
+    header, *lines = split_lines(read_text(path))
+    columns = column_order(header, _HEADER)
     settings = _settings([line for line in lines if "/" in line.text])
     places: dict[str, list[dict[str, Any]]] = {"d": [], "c": [], "f": []}
     for line in lines:
         if "/" not in line.text:
-            kind, place = _place(line)
+            kind, place = _place(line, columns)
             places[kind].append(place)
     if len(places["d"]) != 1:
         raise InputError(f"expected one row of Type d, the depot, found {len(places['d'])}")
@@ -60,8 +61,8 @@ def read(path: Path) -> Instance:
     return Instance.from_dict(fields)
 
 
-def _place(line: Line) -> tuple[str, dict[str, Any]]:
-    name, kind, *words = line.words(*_HEADER)
+def _place(line: Line, columns: tuple[str, ...]) -> tuple[str, dict[str, Any]]:
+    name, kind, *words = map(line.cells(columns).__getitem__, _HEADER)
     x, y, demand, ready, due, service = map(line.number, words, _HEADER[2:])
     place = {"id": name, "x": x, "y": y, "window": [ready, due]}
     kind = kind.lower()
