@@ -9,6 +9,7 @@ mod run;
 
 use evrp_heri_core::check as checker;
 use evrp_heri_core::model::Place;
+use evrp_heri_core::search::FixedRoute;
 use evrp_heri_core::solve as entry;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
@@ -47,6 +48,9 @@ fn plan_charging<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let control = settings.control(py)?;
     let instance = instance.into_model(py)?;
+    let routes: Vec<_> = (routes.into_iter())
+        .map(|(vehicle_type, customers)| FixedRoute { vehicle_type, customers })
+        .collect();
     settings.run(py, &instance, &control, || entry::plan_charging(&instance, &routes, &control))
 }
 

@@ -2,8 +2,9 @@
 
 use crate::check::{Report, check};
 use crate::control::Control;
-use crate::haco;
-use crate::model::{Instance, Place, Plan, Route, Unserved};
+use crate::model::{Instance, Plan, Route, Unserved};
+use crate::search::FixedRoute;
+use crate::{haco, route, search};
 
 #[derive(Clone, Debug)]
 pub enum Method {
@@ -39,8 +40,8 @@ pub fn solve(
     initial: Option<&Plan>,
     control: &Control,
 ) -> Result<Solution, Error> {
-    let routes: Vec<Route> = match method {
-        Method::Auto => Err(Error::Unsupported("method \"auto\" is not available".into()))?,
+    let routes = match method {
+        Method::Auto => search::solve(instance, initial, control),
         Method::Haco(_) if initial.is_some() => {
             return Err(Error::Unsupported("method \"haco\" does not take `initial`".into()));
         }
@@ -55,17 +56,18 @@ pub fn solve(
     {
         best = given;
     }
-    let _ = cut_short;
+    best.plan.unserved = route::unserved(instance, &best.plan.routes, cut_short);
     Ok(best.reported(control))
 }
 
 /// Finds the charging for routes whose customers and order are fixed.
 pub fn plan_charging(
-    _instance: &Instance,
-    _routes: &[(Option<usize>, Vec<Place>)],
-    _control: &Control,
+    instance: &Instance,
+    routes: &[FixedRoute],
+    control: &Control,
 ) -> Result<Solution, Error> {
-    Err(Error::Unsupported("planning the charging of given routes is not available".into()))
+    let routes = search::charge_routes(instance, routes, control).map_err(Error::Undrivable)?;
+    Ok(checked(instance, routes)?.reported(control))
 }
 
 /// Runs the checker on the routes, with everyone who is not on them as unserved.
