@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -56,7 +55,7 @@ def _row(row: Any, index: int, size: int) -> Any:
         got = len(row) if rules.is_list(row) else shown(row)
         raise ValueError(f"must be square: row {index} needs {size} entries, got {got}")
     kinds = set(map(type, row))
-    if bool not in kinds and all(issubclass(kind, (Real, type(None))) for kind in kinds):
+    if all(map(rules.is_number_type, kinds - {type(None)})):
         cells = [math.inf if cell is None else cell for cell in row] if type(None) in kinds else row
         try:
             return np.array(cells, dtype=np.float64)

@@ -47,7 +47,12 @@ def items(item: CoreSchema, least: int = 0) -> CoreSchema:
 
 
 def is_number(value: object) -> bool:
-    return type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool))
+    return type(value) in (int, float) or is_number_type(type(value))
+
+
+def is_number_type(kind: type) -> bool:
+    # Both pass for integers, but a flag is no amount and a duration hides its unit.
+    return issubclass(kind, Real) and not issubclass(kind, (bool, np.timedelta64))
 
 
 def is_list(value: object) -> bool:
