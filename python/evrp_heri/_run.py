@@ -21,7 +21,7 @@ OnProgress = Callable[[Progress], object]
 
 _HEARTBEAT_SECONDS = 0.25
 # Held back from the time limit for checking the plan and building the result.
-_FINISH_SECONDS_PER_CUSTOMER = 8e-6
+_FINISH_SECONDS_PER_CUSTOMER = 1e-5
 
 _should_stop: ContextVar[Callable[[], bool] | None] = ContextVar("should_stop", default=None)
 
