@@ -12,7 +12,7 @@ pub use instance::{
 };
 pub use plan::{Plan, Route, Stop, Unserved};
 pub use steps::Steps;
-pub use travel::{Leg, Travel};
+pub use travel::{EARTH_RADIUS_KM, Leg, Travel};
 
 /// How far a finished plan may pass any limit.
 pub const TOLERANCE: f64 = 1e-6;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Place;
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 /// One drive. Both figures are infinite where there is no road.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -30,10 +30,7 @@ impl Travel {
         let driven = |km: f64, speed_kmh: f64| Leg { km, minutes: km * (60.0 / speed_kmh) };
         match self {
             Self::Euclidean { points, speed_kmh, round_km } => {
-                let (dx, dy) = (points[from][0] - points[to][0], points[from][1] - points[to][1]);
-                let km = (dx * dx + dy * dy).sqrt();
-                // The cast is an inline instruction where `round` would be a library call.
-                driven(if *round_km { (km + 0.5) as i64 as f64 } else { km }, *speed_kmh)
+                driven(Self::straight_km(points[from], points[to], *round_km), *speed_kmh)
             }
             Self::Haversine { points, speed_kmh, detour_factor } => {
                 driven(great_circle_km(points[from], points[to]) * detour_factor, *speed_kmh)
@@ -42,6 +39,13 @@ impl Travel {
                 Leg { km: km[from * size + to], minutes: minutes[from * size + to] }
             }
         }
+    }
+
+    #[inline(always)]
+    pub fn straight_km(a: [f64; 2], b: [f64; 2], round_km: bool) -> f64 {
+        let km = ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt();
+        // The cast is an inline instruction where `round` would be a library call.
+        if round_km { (km + 0.5) as i64 as f64 } else { km }
     }
 
     /// Whether no detour is ever shorter or quicker than the direct road.

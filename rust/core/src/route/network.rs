@@ -1,16 +1,11 @@
 //! The instance arranged for quick look-ups.
 
-use std::sync::Arc;
-
+use super::roads::Roads;
 use super::span::Span;
 use super::vehicle::Vehicle;
 use crate::model::{Instance, Leg, Place, Travel};
 use crate::schedule::Board;
 
-/// Up to so many places a table of distances beats working them out: it has to stay in the
-/// processor's cache to beat a square root, but not to beat trigonometry.
-const EUCLIDEAN_TABLE: usize = 500;
-const HAVERSINE_TABLE: usize = 800;
 /// A larger matrix is taken as asymmetric without a look.
 const SYMMETRY_CHECK: usize = 2500;
 
@@ -28,9 +23,8 @@ pub struct Network<'a> {
     pub queues: bool,
     /// Minutes per km, where all roads share one speed.
     pub pace: Option<f64>,
-    size: usize,
     first_station: Place,
-    km_table: Option<Arc<Vec<f64>>>,
+    roads: Roads<'a>,
 }
 
 impl<'a> Network<'a> {
@@ -50,20 +44,13 @@ impl<'a> Network<'a> {
             service[place] = Span::stop(customer.window, customer.service_min);
             demand[place] = customer.demand;
         }
-        let table = |most: usize| {
-            let km = |at: usize| instance.travel.leg(at / size, at % size).km;
-            (tabulate && size <= most).then(|| Arc::new((0..size * size).map(km).collect()))
-        };
-        let (km_table, pace, symmetric) = match &instance.travel {
-            Travel::Euclidean { speed_kmh, .. } => {
-                (table(EUCLIDEAN_TABLE), Some(60.0 / speed_kmh), true)
-            }
-            Travel::Haversine { speed_kmh, .. } => {
-                (table(HAVERSINE_TABLE), Some(60.0 / speed_kmh), true)
+        let (pace, symmetric) = match &instance.travel {
+            Travel::Euclidean { speed_kmh, .. } | Travel::Haversine { speed_kmh, .. } => {
+                (Some(60.0 / speed_kmh), true)
             }
             Travel::Matrix { km, .. } => {
                 let same = |a: Place| (0..a).all(|b| km[a * size + b] == km[b * size + a]);
-                (Some(km.clone()), None, tabulate && size <= SYMMETRY_CHECK && (0..size).all(same))
+                (None, tabulate && size <= SYMMETRY_CHECK && (0..size).all(same))
             }
         };
         let can_queue = |station| Board::new(station, instance.customers.len()).is_limited();
@@ -78,18 +65,14 @@ impl<'a> Network<'a> {
             symmetric,
             queues: limited.contains(&true),
             pace,
-            size,
             first_station: instance.station_places().start,
-            km_table,
+            roads: Roads::new(&instance.travel, size, tabulate),
         }
     }
 
     #[inline(always)]
     pub fn km(&self, from: Place, to: Place) -> f64 {
-        match &self.km_table {
-            Some(table) => table[from * self.size + to],
-            None => self.instance.travel.leg(from, to).km,
-        }
+        self.roads.km(from, to)
     }
 
     /// The driving time of a leg whose distance is known.

@@ -16,10 +16,12 @@ struct Entry {
 pub struct Memo<'a> {
     pub planner: Planner<'a>,
     entries: Vec<Entry>,
+    /// By how much a guess may be too low.
+    margin: f64,
 }
 
 impl<'a> Memo<'a> {
-    pub fn new(network: &'a Network<'a>) -> Self {
+    pub fn new(network: &'a Network<'a>, margin: f64) -> Self {
         let places = network.instance.place_count();
         let needed = !network.vehicles.iter().all(|vehicle| vehicle.plain);
         let size = if needed {
@@ -29,6 +31,7 @@ impl<'a> Memo<'a> {
         };
         Self {
             planner: Planner::new(network, places * places * 2),
+            margin,
             entries: vec![Entry::default(); size],
         }
     }
@@ -41,6 +44,15 @@ impl<'a> Memo<'a> {
 
     /// The cheapest plan, if it keeps within the budget.
     pub fn plan(&mut self, request: &Request) -> Option<(Bill, &[Refill])> {
+        self.plan_near(request, || f64::INFINITY)
+    }
+
+    /// The same, given a guess at its value. A tight budget makes the planner several times faster.
+    pub fn plan_near(
+        &mut self,
+        request: &Request,
+        guess: impl FnOnce() -> f64,
+    ) -> Option<(Bill, &[Refill])> {
         let at = self.look_up(request);
         let entry = &mut self.entries[at];
         if entry.bill.value(request.late_price) >= request.budget {
@@ -48,7 +60,15 @@ impl<'a> Memo<'a> {
         }
         if !entry.planned {
             entry.late_price = request.late_price;
-            match self.planner.plan(request, &mut entry.refills) {
+            let guess = guess() + self.margin;
+            let budgets = [guess]
+                .into_iter()
+                .filter(|&g| entry.bill.cost < g && g < request.budget)
+                .chain([request.budget]);
+            let mut plans = budgets.map(|budget| {
+                self.planner.plan(&Request { budget, ..*request }, &mut entry.refills)
+            });
+            match plans.find_map(|plan| plan) {
                 Some(bill) => (entry.planned, entry.bill) = (true, bill),
                 None => {
                     entry.bill.cost = request.budget;

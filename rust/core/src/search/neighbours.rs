@@ -6,6 +6,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::model::{Instance, Place, Travel};
+use crate::route::on_sphere;
 
 const COUNT: usize = 100;
 
@@ -20,10 +21,7 @@ pub struct Neighbours<'a> {
 fn position(travel: &Travel, place: Place) -> Option<[f64; 3]> {
     match travel {
         Travel::Euclidean { points, .. } => Some([points[place][0], points[place][1], 0.0]),
-        Travel::Haversine { points, .. } => {
-            let [lat, lon] = points[place].map(f64::to_radians);
-            Some([lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()])
-        }
+        Travel::Haversine { points, .. } => Some(on_sphere(points[place])),
         Travel::Matrix { .. } => None,
     }
 }

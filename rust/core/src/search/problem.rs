@@ -1,5 +1,6 @@
 //! What all threads of a search know and never change.
 
+use super::detours::Rows;
 use super::neighbours::Neighbours;
 use crate::model::{Leg, Place, Travel};
 use crate::route::{Network, Vehicle, at_most};
@@ -10,6 +11,7 @@ const SAMPLE: usize = 200;
 pub struct Problem<'a> {
     pub network: &'a Network<'a>,
     pub neighbours: Neighbours<'a>,
+    pub rows: Rows,
     /// The cost of driving between near customers: the unit of temperature.
     pub hop_cost: f64,
     /// The minutes of such a drive.
@@ -70,15 +72,17 @@ impl<'a> Problem<'a> {
             .iter()
             .any(|c| c.window.earliest > 0.0 || c.window.latest.is_finite());
         let farthest_km = largest(&mut depot_legs().chain(hops()).map(|leg| leg.km));
+        let no_road_km = match instance.travel {
+            Travel::Matrix { .. } => 100.0 * farthest_km.max(1.0),
+            _ => f64::INFINITY,
+        };
         Self {
             network,
             hop_cost: if hop_cost > 0.0 { hop_cost } else { (stem_cost / 100.0).max(1e-6) },
             hop_min: mean(hops().map(|leg| leg.minutes)).max(1e-6),
             missing_cost: 10.0 * (dearest_route + dearest_skip).max(1e-3),
-            no_road_km: match instance.travel {
-                Travel::Matrix { .. } => 100.0 * farthest_km.max(1.0),
-                _ => f64::INFINITY,
-            },
+            no_road_km,
+            rows: Rows::new(network, no_road_km),
             waits: windows || instance.stations.iter().any(|s| s.window.earliest > 0.0),
             reversible: network.symmetric && !windows,
             neighbours,

@@ -124,13 +124,13 @@ impl Worker<'_> {
 
     /// Places the stations of a touched tour anew; without any, if it cannot be driven as it is.
     pub(super) fn replan(&mut self, seat: usize) {
+        self.draft.tours[seat].list_customers(self.problem);
+        let drivable = self.plan_unqueued(seat, f64::INFINITY).is_some();
         let tour = &mut self.draft.tours[seat];
-        tour.list_customers(self.problem);
-        let request = self.prices.request(tour.trip.kind, &tour.trip.customers, f64::INFINITY);
-        let (bill, refills) = self.memo.plan(&request).unwrap_or_default();
-        tour.trip.refills.clear();
-        tour.trip.refills.extend_from_slice(refills);
-        tour.trip.bill = bill;
+        if !drivable {
+            tour.trip.refills.clear();
+            tour.trip.bill = Default::default();
+        }
         tour.follow_trip(self.problem);
     }
 }

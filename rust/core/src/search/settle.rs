@@ -94,12 +94,15 @@ impl Worker<'_> {
 
     /// Gives a touched tour its cheapest stops with all plugs free, and returns its value.
     pub(super) fn plan_unqueued(&mut self, seat: usize, budget: f64) -> Option<f64> {
-        let trip = &mut self.draft.tours[seat].trip;
-        let (bill, refills) =
-            self.memo.plan(&self.prices.request(trip.kind, &trip.customers, budget + 1e-7))?;
-        trip.refills.clear();
-        trip.refills.extend_from_slice(refills);
-        trip.bill = bill;
+        let (problem, prices, tour) = (self.problem, self.prices, &mut self.draft.tours[seat]);
+        let customers = std::mem::take(&mut tour.trip.customers);
+        let request = prices.request(tour.trip.kind, &customers, budget + 1e-7);
+        let plan = self.memo.plan_near(&request, || tour.likely_value(problem, prices.late));
+        tour.trip.customers = customers;
+        let (bill, refills) = plan?;
+        tour.trip.refills.clear();
+        tour.trip.refills.extend_from_slice(refills);
+        tour.trip.bill = bill;
         Some(bill.value(self.prices.late))
     }
 

@@ -2,8 +2,8 @@
 
 use super::corridor::Corridor;
 use super::problem::Problem;
-use crate::model::Place;
-use crate::route::{Span, Trip, Vehicle};
+use crate::model::{Place, ROUNDING};
+use crate::route::{Span, Trip, Vehicle, at_least, at_most};
 
 #[derive(Debug, Default)]
 pub struct Tour {
@@ -23,6 +23,7 @@ pub struct Tour {
 pub struct Sums {
     pub customers: usize,
     pub load: f64,
+    pub capacity: f64,
     /// The cost of a km more, with its energy.
     pub rate: f64,
     /// An estimate of the cost without wages.
@@ -31,14 +32,6 @@ pub struct Sums {
     pub avoidable: f64,
     /// The longest day less the time spent driving, serving and at stations.
     pub spare_min: f64,
-}
-
-/// The effect of a customer more.
-pub struct Estimate {
-    pub before: Span,
-    pub after: Span,
-    /// Energy that the tour's stations could not supply.
-    pub lacking_kwh: f64,
 }
 
 impl Tour {
@@ -119,6 +112,7 @@ impl Tour {
         self.sums = Sums {
             customers: trip.customers.len(),
             load: network.load(&trip.customers),
+            capacity: vehicle.load_capacity,
             rate: vehicle.cost_per_km + price * vehicle.consumption_kwh_per_km,
             money,
             avoidable: money - direct,
@@ -197,27 +191,64 @@ impl Tour {
         }
     }
 
-    /// What putting a customer after the node at `at` would do, given the km to it and from it.
+    /// The tour's timing and the energy that its stations cannot supply, read off at one point.
     #[inline]
-    pub fn estimate(
+    pub fn summary(&mut self, problem: &Problem, vehicle: &Vehicle, at: usize) -> (Span, f64) {
+        let (km, minutes) = (self.legs[at], self.leg_min(problem, at));
+        let (ahead, behind) = self.around(problem, vehicle, at);
+        ahead.join(vehicle, km, minutes, behind)
+    }
+
+    /// The same with a customer after the node at `at`, given the km to it and from it.
+    /// `None` if that is plainly more than `most_late` minutes late.
+    #[inline(always)]
+    pub fn with(
         &mut self,
         problem: &Problem,
         vehicle: &Vehicle,
         at: usize,
         customer: Place,
         km: [f64; 2],
-    ) -> Estimate {
+        most_late: f64,
+    ) -> Option<(Span, f64)> {
+        let to_min = problem.minutes(self.nodes[at], customer, km[0]);
+        let onward_min = problem.minutes(customer, self.nodes[at + 1], km[1]);
+        let (ahead, behind) = self.around(problem, vehicle, at);
+        if problem.waits {
+            let service = problem.network.service[customer];
+            let start = at_least(ahead.span.earliest_end() + to_min, service.earliest);
+            let last_start =
+                at_most(behind.span.latest - onward_min - service.duration, service.latest);
+            if ahead.span.late + behind.span.late + start - last_start > most_late + ROUNDING {
+                return None;
+            }
+        }
+        let served = ahead.extend::<true>(problem.network, vehicle, km[0], to_min, customer);
+        Some(served.join(vehicle, km[1], onward_min, behind))
+    }
+
+    /// What the tour would cost with its stations as they are; infinite if they do not suffice.
+    pub fn likely_value(&mut self, problem: &Problem, late_price: f64) -> f64 {
+        let vehicle = &problem.network.vehicles[self.trip.kind];
+        let (span, lacking_kwh) =
+            self.summary(problem, vehicle, self.ahead.len().clamp(1, self.legs.len()) - 1);
+        let time_cost = if vehicle.timed { vehicle.time_cost(span, late_price) } else { 0.0 };
+        if lacking_kwh > 0.0 { f64::INFINITY } else { self.sums.money + time_cost }
+    }
+
+    /// The summaries up to the node at `at` and from the next one on.
+    #[inline(always)]
+    fn around(
+        &mut self,
+        problem: &Problem,
+        vehicle: &Vehicle,
+        at: usize,
+    ) -> (&Corridor, &Corridor) {
         let from_end = self.nodes.len() - 2 - at;
         if self.ahead.len() <= at || self.behind.len() <= from_end {
             self.summarise(problem, vehicle, at, from_end);
         }
-        let (ahead, behind) = (&self.ahead[at], &self.behind[from_end]);
-        let to_min = problem.minutes(self.nodes[at], customer, km[0]);
-        let onward_min = problem.minutes(customer, self.nodes[at + 1], km[1]);
-        let served = ahead.extend::<true>(problem.network, vehicle, km[0], to_min, customer);
-        let (after, lacking_kwh) = served.join(vehicle, km[1], onward_min, behind);
-        let (before, _) = ahead.join(vehicle, self.legs[at], self.leg_min(problem, at), behind);
-        Estimate { before, after, lacking_kwh }
+        (&self.ahead[at], &self.behind[from_end])
     }
 
     fn summarise(&mut self, problem: &Problem, vehicle: &Vehicle, at: usize, from_end: usize) {

@@ -3,9 +3,9 @@
 use super::dice::Dice;
 use super::draft::Draft;
 use super::memo::Memo;
+use super::offers::Offer;
 use super::prices::Prices;
 use super::problem::Problem;
-use super::recreate::Offer;
 use super::solution::Solution;
 use crate::model::Place;
 use crate::route::{Effort, Request};
@@ -39,6 +39,8 @@ pub struct Scratch {
     /// For each tour, the last `stamp` under which it was looked at.
     pub seen: Vec<u64>,
     pub stamp: u64,
+    pub seats: Vec<usize>,
+    pub detours: Vec<f64>,
     pub unsure: Vec<Offer>,
     pub sequence: Vec<Place>,
     pub floors: Vec<f64>,
@@ -51,7 +53,7 @@ impl<'a> Worker<'a> {
             problem,
             doubtful,
             dice,
-            memo: Memo::new(problem.network),
+            memo: Memo::new(problem.network, knob!("MARGIN", 0.05) * problem.hop_cost),
             draft: Draft::default(),
             prices: Prices::natural(problem).times(knob!("P0", 10.0)),
             absence_cost: vec![0.0; doubtful.len()],
