@@ -2,6 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+#[macro_use]
+#[path = "search/knob.rs"]
+mod knob;
 pub mod check;
 pub mod control;
 pub mod haco;

@@ -1,7 +1,7 @@
 //! Ruin and recreate under simulated annealing.
 
 use super::clock::Clock;
-use super::prices::{Prices, Thermostat};
+use super::prices::Thermostat;
 use super::worker::Worker;
 
 /// How often the temperature is set and the iterations are reported.
@@ -24,57 +24,40 @@ impl Heat {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Goal {
-    /// Use all the time.
-    Cheapest,
-    /// Stop at the first legal plan that misses no more required customers than this.
-    Legal { missing: usize },
-}
-
 impl Worker<'_> {
-    /// Runs until the clock shows `until`. Returns whether it stopped early, at its goal.
-    pub(super) fn anneal(&mut self, heat: Heat, clock: &mut Clock, until: f64, goal: Goal) -> bool {
-        let natural = Prices::natural(self.problem);
-        let (floor, mut ceiling) = (natural.times(knob!("PMIN", 0.1)), natural.times(1e12));
-        let mut thermostat = Thermostat::default();
+    /// Anneals until the clock is used up, passing through late and overloaded plans.
+    pub(super) fn anneal(&mut self, heat: Heat, clock: &mut Clock) {
+        let mut thermostat = Thermostat::new(self.problem);
+        self.iterate(heat, clock, |worker| {
+            thermostat.observe(&worker.draft, &mut worker.prices);
+            true
+        });
+    }
+
+    /// Iterates until the clock is used up, or `go_on` says no.
+    pub(super) fn iterate(
+        &mut self,
+        heat: Heat,
+        clock: &mut Clock,
+        mut go_on: impl FnMut(&mut Self) -> bool,
+    ) {
         let (from, first) = (clock.progress(), clock.done);
-        let mut temperature = heat.first;
-        let reached = loop {
-            let progress = clock.progress();
-            if progress >= until || self.draft.customers.is_empty() {
-                break false;
+        let (mut progress, mut temperature) = (from, heat.first);
+        while progress < 1.0 && !self.draft.customers.is_empty() {
+            if !go_on(self) {
+                break;
             }
             if self.accepts_change(temperature) {
                 self.draft.keep_if_best();
             }
-            if self.prices.late.is_finite() {
-                thermostat.observe(self.problem, &self.draft, &mut self.prices, floor, ceiling);
-            } else {
-                for &c in &self.draft.absent {
-                    if self.problem.is_required(c) {
-                        self.absence_cost[c] += knob!("WSTEP", 0.1) * self.problem.hop_cost;
-                    }
-                }
-            }
             clock.done += 1;
             if (clock.done - first) % BATCH == 0 {
                 clock.control.count_iterations(BATCH);
-                let share = (progress - from) / (until - from);
-                temperature = heat.at(share);
-                if self.most_vehicles != usize::MAX {
-                    ceiling = natural.times(
-                        knob!("C0", 3.0) * (knob!("C1", 100.0) / knob!("C0", 3.0)).powf(share),
-                    );
-                }
+                temperature = heat.at((progress - from) / (1.0 - from));
             }
-            if matches!(goal, Goal::Legal { missing } if self.draft.is_legal() && self.draft.score.missing <= missing)
-            {
-                break true;
-            }
-        };
+            progress = clock.progress();
+        }
         clock.control.count_iterations((clock.done - first) % BATCH);
-        reached
     }
 
     /// One iteration. The threshold is drawn first, so that a hopeless change is dropped early.

@@ -30,6 +30,8 @@ pub struct Draft {
     pub saved: Vec<Tour>,
     /// The customers that it has taken up, with their former seats.
     pub moved: Vec<(Place, u32)>,
+    /// Those that it has moved from tour to tour before that.
+    reseated: Vec<(Place, u32)>,
     touched_stations: Vec<Place>,
     saved_boards: Vec<Board>,
     closed: Vec<usize>,
@@ -84,7 +86,7 @@ impl Draft {
             tour.trip = trip;
             tour.follow_trip(problem);
             draft.late_tours += usize::from(tour.trip.bill.late > 0.0);
-            draft.overloaded_tours += usize::from(is_overloaded(problem, &tour));
+            draft.overloaded_tours += usize::from(tour.is_overloaded());
             draft.tours.push(tour);
             draft.changed_tours.mark(at);
         }
@@ -156,6 +158,10 @@ impl Draft {
         self.moved.push((customer, std::mem::replace(&mut self.seats[customer], ABSENT)));
     }
 
+    pub fn reseat(&mut self, customer: Place, tour: usize) {
+        self.reseated.push((customer, std::mem::replace(&mut self.seats[customer], tour as u32)));
+    }
+
     /// A touched tour with a vehicle and no customers yet.
     pub fn open_tour(&mut self, problem: &Problem, kind: usize) -> usize {
         let reusable = self
@@ -206,7 +212,7 @@ impl Draft {
         for (station, saved) in self.touched_stations.drain(..).zip(&mut self.saved_boards) {
             std::mem::swap(&mut self.calendar[station], saved);
         }
-        for (customer, seat) in self.moved.drain(..).rev() {
+        for (customer, seat) in self.moved.drain(..).chain(self.reseated.drain(..)) {
             self.seats[customer] = seat;
         }
     }
@@ -226,11 +232,12 @@ impl Draft {
             self.score.cost += tour.trip.bill.cost - saved.trip.bill.cost;
             self.late_tours += usize::from(tour.trip.bill.late > 0.0);
             self.late_tours -= usize::from(saved.trip.bill.late > 0.0);
-            self.overloaded_tours += usize::from(is_overloaded(problem, tour));
-            self.overloaded_tours -= usize::from(is_overloaded(problem, saved));
+            self.overloaded_tours += usize::from(tour.is_overloaded());
+            self.overloaded_tours -= usize::from(saved.is_overloaded());
             self.changed_tours.mark(at);
         }
         self.touched_stations.drain(..).for_each(|station| self.changed_stations.mark(station));
+        self.reseated.clear();
         while let Some((customer, seat)) = self.moved.pop() {
             match (seat == ABSENT, self.seats[customer] == ABSENT) {
                 (false, true) => {
@@ -268,8 +275,4 @@ impl Draft {
         }
         true
     }
-}
-
-fn is_overloaded(problem: &Problem, tour: &Tour) -> bool {
-    problem.network.vehicles[tour.trip.kind].overload(tour.sums.load) > 0.0
 }

@@ -1,7 +1,7 @@
 //! Tries to do with a vehicle less. Annealing alone rarely gets there: a tour costs nearly as
 //! much with one customer as with all of them.
 
-use super::anneal::{Goal, Heat};
+use super::anneal::Heat;
 use super::clock::Clock;
 use super::prices::Prices;
 use super::problem::Problem;
@@ -46,39 +46,87 @@ impl Solution {
 }
 
 impl Worker<'_> {
-    /// Dissolves one of the legal draft's smaller tours, and anneals with a vehicle less until
-    /// the plan is legal again. Returns whether it got there in time.
-    pub(super) fn shed_tour(&mut self, heat: Heat, clock: &mut Clock, until: f64) -> bool {
+    /// Sheds one tour after another from the legal draft. Returns the last plan that was whole.
+    pub(super) fn shed_tours(&mut self, heat: Heat, clock: &mut Clock) -> Solution {
+        let mut whole = self.draft.solution();
+        while whole.may_shed(self.problem)
+            && self.shed_tour(heat.between(knob!("SH0", 0.1), knob!("SH1", 0.4)), clock)
+        {
+            whole = self.draft.solution();
+        }
+        whole
+    }
+
+    /// Dissolves one of the legal draft's smaller tours, and tries to seat its customers on the
+    /// others. Returns whether it did.
+    fn shed_tour(&mut self, heat: Heat, clock: &mut Clock) -> bool {
         let missing = self.draft.score.missing;
         let open = (0..self.draft.tours.len()).filter(|&seat| self.draft.tours[seat].is_open());
         let ranked = open.map(|seat| {
             (self.draft.tours[seat].sums.customers as f64 * (1.0 + self.dice.unit()), seat)
         });
         let Some((_, seat)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
-        self.prices = Prices::natural(self.problem).times(knob!("C0", 3.0));
-        let hard = self.dice.chance(knob!("HARD", 1.0));
-        if hard {
-            self.prices = Prices::STRICT;
-            for &c in &self.draft.customers {
-                if self.problem.is_required(c) {
-                    self.absence_cost[c] = knob!("W0", 10.0) * self.problem.hop_cost;
-                }
-            }
-        }
-        self.most_vehicles = self.draft.vehicles - 1;
-        (self.daring, self.free_tour) = (false, false);
+        let soft = self.turn_strict(self.draft.vehicles - 1, knob!("W0", 10.0));
         let customers = self.draft.touch(seat).trip.customers.clone();
         self.draft.close_tour(seat);
         customers.iter().for_each(|&customer| self.draft.take_up(customer));
-        self.loose.extend(customers);
-        if !(self.recreate(f64::MAX) && self.settle(f64::MAX)) {
-            self.draft.roll_back();
-            return false;
-        }
+        self.book_touched(0.0);
         self.draft.commit(self.problem);
-        self.draft.keep_if_best();
-        let done = self.anneal(heat, clock, until, Goal::Legal { missing });
-        self.prices = Prices::natural(self.problem).times(knob!("P0", 10.0));
-        done
+
+        let patience = knob!("PATIENCE", 600.0) * self.draft.customers.len() as f64;
+        let (mut fewest, mut waited) = (usize::MAX, 0.0);
+        self.iterate(heat, clock, |worker| {
+            worker.press_for_absent(knob!("WSTEP", 0.1));
+            let left = worker.draft.score.missing.saturating_sub(missing);
+            if left < fewest {
+                (fewest, waited) = (left, 0.0);
+            }
+            // The more are left, the sooner a standstill shows that the fleet is too small.
+            waited += (fewest * fewest).min(30) as f64;
+            fewest > 0 && waited < patience
+        });
+        if knob!("LOG", 0.0) > 0.0 {
+            eprintln!("  shed to {} fewest {fewest} at {}", self.draft.vehicles, clock.done);
+        }
+        self.prices = soft;
+        self.draft.score.missing <= missing
+    }
+
+    /// Anneals a legal draft without ever breaking a rule; instead, customers may be absent.
+    pub(super) fn anneal_strictly(&mut self, heat: Heat, clock: &mut Clock) {
+        let soft = self.turn_strict(self.draft.vehicles, knob!("V0", 5.0));
+        let mut count = 0;
+        self.iterate(heat, clock, |worker| {
+            worker.press_for_absent(knob!("VSTEP", 0.02));
+            count += 1;
+            if count % 100 == 0 {
+                let floor = knob!("V0", 5.0) * worker.problem.hop_cost;
+                for &c in &worker.draft.customers {
+                    if worker.problem.is_required(c) {
+                        worker.absence_cost[c] = floor
+                            + (worker.absence_cost[c] - floor) * (1.0 - knob!("VDECAY", 0.003));
+                    }
+                }
+            }
+            true
+        });
+        self.prices = soft;
+    }
+
+    /// Forbids lateness, overload and more vehicles, and makes absence cheap.
+    /// Returns the former prices.
+    fn turn_strict(&mut self, most_vehicles: usize, hops: f64) -> Prices {
+        self.most_vehicles = most_vehicles;
+        for &customer in self.draft.customers.iter().filter(|&&c| self.problem.is_required(c)) {
+            self.absence_cost[customer] = hops * self.problem.hop_cost;
+        }
+        std::mem::replace(&mut self.prices, Prices::STRICT)
+    }
+
+    /// The longer a customer is absent, the dearer that gets, until it pushes an easier one out.
+    fn press_for_absent(&mut self, hops: f64) {
+        for &customer in self.draft.absent.iter().filter(|&&c| self.problem.is_required(c)) {
+            self.absence_cost[customer] += hops * self.problem.hop_cost;
+        }
     }
 }

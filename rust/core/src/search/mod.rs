@@ -1,10 +1,9 @@
 //! The default engine.
 
-#[macro_use]
-mod knob;
 mod anneal;
 mod clock;
 mod corridor;
+mod cross;
 mod detours;
 mod dice;
 mod draft;

@@ -43,36 +43,33 @@ impl Prices {
 }
 
 /// Counts how often the draft keeps each rule.
-#[derive(Default)]
 pub struct Thermostat {
+    natural: Prices,
     seen: usize,
     on_time: usize,
     within_load: usize,
 }
 
 impl Thermostat {
+    pub fn new(problem: &Problem) -> Self {
+        Self { natural: Prices::natural(problem), seen: 0, on_time: 0, within_load: 0 }
+    }
+
     /// Notes the draft's state, and now and then moves the prices.
     #[inline]
-    pub fn observe(
-        &mut self,
-        problem: &Problem,
-        draft: &Draft,
-        prices: &mut Prices,
-        floor: Prices,
-        ceiling: Prices,
-    ) {
+    pub fn observe(&mut self, draft: &Draft, prices: &mut Prices) {
         self.seen += 1;
         self.on_time += usize::from(draft.late_tours == 0);
         self.within_load += usize::from(draft.overloaded_tours == 0);
         if self.seen < knob!("PWIN", 100.0) as usize {
             return;
         }
-        let _ = problem;
+        let (floor, ceiling) = (self.natural.times(knob!("PMIN", 0.3)), self.natural.times(1e12));
         let factor = |kept: usize| {
-            (knob!("PSTEP", 0.1) * (knob!("PSHARE", 0.3) - kept as f64 / self.seen as f64)).exp()
+            (knob!("PSTEP", 0.1) * (knob!("PSHARE", 0.5) - kept as f64 / self.seen as f64)).exp()
         };
         prices.late = (prices.late * factor(self.on_time)).clamp(floor.late, ceiling.late);
         prices.load = (prices.load * factor(self.within_load)).clamp(floor.load, ceiling.load);
-        *self = Self::default();
+        (self.seen, self.on_time, self.within_load) = (0, 0, 0);
     }
 }

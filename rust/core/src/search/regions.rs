@@ -1,7 +1,7 @@
 //! The strategy for large plans: one long cooling, in rounds. Each round cuts the plan anew into
 //! parts, which the threads share out.
 
-use super::anneal::{Goal, Heat};
+use super::anneal::Heat;
 use super::clock::Clock;
 use super::solution::Solution;
 use super::team::Team;
@@ -29,7 +29,7 @@ impl<'a> Team<'a> {
             let heat = heat.between(stage(self.progress), stage(self.progress + share));
             current =
                 self.round(&current, knob!("PART", 400.0) as usize, share, |worker, clock| {
-                    worker.anneal(heat, clock, 1.0, Goal::Cheapest);
+                    worker.anneal(heat, clock);
                     (worker.draft.solution(), worker.draft.best())
                 });
         }
@@ -49,15 +49,7 @@ impl<'a> Team<'a> {
                 &current,
                 knob!("SHEDPART", 100.0) as usize,
                 knob!("SHEDSHARE", 0.03),
-                |worker, clock| {
-                    let mut legal = worker.draft.solution();
-                    while legal.may_shed(worker.problem)
-                        && worker.shed_tour(heat.between(0.3, 0.7), clock, 1.0)
-                    {
-                        legal = worker.draft.solution();
-                    }
-                    (legal, worker.draft.best())
-                },
+                |worker, clock| (worker.shed_tours(heat, clock), worker.draft.best()),
             );
             failures = if current.trips.len() < vehicles { 0 } else { failures + 1 };
         }

@@ -1,61 +1,61 @@
 //! The strategy for small plans: many coolings, each on one thread, from the best plans so far.
 
-use super::anneal::{Goal, Heat};
+use super::anneal::Heat;
 use super::clock::Clock;
 use super::solution::Solution;
 use super::team::Team;
 use super::worker::Worker;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Aim {
-    Improve,
-    ImproveWithSameFleet,
-    ShedVehicles,
+/// What one thread does in one round, in this order.
+struct Job {
+    start: Solution,
+    shed: bool,
+    strict: bool,
+    heat: Heat,
 }
 
 impl Team<'_> {
     pub(super) fn search_by_restarts(&mut self) {
         // The best plan among those with the fewest vehicles.
         let mut leanest = self.best.clone();
-        let (mut jobs_done, mut failures) = (0, 0);
+        let (mut rounds, mut failures) = (0, 0);
         while !self.is_done() {
             let threads = self.workers.len();
-            let length = knob!("CYCLE", 10.0) * (self.customers() as f64).powi(2) + 500.0;
-            let mut share = length * threads as f64 / self.expected_iterations();
-            let may_shed = leanest.may_shed(self.problem);
-            if jobs_done == 0 {
-                share = share.min(0.03);
-            } else if may_shed && self.progress < knob!("SHEDEND", 0.6) {
-                share = share.min(knob!("SHEDMAX", 0.1));
+            let length = knob!("CYCLE", 7.0) * (self.customers() as f64).powi(2) + 500.0;
+            let mut share =
+                (length * threads as f64 / self.expected_iterations()).min(knob!("MAXSHARE", 0.2));
+            if rounds == 0 {
+                share = share.min(0.02);
             }
+            // The last round only polishes.
+            let polish = self.progress >= 0.95;
+            share = share.min(if polish { 1.0 } else { 0.95 - self.progress + 1e-9 });
+            let may_shed = rounds > 0
+                && self.progress < knob!("SHEDEND", 0.7)
+                && leanest.may_shed(self.problem);
+            let near = leanest.trips.len() < self.best.trips.len()
+                && leanest.score(self.problem).cost < 1.03 * self.best_score.cost;
             let heat = self.heat();
-            let jobs: Vec<_> = (jobs_done..jobs_done + threads)
-                .map(|job| {
-                    let near = leanest.score(self.problem).cost < 1.03 * self.best_score.cost;
-                    if job < threads {
-                        (Aim::Improve, self.best.clone())
-                    } else if may_shed
-                        && self.progress < knob!("SHEDEND", 0.6)
-                        && (failures < 2 || job % 2 == 1)
-                    {
-                        (Aim::ShedVehicles, leanest.clone())
-                    } else if leanest.trips.len() < self.best.trips.len()
-                        && near
-                        && self.dice.chance(0.4)
-                    {
-                        (Aim::ImproveWithSameFleet, leanest.clone())
-                    } else if self.dice.chance(knob!("SAME", 0.0)) {
-                        (Aim::ImproveWithSameFleet, self.best.clone())
+            let jobs: Vec<_> = (0..threads)
+                .map(|thread| {
+                    let shed = may_shed && (failures < 2 || (rounds + thread) % 2 == 0);
+                    let lean = shed || (near && self.dice.chance(0.4));
+                    let cooler = if polish {
+                        0.6
                     } else {
-                        (Aim::Improve, self.best.clone())
+                        knob!("COOLER", 0.7) * self.progress * self.dice.unit()
+                    };
+                    Job {
+                        start: if lean { leanest.clone() } else { self.best.clone() },
+                        shed,
+                        strict: rounds > 0 && self.dice.chance(knob!("STRICT", 0.3)),
+                        heat: heat.between(cooler, 1.0),
                     }
                 })
                 .collect();
-            jobs_done += threads;
-            failures += jobs.iter().filter(|job| job.0 == Aim::ShedVehicles).count();
-            let found = self.run(share, jobs, |worker, (aim, start), clock| {
-                worker.pursue(aim, start, heat, clock)
-            });
+            rounds += 1;
+            failures += jobs.iter().filter(|job| job.shed).count();
+            let found = self.run(share, jobs, |worker, job, clock| worker.work(job, heat, clock));
             for legal in found.into_iter().flatten() {
                 self.offer(&legal);
                 let rank = |plan: &Solution| {
@@ -77,42 +77,32 @@ impl Team<'_> {
 }
 
 impl Worker<'_> {
-    /// One cooling. Returns the legal plans worth keeping.
-    fn pursue(&mut self, aim: Aim, start: Solution, heat: Heat, mut clock: Clock) -> Vec<Solution> {
+    /// Returns the legal plans worth keeping.
+    fn work(&mut self, job: Job, full_heat: Heat, mut clock: Clock) -> Vec<Solution> {
         let mut found = Vec::new();
-        self.load(start);
-        match aim {
-            Aim::Improve => {}
-            Aim::ImproveWithSameFleet => self.most_vehicles = self.draft.vehicles,
-            Aim::ShedVehicles => {
-                while self.shed_tour(
-                    heat.between(knob!("SH0", 0.0), knob!("SH1", 0.7)),
-                    &mut clock,
-                    1.0,
-                ) {
-                    found = self.draft.best().into_iter().chain([self.draft.solution()]).collect();
-                    self.load(self.draft.solution());
-                    if !self.draft.solution().may_shed(self.problem) {
-                        break;
-                    }
-                }
-            }
+        self.load(job.start);
+        if job.shed {
+            let lean = self.shed_tours(full_heat, &mut clock);
+            found.extend(self.draft.best());
+            self.load(lean);
         }
-        self.anneal(heat, &mut clock, 1.0, Goal::Cheapest);
+        if job.strict {
+            self.anneal_strictly(job.heat, &mut clock)
+        } else {
+            self.anneal(job.heat, &mut clock)
+        }
         if knob!("LOG", 0.0) > 0.0 {
             eprintln!(
-                "{aim:?} it {} best {:?} cur {:.2} K {} late {} {:?} found {}",
+                "strict {} it {} best {:.2} cur {:.2} K {} late {} miss {} {:.2?}",
+                job.strict,
                 clock.done,
-                self.draft.best_score,
+                self.draft.best_score.unwrap().cost,
                 self.draft.score.cost,
                 self.draft.vehicles,
                 self.draft.late_tours,
-                self.prices,
-                found.len()
+                self.draft.score.missing,
+                self.prices
             );
-        }
-        if aim != Aim::Improve {
-            self.prices = super::prices::Prices::natural(self.problem).times(knob!("P0", 10.0));
         }
         found.extend(self.draft.best());
         found

@@ -20,15 +20,18 @@ impl Worker<'_> {
         let most_strings = 4.0 * knob!("AVG", 10.0) / (1.0 + longest) - 1.0;
         let strings = 1 + (self.dice.unit() * most_strings) as usize;
         let mut absent_left = 1 + self.dice.below(if self.daring { 30 } else { 8 });
-        let mut ruined = 0;
+        self.scratch.ruined.clear();
+        if self.dice.chance(knob!("CROSS", 0.05)) {
+            self.cross_tours(seed);
+        }
         for customer in
             std::iter::once(seed).chain(problem.neighbours.of(seed).iter().map(|&c| c as Place))
         {
             let seat = self.draft.seats[customer];
-            if seat < ABSENT && !self.draft.touched.contains(&(seat as usize)) {
+            if seat < ABSENT && !self.scratch.ruined.contains(&seat) {
                 self.cut_string(seat as usize, customer, longest);
-                ruined += 1;
-                if ruined == strings {
+                self.scratch.ruined.push(seat);
+                if self.scratch.ruined.len() == strings {
                     break;
                 }
             } else if seat == ABSENT && absent_left > 0 && self.recall(customer) {
@@ -79,7 +82,7 @@ impl Worker<'_> {
         if tour.sums.customers == 0 {
             self.draft.close_tour(seat);
             self.free_tour |= self.dice.chance(knob!("REOPEN", 0.75));
-        } else if tour.has_stations() && self.dice.chance(knob!("REPLAN", 0.3)) {
+        } else if tour.has_stations() && self.dice.chance(knob!("REPLAN", 0.05)) {
             self.replan(seat);
         }
         self.loose[first_loose..].iter().for_each(|&customer| self.draft.take_up(customer));

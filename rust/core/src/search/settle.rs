@@ -2,6 +2,7 @@
 
 use super::draft::ABSENT;
 use super::worker::Worker;
+use crate::model::Place;
 use crate::route::{Bill, fine};
 
 impl Worker<'_> {
@@ -68,28 +69,7 @@ impl Worker<'_> {
                 slack -= value - floor;
             }
         }
-        slack -= self.unearned_saving();
-        slack >= -1e-6
-            && (!problem.network.queues || self.book_touched(slack))
-            && !self.strains_for_doubtful()
-    }
-
-    /// The fixed costs saved by a change that leaves a tour illegal. If they counted, a large
-    /// fixed cost would outweigh any useful fine, and the fleet would collapse.
-    fn unearned_saving(&self) -> f64 {
-        let (problem, draft) = (self.problem, &self.draft);
-        let (mut closed, mut saving, mut fined) = (0, 0.0, false);
-        for (&seat, saved) in draft.touched.iter().zip(&draft.saved) {
-            for (tour, sign) in
-                [(saved, 1), (&draft.tours[seat], -1)].into_iter().filter(|t| t.0.is_open())
-            {
-                closed += sign;
-                saving += f64::from(sign) * problem.network.vehicles[tour.trip.kind].fixed_cost;
-            }
-            let tour = &draft.tours[seat];
-            fined |= tour.trip.bill.late > 0.0 || self.prices.overload(problem, tour) > 0.0;
-        }
-        if closed > 0 && fined && saving > 0.0 { saving * knob!("UNEARNED", 1.0) } else { 0.0 }
+        !self.strains() && (!problem.network.queues || self.book_touched(slack)) && !self.strains()
     }
 
     /// Gives a touched tour its cheapest stops with all plugs free, and returns its value.
@@ -154,12 +134,22 @@ impl Worker<'_> {
         }
     }
 
-    /// Whether a tour is late with a customer on it that may not be servable at all. Paying the
-    /// fine for good would keep the search from ever seeing a legal plan.
-    fn strains_for_doubtful(&self) -> bool {
-        let trips = self.draft.touched.iter().map(|&seat| &self.draft.tours[seat].trip);
-        trips
-            .filter(|trip| trip.bill.late > 0.0)
-            .any(|trip| trip.customers.iter().any(|&c| self.doubtful[c]))
+    /// Whether the change breaks a rule for a gain that no fine could outweigh: to save a whole
+    /// vehicle, or to serve a customer that may not be servable at all. The search would never
+    /// find its way back to a legal plan.
+    fn strains(&self) -> bool {
+        let (problem, draft) = (self.problem, &self.draft);
+        let tours = || draft.touched.iter().map(|&seat| &draft.tours[seat]);
+        let open_before =
+            draft.saved[..draft.touched.len()].iter().filter(|tour| tour.is_open()).count();
+        let closes = tours().filter(|tour| tour.is_open()).count() < open_before;
+        let drops = |&(c, seat): &(Place, u32)| {
+            seat != ABSENT && draft.seats[c] == ABSENT && problem.is_required(c)
+        };
+        closes && draft.moved.iter().any(drops)
+            || tours().any(|tour| match tour.trip.bill.late > 0.0 {
+                true => closes || tour.trip.customers.iter().any(|&c| self.doubtful[c]),
+                false => closes && self.prices.overload(problem, tour) > 0.0,
+            })
     }
 }

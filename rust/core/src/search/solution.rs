@@ -60,6 +60,16 @@ impl Solution {
         }
     }
 
+    /// Adds a trip if a vehicle is free and it fits the queues. Leaves `absent` to the caller.
+    pub fn add(&mut self, network: &Network, trip: Trip) -> bool {
+        let fits = self.spare[trip.kind] > 0 && self.calendar.book(network, &trip);
+        if fits {
+            self.spare[trip.kind] -= 1;
+            self.trips.push(trip);
+        }
+        fits
+    }
+
     pub fn score(&self, problem: &Problem) -> Score {
         let mut score =
             Score { missing: 0, cost: self.trips.iter().map(|trip| trip.bill.cost).sum() };

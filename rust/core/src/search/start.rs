@@ -114,18 +114,6 @@ pub fn repair(planner: &mut Planner, plan: &Plan, control: &Control) -> Solution
     solution
 }
 
-impl Solution {
-    /// Adds a trip if a vehicle is free and it fits the queues. Leaves `absent` to the caller.
-    fn add(&mut self, network: &Network, trip: Trip) -> bool {
-        let fits = self.spare[trip.kind] > 0 && self.calendar.book(network, &trip);
-        if fits {
-            self.spare[trip.kind] -= 1;
-            self.trips.push(trip);
-        }
-        fits
-    }
-}
-
 impl Worker<'_> {
     /// Seats the absent customers where that is legal, the farthest first. Also returns the
     /// customers that no vehicle can serve alone, or `None` if it was stopped before the end.

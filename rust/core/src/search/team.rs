@@ -77,8 +77,11 @@ impl<'a> Team<'a> {
             .sum();
         let per_customer =
             (driving / served.max(1) as f64).clamp(problem.hop_cost, 100.0 * problem.hop_cost);
-        let unit = problem.hop_cost * (per_customer / problem.hop_cost).powf(knob!("BLEND", 0.3));
-        Heat { first: knob!("T0", 0.7) * unit, last: knob!("T1", 0.02) * unit }
+        let unit = |blend: f64| problem.hop_cost * (per_customer / problem.hop_cost).powf(blend);
+        Heat {
+            first: knob!("T0", 0.7) * unit(knob!("B0", 0.8)),
+            last: knob!("T1", 0.04) * unit(knob!("B1", 0.3)),
+        }
     }
 
     /// Runs a job on every thread for the next `share` of the clock.

@@ -2,8 +2,8 @@
 
 use super::corridor::Corridor;
 use super::problem::Problem;
-use crate::model::{Place, ROUNDING};
-use crate::route::{Span, Trip, Vehicle, at_least, at_most};
+use crate::model::{Place, ROUNDING, Window};
+use crate::route::{Refill, Span, Trip, Vehicle, at_least, at_most};
 
 #[derive(Debug, Default)]
 pub struct Tour {
@@ -49,6 +49,10 @@ impl Tour {
         !self.nodes.is_empty()
     }
 
+    pub fn is_overloaded(&self) -> bool {
+        self.sums.load - self.sums.capacity > ROUNDING
+    }
+
     pub fn has_stations(&self) -> bool {
         self.nodes.len() > self.sums.customers + 2
     }
@@ -67,6 +71,21 @@ impl Tour {
         let places = self.nodes[1..self.nodes.len() - 1].iter();
         self.trip.customers.clear();
         self.trip.customers.extend(places.filter(|&&place| !problem.network.is_station(place)));
+    }
+
+    /// Lays the tour out along these customers and stations, unplanned.
+    pub fn lay_out(&mut self, problem: &Problem, places: impl Iterator<Item = Place>) {
+        self.close();
+        let Trip { customers, refills, .. } = &mut self.trip;
+        for place in places {
+            if problem.network.is_station(place) {
+                let (after, window) = (customers.len(), Window::ANY_TIME);
+                refills.push(Refill { after, station: place, kwh: 0.0, minutes: 0.0, window });
+            } else {
+                customers.push(place);
+            }
+        }
+        self.follow_trip(problem);
     }
 
     /// Lays the tour out as its trip says.

@@ -43,6 +43,8 @@ pub struct Scratch {
     pub detours: Vec<f64>,
     pub unsure: Vec<Offer>,
     pub sequence: Vec<Place>,
+    pub halves: [Vec<Place>; 2],
+    pub ruined: Vec<u32>,
     pub floors: Vec<f64>,
     pub order: Vec<usize>,
 }
