@@ -204,6 +204,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
         let via = &self.vias[self.stations(stage).start + slot];
         let onward = self.onward(stage, via);
+        if onward.km == f64::INFINITY {
+            return;
+        }
         let whole = Leg { km: leg.km + onward.km, minutes: leg.minutes + onward.minutes };
         let bound = stage.bound::<TIMED>(
             vehicle,
