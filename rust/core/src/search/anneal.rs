@@ -1,7 +1,7 @@
 //! Ruin and recreate under simulated annealing.
 
 use super::clock::Clock;
-use super::prices::Thermostat;
+use super::prices::{Prices, Thermostat};
 use super::worker::Worker;
 
 /// How often the temperature is set and the iterations are reported.
@@ -47,11 +47,9 @@ impl Worker<'_> {
             if !go_on(self) {
                 break;
             }
-            if self.accepts_change(temperature) {
-                self.draft.keep_if_best();
-            }
+            self.try_change(temperature);
             clock.done += 1;
-            if (clock.done - first) % BATCH == 0 {
+            if (clock.done - first).is_multiple_of(BATCH) {
                 clock.control.count_iterations(BATCH);
                 temperature = heat.at((progress - from) / (1.0 - from));
             }
@@ -61,15 +59,23 @@ impl Worker<'_> {
     }
 
     /// One iteration. The threshold is drawn first, so that a hopeless change is dropped early.
-    fn accepts_change(&mut self, temperature: f64) -> bool {
+    fn try_change(&mut self, temperature: f64) {
         let limit = -temperature * (1.0 - self.dice.unit()).ln();
-        self.ruin();
-        let accepted = self.recreate(limit) && self.settle(limit);
-        if accepted {
-            self.draft.commit(self.problem)
-        } else {
-            self.draft.roll_back()
+        // Serving a customer can be worth more than any useful fine, so absent customers are
+        // only recalled in changes that may break no rule.
+        let usual = self.prices;
+        if !self.draft.absent.is_empty()
+            && self.draft.is_legal()
+            && self.dice.chance(knob!("RECALL", 0.4))
+        {
+            self.prices = Prices::STRICT;
         }
-        accepted
+        self.ruin();
+        if self.recreate(limit) && self.settle(limit) {
+            self.draft.commit(self.problem);
+        } else {
+            self.draft.roll_back();
+        }
+        self.prices = usual;
     }
 }

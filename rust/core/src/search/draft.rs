@@ -2,6 +2,7 @@
 //! rolled back, at a cost that depends on the tours it touched and not on the size of the plan.
 
 use super::problem::Problem;
+use super::snapshot::Snapshot;
 use super::solution::{Score, Solution};
 use super::tour::Tour;
 use crate::model::Place;
@@ -36,44 +37,19 @@ pub struct Draft {
     saved_boards: Vec<Board>,
     closed: Vec<usize>,
     absent_index: Vec<u32>,
-    /// The best legal state so far, and what has changed since.
-    pub best_score: Option<Score>,
-    best_trips: Vec<Trip>,
-    best_calendar: Calendar,
-    changed_tours: Marks,
-    changed_stations: Marks,
-}
-
-/// A set of small numbers.
-#[derive(Default)]
-struct Marks {
-    list: Vec<usize>,
-    marked: Vec<bool>,
-}
-
-impl Marks {
-    fn mark(&mut self, at: usize) {
-        if self.marked.len() <= at {
-            self.marked.resize(at + 1, false);
-        }
-        if !std::mem::replace(&mut self.marked[at], true) {
-            self.list.push(at);
-        }
-    }
-
-    fn take(&mut self) -> impl Iterator<Item = usize> + '_ {
-        self.list.drain(..).inspect(|&at| self.marked[at] = false)
-    }
+    /// The best legal state so far, and the latest.
+    best: Snapshot,
+    latest: Snapshot,
 }
 
 impl Draft {
+    /// The solution must be legal.
     pub fn new(problem: &Problem, solution: Solution) -> Self {
         let places = problem.network.instance.place_count();
         let mut draft = Self {
             score: solution.score(problem),
             seats: vec![FOREIGN; places],
             absent_index: vec![0; places],
-            best_calendar: solution.calendar.clone(),
             calendar: solution.calendar,
             spare: solution.spare,
             vehicles: solution.trips.len(),
@@ -85,17 +61,15 @@ impl Draft {
             let mut tour = Tour::default();
             tour.trip = trip;
             tour.follow_trip(problem);
-            draft.late_tours += usize::from(tour.trip.bill.late > 0.0);
-            draft.overloaded_tours += usize::from(tour.is_overloaded());
             draft.tours.push(tour);
-            draft.changed_tours.mark(at);
         }
         for customer in solution.absent {
             draft.seats[customer] = ABSENT;
             draft.customers.push(customer);
             draft.list_absent(customer);
         }
-        draft.keep_if_best();
+        draft.best = Snapshot::new(draft.score, &draft.tours, &draft.calendar);
+        draft.latest = draft.best.clone();
         draft
     }
 
@@ -103,20 +77,17 @@ impl Draft {
         self.late_tours == 0 && self.overloaded_tours == 0
     }
 
-    pub fn solution(&self) -> Solution {
-        self.with_trips(self.tours.iter().map(|tour| &tour.trip), &self.calendar)
+    pub fn best(&self) -> Solution {
+        self.solution(&self.best)
     }
 
-    pub fn best(&self) -> Option<Solution> {
-        self.best_score.map(|_| self.with_trips(self.best_trips.iter(), &self.best_calendar))
+    pub fn latest_legal(&self) -> Solution {
+        self.solution(&self.latest)
     }
 
-    fn with_trips<'t>(
-        &self,
-        trips: impl Iterator<Item = &'t Trip>,
-        calendar: &Calendar,
-    ) -> Solution {
-        let trips: Vec<Trip> = trips.filter(|trip| !trip.customers.is_empty()).cloned().collect();
+    fn solution(&self, snapshot: &Snapshot) -> Solution {
+        let trips: Vec<Trip> =
+            snapshot.trips.iter().filter(|trip| !trip.customers.is_empty()).cloned().collect();
         let mut served = vec![false; self.seats.len()];
         let mut spare = self.spare.clone();
         self.tours.iter().filter(|tour| tour.is_open()).for_each(|tour| spare[tour.trip.kind] += 1);
@@ -125,7 +96,7 @@ impl Draft {
             spare[trip.kind] -= 1;
         }
         let absent = self.customers.iter().copied().filter(|&customer| !served[customer]).collect();
-        Solution { trips, absent, calendar: calendar.clone(), spare }
+        Solution { trips, absent, calendar: snapshot.calendar.clone(), spare }
     }
 
     /// The tour, ready to be changed.
@@ -219,6 +190,8 @@ impl Draft {
 
     /// Keeps the change. The trips of the touched tours must be planned and booked.
     pub fn commit(&mut self, problem: &Problem) {
+        self.best.note_changes(&self.touched, &self.touched_stations);
+        self.latest.note_changes(&self.touched, &self.touched_stations);
         for (at, saved) in self.touched.drain(..).zip(&self.saved) {
             let tour = &mut self.tours[at];
             if tour.is_open() {
@@ -234,9 +207,8 @@ impl Draft {
             self.late_tours -= usize::from(saved.trip.bill.late > 0.0);
             self.overloaded_tours += usize::from(tour.is_overloaded());
             self.overloaded_tours -= usize::from(saved.is_overloaded());
-            self.changed_tours.mark(at);
         }
-        self.touched_stations.drain(..).for_each(|station| self.changed_stations.mark(station));
+        self.touched_stations.clear();
         self.reseated.clear();
         while let Some((customer, seat)) = self.moved.pop() {
             match (seat == ABSENT, self.seats[customer] == ABSENT) {
@@ -253,26 +225,16 @@ impl Draft {
                 _ => {}
             }
         }
+        if self.is_legal() {
+            self.latest.update(self.score, &self.tours, &self.calendar);
+            if self.score.beats(self.best.score) {
+                self.best.update(self.score, &self.tours, &self.calendar);
+            }
+        }
     }
 
     fn list_absent(&mut self, customer: Place) {
         self.absent_index[customer] = self.absent.len() as u32;
         self.absent.push(customer);
-    }
-
-    /// Remembers the present state if it is the best legal one so far.
-    pub fn keep_if_best(&mut self) -> bool {
-        if !self.is_legal() || self.best_score.is_some_and(|best| !self.score.beats(best)) {
-            return false;
-        }
-        self.best_score = Some(self.score);
-        self.best_trips.resize_with(self.tours.len(), Trip::default);
-        for at in self.changed_tours.take() {
-            self.best_trips[at].clone_from(&self.tours[at].trip);
-        }
-        for station in self.changed_stations.take() {
-            self.best_calendar[station].clone_from(&self.calendar[station]);
-        }
-        true
     }
 }

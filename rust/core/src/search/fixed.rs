@@ -75,7 +75,6 @@ pub fn charge_routes(
     if !refusals.is_empty() {
         return Err(refusals);
     }
-    control.report(best.rank().1, options.len(), 0);
     Ok(best.calendar.timetables(&network, best.trips.into_iter().flatten().collect()))
 }
 

@@ -48,11 +48,11 @@ impl Solution {
 impl Worker<'_> {
     /// Sheds one tour after another from the legal draft. Returns the last plan that was whole.
     pub(super) fn shed_tours(&mut self, heat: Heat, clock: &mut Clock) -> Solution {
-        let mut whole = self.draft.solution();
+        let mut whole = self.draft.latest_legal();
         while whole.may_shed(self.problem)
             && self.shed_tour(heat.between(knob!("SH0", 0.1), knob!("SH1", 0.4)), clock)
         {
-            whole = self.draft.solution();
+            whole = self.draft.latest_legal();
         }
         whole
     }

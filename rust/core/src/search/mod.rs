@@ -20,6 +20,7 @@ mod regions;
 mod restarts;
 mod ruin;
 mod settle;
+mod snapshot;
 mod solution;
 mod split;
 mod start;

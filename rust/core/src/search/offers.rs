@@ -205,7 +205,7 @@ impl Worker<'_> {
     /// Asks the planner about the most promising offers that need other stations.
     pub(super) fn verify(&mut self, customer: Place, best: &mut Offer) {
         let mut tries = knob!("TRIES", 1.0) as usize;
-        if self.prices.late.is_infinite() {
+        if self.building {
             tries += 4;
         }
         while let Some(rank) = (0..self.scratch.unsure.len())

@@ -26,6 +26,10 @@ impl Prices {
         Self { late: problem.hop_cost / problem.hop_min, load: problem.hop_cost / demand.max(1e-9) }
     }
 
+    pub fn are_strict(self) -> bool {
+        self.late == f64::INFINITY
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self { late: self.late * factor, load: self.load * factor }
     }

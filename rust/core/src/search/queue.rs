@@ -17,11 +17,8 @@ impl Worker<'_> {
             waiting.push(self.draft.touched[rank]);
         }
         self.dice.shuffle(&mut waiting);
-        let mut ejections = if self.prices.late.is_finite() {
-            self.dice.below(knob!("EJECT", 3.0) as usize)
-        } else {
-            0
-        };
+        let mut ejections =
+            if !self.building { self.dice.below(knob!("EJECT", 3.0) as usize) } else { 0 };
         while let Some(seat) = waiting.pop() {
             if self.book(seat) {
                 continue;

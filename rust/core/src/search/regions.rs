@@ -7,9 +7,6 @@ use super::solution::Solution;
 use super::team::Team;
 use super::worker::Worker;
 
-/// A part as the round left it, and the best legal state that it went through.
-type Outcome = (Solution, Option<Solution>);
-
 impl<'a> Team<'a> {
     pub(super) fn search_by_regions(&mut self) {
         let heat = self.heat();
@@ -26,11 +23,17 @@ impl<'a> Team<'a> {
         while self.progress < until && !self.is_done() {
             let share = self.share_for(knob!("ROUND", 20.0)).min((until - from) / 20.0);
             let stage = |progress: f64| ((progress - from) / (until - from)).min(1.0);
+            // A short search could not make good what a hot start would undo.
+            let effort = self.expected_iterations() * (until - from) / self.customers() as f64;
+            let heat = heat.between(
+                (1.0 - (effort / 10.0).ln() / knob!("EFFORT", 300.0).ln()).clamp(0.0, 0.9),
+                1.0,
+            );
             let heat = heat.between(stage(self.progress), stage(self.progress + share));
             current =
                 self.round(&current, knob!("PART", 400.0) as usize, share, |worker, clock| {
                     worker.anneal(heat, clock);
-                    (worker.draft.solution(), worker.draft.best())
+                    worker.draft.latest_legal()
                 });
         }
     }
@@ -49,7 +52,7 @@ impl<'a> Team<'a> {
                 &current,
                 knob!("SHEDPART", 100.0) as usize,
                 knob!("SHEDSHARE", 0.03),
-                |worker, clock| (worker.shed_tours(heat, clock), worker.draft.best()),
+                |worker, clock| worker.shed_tours(heat, clock),
             );
             failures = if current.trips.len() < vehicles { 0 } else { failures + 1 };
         }
@@ -66,7 +69,7 @@ impl<'a> Team<'a> {
         whole: &Solution,
         part_size: usize,
         share: f64,
-        work: impl Fn(&mut Worker<'a>, &mut Clock) -> Outcome + Sync,
+        work: impl Fn(&mut Worker<'a>, &mut Clock) -> Solution + Sync,
     ) -> Solution {
         let threads = self.workers.len();
         let most = (whole.trips.len() / knob!("PARTTOURS", 4.0) as usize).max(1);
@@ -80,14 +83,14 @@ impl<'a> Team<'a> {
             let each = 1.0 / parts.len() as f64;
             let search = |(at, part)| {
                 worker.load(part);
-                work(worker, &mut clock.piece(at as f64 * each, (at + 1) as f64 * each, 0, 1))
+                let latest =
+                    work(worker, &mut clock.piece(at as f64 * each, (at + 1) as f64 * each, 0, 1));
+                (latest, worker.draft.best())
             };
             parts.into_iter().enumerate().map(search).collect::<Vec<_>>()
         });
         let (parts, legal): (Vec<_>, Vec<_>) = outcomes.into_iter().flatten().unzip();
-        if let Some(legal) = legal.into_iter().collect() {
-            self.offer(&whole.rejoin(legal));
-        }
+        self.offer(&whole.rejoin(legal));
         if knob!("LOG", 0.0) > 0.0 {
             eprintln!(
                 "p {:.3} best {:.1} K {} cur {:.1} {:?}",

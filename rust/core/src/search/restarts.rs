@@ -83,7 +83,7 @@ impl Worker<'_> {
         self.load(job.start);
         if job.shed {
             let lean = self.shed_tours(full_heat, &mut clock);
-            found.extend(self.draft.best());
+            found.push(self.draft.best());
             self.load(lean);
         }
         if job.strict {
@@ -91,20 +91,7 @@ impl Worker<'_> {
         } else {
             self.anneal(job.heat, &mut clock)
         }
-        if knob!("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "strict {} it {} best {:.2} cur {:.2} K {} late {} miss {} {:.2?}",
-                job.strict,
-                clock.done,
-                self.draft.best_score.unwrap().cost,
-                self.draft.score.cost,
-                self.draft.vehicles,
-                self.draft.late_tours,
-                self.draft.score.missing,
-                self.prices
-            );
-        }
-        found.extend(self.draft.best());
+        found.push(self.draft.best());
         found
     }
 }

@@ -8,10 +8,12 @@ use crate::model::Place;
 impl Worker<'_> {
     pub(super) fn ruin(&mut self) {
         let (problem, draft) = (self.problem, &self.draft);
-        let seek_absent = !draft.absent.is_empty() && self.dice.chance(knob!("SEEK", 0.2));
+        let recalling = self.prices.are_strict() && !draft.absent.is_empty();
+        let seek_absent = recalling && self.dice.chance(knob!("SEEK", 0.3));
         let seed = self.dice.pick(if seek_absent { &draft.absent } else { &draft.customers });
-        self.daring =
-            !draft.absent.is_empty() && self.prices.late.is_finite() && self.dice.chance(0.1);
+        self.daring = seek_absent
+            && (self.doubtful[seed] || !problem.is_required(seed))
+            && self.dice.chance(0.5);
         self.free_tour = self.dice.chance(knob!("FREE", 0.01));
 
         let served = draft.customers.len() - draft.absent.len();
@@ -19,7 +21,8 @@ impl Worker<'_> {
             (served as f64 / draft.vehicles.max(1) as f64).clamp(1.0, knob!("LMAX", 10.0));
         let most_strings = 4.0 * knob!("AVG", 10.0) / (1.0 + longest) - 1.0;
         let strings = 1 + (self.dice.unit() * most_strings) as usize;
-        let mut absent_left = 1 + self.dice.below(if self.daring { 30 } else { 8 });
+        let mut absent_left =
+            if recalling { 1 + self.dice.below(if self.daring { 30 } else { 8 }) } else { 0 };
         self.scratch.ruined.clear();
         if self.dice.chance(knob!("CROSS", 0.05)) {
             self.cross_tours(seed);
@@ -38,7 +41,7 @@ impl Worker<'_> {
                 absent_left -= 1;
             }
         }
-        if self.draft.score.missing > 0 {
+        if recalling && self.draft.score.missing > 0 {
             let customer = self.dice.pick(&self.draft.absent);
             self.recall(customer);
         }
@@ -47,7 +50,7 @@ impl Worker<'_> {
 
     /// Gives an absent customer another chance.
     fn recall(&mut self, customer: Place) -> bool {
-        if self.loose.contains(&customer) || (self.doubtful[customer] && !self.daring) {
+        if self.loose.contains(&customer) || (self.doubtful[customer] && self.dice.chance(0.5)) {
             return false;
         }
         self.draft.take_up(customer);

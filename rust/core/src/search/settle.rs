@@ -1,6 +1,7 @@
 //! Turns the edited tours into planned trips, as long as the change can still be accepted.
 
 use super::draft::ABSENT;
+use super::tour::Tour;
 use super::worker::Worker;
 use crate::model::Place;
 use crate::route::{Bill, fine};
@@ -54,8 +55,7 @@ impl Worker<'_> {
                 - floor
                 - prices.overload(problem, tour);
         }
-        // Written so that the NaN of an endless road under an endless limit fails too.
-        if !(slack >= 0.0) {
+        if slack.is_nan() || slack < 0.0 {
             return false;
         }
         for rank in 0..self.draft.touched.len() {
@@ -69,7 +69,7 @@ impl Worker<'_> {
                 slack -= value - floor;
             }
         }
-        !self.strains() && (!problem.network.queues || self.book_touched(slack)) && !self.strains()
+        (!problem.network.queues || self.book_touched(slack)) && !self.saves_vehicle_unfairly()
     }
 
     /// Gives a touched tour its cheapest stops with all plugs free, and returns its value.
@@ -134,22 +134,24 @@ impl Worker<'_> {
         }
     }
 
-    /// Whether the change breaks a rule for a gain that no fine could outweigh: to save a whole
-    /// vehicle, or to serve a customer that may not be servable at all. The search would never
-    /// find its way back to a legal plan.
-    fn strains(&self) -> bool {
+    /// Whether the change saves a whole vehicle by breaking a rule or dropping a required
+    /// customer. No useful fine outweighs that saving, so the fleet would collapse.
+    fn saves_vehicle_unfairly(&self) -> bool {
         let (problem, draft) = (self.problem, &self.draft);
         let tours = || draft.touched.iter().map(|&seat| &draft.tours[seat]);
-        let open_before =
-            draft.saved[..draft.touched.len()].iter().filter(|tour| tour.is_open()).count();
-        let closes = tours().filter(|tour| tour.is_open()).count() < open_before;
+        let fixed_cost = |tour: &Tour| problem.network.vehicles[tour.trip.kind].fixed_cost;
+        let fleet = |tours: &mut dyn Iterator<Item = &Tour>| {
+            tours
+                .filter(|tour| tour.is_open())
+                .fold((0, 0.0), |(count, cost), tour| (count + 1, cost + fixed_cost(tour)))
+        };
+        let (before, after) =
+            (fleet(&mut draft.saved[..draft.touched.len()].iter()), fleet(&mut tours()));
         let drops = |&(c, seat): &(Place, u32)| {
             seat != ABSENT && draft.seats[c] == ABSENT && problem.is_required(c)
         };
-        closes && draft.moved.iter().any(drops)
-            || tours().any(|tour| match tour.trip.bill.late > 0.0 {
-                true => closes || tour.trip.customers.iter().any(|&c| self.doubtful[c]),
-                false => closes && self.prices.overload(problem, tour) > 0.0,
-            })
+        (after.0 < before.0 || after.1 + 10.0 * problem.hop_cost < before.1)
+            && (tours().any(|tour| tour.trip.bill.late > 0.0 || tour.is_overloaded())
+                || draft.moved.iter().any(drops))
     }
 }

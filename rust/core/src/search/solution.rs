@@ -1,4 +1,4 @@
-//! A whole plan, or one part of it, at rest.
+//! A legal plan, or one part of it, at rest.
 
 use super::problem::Problem;
 use crate::model::{Place, Route};
@@ -33,7 +33,7 @@ impl Score {
     }
 }
 
-/// Every trip's stops are booked in the calendar. Trips may be late or overloaded.
+/// Every trip's stops are booked in the calendar.
 #[derive(Clone, Debug, Default)]
 pub struct Solution {
     pub trips: Vec<Trip>,

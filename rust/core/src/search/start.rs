@@ -130,14 +130,14 @@ impl Worker<'_> {
             start.absent.iter().map(|&c| (problem.is_required(c), from_depot(c), c)).collect();
         queue.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
         self.load(start);
-        self.prices = Prices::STRICT;
+        (self.prices, self.building) = (Prices::STRICT, true);
         for &(.., customer) in &queue {
             if control.must_abandon_first_plan() {
-                return (self.draft.solution(), None);
+                return (self.draft.latest_legal(), None);
             }
             let _ = self.add_customer(customer, false) || self.add_customer(customer, true);
         }
-        let mut solution = self.draft.solution();
+        let mut solution = self.draft.latest_legal();
         let mut doubtful = Vec::new();
         for customer in solution.absent.clone() {
             if control.must_abandon_first_plan() {

@@ -30,6 +30,8 @@ pub struct Worker<'a> {
     /// Whether it seats customers without asking if that pays or can be driven, which is how
     /// groups get served whose members are not worth it, or cannot be reached, one by one.
     pub daring: bool,
+    /// Whether it is building the first plan, where no customer gets a second chance.
+    pub building: bool,
     pub scratch: Scratch,
 }
 
@@ -63,6 +65,7 @@ impl<'a> Worker<'a> {
             loose: Vec::new(),
             free_tour: false,
             daring: false,
+            building: false,
             scratch: Scratch::default(),
         }
     }
