@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from evrp_heri import _core
 from evrp_heri._arguments import as_instance, as_plan
@@ -12,7 +13,8 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.results import Report, Violation
-from evrp_heri._to_core import index_by_id, instance_data, places_of, plan_data
+from evrp_heri._prepared import prepared
+from evrp_heri._to_core import plan_data
 from evrp_heri._validation import nearest, shown
 
 
@@ -24,13 +26,14 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Report:
             at a charger.
     """
     instance, plan = as_instance(instance), as_plan(plan)
-    places, types = index_by_id(places_of(instance)), index_by_id(instance.vehicle_types)
+    ready = prepared(instance)
+    places, types = ready.places, ready.types
     if faults := list(_reference_faults(instance, plan, places, types)):
         raise InputError(*faults)
 
     routes = [(types[route.vehicle_type], route.stops) for route in plan.routes]
-    data = _core.check(instance_data(instance), plan_data(routes, plan.unserved, places))
-    ids, cost = list(places), data["cost"]
+    data = _core.check(ready.model, plan_data(routes, plan.unserved, places))
+    ids, cost = ready.ids, data["cost"]
     violations = [
         Violation(kind, route, stop, None if place is None else ids[place], amount, message)
         for kind, route, stop, place, amount, message in data["violations"]
@@ -38,7 +41,8 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Report:
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-7, abs_tol=1e-4):
         message = f"the plan states a cost of {plan.cost:.4f}, but costs {cost:.4f}"
         violations.append(Violation("wrong_cost", None, None, None, abs(plan.cost - cost), message))
-    replayed, missing = plan_from(instance, data)
+    replayed = replace(plan_from(ready, data), unserved=plan.unserved)
+    missing = data["missing"]
     return Report(plan=replayed, cost=cost, missing=missing, violations=tuple(violations))
 
 

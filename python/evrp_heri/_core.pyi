@@ -1,11 +1,9 @@
 from collections.abc import Sequence
-from typing import Any, TypedDict, type_check_only
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, TypedDict, final, type_check_only
 
 __all__ = [
     "VERSION",
+    "Model",
     "Undrivable",
     "Unsupported",
     "available_cores",
@@ -19,17 +17,18 @@ VERSION: str
 class Unsupported(Exception): ...
 class Undrivable(Exception): ...
 
+@final
+class Model:
+    def __new__(cls, data: dict[str, Any]) -> Model: ...
+
 @type_check_only
 class Checked(TypedDict):
-    # Vehicle type, number of stops, km and cost.
-    routes: list[tuple[int, int, float, float]]
-    places: NDArray[np.uintp]
-    # 0 for none.
-    plugs: NDArray[np.uintp]
-    # Eight a stop, in the order of the number fields of `Stop`.
-    figures: NDArray[np.float64]
-    unserved: list[tuple[int, str]]
-    missing: list[int]
+    # Vehicle type, the fields of each `Stop`, km and cost.
+    routes: list[tuple[str, list[tuple[Any, ...]], float, float]]
+    unserved: list[int]
+    # One for each of `unserved`, if any is stated.
+    reasons: list[str] | None
+    missing: tuple[str, ...]
     violations: list[tuple[str, int | None, int | None, int | None, float, str]]
     cost: float
     costs: tuple[float, float, float, float, float, float]
@@ -40,16 +39,16 @@ class Solved(Checked):
     history: list[tuple[float, int, float, int, int]]
 
 def solve(
-    instance: dict[str, Any],
+    model: Model,
     method: str,
     parameters: object | None,
     initial: dict[str, Any] | None,
     settings: dict[str, Any],
 ) -> Solved: ...
 def plan_charging(
-    instance: dict[str, Any],
+    model: Model,
     routes: Sequence[tuple[int | None, Sequence[int]]],
     settings: dict[str, Any],
 ) -> Solved: ...
-def check(instance: dict[str, Any], plan: dict[str, Any]) -> Checked: ...
+def check(model: Model, plan: dict[str, Any]) -> Checked: ...
 def available_cores() -> int: ...

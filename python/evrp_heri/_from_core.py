@@ -1,37 +1,35 @@
-"""Builds the plan that users read from the extension module's arrays."""
+"""Builds the plan that users read from the extension module's answer."""
 
-from itertools import islice
-from typing import TYPE_CHECKING
+from dataclasses import make_dataclass
+from itertools import starmap
+from typing import TYPE_CHECKING, Any
 
-from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
-from evrp_heri._to_core import places_of
+from evrp_heri._prepared import Prepared
 
 if TYPE_CHECKING:
     from evrp_heri._core import Checked
 
+# A frozen dataclass sets each field through a call. Filling a twin with the same slots and then
+# changing its class is five times quicker, and stops are most of a plan.
+_OpenStop = make_dataclass("_OpenStop", Stop.__match_args__, slots=True)
 
-def plan_from(instance: Instance, data: "Checked") -> tuple[Plan, tuple[str, ...]]:
-    """The plan with all its figures, and the ids of the required customers it leaves out."""
-    ids = [place.id for place in places_of(instance)]
-    kinds = ["depot"] * len(instance.depots) + ["customer"] * len(instance.customers)
-    kinds += [station.kind for station in instance.stations]
 
-    places = data["places"].tolist()
-    start_min, added_kwh, *figures = data["figures"].reshape(-1, 8).T.tolist()
-    stops = map(
-        Stop,
-        [ids[place] for place in places],
-        start_min,
-        [kwh if kinds[at] == "charge" else None for at, kwh in zip(places, added_kwh, strict=True)],
-        [kinds[place] for place in places],
-        *figures,
-        [plug or None for plug in data["plugs"].tolist()],
-    )
-    routes = tuple(
-        Route(instance.vehicle_types[vehicle_type].id, tuple(islice(stops, length)), km, cost)
-        for vehicle_type, length, km, cost in data["routes"]
-    )
-    unserved = tuple(Unserved(ids[place], reason) for place, reason in data["unserved"])
-    plan = Plan(routes, unserved, data["cost"], Costs(*data["costs"]))
-    return plan, tuple(ids[place] for place in data["missing"])
+def _stops(rows: list[tuple[Any, ...]]) -> tuple[Stop, ...]:
+    stops = tuple(starmap(_OpenStop, rows))
+    for stop in stops:
+        stop.__class__ = Stop
+    return stops
+
+
+def plan_from(instance: Prepared, data: "Checked") -> Plan:
+    routes = [
+        Route(vehicle_type, _stops(stops), km, cost)
+        for vehicle_type, stops, km, cost in data["routes"]
+    ]
+    places, reasons = data["unserved"], data["reasons"]
+    if reasons is None:
+        unserved = map(instance.unrouted.__getitem__, places)
+    else:
+        unserved = map(Unserved, map(instance.ids.__getitem__, places), reasons)
+    return Plan(tuple(routes), tuple(unserved), data["cost"], Costs(*data["costs"]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Annotated, Any
 
 from evrp_heri import _core
@@ -10,9 +11,12 @@ from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.results import Result
+from evrp_heri._prepared import Prepared, prepared
 from evrp_heri._run import OnProgress, Run
-from evrp_heri._to_core import index_by_id, instance_data, places_of
 from evrp_heri._validation import nearest, record, rules, shown, validate
+
+# The index of a vehicle type, if one is given, and those of the customers.
+_Indexed = tuple[int | None, list[int]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,16 +57,39 @@ def plan_charging(
         seed=seed,
         threads=threads,
     )
-    problem, given = as_instance(instance), _parsed(routes)
-    places, types = index_by_id(places_of(problem)), index_by_id(problem.vehicle_types)
-    if faults := list(_reference_faults(problem, given, places, types)):
+    problem = prepared(as_instance(instance))
+    if isinstance(routes, Iterator):
+        routes = list(routes)
+    fixed = _plain_lists(problem, routes) or _checked(problem, _parsed(routes))
+    return run.result(
+        problem,
+        lambda limits: _core.plan_charging(problem.model, fixed, limits),
+        parallel=len(fixed) > 1,
+    )
+
+
+def _plain_lists(instance: Prepared, routes: object) -> list[_Indexed] | None:
+    """The usual input, quickly: lists of distinct customer ids. Anything else gives `None`."""
+    if type(routes) is not list or any(type(route) is not list for route in routes):
+        return None
+    try:
+        fixed = [[instance.customers[name] for name in route] for route in routes]
+    except (KeyError, TypeError):
+        return None
+    distinct = len(set(chain.from_iterable(fixed))) == sum(map(len, fixed))
+    return [(None, route) for route in fixed] if distinct else None
+
+
+def _checked(instance: Prepared, routes: Sequence[_FixedRoute]) -> list[_Indexed]:
+    if faults := list(_reference_faults(instance, routes)):
         raise InputError(*faults)
-    fixed = [
-        (types.get(route.vehicle_type or ""), [places[name] for name in route.customers])
-        for route in given
+    return [
+        (
+            instance.types.get(route.vehicle_type or ""),
+            [instance.places[name] for name in route.customers],
+        )
+        for route in routes
     ]
-    data = instance_data(problem)
-    return run.result(problem, lambda limits: _core.plan_charging(data, fixed, limits))
 
 
 def _parsed(routes: object) -> Sequence[_FixedRoute]:
@@ -71,10 +98,8 @@ def _parsed(routes: object) -> Sequence[_FixedRoute]:
     return _Given(**validate(_Given, {"routes": routes})).routes
 
 
-def _reference_faults(
-    instance: Instance, routes: Sequence[_FixedRoute], places: dict[str, int], types: dict[str, int]
-) -> Iterator[str]:
-    customers = {customer.id for customer in instance.customers}
+def _reference_faults(instance: Prepared, routes: Sequence[_FixedRoute]) -> Iterator[str]:
+    places, types, customers = instance.places, instance.types, instance.customers
     first_route: dict[str, int] = {}
     for index, route in enumerate(routes):
         if (name := route.vehicle_type) is not None and name not in types:

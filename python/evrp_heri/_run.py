@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from itertools import starmap
 from typing import TYPE_CHECKING, Annotated, Any
 
 from evrp_heri import _core
 from evrp_heri._errors import InputError, UndrivableError
 from evrp_heri._from_core import plan_from
-from evrp_heri._model.instance import Instance
 from evrp_heri._model.results import Progress, Result
+from evrp_heri._prepared import Prepared
 from evrp_heri._validation import rules, shown, validate
 
 if TYPE_CHECKING:
@@ -49,22 +50,28 @@ class Run:
 
     def __init__(self, on_progress: OnProgress | None, **limits: object) -> None:
         self._started = time.perf_counter()
-        self._limits = _Limits(**validate(_Limits, limits))
+        self._limits = validate(_Limits, limits)
         if on_progress is not None and not callable(on_progress):
             raise InputError(f"on_progress must be a function, got {shown(on_progress)}")
         self._on_progress = on_progress
         self._should_stop = _should_stop.get()
         self._last_report: Progress | None = None
 
-    def result(self, instance: Instance, search: Callable[[dict[str, Any]], "Solved"]) -> Result:
+    def result(
+        self,
+        instance: Prepared,
+        search: Callable[[dict[str, Any]], "Solved"],
+        *,
+        parallel: bool = True,
+    ) -> Result:
         """Calls `search` with the core's settings and turns its answer into a result."""
         try:
-            data = search(self._settings(instance))
+            data = search(self._settings(instance, parallel))
         except _core.Unsupported as error:
             raise InputError(str(error)) from None
         except _core.Undrivable as error:
             raise UndrivableError(dict(sorted(error.args[0]))) from None
-        plan, missing = plan_from(instance, data)
+        plan, missing = plan_from(instance, data), data["missing"]
         cost, iterations = data["cost"], data["iterations"]
         if self._on_progress is not None:
             last = Progress(self._seconds(), iterations, cost, len(plan.routes), len(missing))
@@ -74,19 +81,22 @@ class Run:
             cost=cost,
             missing=missing,
             iterations=iterations,
-            history=tuple(Progress(*figures) for figures in data["history"]),
+            history=tuple(starmap(Progress, data["history"])),
             seconds=self._seconds(),
         )
 
     def _seconds(self) -> float:
         return time.perf_counter() - self._started
 
-    def _settings(self, instance: Instance) -> dict[str, Any]:
-        limits = self._limits
+    def _settings(self, instance: Prepared, parallel: bool) -> dict[str, Any]:
+        time_limit, threads = self._limits["time_limit"], self._limits["threads"]
         reserve = _FINISH_SECONDS_PER_CUSTOMER * len(instance.customers)
-        return vars(limits) | {
-            "time_limit": limits.time_limit and max(limits.time_limit - reserve, 0.0),
-            "threads": limits.threads or min(_core.available_cores(), rules.MOST_THREADS),
+        if threads is None:
+            # Asking for the cores reads files, which would double the time of a small job.
+            threads = min(_core.available_cores(), rules.MOST_THREADS) if parallel else 1
+        return self._limits | {
+            "time_limit": time_limit and max(time_limit - reserve, 0.0),
+            "threads": threads,
             "clock": self._seconds,
             "poll": None if self._on_progress is None and not self._should_stop else self._poll,
         }

@@ -10,8 +10,9 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.results import Result
+from evrp_heri._prepared import Prepared, prepared
 from evrp_heri._run import OnProgress, Run
-from evrp_heri._to_core import index_by_id, instance_data, places_of, plan_data
+from evrp_heri._to_core import plan_data
 from evrp_heri._validation import nearest, shown
 
 METHODS = ("auto", "haco")
@@ -57,10 +58,11 @@ def solve(
         threads=threads,
     )
     parameters = _parameters_for(method, parameters)
-    problem = as_instance(instance)
+    problem = prepared(as_instance(instance))
     start = None if initial is None else _starting_point(problem, as_plan(initial))
-    data = instance_data(problem)
-    return run.result(problem, lambda limits: _core.solve(data, method, parameters, start, limits))
+    return run.result(
+        problem, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
+    )
 
 
 def _parameters_for(method: str, parameters: HacoParameters | None) -> HacoParameters | None:
@@ -78,10 +80,9 @@ def _parameters_for(method: str, parameters: HacoParameters | None) -> HacoParam
     return parameters
 
 
-def _starting_point(instance: Instance, plan: Plan) -> dict[str, Any]:
+def _starting_point(instance: Prepared, plan: Plan) -> dict[str, Any]:
     """The plan without the places that are gone; a type that is gone becomes the first."""
-    places, types = index_by_id(places_of(instance)), index_by_id(instance.vehicle_types)
-    customers = {customer.id for customer in instance.customers}
+    places, types, customers = instance.places, instance.types, instance.customers
     routes = [
         (types.get(route.vehicle_type, 0), [stop for stop in route.stops if stop.id in places])
         for route in plan.routes

@@ -7,13 +7,31 @@ use evrp_heri_core::model::{
 };
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 
 type Span = (f64, f64);
 type StepList = Vec<(f64, f64)>;
 
+/// An instance that has crossed into Rust, with its ids as Python's strings for the way back.
+#[pyclass(frozen, module = "evrp_heri._core")]
+pub struct Model {
+    pub instance: Instance,
+    pub ids: Vec<Py<PyString>>,
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(py: Python<'_>, data: InstanceData<'_>) -> PyResult<Self> {
+        let instance = data.into_model(py)?;
+        let ids = instance.ids.iter().map(|id| PyString::new(py, id).unbind()).collect();
+        Ok(Self { instance, ids })
+    }
+}
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct InstanceData<'py> {
+struct InstanceData<'py> {
     ids: Vec<String>,
     depot_count: usize,
     /// Rows of demand, service, earliest, latest and skip penalty (NaN: must be served).
@@ -72,7 +90,7 @@ enum TravelData<'py> {
 }
 
 impl InstanceData<'_> {
-    pub fn into_model(self, py: Python<'_>) -> PyResult<Instance> {
+    fn into_model(self, py: Python<'_>) -> PyResult<Instance> {
         let customers = self.customers.as_slice()?.chunks_exact(5).map(|row| Customer {
             demand: row[0],
             service_min: row[1],

@@ -15,54 +15,53 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use instance::InstanceData;
+use instance::Model;
 use plan::PlanData;
 use run::Settings;
 
 pyo3::create_exception!(_core, Unsupported, PyException, "The method refuses a part of the input.");
 pyo3::create_exception!(_core, Undrivable, PyException, "Holds (route index, reason) pairs.");
 
+/// One route of up to so many customers is charged in less time than anyone would wait.
+const BRIEF_ROUTE: usize = 20;
+
 #[pyfunction]
 fn solve<'py>(
     py: Python<'py>,
-    instance: InstanceData<'py>,
+    model: &Model,
     method: &str,
     parameters: Option<Bound<'py, PyAny>>,
     initial: Option<PlanData<'py>>,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyDict>> {
     let control = settings.control(py)?;
-    let instance = instance.into_model(py)?;
     let initial = initial.map(|plan| plan.into_model()).transpose()?;
     let method = method::named(method, parameters.as_ref())?;
-    let job = || entry::solve(&instance, &method, initial.as_ref(), &control);
-    settings.run(py, &instance, &control, job)
+    let job = || entry::solve(&model.instance, &method, initial.as_ref(), &control);
+    settings.run(py, model, &control, false, job)
 }
 
 #[pyfunction]
 fn plan_charging<'py>(
     py: Python<'py>,
-    instance: InstanceData<'py>,
+    model: &Model,
     routes: Vec<(Option<usize>, Vec<Place>)>,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyDict>> {
     let control = settings.control(py)?;
-    let instance = instance.into_model(py)?;
     let routes: Vec<_> = (routes.into_iter())
         .map(|(vehicle_type, customers)| FixedRoute { vehicle_type, customers })
         .collect();
-    settings.run(py, &instance, &control, || entry::plan_charging(&instance, &routes, &control))
+    let brief = matches!(&routes[..], [only] if only.customers.len() <= BRIEF_ROUTE);
+    let job = || entry::plan_charging(&model.instance, &routes, &control);
+    settings.run(py, model, &control, brief, job)
 }
 
 #[pyfunction]
-fn check<'py>(
-    py: Python<'py>,
-    instance: InstanceData<'py>,
-    plan: PlanData<'py>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (instance, plan) = (instance.into_model(py)?, plan.into_model()?);
-    let report = py.detach(|| checker::check(&instance, &plan));
-    plan::to_python(py, &instance, &plan, &report)
+fn check<'py>(py: Python<'py>, model: &Model, plan: PlanData<'py>) -> PyResult<Bound<'py, PyDict>> {
+    let plan = plan.into_model()?;
+    let report = py.detach(|| checker::check(&model.instance, &plan));
+    plan::to_python(py, model, &plan, &report)
 }
 
 /// The cores that this process may use, after affinity masks and container quotas.
@@ -76,6 +75,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("Unsupported", module.py().get_type::<Unsupported>())?;
     module.add("Undrivable", module.py().get_type::<Undrivable>())?;
+    module.add_class::<Model>()?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(plan_charging, module)?)?;
     module.add_function(wrap_pyfunction!(check, module)?)?;

@@ -1,10 +1,13 @@
-//! Plans in both directions, as flat arrays with one entry a stop.
+//! Plans in both directions.
 
-use evrp_heri_core::check::Report;
-use evrp_heri_core::model::{Instance, Place, Plan, Route, Stop, Unserved};
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use evrp_heri_core::check::{Report, StopReport};
+use evrp_heri_core::model::{Place, Plan, Role, Route, Service, Stop, Unserved};
+use numpy::PyReadonlyArray1;
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList, PyTuple};
+
+use crate::instance::Model;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -36,37 +39,77 @@ impl PlanData<'_> {
 /// A plan with the checker's account of it, shaped as `Checked` in `_core.pyi`.
 pub fn to_python<'py>(
     py: Python<'py>,
-    instance: &Instance,
+    model: &Model,
     plan: &Plan,
     report: &Report,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (mut places, mut plugs, mut figures) = (Vec::new(), Vec::new(), Vec::new());
-    let mut routes = Vec::new();
+    let (instance, routes) = (&model.instance, PyList::empty(py));
     for (route, driven) in plan.routes.iter().zip(&report.routes) {
-        let cost = driven.costs.total();
-        routes.push((route.vehicle_type, route.stops.len(), driven.distance_km, cost));
-        for (stop, seen) in route.stops.iter().zip(&driven.stops) {
-            places.push(stop.place);
-            plugs.push(seen.plug.unwrap_or(0));
-            figures.extend([stop.start_min, stop.added_kwh, seen.arrival_min, seen.wait_min]);
-            figures.extend([seen.end_min, seen.arrival_kwh, seen.departure_kwh, seen.load]);
-        }
+        let stops = route.stops.iter().zip(&driven.stops).map(|(stop, seen)| {
+            let (kind, added_kwh) = match instance.role(stop.place) {
+                Role::Depot(_) => (intern!(py, "depot"), None),
+                Role::Customer(_) => (intern!(py, "customer"), None),
+                Role::Station(at) => match instance.stations[at].service {
+                    Service::Charge { .. } => (intern!(py, "charge"), Some(stop.added_kwh)),
+                    Service::Swap { .. } => (intern!(py, "swap"), None),
+                },
+            };
+            let StopReport {
+                arrival_min,
+                wait_min,
+                end_min,
+                arrival_kwh,
+                departure_kwh,
+                load,
+                plug,
+            } = *seen;
+            let id = &model.ids[stop.place];
+            (
+                id,
+                stop.start_min,
+                added_kwh,
+                kind,
+                arrival_min,
+                wait_min,
+                end_min,
+                arrival_kwh,
+                departure_kwh,
+                load,
+                plug,
+            )
+        });
+        let vehicle_type = &instance.vehicle_types[route.vehicle_type].id;
+        routes.append((
+            vehicle_type,
+            PyList::new(py, stops)?,
+            driven.distance_km,
+            driven.costs.total(),
+        ))?;
     }
-    let unserved: Vec<_> = plan.unserved.iter().map(|u| (u.customer, &u.reason)).collect();
+    let reasons = plan.unserved.iter().map(|unserved| &unserved.reason);
+    let reasons =
+        reasons.clone().any(|reason| !reason.is_empty()).then(|| reasons.collect::<Vec<_>>());
     let violations: Vec<_> = (report.violations.iter())
         .map(|v| (v.kind.name(), v.route, v.stop, v.place, v.amount, v.describe(instance)))
         .collect();
     let c = report.costs;
 
     let data = PyDict::new(py);
-    data.set_item("routes", routes)?;
-    data.set_item("places", places.into_pyarray(py))?;
-    data.set_item("plugs", plugs.into_pyarray(py))?;
-    data.set_item("figures", figures.into_pyarray(py))?;
-    data.set_item("unserved", unserved)?;
-    data.set_item("missing", &report.missing)?;
-    data.set_item("violations", violations)?;
-    data.set_item("cost", report.cost())?;
-    data.set_item("costs", (c.fixed, c.distance, c.hours, c.charging, c.swaps, c.skip_penalties))?;
+    data.set_item(intern!(py, "routes"), routes)?;
+    data.set_item(
+        intern!(py, "unserved"),
+        PyList::new(py, plan.unserved.iter().map(|u| u.customer))?,
+    )?;
+    data.set_item(intern!(py, "reasons"), reasons)?;
+    data.set_item(
+        intern!(py, "missing"),
+        PyTuple::new(py, report.missing.iter().map(|&c| &model.ids[c]))?,
+    )?;
+    data.set_item(intern!(py, "violations"), violations)?;
+    data.set_item(intern!(py, "cost"), report.cost())?;
+    data.set_item(
+        intern!(py, "costs"),
+        (c.fixed, c.distance, c.hours, c.charging, c.swaps, c.skip_penalties),
+    )?;
     Ok(data)
 }

@@ -6,12 +6,13 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use evrp_heri_core::control::{Control, Improvement, Limits};
-use evrp_heri_core::model::Instance;
 use evrp_heri_core::solve::{Error, Solution};
 use pyo3::exceptions::PyRuntimeError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::instance::Model;
 use crate::{Undrivable, Unsupported, plan};
 
 const POLL_EVERY: Duration = Duration::from_millis(20);
@@ -44,17 +45,24 @@ impl Settings {
     }
 
     /// Runs the job without the GIL and returns its plan, shaped as `Solved` in `_core.pyi`.
+    /// A `brief` one stays on the caller's thread, since starting another would take longer.
     pub fn run<'py>(
         &self,
         py: Python<'py>,
-        instance: &Instance,
+        model: &Model,
         control: &Control,
+        brief: bool,
         job: impl FnOnce() -> Result<Solution, Error> + Send,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let solution = py.detach(|| self.supervise(control, job))?.map_err(to_exception)?;
-        let data = plan::to_python(py, instance, &solution.plan, &solution.report)?;
-        data.set_item("iterations", control.iterations())?;
-        data.set_item("history", control.history().into_iter().map(figures).collect::<Vec<_>>())?;
+        let solution = py
+            .detach(|| if brief { Ok(job()) } else { self.supervise(control, job) })?
+            .map_err(to_exception)?;
+        let data = plan::to_python(py, model, &solution.plan, &solution.report)?;
+        data.set_item(intern!(py, "iterations"), control.iterations())?;
+        data.set_item(
+            intern!(py, "history"),
+            control.history().into_iter().map(figures).collect::<Vec<_>>(),
+        )?;
         Ok(data)
     }
 

@@ -99,3 +99,18 @@ impl Control {
         self.history.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
+
+/// Runs each task on a thread of its own, the first on the caller's. No thread outlives the call,
+/// so a process can fork between calls.
+pub(crate) fn side_by_side<R: Send>(
+    mut tasks: impl Iterator<Item = impl FnOnce() -> R + Send>,
+) -> Vec<R> {
+    std::thread::scope(|scope| {
+        let own = tasks.next();
+        let others: Vec<_> = tasks.map(|task| scope.spawn(task)).collect();
+        let joined = others
+            .into_iter()
+            .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        own.map(|task| task()).into_iter().chain(joined).collect()
+    })
+}

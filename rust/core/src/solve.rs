@@ -70,7 +70,8 @@ pub fn plan_charging(
     Ok(checked(instance, routes)?.reported(control))
 }
 
-/// Runs the checker on the routes, with everyone who is not on them as unserved.
+/// Runs the checker on the routes, with everyone who is not on them as unserved for no
+/// stated reason.
 fn checked(instance: &Instance, routes: Vec<Route>) -> Result<Solution, Error> {
     let mut is_served = vec![false; instance.place_count()];
     for stop in routes.iter().flat_map(|route| &route.stops) {
@@ -79,7 +80,7 @@ fn checked(instance: &Instance, routes: Vec<Route>) -> Result<Solution, Error> {
     let unserved = instance
         .customer_places()
         .filter(|&place| !is_served[place])
-        .map(|customer| Unserved { customer, reason: "not on any given route".into() })
+        .map(|customer| Unserved { customer, reason: String::new() })
         .collect();
     let plan = Plan { routes, unserved };
     let report = check(instance, &plan);

@@ -1,7 +1,6 @@
 //! Lets the ants of one iteration build their solutions, on all threads.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::thread;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -13,7 +12,7 @@ use super::network::Network;
 use super::pheromone::Pheromone;
 use super::solution::Solution;
 use super::transition::Transition;
-use crate::control::Control;
+use crate::control::{Control, side_by_side};
 
 pub struct Colony<'a> {
     network: &'a Network<'a>,
@@ -48,17 +47,9 @@ impl<'a> Colony<'a> {
             }
             done
         };
-        let mut done = thread::scope(|scope| {
-            // Where the system refuses a thread, the others do its share.
-            let workers: Vec<_> = (1..self.control.limits.threads.min(seeds.len()))
-                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
-                .collect();
-            let mut done = work();
-            for worker in workers {
-                done.extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            done
-        });
+        let threads = self.control.limits.threads.min(seeds.len());
+        let mut done: Vec<_> =
+            side_by_side((0..threads).map(|_| work)).into_iter().flatten().collect();
         done.sort_by_key(|&(ant, _)| ant);
         done.into_iter().map(|(_, solution)| solution).collect()
     }

@@ -17,6 +17,7 @@ use crate::schedule::Gap;
 const TARIFF_STEPS: usize = 6;
 /// A gap at a plug is passed over if it allows less than this share of the wanted charge.
 const SHORTEST_SHARE: f64 = 0.1;
+const SKETCHED: usize = 3;
 /// Ends the search for chains of stations on one stage.
 const MOST_CHAINED: usize = 2000;
 
@@ -38,6 +39,8 @@ pub(super) struct Labelling<'a, const TIMED: bool> {
     pub network: &'a Network<'a>,
     pub vehicle: &'a Vehicle<'a>,
     pub request: &'a Request<'a>,
+    /// Try only the first few stations of each stage.
+    pub sketch: bool,
     pub survey: &'a Survey,
     pub vias: &'a [Via],
     pub space: &'a mut Workspace,
@@ -59,6 +62,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let mut start =
             Label { halt: None, least, top, used_kwh: 0.0, since, other_money: 0.0, bound: 0.0 };
         self.space.halts.clear();
+        self.space.halts.reserve(64);
         let mut labels = std::mem::take(&mut self.space.labels);
         labels.clear();
         self.try_finish(&start, first, first.direct);
@@ -89,14 +93,16 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     }
 
     fn stations(&self, stage: &Stage) -> std::ops::Range<usize> {
-        stage.stations.range(self.request.calendar.is_some())
+        let all = stage.stations.range(self.request.calendar.is_some());
+        if self.sketch { all.start..all.end.min(all.start + SKETCHED) } else { all }
     }
 
-    /// Sets the label's bound, and says whether it can still beat the budget.
+    /// Sets the label's bound, and says whether it can still beat the budget. Finishing with no
+    /// further halt is tried when a label is made, so what is left to it is to halt again.
     #[inline(always)]
     fn assess(&self, label: &mut Label, stage: &Stage, leg: Leg, detour: Leg) -> bool {
         let needed = stage.needed_kwh(self.vehicle, leg);
-        let stop = (label.top + ROUNDING < needed).then_some(detour);
+        let stop = (!self.survey.short_cuts || label.top + ROUNDING < needed).then_some(detour);
         if !self.survey.short_cuts {
             label.top = at_most(label.top, needed);
         }
@@ -379,12 +385,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         label.least = self.context().charged(&halt, &label, lowest);
         let via = &self.vias[self.stations(stage).start + slot];
         let detour = if stage.stations.chains { Leg::default() } else { stage.later_detour };
-        if !self.assess(&mut label, stage, self.onward(stage, via), detour) {
-            return;
-        }
         self.space.halts.push(halt);
         self.try_finish(&label, stage, via.onward);
-        if label.bound + ROUNDING < self.budget {
+        if self.assess(&mut label, stage, self.onward(stage, via), detour) {
             let mut here = std::mem::take(&mut self.space.halted[slot]);
             if self.context().admit(&mut here, label, self.request.effort.most_labels()) {
                 self.space.unchained.push((slot, index));

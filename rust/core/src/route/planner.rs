@@ -89,12 +89,16 @@ impl<'a> Planner<'a> {
 
     /// The cheapest stops, if any keep within the budget. `refills` is untouched otherwise.
     pub fn plan(&mut self, request: &Request, refills: &mut Vec<Refill>) -> Option<Bill> {
-        let quick = self.label(&Request { effort: Effort::Quick, ..*request }, refills);
-        if request.effort == Effort::Quick {
-            return quick;
+        if !self.survey.take(self.network, &mut self.vias, request) {
+            return None;
+        } else if request.effort == Effort::Quick {
+            return self.label(request, false, refills);
         }
-        let budget = quick.map_or(request.budget, |bill| bill.value(request.late_price) - ROUNDING);
-        self.label(&Request { budget, ..*request }, refills).or(quick)
+        // A sketch sets a budget that prunes most of the real work.
+        let sketch = self.label(&Request { effort: Effort::Quick, ..*request }, true, refills);
+        let budget =
+            sketch.map_or(request.budget, |bill| bill.value(request.late_price) - ROUNDING);
+        self.label(&Request { budget, ..*request }, false, refills).or(sketch)
     }
 
     pub fn trip(&mut self, request: &Request) -> Option<Trip> {
@@ -114,24 +118,29 @@ impl<'a> Planner<'a> {
         trips.min_by(|a, b| a.bill.cost.total_cmp(&b.bill.cost))
     }
 
-    fn label(&mut self, request: &Request, refills: &mut Vec<Refill>) -> Option<Bill> {
-        if !self.survey.take(self.network, &mut self.vias, request) {
-            None
-        } else if self.network.vehicles[request.kind].timed || request.calendar.is_some() {
-            self.labelling::<true>(request).run(refills)
+    fn label(
+        &mut self,
+        request: &Request,
+        sketch: bool,
+        refills: &mut Vec<Refill>,
+    ) -> Option<Bill> {
+        if self.network.vehicles[request.kind].timed || request.calendar.is_some() {
+            self.labelling::<true>(request, sketch).run(refills)
         } else {
-            self.labelling::<false>(request).run(refills)
+            self.labelling::<false>(request, sketch).run(refills)
         }
     }
 
     fn labelling<'s, const TIMED: bool>(
         &'s mut self,
         request: &'s Request,
+        sketch: bool,
     ) -> Labelling<'s, TIMED> {
         Labelling {
             network: self.network,
             vehicle: &self.network.vehicles[request.kind],
             request,
+            sketch,
             survey: &self.survey,
             vias: &self.vias.list,
             space: &mut self.space,

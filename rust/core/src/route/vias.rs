@@ -105,14 +105,18 @@ impl Vias {
             onward: network.leg(station, to),
         };
         let start = self.list.len();
+        self.list.reserve(128);
         let direct_km = network.km(from, to);
         let long = direct_km > vehicle.range_km() / knob!("LONG", 3.0) || direct_km.is_infinite();
         let thorough = effort == Effort::Thorough;
         self.others.clear();
         self.others.extend(vehicle.stations.iter().map(|&station| via(station)));
 
-        let mut essential = self.essential(vehicle, direct_km);
-        if long || thorough {
+        let takes_all = thorough && self.others.len() <= THOROUGH;
+        let mut essential = if takes_all { Vec::new() } else { self.essential(vehicle, direct_km) };
+        if !takes_all
+            && (direct_km > vehicle.range_km() / 2.0 || direct_km.is_infinite() || thorough)
+        {
             let reach = vehicle.reach(network);
             if from == vehicle.depot {
                 essential.extend(reach.out.towards(network, vehicle, to));

@@ -5,7 +5,7 @@
 //! vehicles and choose again in another order.
 
 use super::dice::Dice;
-use crate::control::Control;
+use crate::control::{Control, side_by_side};
 use crate::model::{Instance, Place, Route};
 use crate::route::{Effort, Network, Planner, Request, Trip, why_not_drivable};
 use crate::schedule::Calendar;
@@ -13,6 +13,7 @@ use crate::schedule::Calendar;
 /// The search ends after so many tries without gain, plus some for each route that has lost out.
 const PATIENCE: u64 = 2000;
 const PATIENCE_PER_ROUTE: u64 = 200;
+const ROUTES_PER_THREAD: usize = 8;
 const MOST_RIVALS: usize = 5;
 
 pub struct FixedRoute {
@@ -44,12 +45,23 @@ pub fn charge_routes(
     control: &Control,
 ) -> Result<Vec<Route>, Vec<Refusal>> {
     let network = Network::without_table(instance);
-    let mut planner =
-        Planner::new(&network, 4 * routes.iter().map(|r| r.customers.len()).sum::<usize>());
+    let arcs = 4 * routes.iter().map(|route| route.customers.len()).sum::<usize>();
+    let mut planner = Planner::new(&network, arcs);
+    let given: Vec<_> =
+        routes.iter().enumerate().filter(|(_, route)| !route.customers.is_empty()).collect();
+    let batches = given.chunks(given.len().div_ceil(control.limits.threads).max(ROUTES_PER_THREAD));
+    let plan_batch = |batch: &[(usize, &FixedRoute)]| {
+        let mut planner = Planner::new(&network, arcs);
+        batch
+            .iter()
+            .map(|&(index, route)| (index, plan_alone(&mut planner, route, control)))
+            .collect::<Vec<_>>()
+    };
     let (mut options, mut refusals) = (Vec::new(), Vec::new());
-    for (index, route) in routes.iter().enumerate().filter(|(_, route)| !route.customers.is_empty())
+    for (index, plans) in
+        side_by_side(batches.map(|batch| move || plan_batch(batch))).into_iter().flatten()
     {
-        match plan_alone(&mut planner, route, control) {
+        match plans {
             Ok(alone) => options.push(Options { index, alone }),
             Err(why) => refusals.push((index, why)),
         }
@@ -120,6 +132,14 @@ fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -> Al
     (0..options.len())
         .for_each(|route| current.place(planner, route, &options[route].alone, Effort::Quick));
     let mut best = current.clone();
+    // A route on its own has nobody to make way for it.
+    if let [only] = options {
+        if best.rank().1 != only.alone[0].bill.cost {
+            best.withdraw(network, 0);
+            best.place(planner, 0, &only.alone, Effort::Thorough);
+        }
+        return best;
+    }
     let mut fruitless = 0;
     while !control.must_stop()
         && control.limits.max_iterations.is_none_or(|most| control.iterations() < most)

@@ -31,7 +31,7 @@ impl<'a> Team<'a> {
             );
             let heat = heat.between(stage(self.progress), stage(self.progress + share));
             current =
-                self.round(&current, knob!("PART", 400.0) as usize, share, |worker, clock| {
+                self.round(&current, knob!("PART", 250.0) as usize, share, |worker, clock| {
                     worker.anneal(heat, clock);
                     worker.draft.latest_legal()
                 });
@@ -50,7 +50,7 @@ impl<'a> Team<'a> {
             let vehicles = current.trips.len();
             current = self.round(
                 &current,
-                knob!("SHEDPART", 100.0) as usize,
+                knob!("SHEDPART", 250.0) as usize,
                 knob!("SHEDSHARE", 0.03),
                 |worker, clock| worker.shed_tours(heat, clock),
             );

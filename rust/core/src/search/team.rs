@@ -6,6 +6,7 @@ use super::dice::Dice;
 use super::problem::Problem;
 use super::solution::{Score, Solution};
 use super::worker::Worker;
+use crate::control::side_by_side;
 
 /// Iterations a second and thread, until there is a measurement.
 const GUESSED_SPEED: f64 = 50_000.0;
@@ -79,8 +80,8 @@ impl<'a> Team<'a> {
             (driving / served.max(1) as f64).clamp(problem.hop_cost, 100.0 * problem.hop_cost);
         let unit = |blend: f64| problem.hop_cost * (per_customer / problem.hop_cost).powf(blend);
         Heat {
-            first: knob!("T0", 0.7) * unit(knob!("B0", 0.8)),
-            last: knob!("T1", 0.04) * unit(knob!("B1", 0.3)),
+            first: knob!("T0", 0.6) * unit(knob!("B0", 0.8)),
+            last: knob!("T1", 0.05) * unit(knob!("B1", 0.3)),
         }
     }
 
@@ -96,18 +97,10 @@ impl<'a> Team<'a> {
         let to = if to > 1.0 - share / 4.0 { 1.0 } else { to };
         self.progress = to;
         let (clock, work) = (self.clock, &work);
-        let mut tasks =
-            (self.workers.iter_mut().zip(jobs).enumerate()).map(|(thread, (worker, job))| {
-                move || work(worker, job, clock.piece(from, to, thread, threads))
-            });
-        std::thread::scope(|scope| {
-            let own = tasks.next();
-            let others: Vec<_> = tasks.map(|task| scope.spawn(task)).collect();
-            let join = |other: std::thread::ScopedJoinHandle<R>| {
-                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            };
-            own.map(|task| task()).into_iter().chain(others.into_iter().map(join)).collect()
-        })
+        let tasks = self.workers.iter_mut().zip(jobs).enumerate();
+        side_by_side(tasks.map(|(thread, (worker, job))| {
+            move || work(worker, job, clock.piece(from, to, thread, threads))
+        }))
     }
 
     /// Takes a legal plan as the best if it is.

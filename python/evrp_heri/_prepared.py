@@ -1,0 +1,37 @@
+"""An instance in the core's form, made once and kept for as long as the instance lives."""
+
+import weakref
+from functools import cached_property
+
+from evrp_heri import _core
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.plan import Unserved
+from evrp_heri._to_core import index_by_id, instance_data, places_of
+
+
+class Prepared:
+    """Pipelines call with one instance many times, and converting it would be most of the work."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.model = _core.Model(instance_data(instance))
+        self.places = index_by_id(places_of(instance))
+        self.ids = list(self.places)
+        self.types = index_by_id(instance.vehicle_types)
+        self.customers = {customer.id: self.places[customer.id] for customer in instance.customers}
+
+    @cached_property
+    def unrouted(self) -> list[Unserved]:
+        """For each place, the entry of a plan whose given routes leave it out."""
+        return [Unserved(name, "not on any given route") for name in self.ids]
+
+
+# By identity: hashing an instance would visit all of it.
+_alive: dict[int, Prepared] = {}
+
+
+def prepared(instance: Instance) -> Prepared:
+    found = _alive.get(id(instance))
+    if found is None:
+        found = _alive[id(instance)] = Prepared(instance)
+        weakref.finalize(instance, _alive.pop, id(instance), None)
+    return found
