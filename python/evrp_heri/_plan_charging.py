@@ -58,8 +58,6 @@ def plan_charging(
         threads=threads,
     )
     problem = prepared(as_instance(instance))
-    if isinstance(routes, Iterator):
-        routes = list(routes)
     fixed = _plain_lists(problem, routes) or _checked(problem, _parsed(routes))
     return run.result(
         problem,

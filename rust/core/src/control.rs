@@ -105,8 +105,8 @@ impl Control {
 pub(crate) fn side_by_side<R: Send>(
     mut tasks: impl Iterator<Item = impl FnOnce() -> R + Send>,
 ) -> Vec<R> {
+    let own = tasks.next();
     std::thread::scope(|scope| {
-        let own = tasks.next();
         let others: Vec<_> = tasks.map(|task| scope.spawn(task)).collect();
         let joined = others
             .into_iter()

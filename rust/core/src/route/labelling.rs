@@ -214,14 +214,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return;
         }
         let whole = Leg { km: leg.km + onward.km, minutes: leg.minutes + onward.minutes };
-        let bound = stage.bound::<TIMED>(
-            vehicle,
-            self.request.late_price,
-            &label.least,
-            whole,
-            Some(Leg::default()),
-        );
-        if bound + ROUNDING >= self.budget {
+        if !self.may_pay(&label.least, stage, whole) {
             return;
         }
         let lowest = at_least(at_most(needed, label.top), label.least.level);
@@ -235,10 +228,26 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             if self.survey.short_cuts || !label.halt.is_some_and(took_nothing) {
                 let arrival =
                     self.context().moved(self.context().at(label, level), leg, Span::EMPTY);
+                if level > lowest && !self.may_pay(&arrival, stage, onward) {
+                    continue;
+                }
                 self.arrive(label.halt.map(|halt| (halt, left_with)), arrival, at, slot);
             }
         }
         self.space.levels = levels;
+    }
+
+    /// Whether a route that halts within `leg` of the stage's end could beat the budget.
+    #[inline(always)]
+    fn may_pay(&self, state: &State, stage: &Stage, leg: Leg) -> bool {
+        let bound = stage.bound::<TIMED>(
+            self.vehicle,
+            self.request.late_price,
+            state,
+            leg,
+            Some(Leg::default()),
+        );
+        bound + ROUNDING < self.budget
     }
 
     /// No more than the drive from a station to the stage's end.

@@ -59,7 +59,7 @@ pub(super) struct Vias {
 impl Vias {
     /// Room for about `arcs` arcs.
     pub fn new(arcs: usize) -> Self {
-        let slots = vec![Choice::default(); arcs.clamp(64, 1 << 16).next_power_of_two()];
+        let slots = vec![Choice::default(); arcs.clamp(16, 1 << 16).next_power_of_two()];
         Self { list: Vec::new(), slots, others: Vec::new() }
     }
 

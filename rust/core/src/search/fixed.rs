@@ -46,7 +46,6 @@ pub fn charge_routes(
 ) -> Result<Vec<Route>, Vec<Refusal>> {
     let network = Network::without_table(instance);
     let arcs = 4 * routes.iter().map(|route| route.customers.len()).sum::<usize>();
-    let mut planner = Planner::new(&network, arcs);
     let given: Vec<_> =
         routes.iter().enumerate().filter(|(_, route)| !route.customers.is_empty()).collect();
     let batches = given.chunks(given.len().div_ceil(control.limits.threads).max(ROUTES_PER_THREAD));
@@ -69,7 +68,7 @@ pub fn charge_routes(
     if !refusals.is_empty() {
         return Err(refusals);
     }
-    let best = allocate(&mut planner, &options, control);
+    let best = allocate(&mut Planner::new(&network, arcs), &options, control);
     for (route, _) in options.iter().zip(&best.trips).filter(|(_, trip)| trip.is_none()) {
         let why = match route.alone.iter().find(|trip| best.spare[trip.kind] > 0) {
             None => "the other routes take every vehicle that could drive it".to_owned(),
@@ -131,15 +130,15 @@ fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -> Al
     };
     (0..options.len())
         .for_each(|route| current.place(planner, route, &options[route].alone, Effort::Quick));
-    let mut best = current.clone();
     // A route on its own has nobody to make way for it.
     if let [only] = options {
-        if best.rank().1 != only.alone[0].bill.cost {
-            best.withdraw(network, 0);
-            best.place(planner, 0, &only.alone, Effort::Thorough);
+        if current.rank().1 != only.alone[0].bill.cost {
+            current.withdraw(network, 0);
+            current.place(planner, 0, &only.alone, Effort::Thorough);
         }
-        return best;
+        return current;
     }
+    let mut best = current.clone();
     let mut fruitless = 0;
     while !control.must_stop()
         && control.limits.max_iterations.is_none_or(|most| control.iterations() < most)
