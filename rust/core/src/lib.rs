@@ -2,9 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-#[macro_use]
-#[path = "search/knob.rs"]
-mod knob;
 pub mod check;
 pub mod control;
 pub mod haco;

@@ -96,6 +96,11 @@ impl<'a> Vehicle<'a> {
         if km == f64::INFINITY { km } else { km * self.consumption_kwh_per_km }
     }
 
+    /// From departure to return.
+    pub fn longest_day_min(&self) -> f64 {
+        (self.shift.latest - self.shift.earliest).min(self.max_duration_min)
+    }
+
     /// The km on a full battery.
     pub fn range_km(&self) -> f64 {
         let consumption = self.consumption_kwh_per_km;

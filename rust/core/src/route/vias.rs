@@ -5,6 +5,7 @@ use crate::model::{Leg, Place};
 
 /// How many stations of least detour a quick plan tries, and how many more when there are queues.
 
+const QUICK: usize = 4;
 const STAND_INS: usize = 3;
 const THOROUGH: usize = 24;
 /// Only so many stations of least detour are looked at for a quick plan.
@@ -107,7 +108,7 @@ impl Vias {
         let start = self.list.len();
         self.list.reserve(128);
         let direct_km = network.km(from, to);
-        let long = direct_km > vehicle.range_km() / knob!("LONG", 3.0) || direct_km.is_infinite();
+        let long = direct_km > vehicle.range_km() / 3.0 || direct_km.is_infinite();
         let thorough = effort == Effort::Thorough;
         self.others.clear();
         self.others.extend(vehicle.stations.iter().map(|&station| via(station)));
@@ -142,7 +143,7 @@ impl Vias {
             let kept = &self.list[start..];
             if thorough
                 || direct_km.is_infinite()
-                || (kept.len() < knob!("QUICK", 4.0) as usize && !kept.iter().any(outdoes))
+                || (kept.len() < QUICK && !kept.iter().any(outdoes))
             {
                 self.list.push(*other);
             }

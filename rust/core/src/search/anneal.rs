@@ -7,6 +7,9 @@ use super::worker::Worker;
 /// How often the temperature is set and the iterations are reported.
 const BATCH: u64 = 64;
 
+/// The share of changes that look for room for absent customers.
+const RECALL_SHARE: f64 = 0.4;
+
 /// Temperatures in units of cost; those between fall geometrically.
 #[derive(Clone, Copy, Debug)]
 pub struct Heat {
@@ -17,6 +20,12 @@ pub struct Heat {
 impl Heat {
     pub fn at(self, progress: f64) -> f64 {
         self.first * (self.last / self.first).powf(progress)
+    }
+
+    /// A short search could not make good what a hot start would undo, so the whole range takes
+    /// 3,000 iterations per customer, and 10 leave hardly any of it.
+    pub fn affordable(self, effort: f64) -> Self {
+        self.between((1.0 - (effort / 10.0).log(300.0)).clamp(0.0, 0.9), 1.0)
     }
 
     pub fn between(self, from: f64, to: f64) -> Self {
@@ -64,9 +73,7 @@ impl Worker<'_> {
         // Serving a customer can be worth more than any useful fine, so absent customers are
         // only recalled in changes that may break no rule.
         let usual = self.prices;
-        if !self.draft.absent.is_empty()
-            && self.draft.is_legal()
-            && self.dice.chance(knob!("RECALL", 0.4))
+        if !self.draft.absent.is_empty() && self.draft.is_legal() && self.dice.chance(RECALL_SHARE)
         {
             self.prices = Prices::STRICT;
         }

@@ -5,6 +5,8 @@ use crate::control::Control;
 /// With no limit given, the search takes so long.
 const SECONDS_PER_CUSTOMER: f64 = 0.05;
 const MOST_SECONDS: f64 = 120.0;
+/// More iterations a second than any thread does.
+const UNREACHED_SPEED: f64 = 5e6;
 
 /// A span of time, a number of iterations, or whichever ends first.
 #[derive(Clone, Copy)]
@@ -25,8 +27,13 @@ impl<'a> Clock<'a> {
                 Some((now, now + (SECONDS_PER_CUSTOMER * customers as f64).min(MOST_SECONDS)))
             }
             (Some(limit), None) => Some((now, limit)),
-            // Time steers only a run that would not finish, so that others can be repeated.
-            (Some(limit), Some(_)) => Some((now.max(0.8 * limit), limit)),
+            (Some(limit), Some(most))
+                if most as f64 > limit * UNREACHED_SPEED * limits.threads as f64 =>
+            {
+                Some((now, limit))
+            }
+            // Time steers only a run that is not going to finish, so that others can be repeated.
+            (Some(limit), Some(_)) => Some((now.max(limit / 2.0), limit)),
             (None, Some(_)) => None,
         };
         Self { control, seconds, iterations: limits.max_iterations, done: 0 }
@@ -59,9 +66,12 @@ impl<'a> Clock<'a> {
 
     /// About how many iterations the whole clock holds, at this many a second.
     pub fn expected_iterations(&self, per_second: f64) -> f64 {
-        match (self.iterations, self.seconds) {
-            (Some(all), _) => all as f64,
-            (None, seconds) => seconds.map_or(0.0, |(start, end)| (end - start) * per_second),
+        let by_count = self.iterations.map_or(f64::INFINITY, |all| all as f64);
+        match self.seconds {
+            Some((start, end)) if self.control.seconds() >= start => {
+                by_count.min((end - start) * per_second)
+            }
+            _ => by_count,
         }
     }
 }

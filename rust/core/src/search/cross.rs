@@ -4,6 +4,9 @@ use super::draft::ABSENT;
 use super::worker::Worker;
 use crate::model::Place;
 
+/// A crossed tour may be too full by about so many customers.
+const LEEWAY: f64 = 1.5;
+
 impl Worker<'_> {
     /// Links `seed` to a near customer on another tour, if the loads and days that result are
     /// close enough to their limits for the ruin to mend them.
@@ -43,13 +46,11 @@ impl Worker<'_> {
             let places = || head.iter().chain(tail).filter(|&&place| !network.is_station(place));
             let (count, load) =
                 (places().count(), places().map(|&c| network.demand[c]).sum::<f64>());
-            let leeway = knob!("LEEWAY", 1.5);
             let in_time = sums.spare_min.is_infinite() || {
-                let day =
-                    (vehicle.shift.latest - vehicle.shift.earliest).min(vehicle.max_duration_min);
-                (count as f64 - leeway) * (day - sums.spare_min) <= day * sums.customers as f64
+                let day = vehicle.longest_day_min();
+                (count as f64 - LEEWAY) * (day - sums.spare_min) <= day * sums.customers as f64
             };
-            count > 0 && in_time && load <= sums.capacity + leeway * load / count as f64
+            count > 0 && in_time && load <= sums.capacity + LEEWAY * load / count as f64
         };
         let pieces = [(&a[..cuts[0]], &b[cuts[1]..]), (&b[..cuts[1]], &a[cuts[0]..])];
         if seats.iter().zip(pieces).all(|(&seat, (head, tail))| fits(seat, head, tail)) {

@@ -1,83 +1,152 @@
-//! Tries to do with a vehicle less. Annealing alone rarely gets there: a tour costs nearly as
-//! much with one customer as with all of them.
+//! Squeezes the customers into the vehicles that there are, or into one less. Annealing alone
+//! rarely saves a vehicle: a tour costs nearly as much with one customer as with all of them.
+//!
+//! Here no rule may be broken. Instead a customer may be absent, at a price that grows until it
+//! pushes an easier one out (after Christiaens and Vanden Berghe, 2020).
 
 use super::anneal::Heat;
 use super::clock::Clock;
 use super::prices::Prices;
-use super::problem::Problem;
 use super::solution::Solution;
 use super::worker::Worker;
+use crate::model::Place;
+use crate::route::{Trip, Vehicle};
 
-impl Solution {
-    /// Whether a vehicle less might be possible and would be worth a search of its own.
-    pub fn may_shed(&self, problem: &Problem) -> bool {
-        let (network, vehicles) = (problem.network, self.trips.len());
-        if vehicles < 2 {
-            return false;
-        }
-        let required = || {
-            self.trips.iter().flat_map(|trip| &trip.customers).filter(|&&c| problem.is_required(c))
-        };
-        let most = |of: &dyn Fn(&crate::route::Vehicle) -> f64| {
-            network.vehicles.iter().map(of).fold(0.0, f64::max)
-        };
-        let day = most(&|v| (v.shift.latest - v.shift.earliest).min(v.max_duration_min));
-        let fewer = (vehicles - 1) as f64;
-        let fits = required().map(|&c| network.demand[c]).sum::<f64>()
-            <= fewer * most(&|v| v.load_capacity)
-            && required().map(|&c| network.service[c].duration).sum::<f64>() <= fewer * day;
-        let overhead: f64 = self
-            .trips
-            .iter()
-            .map(|trip| {
-                let vehicle = &network.vehicles[trip.kind];
-                let nearest = trip
-                    .customers
-                    .iter()
-                    .map(|&c| problem.km(vehicle.depot, c))
-                    .fold(f64::INFINITY, f64::min);
-                let stem = if vehicle.timed { 2.0 * nearest * vehicle.cost_per_km } else { 0.0 };
-                vehicle.fixed_cost + stem
-            })
-            .sum();
-        fits && overhead
-            > knob!("OVERHEAD", 0.3) * self.trips.iter().map(|trip| trip.bill.cost).sum::<f64>()
-    }
+/// A vehicle less is sought where fixed costs and the way out and home make this share of the cost.
+const LEAST_OVERHEAD: f64 = 0.3;
+/// Iterations per customer without a gain, after which a squeeze with one customer left gives up.
+const PATIENCE: f64 = 600.0;
+
+/// The price of an absence in hops: at first, and its rise per iteration.
+#[derive(Clone, Copy)]
+struct Pressure {
+    first: f64,
+    rise: f64,
 }
 
+const SQUEEZING: Pressure = Pressure { first: 10.0, rise: 0.1 };
+const ANNEALING: Pressure = Pressure { first: 5.0, rise: 0.02 };
+/// While annealing, every so many iterations the prices keep this share of what they have risen.
+const EASING: (u64, f64) = (100, 0.997);
+
 impl Worker<'_> {
-    /// Sheds one tour after another from the legal draft. Returns the last plan that was whole.
-    pub(super) fn shed_tours(&mut self, heat: Heat, clock: &mut Clock) -> Solution {
-        let mut whole = self.draft.latest_legal();
-        while whole.may_shed(self.problem)
-            && self.shed_tour(heat.between(knob!("SH0", 0.1), knob!("SH1", 0.4)), clock)
-        {
-            whole = self.draft.latest_legal();
-        }
-        whole
+    pub(super) fn may_squeeze(&self, plan: &Solution) -> bool {
+        self.servable_missing(&plan.absent) > 0 || self.may_shed(plan)
     }
 
-    /// Dissolves one of the legal draft's smaller tours, and tries to seat its customers on the
-    /// others. Returns whether it did.
-    fn shed_tour(&mut self, heat: Heat, clock: &mut Clock) -> bool {
-        let missing = self.draft.score.missing;
-        let open = (0..self.draft.tours.len()).filter(|&seat| self.draft.tours[seat].is_open());
-        let ranked = open.map(|seat| {
-            (self.draft.tours[seat].sums.customers as f64 * (1.0 + self.dice.unit()), seat)
-        });
-        let Some((_, seat)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
-        let soft = self.turn_strict(self.draft.vehicles - 1, knob!("W0", 10.0));
-        let customers = self.draft.touch(seat).trip.customers.clone();
+    fn servable_missing(&self, absent: &[Place]) -> usize {
+        absent.iter().filter(|&&c| self.problem.is_required(c) && !self.doubtful[c]).count()
+    }
+
+    /// Whether a vehicle less might be possible and would be worth a search of its own.
+    fn may_shed(&self, plan: &Solution) -> bool {
+        let (problem, network) = (self.problem, self.problem.network);
+        let fits = |need: &dyn Fn(Place) -> f64, room: fn(&Vehicle) -> f64| {
+            let customers = plan.trips.iter().flat_map(|trip| &trip.customers);
+            let needed: f64 =
+                customers.filter(|&&c| problem.is_required(c)).map(|&c| need(c)).sum();
+            needed
+                <= (plan.trips.len() - 1) as f64
+                    * network.vehicles.iter().map(room).fold(0.0, f64::max)
+        };
+        let overhead = |trip: &Trip| {
+            let vehicle = &network.vehicles[trip.kind];
+            let nearest_km = trip
+                .customers
+                .iter()
+                .map(|&c| problem.km(vehicle.depot, c))
+                .fold(f64::INFINITY, f64::min);
+            // Where only the load limits a tour, annealing finds the number of tours by itself.
+            vehicle.fixed_cost
+                + if vehicle.timed { 2.0 * nearest_km * vehicle.cost_per_km } else { 0.0 }
+        };
+        let cost: f64 = plan.trips.iter().map(|trip| trip.bill.cost).sum();
+        plan.trips.len() > 1
+            && fits(&|c| network.demand[c], |vehicle| vehicle.load_capacity)
+            && fits(&|c| network.service[c].duration, |vehicle| vehicle.longest_day_min())
+            && plan.trips.iter().map(overhead).sum::<f64>() > LEAST_OVERHEAD * cost
+    }
+
+    /// Serves the required customers that the legal draft leaves out, or else sheds one tour
+    /// after another. Returns the leanest plan.
+    pub(super) fn squeeze(&mut self, heat: Heat, clock: &mut Clock) -> Solution {
+        let heat = heat.between(0.1, 0.4);
+        let (missing, servable) =
+            (self.draft.score.missing, self.servable_missing(&self.draft.absent));
+        if servable > 0 {
+            self.strictly(usize::MAX, SQUEEZING, |worker| {
+                worker.press(missing - servable, heat, clock)
+            });
+            return self.draft.best();
+        }
+        let mut leanest = self.draft.latest_legal();
+        while self.may_shed(&leanest) && clock.progress() < 1.0 {
+            self.strictly(self.draft.vehicles - 1, SQUEEZING, |worker| {
+                worker.dissolve_small_tour();
+                worker.press(missing, heat, clock);
+            });
+            if self.draft.score.missing > missing {
+                break;
+            }
+            leanest = self.draft.latest_legal();
+        }
+        leanest
+    }
+
+    /// Anneals a legal draft with no more vehicles than it has.
+    pub(super) fn anneal_strictly(&mut self, heat: Heat, clock: &mut Clock) {
+        let (first, mut count) = (ANNEALING.first * self.problem.hop_cost, 0_u64);
+        let adjust = |worker: &mut Self| {
+            worker.raise_absence_costs(ANNEALING);
+            count += 1;
+            if count.is_multiple_of(EASING.0) {
+                for &customer in
+                    worker.draft.customers.iter().filter(|&&c| worker.problem.is_required(c))
+                {
+                    worker.absence_cost[customer] =
+                        first + (worker.absence_cost[customer] - first) * EASING.1;
+                }
+            }
+            true
+        };
+        self.strictly(self.draft.vehicles, ANNEALING, |worker| worker.iterate(heat, clock, adjust));
+    }
+
+    fn strictly(
+        &mut self,
+        most_vehicles: usize,
+        pressure: Pressure,
+        search: impl FnOnce(&mut Self),
+    ) {
+        self.most_vehicles = most_vehicles;
+        for &customer in self.draft.customers.iter().filter(|&&c| self.problem.is_required(c)) {
+            self.absence_cost[customer] = pressure.first * self.problem.hop_cost;
+        }
+        let usual = std::mem::replace(&mut self.prices, Prices::STRICT);
+        search(self);
+        self.prices = usual;
+    }
+
+    fn dissolve_small_tour(&mut self) {
+        let open = self.draft.tours.iter().enumerate().filter(|(_, tour)| tour.is_open());
+        let ranked =
+            open.map(|(seat, tour)| (tour.sums.customers as f64 * (1.0 + self.dice.unit()), seat));
+        let Some((_, seat)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        for customer in self.draft.touch(seat).trip.customers.clone() {
+            self.draft.take_up(customer);
+        }
         self.draft.close_tour(seat);
-        customers.iter().for_each(|&customer| self.draft.take_up(customer));
         self.book_touched(0.0);
         self.draft.commit(self.problem);
+    }
 
-        let patience = knob!("PATIENCE", 600.0) * self.draft.customers.len() as f64;
+    /// Iterates until no more than `goal` required customers are missing, or that seems hopeless.
+    fn press(&mut self, goal: usize, heat: Heat, clock: &mut Clock) {
+        let patience = PATIENCE * self.draft.customers.len() as f64;
         let (mut fewest, mut waited) = (usize::MAX, 0.0);
         self.iterate(heat, clock, |worker| {
-            worker.press_for_absent(knob!("WSTEP", 0.1));
-            let left = worker.draft.score.missing.saturating_sub(missing);
+            worker.raise_absence_costs(SQUEEZING);
+            let left = worker.draft.score.missing.saturating_sub(goal);
             if left < fewest {
                 (fewest, waited) = (left, 0.0);
             }
@@ -85,48 +154,11 @@ impl Worker<'_> {
             waited += (fewest * fewest).min(30) as f64;
             fewest > 0 && waited < patience
         });
-        if knob!("LOG", 0.0) > 0.0 {
-            eprintln!("  shed to {} fewest {fewest} at {}", self.draft.vehicles, clock.done);
-        }
-        self.prices = soft;
-        self.draft.score.missing <= missing
     }
 
-    /// Anneals a legal draft without ever breaking a rule; instead, customers may be absent.
-    pub(super) fn anneal_strictly(&mut self, heat: Heat, clock: &mut Clock) {
-        let soft = self.turn_strict(self.draft.vehicles, knob!("V0", 5.0));
-        let mut count = 0;
-        self.iterate(heat, clock, |worker| {
-            worker.press_for_absent(knob!("VSTEP", 0.02));
-            count += 1;
-            if count % 100 == 0 {
-                let floor = knob!("V0", 5.0) * worker.problem.hop_cost;
-                for &c in &worker.draft.customers {
-                    if worker.problem.is_required(c) {
-                        worker.absence_cost[c] = floor
-                            + (worker.absence_cost[c] - floor) * (1.0 - knob!("VDECAY", 0.003));
-                    }
-                }
-            }
-            true
-        });
-        self.prices = soft;
-    }
-
-    /// Forbids lateness, overload and more vehicles, and makes absence cheap.
-    /// Returns the former prices.
-    fn turn_strict(&mut self, most_vehicles: usize, hops: f64) -> Prices {
-        self.most_vehicles = most_vehicles;
-        for &customer in self.draft.customers.iter().filter(|&&c| self.problem.is_required(c)) {
-            self.absence_cost[customer] = hops * self.problem.hop_cost;
-        }
-        std::mem::replace(&mut self.prices, Prices::STRICT)
-    }
-
-    /// The longer a customer is absent, the dearer that gets, until it pushes an easier one out.
-    fn press_for_absent(&mut self, hops: f64) {
+    fn raise_absence_costs(&mut self, pressure: Pressure) {
         for &customer in self.draft.absent.iter().filter(|&&c| self.problem.is_required(c)) {
-            self.absence_cost[customer] += hops * self.problem.hop_cost;
+            self.absence_cost[customer] += pressure.rise * self.problem.hop_cost;
         }
     }
 }

@@ -24,11 +24,8 @@ impl<'a> Memo<'a> {
     pub fn new(network: &'a Network<'a>, margin: f64) -> Self {
         let places = network.instance.place_count();
         let needed = !network.vehicles.iter().all(|vehicle| vehicle.plain);
-        let size = if needed {
-            (places * places * 8).clamp(64, 1 << knob!("MEMO", 15.0) as usize).next_power_of_two()
-        } else {
-            1
-        };
+        let size =
+            if needed { (places * places * 8).clamp(64, 1 << 15).next_power_of_two() } else { 1 };
         Self {
             planner: Planner::new(network, places * places * 2),
             margin,

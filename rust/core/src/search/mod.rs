@@ -1,4 +1,7 @@
-//! The default engine.
+//! The default engine: ruin and recreate under simulated annealing, on all threads.
+//!
+//! `start` builds a legal plan, and `restarts` or `regions` improves it. Both drive `worker`s,
+//! whose one step is in `anneal`: `ruin`, `recreate`, `settle`, then `queue`.
 
 mod anneal;
 mod clock;
@@ -75,9 +78,9 @@ pub fn solve(instance: &Instance, initial: Option<&Plan>, control: &Control) -> 
         excluded,
     );
     team.report();
-    if team.customers() >= knob!("LARGE", 180.0) as usize && team.best.trips.len() >= 8 {
+    if team.suits_regions() {
         team.search_by_regions();
-    } else if team.customers() > 0 {
+    } else if team.customers > 0 {
         team.search_by_restarts();
     }
     team.best.into_routes(&network)

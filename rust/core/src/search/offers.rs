@@ -10,6 +10,14 @@ use crate::route::{at_least, at_most, fine};
 /// A tour longer than this is trusted to find its stations when it is settled.
 const LONGEST_VERIFIED: usize = 200;
 
+/// The tours of so many neighbours are tried.
+const NEIGHBOURS: usize = 20;
+/// If the best of those costs more than so many hops, so many other tours are tried too.
+const DEAR_HOPS: f64 = 2.0;
+const OTHER_TOURS: usize = 30;
+/// One point in so many is overlooked.
+const BLINK: usize = 100;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Offer {
     pub cost: f64,
@@ -56,16 +64,16 @@ impl Worker<'_> {
         seats.clear();
         seats.extend(&self.draft.touched);
         let neighbours = self.problem.neighbours.of(customer);
-        let nearest = &neighbours[..neighbours.len().min(knob!("NEAR", 20.0) as usize)];
+        let nearest = &neighbours[..neighbours.len().min(NEIGHBOURS)];
         seats.extend(
             nearest.iter().map(|&other| (self.draft.seats[other as usize] as usize).min(tours)),
         );
         self.offer_seats(&mut seats, customer, best);
 
-        if best.cost > knob!("DEAR", 2.0) * self.problem.hop_cost {
+        if best.cost > DEAR_HOPS * self.problem.hop_cost {
             let first = self.dice.below(tours);
             seats.clear();
-            seats.extend((first..tours).chain(0..first).take(knob!("FAR", 30.0) as usize));
+            seats.extend((first..tours).chain(0..first).take(OTHER_TOURS));
             self.offer_seats(&mut seats, customer, best);
         }
         self.scratch.seats = seats;
@@ -108,9 +116,7 @@ impl Worker<'_> {
         let detours = &mut self.scratch.detours[..points];
         problem.detours(tour, customer, detours);
         // Overlooking a point now and then keeps the same ruin from always ending the same way.
-        if let Some(overlooked) =
-            detours.get_mut(self.dice.below(points.max(knob!("BLINK", 100.0) as usize)))
-        {
+        if let Some(overlooked) = detours.get_mut(self.dice.below(points.max(BLINK))) {
             *overlooked = f64::INFINITY;
         }
         let least = detours.iter().fold(f64::INFINITY, |least, &detour| at_most(detour, least));
@@ -142,7 +148,9 @@ impl Worker<'_> {
         let detours = &self.scratch.detours[..tour.legs.len()];
         for at in [first].into_iter().chain((0..detours.len()).filter(|&at| at != first)) {
             let floor = sure_cost + sure_rate * detours[at];
-            if !(floor + fine(detours[at] * pace - lead.room_min, late_price) < best.cost) {
+            if detours[at].is_infinite()
+                || floor + fine(detours[at] * pace - lead.room_min, late_price) >= best.cost
+            {
                 continue;
             }
             let (span, before) = *before.get_or_insert_with(|| {
@@ -204,10 +212,7 @@ impl Worker<'_> {
 
     /// Asks the planner about the most promising offers that need other stations.
     pub(super) fn verify(&mut self, customer: Place, best: &mut Offer) {
-        let mut tries = knob!("TRIES", 1.0) as usize;
-        if self.building {
-            tries += 4;
-        }
+        let mut tries = if self.building { 5 } else { 1 };
         while let Some(rank) = (0..self.scratch.unsure.len())
             .min_by(|&a, &b| self.scratch.unsure[a].cost.total_cmp(&self.scratch.unsure[b].cost))
         {

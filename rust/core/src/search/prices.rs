@@ -8,6 +8,12 @@ use super::problem::Problem;
 use super::tour::Tour;
 use crate::route::fine;
 
+/// Prices move every so many iterations.
+const PERIOD: usize = 100;
+/// The change in the logarithm of a price, per unit by which the legal share is off.
+const STEP: f64 = 0.1;
+const LEGAL_SHARE: f64 = 0.5;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Prices {
     /// Per minute.
@@ -65,13 +71,11 @@ impl Thermostat {
         self.seen += 1;
         self.on_time += usize::from(draft.late_tours == 0);
         self.within_load += usize::from(draft.overloaded_tours == 0);
-        if self.seen < knob!("PWIN", 100.0) as usize {
+        if self.seen < PERIOD {
             return;
         }
-        let (floor, ceiling) = (self.natural.times(knob!("PMIN", 0.3)), self.natural.times(1e12));
-        let factor = |kept: usize| {
-            (knob!("PSTEP", 0.1) * (knob!("PSHARE", 0.5) - kept as f64 / self.seen as f64)).exp()
-        };
+        let (floor, ceiling) = (self.natural.times(0.3), self.natural.times(1e12));
+        let factor = |kept: usize| (STEP * (LEGAL_SHARE - kept as f64 / self.seen as f64)).exp();
         prices.late = (prices.late * factor(self.on_time)).clamp(floor.late, ceiling.late);
         prices.load = (prices.load * factor(self.within_load)).clamp(floor.load, ceiling.load);
         (self.seen, self.on_time, self.within_load) = (0, 0, 0);

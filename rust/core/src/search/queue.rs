@@ -7,6 +7,8 @@
 use super::worker::Worker;
 use crate::route::Request;
 
+const MOST_EJECTIONS: usize = 2;
+
 impl Worker<'_> {
     /// Returns false if that costs more than `slack`.
     pub(super) fn book_touched(&mut self, mut slack: f64) -> bool {
@@ -17,8 +19,7 @@ impl Worker<'_> {
             waiting.push(self.draft.touched[rank]);
         }
         self.dice.shuffle(&mut waiting);
-        let mut ejections =
-            if !self.building { self.dice.below(knob!("EJECT", 3.0) as usize) } else { 0 };
+        let mut ejections = if self.building { 0 } else { self.dice.below(MOST_EJECTIONS + 1) };
         while let Some(seat) = waiting.pop() {
             if self.book(seat) {
                 continue;

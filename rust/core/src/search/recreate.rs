@@ -23,7 +23,7 @@ impl Worker<'_> {
                     tour.sums.money - tour.sums.avoidable + self.prices.overload(problem, tour);
                 floor - self.prices.value(problem, saved)
             });
-            if rise.sum::<f64>() > limit && problem.no_road_km.is_infinite() | !self.daring {
+            if rise.sum::<f64>() > limit && !self.daring {
                 self.loose.clear();
                 return false;
             }

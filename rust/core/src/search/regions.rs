@@ -7,100 +7,102 @@ use super::solution::Solution;
 use super::team::Team;
 use super::worker::Worker;
 
+/// A part has about so many customers, so that its data stays in the processor's cache.
+const PART_CUSTOMERS: usize = 250;
+const LEAST_PART_TOURS: usize = 4;
+/// A round gives each customer about so many iterations, unless that makes too few rounds.
+const ROUND_EFFORT: f64 = 20.0;
+const LEAST_ROUNDS: f64 = 20.0;
+/// Shares of the clock: for a first cooling, for one round of squeezing, and where that ends.
+const WARM_UP: f64 = 0.05;
+const SQUEEZE_ROUND: f64 = 0.03;
+const SQUEEZE_END: f64 = 0.5;
+const SQUEEZE_FAILURES: usize = 3;
+
 impl<'a> Team<'a> {
+    /// Whether the plan is large enough to gain from being cut up.
+    pub(super) fn suits_regions(&self) -> bool {
+        self.customers >= 180 && self.best.trips.len() >= 2 * LEAST_PART_TOURS
+    }
+
     pub(super) fn search_by_regions(&mut self) {
         let heat = self.heat();
         let mut current = self.best.clone();
-        if current.may_shed(self.problem) {
-            self.cool(current, heat.between(0.3, 1.0), 0.05);
-            current = self.shed_vehicles(heat);
+        if self.workers[0].may_squeeze(&current) {
+            self.cool(current, heat.between(0.3, 1.0), WARM_UP);
+            current = self.squeeze(heat);
         }
         self.cool(current, heat, 1.0);
     }
 
     fn cool(&mut self, mut current: Solution, heat: Heat, until: f64) {
         let from = self.progress;
-        while self.progress < until && !self.is_done() {
-            let share = self.share_for(knob!("ROUND", 20.0)).min((until - from) / 20.0);
+        while self.goes_on() && self.progress < until {
+            let share = (ROUND_EFFORT / self.effort()).min((until - from) / LEAST_ROUNDS);
             let stage = |progress: f64| ((progress - from) / (until - from)).min(1.0);
-            // A short search could not make good what a hot start would undo.
-            let effort = self.expected_iterations() * (until - from) / self.customers() as f64;
-            let heat = heat.between(
-                (1.0 - (effort / 10.0).ln() / knob!("EFFORT", 300.0).ln()).clamp(0.0, 0.9),
-                1.0,
-            );
+            let heat = heat.affordable(self.effort() * (until - from));
             let heat = heat.between(stage(self.progress), stage(self.progress + share));
-            current =
-                self.round(&current, knob!("PART", 250.0) as usize, share, |worker, clock| {
-                    worker.anneal(heat, clock);
-                    worker.draft.latest_legal()
-                });
+            current = self.round(&current, share, |worker, clock| {
+                worker.anneal(heat, clock);
+                worker.draft.latest_legal()
+            });
         }
     }
 
-    /// Every part tries to shed tours, for as long as some succeed.
-    fn shed_vehicles(&mut self, heat: Heat) -> Solution {
+    /// Every part tries to serve more or to shed tours, for as long as some succeed.
+    fn squeeze(&mut self, heat: Heat) -> Solution {
         let mut current = self.best.clone();
         let mut failures = 0;
-        while self.progress < knob!("SHEDEND", 0.5)
-            && failures < 3
-            && !self.is_done()
-            && current.may_shed(self.problem)
+        while self.goes_on()
+            && self.progress < SQUEEZE_END
+            && failures < SQUEEZE_FAILURES
+            && self.workers[0].may_squeeze(&current)
         {
-            let vehicles = current.trips.len();
-            current = self.round(
-                &current,
-                knob!("SHEDPART", 250.0) as usize,
-                knob!("SHEDSHARE", 0.03),
-                |worker, clock| worker.shed_tours(heat, clock),
-            );
-            failures = if current.trips.len() < vehicles { 0 } else { failures + 1 };
+            let before = current.leanness(self.problem);
+            current =
+                self.round(&current, SQUEEZE_ROUND, |worker, clock| worker.squeeze(heat, clock));
+            let after = current.leanness(self.problem);
+            failures = if (after.0, after.1) < (before.0, before.1) { 0 } else { failures + 1 };
         }
         current
     }
 
-    /// The share of the clock in which each customer gets about so many iterations.
-    fn share_for(&self, iterations: f64) -> f64 {
-        iterations * self.customers() as f64 / self.expected_iterations()
-    }
-
+    /// Runs `work` on every part, and joins what it returns.
     fn round(
         &mut self,
         whole: &Solution,
-        part_size: usize,
         share: f64,
         work: impl Fn(&mut Worker<'a>, &mut Clock) -> Solution + Sync,
     ) -> Solution {
-        let threads = self.workers.len();
-        let most = (whole.trips.len() / knob!("PARTTOURS", 4.0) as usize).max(1);
-        let count = (self.customers().div_ceil(part_size * threads) * threads).min(most);
+        let (problem, threads) = (self.problem, self.workers.len());
+        let most = (whole.trips.len() / LEAST_PART_TOURS).max(1);
+        let count = (self.customers.div_ceil(PART_CUSTOMERS * threads) * threads).min(most);
         let count = if count > threads { count - count % threads } else { count };
-        let mut jobs = vec![Vec::new(); threads];
-        for (at, part) in whole.split(self.problem, count, &mut self.dice).into_iter().enumerate() {
-            jobs[at % threads].push(part);
-        }
-        let outcomes = self.run(share, jobs, |worker, parts, clock| {
-            let each = 1.0 / parts.len() as f64;
-            let search = |(at, part)| {
-                worker.load(part);
-                let latest =
-                    work(worker, &mut clock.piece(at as f64 * each, (at + 1) as f64 * each, 0, 1));
-                (latest, worker.draft.best())
+        let parts = whole.split(problem, count, &mut self.dice);
+        // With more threads than parts, several try the same one.
+        let jobs =
+            (0..threads).map(|thread| (thread % count..count).step_by(threads).collect()).collect();
+        let outcomes = self.run(share, jobs, |worker, own: Vec<usize>, clock| {
+            let each = 1.0 / own.len() as f64;
+            let search = |(turn, part): (usize, usize)| {
+                worker.load(parts[part].clone());
+                let mut clock = clock.piece(turn as f64 * each, (turn + 1) as f64 * each, 0, 1);
+                (part, work(worker, &mut clock), worker.draft.best())
             };
-            parts.into_iter().enumerate().map(search).collect::<Vec<_>>()
+            own.into_iter().enumerate().map(search).collect::<Vec<_>>()
         });
-        let (parts, legal): (Vec<_>, Vec<_>) = outcomes.into_iter().flatten().unzip();
-        self.offer(&whole.rejoin(legal));
-        if knob!("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "p {:.3} best {:.1} K {} cur {:.1} {:?}",
-                self.progress,
-                self.best_score.cost,
-                parts.iter().map(|p| p.trips.len()).sum::<usize>(),
-                parts.iter().map(|p| p.score(self.problem).cost).sum::<f64>(),
-                self.workers[0].prices
-            );
+        let (mut latest, mut best) = (vec![None; count], vec![None; count]);
+        for (part, left, found) in outcomes.into_iter().flatten() {
+            for (kept, new) in [(&mut latest[part], left), (&mut best[part], found)] {
+                if kept
+                    .as_ref()
+                    .is_none_or(|kept: &Solution| new.score(problem) < kept.score(problem))
+                {
+                    *kept = Some(new);
+                }
+            }
         }
-        whole.rejoin(parts)
+        self.offer(&whole.rejoin(best.into_iter().flatten().collect()));
+        whole.rejoin(latest.into_iter().flatten().collect())
     }
 }

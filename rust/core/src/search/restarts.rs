@@ -6,90 +6,106 @@ use super::solution::Solution;
 use super::team::Team;
 use super::worker::Worker;
 
-/// What one thread does in one round, in this order.
+/// A cooling takes about so many iterations times the square of the customers.
+const COOLING_LENGTH: f64 = 7.0;
+const SHORTEST_COOLING: f64 = 500.0;
+/// Shares of the clock: of the first round, of the longest, where squeezing ends, and where the
+/// last round starts, which only polishes.
+const FIRST_ROUND: f64 = 0.02;
+const LONGEST_ROUND: f64 = 0.2;
+const SQUEEZE_END: f64 = 0.7;
+const POLISH_START: f64 = 0.95;
+/// Towards the end a cooling skips up to this share of the range of temperatures.
+const MOST_SKIPPED: f64 = 0.7;
+/// The share of coolings that let customers be absent, instead of tours being late.
+const STRICT_SHARE: f64 = 0.3;
+/// A plan with fewer vehicles than the best stays in the running up to this ratio of costs.
+const IN_THE_RUNNING: f64 = 1.03;
+
+/// What one thread does in one round.
 struct Job {
     start: Solution,
-    shed: bool,
+    squeeze_first: bool,
     strict: bool,
     heat: Heat,
 }
 
 impl Team<'_> {
     pub(super) fn search_by_restarts(&mut self) {
-        // The best plan among those with the fewest vehicles.
+        let (problem, threads) = (self.problem, self.workers.len());
         let mut leanest = self.best.clone();
-        let (mut rounds, mut failures) = (0, 0);
-        while !self.is_done() {
-            let threads = self.workers.len();
-            let length = knob!("CYCLE", 7.0) * (self.customers() as f64).powi(2) + 500.0;
-            let mut share =
-                (length * threads as f64 / self.expected_iterations()).min(knob!("MAXSHARE", 0.2));
-            if rounds == 0 {
-                share = share.min(0.02);
-            }
-            // The last round only polishes.
-            let polish = self.progress >= 0.95;
-            share = share.min(if polish { 1.0 } else { 0.95 - self.progress + 1e-9 });
-            let may_shed = rounds > 0
-                && self.progress < knob!("SHEDEND", 0.7)
-                && leanest.may_shed(self.problem);
-            let near = leanest.trips.len() < self.best.trips.len()
-                && leanest.score(self.problem).cost < 1.03 * self.best_score.cost;
+        let (mut round, mut failures) = (0, 0);
+        while self.goes_on() {
             let heat = self.heat();
-            let jobs: Vec<_> = (0..threads)
-                .map(|thread| {
-                    let shed = may_shed && (failures < 2 || (rounds + thread) % 2 == 0);
-                    let lean = shed || (near && self.dice.chance(0.4));
-                    let cooler = if polish {
-                        0.6
-                    } else {
-                        knob!("COOLER", 0.7) * self.progress * self.dice.unit()
-                    };
-                    Job {
-                        start: if lean { leanest.clone() } else { self.best.clone() },
-                        shed,
-                        strict: rounds > 0 && self.dice.chance(knob!("STRICT", 0.3)),
-                        heat: heat.between(cooler, 1.0),
-                    }
-                })
-                .collect();
-            rounds += 1;
-            failures += jobs.iter().filter(|job| job.shed).count();
-            let found = self.run(share, jobs, |worker, job, clock| worker.work(job, heat, clock));
-            for legal in found.into_iter().flatten() {
-                self.offer(&legal);
-                let rank = |plan: &Solution| {
-                    (
-                        plan.score(self.problem).missing,
-                        plan.trips.len(),
-                        plan.score(self.problem).cost,
-                    )
-                };
-                if rank(&legal) < rank(&leanest) {
-                    if legal.trips.len() < leanest.trips.len() {
-                        failures = 0;
-                    }
-                    leanest = legal;
+            let may_squeeze =
+                round > 0 && self.progress < SQUEEZE_END && self.workers[0].may_squeeze(&leanest);
+            let mut job = |thread| {
+                let squeeze_first = may_squeeze && (failures < 2 || (round + thread) % 2 == 0);
+                self.job(&leanest, heat, squeeze_first, round)
+            };
+            let jobs: Vec<Job> = (0..threads).map(&mut job).collect();
+            failures += jobs.iter().filter(|job| job.squeeze_first).count();
+            let found = self
+                .run(self.share(round), jobs, |worker, job, clock| worker.work(job, heat, clock));
+            for plan in found.into_iter().flatten() {
+                self.offer(&plan);
+                let (new, old) = (plan.leanness(problem), leanest.leanness(problem));
+                if (new.0, new.1) < (old.0, old.1) {
+                    failures = 0;
+                }
+                if new < old {
+                    leanest = plan;
                 }
             }
+            round += 1;
+        }
+    }
+
+    fn share(&self, round: usize) -> f64 {
+        let customers = self.customers as f64;
+        let effort =
+            (COOLING_LENGTH * customers + SHORTEST_COOLING / customers) * self.workers.len() as f64;
+        let share =
+            (effort / self.effort()).min(if round == 0 { FIRST_ROUND } else { LONGEST_ROUND });
+        if self.progress < POLISH_START {
+            share.min(POLISH_START - self.progress + 1e-9)
+        } else {
+            share
+        }
+    }
+
+    fn job(&mut self, leanest: &Solution, heat: Heat, squeeze_first: bool, round: usize) -> Job {
+        let in_the_running = leanest.trips.len() < self.best.trips.len()
+            && leanest.score(self.problem).cost < IN_THE_RUNNING * self.best_score.cost;
+        let lean = squeeze_first || (in_the_running && self.dice.chance(0.4));
+        let skipped = if self.progress < POLISH_START {
+            MOST_SKIPPED * self.progress * self.dice.unit()
+        } else {
+            0.6
+        };
+        Job {
+            start: if lean { leanest.clone() } else { self.best.clone() },
+            squeeze_first,
+            strict: round > 0 && self.dice.chance(STRICT_SHARE),
+            heat: heat.affordable(self.effort()).between(skipped, 1.0),
         }
     }
 }
 
 impl Worker<'_> {
-    /// Returns the legal plans worth keeping.
+    /// Returns the plans worth keeping.
     fn work(&mut self, job: Job, full_heat: Heat, mut clock: Clock) -> Vec<Solution> {
         let mut found = Vec::new();
         self.load(job.start);
-        if job.shed {
-            let lean = self.shed_tours(full_heat, &mut clock);
+        if job.squeeze_first {
+            let lean = self.squeeze(full_heat, &mut clock);
             found.push(self.draft.best());
             self.load(lean);
         }
         if job.strict {
-            self.anneal_strictly(job.heat, &mut clock)
+            self.anneal_strictly(job.heat, &mut clock);
         } else {
-            self.anneal(job.heat, &mut clock)
+            self.anneal(job.heat, &mut clock);
         }
         found.push(self.draft.best());
         found

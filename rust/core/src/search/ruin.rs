@@ -5,26 +5,43 @@ use super::draft::ABSENT;
 use super::worker::Worker;
 use crate::model::Place;
 
+/// Customers removed by one ruin, and by one string at most.
+const MEAN_REMOVED: f64 = 10.0;
+const LONGEST_STRING: f64 = 10.0;
+/// The chance that a string spares its middle, and that this grows by one more.
+const SPLIT: f64 = 0.5;
+const SPARE_MORE: f64 = 0.7;
+/// The chance of removing a whole tour.
+const WHOLE_TOUR: f64 = 0.002;
+/// The chance that a tour is opened for free: where one was emptied, and elsewhere.
+const REOPEN: f64 = 0.75;
+const OPEN: f64 = 0.01;
+/// The chance that a ruined tour's stations are placed anew before it is refilled.
+const REPLAN: f64 = 0.05;
+/// The chance that two tours exchange their ends first.
+const CROSS: f64 = 0.05;
+/// The chance that a ruin which recalls absent customers starts at one.
+const SEEK_ABSENT: f64 = 0.3;
+
 impl Worker<'_> {
     pub(super) fn ruin(&mut self) {
         let (problem, draft) = (self.problem, &self.draft);
         let recalling = self.prices.are_strict() && !draft.absent.is_empty();
-        let seek_absent = recalling && self.dice.chance(knob!("SEEK", 0.3));
+        let seek_absent = recalling && self.dice.chance(SEEK_ABSENT);
         let seed = self.dice.pick(if seek_absent { &draft.absent } else { &draft.customers });
         self.daring = seek_absent
             && (self.doubtful[seed] || !problem.is_required(seed))
             && self.dice.chance(0.5);
-        self.free_tour = self.dice.chance(knob!("FREE", 0.01));
+        self.free_tour = self.dice.chance(OPEN);
 
         let served = draft.customers.len() - draft.absent.len();
-        let longest =
-            (served as f64 / draft.vehicles.max(1) as f64).clamp(1.0, knob!("LMAX", 10.0));
-        let most_strings = 4.0 * knob!("AVG", 10.0) / (1.0 + longest) - 1.0;
+        let longest = (served as f64 / draft.vehicles.max(1) as f64).clamp(1.0, LONGEST_STRING);
+        let most_strings = 4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0;
         let strings = 1 + (self.dice.unit() * most_strings) as usize;
         let mut absent_left =
             if recalling { 1 + self.dice.below(if self.daring { 30 } else { 8 }) } else { 0 };
         self.scratch.ruined.clear();
-        if self.dice.chance(knob!("CROSS", 0.05)) {
+        if self.dice.chance(CROSS) {
             self.cross_tours(seed);
         }
         for customer in
@@ -63,13 +80,13 @@ impl Worker<'_> {
         let (problem, first_loose) = (self.problem, self.loose.len());
         let tour = self.draft.touch(seat);
         let count = tour.nodes.len() - 2;
-        let whole = self.dice.chance(knob!("WHOLE", 0.002)) && count <= 50;
+        let whole = self.dice.chance(WHOLE_TOUR) && count <= 50;
         let length =
             if whole { count } else { 1 + (self.dice.unit() * longest.min(count as f64)) as usize };
         let mut spared = 0;
-        if length > 1 && length < count && self.dice.chance(knob!("SPLIT", 0.5)) {
+        if length > 1 && length < count && self.dice.chance(SPLIT) {
             spared = 1;
-            while length + spared < count && self.dice.chance(knob!("GROW", 0.7)) {
+            while length + spared < count && self.dice.chance(SPARE_MORE) {
                 spared += 1;
             }
         }
@@ -84,8 +101,8 @@ impl Worker<'_> {
         tour.remove(problem, start..start + head, &mut self.loose);
         if tour.sums.customers == 0 {
             self.draft.close_tour(seat);
-            self.free_tour |= self.dice.chance(knob!("REOPEN", 0.75));
-        } else if tour.has_stations() && self.dice.chance(knob!("REPLAN", 0.05)) {
+            self.free_tour |= self.dice.chance(REOPEN);
+        } else if tour.has_stations() && self.dice.chance(REPLAN) {
             self.replan(seat);
         }
         self.loose[first_loose..].iter().for_each(|&customer| self.draft.take_up(customer));

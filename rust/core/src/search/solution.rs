@@ -77,6 +77,16 @@ impl Solution {
         score
     }
 
+    /// Ranks plans with vehicles before cost.
+    pub fn leanness(&self, problem: &Problem) -> (usize, usize, f64) {
+        let score = self.score(problem);
+        (score.missing, self.trips.len(), score.cost)
+    }
+
+    pub fn served(&self) -> usize {
+        self.trips.iter().map(|trip| trip.customers.len()).sum()
+    }
+
     pub fn into_routes(self, network: &Network) -> Vec<Route> {
         self.calendar.timetables(network, self.trips)
     }

@@ -20,8 +20,10 @@ pub struct Team<'a> {
     pub progress: f64,
     pub best: Solution,
     pub best_score: Score,
-    /// Required customers that are out of the search because nothing can serve them.
+    /// For the customers that are out of the search because nothing can serve them.
     pub excluded: Score,
+    /// How many customers are in the search.
+    pub customers: usize,
     started: f64,
 }
 
@@ -41,34 +43,31 @@ impl<'a> Team<'a> {
             clock,
             progress: 0.0,
             best_score: first.score(problem),
+            customers: first.absent.len() + first.served(),
             best: first,
             excluded,
         }
     }
 
-    pub fn is_done(&self) -> bool {
-        self.progress >= 1.0 || self.clock.progress() >= 1.0
+    /// Whether there is time for another round.
+    pub fn goes_on(&mut self) -> bool {
+        self.progress = self.progress.max(self.clock.progress());
+        self.progress < 1.0
     }
 
-    pub fn customers(&self) -> usize {
-        self.best.absent.len()
-            + self.best.trips.iter().map(|trip| trip.customers.len()).sum::<usize>()
-    }
-
-    /// About how many iterations the whole search will do, over all threads.
-    pub fn expected_iterations(&self) -> f64 {
+    /// About how many iterations the whole search will do for each customer.
+    pub fn effort(&self) -> f64 {
         let control = self.clock.control;
         let speed = match control.iterations() {
             0 => GUESSED_SPEED * self.workers.len() as f64,
             done => done as f64 / (control.seconds() - self.started),
         };
-        self.clock.expected_iterations(speed).max(1.0)
+        self.clock.expected_iterations(speed).max(1.0) / self.customers as f64
     }
 
     /// From hot enough to rearrange tours to cold enough to keep them.
     pub fn heat(&self) -> Heat {
         let problem = self.problem;
-        let served: usize = self.best.trips.iter().map(|trip| trip.customers.len()).sum();
         let vehicles = &problem.network.vehicles;
         let driving: f64 = self
             .best
@@ -76,13 +75,11 @@ impl<'a> Team<'a> {
             .iter()
             .map(|trip| trip.bill.cost - vehicles[trip.kind].fixed_cost)
             .sum();
-        let per_customer =
-            (driving / served.max(1) as f64).clamp(problem.hop_cost, 100.0 * problem.hop_cost);
+        let per_customer = (driving / self.best.served().max(1) as f64)
+            .clamp(problem.hop_cost, 100.0 * problem.hop_cost);
+        // Tours are rearranged at about the cost of a customer, and polished at that of a hop.
         let unit = |blend: f64| problem.hop_cost * (per_customer / problem.hop_cost).powf(blend);
-        Heat {
-            first: knob!("T0", 0.6) * unit(knob!("B0", 0.8)),
-            last: knob!("T1", 0.05) * unit(knob!("B1", 0.3)),
-        }
+        Heat { first: 0.6 * unit(0.8), last: 0.05 * unit(0.3) }
     }
 
     /// Runs a job on every thread for the next `share` of the clock.

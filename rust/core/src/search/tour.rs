@@ -117,8 +117,7 @@ impl Tour {
             .map(|refill| vehicle.outlet(refill.station))
             .filter(|o| o.curve.is_some());
         let price = chargers.map(|outlet| outlet.price_per_kwh).reduce(f64::min).unwrap_or(0.0);
-        let mut spare_min =
-            (vehicle.shift.latest - vehicle.shift.earliest).min(vehicle.max_duration_min);
+        let mut spare_min = vehicle.longest_day_min();
         if spare_min.is_finite() {
             spare_min -= (0..self.legs.len()).map(|at| self.leg_min(problem, at)).sum::<f64>();
             spare_min -= trip.customers.iter().map(|&c| network.service[c].duration).sum::<f64>();
