@@ -49,14 +49,13 @@ pub fn solve(
             haco::solve(instance, parameters, control).map_err(Error::Unsupported)?
         }
     };
-    let cut_short = control.best().is_none();
     let mut best = checked(instance, routes)?;
     if let Some(Ok(given)) = initial.map(|plan| checked(instance, plan.routes.clone()))
         && given.rank() < best.rank()
     {
         best = given;
     }
-    best.plan.unserved = route::unserved(instance, &best.plan.routes, cut_short);
+    best.plan.unserved = route::unserved(instance, &best.plan.routes, control);
     Ok(best.reported(control))
 }
 

@@ -113,7 +113,9 @@ impl<'a> Planner<'a> {
         let trips = network.vehicles.iter().enumerate().filter_map(|(kind, vehicle)| {
             let fits =
                 vehicle.count != Some(0) && vehicle.overload(network.demand[customer]) == 0.0;
-            fits.then(|| self.trip(&Request::strict(kind, &customers, effort)))?
+            let reaches =
+                || effort == Effort::Quick || vehicle.shortfall(network, &customers).is_none();
+            (fits && reaches()).then(|| self.trip(&Request::strict(kind, &customers, effort)))?
         });
         trips.min_by(|a, b| a.bill.cost.total_cmp(&b.bill.cost))
     }

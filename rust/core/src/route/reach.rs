@@ -16,7 +16,53 @@ pub(super) struct Reach {
     pub home: Chains,
 }
 
+pub(super) enum Shortfall {
+    NoRoad {
+        from: Place,
+        to: Place,
+    },
+    /// A stretch needs more than the vehicle has above its reserve at the level it sets off with.
+    Energy {
+        around: Place,
+        needed_kwh: f64,
+        level_kwh: f64,
+    },
+}
+
 impl Vehicle<'_> {
+    /// The first stretch that is too long even with a stop at the nearest station at each end.
+    pub(super) fn shortfall(&self, network: &Network, customers: &[Place]) -> Option<Shortfall> {
+        let reach = self.reach(network);
+        // The least energy used since the battery was last filled, and the level it then had.
+        let (mut from, mut used, mut level_kwh) = (self.depot, 0.0, self.initial_kwh);
+        for &to in customers.iter().chain([&self.depot]) {
+            let direct = self.kwh(network.km(from, to));
+            let to_station = self.kwh(reach.home.last_hop_km(network, self, from));
+            let from_station = self.kwh(reach.out.last_hop_km(network, self, to));
+            let room = level_kwh - self.reserve_kwh - used + ROUNDING;
+            let home = to == self.depot;
+            let can_stop =
+                (from == self.depot || to_station <= room) && (home || from_station.is_finite());
+            if can_stop
+                && (direct > room || self.battery_kwh - from_station > level_kwh - used - direct)
+            {
+                (used, level_kwh) = (from_station, self.battery_kwh);
+            } else if direct.is_finite() && (direct <= room || (!home && room >= 0.0)) {
+                used += direct;
+            } else if direct.is_infinite() && (to_station.is_infinite() || to_station <= room) {
+                return Some(Shortfall::NoRoad { from, to });
+            } else {
+                return Some(Shortfall::Energy {
+                    around: from,
+                    needed_kwh: used + direct.min(to_station),
+                    level_kwh,
+                });
+            }
+            from = to;
+        }
+        None
+    }
+
     pub(super) fn reach(&self, network: &Network) -> &Reach {
         self.reach.get_or_init(|| Reach {
             out: Chains::new(network, self, true),
@@ -72,7 +118,7 @@ impl Chains {
     }
 
     /// The least km between `place` and a station on a chain.
-    pub fn last_hop_km(&self, network: &Network, vehicle: &Vehicle, place: Place) -> f64 {
+    fn last_hop_km(&self, network: &Network, vehicle: &Vehicle, place: Place) -> f64 {
         self.ends(network, vehicle, place).map(|end| end.1).fold(f64::INFINITY, f64::min)
     }
 

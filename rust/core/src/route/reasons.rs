@@ -1,10 +1,15 @@
 //! Says in numbers why a customer is left out, or a route cannot be driven.
 
+use super::reach::Shortfall;
 use super::{Effort, Network, Planner, Request, Vehicle};
+use crate::control::Control;
 use crate::model::{Instance, Place, ROUNDING, Route, Unserved};
 
 /// Makes lateness the last resort, so that a plan shows how late it has to be.
 const DEAR_LATENESS: f64 = 1e9;
+/// Reasons may take a search that has to stop to this multiple of its time, plus these seconds.
+const OVERRUN: (f64, f64) = (1.03, 0.04);
+const STOPPED: &str = "the search was stopped before it came to this customer";
 
 /// The cheapest route to one customer alone, as if all plugs were free.
 pub fn lone_trip(instance: &Instance, customer: Place) -> Option<Route> {
@@ -12,9 +17,8 @@ pub fn lone_trip(instance: &Instance, customer: Place) -> Option<Route> {
     Some(Planner::new(&network, 0).lone_trip(customer, Effort::Thorough)?.timetable(&network))
 }
 
-/// Every customer that is on none of the routes, with the reason. `cut_short`: the search was
-/// stopped before it had looked at them all.
-pub fn unserved(instance: &Instance, routes: &[Route], cut_short: bool) -> Vec<Unserved> {
+/// Every customer that is on none of the routes that a search returned, with the reason.
+pub fn unserved(instance: &Instance, routes: &[Route], control: &Control) -> Vec<Unserved> {
     let mut served = vec![false; instance.place_count()];
     routes.iter().flat_map(|route| &route.stops).for_each(|stop| served[stop.place] = true);
     let left_out: Vec<Place> = instance.customer_places().filter(|&place| !served[place]).collect();
@@ -25,14 +29,17 @@ pub fn unserved(instance: &Instance, routes: &[Route], cut_short: bool) -> Vec<U
     let mut planner = Planner::new(&network, 0);
     let mut used = vec![0; network.vehicles.len()];
     routes.iter().for_each(|route| used[route.vehicle_type] += 1);
-    let mut reason = |customer| match cut_short {
-        true => "the search was stopped before it came to this customer".to_owned(),
-        false => why_left_out(&mut planner, &used, customer),
+    let cut_short = control.best().is_none();
+    let deadline = OVERRUN.0 * control.seconds() + OVERRUN.1;
+    let mut reason = |customer| match control.must_stop() && control.seconds() > deadline {
+        true if cut_short => STOPPED.to_owned(),
+        true => "no place was found for it, and there was no time left to work out why".to_owned(),
+        false => why_left_out(&mut planner, &used, customer, cut_short),
     };
     left_out.into_iter().map(|customer| Unserved { customer, reason: reason(customer) }).collect()
 }
 
-fn why_left_out(planner: &mut Planner, used: &[usize], customer: Place) -> String {
+fn why_left_out(planner: &mut Planner, used: &[usize], customer: Place, cut_short: bool) -> String {
     let network = planner.network;
     let mut causes = Vec::new();
     let mut possible = false;
@@ -55,6 +62,7 @@ fn why_left_out(planner: &mut Planner, used: &[usize], customer: Place) -> Strin
         causes.push(format!("{}: {cause}", vehicle.id));
     }
     match network.instance.customer(customer).skip_penalty {
+        _ if possible && cut_short => STOPPED.to_owned(),
         Some(penalty) if possible => {
             format!(
                 "no way was found to serve it for less than its skip penalty of {}",
@@ -76,14 +84,21 @@ pub fn why_not_drivable(planner: &mut Planner, kind: usize, customers: &[Place])
             figure(vehicle.load_capacity)
         ));
     }
-    let request = Request::strict(kind, customers, Effort::Thorough);
-    let on_time =
-        |planner: &mut Planner, effort| planner.trip(&Request { effort, ..request }).is_some();
-    if on_time(planner, Effort::Quick) || on_time(planner, Effort::Thorough) {
+    // With a matrix, a station may be within reach only by way of a customer.
+    let shortfall = first_shortfall(network, vehicle, customers);
+    if shortfall.is_some() && (network.metric || customers.len() == 1) {
+        return shortfall;
+    }
+    let mut plan = |late_price| {
+        let request = |effort| Request { late_price, ..Request::strict(kind, customers, effort) };
+        planner.trip(&request(Effort::Quick)).or_else(|| planner.trip(&request(Effort::Thorough)))
+    };
+    if plan(f64::INFINITY).is_some() {
         return None;
     }
-    let Some(trip) = planner.trip(&Request { late_price: DEAR_LATENESS, ..request }) else {
-        return Some(why_out_of_reach(network, vehicle, customers));
+    let Some(trip) = plan(DEAR_LATENESS) else {
+        let usable = figure(vehicle.usable_kwh);
+        return shortfall.or(Some(format!("no chain of stations links its stops on {usable} kWh")));
     };
     let mut clock = vehicle.shift.earliest;
     for visit in trip.visits(network) {
@@ -107,48 +122,26 @@ pub fn why_not_drivable(planner: &mut Planner, kind: usize, customers: &[Place])
     ))
 }
 
-/// Finds the first stretch that is too long even with a stop at the nearest station at each end.
-fn why_out_of_reach(network: &Network, vehicle: &Vehicle, customers: &[Place]) -> String {
-    let (ids, depot, reach) = (&network.instance.ids, vehicle.depot, vehicle.reach(network));
-    let places: Vec<Place> = [depot].iter().chain(customers).chain(&[depot]).copied().collect();
-    let holds = |kwh: f64| match vehicle.reserve_kwh > 0.0 {
-        true => format!("{} above its reserve", figure(kwh - vehicle.reserve_kwh)),
-        false => figure(kwh),
-    };
-    // The least energy used since the battery was last full, and how much it then held.
-    let (mut used, mut held) = (0.0, vehicle.initial_kwh);
-    for pair in places.windows(2) {
-        let (from, to) = (pair[0], pair[1]);
-        let direct = vehicle.kwh(network.km(from, to));
-        let to_station = vehicle.kwh(reach.home.last_hop_km(network, vehicle, from));
-        let from_station = vehicle.kwh(reach.out.last_hop_km(network, vehicle, to));
-        let room = held - vehicle.reserve_kwh - used + ROUNDING;
-        let can_stop = (from == depot || to_station <= room) && from_station.is_finite();
-        if can_stop && (direct > room || vehicle.battery_kwh - from_station > held - used - direct)
-        {
-            (used, held) = (from_station, vehicle.battery_kwh);
-        } else if direct.is_finite() && (direct <= room || to != depot) {
-            used += direct;
-        } else if direct.is_infinite() && (to_station.is_infinite() || from_station.is_infinite()) {
-            return format!("there is no road from {} to {}", ids[from], ids[to]);
-        } else {
-            let needed = figure(used + direct.min(to_station));
+fn first_shortfall(network: &Network, vehicle: &Vehicle, customers: &[Place]) -> Option<String> {
+    let ids = &network.instance.ids;
+    Some(match vehicle.shortfall(network, customers)? {
+        Shortfall::NoRoad { from, to } => {
+            format!("there is no road from {} to {}", ids[from], ids[to])
+        }
+        Shortfall::Energy { around, needed_kwh, level_kwh } => {
             let ends = if vehicle.stations.is_empty() {
                 "with no station to stop at"
             } else {
                 "between stations"
             };
-            return format!(
-                "it needs {needed} kWh {ends} around {}, the battery holds {}",
-                ids[from],
-                holds(held)
-            );
+            let reserve = if vehicle.reserve_kwh > 0.0 { " above its reserve" } else { "" };
+            let (needed, held) = (figure(needed_kwh), figure(level_kwh - vehicle.reserve_kwh));
+            format!(
+                "it needs {needed} kWh {ends} around {}, the battery holds {held}{reserve}",
+                ids[around]
+            )
         }
-    }
-    format!(
-        "no chain of stations links its stops on the {} kWh that the battery holds",
-        holds(vehicle.battery_kwh)
-    )
+    })
 }
 
 /// Two decimals at most, without trailing zeros.

@@ -4,7 +4,6 @@ use super::{Effort, Network, Vehicle};
 use crate::model::{Leg, Place};
 
 /// How many stations of least detour a quick plan tries, and how many more when there are queues.
-
 const QUICK: usize = 4;
 const STAND_INS: usize = 3;
 const THOROUGH: usize = 24;

@@ -1,9 +1,10 @@
 //! The default engine: ruin and recreate under simulated annealing, on all threads.
 //!
-//! `start` builds a legal plan, and `restarts` or `regions` improves it. Both drive `worker`s,
+//! `build` makes a legal plan, and `restarts` or `regions` improves it. Both drive `worker`s,
 //! whose one step is in `anneal`: `ruin`, `recreate`, `settle`, then `queue`.
 
 mod anneal;
+mod build;
 mod clock;
 mod corridor;
 mod cross;
@@ -12,6 +13,7 @@ mod dice;
 mod draft;
 mod fixed;
 mod fleet;
+mod initial;
 mod memo;
 mod neighbours;
 mod offers;
@@ -26,7 +28,6 @@ mod settle;
 mod snapshot;
 mod solution;
 mod split;
-mod start;
 mod team;
 mod tour;
 mod worker;
@@ -53,8 +54,8 @@ pub fn solve(instance: &Instance, initial: Option<&Plan>, control: &Control) -> 
     let start = initial.map_or_else(
         || Solution::empty(&network),
         |plan| {
-            start::adopt(&network, plan)
-                .unwrap_or_else(|| start::repair(&mut builder.memo.planner, plan, control))
+            initial::adopt(&network, plan)
+                .unwrap_or_else(|| initial::repair(&mut builder.memo.planner, plan, control))
         },
     );
     let (mut first, verdict) = builder.complete(start, control);

@@ -224,9 +224,10 @@ impl Worker<'_> {
             sequence.clear();
             let (kind, worth) = match offer.spot {
                 _ if self.daring => return *best = offer,
-                Spot::Within { tour, at, worth: Some(worth) } if tries > 0 => {
-                    let tour = &self.draft.tours[tour];
+                Spot::Within { tour: seat, at, worth: Some(worth) } if tries > 0 => {
+                    let tour = &self.draft.tours[seat];
                     if tour.nodes.len() > LONGEST_VERIFIED {
+                        offer.spot = Spot::Within { tour: seat, at, worth: None };
                         return *best = offer;
                     }
                     tries -= 1;

@@ -60,7 +60,7 @@ impl Solution {
         }
     }
 
-    /// Adds a trip if a vehicle is free and it fits the queues. Leaves `absent` to the caller.
+    /// Adds a trip if a vehicle is free and it fits the queues. `forget_served` must follow.
     pub fn add(&mut self, network: &Network, trip: Trip) -> bool {
         let fits = self.spare[trip.kind] > 0 && self.calendar.book(network, &trip);
         if fits {
@@ -68,6 +68,15 @@ impl Solution {
             self.trips.push(trip);
         }
         fits
+    }
+
+    pub fn forget_served(&mut self, network: &Network) {
+        let mut served = vec![false; network.instance.place_count()];
+        self.trips
+            .iter()
+            .flat_map(|trip| &trip.customers)
+            .for_each(|&customer| served[customer] = true);
+        self.absent.retain(|&customer| !served[customer]);
     }
 
     pub fn score(&self, problem: &Problem) -> Score {

@@ -1,8 +1,6 @@
-//! The first legal plan: what can be kept of the caller's, and then the other customers.
+//! Takes over what can be kept of the caller's plan.
 
-use super::prices::Prices;
 use super::solution::Solution;
-use super::worker::Worker;
 use crate::check::check;
 use crate::control::Control;
 use crate::model::{Place, Plan, Role, Route, Window};
@@ -28,7 +26,7 @@ pub fn adopt(network: &Network, plan: &Plan) -> Option<Solution> {
     for (ticket, refill) in turns {
         solution.calendar[refill.station].book(ticket, refill.window, refill.minutes, false)?;
     }
-    drop_served(network, &mut solution);
+    solution.forget_served(network);
     Some(solution)
 }
 
@@ -67,16 +65,6 @@ fn as_trip(network: &Network, route: &Route) -> Trip {
     Trip { bill: Bill { cost: money + wages, wages, late: 0.0 }, ..trip }
 }
 
-fn drop_served(network: &Network, solution: &mut Solution) {
-    let mut served = vec![false; network.instance.place_count()];
-    solution
-        .trips
-        .iter()
-        .flat_map(|trip| &trip.customers)
-        .for_each(|&customer| served[customer] = true);
-    solution.absent.retain(|&customer| !served[customer]);
-}
-
 /// The routes of a plan for another instance or day, charged anew. Where one can no longer be
 /// driven, it keeps its order and loses the customers that do not fit.
 pub fn repair(planner: &mut Planner, plan: &Plan, control: &Control) -> Solution {
@@ -110,64 +98,6 @@ pub fn repair(planner: &mut Planner, plan: &Plan, control: &Control) -> Solution
             solution.add(network, trip);
         }
     }
-    drop_served(network, &mut solution);
+    solution.forget_served(network);
     solution
-}
-
-impl Worker<'_> {
-    /// Seats the absent customers where that is legal, the farthest first. Also returns the
-    /// customers that no vehicle can serve alone, or `None` if it was stopped before the end.
-    pub(super) fn complete(
-        &mut self,
-        start: Solution,
-        control: &Control,
-    ) -> (Solution, Option<Vec<Place>>) {
-        let (problem, network) = (self.problem, self.problem.network);
-        let from_depot = |c| {
-            network.vehicles.iter().map(|v| problem.km(v.depot, c)).fold(f64::INFINITY, f64::min)
-        };
-        let mut queue: Vec<(bool, f64, Place)> =
-            start.absent.iter().map(|&c| (problem.is_required(c), from_depot(c), c)).collect();
-        queue.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
-        self.load(start);
-        (self.prices, self.building) = (Prices::STRICT, true);
-        for &(.., customer) in &queue {
-            if control.must_abandon_first_plan() {
-                return (self.draft.latest_legal(), None);
-            }
-            let _ = self.add_customer(customer, false) || self.add_customer(customer, true);
-        }
-        let mut solution = self.draft.latest_legal();
-        let mut doubtful = Vec::new();
-        for customer in solution.absent.clone() {
-            if control.must_abandon_first_plan() {
-                break;
-            }
-            let planner = &mut self.memo.planner;
-            match planner
-                .lone_trip(customer, Effort::Quick)
-                .ok_or_else(|| planner.lone_trip(customer, Effort::Thorough))
-            {
-                Err(None) => doubtful.push(customer),
-                Err(Some(trip)) if trip.bill.cost < self.absence_cost[customer] => {
-                    _ = solution.add(network, trip)
-                }
-                _ => {}
-            }
-        }
-        drop_served(network, &mut solution);
-        (solution, Some(doubtful))
-    }
-
-    fn add_customer(&mut self, customer: Place, alone: bool) -> bool {
-        self.draft.take_up(customer);
-        self.free_tour = alone;
-        let added = self.seat(customer) && self.settle(0.0);
-        if added {
-            self.draft.commit(self.problem)
-        } else {
-            self.draft.roll_back()
-        }
-        added
-    }
 }
