@@ -9,30 +9,25 @@ use super::label::{Context, Label, State};
 use super::span::{Span, at_least, at_most};
 use super::survey::{Stage, Survey, lesser};
 use super::vias::Via;
-use super::{Bill, Effort, Network, Outlet, Refill, Request, Vehicle};
-use crate::model::{Charging, Leg, ROUNDING};
+use super::{Bill, Network, Refill, Request, Vehicle};
+use crate::model::{Leg, ROUNDING};
 use crate::schedule::Gap;
 
-/// How many later steps of a tariff are worth waiting for.
-const TARIFF_STEPS: usize = 6;
-/// A gap at a plug is passed over if it allows less than this share of the wanted charge.
-const SHORTEST_SHARE: f64 = 0.1;
+/// How many stations of a stage a sketch tries.
 const SKETCHED: usize = 3;
-/// Ends the search for chains of stations on one stage.
-const MOST_CHAINED: usize = 2000;
 
 /// Memory that is reused from route to route.
 #[derive(Default)]
 pub(super) struct Workspace {
-    halts: Vec<Halt>,
-    labels: Vec<Label>,
-    next: Vec<Label>,
+    pub halts: Vec<Halt>,
+    pub labels: Vec<Label>,
+    pub next: Vec<Label>,
     /// The labels at each of the stage's stations.
-    halted: Vec<Vec<Label>>,
+    pub halted: Vec<Vec<Label>>,
     /// Halts, by station and index, from which the other stations have not been tried.
-    unchained: Vec<(usize, usize)>,
-    levels: Vec<f64>,
-    gaps: Vec<Gap>,
+    pub unchained: Vec<(usize, usize)>,
+    pub levels: Vec<f64>,
+    pub gaps: Vec<Gap>,
 }
 
 pub(super) struct Labelling<'a, const TIMED: bool> {
@@ -84,7 +79,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     }
 
     #[inline(always)]
-    fn context(&self) -> Context<'_, TIMED> {
+    pub(super) fn context(&self) -> Context<'_, TIMED> {
         Context {
             vehicle: self.vehicle,
             halts: &self.space.halts,
@@ -92,7 +87,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
     }
 
-    fn stations(&self, stage: &Stage) -> std::ops::Range<usize> {
+    pub(super) fn stations(&self, stage: &Stage) -> std::ops::Range<usize> {
         let all = stage.stations.range(self.request.calendar.is_some());
         if self.sketch { all.start..all.end.min(all.start + SKETCHED) } else { all }
     }
@@ -100,7 +95,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     /// Sets the label's bound, and says whether it can still beat the budget. Finishing with no
     /// further halt is tried when a label is made, so what is left to it is to halt again.
     #[inline(always)]
-    fn assess(&self, label: &mut Label, stage: &Stage, leg: Leg, detour: Leg) -> bool {
+    pub(super) fn assess(&self, label: &mut Label, stage: &Stage, leg: Leg, detour: Leg) -> bool {
         let needed = stage.needed_kwh(self.vehicle, leg);
         let stop = (!self.survey.short_cuts || label.top + ROUNDING < needed).then_some(detour);
         if !self.survey.short_cuts {
@@ -113,7 +108,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
 
     /// Drives from `leg` before the stage's end to the depot with no further halt.
     #[inline(always)]
-    fn try_finish(&mut self, label: &Label, stage: &Stage, leg: Leg) {
+    pub(super) fn try_finish(&mut self, label: &Label, stage: &Stage, leg: Leg) {
         let needed = stage.needed_kwh(self.vehicle, leg);
         if needed <= label.top + ROUNDING && !self.survey.short_cuts {
             let state = self.context().at(label, at_most(needed, label.top));
@@ -164,245 +159,6 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
         self.space.halted = halted;
         self.space.next = std::mem::replace(labels, next);
-    }
-
-    fn halt_on_stage(&mut self, at: usize, labels: &[Label]) {
-        let stage = &self.survey.stages[at];
-        let vias = &self.vias[self.stations(stage)];
-        if self.space.halted.len() < vias.len() {
-            self.space.halted.resize_with(vias.len(), Vec::new);
-        }
-        self.space.unchained.clear();
-        for (slot, via) in vias.iter().enumerate() {
-            self.space.halted[slot].clear();
-            for label in labels {
-                self.go_to_station(label, via.to, at, slot);
-            }
-        }
-        let mut done = 0;
-        while stage.stations.chains && done < self.space.unchained.len().min(MOST_CHAINED) {
-            let (from, halt) = self.space.unchained[done];
-            done += 1;
-            let Some(&label) = self.space.halted[from].iter().find(|l| l.halt == Some(halt)) else {
-                continue;
-            };
-            let any_way = self.request.effort == Effort::Thorough || stage.direct.km.is_infinite();
-            for (slot, via) in vias.iter().enumerate() {
-                if slot != from && (any_way || via.onward.km < vias[from].onward.km) {
-                    self.go_to_station(
-                        &label,
-                        self.network.leg(vias[from].station, via.station),
-                        at,
-                        slot,
-                    );
-                }
-            }
-        }
-    }
-
-    /// Decides the label's open charge in each way that can be best, and halts at the station.
-    #[inline(always)]
-    fn go_to_station(&mut self, label: &Label, leg: Leg, at: usize, slot: usize) {
-        let (vehicle, stage) = (self.vehicle, &self.survey.stages[at]);
-        let needed = vehicle.kwh(leg.km) + vehicle.reserve_kwh;
-        if needed > label.top + ROUNDING {
-            return;
-        }
-        let via = &self.vias[self.stations(stage).start + slot];
-        let onward = self.onward(stage, via);
-        if onward.km == f64::INFINITY {
-            return;
-        }
-        let whole = Leg { km: leg.km + onward.km, minutes: leg.minutes + onward.minutes };
-        if !self.may_pay(&label.least, stage, whole) {
-            return;
-        }
-        let lowest = at_least(at_most(needed, label.top), label.least.level);
-        let mut levels = std::mem::take(&mut self.space.levels);
-        levels.clear();
-        levels.push(lowest);
-        self.higher_levels(label, leg, stage, via, &mut levels);
-        for &level in &levels {
-            let left_with = level + label.used_kwh;
-            let took_nothing = |halt: usize| left_with <= self.space.halts[halt].level + ROUNDING;
-            if self.survey.short_cuts || !label.halt.is_some_and(took_nothing) {
-                let arrival =
-                    self.context().moved(self.context().at(label, level), leg, Span::EMPTY);
-                if level > lowest && !self.may_pay(&arrival, stage, onward) {
-                    continue;
-                }
-                self.arrive(label.halt.map(|halt| (halt, left_with)), arrival, at, slot);
-            }
-        }
-        self.space.levels = levels;
-    }
-
-    /// Whether a route that halts within `leg` of the stage's end could beat the budget.
-    #[inline(always)]
-    fn may_pay(&self, state: &State, stage: &Stage, leg: Leg) -> bool {
-        let bound = stage.bound::<TIMED>(
-            self.vehicle,
-            self.request.late_price,
-            state,
-            leg,
-            Some(Leg::default()),
-        );
-        bound + ROUNDING < self.budget
-    }
-
-    /// No more than the drive from a station to the stage's end.
-    #[inline(always)]
-    fn onward(&self, stage: &Stage, via: &Via) -> Leg {
-        if self.survey.short_cuts && stage.stations.chains { Leg::default() } else { via.onward }
-    }
-
-    /// Adds the levels above `levels[0]` with which it may pay to set off for a charger.
-    #[inline(always)]
-    fn higher_levels(
-        &self,
-        label: &Label,
-        leg: Leg,
-        stage: &Stage,
-        via: &Via,
-        levels: &mut Vec<f64>,
-    ) {
-        let (context, next, lowest) = (self.context(), self.vehicle.outlet(via.station), levels[0]);
-        let (Some((halt, own, _)), Some(curve)) = (context.open_charge(label), &next.curve) else {
-            return;
-        };
-        let mut add = |level: f64| {
-            if level > lowest + ROUNDING {
-                levels.push(level);
-            }
-            true
-        };
-        context.at_each_kink(label, &mut add);
-        let waits = TIMED && label.since.earliest > halt.first_start(own);
-        if !waits && next.matches(own) && !(next.limited && self.request.calendar.is_some()) {
-            return;
-        }
-        add(label.top);
-        if TIMED && (own.price_per_kwh - next.price_per_kwh) * (own.pace - next.pace) < 0.0 {
-            // One is cheap and the other quick: take as much of the cheap as time allows.
-            let wanted =
-                at_most(stage.needed_kwh(self.vehicle, via.onward), self.vehicle.battery_kwh);
-            let spare_min = |level: f64| {
-                let there = context.moved(context.at(label, level), leg, Span::EMPTY);
-                let span =
-                    there.span.longer(curve.minutes(there.level, wanted) + via.onward.minutes);
-                let room = self.vehicle.max_duration_min - span.duration - stage.rest.duration;
-                room.min(stage.rest.latest - span.earliest_end())
-            };
-            let (low, high) = (spare_min(lowest), spare_min(label.top));
-            if low * high < 0.0 {
-                add(lowest + (label.top - lowest) * low / (low - high));
-            }
-        }
-    }
-
-    /// Makes a halt for each price and each gap at the plugs that is worth waiting for.
-    #[inline(always)]
-    fn arrive(&mut self, parent: Option<(usize, f64)>, arrival: State, at: usize, slot: usize) {
-        let stage = &self.survey.stages[at];
-        let via = &self.vias[self.stations(stage).start + slot];
-        let outlet = self.vehicle.outlet(via.station);
-        let mut halt = Halt {
-            parent,
-            station: via.station,
-            after: at,
-            approach: arrival.span,
-            level: arrival.level,
-            gap: Gap::ALL_DAY,
-            wanted_start: 0.0,
-            leave_by: stage.rest.latest - self.onward(stage, via).minutes,
-        };
-        self.queue(halt, arrival.money, slot);
-        let Some(tariff) = outlet.tariff else { return };
-        let mut step = halt.first_start(outlet);
-        let mut dearest = tariff.at(step);
-        for _ in 0..TARIFF_STEPS {
-            // Skip to the next drop in price; with wages, any step may be the one that fits the day.
-            loop {
-                step = tariff.end_of_step(step);
-                let before = std::mem::replace(&mut dearest, tariff.at(step));
-                if step >= halt.leave_by {
-                    return;
-                } else if dearest < before || self.vehicle.duration_matters {
-                    break;
-                }
-            }
-            halt.wanted_start = step;
-            self.queue(halt, arrival.money, slot);
-        }
-    }
-
-    #[inline(always)]
-    fn queue(&mut self, halt: Halt, money: f64, slot: usize) {
-        let (vehicle, stage) = (self.vehicle, &self.survey.stages[halt.after]);
-        let outlet = vehicle.outlet(halt.station);
-        let Some(calendar) = self.request.calendar.filter(|_| outlet.limited) else {
-            return self.halt(halt, outlet, money, slot);
-        };
-        let flexible =
-            outlet.curve.is_some() && self.network.instance.charging == Charging::Partial;
-        let onward = self.vias[self.stations(stage).start + slot].onward;
-        let wanted = if flexible { stage.needed_kwh(vehicle, onward) } else { f64::INFINITY };
-        let longest = halt.fill(outlet, wanted.min(vehicle.battery_kwh).max(halt.level)).minutes;
-        let shortest = if flexible { SHORTEST_SHARE * longest } else { longest };
-        let halts = &self.space.halts;
-        let earlier = std::iter::successors(halt.parent, |&(at, _)| halts[at].parent)
-            .map(|(at, _)| &halts[at]);
-        let own_swaps = earlier.filter(|own| own.station == halt.station).map(|own| own.gap.opens);
-        let board = calendar[halt.station].after_swaps(own_swaps, longest);
-        let from = halt.wanted_start.min(halt.leave_by - longest).max(halt.first_start(outlet));
-        let mut gaps = std::mem::take(&mut self.space.gaps);
-        gaps.clear();
-        board.as_ref().unwrap_or(&calendar[halt.station]).gaps(from, shortest, longest, &mut gaps);
-        for &gap in &gaps {
-            let halt = Halt { gap, ..halt };
-            if gap.first_start(outlet.window, shortest).is_some() {
-                self.halt(halt, outlet, money, slot);
-            }
-        }
-        self.space.gaps = gaps;
-    }
-
-    #[inline(always)]
-    fn halt(&mut self, halt: Halt, outlet: &Outlet, money: f64, slot: usize) {
-        let (stage, full) = (&self.survey.stages[halt.after], self.vehicle.battery_kwh);
-        let (lowest, top) = match &outlet.curve {
-            Some(curve) if self.network.instance.charging == Charging::Partial => (
-                halt.level,
-                at_most(curve.level_after(halt.level, halt.gap.closes - halt.opens(outlet)), full),
-            ),
-            _ => (full, full),
-        };
-        if top <= halt.level + ROUNDING && !self.survey.short_cuts {
-            return;
-        }
-        let index = self.space.halts.len();
-        let least = State { span: Span::EMPTY, money, level: lowest };
-        let mut label = Label {
-            halt: Some(index),
-            least,
-            top,
-            used_kwh: 0.0,
-            since: Span::EMPTY,
-            other_money: money,
-            bound: 0.0,
-        };
-        label.least = self.context().charged(&halt, &label, lowest);
-        let via = &self.vias[self.stations(stage).start + slot];
-        let detour = if stage.stations.chains { Leg::default() } else { stage.later_detour };
-        self.space.halts.push(halt);
-        self.try_finish(&label, stage, via.onward);
-        if self.assess(&mut label, stage, self.onward(stage, via), detour) {
-            let mut here = std::mem::take(&mut self.space.halted[slot]);
-            if self.context().admit(&mut here, label, self.request.effort.most_labels()) {
-                self.space.unchained.push((slot, index));
-            }
-            self.space.halted[slot] = here;
-        }
     }
 
     /// Lists the halts that lead to `last`.

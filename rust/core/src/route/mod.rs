@@ -1,5 +1,7 @@
 //! One vehicle: whether it can drive a sequence of customers, and where and how much it charges.
 
+mod amounts;
+mod arrivals;
 mod halt;
 mod label;
 mod labelling;

@@ -54,7 +54,9 @@ impl Board {
     ) -> Option<f64> {
         let (start, [plug, pack]) = self.first_fit(window, minutes)?;
         // A bay and a pack are taken at the same moment, so neither can slide alone.
-        let slides = sliding && (plug.is_none() || pack.is_none());
+        // A pack that never comes back would push a sliding turn to the end of time.
+        let slides =
+            sliding && (pack.is_none() || (plug.is_none() && self.recharge_min.is_finite()));
         let window = if slides { window } else { Window { earliest: start, latest: start } };
         if let (Some(pool), Some(fit)) = (&mut self.plugs, plug) {
             pool.take(fit, ticket, window, minutes);

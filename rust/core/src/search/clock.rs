@@ -39,6 +39,11 @@ impl<'a> Clock<'a> {
         Self { control, seconds, iterations: limits.max_iterations, done: 0 }
     }
 
+    /// The same iterations, but a share of the time less.
+    pub fn sparing(self, share: f64) -> Self {
+        Self { seconds: self.piece(0.0, 1.0 - share, 0, 1).seconds, ..self }
+    }
+
     /// The piece between two shares of this clock, for one of `threads` that run side by side.
     pub fn piece(&self, from: f64, to: f64, thread: usize, threads: usize) -> Self {
         let iterations = self.iterations.map(|all| {

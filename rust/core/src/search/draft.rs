@@ -58,8 +58,7 @@ impl Draft {
         for (at, trip) in solution.trips.into_iter().enumerate() {
             trip.customers.iter().for_each(|&customer| draft.seats[customer] = at as u32);
             draft.customers.extend(&trip.customers);
-            let mut tour = Tour::default();
-            tour.trip = trip;
+            let mut tour = Tour { trip, ..Tour::default() };
             tour.follow_trip(problem);
             draft.tours.push(tour);
         }

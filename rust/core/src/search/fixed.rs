@@ -1,20 +1,14 @@
 //! Charging for routes whose customers and order are given.
 //!
 //! Each route first gets its cheapest plan as if it were alone. If these all fit the plugs and
-//! the fleet, that is the optimum. Otherwise a few routes at a time give up their turns and
-//! vehicles and choose again in another order.
+//! the fleet, that is the optimum. Otherwise `allocation` shares them out.
 
-use super::dice::Dice;
+use super::allocation::{Options, allocate};
 use crate::control::{Control, side_by_side};
 use crate::model::{Instance, Place, Route};
 use crate::route::{Effort, Network, Planner, Request, Trip, why_not_drivable};
-use crate::schedule::Calendar;
 
-/// The search ends after so many tries without gain, plus some for each route that has lost out.
-const PATIENCE: u64 = 2000;
-const PATIENCE_PER_ROUTE: u64 = 200;
 const ROUTES_PER_THREAD: usize = 8;
-const MOST_RIVALS: usize = 5;
 
 pub struct FixedRoute {
     /// `None`: the cheapest that is free.
@@ -24,19 +18,6 @@ pub struct FixedRoute {
 
 /// A route's index, and why it cannot be driven.
 pub type Refusal = (usize, String);
-
-/// A route's cheapest trip with each vehicle type that can drive it, cheapest first.
-struct Options {
-    index: usize,
-    alone: Vec<Trip>,
-}
-
-#[derive(Clone)]
-struct Allocation {
-    trips: Vec<Option<Trip>>,
-    calendar: Calendar,
-    spare: Vec<usize>,
-}
 
 /// Routes without customers are dropped; the others keep their order.
 pub fn charge_routes(
@@ -118,132 +99,4 @@ fn plan_alone(
     }
     trips.sort_by(|a, b| a.bill.cost.total_cmp(&b.bill.cost));
     Ok(trips)
-}
-
-fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -> Allocation {
-    let network = planner.network;
-    let mut dice = Dice::new(control.limits.seed, 0);
-    let mut current = Allocation {
-        trips: vec![None; options.len()],
-        calendar: Calendar::new(network.instance),
-        spare: network.vehicles.iter().map(|vehicle| vehicle.count.unwrap_or(usize::MAX)).collect(),
-    };
-    (0..options.len())
-        .for_each(|route| current.place(planner, route, &options[route].alone, Effort::Quick));
-    // A route on its own has nobody to make way for it.
-    if let [only] = options {
-        if current.rank().1 != only.alone[0].bill.cost {
-            current.withdraw(network, 0);
-            current.place(planner, 0, &only.alone, Effort::Thorough);
-        }
-        return current;
-    }
-    let mut best = current.clone();
-    let mut fruitless = 0;
-    while !control.must_stop()
-        && control.limits.max_iterations.is_none_or(|most| control.iterations() < most)
-    {
-        let loses = |&route: &usize| {
-            current.trips[route]
-                .as_ref()
-                .is_none_or(|t| t.bill.cost > options[route].alone[0].bill.cost + 1e-7)
-        };
-        let losers: Vec<usize> = (0..options.len()).filter(loses).collect();
-        if losers.is_empty() || fruitless > PATIENCE + PATIENCE_PER_ROUTE * losers.len() as u64 {
-            break;
-        }
-        let mut chosen = current.rivals(network, dice.pick(&losers), options, &mut dice);
-        let mut next = current.clone();
-        chosen.iter().for_each(|&route| next.withdraw(network, route));
-        let keep_first = usize::from(dice.chance(0.7));
-        dice.shuffle(&mut chosen[keep_first..]);
-        let effort = if dice.chance(0.05) { Effort::Thorough } else { Effort::Quick };
-        chosen.iter().for_each(|&route| next.place(planner, route, &options[route].alone, effort));
-        control.count_iterations(1);
-        fruitless += 1;
-        // A little worse is accepted, in proportion to what a route loses to the others.
-        let (unplaced, cost) = current.rank();
-        let least: f64 = options
-            .iter()
-            .zip(&current.trips)
-            .filter(|(_, t)| t.is_some())
-            .map(|(o, _)| o.alone[0].bill.cost)
-            .sum();
-        let allowance = -0.1 * (cost - least) / losers.len() as f64 * (1.0 - dice.unit()).ln();
-        let (next_unplaced, next_cost) = next.rank();
-        if next_unplaced < unplaced
-            || (next_unplaced == unplaced && (unplaced > 0 || next_cost <= cost + allowance))
-        {
-            current = next;
-            if (next_unplaced, next_cost + 1e-7) < best.rank() {
-                (best, fruitless) = (current.clone(), 0);
-            }
-        }
-    }
-    best
-}
-
-impl Allocation {
-    /// How many routes have no trip, and the cost of the others.
-    fn rank(&self) -> (usize, f64) {
-        let unplaced = self.trips.iter().filter(|trip| trip.is_none()).count();
-        (unplaced, self.trips.iter().flatten().map(|trip| trip.bill.cost).sum())
-    }
-
-    /// The route, then a few others: mostly ones that queue where it would like to.
-    fn rivals(
-        &self,
-        network: &Network,
-        route: usize,
-        options: &[Options],
-        dice: &mut Dice,
-    ) -> Vec<usize> {
-        let wanted: Vec<Place> = options[route].alone[0].queues(network).collect();
-        let in_the_way =
-            |trip: &Trip| trip.queues(network).any(|station| wanted.contains(&station));
-        let near: Vec<usize> = (0..options.len())
-            .filter(|&r| self.trips[r].as_ref().is_some_and(in_the_way))
-            .collect();
-        let mut chosen = vec![route];
-        for _ in 0..=dice.below(MOST_RIVALS) {
-            let other = if !near.is_empty() && dice.chance(0.8) {
-                dice.pick(&near)
-            } else {
-                dice.below(options.len())
-            };
-            if !chosen.contains(&other) {
-                chosen.push(other);
-            }
-        }
-        chosen
-    }
-
-    fn withdraw(&mut self, network: &Network, route: usize) {
-        if let Some(trip) = self.trips[route].take() {
-            self.calendar.release(network, &trip);
-            self.spare[trip.kind] += 1;
-        }
-    }
-
-    /// Gives the route its cheapest trip beside those that are booked, if there is one.
-    fn place(&mut self, planner: &mut Planner, route: usize, alone: &[Trip], effort: Effort) {
-        let network = planner.network;
-        let mut best: Option<Trip> = None;
-        for trip in alone.iter().filter(|trip| self.spare[trip.kind] > 0) {
-            let budget = best.as_ref().map_or(f64::INFINITY, |best| best.bill.cost);
-            if trip.bill.cost >= budget {
-                break;
-            } else if self.calendar.book(network, trip) {
-                self.calendar.release(network, trip);
-                best = Some(trip.clone());
-            } else {
-                let request = Request::strict(trip.kind, &trip.customers, effort);
-                best = planner
-                    .trip(&Request { budget, calendar: Some(&self.calendar), ..request })
-                    .or(best);
-            }
-        }
-        self.trips[route] = best.filter(|trip| self.calendar.book(network, trip));
-        self.trips[route].iter().for_each(|trip| self.spare[trip.kind] -= 1);
-    }
 }

@@ -3,6 +3,7 @@
 //! `build` makes a legal plan, and `restarts` or `regions` improves it. Both drive `worker`s,
 //! whose one step is in `anneal`: `ruin`, `recreate`, `settle`, then `queue`.
 
+mod allocation;
 mod anneal;
 mod build;
 mod clock;
@@ -17,6 +18,7 @@ mod initial;
 mod memo;
 mod neighbours;
 mod offers;
+mod polish;
 mod prices;
 mod problem;
 mod queue;
@@ -28,8 +30,10 @@ mod settle;
 mod snapshot;
 mod solution;
 mod split;
+mod summaries;
 mod team;
 mod tour;
+mod verify;
 mod worker;
 
 use crate::control::Control;
@@ -42,6 +46,9 @@ use problem::Problem;
 use solution::{Score, Solution};
 use team::Team;
 use worker::Worker;
+
+/// The share of the time that is kept for planning the charging thoroughly at the end.
+const POLISH_SHARE: f64 = 0.01;
 
 /// The routes of the best legal plan found within the limits. `initial` need not be legal.
 pub fn solve(instance: &Instance, initial: Option<&Plan>, control: &Control) -> Vec<Route> {
@@ -71,18 +78,18 @@ pub fn solve(instance: &Instance, initial: Option<&Plan>, control: &Control) -> 
     let workers = (1..=threads)
         .map(|stream| Worker::new(&problem, &doubtful, Dice::new(seed, stream)))
         .collect();
-    let mut team = Team::new(
-        &problem,
-        workers,
-        Clock::whole(control, instance.customers.len()),
-        first,
-        excluded,
-    );
+    let refills = network.vehicles.iter().any(|vehicle| !vehicle.stations.is_empty());
+    let clock = Clock::whole(control, instance.customers.len());
+    let clock = if refills { clock.sparing(POLISH_SHARE) } else { clock };
+    let mut team = Team::new(&problem, workers, clock, first, excluded);
     team.report();
     if team.suits_regions() {
         team.search_by_regions();
     } else if team.customers > 0 {
         team.search_by_restarts();
+    }
+    if refills {
+        team.best.polish(&mut team.workers[0].memo.planner, control);
     }
     team.best.into_routes(&network)
 }

@@ -7,9 +7,6 @@ use super::worker::Worker;
 use crate::model::{Place, ROUNDING};
 use crate::route::{at_least, at_most, fine};
 
-/// A tour longer than this is trusted to find its stations when it is settled.
-const LONGEST_VERIFIED: usize = 200;
-
 /// The tours of so many neighbours are tried.
 const NEIGHBOURS: usize = 20;
 /// If the best of those costs more than so many hops, so many other tours are tried too.
@@ -208,48 +205,5 @@ impl Worker<'_> {
                 if vehicle.plain { *best = offer } else { self.scratch.unsure.push(offer) }
             }
         }
-    }
-
-    /// Asks the planner about the most promising offers that need other stations.
-    pub(super) fn verify(&mut self, customer: Place, best: &mut Offer) {
-        let mut tries = if self.building { 5 } else { 1 };
-        while let Some(rank) = (0..self.scratch.unsure.len())
-            .min_by(|&a, &b| self.scratch.unsure[a].cost.total_cmp(&self.scratch.unsure[b].cost))
-        {
-            let mut offer = self.scratch.unsure.swap_remove(rank);
-            if offer.cost >= best.cost {
-                break;
-            }
-            let sequence = &mut self.scratch.sequence;
-            sequence.clear();
-            let (kind, worth) = match offer.spot {
-                _ if self.daring => return *best = offer,
-                Spot::Within { tour: seat, at, worth: Some(worth) } if tries > 0 => {
-                    let tour = &self.draft.tours[seat];
-                    if tour.nodes.len() > LONGEST_VERIFIED {
-                        offer.spot = Spot::Within { tour: seat, at, worth: None };
-                        return *best = offer;
-                    }
-                    tries -= 1;
-                    let (head, tail) = tour.nodes[1..tour.nodes.len() - 1].split_at(at);
-                    let places = head.iter().chain([&customer]).chain(tail);
-                    sequence
-                        .extend(places.filter(|&&place| !self.problem.network.is_station(place)));
-                    (tour.trip.kind, worth)
-                }
-                Spot::NewTour { kind } => {
-                    sequence.push(customer);
-                    (kind, 0.0)
-                }
-                _ => continue,
-            };
-            if let Some((bill, _)) =
-                self.memo.plan(&self.prices.request(kind, sequence, worth + best.cost))
-            {
-                offer.cost = bill.value(self.prices.late) - worth;
-                *best = offer;
-            }
-        }
-        self.scratch.unsure.clear();
     }
 }

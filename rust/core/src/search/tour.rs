@@ -3,7 +3,7 @@
 use super::corridor::Corridor;
 use super::problem::Problem;
 use crate::model::{Place, ROUNDING, Window};
-use crate::route::{Refill, Span, Trip, Vehicle, at_least, at_most};
+use crate::route::{Refill, Trip};
 
 #[derive(Debug, Default)]
 pub struct Tour {
@@ -15,8 +15,8 @@ pub struct Tour {
     pub legs: Vec<f64>,
     pub sums: Sums,
     /// Summaries from the start and from the end, as far as they have been asked for.
-    ahead: Vec<Corridor>,
-    behind: Vec<Corridor>,
+    pub ahead: Vec<Corridor>,
+    pub behind: Vec<Corridor>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -139,7 +139,7 @@ impl Tour {
     }
 
     #[inline(always)]
-    fn leg_min(&self, problem: &Problem, at: usize) -> f64 {
+    pub fn leg_min(&self, problem: &Problem, at: usize) -> f64 {
         problem.minutes(self.nodes[at], self.nodes[at + 1], self.legs[at])
     }
 
@@ -206,96 +206,6 @@ impl Tour {
         self.sums.load += sign * problem.network.demand[customer];
         if self.sums.spare_min < f64::INFINITY {
             self.sums.spare_min -= sign * problem.network.service[customer].duration;
-        }
-    }
-
-    /// The tour's timing and the energy that its stations cannot supply, read off at one point.
-    #[inline]
-    pub fn summary(&mut self, problem: &Problem, vehicle: &Vehicle, at: usize) -> (Span, f64) {
-        let (km, minutes) = (self.legs[at], self.leg_min(problem, at));
-        let (ahead, behind) = self.around(problem, vehicle, at);
-        ahead.join(vehicle, km, minutes, behind)
-    }
-
-    /// The same with a customer after the node at `at`, given the km to it and from it.
-    /// `None` if that is plainly more than `most_late` minutes late.
-    #[inline(always)]
-    pub fn with(
-        &mut self,
-        problem: &Problem,
-        vehicle: &Vehicle,
-        at: usize,
-        customer: Place,
-        km: [f64; 2],
-        most_late: f64,
-    ) -> Option<(Span, f64)> {
-        let to_min = problem.minutes(self.nodes[at], customer, km[0]);
-        let onward_min = problem.minutes(customer, self.nodes[at + 1], km[1]);
-        let (ahead, behind) = self.around(problem, vehicle, at);
-        if problem.waits {
-            let service = problem.network.service[customer];
-            let start = at_least(ahead.span.earliest_end() + to_min, service.earliest);
-            let last_start =
-                at_most(behind.span.latest - onward_min - service.duration, service.latest);
-            if ahead.span.late + behind.span.late + start - last_start > most_late + ROUNDING {
-                return None;
-            }
-        }
-        let served = ahead.extend::<true>(problem.network, vehicle, km[0], to_min, customer);
-        Some(served.join(vehicle, km[1], onward_min, behind))
-    }
-
-    /// What the tour would cost with its stations as they are; infinite if they do not suffice.
-    pub fn likely_value(&mut self, problem: &Problem, late_price: f64) -> f64 {
-        let vehicle = &problem.network.vehicles[self.trip.kind];
-        let (span, lacking_kwh) =
-            self.summary(problem, vehicle, self.ahead.len().clamp(1, self.legs.len()) - 1);
-        let time_cost = if vehicle.timed { vehicle.time_cost(span, late_price) } else { 0.0 };
-        if lacking_kwh > 0.0 { f64::INFINITY } else { self.sums.money + time_cost }
-    }
-
-    /// The summaries up to the node at `at` and from the next one on.
-    #[inline(always)]
-    fn around(
-        &mut self,
-        problem: &Problem,
-        vehicle: &Vehicle,
-        at: usize,
-    ) -> (&Corridor, &Corridor) {
-        let from_end = self.nodes.len() - 2 - at;
-        if self.ahead.len() <= at || self.behind.len() <= from_end {
-            self.summarise(problem, vehicle, at, from_end);
-        }
-        (&self.ahead[at], &self.behind[from_end])
-    }
-
-    fn summarise(&mut self, problem: &Problem, vehicle: &Vehicle, at: usize, from_end: usize) {
-        if self.ahead.is_empty() {
-            self.ahead.push(Corridor::departure(vehicle));
-        }
-        if self.behind.is_empty() {
-            self.behind.push(Corridor::homecoming(vehicle));
-        }
-        for node in self.ahead.len()..=at {
-            let (km, minutes) = (self.legs[node - 1], self.leg_min(problem, node - 1));
-            self.ahead.push(self.ahead[node - 1].extend::<true>(
-                problem.network,
-                vehicle,
-                km,
-                minutes,
-                self.nodes[node],
-            ));
-        }
-        for back in self.behind.len()..=from_end {
-            let node = self.nodes.len() - 1 - back;
-            let (km, minutes) = (self.legs[node], self.leg_min(problem, node));
-            self.behind.push(self.behind[back - 1].extend::<false>(
-                problem.network,
-                vehicle,
-                km,
-                minutes,
-                self.nodes[node],
-            ));
         }
     }
 }
