@@ -4,6 +4,7 @@ import math
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
@@ -53,16 +54,18 @@ def scale(protocol: Protocol, table: Table) -> None:
 
 
 def threads(protocol: Protocol, table: Table) -> None:
-    for instance in (evrp_heri.generate("central", 100), evrp_heri.generate("region", 300)):
-        if protocol.only.search(instance.name):
-            one, two = (means(protocol.runs(instance, threads=count)) for count in (1, 2))
-            speed_up, change = (
-                two["iterations"] / max(one["iterations"], 1),
-                gap(two["cost"], one["cost"]),
-            )
-            table.add(
-                instance.name, **two, one_thread=one["cost"], change=change, speed_up=speed_up
-            )
+    """Two instances get the protocol's time. Two larger ones get 10 s, so that time is short."""
+    cases = (("central", 100, 100), ("region", 300, 300), ("central", 1000, _TIMED_AS_CUSTOMERS), ("region", 1000, _TIMED_AS_CUSTOMERS))
+    for kind, customers, timed_as in cases:
+        instance = evrp_heri.generate(kind, customers)
+        if not protocol.only.search(instance.name):
+            continue
+        run = partial(protocol.run, instance, time_limit=protocol.seconds_per_customer * timed_as)
+        # In turns, so that a drift in the machine's speed meets both.
+        pairs = [(run(seed, threads=1), run(seed, threads=2)) for seed in protocol.seeds()]
+        one, two = (means(list(runs)) for runs in zip(*pairs, strict=True))
+        speed_up, change = two["iterations"] / max(one["iterations"], 1), gap(two["cost"], one["cost"])
+        table.add(instance.name, **two, one_thread=one["cost"], change=change, speed_up=speed_up)
     table.summary("iterations of 2 threads over 1", table.column("speed_up"), (">=", 1.7))
     table.summary("change in mean cost, %", table.column("change"), ("<", 0))
 

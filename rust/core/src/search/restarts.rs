@@ -96,7 +96,8 @@ impl Worker<'_> {
     /// Returns the plans worth keeping.
     fn work(&mut self, job: Job, full_heat: Heat, mut clock: Clock) -> Vec<Solution> {
         let mut found = Vec::new();
-        self.load(job.start);
+        // Copied on this thread, so that it shares no cache line with another thread's plan.
+        self.load(job.start.clone());
         if job.squeeze_first {
             let lean = self.squeeze(full_heat, &mut clock);
             found.push(self.draft.best());
