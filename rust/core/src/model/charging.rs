@@ -66,6 +66,12 @@ impl ChargeCurve {
         self.bands[1..].iter().map(|band| band.from_kwh)
     }
 
+    /// Whether the power only ever falls as the battery fills.
+    #[inline]
+    pub fn tapers(&self) -> bool {
+        self.bands.is_sorted_by_key(|band| band.min_per_kwh)
+    }
+
     /// Minutes per kWh at the highest power.
     pub fn best_pace(&self) -> f64 {
         self.bands.iter().map(|band| band.min_per_kwh).fold(f64::INFINITY, f64::min)

@@ -124,10 +124,17 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         };
         context.at_each_kink(label, &mut add);
         let waits = TIMED && label.since.earliest > halt.first_start(own);
-        if !waits && next.matches(own) && !(next.limited && self.request.calendar.is_some()) {
+        let queues = next.limited && self.request.calendar.is_some();
+        // What can be had as well at the next charger is best left until then.
+        if !waits && !queues && next.is_steady() && own.is_steady() && next.matches(own) {
             return;
         }
         add(label.top);
+        if !curve.tapers() {
+            // Arriving at a bend skips a slow stretch of the next charge.
+            let arrivals = curve.bends().map(|bend| bend + self.vehicle.kwh(leg.km));
+            arrivals.filter(|&level| level < label.top).for_each(|level| _ = add(level));
+        }
         if TIMED && (own.price_per_kwh - next.price_per_kwh) * (own.pace - next.pace) < 0.0 {
             // One is cheap and the other quick: take as much of the cheap as time allows.
             let wanted =

@@ -70,10 +70,15 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let longest = halt.fill(outlet, wanted.min(vehicle.battery_kwh).max(halt.level)).minutes;
         let shortest = if flexible { SHORTEST_SHARE * longest } else { longest };
         let halts = &self.space.halts;
-        let earlier = std::iter::successors(halt.parent, |&(at, _)| halts[at].parent)
-            .map(|(at, _)| &halts[at]);
-        let own_swaps = earlier.filter(|own| own.station == halt.station).map(|own| own.gap.opens);
-        let board = calendar[halt.station].after_swaps(own_swaps, longest);
+        let earlier = std::iter::successors(halt.parent, |&(at, _)| halts[at].parent);
+        let turn = |(at, level): (usize, f64)| {
+            let fill = halts[at].fill(outlet, level);
+            (fill.window.earliest.max(halts[at].first_start(outlet)), fill.minutes)
+        };
+        let mut own: Vec<_> =
+            earlier.filter(|&(at, _)| halts[at].station == halt.station).map(turn).collect();
+        own.reverse();
+        let board = calendar[halt.station].after(&own);
         let from = halt.wanted_start.min(halt.leave_by - longest).max(halt.first_start(outlet));
         let mut gaps = std::mem::take(&mut self.space.gaps);
         gaps.clear();

@@ -133,6 +133,9 @@ impl<const TIMED: bool> Context<'_, TIMED> {
         if a.top + ROUNDING < b.top || !self.beats(&a.least, &b.least) {
             return false;
         }
+        if self.is_idle_halt_after(a, b) {
+            return false;
+        }
         let beats_at = |level: f64| {
             level <= a.least.level + ROUNDING || self.beats(&self.at(a, level), &self.at(b, level))
         };
@@ -140,6 +143,16 @@ impl<const TIMED: bool> Context<'_, TIMED> {
             || (beats_at(b.top)
                 && beats_at(at_most(b.least.level, b.top))
                 && self.at_each_kink(b, beats_at))
+    }
+
+    /// Whether `a` is just `b` with a halt on the way at which it has not charged yet. Such a
+    /// halt is never followed by another, so `b` has to stay.
+    #[inline(always)]
+    fn is_idle_halt_after(&self, a: &Label, b: &Label) -> bool {
+        a.halt.map(|halt| &self.halts[halt]).is_some_and(|halt| {
+            halt.parent.map(|parent| parent.0) == b.halt
+                && a.least.level + a.used_kwh <= halt.level + ROUNDING
+        })
     }
 
     /// A later state can always match an earlier one by paying for the difference as lateness.

@@ -63,6 +63,12 @@ impl<'a> Outlet<'a> {
         }
     }
 
+    /// Whether a kWh is never cheaper at another time, nor quicker at a higher level.
+    #[inline]
+    pub fn is_steady(&self) -> bool {
+        self.tariff.is_none() && self.curve.as_ref().is_none_or(ChargeCurve::tapers)
+    }
+
     /// Whether, queues aside, a stop here is as good as any stop at the other.
     pub fn matches(&self, other: &Self) -> bool {
         let as_quick = match (&self.curve, &other.curve) {

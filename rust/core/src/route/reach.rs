@@ -3,6 +3,8 @@
 use super::{Network, Vehicle};
 use crate::model::{Place, ROUNDING};
 
+const NEAREST: usize = 20;
+
 /// Shortest chains of stations, indexed as the vehicle's list of them.
 pub(super) struct Chains {
     km: Vec<f64>,
@@ -61,6 +63,15 @@ impl Vehicle<'_> {
             from = to;
         }
         None
+    }
+
+    pub(super) fn nearest_stations(&self, network: &Network, place: Place) -> &[Place] {
+        self.nearby[place].get_or_init(|| {
+            let apart = |station| network.km(place, station).min(network.km(station, place));
+            let mut ranked: Vec<_> = self.stations.iter().map(|&s| (apart(s), s)).collect();
+            ranked.select_nth_unstable_by(NEAREST, |a, b| a.0.total_cmp(&b.0));
+            ranked[..NEAREST].iter().map(|entry| entry.1).collect()
+        })
     }
 
     pub(super) fn reach(&self, network: &Network) -> &Reach {

@@ -8,6 +8,8 @@ use super::reach::Reach;
 use super::span::{Span, at_least};
 use crate::model::{Instance, Place, ROUNDING, VehicleType, Window};
 
+const MANY_STATIONS: usize = 256;
+
 pub struct Vehicle<'a> {
     spec: &'a VehicleType,
     first_station: Place,
@@ -32,6 +34,8 @@ pub struct Vehicle<'a> {
     pub departure: Span,
     pub homecoming: Span,
     pub(super) reach: OnceLock<Reach>,
+    /// The nearest stations of each place, where there are too many to look at them all.
+    pub(super) nearby: Vec<OnceLock<Vec<Place>>>,
 }
 
 impl Deref for Vehicle<'_> {
@@ -80,6 +84,10 @@ impl<'a> Vehicle<'a> {
             departure: Span::stop(Window { latest: f64::INFINITY, ..spec.shift }, 0.0),
             homecoming: Span::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
             reach: OnceLock::new(),
+            nearby: vec![
+                OnceLock::new();
+                if stations.len() > MANY_STATIONS { instance.place_count() } else { 0 }
+            ],
             outlets,
             stations,
         }

@@ -110,9 +110,15 @@ impl Vias {
         let long = direct_km > vehicle.range_km() / 3.0 || direct_km.is_infinite();
         let thorough = effort == Effort::Thorough;
         self.others.clear();
-        self.others.extend(vehicle.stations.iter().map(|&station| via(station)));
+        if vehicle.nearby.is_empty() || long {
+            self.others.extend(vehicle.stations.iter().map(|&station| via(station)));
+        } else {
+            let [first, second] = arc.map(|end| vehicle.nearest_stations(network, end));
+            let stations = first.iter().chain(second.iter().filter(|s| !first.contains(s)));
+            self.others.extend(stations.map(|&station| via(station)));
+        }
 
-        let takes_all = thorough && self.others.len() <= THOROUGH;
+        let takes_all = thorough && vehicle.stations.len() <= THOROUGH;
         let mut essential = if takes_all { Vec::new() } else { self.essential(vehicle, direct_km) };
         if !takes_all
             && (direct_km > vehicle.range_km() / 2.0 || direct_km.is_infinite() || thorough)

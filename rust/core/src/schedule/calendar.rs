@@ -84,17 +84,15 @@ impl Board {
         }
     }
 
-    /// The board as a route finds it that has already swapped here at these times, if that
-    /// makes a difference.
-    pub fn after_swaps(&self, starts: impl Iterator<Item = f64>, minutes: f64) -> Option<Self> {
-        self.packs.as_ref()?;
-        let mut board: Option<Self> = None;
-        for earliest in starts {
-            let (ticket, window) =
-                (Ticket { route: 0, refill: 0 }, Window { earliest, latest: f64::INFINITY });
-            board.get_or_insert_with(|| self.clone()).book(ticket, window, minutes, false);
+    /// The board as a route finds it that already has these turns here, each an earliest start
+    /// and a length. `None` if it has none.
+    pub fn after(&self, turns: &[(f64, f64)]) -> Option<Self> {
+        let mut board = (!turns.is_empty()).then(|| self.clone())?;
+        for &(earliest, minutes) in turns {
+            let window = Window { earliest, latest: f64::INFINITY };
+            board.book(Ticket { route: 0, refill: 0 }, window, minutes, false);
         }
-        board
+        Some(board)
     }
 
     /// Every booked stop with its start.

@@ -2,6 +2,8 @@
 
 mod booking;
 mod calendar;
+#[cfg(test)]
+mod calendar_tests;
 mod lane;
 mod pool;
 pub mod rescheduler;
