@@ -141,12 +141,14 @@ impl Worker<'_> {
         let wage = if problem.waits { 0.0 } else { vehicle.cost_per_min };
         let (sure_rate, sure_cost) =
             (rate + wage * pace, lead.load_fine + wage * network.service[customer].duration);
+        let leeway_min = if tour.has_stations() { self.leeway_min } else { 0.0 };
         let mut before = None;
         let detours = &self.scratch.detours[..tour.legs.len()];
         for at in [first].into_iter().chain((0..detours.len()).filter(|&at| at != first)) {
             let floor = sure_cost + sure_rate * detours[at];
             if detours[at].is_infinite()
-                || floor + fine(detours[at] * pace - lead.room_min, late_price) >= best.cost
+                || floor + fine(detours[at] * pace - lead.room_min - leeway_min, late_price)
+                    >= best.cost
             {
                 continue;
             }
@@ -156,7 +158,7 @@ impl Worker<'_> {
             });
             let km =
                 [problem.km(tour.nodes[at], customer), problem.km(customer, tour.nodes[at + 1])];
-            let most_late = span.late + (best.cost - floor) / late_price;
+            let most_late = span.late + at_least((best.cost - floor) / late_price, leeway_min);
             let Some((mut after, lacking_kwh)) =
                 tour.with(problem, vehicle, at, customer, km, most_late)
             else {
@@ -170,11 +172,16 @@ impl Worker<'_> {
                     after.late,
                 );
             }
-            if vehicle.timed {
+            let later = vehicle.lateness(after) - vehicle.lateness(span);
+            let mendable = later > 0.0 && later <= leeway_min;
+            if mendable {
+                cost += later / leeway_min * problem.hop_cost;
+            } else if vehicle.timed {
                 cost += vehicle.time_cost(after, late_price) - before;
             }
             if cost < best.cost {
-                let unsure = lacking_kwh > 0.0 || km[0].max(km[1]) >= problem.no_road_km;
+                let unsure =
+                    mendable || lacking_kwh > 0.0 || km[0].max(km[1]) >= problem.no_road_km;
                 let worth = unsure.then_some(tour.sums.money + before - lead.load_fine);
                 let offer = Offer { cost, spot: Spot::Within { tour: lead.seat, at, worth } };
                 if unsure { self.scratch.unsure.push(offer) } else { *best = offer }

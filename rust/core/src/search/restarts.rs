@@ -19,6 +19,10 @@ const POLISH_START: f64 = 0.95;
 const MOST_SKIPPED: f64 = 0.7;
 /// The share of coolings that let customers be absent, instead of tours being late.
 const STRICT_SHARE: f64 = 0.3;
+/// Once two squeezes have failed, this share gives way to coolings that may abandon tours.
+const ABANDON_SHARE: f64 = 0.75;
+/// Where there is time for over 50 coolings a thread, some start this much hotter.
+const OVERHEAT: f64 = 6.0;
 /// A plan with fewer vehicles than the best stays in the running up to this ratio of costs.
 const IN_THE_RUNNING: f64 = 1.03;
 
@@ -26,6 +30,7 @@ const IN_THE_RUNNING: f64 = 1.03;
 struct Job {
     start: Solution,
     squeeze_first: bool,
+    may_abandon_tours: bool,
     strict: bool,
     heat: Heat,
 }
@@ -41,7 +46,17 @@ impl Team<'_> {
                 round > 0 && self.progress < SQUEEZE_END && self.workers[0].may_squeeze(&leanest);
             let mut job = |thread| {
                 let squeeze_first = may_squeeze && (failures < 2 || (round + thread) % 2 == 0);
-                self.job(&leanest, heat, squeeze_first, round)
+                let job = self.job(&leanest, heat, squeeze_first, round);
+                if squeeze_first && failures >= 2 && self.dice.chance(ABANDON_SHARE) {
+                    return Job {
+                        squeeze_first: false,
+                        strict: true,
+                        may_abandon_tours: true,
+                        heat,
+                        ..job
+                    };
+                }
+                job
             };
             let jobs: Vec<Job> = (0..threads).map(&mut job).collect();
             failures += jobs.iter().filter(|job| job.squeeze_first).count();
@@ -83,11 +98,20 @@ impl Team<'_> {
         } else {
             0.6
         };
+        let mut heat = heat.affordable(self.effort()).between(skipped, 1.0);
+        if round > 0
+            && self.share(round) < 0.02
+            && self.progress < SQUEEZE_END
+            && self.dice.chance(0.3)
+        {
+            heat.first *= OVERHEAT;
+        }
         Job {
             start: if lean { leanest.clone() } else { self.best.clone() },
             squeeze_first,
+            may_abandon_tours: false,
             strict: round > 0 && self.dice.chance(STRICT_SHARE),
-            heat: heat.affordable(self.effort()).between(skipped, 1.0),
+            heat,
         }
     }
 }
@@ -98,6 +122,7 @@ impl Worker<'_> {
         let mut found = Vec::new();
         // Copied on this thread, so that it shares no cache line with another thread's plan.
         self.load(job.start.clone());
+        self.may_abandon_tours = job.may_abandon_tours;
         if job.squeeze_first {
             let lean = self.squeeze(full_heat, &mut clock);
             found.push(self.draft.best());

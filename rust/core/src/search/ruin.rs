@@ -22,6 +22,10 @@ const REPLAN: f64 = 0.05;
 const CROSS: f64 = 0.05;
 /// The chance that a ruin which recalls absent customers starts at one.
 const SEEK_ABSENT: f64 = 0.3;
+/// The chance that late places are put to the planner, which may find better stops for them.
+/// That is slow, so it falls with the size of the plan unless absent customers are recalled.
+const HOPEFUL: f64 = 0.4;
+const HOPEFUL_CUSTOMERS: f64 = 2.0;
 
 impl Worker<'_> {
     pub(super) fn ruin(&mut self) {
@@ -32,6 +36,13 @@ impl Worker<'_> {
         self.daring = seek_absent
             && (self.doubtful[seed] || !problem.is_required(seed))
             && self.dice.chance(0.5);
+        let usually = (HOPEFUL_CUSTOMERS / draft.customers.len() as f64).clamp(0.02, HOPEFUL);
+        let hopeful = self.dice.chance(if recalling { HOPEFUL } else { usually });
+        self.leeway_min = 0.0;
+        if hopeful {
+            self.leeway_min =
+                problem.hop_min * if !recalling && self.dice.chance(0.5) { 30.0 } else { 1.0 };
+        }
         self.free_tour = self.dice.chance(OPEN);
 
         let served = draft.customers.len() - draft.absent.len();

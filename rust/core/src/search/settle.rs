@@ -152,6 +152,6 @@ impl Worker<'_> {
         };
         (after.0 < before.0 || after.1 + 10.0 * problem.hop_cost < before.1)
             && (tours().any(|tour| tour.trip.bill.late > 0.0 || tour.is_overloaded())
-                || draft.moved.iter().any(drops))
+                || (!self.may_abandon_tours && draft.moved.iter().any(drops)))
     }
 }

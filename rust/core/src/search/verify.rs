@@ -10,7 +10,7 @@ const LONGEST_VERIFIED: usize = 200;
 impl Worker<'_> {
     /// Asks the planner about the most promising offers that need other stations.
     pub(super) fn verify(&mut self, customer: Place, best: &mut Offer) {
-        let mut tries = if self.building { 5 } else { 1 };
+        let mut tries = if self.building || self.leeway_min > self.problem.hop_min { 5 } else { 1 };
         while let Some(rank) = (0..self.scratch.unsure.len())
             .min_by(|&a, &b| self.scratch.unsure[a].cost.total_cmp(&self.scratch.unsure[b].cost))
         {

@@ -32,6 +32,11 @@ pub struct Worker<'a> {
     pub daring: bool,
     /// Whether it is building the first plan, where no customer gets a second chance.
     pub building: bool,
+    /// The lateness which, in the present change, other stations are hoped to make good.
+    pub leeway_min: f64,
+    /// Whether a tour may be given up where its customers' absence costs less. That empties much
+    /// of the plan, which then grows back from its fullest tours.
+    pub may_abandon_tours: bool,
     pub scratch: Scratch,
 }
 
@@ -66,6 +71,8 @@ impl<'a> Worker<'a> {
             free_tour: false,
             daring: false,
             building: false,
+            leeway_min: 0.0,
+            may_abandon_tours: false,
             scratch: Scratch::default(),
         }
     }
