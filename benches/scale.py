@@ -55,7 +55,12 @@ def scale(protocol: Protocol, table: Table) -> None:
 
 def threads(protocol: Protocol, table: Table) -> None:
     """Two instances get the protocol's time. Two larger ones get 10 s, so that time is short."""
-    cases = (("central", 100, 100), ("region", 300, 300), ("central", 1000, _TIMED_AS_CUSTOMERS), ("region", 1000, _TIMED_AS_CUSTOMERS))
+    cases = (
+        ("central", 100, 100),
+        ("region", 300, 300),
+        ("central", 1000, _TIMED_AS_CUSTOMERS),
+        ("region", 1000, _TIMED_AS_CUSTOMERS),
+    )
     for kind, customers, timed_as in cases:
         instance = evrp_heri.generate(kind, customers)
         if not protocol.only.search(instance.name):
@@ -64,7 +69,10 @@ def threads(protocol: Protocol, table: Table) -> None:
         # In turns, so that a drift in the machine's speed meets both.
         pairs = [(run(seed, threads=1), run(seed, threads=2)) for seed in protocol.seeds()]
         one, two = (means(list(runs)) for runs in zip(*pairs, strict=True))
-        speed_up, change = two["iterations"] / max(one["iterations"], 1), gap(two["cost"], one["cost"])
+        speed_up, change = (
+            two["iterations"] / max(one["iterations"], 1),
+            gap(two["cost"], one["cost"]),
+        )
         table.add(instance.name, **two, one_thread=one["cost"], change=change, speed_up=speed_up)
     table.summary("iterations of 2 threads over 1", table.column("speed_up"), (">=", 1.7))
     table.summary("change in mean cost, %", table.column("change"), ("<", 0))
