@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 from typing import Any
 
 import evrp_heri as ev
@@ -43,7 +43,7 @@ def _routes(data: Json) -> Iterator[ev.Route]:
     for van, before, after in product(data["vehicle_types"], chains, chains):
         depot = depots[van.get("depot", data["depots"][0]["id"])]
         places = [depot, *before, *data["customers"], *after, depot]
-        legs = [_leg(data["travel"], a, b) for a, b in zip(places, places[1:], strict=False)]
+        legs = [_leg(data["travel"], a, b) for a, b in pairwise(places)]
         chargers = [at for at, place in enumerate(places) if place.get("kind") == "charge"]
         choices = [True] if data["charging"] == "full" else [False, True]
         for fills in product(choices, repeat=len(chargers)):
@@ -95,7 +95,7 @@ def _charging_min(van: Json, charger: Json, low: float, high: float) -> float:
     curves = [steps(charger["power_kw"]), steps(van.get("max_charge_kw", math.inf))]
     bends = [share * size for curve in curves for share, _ in curve if low < share * size < high]
     levels, minutes = sorted([low, *bends, high]), 0.0
-    for a, b in zip(levels, levels[1:], strict=False):
+    for a, b in pairwise(levels):
         share = max(a + b, 0) / 2 / size
         minutes += 60 * (b - a) / min([kw for s, kw in curve if s <= share][-1] for curve in curves)
     return minutes

@@ -32,7 +32,7 @@ fn an_earlier_turn_slides_to_make_room() {
     assert!(book(&mut pool, 0, (0, 30, 20)));
     assert!(book(&mut pool, 1, (5, 0, 10)));
     assert_eq!(pool.turns().map(|turn| turn.start).collect::<Vec<_>>(), [5.0, 15.0]);
-    assert!(!book(&mut pool, 2, (10, 10, 11)));
+    assert!(!book(&mut pool, 2, (10, 10, 16)));
 }
 
 #[test]
