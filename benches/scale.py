@@ -8,6 +8,7 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
+from typing import Literal
 
 import evrp_heri
 from benches.protocol import Protocol, Run, means
@@ -55,12 +56,12 @@ def scale(protocol: Protocol, table: Table) -> None:
 
 def threads(protocol: Protocol, table: Table) -> None:
     """Two instances get the protocol's time. Two larger ones get 10 s, so that time is short."""
-    cases = (
+    cases: list[tuple[Literal["central", "region"], int, int]] = [
         ("central", 100, 100),
         ("region", 300, 300),
         ("central", 1000, _TIMED_AS_CUSTOMERS),
         ("region", 1000, _TIMED_AS_CUSTOMERS),
-    )
+    ]
     for kind, customers, timed_as in cases:
         instance = evrp_heri.generate(kind, customers)
         if not protocol.only.search(instance.name):
