@@ -8,7 +8,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
-from evrp_heri._model.results import Progress, Report, Result, Violation
+from evrp_heri._model.results import Progress, Verdict, Result, Violation
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._plan_charging import plan_charging
@@ -30,7 +30,7 @@ __all__ = [
     "Matrix",
     "Plan",
     "Progress",
-    "Report",
+    "Verdict",
     "Result",
     "Route",
     "Stop",

@@ -12,13 +12,13 @@ from evrp_heri._from_core import plan_from
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger
 from evrp_heri._model.plan import Plan
-from evrp_heri._model.results import Report, Violation
+from evrp_heri._model.results import Verdict, Violation
 from evrp_heri._prepared import prepared
 from evrp_heri._to_core import plan_data
 from evrp_heri._validation import nearest, shown
 
 
-def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Report:
+def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Verdict:
     """Replays a plan, lists every rule it breaks, and works out its figures.
 
     Raises:
@@ -42,8 +42,13 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Report:
         message = f"the plan states a cost of {plan.cost:.4f}, but costs {cost:.4f}"
         violations.append(Violation("wrong_cost", None, None, None, abs(plan.cost - cost), message))
     replayed = replace(plan_from(ready, data), unserved=plan.unserved)
-    missing = data["missing"]
-    return Report(plan=replayed, cost=cost, missing=missing, violations=tuple(violations))
+    return Verdict(
+        instance=instance,
+        plan=replayed,
+        cost=cost,
+        missing=data["missing"],
+        violations=tuple(violations),
+    )
 
 
 def _reference_faults(

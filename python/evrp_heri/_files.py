@@ -70,8 +70,11 @@ def _encoding(raw: bytes) -> str:
 
 
 def write_text(path: FilePath, text: str) -> None:
-    """Writes UTF-8 so that a reader, or a crash, sees the old file or the whole new one."""
-    content = text.encode()
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    """Writes so that a reader, or a crash, sees the old file or the whole new one."""
     if _is_stream(path):
         Path(path).write_bytes(content)
         return
@@ -90,7 +93,7 @@ def write_text(path: FilePath, text: str) -> None:
 
 
 def ensure_writable(path: FilePath) -> None:
-    """Raises the `OSError` that `write_text` would, and leaves nothing behind."""
+    """Raises the `OSError` that `write_bytes` would, and leaves nothing behind."""
     if not _is_stream(path):
         _create_draft(path).unlink()
 

@@ -57,10 +57,11 @@ def plan_charging(
         seed=seed,
         threads=threads,
     )
-    problem = prepared(as_instance(instance))
+    instance = as_instance(instance)
+    problem = prepared(instance)
     fixed = _plain_lists(problem, routes) or _checked(problem, _parsed(routes))
     return run.result(
-        problem,
+        instance,
         lambda limits: _core.plan_charging(problem.model, fixed, limits),
         parallel=len(fixed) > 1,
     )

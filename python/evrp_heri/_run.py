@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from evrp_heri import _core
 from evrp_heri._errors import InputError, UndrivableError
 from evrp_heri._from_core import plan_from
+from evrp_heri._model.instance import Instance
 from evrp_heri._model.results import Progress, Result
-from evrp_heri._prepared import Prepared
+from evrp_heri._prepared import Prepared, prepared
 from evrp_heri._validation import rules, shown, validate
 
 if TYPE_CHECKING:
@@ -59,24 +60,26 @@ class Run:
 
     def result(
         self,
-        instance: Prepared,
+        instance: Instance,
         search: Callable[[dict[str, Any]], "Solved"],
         *,
         parallel: bool = True,
     ) -> Result:
         """Calls `search` with the core's settings and turns its answer into a result."""
+        ready = prepared(instance)
         try:
-            data = search(self._settings(instance, parallel))
+            data = search(self._settings(ready, parallel))
         except _core.Unsupported as error:
             raise InputError(str(error)) from None
         except _core.Undrivable as error:
             raise UndrivableError(dict(sorted(error.args[0]))) from None
-        plan, missing = plan_from(instance, data), data["missing"]
+        plan, missing = plan_from(ready, data), data["missing"]
         cost, iterations = data["cost"], data["iterations"]
         if self._on_progress is not None:
             last = Progress(self._seconds(), iterations, cost, len(plan.routes), len(missing))
             self._on_progress(last)
         return Result(
+            instance=instance,
             plan=plan,
             cost=cost,
             missing=missing,

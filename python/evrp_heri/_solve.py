@@ -58,10 +58,11 @@ def solve(
         threads=threads,
     )
     parameters = _parameters_for(method, parameters)
-    problem = prepared(as_instance(instance))
+    instance = as_instance(instance)
+    problem = prepared(instance)
     start = None if initial is None else _starting_point(problem, as_plan(initial))
     return run.result(
-        problem, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
+        instance, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._summary import count, plan_lines
 
@@ -37,6 +38,7 @@ class Violation:
 
 @dataclass(frozen=True, kw_only=True)
 class _Checked:
+    instance: Instance = field(repr=False)
     plan: Plan
     cost: float
     missing: tuple[str, ...]
@@ -62,8 +64,8 @@ class Result(_Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report(_Checked):
-    """The checker's verdict. `plan` is the given one with every figure worked out anew."""
+class Verdict(_Checked):
+    """What the checker found. `plan` is the given one with every figure worked out anew."""
 
     violations: tuple[Violation, ...]
 
