@@ -4,11 +4,12 @@ from evrp_heri import _core
 from evrp_heri._check import check
 from evrp_heri._errors import InputError, UndrivableError
 from evrp_heri._generator import adapt_central, generate
+from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
-from evrp_heri._model.results import Progress, Verdict, Result, Violation
+from evrp_heri._model.results import Progress, Result, Verdict, Violation
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._plan_charging import plan_charging
@@ -18,6 +19,7 @@ from evrp_heri.formats import read, read_plan
 __version__ = _core.VERSION
 
 __all__ = [
+    "Bound",
     "Charger",
     "Costs",
     "Customer",
@@ -30,7 +32,6 @@ __all__ = [
     "Matrix",
     "Plan",
     "Progress",
-    "Verdict",
     "Result",
     "Route",
     "Stop",
@@ -38,6 +39,7 @@ __all__ = [
     "UndrivableError",
     "Unserved",
     "VehicleType",
+    "Verdict",
     "Violation",
     "adapt_central",
     "check",

@@ -46,3 +46,7 @@ def blaming(source: object) -> Iterator[None]:
         name = str(source)
         named = (p if p.startswith(name) else f"{name}: {p}" for p in error.problems)
         raise InputError(*named) from error.__cause__
+
+
+class MissingExtraError(ImportError):
+    """An optional library is not installed. The message has the command that installs it."""

@@ -1,7 +1,10 @@
 """What `solve`, `plan_charging` and `check` return."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._summary import count, plan_lines
@@ -56,11 +59,33 @@ class Result(_Checked):
     iterations: int
     seconds: float
     history: tuple[Progress, ...] = field(repr=False)
+    bound: Bound | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better plan could save at most.
+
+        `None` without a bound, and for an incomplete plan, of which a bound says nothing.
+        """
+        if self.bound is None or not self.is_complete:
+            return None
+        return max(1 - self.bound.lower_bound / self.cost, 0.0) if self.cost > 0 else 0.0
 
     def summary(self) -> str:
         """Cost by part, vehicles, charges, swaps, waiting and who is left out, as text."""
         search = f"Search      {count(self.iterations, 'iteration')} in {self.seconds:.2f} s"
-        return "\n".join(plan_lines(self.plan, self.missing, search))
+        return "\n".join(plan_lines(self.plan, self.missing, search, *self._bound_lines()))
+
+    def _bound_lines(self) -> Iterator[str]:
+        if self.bound is None:
+            return
+        if math.isinf(self.bound.lower_bound):
+            yield "Bound       no plan serves every required customer"
+        else:
+            gap = "" if self.gap is None else f" (gap {100 * self.gap:.2f} %)"
+            yield f"Bound       {self.bound.lower_bound:,.2f}{gap}"
+        if self.bound.condition is not None:
+            yield f"  holds only for {self.bound.condition}"
 
 
 @dataclass(frozen=True, kw_only=True)

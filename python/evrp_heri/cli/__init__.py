@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from evrp_heri import InputError, UndrivableError, __version__
+from evrp_heri._errors import MissingExtraError
 from evrp_heri.cli import charge, check, convert, generate, solve, status
 
 
@@ -19,7 +20,7 @@ class _Commands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
-        except InputError as error:
+        except (InputError, MissingExtraError) as error:
             message, code = str(error), status.BAD_INPUT
         except UndrivableError as error:
             message, code = str(error), status.NOT_MET
