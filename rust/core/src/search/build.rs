@@ -119,7 +119,7 @@ impl Worker<'_> {
     }
 
     /// All of them or none.
-    fn add_customers(&mut self, customers: &[Place], on_new_tour: bool) -> bool {
+    pub(super) fn add_customers(&mut self, customers: &[Place], on_new_tour: bool) -> bool {
         self.free_tour = on_new_tour;
         customers.iter().for_each(|&customer| self.draft.take_up(customer));
         let added = customers.iter().all(|&customer| self.seat(customer)) && self.settle(0.0);

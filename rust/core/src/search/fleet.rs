@@ -31,11 +31,11 @@ const EASING: (u64, f64) = (100, 0.997);
 
 impl Worker<'_> {
     pub(super) fn may_squeeze(&self, plan: &Solution) -> bool {
-        self.servable_missing(&plan.absent) > 0 || self.may_shed(plan)
+        self.servable_missing(&plan.absent).next().is_some() || self.may_shed(plan)
     }
 
-    fn servable_missing(&self, absent: &[Place]) -> usize {
-        absent.iter().filter(|&&c| self.problem.is_required(c) && !self.doubtful[c]).count()
+    pub(super) fn servable_missing(&self, absent: &[Place]) -> impl Iterator<Item = Place> {
+        absent.iter().copied().filter(|&c| self.problem.is_required(c) && !self.doubtful[c])
     }
 
     /// Whether a vehicle less might be possible and would be worth a search of its own.
@@ -72,7 +72,7 @@ impl Worker<'_> {
     pub(super) fn squeeze(&mut self, heat: Heat, clock: &mut Clock) -> Solution {
         let heat = heat.between(0.1, 0.4);
         let (missing, servable) =
-            (self.draft.score.missing, self.servable_missing(&self.draft.absent));
+            (self.draft.score.missing, self.servable_missing(&self.draft.absent).count());
         if servable > 0 {
             self.strictly(usize::MAX, SQUEEZING, |worker| {
                 worker.press(missing - servable, heat, clock)
@@ -127,7 +127,7 @@ impl Worker<'_> {
         self.prices = usual;
     }
 
-    fn dissolve_small_tour(&mut self) {
+    pub(super) fn dissolve_small_tour(&mut self) {
         let open = self.draft.tours.iter().enumerate().filter(|(_, tour)| tour.is_open());
         let ranked =
             open.map(|(seat, tour)| (tour.sums.customers as f64 * (1.0 + self.dice.unit()), seat));

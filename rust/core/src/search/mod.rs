@@ -1,13 +1,15 @@
 //! The default engine: ruin and recreate under simulated annealing, on all threads.
 //!
 //! `build` makes a legal plan, and `restarts` or `regions` improves it. Both drive `worker`s,
-//! whose one step is in `anneal`: `ruin`, `recreate`, `settle`, then `queue`.
+//! whose one step is in `anneal`: `ruin`, `recreate`, `settle`, then `queue`. `fleet` and `cram`
+//! use that step to save vehicles.
 
 mod allocation;
 mod anneal;
 mod build;
 mod clock;
 mod corridor;
+mod cram;
 mod cross;
 mod detours;
 mod dice;

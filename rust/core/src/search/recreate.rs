@@ -21,7 +21,7 @@ impl Worker<'_> {
                 let tour = &self.draft.tours[at];
                 let floor =
                     tour.sums.money - tour.sums.avoidable + self.prices.overload(problem, tour);
-                floor - self.prices.value(problem, saved)
+                floor - self.prices.value(problem, saved) - self.blame_on(saved)
             });
             if rise.sum::<f64>() > limit && !self.daring {
                 self.loose.clear();

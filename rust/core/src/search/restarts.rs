@@ -19,18 +19,27 @@ const POLISH_START: f64 = 0.95;
 const MOST_SKIPPED: f64 = 0.7;
 /// The share of coolings that let customers be absent, instead of tours being late.
 const STRICT_SHARE: f64 = 0.3;
-/// Once two squeezes have failed, this share gives way to coolings that may abandon tours.
-const ABANDON_SHARE: f64 = 0.75;
+/// Once so many tries at the fleet have failed, only half of the jobs try, most by cramming.
+const FAILURES: usize = 2;
+const CRAM_SHARE: f64 = 0.7;
+/// All jobs keep cramming while that has come within so many hops of a legal plan.
+const NEAR_MISS: f64 = 0.5;
 /// Where there is time for over 50 coolings a thread, some start this much hotter.
 const OVERHEAT: f64 = 6.0;
 /// A plan with fewer vehicles than the best stays in the running up to this ratio of costs.
 const IN_THE_RUNNING: f64 = 1.03;
 
+/// How a job tries to serve more customers, or to do with a vehicle less.
+#[derive(Clone, Copy)]
+enum Fleet {
+    Squeeze,
+    Cram,
+}
+
 /// What one thread does in one round.
 struct Job {
     start: Solution,
-    squeeze_first: bool,
-    may_abandon_tours: bool,
+    first: Option<Fleet>,
     strict: bool,
     heat: Heat,
 }
@@ -39,34 +48,35 @@ impl Team<'_> {
     pub(super) fn search_by_restarts(&mut self) {
         let (problem, threads) = (self.problem, self.workers.len());
         let mut leanest = self.best.clone();
-        let (mut round, mut failures) = (0, 0);
+        let (mut round, mut failures, mut nearest_miss) = (0, 0, f64::INFINITY);
         while self.goes_on() {
             let heat = self.heat();
             let may_squeeze =
                 round > 0 && self.progress < SQUEEZE_END && self.workers[0].may_squeeze(&leanest);
             let mut job = |thread| {
-                let squeeze_first = may_squeeze && (failures < 2 || (round + thread) % 2 == 0);
-                let job = self.job(&leanest, heat, squeeze_first, round);
-                if squeeze_first && failures >= 2 && self.dice.chance(ABANDON_SHARE) {
-                    return Job {
-                        squeeze_first: false,
-                        strict: true,
-                        may_abandon_tours: true,
-                        heat,
-                        ..job
-                    };
-                }
-                job
+                let first = if !may_squeeze {
+                    None
+                } else if failures < FAILURES {
+                    Some(Fleet::Squeeze)
+                } else if nearest_miss < NEAR_MISS {
+                    Some(Fleet::Cram)
+                } else if (round + thread) % 2 == 0 {
+                    Some(if self.dice.chance(CRAM_SHARE) { Fleet::Cram } else { Fleet::Squeeze })
+                } else {
+                    None
+                };
+                self.job(&leanest, heat, first, round)
             };
             let jobs: Vec<Job> = (0..threads).map(&mut job).collect();
-            failures += jobs.iter().filter(|job| job.squeeze_first).count();
-            let found = self
+            failures += jobs.iter().filter(|job| job.first.is_some()).count();
+            let outcomes = self
                 .run(self.share(round), jobs, |worker, job, clock| worker.work(job, heat, clock));
-            for plan in found.into_iter().flatten() {
+            nearest_miss = outcomes.iter().fold(nearest_miss, |least, (_, miss)| least.min(*miss));
+            for plan in outcomes.into_iter().flat_map(|(found, _)| found) {
                 self.offer(&plan);
                 let (new, old) = (plan.leanness(problem), leanest.leanness(problem));
                 if (new.0, new.1) < (old.0, old.1) {
-                    failures = 0;
+                    (failures, nearest_miss) = (0, f64::INFINITY);
                 }
                 if new < old {
                     leanest = plan;
@@ -89,10 +99,10 @@ impl Team<'_> {
         }
     }
 
-    fn job(&mut self, leanest: &Solution, heat: Heat, squeeze_first: bool, round: usize) -> Job {
+    fn job(&mut self, leanest: &Solution, heat: Heat, first: Option<Fleet>, round: usize) -> Job {
         let in_the_running = leanest.trips.len() < self.best.trips.len()
             && leanest.score(self.problem).cost < IN_THE_RUNNING * self.best_score.cost;
-        let lean = squeeze_first || (in_the_running && self.dice.chance(0.4));
+        let lean = first.is_some() || (in_the_running && self.dice.chance(0.4));
         let skipped = if self.progress < POLISH_START {
             MOST_SKIPPED * self.progress * self.dice.unit()
         } else {
@@ -108,8 +118,7 @@ impl Team<'_> {
         }
         Job {
             start: if lean { leanest.clone() } else { self.best.clone() },
-            squeeze_first,
-            may_abandon_tours: false,
+            first,
             strict: round > 0 && self.dice.chance(STRICT_SHARE),
             heat,
         }
@@ -117,14 +126,17 @@ impl Team<'_> {
 }
 
 impl Worker<'_> {
-    /// Returns the plans worth keeping.
-    fn work(&mut self, job: Job, full_heat: Heat, mut clock: Clock) -> Vec<Solution> {
-        let mut found = Vec::new();
+    /// Returns the plans worth keeping, and by how much cramming missed a legal plan.
+    fn work(&mut self, job: Job, full_heat: Heat, mut clock: Clock) -> (Vec<Solution>, f64) {
+        let (mut found, mut miss) = (Vec::new(), f64::INFINITY);
         // Copied on this thread, so that it shares no cache line with another thread's plan.
         self.load(job.start.clone());
-        self.may_abandon_tours = job.may_abandon_tours;
-        if job.squeeze_first {
-            let lean = self.squeeze(full_heat, &mut clock);
+        if let Some(way) = job.first {
+            let lean;
+            (lean, miss) = match way {
+                Fleet::Squeeze => (self.squeeze(full_heat, &mut clock), miss),
+                Fleet::Cram => self.cram(&mut clock),
+            };
             found.push(self.draft.best());
             self.load(lean);
         }
@@ -134,6 +146,6 @@ impl Worker<'_> {
             self.anneal(job.heat, &mut clock);
         }
         found.push(self.draft.best());
-        found
+        (found, miss)
     }
 }

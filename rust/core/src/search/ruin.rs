@@ -18,31 +18,42 @@ const REOPEN: f64 = 0.75;
 const OPEN: f64 = 0.01;
 /// The chance that a ruined tour's stations are placed anew before it is refilled.
 const REPLAN: f64 = 0.05;
+/// The chance that it loses them instead, in a change with wide leeway.
+const STRIP: f64 = 0.5;
 /// The chance that two tours exchange their ends first.
 const CROSS: f64 = 0.05;
 /// The chance that a ruin which recalls absent customers starts at one.
 const SEEK_ABSENT: f64 = 0.3;
+/// The chance that a ruin starts in a tour that breaks a rule, while cramming.
+const SEEK_FAULT: f64 = 0.75;
 /// The chance that late places are put to the planner, which may find better stops for them.
 /// That is slow, so it falls with the size of the plan unless absent customers are recalled.
 const HOPEFUL: f64 = 0.4;
 const HOPEFUL_CUSTOMERS: f64 = 2.0;
+const LEAST_HOPEFUL: f64 = 0.02;
+/// Such a place may be late by one hop, or half of the time by so many.
+const WIDE_LEEWAY: f64 = 30.0;
 
 impl Worker<'_> {
     pub(super) fn ruin(&mut self) {
         let (problem, draft) = (self.problem, &self.draft);
         let recalling = self.prices.are_strict() && !draft.absent.is_empty();
         let seek_absent = recalling && self.dice.chance(SEEK_ABSENT);
-        let seed = self.dice.pick(if seek_absent { &draft.absent } else { &draft.customers });
+        let mut seed = self.dice.pick(if seek_absent { &draft.absent } else { &draft.customers });
+        if !self.blame.is_empty() && self.dice.chance(SEEK_FAULT) {
+            let faulty = || draft.tours.iter().filter(|tour| tour.breaks_rule());
+            if let Some(tour) = faulty().nth(self.dice.below(faulty().count().max(1))) {
+                seed = self.dice.pick(&tour.trip.customers);
+            }
+        }
         self.daring = seek_absent
             && (self.doubtful[seed] || !problem.is_required(seed))
             && self.dice.chance(0.5);
-        let usually = (HOPEFUL_CUSTOMERS / draft.customers.len() as f64).clamp(0.02, HOPEFUL);
+        let usually =
+            (HOPEFUL_CUSTOMERS / draft.customers.len() as f64).clamp(LEAST_HOPEFUL, HOPEFUL);
         let hopeful = self.dice.chance(if recalling { HOPEFUL } else { usually });
-        self.leeway_min = 0.0;
-        if hopeful {
-            self.leeway_min =
-                problem.hop_min * if !recalling && self.dice.chance(0.5) { 30.0 } else { 1.0 };
-        }
+        let wide = hopeful && !recalling && self.dice.chance(0.5);
+        self.leeway_min = problem.hop_min * if wide { WIDE_LEEWAY } else { f64::from(hopeful) };
         self.free_tour = self.dice.chance(OPEN);
 
         let served = draft.customers.len() - draft.absent.len();
@@ -113,6 +124,12 @@ impl Worker<'_> {
         if tour.sums.customers == 0 {
             self.draft.close_tour(seat);
             self.free_tour |= self.dice.chance(REOPEN);
+        } else if tour.has_stations()
+            && self.leeway_min > problem.hop_min
+            && self.dice.chance(STRIP)
+        {
+            tour.list_customers(problem);
+            tour.forget_stations(problem);
         } else if tour.has_stations() && self.dice.chance(REPLAN) {
             self.replan(seat);
         }
@@ -159,12 +176,9 @@ impl Worker<'_> {
     /// Places the stations of a touched tour anew; without any, if it cannot be driven as it is.
     pub(super) fn replan(&mut self, seat: usize) {
         self.draft.tours[seat].list_customers(self.problem);
-        let drivable = self.plan_unqueued(seat, f64::INFINITY).is_some();
-        let tour = &mut self.draft.tours[seat];
-        if !drivable {
-            tour.trip.refills.clear();
-            tour.trip.bill = Default::default();
+        match self.plan_unqueued(seat, f64::INFINITY) {
+            Some(_) => self.draft.tours[seat].follow_trip(self.problem),
+            None => self.draft.tours[seat].forget_stations(self.problem),
         }
-        tour.follow_trip(self.problem);
     }
 }

@@ -21,6 +21,8 @@ impl Worker<'_> {
             }
         }
         self.drop_unchanged();
+        let saved = &self.draft.saved[..self.draft.touched.len()];
+        slack += saved.iter().map(|tour| self.blame_on(tour)).sum::<f64>();
         self.scratch.floors.clear();
         for rank in 0..self.draft.touched.len() {
             let seat = self.draft.touched[rank];
@@ -69,6 +71,12 @@ impl Worker<'_> {
                 slack -= value - floor;
             }
         }
+        let touched = self.draft.touched.iter().map(|&seat| &self.draft.tours[seat]);
+        let blame: f64 = touched.map(|tour| self.blame_on(tour)).sum();
+        if blame > slack.max(0.0) {
+            return false;
+        }
+        slack -= blame;
         (!problem.network.queues || self.book_touched(slack)) && !self.saves_vehicle_unfairly()
     }
 
@@ -151,7 +159,6 @@ impl Worker<'_> {
             seat != ABSENT && draft.seats[c] == ABSENT && problem.is_required(c)
         };
         (after.0 < before.0 || after.1 + 10.0 * problem.hop_cost < before.1)
-            && (tours().any(|tour| tour.trip.bill.late > 0.0 || tour.is_overloaded())
-                || (!self.may_abandon_tours && draft.moved.iter().any(drops)))
+            && (tours().any(Tour::breaks_rule) || draft.moved.iter().any(drops))
     }
 }

@@ -53,6 +53,10 @@ impl Tour {
         self.sums.load - self.sums.capacity > ROUNDING
     }
 
+    pub fn breaks_rule(&self) -> bool {
+        self.trip.bill.late > 0.0 || self.is_overloaded()
+    }
+
     pub fn has_stations(&self) -> bool {
         self.nodes.len() > self.sums.customers + 2
     }
@@ -85,6 +89,13 @@ impl Tour {
                 customers.push(place);
             }
         }
+        self.follow_trip(problem);
+    }
+
+    /// Lays the tour out along its trip's customers alone, unplanned.
+    pub fn forget_stations(&mut self, problem: &Problem) {
+        self.trip.refills.clear();
+        self.trip.bill = Default::default();
         self.follow_trip(problem);
     }
 

@@ -7,6 +7,7 @@ use super::offers::Offer;
 use super::prices::Prices;
 use super::problem::Problem;
 use super::solution::Solution;
+use super::tour::Tour;
 use crate::model::Place;
 use crate::route::{Effort, Request};
 
@@ -34,9 +35,9 @@ pub struct Worker<'a> {
     pub building: bool,
     /// The lateness which, in the present change, other stations are hoped to make good.
     pub leeway_min: f64,
-    /// Whether a tour may be given up where its customers' absence costs less. That empties much
-    /// of the plan, which then grows back from its fullest tours.
-    pub may_abandon_tours: bool,
+    /// By [`Place`]: what a customer adds to the fine of a tour that breaks a rule. Empty unless
+    /// it is cramming.
+    pub blame: Vec<f64>,
     pub scratch: Scratch,
 }
 
@@ -72,9 +73,18 @@ impl<'a> Worker<'a> {
             daring: false,
             building: false,
             leeway_min: 0.0,
-            may_abandon_tours: false,
+            blame: Vec::new(),
             scratch: Scratch::default(),
         }
+    }
+
+    /// The blame that a planned tour bears.
+    #[inline]
+    pub fn blame_on(&self, tour: &Tour) -> f64 {
+        if self.blame.is_empty() || !tour.breaks_rule() {
+            return 0.0;
+        }
+        tour.trip.customers.iter().map(|&customer| self.blame[customer]).sum()
     }
 
     pub fn load(&mut self, solution: Solution) {
