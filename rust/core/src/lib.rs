@@ -6,6 +6,7 @@ pub mod check;
 pub mod control;
 pub mod haco;
 pub mod model;
+mod paper;
 pub mod route;
 pub mod schedule;
 pub mod search;

@@ -2,14 +2,14 @@
 
 use rand::Rng;
 
-use super::Halt;
-use super::network::Network;
 use super::node_sets::{NodeSets, Stage};
-use super::solution::Solution;
 use super::transition::Transition;
-use super::trip::Trip;
-use super::walk::Walk;
 use crate::model::Place;
+use crate::paper::Halt;
+use crate::paper::network::Network;
+use crate::paper::solution::Solution;
+use crate::paper::trip::Trip;
+use crate::paper::walk::Walk;
 
 /// Routes all customers as if plugs were unlimited, keeps the routes that the rescheduler can fit,
 /// and routes the customers of the others again without chargers.

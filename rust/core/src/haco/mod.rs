@@ -3,35 +3,24 @@
 
 mod colony;
 mod construction;
-mod fleet;
-mod insertion;
-mod leftovers;
-mod network;
 mod node_sets;
 mod parameters;
 mod pheromone;
-mod scope;
-mod solution;
 #[cfg(test)]
 mod tests;
 mod transition;
-mod trip;
 mod vns;
-mod walk;
 
 use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::control::Control;
 use crate::model::{Instance, Route};
+use crate::paper::network::Network;
+use crate::paper::solution::Solution;
+use crate::paper::{Random, fleet, scope};
 use colony::Colony;
-use network::Network;
 pub use parameters::Parameters;
 use pheromone::Pheromone;
-use solution::Solution;
-
-/// Says when to drop the work in hand.
-type Halt<'a> = &'a dyn Fn() -> bool;
 
 /// The best routes found, or a message that names the field or parameter that HACO cannot take.
 pub fn solve(
@@ -40,11 +29,11 @@ pub fn solve(
     control: &Control,
 ) -> Result<Vec<Route>, String> {
     parameters.validate()?;
-    scope::ensure_supported(instance)?;
+    scope::ensure_supported(instance, "haco")?;
     let network = Network::new(instance, parameters.neighbours);
     let colony = Colony::new(&network, parameters, control);
     let mut pheromone = Pheromone::new(instance.place_count(), parameters.initial_pheromone);
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(control.limits.seed);
+    let mut random = Random::seed_from_u64(control.limits.seed);
     let (iterations, patience) = parameters.stopping_rule(instance.customers.len());
     let mut counter = vns::Counter::default();
     let (mut best, mut unit_cost, mut idle) = (None::<Solution>, None, 0);
@@ -58,9 +47,9 @@ pub fn solve(
                 counter.search(ant, &|| control.must_stop());
             }
             fleet::keep_to_fleet(ant);
-            if best.as_ref().is_none_or(|best| beats(ant, best)) {
+            if best.as_ref().is_none_or(|best| ant.beats(best)) {
                 (best, idle) = (Some(ant.clone()), 0);
-                control.report(ant.cost(), ant.trips().len(), ant.unserved().count());
+                ant.report(control);
             }
         }
         let Some(best) = best.as_ref().filter(|_| idle < patience && !control.must_stop()) else {
@@ -76,10 +65,6 @@ pub fn solve(
         }
     }
     Ok(best.map_or_else(Vec::new, |best| best.routes()))
-}
-
-fn beats(solution: &Solution, best: &Solution) -> bool {
-    (solution.unserved().count(), solution.cost() + 1e-7) < (best.unserved().count(), best.cost())
 }
 
 /// L_k, scaled up to all customers so that leaving some out earns no extra pheromone.

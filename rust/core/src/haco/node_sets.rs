@@ -1,8 +1,8 @@
 //! The feasible node sets of equations 38 to 40: where an ant may go and still get home.
 
-use super::network::Network;
-use super::walk::Walk;
 use crate::model::{Place, ROUNDING};
+use crate::paper::network::Network;
+use crate::paper::walk::Walk;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {

@@ -3,10 +3,10 @@
 use rand::Rng;
 
 use super::Parameters;
-use super::network::Network;
 use super::pheromone::Pheromone;
-use super::walk::Walk;
 use crate::model::Place;
+use crate::paper::network::Network;
+use crate::paper::walk::Walk;
 
 /// Stands in for a distance or a state of charge of 0, by which the formula divides.
 const NEARLY_ZERO: f64 = 1e-3;

@@ -7,7 +7,7 @@ use crate::haco::construction::construct;
 use crate::haco::node_sets::{NodeSets, Stage};
 use crate::haco::pheromone::Pheromone;
 use crate::haco::transition::{Transition, pulls};
-use crate::haco::walk::{Walk, charges};
+use crate::paper::walk::{Walk, charges};
 
 #[test]
 fn the_sets_hold_only_places_from_which_the_vehicle_gets_home() {

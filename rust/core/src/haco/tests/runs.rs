@@ -1,19 +1,6 @@
-use std::time::Instant;
-
 use super::*;
-use crate::control::{Control, Limits};
 use crate::haco::{Parameters, solve};
-use crate::model::Route;
-
-fn control(threads: usize) -> Control {
-    Control::new(Limits {
-        time_limit: None,
-        max_iterations: None,
-        seed: 7,
-        threads,
-        started: Instant::now(),
-    })
-}
+use crate::model::{Instance, Route};
 
 fn run(instance: &Instance) -> Result<Vec<Route>, String> {
     solve(instance, &Parameters::default(), &control(1))

@@ -1,8 +1,8 @@
 //! Change Infrastructure: replaces a swap by a charge where that is cheaper and a plug is free.
 
-use crate::haco::Halt;
-use crate::haco::solution::Solution;
-use crate::haco::walk::route_cost;
+use crate::paper::Halt;
+use crate::paper::solution::Solution;
+use crate::paper::walk::route_cost;
 
 pub fn apply(solution: &mut Solution, halt: Halt) -> bool {
     let network = solution.network;

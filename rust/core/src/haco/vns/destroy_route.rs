@@ -1,8 +1,8 @@
 //! Destroy Route: saves a vehicle by spreading a short route's customers over the others.
 
-use crate::haco::Halt;
-use crate::haco::insertion::insert;
-use crate::haco::solution::{LEAST_SAVING, Solution};
+use crate::paper::Halt;
+use crate::paper::insertion::insert;
+use crate::paper::solution::{LEAST_SAVING, Solution};
 
 /// How many routes count as "one of the shortest".
 const ROUTES_TRIED: usize = 3;

@@ -6,8 +6,8 @@ pub mod remove_infrastructure;
 pub mod two_opt;
 pub mod two_phase_swap;
 
-use super::Halt;
-use super::solution::Solution;
+use crate::paper::Halt;
+use crate::paper::solution::Solution;
 
 const OPERATORS: [fn(&mut Solution, Halt) -> bool; 5] = [
     destroy_route::apply,

@@ -1,8 +1,8 @@
 //! Remove Infrastructure: drops the station stops that a route can do without.
 
-use crate::haco::Halt;
-use crate::haco::solution::Solution;
-use crate::haco::walk::route_cost;
+use crate::paper::Halt;
+use crate::paper::solution::Solution;
+use crate::paper::walk::route_cost;
 
 pub fn apply(solution: &mut Solution, halt: Halt) -> bool {
     let mut improved = false;

@@ -1,9 +1,9 @@
 //! 2-opt: reverses the stretch of a route, stations included, that saves most.
 
-use crate::haco::Halt;
-use crate::haco::solution::Solution;
-use crate::haco::walk::route_cost;
 use crate::model::{Place, ROUNDING};
+use crate::paper::Halt;
+use crate::paper::solution::Solution;
+use crate::paper::walk::route_cost;
 
 pub fn apply(solution: &mut Solution, halt: Halt) -> bool {
     let mut improved = false;

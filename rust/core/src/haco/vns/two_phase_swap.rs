@@ -1,10 +1,10 @@
 //! 2P-Swap: exchanges two customers between routes, then a customer and a station within each.
 
-use crate::haco::Halt;
-use crate::haco::network::Network;
-use crate::haco::solution::Solution;
-use crate::haco::walk::route_cost;
 use crate::model::{Place, ROUNDING};
+use crate::paper::Halt;
+use crate::paper::network::Network;
+use crate::paper::solution::Solution;
+use crate::paper::walk::route_cost;
 
 pub fn apply(solution: &mut Solution, halt: Halt) -> bool {
     let network = solution.network;

@@ -1,4 +1,4 @@
-//! A limited number of vehicles. The paper's ants open as many routes as they need.
+//! A limited number of vehicles. The paper's methods open as many routes as they need.
 
 use super::solution::Solution;
 
@@ -15,4 +15,9 @@ pub fn keep_to_fleet(solution: &mut Solution) {
     for index in surplus.into_iter().rev() {
         solution.remove(index);
     }
+}
+
+/// Whether there is a vehicle for one more route.
+pub fn has_spare_vehicle(solution: &Solution) -> bool {
+    solution.network.vehicle.count.is_none_or(|count| solution.trips().len() < count)
 }

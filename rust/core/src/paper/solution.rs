@@ -1,7 +1,8 @@
-//! One ant's routes. They always fit the queues: a change that does not is turned down.
+//! A set of routes. They always fit the queues: a change that does not is turned down.
 
 use super::network::Network;
 use super::trip::Trip;
+use crate::control::Control;
 use crate::model::{Place, Route};
 use crate::schedule::rescheduler::{Job, Timetable, reschedule, schedule_all};
 
@@ -17,12 +18,15 @@ pub struct Solution<'a> {
 }
 
 impl<'a> Solution<'a> {
+    pub fn empty(network: &'a Network<'a>) -> Self {
+        Self { network, trips: Vec::new(), seats: vec![None; network.instance.place_count()] }
+    }
+
     /// Keeps the trips that the rescheduler can fit, and returns the customers of the others (UC).
     pub fn fit(network: &'a Network<'a>, trips: Vec<Trip>) -> (Self, Vec<Place>) {
         let jobs: Vec<Job> = trips.iter().map(Trip::job).collect();
         let timetable = reschedule(&jobs, &network.plugs);
-        let seats = vec![None; network.instance.place_count()];
-        let (mut solution, mut unserved) = (Self { network, trips: Vec::new(), seats }, Vec::new());
+        let (mut solution, mut unserved) = (Self::empty(network), Vec::new());
         for (index, mut trip) in trips.into_iter().enumerate() {
             match timetable.delays(index) {
                 Some(delays) => {
@@ -50,7 +54,27 @@ impl<'a> Solution<'a> {
 
     /// T.
     pub fn cost(&self) -> f64 {
-        self.trips.iter().map(|trip| trip.cost + self.wage(trip.waiting_min())).sum()
+        self.trips.iter().map(|trip| self.cost_of(trip)).sum()
+    }
+
+    /// A trip's cost with its waits.
+    pub fn cost_of(&self, trip: &Trip) -> f64 {
+        let minutes = trip.waiting_min();
+        trip.cost + self.wage(minutes) + trip.penalty_for(self.network, minutes)
+    }
+
+    /// Serving more customers ranks above costing less.
+    pub fn rank(&self) -> (usize, f64) {
+        (self.unserved().count(), self.cost())
+    }
+
+    pub fn beats(&self, other: &Self) -> bool {
+        let (missing, cost) = self.rank();
+        (missing, cost + 1e-7) < other.rank()
+    }
+
+    pub fn report(&self, control: &Control) {
+        control.report(self.cost(), self.trips.len(), self.unserved().count());
     }
 
     pub fn routes(&self) -> Vec<Route> {
@@ -85,20 +109,22 @@ impl<'a> Solution<'a> {
         trips.collect::<Option<_>>().is_some_and(|trips| self.apply(trips, allowance))
     }
 
-    fn apply(&mut self, changes: Vec<(usize, Trip)>, allowance: f64) -> bool {
+    /// As [`Self::reroute`], with trips. One past the last index is new, and an empty one goes.
+    pub fn apply(&mut self, changes: Vec<(usize, Trip)>, allowance: f64) -> bool {
         let old = |index: usize| self.trips.get(index);
         let mut extra: f64 =
             changes.iter().map(|(i, trip)| trip.cost - old(*i).map_or(0.0, |old| old.cost)).sum();
         let mut timetable = None;
         if changes.iter().any(|(_, trip)| !trip.job().tasks.is_empty()) {
             let Some(new) = self.timetable_with(&changes) else { return false };
-            let waits = (0..self.trips.len()).filter_map(|index| new.delays(index)?.last());
-            extra += self
-                .wage(waits.sum::<f64>() - self.trips.iter().map(Trip::waiting_min).sum::<f64>());
+            extra += self.extra_waiting_cost(&changes, &new);
             timetable = Some(new);
         }
         if extra > allowance {
             return false;
+        }
+        for old in changes.iter().filter_map(|(index, _)| self.trips.get(*index)) {
+            old.places.iter().for_each(|&place| self.seats[place] = None);
         }
         changes.into_iter().for_each(|(index, trip)| self.put(index, trip));
         for (index, trip) in self.trips.iter_mut().enumerate() {
@@ -106,7 +132,23 @@ impl<'a> Solution<'a> {
                 trip.delays.copy_from_slice(delays);
             }
         }
+        while let Some(index) = self.trips.iter().position(|trip| trip.places.is_empty()) {
+            self.remove(index);
+        }
         true
+    }
+
+    fn extra_waiting_cost(&self, changes: &[(usize, Trip)], new: &Timetable) -> f64 {
+        let after = (0..=self.trips.len()).filter_map(|index| {
+            let changed = changes.iter().find(|change| change.0 == index).map(|(_, trip)| trip);
+            Some((changed.or(self.trips.get(index))?, *new.delays(index)?.last()?))
+        });
+        let before = self.trips.iter().map(|trip| (trip, trip.waiting_min()));
+        let add = |(minutes, penalty): (f64, f64), (trip, wait): (&Trip, f64)| {
+            (minutes + wait, penalty + trip.penalty_for(self.network, wait))
+        };
+        let (after, before) = (after.fold((0.0, 0.0), add), before.fold((0.0, 0.0), add));
+        self.wage(after.0 - before.0) + (after.1 - before.1)
     }
 
     fn timetable_with(&self, changes: &[(usize, Trip)]) -> Option<Timetable> {

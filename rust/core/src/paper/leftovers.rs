@@ -1,4 +1,4 @@
-//! Serves the customers that both stages leave out. The paper's instances have none: there every
+//! Serves the customers that a construction leaves out. The paper's instances have none: there every
 //! customer is in reach of a swap station without a queue.
 
 use std::sync::OnceLock;

@@ -1,4 +1,4 @@
-//! A vehicle part-way along a route: the one test of load, battery and shift in HACO.
+//! A vehicle part-way along a route: the one test of load, battery and shift.
 
 use super::network::{Network, Supply};
 use crate::model::{Charging, Place, ROUNDING, Role};
@@ -68,6 +68,12 @@ impl Walk {
         self.to(network, network.vehicle.depot)
     }
 
+    /// What the route has cost so far, without queues or an open charge.
+    #[inline]
+    pub fn cost(&self, network: &Network) -> f64 {
+        network.cost(self.km, self.clock, self.energy_price)
+    }
+
     /// z: the energy on board, counting an open charge as a full one.
     #[inline]
     pub fn level(&self, network: &Network) -> f64 {
@@ -114,8 +120,7 @@ pub fn route_cost(network: &Network, places: &[Place]) -> Option<f64> {
     for &place in places {
         walk = walk.to(network, place)?;
     }
-    let end = walk.home(network)?;
-    Some(network.cost(end.km, end.clock, end.energy_price))
+    Some(walk.home(network)?.cost(network))
 }
 
 /// The energy that the vehicle takes at each of these places, if the route can be driven.

@@ -1,18 +1,16 @@
-//! Which instances HACO takes.
+//! Which instances the paper's methods take.
 
 use crate::model::{Instance, Service, Window};
 
-/// The pheromone table has an entry for each pair of places: 100 MB at this size.
+/// Every method looks at each pair of places, and HACO's pheromone takes 100 MB at this size.
 const MAX_PLACES: usize = 5_000;
 
-/// Names the first field that HACO would have to ignore.
-pub fn ensure_supported(instance: &Instance) -> Result<(), String> {
-    let refuse = |what: String| Err(format!("method \"haco\" {what}; use method \"auto\""));
+/// Names the first field that the method would have to ignore.
+pub fn ensure_supported(instance: &Instance, method: &str) -> Result<(), String> {
+    let refuse = |what: String| Err(format!("method \"{method}\" {what}; use method \"auto\""));
     let places = instance.place_count();
     if places > MAX_PLACES {
-        return refuse(format!(
-            "keeps pheromone for each pair of places and takes at most {MAX_PLACES}, not {places}"
-        ));
+        return refuse(format!("takes at most {MAX_PLACES} places, not {places}"));
     }
     let types = instance.vehicle_types.len();
     if types != 1 {

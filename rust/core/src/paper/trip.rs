@@ -5,7 +5,8 @@ use super::walk::charges;
 use crate::model::{Place, Route, Stop};
 use crate::schedule::rescheduler::{Job, Task};
 
-#[derive(Clone, Debug)]
+/// The default is no trip: it has no places and costs nothing.
+#[derive(Clone, Debug, Default)]
 pub struct Trip {
     /// Without the depot.
     pub places: Vec<Place>,
@@ -16,6 +17,7 @@ pub struct Trip {
     pub delays: Vec<f64>,
     added_kwh: Vec<f64>,
     tasks: Vec<Task>,
+    return_min: f64,
     slack: f64,
 }
 
@@ -42,7 +44,16 @@ impl Trip {
         });
         let cost = network.cost(km, return_min, price);
         let slack = (network.deadline - return_min).max(0.0);
-        Self { places, cost, km, delays: vec![0.0; tasks.len()], added_kwh, tasks, slack }
+        Self {
+            places,
+            cost,
+            km,
+            delays: vec![0.0; tasks.len()],
+            added_kwh,
+            tasks,
+            return_min,
+            slack,
+        }
     }
 
     pub fn job(&self) -> Job<'_> {
@@ -51,6 +62,11 @@ impl Trip {
 
     pub fn waiting_min(&self) -> f64 {
         self.delays.last().copied().unwrap_or(0.0)
+    }
+
+    /// What a wait adds to the price of its overtime.
+    pub fn penalty_for(&self, network: &Network, waiting_min: f64) -> f64 {
+        network.penalty(self.return_min + waiting_min) - network.penalty(self.return_min)
     }
 
     pub fn customers<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = Place> + 'a {

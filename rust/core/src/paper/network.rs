@@ -1,4 +1,4 @@
-//! The instance as the ants see it: one kind of vehicle, and tables that fill as they are used.
+//! The instance as the paper's methods see it: one kind of vehicle, and tables that fill as they are used.
 
 use std::sync::OnceLock;
 
@@ -18,10 +18,15 @@ pub struct Network<'a> {
     pub vehicle: &'a VehicleType,
     /// T_max, as a time of day. All vehicles leave when the shift starts.
     pub deadline: f64,
+    /// A return after `due` costs `late_price` a minute. Only a relaxed network allows one.
+    due: f64,
+    late_price: f64,
     /// The stations that serve this vehicle.
     pub stations: Vec<Place>,
     /// Plugs or bays by station index; 0 where they are unlimited, as no task is made there.
     pub plugs: Vec<usize>,
+    /// No station sells energy for less.
+    pub least_kwh_price: f64,
     supplies: Vec<Supply>,
     legs: Vec<Leg>,
     place_count: usize,
@@ -44,15 +49,24 @@ impl<'a> Network<'a> {
                 Supply::Swap { minutes: swap_min, price: price_per_swap }
             }
         };
+        let supplies: Vec<_> = instance.stations.iter().map(|s| supply(&s.service)).collect();
+        let kwh_price = |supply: &Supply| match *supply {
+            Supply::Charge { price_per_kwh, .. } => price_per_kwh,
+            Supply::Swap { price, .. } => price / vehicle.battery_kwh,
+        };
+        let deadline = vehicle.shift.latest.min(vehicle.shift.earliest + vehicle.max_duration_min);
         Self {
             instance,
             vehicle,
-            deadline: vehicle.shift.latest.min(vehicle.shift.earliest + vehicle.max_duration_min),
+            deadline,
+            due: deadline,
+            late_price: 0.0,
             stations: (instance.station_places())
                 .filter(|&place| instance.station(place).serves(vehicle))
                 .collect(),
             plugs: instance.stations.iter().map(|station| station.capacity.unwrap_or(0)).collect(),
-            supplies: instance.stations.iter().map(|station| supply(&station.service)).collect(),
+            least_kwh_price: supplies.iter().map(kwh_price).reduce(f64::min).unwrap_or(0.0),
+            supplies,
             legs: (0..tabled * tabled)
                 .map(|i| instance.travel.leg(i / tabled, i % tabled))
                 .collect(),
@@ -61,6 +75,18 @@ impl<'a> Network<'a> {
             neighbours: vec![OnceLock::new(); place_count],
             nearest_stations: vec![OnceLock::new(); place_count],
         }
+    }
+
+    /// The same with up to `overtime_min` allowed, at a price a minute. Its plans are not legal.
+    pub fn relaxed(&self, overtime_min: f64, late_price: f64) -> Self {
+        let strict = Self::new(self.instance, self.neighbour_count);
+        Self { deadline: strict.due + overtime_min, late_price, ..strict }
+    }
+
+    /// The price of the overtime in a return at this time.
+    #[inline]
+    pub fn penalty(&self, return_min: f64) -> f64 {
+        self.late_price * (return_min - self.due).max(0.0)
     }
 
     #[inline]
@@ -81,7 +107,11 @@ impl<'a> Network<'a> {
     pub fn cost(&self, km: f64, return_min: f64, energy_price: f64) -> f64 {
         let vehicle = self.vehicle;
         let hours = (return_min - vehicle.shift.earliest) / 60.0;
-        vehicle.fixed_cost + vehicle.cost_per_km * km + vehicle.cost_per_hour * hours + energy_price
+        vehicle.fixed_cost
+            + vehicle.cost_per_km * km
+            + vehicle.cost_per_hour * hours
+            + energy_price
+            + self.penalty(return_min)
     }
 
     #[inline]
