@@ -7,12 +7,13 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from benches import cec2020, central, cvrp, evrpnl, evrptw, fixed_routes, pcafs, scale
+from benches import baselines, cec2020, central, cvrp, evrpnl, evrptw, fixed_routes, pcafs, scale
 from benches.protocol import SECONDS_PER_CUSTOMER, Protocol
 from benches.table import Table
 
 TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "haco": central.haco,
+    "baselines": baselines.baselines,
     "central": central.central,
     "against-haco": central.against_haco,
     "congested": central.congested,

@@ -16,10 +16,18 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.cases import scattered, unending
+from tests.support.methods import BASELINES, PAPER_METHODS
 
-each_method = pytest.mark.parametrize("method", ["auto", "haco"])
+each_method = pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
 each_size = pytest.mark.parametrize(
-    ("method", "customers"), [("auto", 100), ("auto", 10_000), ("haco", 100), ("haco", 4_000)]
+    ("method", "customers"),
+    [
+        ("auto", 100),
+        ("auto", 10_000),
+        ("haco", 100),
+        ("haco", 4_000),
+        *((method, 4_000) for method in BASELINES),
+    ],
 )
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 
@@ -85,7 +93,7 @@ def test_concurrent_calls_with_one_seed_give_one_plan(method: str, threads: int)
 
 
 @posix_only
-@each_method
+@pytest.mark.parametrize("method", ["auto", "haco", "ga"])
 @pytest.mark.parametrize("start", ["fork", "spawn"])
 def test_worker_processes_give_the_parents_plan(method: str, start: str) -> None:
     solve = partial(ev.solve, scattered(20), method=method, max_iterations=5, threads=2)

@@ -10,9 +10,10 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.cases import Json, line, line_instance, line_plan, route, scattered
+from tests.support.methods import PAPER_METHODS
 from tests.support.mixes import random_mix
 
-each_method = pytest.mark.parametrize("method", ["auto", "haco"])
+each_method = pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
 
 
 @each_method
@@ -69,19 +70,21 @@ def test_every_plan_for_a_random_mix_passes_the_checker(seed: int) -> None:
     assert all(left_out.reason for left_out in result.plan.unserved)
 
 
-def test_haco_plans_a_random_mix_or_refuses_a_field_by_name() -> None:
+@pytest.mark.parametrize("method", PAPER_METHODS)
+def test_a_random_mix_is_planned_or_a_field_is_refused_by_name(method: str) -> None:
     planned, refusals = 0, []
     for seed in range(300):
         data = random_mix(seed)
         instance = ev.Instance.from_dict(data)
         try:
-            result = ev.solve(instance, method="haco", max_iterations=3, threads=1)
+            result = ev.solve(instance, method=method, max_iterations=3, threads=1)
         except ev.InputError as error:
             refusals.append((str(error), set(re.findall(r"'(\w+)':", str(data)))))
         else:
             assert ev.check(instance, result.plan).is_legal
             planned += 1
     assert planned > 10
+    assert all(f'method "{method}"' in message for message, _ in refusals)
     assert all(set(re.findall(r"\w+", message)) & fields for message, fields in refusals)
 
 
@@ -120,9 +123,12 @@ def test_an_initial_plan_is_repaired_when_ids_and_types_are_gone() -> None:
         ({"on_progress": 3}, "on_progress must be a function"),
         ({"initial": 3}, "expected a Plan or the path of a file"),
         ({"method": "hacco"}, 'did you mean "haco"'),
-        ({"method": "haco", "initial": line_plan()}, "does not take `initial`"),
+        *(
+            ({"method": m, "initial": line_plan()}, f'"{m}" does not take `initial`')
+            for m in PAPER_METHODS
+        ),
         ({"parameters": ev.HacoParameters()}, 'parameters are for method "haco"'),
-        *(({"method": m}, f'"{m}" is not available') for m in ("mip", "br-grasp", "sa", "ga")),
+        ({"method": "sa", "parameters": ev.HacoParameters()}, 'for method "haco", not "sa"'),
     ],
 )
 def test_a_bad_argument_is_named(arguments: Json, message: str) -> None:

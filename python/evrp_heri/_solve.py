@@ -15,8 +15,8 @@ from evrp_heri._run import OnProgress, Run
 from evrp_heri._to_core import plan_data
 from evrp_heri._validation import nearest, shown
 
-METHODS = ("auto", "haco")
-_RESERVED_METHODS = ("mip", "br-grasp", "sa", "ga", "ga-gsk")
+METHODS = ("auto", "haco", "br-grasp", "sa", "ga", "ga-gsk")
+_RESERVED_METHODS = ("mip",)
 
 
 def solve(
@@ -35,7 +35,8 @@ def solve(
 
     Args:
         instance: The problem, or the path of a file in any supported format.
-        method: `"auto"`, the default engine, or `"haco"`, the paper's ant colony.
+        method: `"auto"`, the default engine; `"haco"`, the paper's ant colony; or one of its
+            baselines, `"br-grasp"`, `"sa"`, `"ga"` and `"ga-gsk"`.
         time_limit: Seconds for the whole call, set-up included.
         max_iterations: Over all threads. Without a time limit, the same seed, iteration limit
             and thread count give the same plan.

@@ -1,5 +1,6 @@
 //! The method to run, from its name and its Python parameters.
 
+use evrp_heri_core::baselines::Baseline;
 use evrp_heri_core::haco;
 use evrp_heri_core::solve::Method;
 use pyo3::prelude::*;
@@ -10,7 +11,8 @@ pub fn named(name: &str, parameters: Option<&Bound<'_, PyAny>>) -> PyResult<Meth
     match (name, parameters) {
         ("auto", None) => Ok(Method::Auto),
         ("haco", Some(parameters)) => Ok(Method::Haco(haco_parameters(parameters)?)),
-        _ => Err(Unsupported::new_err(format!("method {name:?} is not available"))),
+        _ => (Baseline::named(name).map(Method::Baseline))
+            .ok_or_else(|| Unsupported::new_err(format!("method {name:?} is not available"))),
     }
 }
 

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod baselines;
 pub mod check;
 pub mod control;
 pub mod haco;

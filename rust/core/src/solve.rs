@@ -1,5 +1,6 @@
 //! The entry points. No plan leaves here without passing the checker.
 
+use crate::baselines::{self, Baseline};
 use crate::check::{Report, check};
 use crate::control::Control;
 use crate::model::{Instance, Plan, Route, Unserved};
@@ -12,6 +13,8 @@ pub enum Method {
     Auto,
     /// The paper's hybrid ant colony optimisation.
     Haco(haco::Parameters),
+    /// One of the four methods that the paper compares it with.
+    Baseline(Baseline),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -42,11 +45,13 @@ pub fn solve(
 ) -> Result<Solution, Error> {
     let routes = match method {
         Method::Auto => search::solve(instance, initial, control),
-        Method::Haco(_) if initial.is_some() => {
-            return Err(Error::Unsupported("method \"haco\" does not take `initial`".into()));
-        }
         Method::Haco(parameters) => {
+            refuse_initial("haco", initial)?;
             haco::solve(instance, parameters, control).map_err(Error::Unsupported)?
+        }
+        Method::Baseline(baseline) => {
+            refuse_initial(baseline.name(), initial)?;
+            baselines::solve(instance, *baseline, control).map_err(Error::Unsupported)?
         }
     };
     let mut best = checked(instance, routes)?;
@@ -57,6 +62,13 @@ pub fn solve(
     }
     best.plan.unserved = route::unserved(instance, &best.plan.routes, control);
     Ok(best.reported(control))
+}
+
+fn refuse_initial(method: &str, initial: Option<&Plan>) -> Result<(), Error> {
+    match initial {
+        Some(_) => Err(Error::Unsupported(format!("method \"{method}\" does not take `initial`"))),
+        None => Ok(()),
+    }
 }
 
 /// Finds the charging for routes whose customers and order are fixed.

@@ -83,6 +83,10 @@ impl<'a> Network<'a> {
         Self { deadline: strict.due + overtime_min, late_price, ..strict }
     }
 
+    pub fn is_relaxed(&self) -> bool {
+        self.deadline > self.due
+    }
+
     /// The price of the overtime in a return at this time.
     #[inline]
     pub fn penalty(&self, return_min: f64) -> f64 {

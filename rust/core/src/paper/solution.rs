@@ -115,7 +115,10 @@ impl<'a> Solution<'a> {
         let mut extra: f64 =
             changes.iter().map(|(i, trip)| trip.cost - old(*i).map_or(0.0, |old| old.cost)).sum();
         let mut timetable = None;
-        if changes.iter().any(|(_, trip)| !trip.job().tasks.is_empty()) {
+        let queues = |trip: &Trip| !trip.job().tasks.is_empty();
+        // The old times stay legal when a trip leaves the queues, but may pay a needless penalty.
+        let frees_plug = |index| self.network.is_relaxed() && old(index).is_some_and(queues);
+        if changes.iter().any(|(index, trip)| queues(trip) || frees_plug(*index)) {
             let Some(new) = self.timetable_with(&changes) else { return false };
             extra += self.extra_waiting_cost(&changes, &new);
             timetable = Some(new);
