@@ -1,0 +1,42 @@
+"""The files that a study leaves in `out`."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from evrp_heri._files import FilePath, ensure_writable
+from evrp_heri.study._cases import unique
+from evrp_heri.study._row import Row, label
+from evrp_heri.study._store import Store
+from evrp_heri.study._table import spare
+
+_LONGEST_NAME = 40
+
+
+class Folder:
+    """Made before any search, so that one that cannot be written is found first."""
+
+    def __init__(
+        self, out: FilePath, study: str, rows: Sequence[Row], inputs: Sequence[Path]
+    ) -> None:
+        runs, plans = Path(out, "runs"), Path(out, study)
+        self.table = Path(out, f"{study}.csv")
+        self.store = Store(runs)
+        self._plans = [plans / f"{stem}.json" for stem in unique(map(_stem, rows), "{}-{}")]
+        spare(inputs, [self.table, *self._plans])
+        for folder in (Path(out), runs, plans):
+            folder.mkdir(parents=True, exist_ok=True)
+        for file in (self.table, runs / "run", self._plans[0]):
+            ensure_writable(file)
+
+    def keep(self, index: int, row: Row) -> None:
+        if row.plan is None:
+            # The plan of an earlier call would pass for this one's.
+            self._plans[index].unlink(missing_ok=True)
+        else:
+            row.plan.write(self._plans[index])
+
+
+def _stem(row: Row) -> str:
+    words = (row.instance[-_LONGEST_NAME:], label(row.setting), f"seed{row.seed}")
+    return re.sub(r"[^\w.]+", "-", " ".join(words)).lstrip("-.")

@@ -1,0 +1,87 @@
+"""One run of a study."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from evrp_heri._model.bound import Bound
+from evrp_heri._model.plan import Costs, Plan
+from evrp_heri.study._job import Failure, Outcome
+
+Setting = Mapping[str, str | float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One instance under one setting, method and seed. A failed run has `None` for each figure.
+
+    Attributes:
+        instance: Its name, which no other instance of the table has.
+        setting: What the study varies, such as `{"plugs": 2}`.
+        status: The cost of an `"incomplete"` plan lacks the customers that it leaves out.
+        missing: How many required customers are left out.
+        wait_min: All queueing at stations.
+        seconds: The time of this row's searches.
+        is_resumed: Whether they were all read from `out`.
+    """
+
+    instance: str
+    setting: Setting
+    method: str
+    seed: int
+    status: Literal["complete", "incomplete", "failed"]
+    cost: float | None = None
+    costs: Costs | None = None
+    missing: int | None = None
+    vehicles: int | None = None
+    distance_km: float | None = None
+    charges: int | None = None
+    swaps: int | None = None
+    wait_min: float | None = None
+    seconds: float | None = None
+    bound: Bound | None = None
+    error: str | None = None
+    is_resumed: bool = False
+    plan: Plan | None = field(default=None, repr=False)
+
+
+def figures(outcome: Outcome) -> dict[str, Any]:
+    """The fields of a row that come from its search."""
+    if isinstance(outcome, Failure):
+        return {"status": "failed", "error": outcome.message}
+    routes = outcome.plan.routes
+    halts = [stop for route in routes for stop in route.stops if stop.kind in ("charge", "swap")]
+    return vars(outcome) | {
+        "status": "incomplete" if outcome.missing else "complete",
+        "costs": outcome.plan.costs,
+        "vehicles": len(routes),
+        "distance_km": math.fsum(route.distance_km or 0 for route in routes),
+        "charges": sum(stop.kind == "charge" for stop in halts),
+        "swaps": sum(stop.kind == "swap" for stop in halts),
+        "wait_min": math.fsum(stop.wait_min or 0 for stop in halts),
+    }
+
+
+def record(row: Row) -> dict[str, Any]:
+    """A row as the cells of a table."""
+    parts = asdict(row.costs) if row.costs else dict.fromkeys(Costs.__match_args__)
+    counted = ("vehicles", "distance_km", "charges", "swaps", "wait_min", "seconds")
+    return {
+        "instance": row.instance,
+        **{name: _worded(value) for name, value in row.setting.items()},
+        **{name: getattr(row, name) for name in ("method", "seed", "status", "missing", "cost")},
+        **{f"cost_{part}": cost for part, cost in parts.items()},
+        **{name: getattr(row, name) for name in counted},
+        "lower_bound": row.bound and row.bound.lower_bound,
+        "bound_condition": row.bound and row.bound.condition,
+        "error": row.error,
+    }
+
+
+def label(setting: Setting) -> str:
+    return " ".join(str(_worded(value)) for value in setting.values())
+
+
+def _worded(value: str | float) -> str | float:
+    return "unlimited" if value == math.inf else value

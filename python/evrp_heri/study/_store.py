@@ -1,0 +1,73 @@
+"""Finished searches on disk, each under a digest of all that decided it."""
+
+import hashlib
+import json
+from dataclasses import asdict, fields
+from functools import cache
+from pathlib import Path
+
+from evrp_heri import _core
+from evrp_heri._files import read_bytes, write_text
+from evrp_heri._model.bound import Bound
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.plan import Plan
+from evrp_heri._model.travel import Matrix
+from evrp_heri.study._job import Found, Job
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        # The instance is kept beside its digest so that no other object can take its id.
+        self._digests: dict[int, tuple[Instance, str]] = {}
+
+    def load(self, job: Job) -> Found | None:
+        """`None` unless a whole, unchanged record of this very job is there."""
+        key = self._key(job)
+        try:
+            record = json.loads(read_bytes(self._folder / f"{key}.json"))
+            found = record["found"]
+            if record["checksum"] != _digest(key, json.dumps(found)):
+                return None
+            found["plan"] = Plan.from_dict(found["plan"])
+            found["bound"] = found["bound"] and Bound(**found["bound"])
+            return Found(**found | {"is_resumed": True})
+        except (ValueError, KeyError, TypeError, RecursionError):
+            return None
+
+    def save(self, job: Job, found: Found) -> None:
+        key = self._key(job)
+        bound = found.bound and asdict(found.bound)
+        data = vars(found) | {"plan": found.plan.to_dict(), "bound": bound}
+        record = {"checksum": _digest(key, json.dumps(data)), "found": data}
+        write_text(self._folder / f"{key}.json", json.dumps(record))
+
+    def _key(self, job: Job) -> str:
+        if id(job.instance) not in self._digests:
+            self._digests[id(job.instance)] = job.instance, _instance_digest(job.instance)
+        start = job.initial and [
+            (route.vehicle_type, [(s.id, s.start_min, s.added_kwh) for s in route.stops])
+            for route in job.initial.routes
+        ]
+        _, instance = self._digests[id(job.instance)]
+        return _digest(_build(), vars(job) | {"instance": instance, "initial": start})
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+def _instance_digest(instance: Instance) -> str:
+    parts = {field.name: getattr(instance, field.name) for field in fields(instance)}
+    del parts["name"]
+    if isinstance(roads := instance.travel, Matrix):
+        # The text of a large array leaves out its middle.
+        tables = (roads.distance_km, roads.duration_min)
+        parts["travel"] = roads.ids, [hashlib.sha256(table.data).hexdigest() for table in tables]
+    return _digest(parts)
+
+
+@cache
+def _build() -> str:
+    """Tells apart two builds of one version, whose searches may differ."""
+    return _core.VERSION + hashlib.sha256(Path(_core.__file__).read_bytes()).hexdigest()

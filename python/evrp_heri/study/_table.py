@@ -1,0 +1,64 @@
+"""What every study returns."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from evrp_heri._csv import write_csv
+from evrp_heri._errors import InputError
+from evrp_heri._extras import require
+from evrp_heri._files import FilePath
+from evrp_heri.study._row import Row, record
+from evrp_heri.study._text import text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """The runs of the study `name`, by instance, then seed, then setting. It prints as text."""
+
+    name: str
+    rows: tuple[Row, ...]
+    _inputs: tuple[Path, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        return text(self.rows)
+
+    @property
+    def failures(self) -> tuple[Row, ...]:
+        """The runs that gave no plan. Each has its `error`."""
+        return tuple(row for row in self.rows if row.status == "failed")
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every run gave a plan that serves every required customer."""
+        return all(row.status == "complete" for row in self.rows)
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """The rows of the CSV file, as `pandas.DataFrame` takes them."""
+        return [record(row) for row in self.rows]
+
+    def write(self, path: FilePath) -> None:
+        """Writes one line a run as CSV. The file is replaced whole or not at all."""
+        spare(self._inputs, [path])
+        records = self.to_dicts()
+        write_csv(path, list(records[0]), (list(cells.values()) for cells in records))
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure that pyplot does not know of. Needs the `plot` extra."""
+        require("matplotlib", "A study's plot")
+        from evrp_heri.study._plots import plot
+
+        return plot(self.name, self.rows)
+
+
+def spare(inputs: Sequence[Path], targets: Sequence[FilePath]) -> None:
+    """Refuses to go on if a file that is to be written is one of the inputs."""
+    sources = {os.path.realpath(path) for path in inputs}
+    for target in targets:
+        if os.path.realpath(target) in sources:
+            raise InputError(f"the study would overwrite its input file {target}")
