@@ -29,7 +29,8 @@ _UPRIGHT: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "center"}
 def trend(axes: Axes, groups: Mapping[str, Group], column: str, title: str) -> None:
     """A line through the means, which leaves out those that cannot be compared."""
     sound = [math.nan if group.caveat else group.mean(column) for group in groups.values()]
-    axes.plot(sound, marker="o", color=BLUE)
+    # Rounded, or the axis would zoom in on the last bits of equal costs.
+    axes.plot([round(mean, 6) for mean in sound], marker="o", color=BLUE)
     for at, group in enumerate(groups.values()):
         if group.caveat:
             # Its place on the scale would invite the comparison.
@@ -69,7 +70,11 @@ def _stack(
 
 
 def _from_zero(axes: Axes, tops: Sequence[float]) -> None:
-    axes.set_ylim(0, 1.08 * max(tops) if max(tops) > 1e-6 else 1)
+    if max(tops) > 1e-6:
+        axes.set_ylim(0, 1.08 * max(tops))
+    else:
+        axes.set(ylim=(0, 1), yticks=[0])
+        axes.text(0.5, 0.5, "none", transform=axes.transAxes, color=GREY, ha="center")
 
 
 def frame(axes: Axes, groups: Mapping[str, Group], title: str) -> None:

@@ -49,7 +49,7 @@ def plot(study: str, all_rows: Sequence[Row]) -> Figure:
 
 def _variants(figure: Figure, rows: Sequence[Row]) -> None:
     figure.set_size_inches(12, 6.5)
-    groups = by_setting(rows)
+    groups = {name.replace("unlimited", "∞"): group for name, group in by_setting(rows).items()}
     total, parts, energy, vehicles, swaps, waiting = panels = figure.subplots(2, 3).flatten()
     mean = "" if len(rows) == len(groups) else ", mean"
     trend(total, groups, "cost", f"Total cost{mean}")
