@@ -4,8 +4,9 @@ import os
 import signal
 import socket
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pytest
@@ -92,3 +93,21 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch: pytest.MonkeyPat
         result = CliRunner().invoke(main, ["batch", "day.json", "--scheduler", address])
     assert result.exit_code == 2
     assert f'no Dask scheduler answered at "{address}"' in result.stderr
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1:port", "127.0.0.1:99999"])
+def test_a_malformed_address_is_refused(address: str) -> None:
+    result = CliRunner().invoke(main, ["batch", "day.json", "--scheduler", address])
+    assert result.exit_code == 2
+    assert "must be like tcp://HOST:8786" in result.stderr
+
+
+def test_a_lost_scheduler_ends_the_study() -> None:
+    class Disconnected(Executor):
+        _client = SimpleNamespace(status="closed")
+
+        def submit(self, *call: Any) -> Future[Any]:
+            return Future()
+
+    (row,) = study.batch(queue(), executor=Disconnected()).failures
+    assert "lost its connection" in row.error

@@ -17,9 +17,9 @@ def cluster(address: str, tell: Callable[[str], object]) -> Iterator[Executor]:
     require("distributed", "--scheduler")
     import distributed
 
-    # Given no address, Dask would start a cluster of its own.
-    if not address.strip():
-        raise InputError("--scheduler must be an address such as tcp://HOST:8786")
+    # Given a malformed address, Dask waits and prints tracebacks; given none, it starts a cluster.
+    if not _is_address(address):
+        raise InputError(f"--scheduler must be like tcp://HOST:8786, got {shown(address)}")
     connect: Any = distributed.Client
     try:
         client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -33,3 +33,19 @@ def cluster(address: str, tell: Callable[[str], object]) -> Iterator[Executor]:
         if not client.nthreads():
             tell("The scheduler has no workers yet; the runs wait for one.")
         yield client.get_executor(pure=False)
+
+
+def _is_address(text: str) -> bool:
+    from distributed.comm.addressing import get_address_host_port
+
+    try:
+        host, port = get_address_host_port(text)
+    except (ValueError, IndexError):
+        return False
+    return bool(host) and 0 < port < 2**16
+
+
+def has_lost_scheduler(executor: Executor | None) -> bool:
+    """Dask's executor then leaves some of its futures pending for ever."""
+    status = getattr(getattr(executor, "_client", None), "status", None)
+    return status in ("connecting", "closing", "closed")

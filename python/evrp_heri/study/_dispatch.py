@@ -11,8 +11,9 @@ from queue import Empty, SimpleQueue
 
 from evrp_heri import _core
 from evrp_heri.study._chain import Chain
+from evrp_heri.study._cluster import has_lost_scheduler
 from evrp_heri.study._job import Failure, Found, Job, Outcome, ended, failure, perform
-from evrp_heri.study._local import LocalWorkers
+from evrp_heri.study._local import local_workers
 from evrp_heri.study._options import Options
 from evrp_heri.study._store import Store
 
@@ -36,7 +37,7 @@ class Dispatch:
         self._given = options.get("executor")
         # A pool of processes that breaks is replaced by as many of ours.
         workers = options["workers"] or getattr(self._given, "_max_workers", None)
-        self._local = LocalWorkers(workers or max(_core.available_cores() // options["threads"], 1))
+        self._local = local_workers(workers or _core.available_cores() // options["threads"] or 1)
         self._study = os.urandom(16).hex()
         self._ready: deque[tuple[Work, Outcome | None]] = deque((work, None) for work in works)
         self._running: dict[Future[Outcome], tuple[Work, Job, Executor]] = {}
@@ -54,20 +55,25 @@ class Dispatch:
             try:
                 future = self._arrived.get(block=not self._ready, timeout=_WAKE_SECONDS)
             except Empty:
+                if has_lost_scheduler(self._given):
+                    self._cancel()
                 continue
             self._collect(future)
 
     def close(self) -> None:
         """Stops what still runs, and keeps what has ended."""
         ended.add(self._study)
-        for future in self._running:
-            future.cancel()
+        self._cancel()
         self._local.shutdown()
         for future, (_, job, _) in self._running.items():
             if future.done():
                 # The error that brought us here is the one to report.
                 with suppress(OSError):
                     self._save(job, _outcome(future))
+
+    def _cancel(self) -> None:
+        for future in self._running:
+            future.cancel()
 
     def _advance(self, work: Work, outcome: Outcome | None) -> None:
         try:

@@ -23,7 +23,13 @@ _START = (
 )
 
 
-class LocalWorkers(Executor):
+def local_workers(count: int) -> Executor:
+    # A bundled application has no interpreter to start.
+    has_python = sys.executable and not getattr(sys, "frozen", False)
+    return _Processes(count) if has_python else ThreadPoolExecutor(count)
+
+
+class _Processes(Executor):
     """Each thread hands its calls to a process of its own, and replaces one that dies."""
 
     def __init__(self, count: int) -> None:
