@@ -34,7 +34,8 @@ def test_plugs_gives_cost_by_part_and_swaps_in_rising_order() -> None:
 def test_waiting_counts_stations_and_not_customers() -> None:
     stops = route(("D", 0), ("P", 57, 4), ("A", 80), ("B", 90), ("D", 160))
     plan = ev.check(line_instance(), ev.Plan([stops])).plan
-    assert figures(Found(plan=plan, cost=124, missing=0, seconds=0, bound=None))["wait_min"] == 7
+    found = Found(plan=plan, cost=124, missing=0, seconds=0, bound=None)
+    assert figures(line_instance(), found)["wait_min"] == 7
 
 
 def test_one_station_can_be_varied() -> None:

@@ -52,7 +52,7 @@ def conduct(
     with closing(Dispatch(list(works.values()), folder.store if folder else None, options)) as runs:
         for work in runs.finished():
             for index, outcome in enumerate(work.outcomes or (), firsts[id(work)]):
-                rows[index] = replace(rows[index], **figures(outcome))
+                rows[index] = replace(rows[index], **figures(jobs[index].instance, outcome))
                 if folder:
                     folder.keep(index, rows[index])
     table = Table(study, tuple(rows), inputs)

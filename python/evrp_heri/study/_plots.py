@@ -57,7 +57,7 @@ def _variants(figure: Figure, rows: Sequence[Row]) -> None:
     cost_parts(energy, groups, ("charging", "swaps"), f"Cost of energy{mean}")
     bars(vehicles, groups, "vehicles", f"Vehicles{mean}")
     bars(swaps, groups, "swaps", f"Swaps{mean}")
-    bars(waiting, groups, "wait_min", f"Minutes of waiting at stations{mean}")
+    bars(waiting, groups, "queue_min", f"Minutes of queueing{mean}")
     for panel in panels:
         panel.set_xlabel(" ".join(rows[0].setting))
     _legend(figure, rows)

@@ -6,8 +6,10 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from evrp_heri._model.bound import Bound
+from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Costs, Plan
 from evrp_heri.study._job import Failure, Outcome
+from evrp_heri.study._queueing import queue_minutes
 
 Setting = Mapping[str, str | float]
 
@@ -21,7 +23,8 @@ class Row:
         setting: What the study varies, such as `{"plugs": 2}`.
         status: The cost of an `"incomplete"` plan lacks the customers that it leaves out.
         missing: How many required customers are left out.
-        wait_min: All queueing at stations.
+        wait_min: The plan's waiting at stations.
+        queue_min: The queueing for plugs and bays if no vehicle left late to avoid it.
         seconds: The time of this row's searches.
         is_resumed: Whether they were all read from `out`.
     """
@@ -39,6 +42,7 @@ class Row:
     charges: int | None = None
     swaps: int | None = None
     wait_min: float | None = None
+    queue_min: float | None = None
     seconds: float | None = None
     bound: Bound | None = None
     error: str | None = None
@@ -46,7 +50,7 @@ class Row:
     plan: Plan | None = field(default=None, repr=False)
 
 
-def figures(outcome: Outcome) -> dict[str, Any]:
+def figures(instance: Instance, outcome: Outcome) -> dict[str, Any]:
     """The fields of a row that come from its search."""
     if isinstance(outcome, Failure):
         return {"status": "failed", "error": outcome.message}
@@ -60,13 +64,14 @@ def figures(outcome: Outcome) -> dict[str, Any]:
         "charges": sum(stop.kind == "charge" for stop in halts),
         "swaps": sum(stop.kind == "swap" for stop in halts),
         "wait_min": math.fsum(stop.wait_min or 0 for stop in halts),
+        "queue_min": queue_minutes(instance, outcome.plan),
     }
 
 
 def record(row: Row) -> dict[str, Any]:
     """A row as the cells of a table."""
     parts = asdict(row.costs) if row.costs else dict.fromkeys(Costs.__match_args__)
-    counted = ("vehicles", "distance_km", "charges", "swaps", "wait_min", "seconds")
+    counted = ("vehicles", "distance_km", "charges", "swaps", "wait_min", "queue_min", "seconds")
     return {
         "instance": row.instance,
         **{name: _worded(value) for name, value in row.setting.items()},

@@ -13,7 +13,7 @@ _FIGURES = {
     "cost_charging": ("charging cost", 2),
     "vehicles": ("vehicles", 1),
     "swaps": ("swaps", 1),
-    "wait_min": ("wait min", 1),
+    "queue_min": ("queue min", 1),
     "seconds": ("seconds", 2),
 }
 
