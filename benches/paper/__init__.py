@@ -1,0 +1,1 @@
+"""The experiments of Song and Xu (2025), redone with the studies."""
