@@ -8,7 +8,7 @@ import click
 
 from evrp_heri import InputError, UndrivableError, __version__
 from evrp_heri._errors import MissingExtraError
-from evrp_heri.cli import charge, check, convert, generate, solve, status
+from evrp_heri.cli import batch, charge, check, convert, generate, solve, status, study
 
 
 class _Commands(click.Group):
@@ -50,3 +50,5 @@ main.add_command(check.command)
 main.add_command(charge.command)
 main.add_command(convert.command)
 main.add_command(generate.command)
+main.add_command(batch.command)
+main.add_command(study.command)

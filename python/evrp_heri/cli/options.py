@@ -25,8 +25,7 @@ def _together(*decorators: Callable[[_Command], _Command]) -> Callable[[_Command
     return decorate
 
 
-instance_options = _together(
-    click.argument("instance", type=FILE),
+override_options = _together(
     click.option(
         "--charging", type=click.Choice(["partial", "full"]), help="Override the charging policy."
     ),
@@ -38,6 +37,8 @@ instance_options = _together(
         "Repeatable.",
     ),
 )
+
+instance_options = _together(click.argument("instance", type=FILE), override_options)
 
 search_options = _together(
     click.option("--time-limit", type=float, metavar="S", help="Seconds, reading included."),
