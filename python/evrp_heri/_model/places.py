@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -18,12 +19,15 @@ _Coordinate = Annotated[float | None, rules.optional(rules.number(-_FAR, _FAR))]
 
 @dataclass(frozen=True, slots=True)
 class Place:
+    """`extra` holds the user's own text, such as a name or an address, for the output."""
+
     id: rules.Id
     _: KW_ONLY
     x: _Coordinate = None
     y: _Coordinate = None
     lat: Annotated[float | None, rules.optional(rules.number(-90, 90))] = None
     lon: Annotated[float | None, rules.optional(rules.number(-180, 360))] = None
+    extra: rules.Extra = rules.NO_EXTRA
 
     @classmethod
     def from_arrays(cls: type[_P], **columns: ArrayLike) -> list[_P]:
@@ -57,6 +61,8 @@ class Place:
 def _as_list(column: Any) -> Any:
     if isinstance(column, (list, tuple, range)):
         return list(column)
+    if isinstance(column, Mapping):
+        return column
     return np.asanyarray(column).tolist()
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic_core import CoreSchema, SchemaValidator, ValidationError, core_schema
 
 from evrp_heri._errors import InputError
+from evrp_heri._validation.labels import Labels
 from evrp_heri._validation.messages import describe, shown
 from evrp_heri._validation.rules import UNLIMITED
 
@@ -97,6 +98,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, (tuple, list)):
         return [plain(item) for item in value]
+    if isinstance(value, Labels):
+        return dict(value)
     if isinstance(value, np.ndarray):
         is_road = np.isfinite(value)
         return (value if is_road.all() else np.where(is_road, value, np.array(None))).tolist()
@@ -106,6 +109,6 @@ def plain(value: Any) -> Any:
         return {
             name: plain(item)
             for name, item, usual in fields
-            if usual is dataclasses.MISSING or item != usual
+            if usual is dataclasses.MISSING or (item is not usual and item != usual)
         }
     return value

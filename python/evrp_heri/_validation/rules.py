@@ -1,12 +1,14 @@
 """What each kind of value may be. The bounds keep the core's sums finite and precise."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic_core import CoreSchema, core_schema
+
+from evrp_heri._validation.labels import NO_LABELS, Labels
 
 MOST_CUSTOMERS = 100_000
 MOST_STATIONS = 10_000
@@ -15,6 +17,7 @@ MOST_VEHICLE_TYPES = 1_000
 MOST_MATRIX_ROWS = 12_000
 MOST_STEPS = 2_000
 MOST_THREADS = 256
+MOST_CHARACTERS = 100_000
 
 LARGEST_AMOUNT = 1e12
 LARGEST_TIME = 1e9
@@ -25,6 +28,7 @@ UNLIMITED = 1e15
 
 Steps = tuple[tuple[float, float], ...]
 ANY_TIME = (0.0, math.inf)
+NO_EXTRA: Mapping[str, str] = NO_LABELS
 
 parsed_by = core_schema.no_info_plain_validator_function
 optional = core_schema.nullable_schema
@@ -94,6 +98,21 @@ def _flag(value: Any) -> bool:
     return bool(value)
 
 
+def _extra(value: Any) -> Mapping[str, str]:
+    if value is NO_EXTRA or value is None:
+        return NO_EXTRA
+    if not isinstance(value, Mapping):
+        raise ValueError("must be an object whose values are text")
+    for text in (*value, *value.values()):
+        if not isinstance(text, str):
+            raise ValueError("must hold only text in quotes")
+        if len(text) > MOST_CHARACTERS:
+            raise ValueError(f"must hold texts of at most {MOST_CHARACTERS} characters")
+        if not text.isascii() and text.encode(errors="replace").decode() != text:
+            raise ValueError("must be valid Unicode")
+    return Labels(value) if value else NO_EXTRA
+
+
 def _window(value: Any) -> tuple[float, float]:
     if value is None or value is ANY_TIME:
         return ANY_TIME
@@ -124,7 +143,8 @@ ID = core_schema.str_schema(strict=True, min_length=1, max_length=1000)
 AMOUNT = number(0, LARGEST_AMOUNT)
 
 Id = Annotated[str, ID]
-Text = Annotated[str, core_schema.str_schema(strict=True, max_length=100_000)]
+Text = Annotated[str, core_schema.str_schema(strict=True, max_length=MOST_CHARACTERS)]
+Extra = Annotated[Mapping[str, str], parsed_by(_extra)]
 Flag = Annotated[bool, parsed_by(_flag)]
 Amount = Annotated[float, AMOUNT]
 OptionalAmount = Annotated[float | None, optional(AMOUNT)]
