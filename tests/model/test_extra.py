@@ -1,13 +1,25 @@
 """A place's own columns."""
 
 import pickle
+from typing import Any
 
 import pytest
 
-from evrp_heri import Customer, Depot, Euclidean, InputError, Instance, VehicleType
+from evrp_heri import (
+    Customer,
+    Depot,
+    Euclidean,
+    InputError,
+    Instance,
+    Plan,
+    Unserved,
+    VehicleType,
+    check,
+    solve,
+)
 
 
-def day(extra):
+def day(extra: Any) -> Instance:
     return Instance(
         travel=Euclidean(speed_kmh=60),
         depots=[Depot("D", x=0, y=0)],
@@ -19,7 +31,7 @@ def day(extra):
     )
 
 
-def test_an_instance_with_extra_is_immutable_hashable_and_picklable():
+def test_an_instance_with_extra_is_immutable_hashable_and_picklable() -> None:
     given = {"name": "Müller & Söhne"}
     instance = day(given)
     given["name"] = "changed"
@@ -30,7 +42,7 @@ def test_an_instance_with_extra_is_immutable_hashable_and_picklable():
     assert instance != day(given)
 
 
-def test_extra_is_written_only_where_there_is_some():
+def test_extra_is_written_only_where_there_is_some() -> None:
     instance = day({"name": "Ann"})
     data = instance.to_dict()
     assert data["customers"][0]["extra"] == {"name": "Ann"}
@@ -39,6 +51,22 @@ def test_extra_is_written_only_where_there_is_some():
 
 
 @pytest.mark.parametrize("extra", ["Ann", {"floor": 3}, {3: "floor"}, {"name": "\ud800"}])
-def test_extra_holds_only_text(extra):
+def test_extra_holds_only_text(extra: Any) -> None:
     with pytest.raises(InputError, match=r'customers\[0\] "near": extra must'):
         day(extra)
+
+
+def test_extra_reaches_the_plans_stops_and_unserved_entries() -> None:
+    instance = day({"name": "Ann"})
+    plan = solve(instance, max_iterations=5, threads=1).plan
+    data = plan.to_dict()
+    assert [stop.get("extra") for stop in data["routes"][0]["stops"]] == [
+        None,
+        {"name": "Ann"},
+        None,
+    ]
+    assert data["unserved"][0]["extra"] == {"name": "Ann"}
+    assert Plan.from_dict(data) == plan
+    assert check(instance, Plan(plan.routes, [Unserved("far")])).plan.unserved[0].extra == {
+        "name": "Ann"
+    }

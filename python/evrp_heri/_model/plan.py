@@ -21,7 +21,7 @@ class Stop:
     """One visit. `id`, `start_min` and, at a charger, `added_kwh` fix it.
 
     The other fields are worked out by `solve` and `check`, and ignored in their input.
-    `load` is on board on leaving; `plug` counts from 1.
+    `load` is on board on leaving; `plug` counts from 1; `extra` is that of the place.
     """
 
     id: rules.Id
@@ -35,6 +35,7 @@ class Stop:
     departure_kwh: _Figure = None
     load: _Figure = None
     plug: rules.Count = None
+    extra: rules.Extra = rules.NO_EXTRA
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,7 @@ class Unserved:
 
     id: rules.Id
     reason: rules.Text = ""
+    extra: rules.Extra = rules.NO_EXTRA
 
 
 @dataclass(frozen=True, slots=True)
