@@ -12,7 +12,7 @@ from evrp_heri._validation import nearest, rules, shown
 
 _PLACES = ("depots", "customers", "stations")
 _PAIRS = {"euclidean": ("x", "y"), "haversine": ("lat", "lon")}
-_MOST = {
+MOST_ITEMS = {
     "depots": rules.MOST_DEPOTS,
     "customers": rules.MOST_CUSTOMERS,
     "stations": rules.MOST_STATIONS,
@@ -21,7 +21,7 @@ _MOST = {
 
 
 def size_faults(fields: Mapping[str, Any]) -> Iterator[str]:
-    for group, most in _MOST.items():
+    for group, most in MOST_ITEMS.items():
         items = fields.get(group)
         if (rules.is_list(items) or isinstance(items, Sequence)) and len(fields[group]) > most:
             yield f"{group}: at most {most:,} are supported, got {len(fields[group]):,}"

@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._validation import rules, shown
+from evrp_heri._validation import rules, shapes, shown
 
-_Speed = Annotated[float, rules.number(1e-3, rules.LARGEST_AMOUNT)]
+_Speed = Annotated[float, rules.SPEED]
 _NO_ROAD = "null or infinity for no road"
 
 
-def _table(value: Any) -> NDArray[np.float64]:
+def road_table(value: Any) -> NDArray[np.float64]:
     """A square, read-only array in which a missing road is infinite."""
     if not rules.is_list(value):
         value = np.asarray(value)
@@ -76,6 +76,11 @@ def _bad_cell(row: int, column: int, cell: object, more: str = "") -> ValueError
     )
 
 
+_CELL = shapes.either(shapes.between(0, rules.LARGEST_TIME), shapes.NULL)
+_ROWS = shapes.array(shapes.array(_CELL, 0, rules.MOST_MATRIX_ROWS), 0, rules.MOST_MATRIX_ROWS)
+_Table = Annotated[NDArray[Any], rules.parsed_by(road_table, _ROWS)]
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Euclidean:
     """Straight lines between `x`, `y` in km. `round_km` rounds each leg to a whole km."""
@@ -100,8 +105,8 @@ class Matrix:
 
     metric: Annotated[Literal["matrix"], rules.one_of("matrix")] = "matrix"
     ids: Annotated[Sequence[str], rules.items(rules.ID)]
-    distance_km: Annotated[NDArray[Any], rules.parsed_by(_table)]
-    duration_min: Annotated[NDArray[Any], rules.parsed_by(_table)]
+    distance_km: _Table
+    duration_min: _Table
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -75,6 +75,9 @@ def without_header(data: object, kind: str) -> dict[str, Any]:
     if not isinstance(data, Mapping):
         raise InputError(f"the {kind} must be an object with named fields, got {shown(data)}")
     fields = dict(data)
+    # Editors find the JSON Schema by this field.
+    if isinstance(fields.get("$schema"), str):
+        del fields["$schema"]
     for name, expected in (("format", f"evrp-heri/{kind}"), ("version", 1)):
         found = fields.pop(name, expected)
         if not isinstance(found, (str, int, float)) or found is True or found != expected:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
+from evrp_heri._validation import shapes
 from evrp_heri._validation.labels import NO_LABELS, Labels
 
 MOST_CUSTOMERS = 100_000
@@ -30,8 +31,12 @@ Steps = tuple[tuple[float, float], ...]
 ANY_TIME = (0.0, math.inf)
 NO_EXTRA: Mapping[str, str] = NO_LABELS
 
-parsed_by = core_schema.no_info_plain_validator_function
 optional = core_schema.nullable_schema
+
+
+def parsed_by(parse: Callable[[Any], Any], shape: shapes.Shape | None = None) -> CoreSchema:
+    """A rule that is a function. One for a field of a file says by `shape` what it takes."""
+    return core_schema.no_info_plain_validator_function(parse, metadata={"json": shape})
 
 
 def number(low: float, high: float) -> CoreSchema:
@@ -39,7 +44,7 @@ def number(low: float, high: float) -> CoreSchema:
 
 
 def whole(low: int, high: int) -> CoreSchema:
-    return parsed_by(lambda value: _whole(value, low, high))
+    return parsed_by(lambda value: _whole(value, low, high), shapes.between(low, high, "integer"))
 
 
 def one_of(*words: str) -> CoreSchema:
@@ -125,7 +130,10 @@ def _window(value: Any) -> tuple[float, float]:
     return earliest, latest
 
 
-def _steps(level: Callable[[Any, str], float], axis: str, last: float) -> CoreSchema:
+def _steps(low: float, high: float, axis: str, last: float) -> CoreSchema:
+    def level(value: Any, part: str) -> float:
+        return _limit(value, low, part) if high == math.inf else _bounded(value, low, high, part)
+
     def parse(value: Any) -> float | Steps:
         if not is_list(value):
             return level(value, "")
@@ -136,30 +144,26 @@ def _steps(level: Callable[[Any, str], float], axis: str, last: float) -> CoreSc
             raise ValueError("steps must start from 0 and ascend")
         return tuple((starts[i], level(s[1], f"step {i}: value ")) for i, s in enumerate(value))
 
-    return parsed_by(parse)
+    one = shapes.at_least(low) if high == math.inf else shapes.between(low, high)
+    step = shapes.pair(shapes.between(0, last), one)
+    return parsed_by(parse, shapes.either(one, shapes.array(step, 1, MOST_STEPS)))
 
 
 ID = core_schema.str_schema(strict=True, min_length=1, max_length=1000)
 AMOUNT = number(0, LARGEST_AMOUNT)
+SPEED = number(1e-3, LARGEST_AMOUNT)
+_SPAN = shapes.pair(shapes.between(0, LARGEST_TIME), shapes.at_least(0))
 
 Id = Annotated[str, ID]
 Text = Annotated[str, core_schema.str_schema(strict=True, max_length=MOST_CHARACTERS)]
-Extra = Annotated[Mapping[str, str], parsed_by(_extra)]
-Flag = Annotated[bool, parsed_by(_flag)]
+Extra = Annotated[Mapping[str, str], parsed_by(_extra, shapes.texts(MOST_CHARACTERS))]
+Flag = Annotated[bool, parsed_by(_flag, {"type": "boolean"})]
 Amount = Annotated[float, AMOUNT]
 OptionalAmount = Annotated[float | None, optional(AMOUNT)]
 Minutes = Annotated[float, number(0, LARGEST_TIME)]
-Limit = Annotated[float, parsed_by(_limit)]
-Count = Annotated[int | None, parsed_by(_count)]
-Window = Annotated[tuple[float, float], parsed_by(_window)]
-Power = Annotated[
-    float | Steps,
-    _steps(lambda kw, part: _bounded(kw, LOWEST_KW, LARGEST_AMOUNT, part), "state of charge", 1),
-]
-PowerLimit = Annotated[
-    float | Steps, _steps(lambda kw, part: _limit(kw, LOWEST_KW, part), "state of charge", 1)
-]
-Tariff = Annotated[
-    float | Steps,
-    _steps(lambda price, part: _bounded(price, 0, LARGEST_AMOUNT, part), "minute", LARGEST_TIME),
-]
+Limit = Annotated[float, parsed_by(_limit, shapes.at_least(0))]
+Count = Annotated[int | None, parsed_by(_count, shapes.at_least(0, "integer"))]
+Window = Annotated[tuple[float, float], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))]
+Power = Annotated[float | Steps, _steps(LOWEST_KW, LARGEST_AMOUNT, "state of charge", 1)]
+PowerLimit = Annotated[float | Steps, _steps(LOWEST_KW, math.inf, "state of charge", 1)]
+Tariff = Annotated[float | Steps, _steps(0, LARGEST_AMOUNT, "minute", LARGEST_TIME)]

@@ -1,0 +1,66 @@
+"""JSON Schemas, translated from the rules that validate."""
+
+import copy
+from typing import Any, Literal
+
+from evrp_heri._errors import InputError
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.plan import Plan
+from evrp_heri._model.relations import MOST_ITEMS
+from evrp_heri._validation import plain, record, shown
+
+DOCUMENTS = {"instance": Instance, "plan": Plan}
+
+_KEYWORDS = {
+    "float": ("number", {"ge": "minimum", "le": "maximum"}),
+    "str": ("string", {"min_length": "minLength", "max_length": "maxLength"}),
+}
+
+
+def json_schema(document: Literal["instance", "plan"]) -> dict[str, Any]:
+    """The JSON Schema (draft 2020-12) of an instance file or a plan file.
+
+    Rules between values, such as unique ids and ascending steps, are left to `read`.
+    """
+    if not isinstance(document, str) or document not in DOCUMENTS:
+        raise InputError(f'document must be "instance" or "plan", got {shown(document)}')
+    schema = _translated(record(DOCUMENTS[document]))
+    header = {"format": {"const": f"evrp-heri/{document}"}, "version": {"const": 1}}
+    fields = schema["properties"] = {"$schema": {"type": "string"}} | header | schema["properties"]
+    for group in MOST_ITEMS.keys() & fields.keys():
+        fields[group]["maxItems"] = MOST_ITEMS[group]
+    # The rules own their fragments, and the caller may change what it gets.
+    return copy.deepcopy({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema})
+
+
+def _translated(rule: Any) -> dict[str, Any]:
+    match rule["type"]:
+        case "float" | "str":
+            kind, keywords = _KEYWORDS[rule["type"]]
+            return {"type": kind} | {new: rule[old] for old, new in keywords.items() if old in rule}
+        case "literal":
+            return {"enum": rule["expected"]}
+        case "nullable":
+            return {"anyOf": [_translated(rule["schema"]), {"type": "null"}]}
+        case "default":
+            return _translated(rule["schema"]) | {"default": plain(rule["default"])}
+        case "tuple":
+            items = _translated(rule["items_schema"][0])
+            return {"type": "array", "items": items, "minItems": rule["min_length"]}
+        case "tagged-union":
+            choices = [_translated(choice) for choice in rule["choices"].values()]
+            return {"type": "object", "required": [rule["discriminator"]], "oneOf": choices}
+        case "dataclass":
+            return _object(rule["cls"], rule["schema"]["fields"])
+    return dict(rule["metadata"]["json"])
+
+
+def _object(cls: type, fields: list[Any]) -> dict[str, Any]:
+    return {
+        "title": cls.__name__,
+        "description": (cls.__doc__ or "").partition("\n")[0],
+        "type": "object",
+        "properties": {field["name"]: _translated(field["schema"]) for field in fields},
+        "required": [field["name"] for field in fields if field["schema"]["type"] != "default"],
+        "additionalProperties": False,
+    }
