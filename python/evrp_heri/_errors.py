@@ -1,5 +1,7 @@
-"""The exceptions that the package raises on purpose."""
+"""The exceptions and warnings that the package raises on purpose."""
 
+import sys
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -50,3 +52,26 @@ def blaming(source: object) -> Iterator[None]:
 
 class MissingExtraError(ImportError):
     """An optional library is not installed. The message has the command that installs it."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but may not say what its author meant."""
+
+    __module__ = "evrp_heri"
+
+
+def warn(message: str) -> None:
+    """Issues an `InputWarning` from the line that called into the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("evrp_heri."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def collecting(problems: list[str]) -> Iterator[None]:
+    """Notes an `InputError` in place of raising it, so that all faults are listed at once."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(error.problems)

@@ -1,72 +1,63 @@
 """The one place where files are read, decoded and written."""
 
-import codecs
 import errno
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
+from evrp_heri._decoding import decode
 from evrp_heri._errors import InputError
 
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 1 << 30
-# UTF-32 comes first as its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+MOST_DEPTH = 32
+
+_files_read: ContextVar[list[FilePath] | None] = ContextVar("files_read", default=None)
 
 
-def read_bytes(path: FilePath) -> bytes:
+@contextmanager
+def noting_reads() -> Iterator[list[FilePath]]:
+    """Lists the files read in this context, since one input can name others."""
+    paths: list[FilePath] = []
+    token = _files_read.set(paths)
+    try:
+        yield paths
+    finally:
+        _files_read.reset(token)
+
+
+def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
     """A file's content, or an `InputError` that says why it cannot be had."""
+    if (noted := _files_read.get()) is not None:
+        noted.append(path)
+    most = min(most, MOST_BYTES)
     chunks: list[bytes] = []
     try:
         with open(path, "rb") as file:
             stated, size = os.fstat(file.fileno()).st_size, 0
             # A pipe states no size, so it is counted as it comes.
-            while max(stated, size) <= MOST_BYTES and (chunk := file.read(1 << 24)):
+            while max(stated, size) <= most and (chunk := file.read(1 << 24)):
                 chunks.append(chunk)
                 size += len(chunk)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from error
-    if max(stated, size) > MOST_BYTES:
-        raise InputError(f"the file is larger than the limit of {MOST_BYTES >> 20:,} MiB")
+    if max(stated, size) > most:
+        raise InputError(f"the file is larger than the limit of {most >> 20:,} MiB")
     return b"".join(chunks)
 
 
-def read_text(path: FilePath) -> str:
-    """A text file in any Unicode encoding, without byte-order mark and with `\\n` line ends."""
-    raw = read_bytes(path)
-    encoding = _encoding(raw)
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            f"line {line}: byte 0x{raw[error.start]:02x} is not valid {encoding.upper()}; "
-            "save the file as UTF-8"
-        ) from None
+def read_text(path: FilePath, most: int = MOST_BYTES) -> str:
+    """A text file in any usual encoding, without byte-order mark and with `\\n` line ends."""
+    text = decode(read_bytes(path, most), os.fspath(path))
     # Old DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    # Every format starts with ASCII, so its zero bytes give unmarked UTF-16 away.
-    zeros = tuple(byte == 0 for byte in raw[:4])
-    unmarked: dict[tuple[bool, ...], str] = {
-        (False, True) * 2: "utf-16-le",
-        (True, False) * 2: "utf-16-be",
-    }
-    return unmarked.get(zeros, "utf-8")
 
 
 def write_text(path: FilePath, text: str) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from evrp_heri._errors import InputError
-from evrp_heri._files import FilePath, read_text, write_text
+from evrp_heri._files import MOST_DEPTH, FilePath, read_text, write_text
 from evrp_heri._validation import shown
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -19,7 +19,7 @@ def read_json(path: FilePath) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(_syntax_fault(error)) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels") from None
     except InputError:
         raise
     except ValueError:

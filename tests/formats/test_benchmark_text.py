@@ -98,7 +98,7 @@ def test_a_dat_file_gets_the_central_vehicle_and_an_eight_hour_shift(tmp_path: P
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "message"),
     [
-        ("evrp", "2 40.5 0", "2 40,5 0", "line 12: x must be a number, not '40,5'"),
+        ("evrp", "2 40.5 0", "2 40,500 0", 'line 12: x "40,500" may mean 40500 or 40.5'),
         ("evrp", "3 6\n", "", "DEMAND_SECTION has 2 rows"),
         ("evrp", "SECTION\n4\n", "SECTION\n3\n", "must list the nodes 4 to 4"),
         ("evrp", "VEHICLES: 1", "CAPACITY: 5", "line 6: CAPACITY appears twice"),

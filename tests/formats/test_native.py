@@ -30,7 +30,10 @@ def test_every_unicode_form_reads_alike(tmp_path: Path, encoding: str, newline: 
     ("content", "message"),
     [
         (b" \n", "the file is empty"),
-        (TEXT.encode("cp1252"), r"line \d+: byte 0xfc is not valid UTF-8; save the file as UTF-8"),
+        (
+            TEXT.encode().replace("ü".encode(), b"\xfc"),
+            r"line \d+: byte 0xfc is not valid UTF-8; save the file as UTF-8",
+        ),
         (TEXT[:200].encode(), "is the file cut off"),
         (TEXT.replace('"demand": 4', '"demand": NaN').encode(), '"B": demand must be a finite'),
         (TEXT.replace('"demand": 4', '"demand": 1e999').encode(), '"B": demand must be a finite'),

@@ -32,6 +32,6 @@ def command(
     """Write INSTANCE, in any supported format, as JSON."""
     if seed is not None and not adapt:
         raise click.UsageError("--seed needs --adapt-central")
-    source = adapt_central(instance, seed=seed or 0) if adapt else instance
+    source = adapt_central(read_instance(instance, None, ()), seed=seed or 0) if adapt else instance
     read_instance(source, charging, plugs).write(out)
     click.echo(f"Instance written to {out}", err=True)

@@ -1,14 +1,18 @@
 """Options that several commands share."""
 
+import functools
 import math
+import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from evrp_heri import InputError, Instance
-from evrp_heri._arguments import as_instance
+from evrp_heri import InputError, Instance, read
+from evrp_heri._errors import InputWarning
+from evrp_heri._files import FilePath, noting_reads
 from evrp_heri._model.instance import Charging
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -25,7 +29,25 @@ def _together(*decorators: Callable[[_Command], _Command]) -> Callable[[_Command
     return decorate
 
 
+def _reading(command: _Command) -> _Command:
+    """Shows warnings as plain lines, and leaves `--fleet` and `--sheet` to `read_instance`."""
+
+    @functools.wraps(command)
+    def run(*arguments: Any, fleet: Path | None, sheet: str | None, **options: Any) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda text, *_, **__: click.echo(f"Warning: {text}", err=True)
+            return command(*arguments, **options)
+
+    return run
+
+
 override_options = _together(
+    _reading,
+    click.option(
+        "--fleet", type=FILE, metavar="FILE", help="Vehicles and travel for a table of places."
+    ),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the places."),
     click.option(
         "--charging", type=click.Choice(["partial", "full"]), help="Override the charging policy."
     ),
@@ -60,10 +82,31 @@ def read_instance(
             by_id[name] = _plug_count(count)
         else:
             every_charger = _plug_count(count)
-    instance = as_instance(source)
+    instance = source if isinstance(source, Instance) else _read(source)
     if charging is not None or every_charger is not None:
         instance = instance.with_overrides(charging=charging, plugs=every_charger)
     return instance.with_overrides(plugs=by_id) if by_id else instance
+
+
+def _read(path: Path) -> Instance:
+    context = click.get_current_context()
+    with noting_reads() as inputs:
+        instance = read(path, fleet=context.params.get("fleet"), sheet=context.params.get("sheet"))
+    # Converting a JSON instance onto itself applies overrides in place, and loses nothing.
+    if context.command.name != "convert" or path.suffix.lower() != ".json":
+        _protect(inputs, context)
+    return instance
+
+
+def _protect(inputs: list[FilePath], context: click.Context) -> None:
+    """Refuses any other option that names one of the instance's files, as it would be an output."""
+    for option in context.command.params:
+        given = context.params.get(option.name or "")
+        if isinstance(option, click.Option) and option.name != "fleet":
+            for path in given if isinstance(given, tuple) else (given,):
+                is_file = isinstance(path, Path) and os.path.isfile(path)
+                if is_file and any(os.path.samefile(path, other) for other in inputs):
+                    raise InputError(f"{option.opts[0]} would overwrite the input file {path}")
 
 
 def _plug_count(text: str) -> float:

@@ -2,14 +2,18 @@
 
 import importlib
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, Protocol
 
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._files import FilePath
 from evrp_heri._json import read_json
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import shown
+from evrp_heri.formats._spelling import leniently
 
 # Each module has `read(path: Path) -> Instance` and is imported only when needed.
 _READERS = {
@@ -21,25 +25,84 @@ _READERS = {
     ".vrp": "vrp",
     ".xml": "vrprep",
 }
+_WORKBOOKS = (".xlsx", ".xlsm")
+_TABLES = (".csv", ".tsv", *_WORKBOOKS)
 
 
-def read(path: FilePath) -> Instance:
-    """Reads an instance in any supported format. Raises `InputError` for a bad file."""
-    file = _as_path(path)
+class _DataFrame(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+def read(
+    source: FilePath | _DataFrame,
+    *,
+    fleet: FilePath | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """Reads an instance in any supported format.
+
+    Args:
+        source: The path of a file, or a table of places as a pandas or polars DataFrame.
+        fleet: For a table of places: `vehicle_types`, `travel` and optionally `charging` and
+            `name`, as the path of a TOML or JSON file, or as a mapping.
+        sheet: The name of a workbook's sheet, if several hold places.
+
+    Raises:
+        InputError: With every fault. What is merely doubtful gives an `InputWarning`.
+    """
+    file = None if _is_frame(source) else _as_path(source)
+    suffix = file.suffix.lower() if file else ""
+    if sheet is not None and (suffix not in _WORKBOOKS or not isinstance(sheet, str)):
+        raise InputError(f"sheet must be the name of a sheet of an .xlsx file, got {shown(sheet)}")
+    # Excel's "Unicode Text" is a table whose name ends in .txt.
+    if file is None or suffix in _TABLES or (suffix == ".txt" and fleet is not None):
+        from evrp_heri.formats._table import read_table
+
+        return read_table(file or source, fleet, sheet, is_workbook=suffix in _WORKBOOKS)
     with blaming(file):
-        module = _READERS.get(file.suffix.lower())
-        if module is None:
-            known = ", ".join(_READERS)
+        if suffix not in _READERS:
+            known = ", ".join([*_TABLES, *_READERS])
             raise InputError(f"unknown format {shown(file.suffix)}; the name must end in {known}")
-        instance: Instance = importlib.import_module(f"{__name__}.{module}").read(file)
+        if fleet is not None:
+            raise InputError("has its own vehicles; a fleet file is only for a table of places")
+        instance: Instance = importlib.import_module(f"{__name__}.{_READERS[suffix]}").read(file)
     return instance
+
+
+def read_matrix(
+    *,
+    osrm: FilePath | None = None,
+    distance_km: FilePath | None = None,
+    distance_m: FilePath | None = None,
+    duration_min: FilePath | None = None,
+    duration_s: FilePath | None = None,
+    speed_kmh: float | None = None,
+    ids: Sequence[str] | None = None,
+) -> Matrix:
+    """Reads road distances and driving times, with row = from.
+
+    Give `osrm`, a saved table response; or a CSV or `.npy` file of distances, with one of
+    durations or with `speed_kmh`. The argument's name states the file's unit. `ids` is the place
+    of each row, and is needed unless a CSV file has labels.
+    """
+    from evrp_heri.formats._matrices import matrix_from
+
+    distances = {"osrm": osrm, "distance_km": distance_km, "distance_m": distance_m}
+    durations = {"duration_min": duration_min, "duration_s": duration_s, "speed_kmh": speed_kmh}
+    return matrix_from({**distances, **durations, "ids": ids}, Path(), None)
 
 
 def read_plan(path: FilePath) -> Plan:
     """Reads a plan from JSON. Raises `InputError` for a bad file."""
     file = _as_path(path)
     with blaming(file):
-        return Plan.from_dict(read_json(file))
+        return leniently(Plan.from_dict, read_json(file))
+
+
+def _is_frame(source: object) -> bool:
+    is_polars = hasattr(source, "iter_rows") and hasattr(source, "schema")
+    return is_polars or hasattr(source, "itertuples")
 
 
 def _as_path(path: object) -> Path:

@@ -5,17 +5,28 @@ import re
 from dataclasses import dataclass
 
 from evrp_heri._errors import InputError
+from evrp_heri.formats._tables.numbers import PROBABLY_POINT, parse_number
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_MOST_TITLE_LINES = 100
 
 
 def number(word: str, what: str) -> float:
     """Reads a finite number, or says that `what` is not one."""
-    word = word.strip().replace("\N{MINUS SIGN}", "-")
-    if not _NUMBER.fullmatch(word) or not math.isfinite(value := float(word)):
-        hint = "; write it with a decimal point and no commas" if "," in word else ""
-        raise InputError(f"{what} must be a number, not {word[:40]!r}{hint}")
+    word = word.strip()
+    try:
+        value = float(word) if _NUMBER.fullmatch(word) else parse_number(word, PROBABLY_POINT)
+    except InputError as error:
+        raise InputError(f"{what} {error}") from None
+    if not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, got {word[:40]}")
     return value
+
+
+def _words(text: str) -> list[str]:
+    """A spreadsheet may have put semicolons or commas in place of the spaces."""
+    words = text.replace(";", " ").split()
+    return text.split(",") if len(words) == 1 and text.count(",") > 1 else words
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,7 @@ class Line:
 
     def words(self, *names: str) -> list[str]:
         """The line's values, which must be one for each name."""
-        words = self.text.split()
+        words = _words(self.text)
         if len(words) != len(names):
             expected = (
                 f"{len(names)} values ({', '.join(names)})" if names[1:] else f"one {names[0]}"
@@ -53,15 +64,17 @@ class Line:
 
 
 def split_lines(text: str) -> list[Line]:
-    """The lines that are not blank, trimmed."""
-    lines = [Line(position, line.strip()) for position, line in enumerate(text.splitlines(), 1)]
-    return [line for line in lines if line.text]
+    """The lines that are neither blank nor comments, trimmed."""
+    lines = (Line(n, line.strip().rstrip(";, \t")) for n, line in enumerate(text.splitlines(), 1))
+    return [line for line in lines if line.text and not line.text.startswith("#")]
 
 
-def column_order(header: Line, names: tuple[str, ...]) -> tuple[str, ...]:
-    """These names, in the order in which a header lists them."""
+def below_header(lines: list[Line], names: tuple[str, ...]) -> tuple[tuple[str, ...], list[Line]]:
+    """These names in the header's order, and the lines after it. Above it may be a title."""
     by_word = {name.lower(): name for name in names}
-    words = [word.strip('"') for word in header.text.lower().split()]
-    if sorted(words) != sorted(by_word):
-        raise header.error(f"expected the header {' '.join(names)!r}, found {header.text[:80]!r}")
-    return tuple(by_word[word] for word in words)
+    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        words = [word.strip('"') for word in _words(line.text.lower())]
+        if sorted(words) == sorted(by_word):
+            return tuple(by_word[word] for word in words), lines[index + 1 :]
+    first = lines[0] if lines else Line(1, "")
+    raise first.error(f"expected the header {' '.join(names)!r}, found {first.text[:80]!r}")

@@ -1,9 +1,13 @@
 """The layout that `.vrp` and `.evrp` files share: `KEY: value` lines, then numbered sections."""
 
+import re
 from collections.abc import Collection
+from itertools import dropwhile
 
 from evrp_heri._errors import InputError
 from evrp_heri.formats._lines import Line, split_lines
+
+_STARTS = re.compile(r"^\w+\s*:|_SECTION$", re.IGNORECASE)
 
 
 class Sheet:
@@ -12,7 +16,9 @@ class Sheet:
     def __init__(self, text: str, known: Collection[str]) -> None:
         self.values: dict[str, Line] = {}
         self.sections: dict[str, list[Line]] = {}
-        lines = [line for line in split_lines(text) if not line.text.startswith("#")]
+        lines = split_lines(text)
+        # Any lines above the first key are a title.
+        lines = list(dropwhile(lambda line: not _STARTS.search(line.text), lines)) or lines
         rows: list[Line] | None = None
         for line in lines:
             if line.text.upper() == "EOF":

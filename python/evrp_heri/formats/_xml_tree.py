@@ -5,6 +5,7 @@ from typing import NoReturn
 from xml.etree import ElementTree
 
 from evrp_heri._errors import InputError
+from evrp_heri._files import MOST_DEPTH
 from evrp_heri.formats._lines import number
 
 
@@ -55,16 +56,30 @@ class Node:
 
 
 class _Builder(ElementTree.TreeBuilder):
+    """Takes namespaces off tags, and puts tags and attribute names in lower case."""
+
+    _depth = 0
+
+    def start(self, tag: str, attributes: dict[str, str], /) -> ElementTree.Element:
+        self._depth += 1
+        if self._depth > MOST_DEPTH:
+            raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels")
+        lowered = {name.lower(): value for name, value in attributes.items()}
+        if len(lowered) < len(attributes):
+            raise InputError(f"<{tag}> has an attribute twice")
+        return super().start(tag.rpartition("}")[2].lower(), lowered)
+
+    def end(self, tag: str, /) -> ElementTree.Element:
+        self._depth -= 1
+        return super().end(tag.rpartition("}")[2].lower())
+
     def doctype(self, *_: object) -> NoReturn:
         raise InputError("a DOCTYPE is not supported, as its entities can expand without limit")
 
 
 def parse_xml(text: str) -> Node:
-    """The root element, with namespaces taken off all tags."""
     try:
         root = ElementTree.fromstring(text.lstrip(), ElementTree.XMLParser(target=_Builder()))
     except (ElementTree.ParseError, UnicodeError) as error:
         raise InputError(f"not well-formed XML: {error}") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
     return Node(root, root.tag)

@@ -5,15 +5,15 @@ from pathlib import Path
 from evrp_heri._files import read_text
 from evrp_heri._model.instance import Instance
 from evrp_heri.formats._central import KINDS, Row, build
-from evrp_heri.formats._lines import column_order, split_lines
+from evrp_heri.formats._lines import below_header, split_lines
 
 _HEADER = ("ID", "type", "longitude", "latitude")
 
 
 def read(path: Path) -> Instance:
     """The file holds no settings, so it gets those of the set's `.mat` twins."""
-    header, *lines = split_lines(read_text(path))
-    columns, rows = column_order(header, _HEADER), []
+    columns, lines = below_header(split_lines(read_text(path)), _HEADER)
+    rows = []
     for line in lines:
         name, kind, x, y = map(line.cells(columns).__getitem__, _HEADER)
         if kind.lower() not in ("d", "f", "c"):

@@ -8,7 +8,7 @@ from typing import Any
 from evrp_heri._errors import InputError
 from evrp_heri._files import read_text
 from evrp_heri._model.instance import Instance
-from evrp_heri.formats._lines import Line, column_order, split_lines
+from evrp_heri.formats._lines import Line, below_header, split_lines
 
 _HEADER = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
 _SETTINGS = {
@@ -18,13 +18,13 @@ _SETTINGS = {
     "g": "inverse charging rate",
     "v": "speed",
 }
+_KEYS = {key.lower(): key for key in _SETTINGS}
 _SETTING = re.compile(r"(\S+)\s[^/]*/([^/]*)/")
 
 
 def read(path: Path) -> Instance:
     """A large fixed cost puts the fewest vehicles first."""
-    header, *lines = split_lines(read_text(path))
-    columns = column_order(header, _HEADER)
+    columns, lines = below_header(split_lines(read_text(path)), _HEADER)
     settings = _settings([line for line in lines if "/" in line.text])
     places: dict[str, list[dict[str, Any]]] = {"d": [], "c": [], "f": []}
     for line in lines:
@@ -79,11 +79,11 @@ def _settings(lines: list[Line]) -> dict[str, float]:
     settings: dict[str, float] = {}
     for line in lines:
         match = _SETTING.fullmatch(line.text)
-        if not match or match[1] not in _SETTINGS:
+        key = _KEYS.get(match[1].lower()) if match else None
+        if not match or not key:
             raise line.error(
                 f"expected one of {', '.join(_SETTINGS)} and its /value/: {line.text[:60]!r}"
             )
-        key = match[1]
         if key in settings:
             raise line.error(f"{key} appears twice")
         settings[key] = line.number(match[2], f"{key} ({_SETTINGS[key]})")

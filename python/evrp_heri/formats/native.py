@@ -4,7 +4,13 @@ from pathlib import Path
 
 from evrp_heri._json import read_json
 from evrp_heri._model.instance import Instance
+from evrp_heri.formats._doubts import warn_of_doubts
+from evrp_heri.formats._spelling import leniently
 
 
 def read(path: Path) -> Instance:
-    return Instance.from_dict(read_json(path))
+    instance = leniently(Instance.from_dict, read_json(path))
+    # On a plane it may be a benchmark, whose units need not be those of any real van.
+    if instance.depots[0].lat is not None:
+        warn_of_doubts(instance, str(path))
+    return instance

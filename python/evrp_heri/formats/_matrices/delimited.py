@@ -1,0 +1,134 @@
+"""A matrix as CSV, with or without ids along its top and its side."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import dropwhile, islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp_heri._errors import InputError, warn
+from evrp_heri._validation import shown
+from evrp_heri.formats._matrices.labels import positions
+from evrp_heri.formats._tables import units
+from evrp_heri.formats._tables.cells import Grid, Row, is_blank, letters
+from evrp_heri.formats._tables.delimited import DELIMITERS, read_delimited
+from evrp_heri.formats._tables.numbers import decimal_mark, marks_in
+from evrp_heri.formats._tables.values import Quantity
+
+_MOST_FAULTS = 1_000
+
+
+def read_csv(path: Path, ids: Sequence[str] | None) -> tuple[list[str] | None, NDArray[np.float64]]:
+    """The labels, if any, and the table with its columns in the order of its rows."""
+    grid = read_delimited(path, _by_last_line)
+    rows = _rectangle([row for row in grid.rows if not row.is_comment])
+    has_top, has_side = _labelled_edges(rows, ids)
+    body = rows[has_top:]
+    if not body:
+        raise InputError("holds no matrix")
+    top = rows[0].cells[-len(body) :] if has_top else None
+    side = [row.cells[0] for row in body] if has_side else None
+    for edge in (top or [], side or []):
+        if repeated := [label for label, times in Counter(edge).items() if times > 1]:
+            raise InputError(f"the label {shown(repeated[0])} is given twice")
+    table = _numbers(grid, body, int(has_side))
+    if top and side and top != side:
+        table = table[:, positions(side, top, "has a row but no column")]
+    np.fill_diagonal(table, np.where(np.isinf(table.diagonal()), 0, table.diagonal()))
+    labels = side or top
+    # pandas numbers the rows and columns of a frame that has no labels.
+    if labels and ids and _counts(labels) and not set(ids) <= set(labels):
+        return None, table
+    return labels, table
+
+
+def _by_last_line(text: str) -> str:
+    lines = (line for line in reversed(text.split("\n")) if not line.lstrip().startswith("#"))
+    last = re.sub(r'"[^"]*"', "", next((line for line in lines if line.strip()), ""))
+    return next((delimiter for delimiter in DELIMITERS if delimiter in last), " ")
+
+
+def _rectangle(rows: list[Row]) -> list[Row]:
+    """The rows below a title, without empty columns at either side."""
+    if len(rows) > 2:
+        rows = list(dropwhile(lambda row: not any(row.cells[1:]), rows))
+    if not rows:
+        raise InputError("holds no matrix")
+    width = len(rows[-1].cells)
+    # R leaves the corner out.
+    if len(rows[0].cells) == width - 1:
+        rows[0].cells.insert(0, "")
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    if ragged := [row for row in rows if len(row.cells) != width]:
+        raise InputError(
+            *(f"row {r.number}: has {len(r.cells)} cells, but others have {width}" for r in ragged)
+        )
+    used = [index for index in range(width) if any(row.cells[index] for row in rows)]
+    if used[-1] - used[0] + 1 < min(len(rows), width):
+        return rows
+    return [Row(row.number, row.cells[used[0] : used[-1] + 1]) for row in rows]
+
+
+def _labelled_edges(rows: list[Row], ids: Sequence[str] | None) -> tuple[bool, bool]:
+    height, width = len(rows), len(rows[0].cells)
+    if abs(height - width) > 1:
+        raise InputError(f"must be square, got {height} rows of {width} cells")
+    if height != width:
+        edge = rows[0].cells if height > width else [row.cells[0] for row in rows]
+        # Otherwise a matrix that lost a row would pass, with its first column as labels.
+        if all(map(_is_number, edge)) and not (ids and set(ids) <= set(edge)) and not _counts(edge):
+            raise InputError(f"must be square, got {height} rows of {width} cells")
+        return height > width, width > height
+    corner, *top = rows[0].cells
+    if ids and len(top) >= len(ids) and set(ids) <= set(top):
+        return True, True
+    is_bare = _is_number(corner) or (
+        all(is_blank(row.cells[index]) for index, row in enumerate(rows))
+        and all(_is_number(cell) or is_blank(cell) for cell in top)
+        and (not ids or len(ids) == height)
+    )
+    return not is_bare, not is_bare
+
+
+def _counts(labels: list[str]) -> bool:
+    return labels == [str(index) for index in range(len(labels))]
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?|inf", cell))
+
+
+def _numbers(grid: Grid, body: list[Row], skipped: int) -> NDArray[np.float64]:
+    lines = [row.cells[skipped:] for row in body]
+    if grid.delimiter != ";":
+        with suppress(ValueError):
+            table = np.array([list(map(float, line)) for line in lines])
+            if (table >= 0).all():
+                return table
+    texts = {cell for line in lines for cell in line}
+    quantity = Quantity(units.NONE, mark=decimal_mark(marks_in(texts), set(), grid.delimiter))
+    values, causes = {}, {}
+    for text in texts:
+        try:
+            values[text] = math.inf if is_blank(text) else quantity.read(text)
+            if values[text] < 0:
+                raise InputError(f"must be at least 0, or empty for no road, got {text}")
+        except InputError as error:
+            causes[text] = str(error)
+    if causes:
+        faults = (
+            f"row {row.number}, column {letters(index)}: {causes[cell]}"
+            for row in body
+            for index, cell in enumerate(row.cells)
+            if index >= skipped and cell in causes
+        )
+        raise InputError(*islice(faults, _MOST_FAULTS))
+    empty = sum(line.count("") for line in lines)
+    if empty > len(lines) and empty >= len(lines) * (len(lines) - 1) / 2:
+        warn(f"{grid.name}: half of the cells are empty, which means no road; give both directions")
+    return np.array([[values[cell] for cell in line] for line in lines])

@@ -1,0 +1,1 @@
+"""Tables of places: from files and DataFrames to cells, and from cells to places."""

@@ -1,0 +1,150 @@
+"""Turns the rows of a table into the places of an instance."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from evrp_heri._errors import InputError, warn
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
+from evrp_heri._validation import shown
+from evrp_heri.formats._tables.cells import Broken, Grid, Row, is_blank, text_of
+from evrp_heri.formats._tables.columns import FIELDS, Column
+from evrp_heri.formats._tables.layout import Layout
+from evrp_heri.formats._tables.numbers import NO_THOUSANDS, decimal_mark, marks_in
+from evrp_heri.formats._tables.values import Quantity, place_id, place_type
+from evrp_heri.formats._tables.windows import Times, both_ends
+
+_GROUPS = {"depot": "depots", "customer": "customers", "charge": "stations", "swap": "stations"}
+_FIELDS_OF = {
+    kind: {field.name for field in dataclasses.fields(cls)}
+    for kind, cls in zip(_GROUPS, (Depot, Customer, Charger, SwapStation), strict=True)
+}
+_WINDOW = ("window", "window_start", "window_end")
+_ITEM = re.compile(r'(depots|customers|stations)\[(\d+)\](?: "(?:[^"\\]|\\.)*")?(?:: (\w+)(.*)|$)')
+_ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
+
+
+class Places:
+    """The places by group, as in an instance file, and the faults of single cells."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._layout = layout = Layout(grid)
+        self.groups: dict[str, list[dict[str, Any]]] = {group: [] for group in _GROUPS.values()}
+        self.ids: list[str] = []
+        self.depot_hours: dict[str, list[float]] = {}
+        self.faults = list(layout.faults)
+        self._rows: dict[str, list[int]] = {group: [] for group in self.groups}
+        self._failed: set[tuple[int, str]] = set()
+        self._quantities = _quantities(layout, grid.delimiter)
+        self._times = Times(cell for row in layout.rows for cell in self._time_cells(row))
+        for row in layout.rows:
+            self._add(row)
+        self.is_whole = len(self.ids) == len(layout.rows) and not layout.faults
+        if rounded := next(filter(_ROUNDED_ID.fullmatch, self.ids), None):
+            warn(f"{grid.name}: the id {shown(rounded)} looks like a number that lost its digits")
+
+    def located(self, problem: str) -> str | None:
+        """A place's fault by row and column; `None` if it only follows from a cell's fault."""
+        item = _ITEM.match(problem)
+        if not item:
+            return problem
+        number, field, rest = self._rows[item[1]][int(item[2])], item[3], item[4]
+        if field is None:
+            return f"row {number}"
+        subject, is_missing, _ = f"{field}{rest}".partition(" missing")
+        if is_missing and any((number, word) in self._failed for word in subject.split()):
+            return None
+        fields = self._layout.fields
+        if field == "duplicate":
+            first = self.located(rest.rpartition("used by ")[2])
+            name = shown(self.groups[item[1]][int(item[2])]["id"])
+            return f"row {number}, {fields['id']}: duplicate id {name}, also used in {first}"
+        end = "window_start" if rest.startswith(" start") else "window_end"
+        column = fields.get(field) or (fields.get(end) if field == "window" else None)
+        return f"row {number}{f', {column}' if column else ''}: {field}{rest}"
+
+    def _add(self, row: Row) -> None:
+        layout, fields = self._layout, self._layout.fields
+        kind = self._read(row, fields["type"], place_type)
+        place = {"id": self._read(row, fields["id"], place_id)}
+        for field, quantity in self._quantities.items():
+            if field in _WINDOW or is_blank(layout.cell(row, fields[field])):
+                continue
+            steps = {"power_kw": quantity.curve, "price_per_kwh": quantity.tariff}
+            value = self._read(row, fields[field], steps.get(field, quantity.read))
+            if value is not None and kind and field in _FIELDS_OF[kind]:
+                place[field] = value
+            # Many sheets have a 0 wherever a column does not apply.
+            elif value and kind:
+                self._fail(row, fields[field], f"does not apply to the type {kind}; leave it empty")
+        window = self._window(row)
+        if kind is None or place["id"] is None:
+            return
+        if window and kind == "depot":
+            self.depot_hours[place["id"]] = window
+        elif window:
+            place["window"] = window
+        if _GROUPS[kind] == "stations":
+            place["kind"] = kind
+        texts = ((title, text_of(layout.cell(row, c))) for title, c in layout.carried.items())
+        place["extra"] = {title: text for title, text in texts if text}
+        self.groups[_GROUPS[kind]].append(place)
+        self._rows[_GROUPS[kind]].append(row.number)
+        self.ids.append(place["id"])
+
+    def _time_cells(self, row: Row) -> list[Any]:
+        whole, *ends = (self._layout.cell(row, self._layout.fields.get(name)) for name in _WINDOW)
+        with suppress(InputError):
+            return ends if is_blank(whole) else both_ends(whole)
+        return []
+
+    def _window(self, row: Row) -> list[float] | None:
+        fields, cells = self._layout.fields, self._time_cells(row)
+        if not cells:
+            self._read(row, fields["window"], both_ends)
+        if all(map(is_blank, cells)):
+            return None
+        window: list[Any] = [0.0, None]
+        for side, (name, cell) in enumerate(zip(_WINDOW[1:], cells, strict=True)):
+            if not is_blank(cell):
+                column = fields.get(name) or fields["window"]
+                how = {"quantity": self._quantities[column.field]}
+                start = partial(self._times.start, **how)
+                end = partial(self._times.end, **how, start=window[0] or 0.0)
+                window[side] = self._read(row, column, end if side else start, cell)
+        return [window[0] or 0.0, math.inf if window[1] is None else window[1]]
+
+    def _read(self, row: Row, column: Column, read: Callable[[Any], Any], cell: Any = None) -> Any:
+        cell = self._layout.cell(row, column) if cell is None else cell
+        try:
+            if isinstance(cell, Broken):
+                raise InputError(cell.cause)
+            return read(cell)
+        except InputError as error:
+            self._fail(row, column, str(error))
+            return None
+
+    def _fail(self, row: Row, column: Column, cause: str) -> None:
+        self._failed.add((row.number, column.field))
+        self.faults.append(f"row {row.number}, {column}: {cause}")
+
+
+def _quantities(layout: Layout, delimiter: str) -> dict[str, Quantity]:
+    columns = {name: c for name, c in layout.fields.items() if name not in ("id", "type")}
+    marks = {}
+    for name, column in columns.items():
+        texts = {cell for row in layout.rows if isinstance(cell := layout.cell(row, column), str)}
+        # Degrees have no thousands, so even 52,105 proves its mark.
+        is_degrees = name in ("lat", "lon")
+        marks[name] = set("".join(texts)) & set(".,") if is_degrees else marks_in(texts)
+    anywhere = set().union(*marks.values())
+    # Degrees are often pasted from a map, so their points say little against the semicolons.
+    if delimiter == ";" and not any(marks[name] for name in marks.keys() - {"lat", "lon"}):
+        anywhere -= {"."}
+    chosen = {name: decimal_mark(marks[name], anywhere, delimiter) for name in columns}
+    chosen |= {"lat": NO_THOUSANDS, "lon": NO_THOUSANDS}
+    return {name: Quantity(FIELDS[name][0], c.worth, chosen[name]) for name, c in columns.items()}

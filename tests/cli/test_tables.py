@@ -1,0 +1,68 @@
+"""`init`, `--fleet`, `--sheet` and warnings on the command line."""
+
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner, Result
+
+import evrp_heri as ev
+from evrp_heri.cli import main
+from tests.support.tables import CSV, DAY, TOML, saved, workbook
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
+
+
+def run(command: str) -> Result:
+    return CliRunner().invoke(main, command, catch_exceptions=False)
+
+
+def test_init_writes_a_day_that_is_solved_without_a_warning() -> None:
+    assert (
+        run("init").stdout == "evrp-heri solve places.csv --fleet fleet.toml --report plan.html\n"
+    )
+    done = run(
+        "solve places.csv --fleet fleet.toml --max-iterations 50 --threads 1 --out plan.json"
+    )
+    assert (done.exit_code, done.stderr) == (0, "Plan written to plan.json\n")
+    assert run("check places.csv plan.json --fleet fleet.toml").exit_code == 0
+
+
+def test_init_never_overwrites() -> None:
+    assert run("init new/day").exit_code == 0
+    Path("new/day/places.csv").unlink()
+    Path("new/day/fleet.toml").write_text("mine")
+    assert run("init new/day").exit_code == 2
+    assert [path.read_text() for path in Path("new/day").iterdir()] == ["mine"]
+
+
+def test_a_sheet_is_converted() -> None:
+    workbook().save("day.xlsx")
+    saved(Path(), TOML, "fleet.toml")
+    assert run("convert day.xlsx --sheet Sheet --fleet fleet.toml --out day.json").exit_code == 0
+    assert ev.read("day.json") == DAY
+    assert run("convert day.xlsx --sheet Other --fleet fleet.toml --out day.json").exit_code == 2
+
+
+def test_a_warning_is_a_plain_line() -> None:
+    saved(Path(), CSV.replace("demand", "demnd"))
+    saved(Path(), TOML, "fleet.toml")
+    assert run("convert places.csv --fleet fleet.toml --out day.json").stderr.splitlines() == [
+        'Warning: places.csv: column F "demnd" is only carried to the output; '
+        'did you mean "demand"?',
+        "Instance written to day.json",
+    ]
+
+
+@pytest.mark.parametrize("command", ["solve", "convert"])
+@pytest.mark.parametrize("out", ["places.csv", "fleet.toml", "km.csv"])
+def test_no_input_is_overwritten(command: str, out: str) -> None:
+    saved(Path(), "id,type\nhub,depot\nA,customer\n")
+    saved(Path(), "0,1\n1,0\n", "km.csv")
+    saved(Path(), TOML.replace("speed", 'distance_km = "km.csv"\nspeed'), "fleet.toml")
+    before = Path(out).read_bytes()
+    done = run(f"{command} places.csv --fleet fleet.toml --out {out}")
+    assert (done.exit_code, Path(out).read_bytes()) == (2, before)
+    assert "--out would overwrite" in done.stderr

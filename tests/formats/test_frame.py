@@ -1,0 +1,57 @@
+"""DataFrames, in which a blank is NaN and a whole number may have become a float."""
+
+import datetime as dt
+import io
+from typing import Any
+
+import pandas as pd
+import pytest
+
+import evrp_heri as ev
+from tests.support.tables import CSV, DAY, FLEET
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def frame() -> pd.DataFrame:
+    return pd.read_csv(io.StringIO(CSV))
+
+
+def test_a_frame_reads_like_its_csv_and_is_not_changed() -> None:
+    for places in (frame(), frame().convert_dtypes(), frame().set_index("id")):
+        before = places.copy()
+        assert ev.read(places, fleet=FLEET) == DAY
+        assert places.equals(before)
+
+
+def test_numeric_ids_have_no_decimals() -> None:
+    instance = ev.read(frame().assign(id=[0.0, 1.0, 1e5, 3.0, 4.0]), fleet=FLEET)
+    assert [customer.id for customer in instance.customers] == ["1", "100000"]
+
+
+@pytest.mark.parametrize(
+    "start",
+    [dt.time(8, 30), pd.Timedelta(hours=8.5), pd.Timestamp("2026-03-02 08:30", tz="UTC"), 510],
+)
+def test_typed_times(start: Any) -> None:
+    places = frame().assign(window_start=[None, start, None, None, None])
+    assert ev.read(places, fleet=FLEET) == DAY
+
+
+def test_lists_are_steps_and_windows() -> None:
+    places = frame().drop(columns=["window_start", "window_end"])
+    places["window"] = [None, ("8:30", 780), None, None, None]
+    places["power_kw"] = [None, None, None, [[0, 50], [0.8, 20]], None]
+    instance = ev.read(places, fleet=FLEET)
+    assert instance.customers == DAY.customers
+    assert instance.stations[0].power_kw == ((0, 50), (0.8, 20))
+
+
+def test_a_fault_names_the_rows_position() -> None:
+    with pytest.raises(ev.InputError, match=r'DataFrame: row 1, column F "demand": .* at least 0'):
+        ev.read(frame().assign(demand=[None, -1, 1, None, None]), fleet=FLEET)
+
+
+def test_a_polars_frame() -> None:
+    polars = pytest.importorskip("polars")
+    assert ev.read(polars.read_csv(CSV.encode()), fleet=FLEET) == DAY
