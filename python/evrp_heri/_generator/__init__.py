@@ -1,4 +1,4 @@
-"""Seeded instances: new ones of three kinds, and the paper's adaptation of CENTRAL."""
+"""Seeded instances: new ones of four kinds, and the paper's adaptation of CENTRAL."""
 
 from dataclasses import dataclass
 from random import Random
@@ -8,13 +8,15 @@ from evrp_heri._arguments import as_instance
 from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
 from evrp_heri._generator.central import VEHICLE_COSTS, central, congested, station_pair
+from evrp_heri._generator.delivery import delivery
 from evrp_heri._generator.region import region
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import rules, validate
 
-Kind = Literal["central", "congested", "region"]
-KINDS = ("central", "congested", "region")
+Kind = Literal["central", "congested", "delivery", "region"]
+KINDS = ("central", "congested", "delivery", "region")
 
+_WITH_OWN_STATIONS = {"central": central, "congested": congested, "delivery": delivery}
 _MOST_STATIONS = 1_000
 
 
@@ -36,7 +38,9 @@ def generate(kind: Kind, customers: int, *, stations: int | None = None, seed: i
     Args:
         kind: `"central"` is the paper's: a far depot, and one charger and one swap station among
             the customers. `"congested"` is the same with too few and too slow plugs. `"region"`
-            has towns around the depot, each with a station of limited capacity.
+            has towns around the depot, each with a station of limited capacity. `"delivery"` is
+            a morning by latitude and longitude, with windows, two types of van and plugs so
+            scarce that, with a rare seed, a plan leaves someone out.
         customers: How many.
         stations: For a region only. By default one for every 50 customers, and at least 3.
         seed: The same arguments give the same instance.
@@ -50,9 +54,9 @@ def generate(kind: Kind, customers: int, *, stations: int | None = None, seed: i
             random, customers, given["stations"] or min(max(3, customers // 50), _MOST_STATIONS)
         )
     elif stations is None:
-        fields = (central if kind == "central" else congested)(random, customers)
+        fields = _WITH_OWN_STATIONS[kind](random, customers)
     else:
-        raise InputError(f'stations can be chosen for "region" only; "{kind}" always has two')
+        raise InputError(f'stations can be chosen for "region" only; "{kind}" has its own')
     return Instance.from_dict({"name": f"{kind}-{customers}-seed{given['seed']}", **fields})
 
 

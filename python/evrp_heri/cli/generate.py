@@ -20,6 +20,7 @@ def command(kind: Kind, customers: int, stations: int | None, seed: int, out: Pa
     \b
     central    the paper's kind: a far depot, one charger and one swap station
     congested  the same with too few and too slow plugs
+    delivery   a morning by latitude and longitude, with windows and two types of van
     region     towns around a depot, each with a station of limited capacity
     """
     generate(kind, customers, stations=stations, seed=seed).write(out)
