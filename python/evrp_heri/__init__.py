@@ -2,7 +2,7 @@
 
 from evrp_heri import _core
 from evrp_heri._check import check
-from evrp_heri._errors import InputError, UndrivableError
+from evrp_heri._errors import InputError, InputWarning, UndrivableError
 from evrp_heri._generator import adapt_central, generate
 from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
@@ -13,8 +13,9 @@ from evrp_heri._model.results import Progress, Result, Verdict, Violation
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._plan_charging import plan_charging
+from evrp_heri._schema import json_schema
 from evrp_heri._solve import solve
-from evrp_heri.formats import read, read_plan
+from evrp_heri.formats import read, read_matrix, read_plan
 
 __version__ = _core.VERSION
 
@@ -28,6 +29,7 @@ __all__ = [
     "HacoParameters",
     "Haversine",
     "InputError",
+    "InputWarning",
     "Instance",
     "Matrix",
     "Plan",
@@ -44,8 +46,10 @@ __all__ = [
     "adapt_central",
     "check",
     "generate",
+    "json_schema",
     "plan_charging",
     "read",
+    "read_matrix",
     "read_plan",
     "solve",
 ]

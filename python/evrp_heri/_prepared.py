@@ -16,6 +16,7 @@ class Prepared:
         self.model = _core.Model(instance_data(instance))
         self.places = index_by_id(places_of(instance))
         self.ids = list(self.places)
+        self.extras = {p.id: p.extra for p in places_of(instance) if p.extra}
         self.types = index_by_id(instance.vehicle_types)
         self.customers = {customer.id: self.places[customer.id] for customer in instance.customers}
 

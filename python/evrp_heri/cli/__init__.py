@@ -8,7 +8,18 @@ import click
 
 from evrp_heri import InputError, UndrivableError, __version__
 from evrp_heri._errors import MissingExtraError
-from evrp_heri.cli import batch, charge, check, convert, generate, solve, status, study
+from evrp_heri.cli import (
+    batch,
+    charge,
+    check,
+    convert,
+    generate,
+    init,
+    schema,
+    solve,
+    status,
+    study,
+)
 
 
 class _Commands(click.Group):
@@ -45,6 +56,7 @@ def main() -> None:
     """
 
 
+main.add_command(init.command)
 main.add_command(solve.command)
 main.add_command(check.command)
 main.add_command(charge.command)
@@ -52,3 +64,4 @@ main.add_command(convert.command)
 main.add_command(generate.command)
 main.add_command(batch.command)
 main.add_command(study.command)
+main.add_command(schema.command)
