@@ -1,0 +1,1 @@
+"""A plan's stops as data for other programs."""

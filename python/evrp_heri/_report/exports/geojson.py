@@ -1,0 +1,74 @@
+"""Routes and stops as GeoJSON (RFC 7946)."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from evrp_heri._errors import InputError
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.places import Place
+from evrp_heri._report.exports.table import Row, table_of
+from evrp_heri._report.view import View
+from evrp_heri._report.view.vehicles import Vehicle
+from evrp_heri._to_core import places_of
+from evrp_heri._validation import shown
+
+_Position = tuple[float, float]
+
+
+def require_lat_lon(instance: Instance) -> None:
+    for place in places_of(instance):
+        if place.lat is None:
+            raise InputError(f"GeoJSON needs lat and lon, and {shown(place.id)} has none")
+
+
+def feature_collection(view: View) -> dict[str, Any]:
+    require_lat_lon(view.instance)
+    visited = {visit.place.id for visit in view.visits}
+    idle = [p for p in (*view.instance.depots, *view.instance.stations) if p.id not in visited]
+    table = table_of(view, idle)
+    routes = [_route(vehicle) for vehicle in view.vehicles if len(vehicle.visits) > 1]
+    columns = [name for name in table.columns if name not in ("lat", "lon")]
+    points = [
+        _feature("Point", _position(view.places[row["id"]]), {c: row.get(c) for c in columns})
+        for row in table.rows
+    ]
+    return {"type": "FeatureCollection", "features": routes + points}
+
+
+def _feature(shape: str, coordinates: Sequence[object], properties: Row) -> dict[str, Any]:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _position(place: Place) -> _Position:
+    lon = place.lon or 0.0
+    return (lon - 360 if lon > 180 else lon), place.lat or 0.0
+
+
+def _route(vehicle: Vehicle) -> dict[str, Any]:
+    properties = {
+        "vehicle": vehicle.number,
+        "vehicle_type": vehicle.type.id,
+        "kind": "route",
+        "distance_km": vehicle.km,
+        "cost": vehicle.cost,
+    }
+    lines = _cut_at_date_line([_position(visit.place) for visit in vehicle.visits])
+    if len(lines) == 1:
+        return _feature("LineString", lines[0], properties)
+    return _feature("MultiLineString", lines, properties)
+
+
+def _cut_at_date_line(positions: Sequence[_Position]) -> list[list[_Position]]:
+    """Uncut, a leg over the date line would be drawn the long way round the world."""
+    lines = [[positions[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(positions):
+        if abs(next_lon - lon) > 180:
+            edge, span = math.copysign(180, lon), 360 - abs(next_lon - lon)
+            crossing = lat + (next_lat - lat) * (abs(edge - lon) / span if span else 0)
+            lines[-1].append((edge, crossing))
+            lines.append([(-edge, crossing)])
+        lines[-1].append((next_lon, next_lat))
+    return lines

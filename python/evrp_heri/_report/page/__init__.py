@@ -1,0 +1,73 @@
+"""The report as one HTML file. It is complete without its scripts, which add the interaction."""
+
+import base64
+import hashlib
+from functools import cache
+from importlib.resources import files
+
+import jinja2
+
+from evrp_heri import _core
+from evrp_heri._report.page import shapes, tips
+from evrp_heri._report.page.sheet import Sheet
+from evrp_heri._report.view import View, words
+from evrp_heri._report.view.headlines import headlines_of
+from evrp_heri._report.view.vehicles import PALETTE, is_dashed, kind_of, shade
+from evrp_heri._summary import count
+
+_STYLES = ("base", "vehicles", "map", "charts", "stops", "phone", "print")
+_SCRIPTS = ("selection", "tooltip", "viewport", "labels", "gestures", "map", "printing")
+# A notebook saves every cell's output in its own file.
+_MOST_PLACES_IN_A_CELL = 1500
+
+
+def page(view: View, *, embedded: bool = False) -> str:
+    script = _joined("scripts", _SCRIPTS, "js")
+    return _render(
+        "report.html",
+        view,
+        embedded=embedded,
+        sheet=Sheet(view),
+        style=_joined("styles", _STYLES, "css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def notebook_cell(view: View) -> str:
+    """The headlines, which survive where frames are stripped, and the report in a frame."""
+    fits = len(view.places) <= _MOST_PLACES_IN_A_CELL
+    return _render("cell.html", view, report=page(view, embedded=True) if fits else None)
+
+
+def _render(template: str, view: View, **more: object) -> str:
+    found = _environment().get_template(template)
+    return found.render(view=view, headlines=headlines_of(view), **more)
+
+
+def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
+    root = files(__name__) / folder
+    return "\n".join((root / f"{name}.{suffix}").read_text("utf-8") for name in names)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        amount=words.amount, clock=words.clock, counted=count, kind=kind_of, shade=shade
+    )
+    environment.globals.update(
+        is_dashed=is_dashed,
+        shapes=shapes,
+        tips=tips,
+        words=words,
+        palette=PALETTE,
+        version=_core.VERSION,
+    )
+    return environment

@@ -1,0 +1,97 @@
+"""What the page, the figures and the exports all show. The dear parts are worked out on use."""
+
+from dataclasses import asdict
+from functools import cached_property
+from typing import NamedTuple
+
+from evrp_heri._model.places import Customer
+from evrp_heri._model.plan import Costs
+from evrp_heri._model.results import Checked, Result, Verdict
+from evrp_heri._report.view.axis import Axis, time_axis
+from evrp_heri._report.view.convergence import Convergence, convergence_of
+from evrp_heri._report.view.layout import Layout, layout_of
+from evrp_heri._report.view.stations import stations_of
+from evrp_heri._report.view.vehicles import vehicles_of
+from evrp_heri._summary import count
+from evrp_heri._to_core import places_of
+
+_COST_NAMES = {"fixed": "Vehicles", "skip_penalties": "Skipped customers"}
+
+
+class LeftOut(NamedTuple):
+    place: Customer
+    reason: str
+
+
+class Fault(NamedTuple):
+    """A violation, with its vehicle counted from 1."""
+
+    vehicle: int | None
+    message: str
+
+
+class View:
+    def __init__(self, checked: Checked) -> None:
+        self.checked = checked
+        self.instance = instance = checked.instance
+        self.title = instance.name.strip() or "Route plan"
+        self.places = {place.id: place for place in places_of(instance)}
+        self._violations = checked.violations if isinstance(checked, Verdict) else ()
+        self.vehicles = list(vehicles_of(instance, checked.plan, self.places, self._violations))
+        self.visits = [visit for vehicle in self.vehicles for visit in vehicle.visits]
+        self.stations = list(stations_of(instance.stations, self.visits))
+        for visit in self.visits:
+            place = visit.place
+            if isinstance(place, Customer) and visit.waits and visit.arrival < place.window[0]:
+                visit.waits_for = "the window to open"
+
+    @cached_property
+    def left_out(self) -> list[LeftOut]:
+        """The customers on no route, required ones first."""
+        served = {visit.place.id for visit in self.visits}
+        reasons = {unserved.id: unserved.reason for unserved in self.checked.plan.unserved}
+        places = [place for place in self.instance.customers if place.id not in served]
+        places.sort(key=lambda place: place.skip_penalty is not None)
+        return [LeftOut(p, reasons.get(p.id) or "the plan gives no reason") for p in places]
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        return [
+            Fault(None, v.message)
+            if v.route is None
+            else Fault(
+                v.route + 1, v.message.replace(f"route {v.route}", f"Vehicle {v.route + 1}", 1)
+            )
+            for v in self._violations
+        ]
+
+    @property
+    def status(self) -> str:
+        if self.faults:
+            return f"Not legal: {count(len(self.faults), 'violation')}"
+        if missing := self.checked.missing:
+            return f"Incomplete: {count(len(missing), 'required customer')} not served"
+        return "Legal and complete"
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """The parts that are not zero."""
+        parts = asdict(self.checked.plan.costs or Costs())
+        return {_COST_NAMES.get(name, name.title()): cost for name, cost in parts.items() if cost}
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(list(self.places.values()), self.instance.travel)
+
+    @cached_property
+    def day(self) -> Axis:
+        return time_axis(minute for v in self.visits for minute in (v.arrival, v.start, v.end))
+
+    @cached_property
+    def station_hours(self) -> Axis:
+        visits = (visit for visit in self.visits if visit.at_station)
+        return time_axis(minute for v in visits for minute in (v.arrival, v.start, v.end))
+
+    @cached_property
+    def convergence(self) -> Convergence | None:
+        return convergence_of(self.checked) if isinstance(self.checked, Result) else None

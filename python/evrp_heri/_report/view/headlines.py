@@ -1,0 +1,64 @@
+"""The few figures that sum a plan up."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from evrp_heri._model.results import Result
+from evrp_heri._report.view import View
+from evrp_heri._report.view.words import amount, duration, period
+from evrp_heri._summary import count
+
+_MOST_TYPES = 3
+
+
+class Headline(NamedTuple):
+    name: str
+    value: str
+    note: str
+
+
+def headlines_of(view: View) -> list[Headline]:
+    visits, vehicles = view.visits, view.vehicles
+    customers, kinds = len(view.instance.customers), Counter(v.stop.kind for v in visits)
+    fleet = Counter(vehicle.type.id for vehicle in vehicles)
+    types = [f"{used:,} \N{MULTIPLICATION SIGN} {name}" for name, used in fleet.items()]
+    day = period(min(v.start for v in visits), max(v.end for v in visits)) if visits else ""
+    waiting = [visit for station in view.stations for visit in station.waiting]
+    return [
+        Headline("Cost", f"{view.checked.cost:,.2f}", _bound(view)),
+        Headline("Customers served", f"{customers - len(view.left_out):,}", f"of {customers:,}"),
+        Headline(
+            "Vehicles",
+            f"{len(vehicles):,}",
+            ", ".join(types) if len(types) <= _MOST_TYPES else count(len(types), "type"),
+        ),
+        Headline(
+            "Distance",
+            f"{amount(sum(vehicle.km for vehicle in vehicles), 1)} km",
+            day and f"driven {day}",
+        ),
+        Headline(
+            "Charged",
+            f"{amount(sum(visit.stop.added_kwh or 0 for visit in visits), 1)} kWh",
+            f"{count(kinds['charge'], 'charge')}, {count(kinds['swap'], 'swap')}",
+        ),
+        Headline(
+            "Waiting at stations",
+            duration(sum(station.wait_min for station in view.stations)),
+            count(len(waiting), "wait"),
+        ),
+    ]
+
+
+def _bound(view: View) -> str:
+    result = view.checked
+    if not isinstance(result, Result) or result.bound is None:
+        return ""
+    bound = result.bound
+    if math.isinf(bound.lower_bound):
+        words = "no plan serves every required customer"
+    else:
+        gap = "" if result.gap is None else f", gap {100 * result.gap:.2f} %"
+        words = f"lower bound {bound.lower_bound:,.2f}{gap}"
+    return words if bound.condition is None else f"{words}; holds only for {bound.condition}"

@@ -1,0 +1,88 @@
+"""Each station's day, as rows of a timeline."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from evrp_heri._model.places import Charger, SwapStation
+from evrp_heri._report.view.vehicles import Visit
+from evrp_heri._report.view.waits import explain_waits
+from evrp_heri._report.view.words import amount, duration, opening
+from evrp_heri._summary import count
+
+
+@dataclass(frozen=True)
+class Station:
+    """`lanes` has a row for each plug or bay in use, and `queues` as many as wait at once."""
+
+    place: Charger | SwapStation
+    lanes: Sequence[Sequence[Visit]]
+    queues: Sequence[Sequence[Visit]]
+
+    @property
+    def unit(self) -> str:
+        return "plug" if isinstance(self.place, Charger) else "bay"
+
+    @property
+    def visits(self) -> list[Visit]:
+        return [visit for lane in self.lanes for visit in lane]
+
+    @property
+    def waiting(self) -> list[Visit]:
+        return [visit for row in self.queues for visit in row]
+
+    @property
+    def turns(self) -> list[Visit]:
+        """The visits that wait, or would if the vehicle ahead were late."""
+        return sorted((v for v in self.visits if v.waits or v.ahead), key=lambda v: v.arrival)
+
+    @property
+    def wait_min(self) -> float:
+        return sum(visit.start - visit.arrival for visit in self.waiting)
+
+    @property
+    def equipment(self) -> str:
+        place, size = self.place, self.place.capacity
+        parts = [f"unlimited {self.unit}s" if size is None else count(size, self.unit)]
+        if isinstance(place, SwapStation):
+            parts.insert(0, "Swap station")
+            if place.batteries is not None:
+                parts.append(count(place.batteries, "pack"))
+        elif isinstance(place.power_kw, (int, float)):
+            parts.insert(0, f"{amount(place.power_kw)} kW charger")
+        else:
+            parts.insert(0, f"Charger of up to {amount(max(kw for _, kw in place.power_kw))} kW")
+        if hours := opening(place.window):
+            parts.append(f"open {hours}")
+        return ", ".join(parts)
+
+    @property
+    def use(self) -> str:
+        if not self.lanes:
+            return "Not used"
+        visits = count(len(self.visits), "charge" if self.unit == "plug" else "swap")
+        return f"{visits}, {duration(self.wait_min) + ' of' if self.queues else 'no'} waiting"
+
+
+def stations_of(
+    places: Iterable[Charger | SwapStation], visits: Iterable[Visit]
+) -> Iterator[Station]:
+    by_plug: dict[str, dict[int, list[Visit]]] = defaultdict(lambda: defaultdict(list))
+    for visit in sorted((v for v in visits if v.at_station), key=lambda v: (v.start, v.end)):
+        # A stop that takes no time is given no plug.
+        by_plug[visit.place.id][visit.stop.plug or 1].append(visit)
+    for place in places:
+        lanes = [lane for _, lane in sorted(by_plug[place.id].items())]
+        explain_waits(place, lanes)
+        yield Station(place, lanes, _queues(v for lane in lanes for v in lane if v.waits))
+
+
+def _queues(waiting: Iterable[Visit]) -> list[list[Visit]]:
+    rows: list[list[Visit]] = []
+    for visit in sorted(waiting, key=lambda v: v.arrival):
+        row = next((row for row in rows if row[-1].start <= visit.arrival), None)
+        if row is None:
+            rows.append([visit])
+        else:
+            row.append(visit)
+    return rows

@@ -1,0 +1,76 @@
+"""Who or what a vehicle waits for. A plan holds only times, so the cause is read off them."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+
+from evrp_heri._model.places import Charger, SwapStation
+from evrp_heri._report.view.vehicles import LEAST_WAIT_MIN, Visit
+from evrp_heri._report.view.words import listed
+
+_TOLERANCE = 1e-6
+_MOST_NAMED = 6
+
+
+class _Stock:
+    """Plugs or packs, each held from a visit's start until `extra_min` after its end."""
+
+    def __init__(self, visits: Sequence[Visit], size: int | None, extra_min: float = 0.0) -> None:
+        self._size = size
+        self._starts = sorted(visit.start for visit in visits)
+        self._ends = sorted(visit.end + extra_min for visit in visits)
+
+    def runs_out(self, since: float, until: float) -> bool:
+        """Whether none is free at some moment of the period."""
+        if self._size is None or until - since <= _TOLERANCE:
+            return False
+        starts, since = self._starts, since + _TOLERANCE
+        later = starts[bisect_right(starts, since) : bisect_left(starts, until - _TOLERANCE)]
+        return any(
+            bisect_right(starts, moment) - bisect_right(self._ends, moment) >= self._size
+            for moment in (since, *later)
+        )
+
+
+def explain_waits(station: Charger | SwapStation, lanes: Sequence[Sequence[Visit]]) -> None:
+    """Fills in `ahead` and `waits_for`. Each lane has one plug's visits, in order."""
+    visits = [visit for lane in lanes for visit in lane]
+    plugs = _Stock(visits, station.capacity)
+    packs = _Stock((), None)
+    if isinstance(station, SwapStation):
+        packs = _Stock(visits, station.batteries, station.recharge_min)
+    for lane in lanes:
+        for turn, visit in enumerate(lane):
+            # Plans often leave the depot later in place of queueing, so a near miss counts too.
+            ready = max(min(visit.arrival, visit.start - LEAST_WAIT_MIN), station.window[0])
+            if plugs.runs_out(ready, visit.start):
+                first = bisect_right(lane, ready + _TOLERANCE, hi=turn, key=lambda v: v.end)
+                visit.ahead = [v for v in lane[first:turn] if v.vehicle != visit.vehicle]
+            if visit.waits:
+                has_no_pack = packs.runs_out(ready, visit.start)
+                visit.waits_for = listed(list(_causes(station, visit, ready, has_no_pack)))
+
+
+def _causes(
+    station: Charger | SwapStation, visit: Visit, ready: float, has_no_pack: bool
+) -> Iterator[str]:
+    if ready > visit.arrival + _TOLERANCE:
+        yield "the station to open"
+    if numbers := list(dict.fromkeys(str(other.vehicle) for other in visit.ahead)):
+        if len(numbers) > _MOST_NAMED:
+            numbers[_MOST_NAMED - 1 :] = [f"{len(numbers) - _MOST_NAMED + 1:,} more"]
+        yield f"vehicle{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+    if has_no_pack:
+        yield "a charged pack"
+    if isinstance(station, Charger):
+        free = max([ready, *(other.end for other in visit.ahead)])
+        prices = (_price(station, minute) for minute in (visit.start, visit.end - 2 * _TOLERANCE))
+        if visit.start > free + _TOLERANCE and min(prices) < _price(station, free):
+            yield "a lower price"
+
+
+def _price(charger: Charger, minute: float) -> float:
+    tariff = charger.price_per_kwh
+    if isinstance(tariff, (int, float)):
+        return tariff
+    begun = bisect_right(tariff, minute + _TOLERANCE, key=lambda step: step[0])
+    return tariff[max(begun - 1, 0)][1]

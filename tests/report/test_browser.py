@@ -1,0 +1,175 @@
+"""The page in headless Chromium."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pytest
+
+import evrp_heri as ev
+from tests.support.browser import Browser, find_chromium
+from tests.support.days import HOSTILE, fleet, hostile, odd_days, queue, searched
+
+Show = Callable[..., Browser]
+APART = {"B": {"x": 48, "y": 6, "extra": {"name": "Bakery"}}, "S": {"y": -20}}
+CHOSEN = "e.dataset.vehicle"
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
+    program = find_chromium()
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    started = Browser(program, tmp_path_factory.mktemp("profile"))
+    yield started
+    started.close()
+
+
+@pytest.fixture
+def show(browser: Browser, tmp_path: Path) -> Iterator[Show]:
+    """Whatever a test does on the page, there must be no error and no request."""
+    path = tmp_path / "report.html"
+
+    def open_report(checked: ev.Result | ev.Verdict, width: int = 1280) -> Browser:
+        checked.write_report(path)
+        browser.open(path, width)
+        return browser
+
+    yield open_report
+    assert (browser.errors, browser.requests) == ([], [path.as_uri()])
+
+
+def tooltip(page: Browser) -> str:
+    return page.each("#tooltip", "e.hidden ? '' : e.textContent")[0]
+
+
+def sight(page: Browser) -> list[float]:
+    return [float(part) for part in page.each("#map", "e.getAttribute('viewBox')")[0].split()]
+
+
+def test_a_chosen_vehicle_is_highlighted_everywhere(show: Show) -> None:
+    page = show(searched(queue()))
+    page.click(".bar.wait")
+    assert "Waits 4 min for vehicle 1" in tooltip(page)
+    for part in (".route", "#fleet tr", ".bar:not(.wait)", ".turns li", "figure", ".list[open]"):
+        assert page.each(f"{part}.chosen", CHOSEN) == ["2"]
+    assert page.each(".bar.ahead", CHOSEN) == ["1"]
+    assert page.each(".route", "getComputedStyle(e).opacity") == ["0.16", "1"]
+    assert page.each("#choice", "e.value") == ["2"]
+    page.click(".list summary")
+    assert page.each(".list[open], .route.chosen", CHOSEN) == ["1", "1"]
+
+
+def test_the_keyboard_chooses_and_moves_the_map(show: Show) -> None:
+    page = show(queue())
+    page.each("#fleet button[tabindex='0']", "e.focus()")
+    for key, pressed in [("Enter", ["1"]), ("ArrowDown", ["2"]), ("Escape", [])]:
+        page.press(key)
+        assert page.each("[aria-pressed=true] .badge") == pressed
+    whole = sight(page)
+    page.each("#map", "e.focus()")
+    page.press("+")
+    zoomed = sight(page)
+    page.press("ArrowRight")
+    assert zoomed[2] == pytest.approx(whole[2] / 1.6)
+    assert sight(page)[0] > zoomed[0]
+    page.press("0")
+    assert sight(page) == whole
+
+
+def test_the_map_follows_the_mouse_and_its_scale_is_true(show: Show) -> None:
+    page = show(queue(**APART))
+    x, y = page.middle(".route[data-vehicle='2'] .dots")
+    page.mouse("Moved", x, y)
+    assert tooltip(page).startswith("B\nname: Bakery\nVehicle 2, stop 2")
+    page.click(".route[data-vehicle='2'] .dots")
+    assert page.each(".route.chosen", CHOSEN) == ["2"]
+
+    page.mouse("Wheel", x, y, deltaX=0, deltaY=-300)
+    page.mouse("Pressed", x, y, button="left")
+    page.mouse("Moved", x - 40, y + 30, button="left")
+    page.mouse("Released", x - 40, y + 30, button="left")
+    assert page.middle(".chosen .dots") == pytest.approx((x - 40, y + 30), abs=2)
+    assert page.each("#map.zoomed .route.chosen", CHOSEN) == ["2"]
+
+    charger, _, depot = page.each(".site", "e.getScreenCTM().e")
+    km = float(page.each("#scale text")[0].removesuffix(" km"))
+    bar = page.each("#scale path", "e.getBoundingClientRect().width")[0]
+    assert bar / km == pytest.approx((charger - depot) / 50, rel=0.01)
+
+
+def test_fingers_tap_and_pinch(show: Show) -> None:
+    page = show(queue(**APART), width=375)
+    x, y = page.middle(".route[data-vehicle='2'] .dots")
+    page.touch("Start", (x - 6, y - 6))
+    page.touch("End")
+    assert tooltip(page).startswith("B\n")
+    whole = sight(page)
+    page.touch("Start", (150, y), (200, y))
+    page.touch("Move", (125, y), (225, y))
+    page.touch("End")
+    assert sight(page)[2] == pytest.approx(whole[2] / 2, rel=0.05)
+
+
+def fits(page: Browser, width: int) -> bool:
+    """Whether neither the page nor a box on it scrolls sideways."""
+    page.each(".list", "e.open = true")
+    hidden = page.each(".scrolls, .card", "e.scrollWidth - e.clientWidth")
+    return page.value("document.documentElement.scrollWidth") <= width and max(hidden) <= 1
+
+
+@pytest.mark.parametrize("width", [320, 700])
+def test_hostile_text_stays_text_and_fits(show: Show, width: int) -> None:
+    page = show(hostile(), width)
+    page.click(".bar")
+    assert tooltip(page).startswith(f"{HOSTILE[1]}\n{HOSTILE[2]}: {HOSTILE[0]}")
+    ids = page.each(".list tbody th, #unserved b", "e.firstChild.textContent.trim()")
+    assert set(ids) == set(HOSTILE)
+    assert page.value("[document.title, document.scripts.length, document.images.length]") == [
+        " ".join(HOSTILE),
+        2,
+        0,
+    ]
+    assert fits(page, width)
+
+
+@pytest.mark.parametrize("name", odd_days())
+def test_odd_days_work_on_a_phone(show: Show, name: str) -> None:
+    page = show(searched(odd_days()[name]), width=360)
+    page.each("#fleet tr", "e.click()")
+    assert re.fullmatch(r"[125]0* k?m", page.each("#scale text")[0])
+    assert page.value("document.documentElement.scrollWidth") == 360
+
+
+def test_one_of_a_hundred_vehicles_is_brought_into_sight(show: Show) -> None:
+    page = show(fleet(100, 10), width=375)
+    page.each("#choice", "(e.value = 90, e.dispatchEvent(new Event('change')))")
+    assert page.each("#order text") == [str(stop) for stop in range(1, 12)]
+    top = "e.getBoundingClientRect().top - e.closest('.scrolls').getBoundingClientRect().top"
+    assert [0 <= gap < 340 for gap in page.each("tr.chosen, figure.chosen", top)] == [True, True]
+    assert page.value("document.documentElement.scrollWidth") == 375
+
+
+def test_each_driver_gets_a_printed_page(show: Show) -> None:
+    def pages() -> int:
+        return len(re.findall(rb"/Type /Page\b", page.pdf()))
+
+    page = show(fleet(3, 10))
+    page.value("void (window.print = () => {})")
+    page.click("#print")
+    assert pages() == 3
+    assert pages() > 3
+    page.click("#fleet tr[data-vehicle='2']")
+    page.click("#print")
+    assert pages() == 1
+
+
+def test_a_notebook_cell_keeps_the_report_to_itself(browser: Browser, tmp_path: Path) -> None:
+    path = tmp_path / "notebook.html"
+    path.write_text(f"<!DOCTYPE html><meta charset=utf-8>{hostile()._repr_html_()}", "utf-8")
+    browser.open(path)
+    assert browser.each("b") == [" ".join(HOSTILE)]
+    assert browser.each("script, style, img") == []
+    assert browser.each("iframe", "e.srcdoc.includes('id=\"map\"')") == [True]
+    assert (browser.errors, browser.requests) == ([], [path.as_uri()])
