@@ -19,6 +19,6 @@ def command(instance: Path, plan: Path, charging: Charging | None, plugs: tuple[
     """List every rule of INSTANCE that PLAN breaks."""
     problem = read_instance(instance, charging, plugs)
     with blaming(plan):
-        report = check(problem, plan)
-    click.echo(report.summary())
-    sys.exit(status.DONE if report.is_legal else status.NOT_MET)
+        verdict = check(problem, plan)
+    click.echo(verdict.summary())
+    sys.exit(status.DONE if verdict.is_legal else status.NOT_MET)

@@ -4,31 +4,36 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
 import click
 
-from evrp_heri import InputError, Progress, Result
-from evrp_heri._files import ensure_writable
+from evrp_heri import Progress, Result
 from evrp_heri._run import OnProgress, stopping_when
 from evrp_heri._summary import count
 from evrp_heri.cli import status
+from evrp_heri.cli.outputs import Reports, ensure_free
 
 
 class Search:
-    """Made before the input is read, so that reading counts and a bad `--out` is found first."""
+    """Made before the input is read, so that reading counts and a bad output is found first."""
 
-    def __init__(self, time_limit: float | None, out: Path | None, *inputs: Path) -> None:
+    def __init__(
+        self,
+        time_limit: float | None,
+        out: Path | None,
+        *inputs: Path,
+        reports: Sequence[Path] = (),
+    ) -> None:
         self._started = time.perf_counter()
         self._time_limit = time_limit
         self._out = out
         if out is not None:
-            if out.is_file() and any(path.exists() and out.samefile(path) for path in inputs):
-                raise InputError(f"--out would overwrite the input file {out}")
-            ensure_writable(out)
+            ensure_free("--out", out, inputs)
+        self.reports = Reports("--report", reports, plan=out)
 
     def finish(self, search: Callable[[float | None, OnProgress | None], Result]) -> NoReturn:
         """Calls `search` with the time left and a progress callback, then reports and exits."""
@@ -40,6 +45,7 @@ class Search:
         click.echo(result.summary())
         if self._out is not None:
             click.echo(f"Plan written to {self._out}", err=True)
+        self.reports.write(result)
         if interrupted.is_set():
             click.echo("Interrupted: this is the best plan so far.", err=True)
             sys.exit(status.INTERRUPTED)
