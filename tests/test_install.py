@@ -32,6 +32,7 @@ def install_and_solve(requirement: object, folder: Path) -> str:
     run(tools / "python", "-m", "pip", "install", "--no-compile", requirement, cwd=folder, **build)
     shutil.copy(ROOT / "examples" / "day.json", folder)
     solve = ["solve", "day.json", "--max-iterations", 200, "--out", "plan.json"]
+    solve += ["--report", "report.html", "--report", "stops.xlsx"]
     run(tools / "evrp-heri", *solve, cwd=folder)
     return run(tools / "evrp-heri", "check", "day.json", "plan.json", cwd=folder)
 

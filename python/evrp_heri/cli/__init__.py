@@ -15,6 +15,7 @@ from evrp_heri.cli import (
     convert,
     generate,
     init,
+    report,
     schema,
     solve,
     status,
@@ -59,6 +60,7 @@ def main() -> None:
 main.add_command(init.command)
 main.add_command(solve.command)
 main.add_command(check.command)
+main.add_command(report.command)
 main.add_command(charge.command)
 main.add_command(convert.command)
 main.add_command(generate.command)

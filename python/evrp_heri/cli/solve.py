@@ -9,12 +9,14 @@ from evrp_heri import solve
 from evrp_heri._model.instance import Charging
 from evrp_heri._solve import METHODS
 from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
+from evrp_heri.cli.outputs import report_option
 from evrp_heri.cli.searching import Search
 
 
 @click.command("solve")
 @click.option("--method", default="auto", metavar="|".join(METHODS), show_default=True)
 @search_options
+@report_option
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan.")
 @instance_options
 def command(
@@ -23,12 +25,14 @@ def command(
     plugs: tuple[str, ...],
     time_limit: float | None,
     out: Path | None,
+    reports: tuple[Path, ...],
     **options: Any,
 ) -> None:
     """Plan routes and charging for INSTANCE.
 
     With no limit, the search stops by itself. Ctrl-C ends it early and keeps the best plan.
     """
-    search = Search(time_limit, out, instance)
+    search = Search(time_limit, out, instance, reports=reports)
     problem = read_instance(instance, charging, plugs)
+    search.reports.ensure_possible(problem)
     search.finish(lambda left, show: solve(problem, time_limit=left, on_progress=show, **options))
