@@ -1,0 +1,58 @@
+"""Writes the model for another solver."""
+
+import os
+from pathlib import Path
+
+from evrp_heri._arguments import as_instance
+from evrp_heri._errors import InputError
+from evrp_heri._files import FilePath, ensure_writable, write_bytes
+from evrp_heri._mip.parameters import MipParameters
+from evrp_heri._model.instance import Instance
+from evrp_heri._validation import shown
+
+
+def write_mip(
+    instance: Instance | FilePath, path: FilePath, *, parameters: MipParameters | None = None
+) -> None:
+    """Writes the model of `method="mip"` as an `.lp` or `.mps` file, replaced whole or not at all.
+
+    Its objective is the plan's cost. It is infeasible if a required customer cannot be served.
+
+    Raises:
+        InputError: The input is bad, or the instance is too large to model.
+    """
+    if not isinstance(parameters, (MipParameters, type(None))):
+        raise InputError(f"parameters must be MipParameters, got {shown(parameters)}")
+    suffix = Path(path).suffix.lower() if isinstance(path, (str, os.PathLike)) else ""
+    if suffix not in (".lp", ".mps"):
+        name = os.fspath(path) if isinstance(path, os.PathLike) else path
+        raise InputError(f"the model's file must end in .lp or .mps, got {shown(name)}")
+    problem = as_instance(instance)
+    if not isinstance(instance, Instance):
+        refuse_overwriting(path, instance)
+    ensure_writable(path)
+    write_bytes(path, _model_file(problem, (parameters or MipParameters()).clones, suffix))
+
+
+def refuse_overwriting(path: FilePath, source: FilePath) -> None:
+    if os.path.isfile(path) and os.path.exists(source) and os.path.samefile(path, source):
+        raise InputError(f"the model would overwrite the input file {os.fspath(path)}")
+
+
+def _model_file(instance: Instance, clones: int | None, suffix: str) -> bytes:
+    from tempfile import TemporaryDirectory
+
+    from evrp_heri._mip.clones import default_clones
+    from evrp_heri._mip.highs import write
+    from evrp_heri._mip.model import Model
+    from evrp_heri._mip.network import Network, refuse_if_large
+    from evrp_heri._mip.places import Places
+
+    refuse_if_large(instance, len(instance.stations))
+    places = Places(instance)
+    model = Model(Network(places, clones or default_clones(places), lambda: None), lambda: None)
+    model.require_all()
+    with TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{suffix}")
+        write(model.program, draft)
+        return draft.read_bytes()

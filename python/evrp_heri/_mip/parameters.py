@@ -1,0 +1,21 @@
+"""The settings of the model."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from evrp_heri._validation import adopt, rules, validate
+
+
+@dataclass(frozen=True, kw_only=True)
+class MipParameters:
+    """The settings of `method="mip"` and `write_mip`.
+
+    Attributes:
+        clones: The most stops at each station, over all vehicles and plugs. `None` estimates
+            how many the instance needs.
+    """
+
+    clones: Annotated[int | None, rules.optional(rules.whole(1, 10_000))] = None
+
+    def __post_init__(self) -> None:
+        adopt(self, validate(MipParameters, vars(self)))

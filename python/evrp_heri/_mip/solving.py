@@ -1,0 +1,141 @@
+"""`solve(method="mip")`."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from evrp_heri._errors import InputError
+from evrp_heri._mip.clones import default_clones
+from evrp_heri._mip.incumbent import Incumbent
+from evrp_heri._mip.messages import Job, Report
+from evrp_heri._mip.model import Model
+from evrp_heri._mip.network import Network, refuse_if_large
+from evrp_heri._mip.parameters import MipParameters
+from evrp_heri._mip.places import Places
+from evrp_heri._mip.plans import routes_from, start_from
+from evrp_heri._mip.reasons import reasons, restriction
+from evrp_heri._mip.supervisor import supervise
+from evrp_heri._model.bound import Bound
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.plan import Plan
+from evrp_heri._model.results import Result
+from evrp_heri._prepared import prepared
+from evrp_heri._run import Run
+
+if TYPE_CHECKING:
+    from evrp_heri._core import Solved
+
+SECONDS_WITHOUT_A_LIMIT = 60.0
+
+
+def solve_mip(
+    run: Run, instance: Instance, parameters: MipParameters, initial: Plan | None
+) -> Result:
+    refuse_if_large(instance, len(instance.stations))
+    search = _Search(instance, parameters.clones, initial)
+    result = run.result(instance, search.run)
+    return replace(result, bound=search.bound(result))
+
+
+class _Stopped(Exception):
+    """Time ran out while the model was being built."""
+
+
+class _Search:
+    def __init__(self, instance: Instance, clones: int | None, initial: Plan | None) -> None:
+        self._instance, self._clones, self._initial = instance, clones, initial
+        self._net: Network | None = None
+        self._lower_bound, self._is_final, self._nodes = 0.0, False, 0
+
+    def run(self, settings: dict[str, Any]) -> "Solved":
+        if settings["time_limit"] is None and settings["max_iterations"] is None:
+            settings = settings | {"time_limit": SECONDS_WITHOUT_A_LIMIT}
+        self._settings = settings
+        self._best = best = Incumbent(prepared(self._instance), settings["clock"])
+        if self._initial is not None:
+            best.offer_plan(self._initial)
+        with suppress(_Stopped):
+            self._solve_models(Places(self._instance))
+        if not best.history:
+            best.note(self._nodes)
+        why = reasons(self._instance, best.checked["unserved"], self._net, self._is_final, settings)
+        return {**best.checked, "reasons": why, "iterations": self._nodes, "history": best.history}
+
+    def bound(self, result: Result) -> Bound:
+        return Bound(
+            lower_bound=min(self._lower_bound, result.cost if result.is_complete else math.inf),
+            is_final=self._is_final,
+            condition=self._condition(),
+            seconds=result.seconds,
+        )
+
+    def _condition(self) -> str | None:
+        # A customer out of reach stays so with any number of clones.
+        if self._net is None or self._unreachable(self._net):
+            return None
+        return restriction(self._net)
+
+    def _solve_models(self, places: Places) -> None:
+        clones = self._clones or max(default_clones(places), self._best.most_stops_at_a_station())
+        self._solve(Network(places, clones, self._checkpoint))
+        # An estimate that was too low must not cost a customer, as long as a model can be had.
+        with suppress(InputError):
+            while self._clones is None and self._is_short_of_clones():
+                clones *= 2
+                self._solve(Network(places, clones, self._checkpoint))
+
+    def _is_short_of_clones(self) -> bool:
+        net, best = self._net, self._best
+        return (
+            net is not None
+            and self._is_final
+            and len(net.limited) > 0
+            and len(best.checked["missing"]) > self._unreachable(net)
+            # One more customer may need a stop on the way out and another on the way back.
+            and best.most_stops_at_a_station() + 2 > net.clones
+        )
+
+    def _solve(self, net: Network) -> None:
+        model = Model(net, self._checkpoint)
+        missing_price, settings, earlier_nodes = model.price_missing(), self._settings, self._nodes
+        self._net, self._is_final = net, False
+        self._lower_bound = math.inf if self._unreachable(net) else 0.0
+
+        def take(report: Report) -> None:
+            self._nodes = max(self._nodes, earlier_nodes + report.nodes)
+            self._is_final = report.is_final
+            # No plan that serves everyone costs as much as half that price.
+            bound = math.inf if report.bound > missing_price / 2 else report.bound
+            self._lower_bound = max(self._lower_bound, bound)
+            if report.values is not None:
+                self._best.offer(routes_from(model, report.values), self._nodes)
+
+        most_nodes = settings["max_iterations"]
+        job = Job(
+            numbers=model.program.numbers(),
+            start=start_from(model, self._best.routes) if self._best.routes else None,
+            times=model.timing.start,
+            max_nodes=most_nodes and max(most_nodes - earlier_nodes, 0),
+            seed=settings["seed"],
+            threads=settings["threads"],
+        )
+        supervise(job, take, self._must_stop)
+
+    def _unreachable(self, net: Network) -> int:
+        places = prepared(self._instance).places
+        return sum(not net.is_reachable[places[name]] for name in self._best.checked["missing"])
+
+    def _must_stop(self) -> bool:
+        poll, limit, history = (
+            self._settings["poll"],
+            self._settings["time_limit"],
+            self._best.history,
+        )
+        if poll is not None and poll(self._nodes, history[-1] if history else None):
+            return True
+        return limit is not None and self._settings["clock"]() >= limit
+
+    def _checkpoint(self) -> None:
+        if self._must_stop():
+            raise _Stopped
