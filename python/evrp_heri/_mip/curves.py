@@ -42,7 +42,7 @@ def _table(steps: float | Steps) -> Array:
 
 
 def _at(table: Array, points: Array) -> Array:
-    return table[1][np.searchsorted(table[0], points, side="right") - 1]  # type: ignore[no-any-return]
+    return np.asarray(table[1, np.searchsorted(table[0], points, side="right") - 1])
 
 
 def _merged(starts: Array, end: float, values: Array) -> tuple[Array, Array]:

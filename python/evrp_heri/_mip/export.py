@@ -51,7 +51,7 @@ def _model_file(instance: Instance, clones: int | None, suffix: str) -> bytes:
     refuse_if_large(instance, len(instance.stations))
     places = Places(instance)
     model = Model(Network(places, clones or default_clones(places), lambda: None), lambda: None)
-    model.require_all()
+    model.require()
     with TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")
         write(model.program, draft)

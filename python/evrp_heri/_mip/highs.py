@@ -16,7 +16,10 @@ from evrp_heri._mip.messages import Job, Report
 from evrp_heri._mip.program import Array, Numbers, Program
 
 _Status = highspy.HighsModelStatus
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+# Big-M relaxations say little, so time goes to finding plans and not to strong branching.
+_TUNING = {"mip_heuristic_effort": 0.3, "mip_pscost_minreliable": 0}
 _LARGEST_OPTION = 2**31 - 1
 _REPORT_EVERY_SECONDS = 0.02
 _RESCALE = 'the numbers may span too wide a range; rescale them or use method "auto"'
@@ -78,6 +81,7 @@ def search(job: Job, send: Callable[[Report], None], must_stop: Callable[[], boo
         mip_max_nodes=nodes,
         mip_rel_gap=0.0,
         mip_abs_gap=1e-6,
+        **_TUNING,
     )
     if job.start is not None:
         highs.setSolution(len(job.start[0]), job.start[0].astype(np.int32), job.start[1])
@@ -104,6 +108,9 @@ def search(job: Job, send: Callable[[Report], None], must_stop: Callable[[], boo
         highs.run()
         highs.resetGlobalScheduler(True)
         status, info = highs.getModelStatus(), highs.getInfo()
+        if status in _INFEASIBLE:
+            send(Report(max(info.mip_node_count, 0), math.inf, is_final=True))
+            return
         if status != _Status.kOptimal and status not in _STOPPED:
             raise InputError(f'HiGHS ended with "{highs.modelStatusToString(status)}": {_RESCALE}')
         if highs.getSolution().value_valid:

@@ -53,7 +53,9 @@ class Incumbent:
 
     def most_stops_at_a_station(self) -> int:
         inner = Counter(stop.id for _, stops in self.routes for stop in stops[1:-1])
-        return max((n for name, n in inner.items() if name not in self._instance.customers), default=0)
+        return max(
+            (n for name, n in inner.items() if name not in self._instance.customers), default=0
+        )
 
     def _check(self, routes: Routes) -> "Checked":
         instance = self._instance

@@ -6,14 +6,14 @@ import numpy as np
 
 from evrp_heri._mip.energy import Energy
 from evrp_heri._mip.network import Network
-from evrp_heri._mip.program import Program
+from evrp_heri._mip.program import Array, Program
 from evrp_heri._mip.queues import add_queues
 from evrp_heri._mip.routing import Routing, add_loads
 from evrp_heri._mip.timing import Timing
 
 
 class Model:
-    """Required customers may be skipped for free until `require_all` or `price_missing`."""
+    """Required customers may be skipped for free until `require` or `price_missing`."""
 
     def __init__(self, net: Network, checkpoint: Callable[[], None]) -> None:
         self.net = net
@@ -25,21 +25,17 @@ class Model:
         self.timing.add_stays(self.energy.charging)
         add_queues(program, net, self.routing, self.timing, self.energy)
 
-    def require_all(self) -> None:
-        self.program.high[self.routing.skips[self.routing.is_required]] = 0
+    def require(self, nodes: Array | bool = True) -> None:
+        """Makes the required customers among the nodes be served."""
+        self.program.high[self.routing.skips[self.routing.is_required & nodes]] = 0
 
-    def price_missing(self) -> float:
-        """Makes leaving out a required customer dearer than any plan, and returns that price.
-
-        The solver then has a plan from the start, and ranks plans as every method does.
-        """
+    def price_missing(self) -> None:
+        """Makes leaving out a required customer dearer than any plan, as plans are ranked."""
         net, program, drives = self.net, self.program, self.routing.drives
         costs = program.cost * program.high
         # Each stop has one arc in, and at most one into a depot.
         into, home = ~net.returns, net.returns
         driving = net.most(net.head[into], costs[drives[into]]).sum()
         driving += net.most(net.tail[home], costs[drives[home]]).sum()
-        price = 2 * float(driving + np.delete(costs, drives).sum()) + 1
-        is_priced = self.routing.is_required & net.is_reachable[net.place]
-        program.cost[self.routing.skips[is_priced]] = price
-        return price
+        price = driving + np.delete(costs, drives).sum() + 1
+        program.cost[self.routing.skips[self.routing.is_required]] = price

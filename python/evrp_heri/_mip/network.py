@@ -41,7 +41,9 @@ class Network:
         self.places, self.instance, self.clones = places, places.instance, clones
         self.vehicles = self.instance.vehicle_types
         by_type = [reach_of(places, vehicle, checkpoint) for vehicle in self.vehicles]
-        self.reach = Reach(*(np.stack([getattr(r, f.name) for r in by_type]) for f in fields(Reach)))
+        self.reach = Reach(
+            *(np.stack([getattr(r, f.name) for r in by_type]) for f in fields(Reach))
+        )
         self.is_reachable = self.reach.can_drive.any(axis=(0, 1))
 
         wanted = np.array([_most_stops(place) for place in places.all])

@@ -46,10 +46,10 @@ def _stops(model: Model, values: Array, arcs: list[int]) -> Iterator[Stop]:
     yield Stop(depot, float(end[net.tail[arcs[-1]]] + net.minutes[arcs[-1]]))
 
 
-def start_from(model: Model, routes: Routes) -> tuple[Array, Array] | None:
+def start_from(model: Model, routes: Routes, is_whole: bool) -> tuple[Array, Array] | None:
     """The arcs' columns and values for legal routes; `None` if the model lacks a clone or arc.
 
-    The solver works out the other columns.
+    The solver works out the other columns, and adds routes unless the plan `is_whole`.
     """
     net, index = model.net, prepared(model.net.instance).places
     free = {place: list(nodes) for place, _, nodes in net.stations()}
@@ -70,4 +70,7 @@ def start_from(model: Model, routes: Routes) -> tuple[Array, Array] | None:
         for tail, head in pairwise(path):
             is_driven[kind, tail, head] = True
     values = is_driven[net.kind, net.tail, net.head]
-    return (model.routing.drives, values.astype(float)) if values.sum() == is_driven.sum() else None
+    if not routes or values.sum() < is_driven.sum():
+        return None
+    given = values | is_whole
+    return model.routing.drives[given], values[given].astype(float)

@@ -40,6 +40,14 @@ class Routing:
             "skip", label, high=is_stop, cost=[p or 0 for p in penalties], whole=True
         )
         program.each("once", (self.skips[is_stop], 1), (self.visits[:, is_stop], 1), low=1, high=1)
+        self._forbid_round_trips(program, net)
+
+    def _forbid_round_trips(self, program: Program, net: Network) -> None:
+        """Time forbids going to and fro between two customers too, but not in the relaxation."""
+        between = net.places.is_customer[net.origin] & net.places.is_customer[net.target]
+        pair = np.minimum(net.tail, net.head) * net.size + np.maximum(net.tail, net.head)
+        pairs, row = np.unique(pair[between], return_inverse=True)
+        program.rows("one_way", len(pairs), (row, self.drives[between], 1), high=1)
 
 
 def add_loads(program: Program, net: Network, routing: Routing) -> None:

@@ -26,7 +26,7 @@ from evrp_heri._run import Run
 if TYPE_CHECKING:
     from evrp_heri._core import Solved
 
-SECONDS_WITHOUT_A_LIMIT = 60.0
+_SECONDS_WITHOUT_A_LIMIT = 60.0
 
 
 def solve_mip(
@@ -50,7 +50,7 @@ class _Search:
 
     def run(self, settings: dict[str, Any]) -> "Solved":
         if settings["time_limit"] is None and settings["max_iterations"] is None:
-            settings = settings | {"time_limit": SECONDS_WITHOUT_A_LIMIT}
+            settings = settings | {"time_limit": _SECONDS_WITHOUT_A_LIMIT}
         self._settings = settings
         self._best = best = Incumbent(prepared(self._instance), settings["clock"])
         if self._initial is not None:
@@ -80,10 +80,13 @@ class _Search:
         clones = self._clones or max(default_clones(places), self._best.most_stops_at_a_station())
         self._solve(Network(places, clones, self._checkpoint))
         # An estimate that was too low must not cost a customer, as long as a model can be had.
-        with suppress(InputError):
-            while self._clones is None and self._is_short_of_clones():
-                clones *= 2
+        while self._clones is None and self._is_short_of_clones():
+            clones *= 2
+            self._is_final = False
+            try:
                 self._solve(Network(places, clones, self._checkpoint))
+            except InputError:
+                return
 
     def _is_short_of_clones(self) -> bool:
         net, best = self._net, self._best
@@ -97,41 +100,50 @@ class _Search:
         )
 
     def _solve(self, net: Network) -> None:
+        """Serves everyone within reach or, once that is proven impossible, as many as can be."""
         model = Model(net, self._checkpoint)
-        missing_price, settings, earlier_nodes = model.price_missing(), self._settings, self._nodes
-        self._net, self._is_final = net, False
-        self._lower_bound = math.inf if self._unreachable(net) else 0.0
+        model.require(net.is_reachable[net.place])
+        self._net, self._lower_bound = net, math.inf if self._unreachable(net) else 0.0
+        serves_all = len(self._best.checked["missing"]) == self._unreachable(net)
+        if self._search(model, serves_all) == math.inf:
+            self._is_final = False
+            model = Model(net, self._checkpoint)
+            model.price_missing()
+            self._search(model, starts_whole=True)
+
+    def _search(self, model: Model, starts_whole: bool) -> float:
+        """Returns the solver's bound, which is infinite if the model has no solution."""
+        settings, earlier_nodes, bound = self._settings, self._nodes, 0.0
 
         def take(report: Report) -> None:
+            nonlocal bound
+            bound = max(bound, report.bound)
             self._nodes = max(self._nodes, earlier_nodes + report.nodes)
             self._is_final = report.is_final
-            # No plan that serves everyone costs as much as half that price.
-            bound = math.inf if report.bound > missing_price / 2 else report.bound
-            self._lower_bound = max(self._lower_bound, bound)
             if report.values is not None:
                 self._best.offer(routes_from(model, report.values), self._nodes)
 
         most_nodes = settings["max_iterations"]
         job = Job(
             numbers=model.program.numbers(),
-            start=start_from(model, self._best.routes) if self._best.routes else None,
+            start=start_from(model, self._best.routes, starts_whole),
             times=model.timing.start,
             max_nodes=most_nodes and max(most_nodes - earlier_nodes, 0),
             seed=settings["seed"],
             threads=settings["threads"],
         )
+        self._is_final = False
         supervise(job, take, self._must_stop)
+        self._lower_bound = max(self._lower_bound, bound)
+        return bound
 
     def _unreachable(self, net: Network) -> int:
         places = prepared(self._instance).places
         return sum(not net.is_reachable[places[name]] for name in self._best.checked["missing"])
 
     def _must_stop(self) -> bool:
-        poll, limit, history = (
-            self._settings["poll"],
-            self._settings["time_limit"],
-            self._best.history,
-        )
+        poll, limit = self._settings["poll"], self._settings["time_limit"]
+        history = self._best.history
         if poll is not None and poll(self._nodes, history[-1] if history else None):
             return True
         return limit is not None and self._settings["clock"]() >= limit

@@ -21,26 +21,32 @@ _POLL_EVERY_SECONDS = 0.02
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 # `None` ends the reports.
-_Send = Callable[[Report | Exception | None], None]
+_Message = Report | Exception | None
+_Send = Callable[[_Message], None]
 
 
 def supervise(job: Job, take: Callable[[Report], None], must_stop: Callable[[], bool]) -> None:
     """Passes reports to `take` until the search ends or must stop, all on the caller's thread."""
-    inbox: SimpleQueue[Report | Exception | None] = SimpleQueue()
+    inbox: SimpleQueue[_Message] = SimpleQueue()
     # A bundled application has no interpreter to start.
     has_python = sys.executable and not getattr(sys, "frozen", False)
     is_large = len(job.numbers.cost) > _MOST_COLUMNS_IN_THREAD
     with (_in_process if is_large and has_python else _in_thread)(job, inbox.put):
         while not must_stop():
-            try:
-                message = inbox.get(timeout=_POLL_EVERY_SECONDS)
-            except Empty:
-                continue
-            if message is None:
-                return
-            if isinstance(message, Exception):
-                raise message
-            take(message)
+            for message in _waiting(inbox):
+                if message is None:
+                    return
+                if isinstance(message, Exception):
+                    raise message
+                take(message)
+
+
+def _waiting(inbox: SimpleQueue[_Message]) -> Iterator[_Message]:
+    """All of them, so that a slow progress callback does not leave plans unread."""
+    with suppress(Empty):
+        yield inbox.get(timeout=_POLL_EVERY_SECONDS)
+    for _ in range(inbox.qsize()):
+        yield inbox.get()
 
 
 def serve() -> None:
@@ -49,7 +55,7 @@ def serve() -> None:
     os.dup2(2, 1)
     job = pickle.load(sys.stdin.buffer)
 
-    def send(message: Report | Exception | None) -> None:
+    def send(message: _Message) -> None:
         outbox.write(pickle.dumps(message))
         outbox.flush()
 
