@@ -1,7 +1,6 @@
 """LP and MPS files, read back by HiGHS, and the commands."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import highspy
@@ -11,21 +10,16 @@ from click.testing import CliRunner
 import evrp_heri as ev
 from evrp_heri.cli import main
 from tests.support.cases import line_instance
-from tests.support.mip import solved
+from tests.support.mip import run_apart, solved
 
-each_format = pytest.mark.parametrize("name", ["model.lp", "model.MPS"])
+each_format = pytest.mark.parametrize("name", ["model.lp", "model.mps"])
 
 
 def solve_file(path: Path) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
-    assert highs.readModel(str(path.rename(path.with_name(path.name.lower())))) == (
-        highspy.HighsStatus.kOk
-    )
-    # The solver's workers end with the thread that ran it.
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(highs.run).result()
-    return highs
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    return run_apart(highs)
 
 
 @each_format

@@ -25,6 +25,7 @@ CASES: dict[str, tuple[Json, float]] = {
     "hours": ({"van": {"cost_per_hour": 60}}, 124 + 144),
     "leaving late": ({"van": {"cost_per_hour": 60}, "A": {"window": [500, 600]}}, 124 + 144),
     "shift": ({"van": {"shift": [10, 150]}}, 248),
+    "a hair too late": ({"van": {"shift": [0, 143.99999]}}, 248),
     "duration": ({"van": {"max_duration_min": 140}, "A": {"window": [500, 600]}}, 248),
     "windows": ({"A": {"window": [0, 65]}, "B": {"window": [0, 65]}}, 248),
     "optional": ({"van": APART, "B": {"skip_penalty": 100}}, 224),

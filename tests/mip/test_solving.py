@@ -40,9 +40,9 @@ def test_the_solver_is_given_the_warm_start(monkeypatch: pytest.MonkeyPatch) -> 
     offered: list[float] = []
     offer = Incumbent.offer
 
-    def note(self: Incumbent, routes: Any, iterations: int) -> None:
+    def note(self: Incumbent, routes: Any, iterations: int) -> bool:
         offered.append(self._check(routes)["cost"])
-        offer(self, routes, iterations)
+        return offer(self, routes, iterations)
 
     monkeypatch.setattr(Incumbent, "offer", note)
     with stopping_when(lambda: len(offered) > 1):

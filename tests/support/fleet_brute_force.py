@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations, product
 
 from tests.support.cases import Json
@@ -85,6 +86,8 @@ def _driven(data: Json, places: list[Json], greedy: bool) -> Iterator[_Trip]:
             refills = [i for i in range(at + 1, len(places)) if "kind" in places[i] and not greedy]
             wanted = rate * sum(legs[at : min(refills, default=len(places))])
             added = max((size if data["charging"] == "full" else min(wanted, size)) - level, 0)
+            if added < 1e-9:
+                return
             charges.append((minutes, 60 * added / place["power_kw"]))
             cost, level, minutes = cost + added * place["price_per_kwh"], level + added, 0.0
     if minutes + sum(map(sum, charges)) <= van["shift"][1]:
@@ -94,7 +97,7 @@ def _driven(data: Json, places: list[Json], greedy: bool) -> Iterator[_Trip]:
 def _fits_the_plugs(data: Json, trips: tuple[_Trip, ...]) -> bool:
     """Whether some order of the charges, each on the first plug to come free, gets all home."""
     turns = [index for index, trip in enumerate(trips) for _ in trip[1]]
-    for order in set(permutations(turns)):
+    for order in _orders(tuple(turns)):
         plugs = [0.0] * (data["stations"][0]["capacity"] or len(turns))
         clocks, pending = [0.0] * len(trips), [iter(trip[1]) for trip in trips]
         for index in order:
@@ -105,3 +108,8 @@ def _fits_the_plugs(data: Json, trips: tuple[_Trip, ...]) -> bool:
         if last_return <= data["vehicle_types"][0]["shift"][1]:
             return True
     return False
+
+
+@cache
+def _orders(turns: tuple[int, ...]) -> set[tuple[int, ...]]:
+    return set(permutations(turns))

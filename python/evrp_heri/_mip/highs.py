@@ -79,6 +79,8 @@ def search(job: Job, send: Callable[[Report], None], must_stop: Callable[[], boo
         threads=job.threads,
         random_seed=job.seed % _LARGEST_OPTION,
         mip_max_nodes=nodes,
+        time_limit=job.seconds,
+        mip_feasibility_tolerance=job.tolerance,
         mip_rel_gap=0.0,
         mip_abs_gap=1e-6,
         **_TUNING,

@@ -25,9 +25,10 @@ class Incumbent:
         self.checked = self._check([])
         self.history: list[tuple[float, int, float, int, int]] = []
 
-    def offer(self, routes: Routes, iterations: int) -> None:
-        """Keeps the routes if they are better. One that breaks a rule is left out."""
+    def offer(self, routes: Routes, iterations: int) -> bool:
+        """Keeps the legal ones of the routes if they are better, and says whether all were."""
         routes, checked = list(routes), self._check(routes)
+        is_legal = not checked["violations"]
         while checked["violations"]:
             # The first is to blame; the others may only have queued behind it.
             del routes[checked["violations"][0][1] or 0]
@@ -36,6 +37,7 @@ class Incumbent:
         if rank < (len(self.checked["missing"]), self.checked["cost"]):
             self.routes, self.checked = routes, checked
             self.note(iterations)
+        return is_legal
 
     def offer_plan(self, plan: Plan) -> None:
         """As `offer`, without the places that are gone; a type that is gone becomes the first."""

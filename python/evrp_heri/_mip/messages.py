@@ -14,6 +14,8 @@ class Job:
     start: tuple[Array, Array] | None
     times: Array
     max_nodes: int | None
+    seconds: float
+    tolerance: float
     seed: int
     threads: int
 

@@ -44,7 +44,7 @@ class Network:
         self.reach = Reach(
             *(np.stack([getattr(r, f.name) for r in by_type]) for f in fields(Reach))
         )
-        self.is_reachable = self.reach.can_drive.any(axis=(0, 1))
+        self.is_reachable = np.asarray(self.reach.can_drive.any(axis=(0, 1)))
 
         wanted = np.array([_most_stops(place) for place in places.all])
         wanted[places.is_station & ~self.is_reachable] = 0

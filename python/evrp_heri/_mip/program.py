@@ -90,7 +90,13 @@ class Program:
         self.rows(name, row.size, *((row, *term) for term in terms), low=low, high=high)
 
     def exceeds(
-        self, name: str, larger: Array, smaller: Array, gap: ArrayLike, switch: Array, on: int = 1
+        self,
+        name: str,
+        larger: Array,
+        smaller: Array,
+        gap: Array | float,
+        switch: Array,
+        on: int = 1,
     ) -> None:
         """`larger >= smaller + gap` where the binary `switch` is `on`, with the least big M."""
         big = self.high[smaller] + gap - self.low[larger]

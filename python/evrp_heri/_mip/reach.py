@@ -62,7 +62,7 @@ def reach_of(places: Places, vehicle: VehicleType, checkpoint: Callable[[], None
         needed = least(drain.T, vehicle.reserve_kwh, 0, vehicle.reserve_kwh)
         trip = least(minutes, 0, 0)[:, None] + minutes + least(minutes.T, 0, 0)
         kept = (
-            can_drive.any(axis=0)[:, None]
+            can_drive.any(axis=0).reshape(-1, 1)
             & can_drive.any(axis=1)
             & np.isfinite(trip)
             & (np.maximum(earliest[:, None] + minutes, earliest) <= latest + _ROUNDING)

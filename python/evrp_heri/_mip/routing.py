@@ -3,7 +3,7 @@
 import numpy as np
 
 from evrp_heri._mip.network import Network
-from evrp_heri._mip.program import Program
+from evrp_heri._mip.program import Array, Program
 
 
 class Routing:
@@ -64,3 +64,16 @@ def add_loads(program: Program, net: Network, routing: Routing) -> None:
     program.at_most("capacity", delivered, net.tail[onward], drives[onward], room[onward])
     balance = demand[net.head] - net.leaves * capacity[net.kind]
     program.rows("fleet_load", len(capacity), (net.kind, drives, balance), high=0)
+    _add_bulky(program, net, routing, capacity)
+
+
+def _add_bulky(program: Program, net: Network, routing: Routing, capacity: Array) -> None:
+    """Customers of whom no two fit one vehicle need one each, which total load does not show."""
+    demand = net.places.demand[net.place]
+    largest = np.argsort(-demand)
+    pair = demand[largest[1:]] + demand[largest[:-1]]
+    is_bulky = np.insert(pair > capacity[:, None] + 1e-6, 0, True, axis=1) & (demand[largest] > 0)
+    kind, rank = np.nonzero(is_bulky)
+    row = np.arange(len(capacity))[:, None]
+    served, fleet = routing.visits[kind, largest[rank]], routing.visits[:, net.is_depot]
+    program.rows("bulky", len(capacity), (kind, served, 1), (row, fleet, -1), high=0)

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from evrp_heri._core import Solved
 
 _SECONDS_WITHOUT_A_LIMIT = 60.0
+# The second is for when the solver's optimum broke a limit by less than the first lets it see.
+_TOLERANCES = (1e-6, 1e-9)
 
 
 def solve_mip(
@@ -113,29 +115,37 @@ class _Search:
 
     def _search(self, model: Model, starts_whole: bool) -> float:
         """Returns the solver's bound, which is infinite if the model has no solution."""
-        settings, earlier_nodes, bound = self._settings, self._nodes, 0.0
+        bound, is_legal = 0.0, True
 
         def take(report: Report) -> None:
-            nonlocal bound
+            nonlocal bound, is_legal
             bound = max(bound, report.bound)
             self._nodes = max(self._nodes, earlier_nodes + report.nodes)
             self._is_final = report.is_final
             if report.values is not None:
-                self._best.offer(routes_from(model, report.values), self._nodes)
+                is_legal = self._best.offer(routes_from(model, report.values), self._nodes)
 
-        most_nodes = settings["max_iterations"]
-        job = Job(
+        for tolerance in _TOLERANCES:
+            self._is_final, earlier_nodes = False, self._nodes
+            supervise(self._job(model, starts_whole, tolerance), take, self._must_stop)
+            if is_legal or not self._is_final:
+                break
+        self._lower_bound = max(self._lower_bound, bound)
+        return bound
+
+    def _job(self, model: Model, starts_whole: bool, tolerance: float) -> Job:
+        settings = self._settings
+        most_nodes, limit = settings["max_iterations"], settings["time_limit"]
+        return Job(
             numbers=model.program.numbers(),
             start=start_from(model, self._best.routes, starts_whole),
             times=model.timing.start,
-            max_nodes=most_nodes and max(most_nodes - earlier_nodes, 0),
+            max_nodes=most_nodes and max(most_nodes - self._nodes, 0),
+            seconds=math.inf if limit is None else max(limit - settings["clock"](), 0.0),
+            tolerance=tolerance,
             seed=settings["seed"],
             threads=settings["threads"],
         )
-        self._is_final = False
-        supervise(job, take, self._must_stop)
-        self._lower_bound = max(self._lower_bound, bound)
-        return bound
 
     def _unreachable(self, net: Network) -> int:
         places = prepared(self._instance).places

@@ -16,7 +16,7 @@ from queue import Empty, SimpleQueue
 from evrp_heri._mip.messages import Job, Report
 
 # The solver's steps on so few variables are over before a process would have started.
-_MOST_COLUMNS_IN_THREAD = 400
+_MOST_COLUMNS_IN_THREAD = 250
 _POLL_EVERY_SECONDS = 0.02
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
