@@ -4,6 +4,8 @@ from evrp_heri import _core
 from evrp_heri._check import check
 from evrp_heri._errors import InputError, InputWarning, UndrivableError
 from evrp_heri._generator import adapt_central, generate
+from evrp_heri._mip.export import write_mip
+from evrp_heri._mip.parameters import MipParameters
 from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
@@ -32,6 +34,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Matrix",
+    "MipParameters",
     "Plan",
     "Progress",
     "Result",
@@ -52,4 +55,5 @@ __all__ = [
     "read_matrix",
     "read_plan",
     "solve",
+    "write_mip",
 ]

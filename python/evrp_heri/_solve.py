@@ -6,6 +6,7 @@ from evrp_heri import _core
 from evrp_heri._arguments import as_instance, as_plan
 from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
+from evrp_heri._mip.parameters import MipParameters
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.plan import Plan
@@ -15,8 +16,10 @@ from evrp_heri._run import OnProgress, Run
 from evrp_heri._to_core import plan_data
 from evrp_heri._validation import nearest, shown
 
-METHODS = ("auto", "haco", "br-grasp", "sa", "ga", "ga-gsk")
-_RESERVED_METHODS = ("mip",)
+_Parameters = HacoParameters | MipParameters
+
+METHODS = ("auto", "haco", "mip", "br-grasp", "sa", "ga", "ga-gsk")
+_PARAMETERS: dict[str, type[_Parameters]] = {"haco": HacoParameters, "mip": MipParameters}
 
 
 def solve(
@@ -28,15 +31,15 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     initial: Plan | FilePath | None = None,
-    parameters: HacoParameters | None = None,
+    parameters: HacoParameters | MipParameters | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Finds the cheapest legal plan it can. With no limit, it stops by itself.
 
     Args:
         instance: The problem, or the path of a file in any supported format.
-        method: `"auto"`, the default engine; `"haco"`, the paper's ant colony; or one of its
-            baselines, `"br-grasp"`, `"sa"`, `"ga"` and `"ga-gsk"`.
+        method: `"auto"`, the default engine; `"haco"`, the paper's ant colony; `"mip"`, its
+            exact model; or one of its baselines, `"br-grasp"`, `"sa"`, `"ga"` and `"ga-gsk"`.
         time_limit: Seconds for the whole call, set-up included.
         max_iterations: Over all threads. Without a time limit, the same seed, iteration limit
             and thread count give the same plan.
@@ -44,7 +47,7 @@ def solve(
         threads: By default, the cores that the process may use.
         initial: A plan to start from, repaired if the instance has changed. The result is never
             worse than a legal one.
-        parameters: The settings of `"haco"`.
+        parameters: The settings of `"haco"` or of `"mip"`.
         on_progress: Called on the caller's thread when the best plan improves, a few times a
             second in between, and at the end. An exception from it ends the search.
 
@@ -60,6 +63,10 @@ def solve(
     )
     parameters = _parameters_for(method, parameters)
     instance = as_instance(instance)
+    if isinstance(parameters, MipParameters):
+        from evrp_heri._mip.solving import solve_mip
+
+        return solve_mip(run, instance, parameters, None if initial is None else as_plan(initial))
     problem = prepared(instance)
     start = None if initial is None else _starting_point(problem, as_plan(initial))
     return run.result(
@@ -67,19 +74,19 @@ def solve(
     )
 
 
-def _parameters_for(method: str, parameters: HacoParameters | None) -> HacoParameters | None:
-    choices = " or ".join(map(shown, METHODS))
-    if method in _RESERVED_METHODS:
-        raise InputError(f"method {shown(method)} is not available in this version; use {choices}")
+def _parameters_for(method: str, given: object) -> _Parameters | None:
     if method not in METHODS:
-        raise InputError(f"method must be {choices}, got {shown(method)}{nearest(method, METHODS)}")
-    if parameters is None:
-        return HacoParameters() if method == "haco" else None
-    if not isinstance(parameters, HacoParameters):
-        raise InputError(f"parameters must be HacoParameters, got {shown(parameters)}")
-    if method != "haco":
-        raise InputError(f'parameters are for method "haco", not {shown(method)}')
-    return parameters
+        choices = ", ".join(map(shown, METHODS))
+        hint = nearest(method, METHODS)
+        raise InputError(f"method must be one of {choices}, got {shown(method)}{hint}")
+    if given is None:
+        return _PARAMETERS[method]() if method in _PARAMETERS else None
+    if not isinstance(given, _Parameters):
+        raise InputError(f"parameters must be HacoParameters or MipParameters, got {shown(given)}")
+    owner = next(name for name, kind in _PARAMETERS.items() if isinstance(given, kind))
+    if method != owner:
+        raise InputError(f"these parameters are for method {shown(owner)}, not {shown(method)}")
+    return given
 
 
 def _starting_point(instance: Prepared, plan: Plan) -> dict[str, Any]:

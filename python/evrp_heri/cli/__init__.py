@@ -15,6 +15,7 @@ from evrp_heri.cli import (
     convert,
     generate,
     init,
+    mip,
     report,
     schema,
     solve,
@@ -64,6 +65,7 @@ main.add_command(report.command)
 main.add_command(charge.command)
 main.add_command(convert.command)
 main.add_command(generate.command)
+main.add_command(mip.command)
 main.add_command(batch.command)
 main.add_command(study.command)
 main.add_command(schema.command)

@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from evrp_heri import solve
+from evrp_heri import MipParameters, solve
 from evrp_heri._model.instance import Charging
 from evrp_heri._solve import METHODS
+from evrp_heri.cli.mip import clones_option
 from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
 from evrp_heri.cli.outputs import report_option
 from evrp_heri.cli.searching import Search
@@ -18,6 +19,7 @@ from evrp_heri.cli.searching import Search
 @search_options
 @report_option
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan.")
+@clones_option
 @instance_options
 def command(
     instance: Path,
@@ -26,12 +28,17 @@ def command(
     time_limit: float | None,
     out: Path | None,
     reports: tuple[Path, ...],
+    clones: int | None,
     **options: Any,
 ) -> None:
     """Plan routes and charging for INSTANCE.
 
     With no limit, the search stops by itself. Ctrl-C ends it early and keeps the best plan.
     """
+    if clones is not None:
+        if options["method"] != "mip":
+            raise click.UsageError("--clones needs --method mip")
+        options["parameters"] = MipParameters(clones=clones)
     search = Search(time_limit, out, instance, reports=reports)
     problem = read_instance(instance, charging, plugs)
     search.reports.ensure_possible(problem)
