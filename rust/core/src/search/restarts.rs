@@ -26,6 +26,8 @@ const CRAM_SHARE: f64 = 0.7;
 const NEAR_MISS: f64 = 0.5;
 /// Where there is time for over 50 coolings a thread, some start this much hotter.
 const OVERHEAT: f64 = 6.0;
+/// With several vehicle types, some start at this share of a fixed cost, where the mix can change.
+const MIXING_HEAT: f64 = 0.15;
 /// A plan with fewer vehicles than the best stays in the running up to this ratio of costs.
 const IN_THE_RUNNING: f64 = 1.03;
 
@@ -116,12 +118,21 @@ impl Team<'_> {
         {
             heat.first *= OVERHEAT;
         }
+        if self.progress < SQUEEZE_END && self.best.spare.len() > 1 && self.dice.chance(0.4) {
+            heat.first = heat.first.max(MIXING_HEAT * self.mean_fixed_cost());
+        }
         Job {
             start: if lean { leanest.clone() } else { self.best.clone() },
             first,
             strict: round > 0 && self.dice.chance(STRICT_SHARE),
             heat,
         }
+    }
+
+    fn mean_fixed_cost(&self) -> f64 {
+        let (vehicles, trips) = (&self.problem.network.vehicles, &self.best.trips);
+        trips.iter().map(|trip| vehicles[trip.kind].fixed_cost).sum::<f64>()
+            / trips.len().max(1) as f64
     }
 }
 
