@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bound;
 mod instance;
 mod method;
 mod plan;
@@ -76,6 +77,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Unsupported", module.py().get_type::<Unsupported>())?;
     module.add("Undrivable", module.py().get_type::<Undrivable>())?;
     module.add_class::<Model>()?;
+    module.add_class::<bound::Pricer>()?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(plan_charging, module)?)?;
     module.add_function(wrap_pyfunction!(check, module)?)?;

@@ -1,0 +1,40 @@
+//! What a lower bound needs from the routes: their least cost against prices on the customers.
+//!
+//! Every rule is kept or relaxed here, never tightened, so no legal route is undercut by less.
+
+mod ascent;
+mod completion;
+mod floor;
+mod front;
+mod gauge;
+mod harvest;
+mod label;
+mod labelling;
+mod network;
+mod outlook;
+mod set;
+mod spans;
+mod vehicle;
+mod walks;
+
+pub use ascent::Ascent;
+pub use floor::floor_by_fleet;
+pub use harvest::{Column, Priced};
+pub use labelling::{Goal, Request, price};
+pub use network::Network;
+
+use crate::model::TOLERANCE;
+
+/// A limit on load or energy, widened by what the checker lets pass and by rounding.
+fn loose(limit: f64) -> f64 {
+    limit + 2.0 * TOLERANCE + 1e-12 * limit.abs()
+}
+
+/// A limit on time. The checker's tolerance can add up from stop to stop.
+fn loose_minutes(limit: f64) -> f64 {
+    loose(limit) + 1000.0 * TOLERANCE
+}
+
+fn least(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(f64::INFINITY, f64::min)
+}

@@ -1,0 +1,186 @@
+//! One vehicle type under the relaxed rules: no queues, and each charger at its best.
+
+use super::network::Network;
+use super::{least, loose, loose_minutes};
+use crate::model::{ChargeCurve, Charging, Instance, Leg, Place, Service, VehicleType, Window};
+
+#[derive(Clone, Copy, Default)]
+pub struct Rates {
+    pub price_per_kwh: f64,
+    pub min_per_kwh: f64,
+}
+
+#[derive(Clone)]
+pub enum Refill {
+    /// Any amount. The price includes the vehicle's time.
+    Partial(Rates),
+    Full {
+        price_per_kwh: f64,
+        curve: ChargeCurve,
+    },
+    Swap {
+        price: f64,
+        minutes: f64,
+    },
+}
+
+#[derive(Clone)]
+pub struct Outlet {
+    pub place: Place,
+    pub window: Window,
+    pub refill: Refill,
+}
+
+#[derive(Clone)]
+pub struct Vehicle<'a> {
+    pub instance: &'a Instance,
+    pub network: &'a Network,
+    pub spec: &'a VehicleType,
+    pub outlets: Vec<Outlet>,
+    pub fixed_cost: f64,
+    pub cost_per_km: f64,
+    pub cost_per_min: f64,
+    /// Levels count from the reserve.
+    pub initial_kwh: f64,
+    pub full_kwh: f64,
+    pub capacity: f64,
+    pub latest_return: f64,
+    pub longest_day: f64,
+    /// Whether any deadline exists. Without one, the clock need not tell labels apart.
+    pub has_deadlines: bool,
+    /// By place, the energy that it takes at least to get to a station or home.
+    pub escape_kwh: Vec<f64>,
+    /// By place left, then place reached. Empty if no step is barred.
+    barred: Vec<bool>,
+}
+
+impl<'a> Vehicle<'a> {
+    /// `weight` multiplies every cost.
+    pub fn new(instance: &'a Instance, network: &'a Network, index: usize, weight: f64) -> Self {
+        let spec = &instance.vehicle_types[index];
+        let is_metric = instance.travel.is_metric();
+        // Off the triangle inequality, a station can be a shortcut.
+        let has_use_for_stations = spec.consumption_kwh_per_km > 0.0 || !is_metric;
+        let outlets: Vec<Outlet> = (instance.station_places())
+            .filter(|&place| has_use_for_stations && instance.station(place).serves(spec))
+            .map(|place| Outlet::new(instance, spec, place, weight))
+            .collect();
+        let escape_kwh = |from: Place| {
+            let havens = outlets.iter().map(|outlet| outlet.place).chain([spec.depot]);
+            least(havens.map(|to| network.leg(from, to).km)) * spec.consumption_kwh_per_km
+        };
+        let mut windows = (instance.customers.iter().map(|customer| customer.window))
+            .chain(outlets.iter().map(|outlet| outlet.window))
+            .chain([spec.shift]);
+        Self {
+            instance,
+            network,
+            spec,
+            fixed_cost: weight * spec.fixed_cost,
+            cost_per_km: weight * spec.cost_per_km,
+            cost_per_min: weight * spec.cost_per_hour / 60.0,
+            initial_kwh: loose(spec.initial_kwh) - spec.reserve_kwh,
+            full_kwh: loose(loose(spec.battery_kwh)) - spec.reserve_kwh,
+            capacity: loose(spec.load_capacity),
+            latest_return: loose_minutes(spec.shift.latest),
+            longest_day: loose_minutes(spec.max_duration_min),
+            has_deadlines: windows.any(|window| window.latest.is_finite()),
+            escape_kwh: (0..instance.place_count())
+                .map(|place| if is_metric { escape_kwh(place) } else { 0.0 })
+                .collect(),
+            outlets,
+            barred: Vec::new(),
+        }
+    }
+
+    /// The lowest price and the best pace of any charger, if the vehicle has use for one.
+    pub fn best_rates(&self) -> Option<Rates> {
+        let rates = self.outlets.iter().filter_map(|outlet| match &outlet.refill {
+            Refill::Partial(rates) => Some(*rates),
+            Refill::Full { price_per_kwh, curve } => {
+                Some(Rates { price_per_kwh: *price_per_kwh, min_per_kwh: curve.best_pace() })
+            }
+            Refill::Swap { .. } => None,
+        });
+        let best = rates.reduce(|a, b| Rates {
+            price_per_kwh: a.price_per_kwh.min(b.price_per_kwh),
+            min_per_kwh: a.min_per_kwh.min(b.min_per_kwh),
+        });
+        best.filter(|_| self.spec.consumption_kwh_per_km > 0.0)
+    }
+
+    pub fn cheapest_swap(&self) -> f64 {
+        least(self.outlets.iter().filter_map(|outlet| match outlet.refill {
+            Refill::Swap { price, .. } => Some(price),
+            _ => None,
+        }))
+    }
+
+    /// Lets each customer follow only so many others. Routes are lost, so no bound results.
+    pub fn confine(&mut self, predecessors: usize) {
+        let places = self.instance.place_count();
+        let mut barred = vec![false; places * places];
+        for to in self.instance.customer_places() {
+            self.instance.customer_places().for_each(|from| barred[from * places + to] = true);
+            for from in self.predecessors(to, predecessors) {
+                barred[from * places + to] = false;
+            }
+        }
+        self.barred = barred;
+    }
+
+    #[inline]
+    pub fn may_follow(&self, from: Place, to: Place) -> bool {
+        self.barred.get(from * self.escape_kwh.len() + to) != Some(&true)
+    }
+
+    /// The nearest customers that may come just before one.
+    pub fn predecessors(&self, to: Place, most: usize) -> impl Iterator<Item = Place> {
+        let latest = loose_minutes(self.instance.customer(to).window.latest);
+        let mut ranked: Vec<(f64, Place)> = Vec::new();
+        for from in self.instance.customer_places() {
+            let (customer, leg) = (self.instance.customer(from), self.network.leg(from, to));
+            if from != to && customer.window.earliest + customer.service_min + leg.minutes <= latest
+            {
+                ranked.push((leg.km, from));
+            }
+        }
+        if ranked.len() > most {
+            ranked.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
+        }
+        ranked.into_iter().take(most).map(|(_, from)| from)
+    }
+
+    /// Infinite where there is no road.
+    pub fn cost_of(&self, leg: Leg, price_per_kwh: f64) -> f64 {
+        let per_km = self.cost_per_km + price_per_kwh * self.spec.consumption_kwh_per_km;
+        if leg.km.is_finite() {
+            per_km * leg.km + self.cost_per_min * leg.minutes
+        } else {
+            f64::INFINITY
+        }
+    }
+}
+
+impl Outlet {
+    fn new(instance: &Instance, spec: &VehicleType, place: Place, weight: f64) -> Self {
+        let station = instance.station(place);
+        let refill = match &station.service {
+            Service::Swap { swap_min, price_per_swap, .. } => {
+                Refill::Swap { price: weight * price_per_swap, minutes: *swap_min }
+            }
+            Service::Charge { power_kw, price_per_kwh } => {
+                let (curve, price) = (ChargeCurve::new(power_kw, spec), price_per_kwh.lowest());
+                let min_per_kwh = curve.best_pace();
+                let with_time = price + min_per_kwh * spec.cost_per_hour / 60.0;
+                match instance.charging {
+                    Charging::Full => Refill::Full { price_per_kwh: weight * price, curve },
+                    Charging::Partial => {
+                        Refill::Partial(Rates { price_per_kwh: weight * with_time, min_per_kwh })
+                    }
+                }
+            }
+        };
+        Self { place, window: station.window, refill }
+    }
+}
