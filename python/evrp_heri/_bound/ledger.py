@@ -1,0 +1,61 @@
+"""What has been proven so far, for each number of routes."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp_heri._model.instance import Instance
+
+Vector = NDArray[np.float64]
+
+# A bound this close to a plan's cost, relatively, proves the plan optimal.
+CLOSE = 1e-8
+# Relative to the sums involved; well above what rounding can add to a bound.
+ROUNDING = 1e-12
+
+
+class Ledger:
+    """`bounds[k]` holds for the complete plans in which exactly k routes serve customers.
+
+    `ceiling` is the cost of a known complete plan, or infinite.
+    """
+
+    def __init__(self, instance: Instance, floors: list[float], ceiling: float) -> None:
+        customers = instance.customers
+        self.ceiling = ceiling
+        self.enough = ceiling * (1 - CLOSE)
+        self.bounds: Vector = np.array(floors)
+        self.penalties = np.array(
+            [math.inf if c.skip_penalty is None else c.skip_penalty for c in customers]
+        )
+        counts = (van.count for van in instance.vehicle_types)
+        self.counts = np.array(
+            [len(customers) if count is None else min(count, len(customers)) for count in counts]
+        )
+
+    @property
+    def lower_bound(self) -> float:
+        return max(min(float(self.bounds.min()), self.ceiling), 0.0)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the known plan is proven optimal, or that no complete plan exists."""
+        return self.lower_bound >= self.enough
+
+    def lagrangian(self, prizes: Vector, least: Vector, weight: float = 1.0) -> Vector:
+        """The bounds that follow from any prizes and each type's least value of a route.
+
+        A plan costs the prizes of those it serves, the penalties of the rest, and the values of
+        its routes. With `weight` 0 all costs are 0, so a positive bound means that no plan exists.
+        """
+        penalties = self.penalties if weight else np.where(np.isinf(self.penalties), math.inf, 0)
+        order = np.argsort(least)
+        values = np.repeat(least[order], self.counts[order])[: len(prizes)]
+        bounds = np.full_like(self.bounds, math.inf)
+        bounds[: len(values) + 1] = np.cumsum([0, *(values - ROUNDING * np.abs(values))])
+        earned = np.minimum(prizes, penalties).sum() - ROUNDING * np.abs(prizes).sum()
+        return bounds + float(earned)
+
+    def raise_to(self, bounds: Vector) -> None:
+        np.maximum(self.bounds, bounds, out=self.bounds)
