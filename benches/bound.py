@@ -23,6 +23,7 @@ def central(protocol: Protocol, table: Table) -> None:
     unproven = (shortfall > _PROVEN for shortfall in shortfalls)
     table.summary("C15 and C25 optima not proven", unproven, ("<=", 2), sum)
     table.summary("C15 and C25 slowest, s", table.column("seconds", _SMALL), combine=max)
+    table.summary("C50 and C100 mean gap, %", table.column("gap", _LARGE), ("<=", 1))
     for size in _LARGE:
         table.summary(f"{size[:-1]} mean gap, %", table.column("gap", size), ("<=", 1))
         table.summary(f"{size[:-1]} mean time, s", table.column("seconds", size))
