@@ -7,7 +7,18 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from benches import baselines, cec2020, central, cvrp, evrpnl, evrptw, fixed_routes, pcafs, scale
+from benches import (
+    baselines,
+    bound,
+    cec2020,
+    central,
+    cvrp,
+    evrpnl,
+    evrptw,
+    fixed_routes,
+    pcafs,
+    scale,
+)
 from benches.protocol import SECONDS_PER_CUSTOMER, Protocol
 from benches.table import Table
 
@@ -30,6 +41,8 @@ TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "evrpnl": evrpnl.evrpnl,
     "evrpnl-one-plug": evrpnl.one_plug,
     "frvcpy": fixed_routes.beside_frvcpy,
+    "bound": bound.central,
+    "bound-others": bound.others,
 }
 
 

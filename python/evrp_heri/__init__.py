@@ -1,6 +1,7 @@
 """Routes and charging plans for electric fleets that share chargers and swap stations."""
 
 from evrp_heri import _core
+from evrp_heri._bound import bound
 from evrp_heri._check import check
 from evrp_heri._errors import InputError, InputWarning, UndrivableError
 from evrp_heri._generator import adapt_central, generate
@@ -47,6 +48,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "adapt_central",
+    "bound",
     "check",
     "generate",
     "json_schema",

@@ -4,6 +4,7 @@ from typing import Any
 
 from evrp_heri import _core
 from evrp_heri._arguments import as_instance, as_plan
+from evrp_heri._bound import checked_bound_time, with_bound
 from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
 from evrp_heri._mip.parameters import MipParameters
@@ -33,6 +34,7 @@ def solve(
     initial: Plan | FilePath | None = None,
     parameters: HacoParameters | MipParameters | None = None,
     on_progress: OnProgress | None = None,
+    bound_time: float | None = None,
 ) -> Result:
     """Finds the cheapest legal plan it can. With no limit, it stops by itself.
 
@@ -50,6 +52,7 @@ def solve(
         parameters: The settings of `"haco"` or of `"mip"`.
         on_progress: Called on the caller's thread when the best plan improves, a few times a
             second in between, and at the end. An exception from it ends the search.
+        bound_time: Up to so many more seconds after the search, for `Result.bound` and `gap`.
 
     Raises:
         InputError: The input is bad, or the method does not honour a field that it uses.
@@ -61,6 +64,7 @@ def solve(
         seed=seed,
         threads=threads,
     )
+    bound_time = checked_bound_time(bound_time)
     parameters = _parameters_for(method, parameters)
     instance = as_instance(instance)
     if isinstance(parameters, MipParameters):
@@ -69,9 +73,10 @@ def solve(
         return solve_mip(run, instance, parameters, None if initial is None else as_plan(initial))
     problem = prepared(instance)
     start = None if initial is None else _starting_point(problem, as_plan(initial))
-    return run.result(
+    result = run.result(
         instance, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
     )
+    return result if bound_time is None else with_bound(result, bound_time, threads)
 
 
 def _parameters_for(method: str, given: object) -> _Parameters | None:

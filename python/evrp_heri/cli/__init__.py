@@ -10,6 +10,7 @@ from evrp_heri import InputError, UndrivableError, __version__
 from evrp_heri._errors import MissingExtraError
 from evrp_heri.cli import (
     batch,
+    bound,
     charge,
     check,
     convert,
@@ -63,6 +64,7 @@ main.add_command(solve.command)
 main.add_command(check.command)
 main.add_command(report.command)
 main.add_command(charge.command)
+main.add_command(bound.command)
 main.add_command(convert.command)
 main.add_command(generate.command)
 main.add_command(mip.command)

@@ -19,6 +19,7 @@ from evrp_heri.cli.searching import Search
 @search_options
 @report_option
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan.")
+@click.option("--bound-time", type=float, metavar="S", help="Then bound the gap, for S seconds.")
 @clones_option
 @instance_options
 def command(

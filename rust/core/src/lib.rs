@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod baselines;
+pub mod bound;
 pub mod check;
 pub mod control;
 pub mod haco;
