@@ -38,6 +38,11 @@ def stopping_when(condition: Callable[[], bool]) -> Iterator[None]:
         _should_stop.reset(token)
 
 
+def stop_condition() -> Callable[[], bool] | None:
+    """The condition of the `stopping_when` that this is called in."""
+    return _should_stop.get()
+
+
 @dataclass
 class _Limits:
     time_limit: Annotated[float | None, rules.optional(rules.number(0, 1e9))]
@@ -55,7 +60,7 @@ class Run:
         if on_progress is not None and not callable(on_progress):
             raise InputError(f"on_progress must be a function, got {shown(on_progress)}")
         self._on_progress = on_progress
-        self._should_stop = _should_stop.get()
+        self._should_stop = stop_condition()
         self._last_report: Progress | None = None
 
     def result(

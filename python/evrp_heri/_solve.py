@@ -67,15 +67,17 @@ def solve(
     bound_time = checked_bound_time(bound_time)
     parameters = _parameters_for(method, parameters)
     instance = as_instance(instance)
+    given = None if initial is None else as_plan(initial)
     if isinstance(parameters, MipParameters):
         from evrp_heri._mip.solving import solve_mip
 
-        return solve_mip(run, instance, parameters, None if initial is None else as_plan(initial))
-    problem = prepared(instance)
-    start = None if initial is None else _starting_point(problem, as_plan(initial))
-    result = run.result(
-        instance, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
-    )
+        result = solve_mip(run, instance, parameters, given)
+    else:
+        problem = prepared(instance)
+        start = None if given is None else _starting_point(problem, given)
+        result = run.result(
+            instance, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
+        )
     return result if bound_time is None else with_bound(result, bound_time, threads)
 
 

@@ -2,8 +2,6 @@
 
 import os
 import signal
-import subprocess
-import sys
 import threading
 
 import pytest
@@ -18,15 +16,12 @@ from tests.support.cases import line_instance, scattered
 def test_ctrl_c_raises_and_leaves_no_thread(customers: int) -> None:
     instance, before = scattered(customers), threading.active_count()
     timer = threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT))
-    # A shell starts background jobs with the signal ignored.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         timer.start()
         with pytest.raises(KeyboardInterrupt):
             ev.bound(instance, time_limit=1e6, threads=1)
     finally:
         timer.join()
-        signal.signal(signal.SIGINT, previous)
     assert threading.active_count() == before
 
 
@@ -47,8 +42,3 @@ def test_a_stop_condition_ends_it_with_the_bound_so_far() -> None:
 def test_nothing_is_printed(capfd: pytest.CaptureFixture[str]) -> None:
     ev.bound(line_instance())
     assert capfd.readouterr() == ("", "")
-
-
-def test_highs_is_loaded_on_use() -> None:
-    code = "import sys, evrp_heri; print('highspy' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -102,3 +102,9 @@ def test_bad_arguments_are_named(options: Json, words: str) -> None:
 def test_a_bad_bound_time_is_refused_before_the_search() -> None:
     with pytest.raises(ev.InputError, match="bound_time must be at least 0"):
         ev.solve(line_instance(), bound_time=-1, on_progress=lambda _: pytest.fail("searched"))
+
+
+def test_the_mip_takes_a_bound_that_holds_for_any_number_of_clones() -> None:
+    result = ev.solve(line_instance(), method="mip", bound_time=60)
+    assert result.bound.condition is None
+    assert result.bound.lower_bound == pytest.approx(124, abs=1e-3)

@@ -74,7 +74,7 @@ def test_convert_applies_overrides() -> None:
     [
         ("solve absent.json", "absent.json: cannot be read"),
         ("solve given.json", 'format must be "evrp-heri/instance"'),
-        ("solve day.json --method sa", '"sa" is not available'),
+        ("solve day.json --method gsk", 'must be one of "auto", "haco"'),
         ("solve day.json --time-limit -1", "time_limit must be at least 0"),
         ("solve day.json --time-limit nan", "time_limit must be a finite number"),
         ("solve day.json --seed x", "--seed"),

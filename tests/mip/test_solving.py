@@ -146,7 +146,7 @@ def test_what_cannot_be_modelled_is_refused(instance: ev.Instance, clones: int, 
 def test_bad_parameters_are_refused() -> None:
     with pytest.raises(ev.InputError, match="clones must be at least 1"):
         ev.MipParameters(clones=0)
-    with pytest.raises(ev.InputError, match="MipParameters"):
+    with pytest.raises(ev.InputError, match='for method "haco", not "mip"'):
         ev.solve(line_instance(), method="mip", parameters=ev.HacoParameters())
 
 

@@ -20,7 +20,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.results import Result, Verdict
 from evrp_heri._prepared import prepared
-from evrp_heri._run import _should_stop
+from evrp_heri._run import stop_condition
 from evrp_heri._validation import rules, validate
 
 _T = TypeVar("_T")
@@ -118,7 +118,7 @@ def legal_plan(instance: Instance, plan: Plan | FilePath) -> Verdict:
 
 def _attended(pricer: _core.Pricer, job: Callable[[], _T]) -> _T:
     """Runs the job on a thread of its own, so that the caller's can attend to Ctrl-C."""
-    should_stop = _should_stop.get()
+    should_stop = stop_condition()
     with ThreadPoolExecutor(1, thread_name_prefix="evrp-heri") as pool:
         try:
             work = pool.submit(job)

@@ -18,3 +18,8 @@ class Bound:
     is_final: bool
     condition: str | None = None
     seconds: float
+
+
+def gap_between(bound: Bound, cost: float) -> float:
+    """The share of a complete plan's cost that a better plan could save at most."""
+    return max(1 - bound.lower_bound / cost, 0.0) if cost > 0 else 0.0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from evrp_heri._extras import require
 from evrp_heri._files import FilePath
-from evrp_heri._model.bound import Bound
+from evrp_heri._model.bound import Bound, gap_between
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._summary import count, plan_lines
@@ -131,7 +131,7 @@ class Result(Checked):
         """
         if self.bound is None or not self.is_complete:
             return None
-        return max(1 - self.bound.lower_bound / self.cost, 0.0) if self.cost > 0 else 0.0
+        return gap_between(self.bound, self.cost)
 
     def summary(self) -> str:
         """Cost by part, vehicles, charges, swaps, waiting and who is left out, as text."""

@@ -11,11 +11,11 @@ import click
 from evrp_heri import Bound, bound
 from evrp_heri._bound import legal_plan
 from evrp_heri._errors import blaming
+from evrp_heri._model.bound import gap_between
 from evrp_heri._model.instance import Charging
-from evrp_heri._run import stopping_when
 from evrp_heri.cli import status
 from evrp_heri.cli.options import FILE, instance_options, read_instance
-from evrp_heri.cli.searching import Search, _interrupt_noted
+from evrp_heri.cli.stopping import Countdown, stopping_at_ctrl_c
 
 
 @click.command("bound")
@@ -37,15 +37,15 @@ def command(
 
     With no limit, it stops by itself. Ctrl-C ends it early and prints the bound so far.
     """
-    clock = Search(time_limit, None)
+    countdown = Countdown(time_limit)
     problem = read_instance(instance, charging, plugs)
     known = None
     if plan is not None:
         with blaming(plan):
             known = legal_plan(problem, plan)
-    with _interrupt_noted() as interrupted, stopping_when(interrupted.is_set):
+    with stopping_at_ctrl_c() as interrupted:
         initial = None if known is None else known.plan
-        found = bound(problem, time_limit=clock._time_left(), threads=threads, initial=initial)
+        found = bound(problem, time_limit=countdown.left(), threads=threads, initial=initial)
 
     cost = known.cost if known is not None and known.is_complete else None
     click.echo(_as_json(found, cost) if as_json else _as_text(found, cost))
@@ -55,10 +55,6 @@ def command(
     sys.exit(status.DONE if math.isfinite(found.lower_bound) else status.NOT_MET)
 
 
-def _gap(found: Bound, cost: float) -> float:
-    return max(1 - found.lower_bound / cost, 0.0) if cost > 0 else 0.0
-
-
 def _as_json(found: Bound, cost: float | None) -> str:
     # JSON has no infinity; the largest number keeps comparisons with a cost true.
     fields = asdict(found) | {
@@ -66,7 +62,7 @@ def _as_json(found: Bound, cost: float | None) -> str:
         "is_infeasible": math.isinf(found.lower_bound),
     }
     if cost is not None:
-        fields |= {"cost": cost, "gap": _gap(found, cost)}
+        fields |= {"cost": cost, "gap": gap_between(found, cost)}
     return json.dumps(fields, allow_nan=False)
 
 
@@ -76,6 +72,6 @@ def _as_text(found: Bound, cost: float | None) -> str:
     else:
         lines = [f"Bound       {found.lower_bound:,.2f}"]
     if cost is not None:
-        lines.append(f"Plan        {cost:,.2f} (gap {100 * _gap(found, cost):.2f} %)")
+        lines.append(f"Plan        {cost:,.2f} (gap {100 * gap_between(found, cost):.2f} %)")
     outlook = "more time would not raise it" if found.is_final else "more time may raise it"
     return "\n".join([*lines, f"Time        {found.seconds:.2f} s; {outlook}"])

@@ -1,9 +1,6 @@
-"""What `solve` and `charge` share: the clock, live progress, Ctrl-C and the output."""
+"""What `solve` and `charge` share: live progress and the output."""
 
-import signal
 import sys
-import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,10 +9,11 @@ from typing import NoReturn
 import click
 
 from evrp_heri import Progress, Result
-from evrp_heri._run import OnProgress, stopping_when
+from evrp_heri._run import OnProgress
 from evrp_heri._summary import count
 from evrp_heri.cli import status
 from evrp_heri.cli.outputs import Reports, ensure_free
+from evrp_heri.cli.stopping import Countdown, stopping_at_ctrl_c
 
 
 class Search:
@@ -28,8 +26,7 @@ class Search:
         *inputs: Path,
         reports: Sequence[Path] = (),
     ) -> None:
-        self._started = time.perf_counter()
-        self._time_limit = time_limit
+        self._countdown = Countdown(time_limit)
         self._out = out
         if out is not None:
             ensure_free("--out", out, inputs)
@@ -37,9 +34,9 @@ class Search:
 
     def finish(self, search: Callable[[float | None, OnProgress | None], Result]) -> NoReturn:
         """Calls `search` with the time left and a progress callback, then reports and exits."""
-        with _interrupt_noted() as interrupted, stopping_when(interrupted.is_set):
+        with stopping_at_ctrl_c() as interrupted:
             with _live_progress() as on_progress:
-                result = search(self._time_left(), on_progress)
+                result = search(self._countdown.left(), on_progress)
             if self._out is not None:
                 result.plan.write(self._out)
         click.echo(result.summary())
@@ -50,27 +47,6 @@ class Search:
             click.echo("Interrupted: this is the best plan so far.", err=True)
             sys.exit(status.INTERRUPTED)
         sys.exit(status.DONE if result.is_complete else status.NOT_MET)
-
-    def _time_left(self) -> float | None:
-        limit = self._time_limit
-        # A bad limit is passed on as it is, for the library to refuse.
-        if limit is None or not limit > 0:
-            return limit
-        return max(limit - (time.perf_counter() - self._started), 0.0)
-
-
-@contextmanager
-def _interrupt_noted() -> Iterator[threading.Event]:
-    """Notes Ctrl-C in place of raising, so that the best plan can still be written."""
-    interrupted = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield interrupted
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 @contextmanager
