@@ -8,7 +8,7 @@ from evrp_heri import _core
 from evrp_heri._arguments import as_instance, as_plan
 from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
-from evrp_heri._from_core import plan_from, with_extras
+from evrp_heri._from_core import plan_from
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger
 from evrp_heri._model.plan import Plan
@@ -41,7 +41,8 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Verdict:
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-7, abs_tol=1e-4):
         message = f"the plan states a cost of {plan.cost:.4f}, but costs {cost:.4f}"
         violations.append(Violation("wrong_cost", None, None, None, abs(plan.cost - cost), message))
-    replayed = replace(plan_from(ready, data), unserved=with_extras(ready, plan.unserved))
+    unserved = tuple(ready.unserved(entry.id, entry.reason) for entry in plan.unserved)
+    replayed = replace(plan_from(ready, data), unserved=unserved)
     return Verdict(
         instance=instance,
         plan=replayed,

@@ -1,11 +1,11 @@
 """Builds the plan that users read from the extension module's answer."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import field, make_dataclass
 from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
-from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
+from evrp_heri._model.plan import Costs, Plan, Route, Stop
 from evrp_heri._prepared import Prepared
 from evrp_heri._validation.rules import NO_EXTRA
 
@@ -33,12 +33,6 @@ def _stops(
     return stops
 
 
-def with_extras(instance: Prepared, unserved: Iterable[Unserved]) -> tuple[Unserved, ...]:
-    if not instance.extras:
-        return tuple(unserved)
-    return tuple(Unserved(u.id, u.reason, instance.extras.get(u.id, NO_EXTRA)) for u in unserved)
-
-
 def plan_from(instance: Prepared, data: "Checked") -> Plan:
     routes = [
         Route(vehicle_type, _stops(stops, instance.extras), km, cost)
@@ -48,5 +42,5 @@ def plan_from(instance: Prepared, data: "Checked") -> Plan:
     if reasons is None:
         unserved = map(instance.unrouted.__getitem__, places)
     else:
-        unserved = map(Unserved, map(instance.ids.__getitem__, places), reasons)
-    return Plan(tuple(routes), with_extras(instance, unserved), data["cost"], Costs(*data["costs"]))
+        unserved = map(instance.unserved, map(instance.ids.__getitem__, places), reasons)
+    return Plan(tuple(routes), tuple(unserved), data["cost"], Costs(*data["costs"]))

@@ -7,6 +7,7 @@ from evrp_heri import _core
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Unserved
 from evrp_heri._to_core import index_by_id, instance_data, places_of
+from evrp_heri._validation.rules import NO_EXTRA
 
 
 class Prepared:
@@ -23,7 +24,10 @@ class Prepared:
     @cached_property
     def unrouted(self) -> list[Unserved]:
         """For each place, the entry of a plan whose given routes leave it out."""
-        return [Unserved(name, "not on any given route") for name in self.ids]
+        return [self.unserved(name, "not on any given route") for name in self.ids]
+
+    def unserved(self, name: str, reason: str) -> Unserved:
+        return Unserved(name, reason, self.extras.get(name, NO_EXTRA))
 
 
 # By identity: hashing an instance would visit all of it.
