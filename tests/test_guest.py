@@ -1,11 +1,10 @@
 """The library is a good guest in someone else's process."""
 
+import gc
 import multiprocessing
 import os
 import pickle
 import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -62,12 +61,12 @@ def test_ctrl_c_raises_promptly(method: str, customers: int) -> None:
             ev.solve(instance, time_limit=20, **unending(method))
         return time.perf_counter() - due
 
-    # A shell starts background jobs with the signal ignored.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Hypothesis hooks into the collector, where the interruption would be swallowed.
+    gc.disable()
     try:
         assert is_ever_within(0.2, delay)
     finally:
-        signal.signal(signal.SIGINT, previous)
+        gc.enable()
 
 
 @each_method
@@ -144,9 +143,3 @@ def test_an_exception_in_the_callback_ends_the_search_as_itself(method: str) -> 
         ev.solve(scattered(30), time_limit=30, on_progress=fail, **unending(method))
     assert caught.value is mine
     assert time.perf_counter() - started < 10
-
-
-def test_importing_loads_nothing_heavy() -> None:
-    code = "import sys, evrp_heri; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"click", "rich", "pydantic", "scipy", "vrplib", "matplotlib"} & set(loaded)

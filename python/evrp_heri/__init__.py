@@ -1,5 +1,8 @@
 """Routes and charging plans for electric fleets that share chargers and swap stations."""
 
+import importlib as _importlib
+import typing as _typing
+
 from evrp_heri import _core
 from evrp_heri._bound import bound
 from evrp_heri._check import check
@@ -19,6 +22,17 @@ from evrp_heri._plan_charging import plan_charging
 from evrp_heri._schema import json_schema
 from evrp_heri._solve import solve
 from evrp_heri.formats import read, read_matrix, read_plan
+
+if _typing.TYPE_CHECKING:
+    from evrp_heri import study
+else:
+
+    def __getattr__(name: str) -> object:
+        """Loads `study` on first use, as most programs never need its workers."""
+        if name == "study":
+            return _importlib.import_module("evrp_heri.study")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
 
 __version__ = _core.VERSION
 
@@ -57,5 +71,6 @@ __all__ = [
     "read_matrix",
     "read_plan",
     "solve",
+    "study",
     "write_mip",
 ]

@@ -22,7 +22,7 @@ def test_the_csv_has_a_line_a_run_and_names_stay_text(tmp_path: Path) -> None:
     assert (float(one["cost"]), float(one["cost_swaps"])) == (pytest.approx(274), 30)
     assert (failed["status"], failed["cost"]) == ("failed", "")
     assert "cannot be read" in failed["error"]
-    assert list(table.to_dicts()[0]) == list(one)
+    assert list(table.to_dataframe()) == list(one)
     assert pickle.loads(pickle.dumps(table)) == table
 
 

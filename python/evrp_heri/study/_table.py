@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from evrp_heri._csv import write_csv
 from evrp_heri._errors import InputError
@@ -15,6 +15,7 @@ from evrp_heri.study._text import text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,14 +39,17 @@ class Table:
         """Whether every run gave a plan that serves every required customer."""
         return all(row.status == "complete" for row in self.rows)
 
-    def to_dicts(self) -> list[dict[str, Any]]:
-        """The rows of the CSV file, as `pandas.DataFrame` takes them."""
-        return [record(row) for row in self.rows]
+    def to_dataframe(self) -> "DataFrame":
+        """The table of `write`. Needs the `pandas` extra."""
+        require("pandas", "to_dataframe")
+        from pandas import DataFrame
+
+        return DataFrame([record(row) for row in self.rows])
 
     def write(self, path: FilePath) -> None:
         """Writes one line a run as CSV. The file is replaced whole or not at all."""
         spare(self._inputs, [path])
-        records = self.to_dicts()
+        records = [record(row) for row in self.rows]
         write_csv(path, list(records[0]), (list(cells.values()) for cells in records))
 
     def plot(self) -> "Figure":
