@@ -1,0 +1,76 @@
+"""What a release promises: its names, arguments and flags, and that its files keep opening.
+
+`surface.txt` and the JSON files are as released. Add to them; never change or remove a line.
+"""
+
+import dataclasses
+import inspect
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+import pytest
+
+import evrp_heri as ev
+from evrp_heri.cli import main
+from evrp_heri.study._options import Options
+
+HERE = Path(__file__).parent
+
+
+def arguments(name: str, function: Any) -> Iterator[str]:
+    yield name
+    for position, given in enumerate(inspect.signature(function).parameters.values()):
+        if given.name == "options" and name.startswith("study."):
+            yield from (f"{name}({option}=)" for option in Options.__annotations__)
+        elif given.name != "self" and not given.name.startswith("_"):
+            place = f"{position}: " if given.kind is given.POSITIONAL_OR_KEYWORD else ""
+            yield f"{name}({place}{given.name}{'' if given.default is given.empty else '='})"
+
+
+def members(name: str, cls: type) -> Iterator[str]:
+    yield from arguments(name, cls) if dataclasses.is_dataclass(cls) else [name]
+    for member, value in inspect.getmembers(cls):
+        if member.startswith("_") or hasattr(Exception, member):
+            continue
+        if inspect.isroutine(value):
+            yield from arguments(f"{name}.{member}", value)
+        elif isinstance(value, property):
+            yield f"{name}.{member}"
+
+
+def exported(module: Any, prefix: str = "") -> Iterator[str]:
+    for name in module.__all__:
+        value = getattr(module, name)
+        if inspect.ismodule(value):
+            yield from exported(value, f"{name}.")
+        else:
+            yield from (members if inspect.isclass(value) else arguments)(prefix + name, value)
+
+
+def flags(name: str, command: click.Command) -> Iterator[str]:
+    yield name
+    yield from (f"{name} {flag}" for parameter in command.params for flag in parameter.opts)
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from flags(f"{name} {word}", subcommand)
+
+
+def surface() -> set[str]:
+    return {*exported(ev), *flags("evrp-heri", main)}
+
+
+def test_the_public_surface_is_the_promised_one() -> None:
+    promised = set((HERE / "surface.txt").read_text().splitlines())
+    assert promised - surface() == set(), "a promise is broken"
+    assert surface() - promised == set(), "new names are promises: list them, or make them private"
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("*.instance.json")), ids=lambda path: path.name)
+def test_released_files_open_whole(path: Path) -> None:
+    plan_path = path.with_name(path.name.replace("instance", "plan"))
+    instance, plan = ev.read(path), ev.read_plan(plan_path)
+    for opened, file in ((instance, path), (plan, plan_path)):
+        assert json.loads(json.dumps(opened.to_dict())) == json.loads(file.read_bytes())
+    assert ev.check(instance, plan).is_legal
