@@ -16,6 +16,7 @@ from benches import (
     evrpnl,
     evrptw,
     fixed_routes,
+    micro,
     pcafs,
     scale,
 )
@@ -41,6 +42,7 @@ TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "evrpnl": evrpnl.evrpnl,
     "evrpnl-one-plug": evrpnl.one_plug,
     "frvcpy": fixed_routes.beside_frvcpy,
+    "micro": micro.micro,
     "bound": bound.central,
     "bound-others": bound.others,
 }

@@ -1,17 +1,13 @@
 """Charging plans for fixed routes, beside the frvcpy package on its own test routes."""
 
 import json
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import evrp_heri
-from benches.protocol import Protocol
+from benches.protocol import Protocol, fastest
 from benches.table import Table
-
-_Value = TypeVar("_Value")
 
 _REPEATS = 3
 
@@ -34,8 +30,8 @@ def beside_frvcpy(protocol: Protocol, table: Table) -> None:
         if not protocol.only.search(name):
             continue
         customers = [str(node) for node in case["route"][1:-1]]
-        result, our_ms = _fastest(partial(evrp_heri.plan_charging, ours, [customers]))
-        hours, their_ms = _fastest(partial(frvcpy_hours, case["route"]))
+        result, our_ms = fastest(partial(evrp_heri.plan_charging, ours, [customers]), _REPEATS)
+        hours, their_ms = fastest(partial(frvcpy_hours, case["route"]), _REPEATS)
         protocol.check(ours, result.plan)
         columns = {"hours": result.cost, "reference": case["obj"], "frvcpy": hours}
         table.add(name.removeprefix("route_"), **columns, ms=our_ms, frvcpy_ms=their_ms)
@@ -50,16 +46,6 @@ def beside_frvcpy(protocol: Protocol, table: Table) -> None:
 def _with_depot_charger(path: Path) -> evrp_heri.Instance:
     """frvcpy puts a charger of the fastest kind at the depot."""
     fields: dict[str, Any] = evrp_heri.read(path).to_dict()
-    fastest = max(fields["stations"], key=lambda station: station["power_kw"][0][1])
-    charger = fastest | fields["depots"][0] | {"id": "depot charger"}
+    strongest = max(fields["stations"], key=lambda station: station["power_kw"][0][1])
+    charger = strongest | fields["depots"][0] | {"id": "depot charger"}
     return evrp_heri.Instance.from_dict(fields | {"stations": [*fields["stations"], charger]})
-
-
-def _fastest(call: Callable[[], _Value]) -> tuple[_Value, float]:
-    """A call's result, and the milliseconds of its fastest repeat."""
-    times = []
-    for _ in range(_REPEATS):
-        started = time.perf_counter()
-        value = call()
-        times.append(1000 * (time.perf_counter() - started))
-    return value, min(times)

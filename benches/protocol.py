@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar
 
 import evrp_heri
 from evrp_heri import Instance, Plan, Result
+
+_Value = TypeVar("_Value")
 
 SECONDS_PER_CUSTOMER = 0.1
 
@@ -95,3 +97,13 @@ class Protocol:
             faults += self.judge(fields, plan.to_dict())[1]
         if faults:
             raise RuntimeError(f"illegal plan for {instance.name}: {'; '.join(faults[:5])}")
+
+
+def fastest(call: Callable[[], _Value], repeats: int) -> tuple[_Value, float]:
+    """A call's result, and the milliseconds of its fastest repeat."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        value = call()
+        times.append(1000 * (time.perf_counter() - started))
+    return value, min(times)
