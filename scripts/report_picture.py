@@ -32,7 +32,7 @@ def screenshot(result: evrp_heri.Result, chromium: str, folder: Path) -> bytes:
         browser.close()
 
 
-def main(instance: str | Path = ROOT / "instances" / "region-150.json") -> None:
+def main(instance: str | Path = ROOT / "instances" / "delivery-150.json") -> None:
     chromium = find_chromium() or sys.exit("Chromium is not installed")
     result = evrp_heri.solve(instance, max_iterations=50_000, threads=1)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:

@@ -1,9 +1,12 @@
-"""The examples, and the Python in the README and the usage page, run as they are."""
+"""The examples, and the Python and shell code of every page, run as they are."""
 
 import json
 import re
 import runpy
+import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +14,13 @@ import pytest
 import evrp_heri as ev
 
 ROOT = Path(__file__).parents[1]
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+# The README's installing is left to test_install.py, and its last step runs here.
+SHELL_SETUP = f"""
+set -e
+evrp_heri() {{ {shlex.quote(sys.executable)} -m evrp_heri "$@"; }}
+"""
+INSTALLING = re.compile(r"^(python3 -m venv .*&& \.venv/bin/|scripts/test$)", re.MULTILINE)
 
 
 def blocks(page: str, language: str) -> list[str]:
@@ -29,13 +39,47 @@ def test_pyvrp_routes_are_charged() -> None:
     assert result.plan.costs.charging + result.plan.costs.swaps > 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/reports.md"])
-def test_a_pages_python_runs(page: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+@pytest.fixture
+def checkout(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    for folder in ("examples", "instances"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    # Stands in for the public file that one page names.
+    shutil.copy(ROOT / "tests/formats/samples/tiny.dat", tmp_path / "jd200_1.dat")
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.usefixtures("checkout")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_a_pages_python_runs(page: str) -> None:
     names: dict[str, object] = {}
     exec("\n".join(blocks(page, "python")), names)
-    assert names["result"].is_complete
+    assert "result" not in names or names["result"].is_complete
+
+
+@pytest.mark.skipif(shutil.which("sh") is None, reason="needs a shell")
+@pytest.mark.usefixtures("checkout")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
+def test_a_pages_commands_run(page: str) -> None:
+    script = INSTALLING.sub("", "".join(blocks(page, "sh"))).replace("evrp-heri ", "evrp_heri ")
+    done = subprocess.run(["sh", "-c", SHELL_SETUP + script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_pages_links_lead_somewhere(page: str) -> None:
+    text = (ROOT / page).read_text(encoding="utf-8")
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles}
+
+
+def test_the_table_pages_fleet_is_read(tmp_path: Path) -> None:
+    (fleet := tmp_path / "fleet.toml").write_text(blocks("docs/tables.md", "toml")[0])
+    instance = ev.read(ROOT / "instances" / "delivery-150.csv", fleet=fleet)
+    assert instance.vehicle_types[0].shift == (450, 1020)
 
 
 def test_the_format_pages_plan_is_legal_for_its_instance() -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SOURCES = ["Cargo.lock", "Cargo.toml", "README.md", "pyproject.toml", "python", "rust"]
+SOURCES = ["Cargo.lock", "Cargo.toml", "LICENSE", "README.md", "pyproject.toml", "python", "rust"]
 
 pytestmark = pytest.mark.install
 
@@ -34,6 +34,15 @@ def install_and_solve(requirement: object, folder: Path) -> str:
     solve = ["solve", "day.json", "--max-iterations", 200, "--out", "plan.json"]
     solve += ["--report", "report.html", "--report", "stops.xlsx"]
     run(tools / "evrp-heri", *solve, cwd=folder)
+    table = ["places.csv", "--fleet", "fleet.toml"]
+    for command in (
+        ["init"],
+        ["solve", *table, "--max-iterations", 500, "--out", "table-plan.json"],
+        ["report", *table, "table-plan.json", "--out", "table.html"],
+        ["convert", *table, "--out", "table.json"],
+        ["bound", *table, "--time-limit", 2, "--json"],
+    ):
+        run(tools / "evrp-heri", *command, cwd=folder)
     return run(tools / "evrp-heri", "check", "day.json", "plan.json", cwd=folder)
 
 
@@ -52,6 +61,6 @@ def test_a_git_url_installs_and_solves(tmp_path: Path) -> None:
     run("git", "init", repository, cwd=tmp_path)
     author = ["-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
     git = ["git", "--git-dir", repository / ".git", "--work-tree", ROOT, *author]
-    run(*git, "add", *SOURCES, *ROOT.glob("LICENSE*"), cwd=ROOT)
+    run(*git, "add", *SOURCES, cwd=ROOT)
     run(*git, "commit", "--no-verify", "--message", "Snapshot", cwd=ROOT)
     assert "The plan is legal" in install_and_solve(f"git+{repository.as_uri()}", tmp_path)
