@@ -28,6 +28,8 @@ const NEAR_MISS: f64 = 0.5;
 const OVERHEAT: f64 = 6.0;
 /// With several vehicle types, some start at this share of a fixed cost, where the mix can change.
 const MIXING_HEAT: f64 = 0.15;
+/// With fewer iterations per customer, such a cooling would not catch up.
+const MIXING_EFFORT: f64 = 1500.0;
 /// A plan with fewer vehicles than the best stays in the running up to this ratio of costs.
 const IN_THE_RUNNING: f64 = 1.03;
 
@@ -118,7 +120,8 @@ impl Team<'_> {
         {
             heat.first *= OVERHEAT;
         }
-        if self.progress < SQUEEZE_END && self.best.spare.len() > 1 && self.dice.chance(0.4) {
+        let may_mix = self.best.spare.len() > 1 && self.effort() > MIXING_EFFORT;
+        if may_mix && self.progress < SQUEEZE_END && self.dice.chance(0.4) {
             heat.first = heat.first.max(MIXING_HEAT * self.mean_fixed_cost());
         }
         Job {
