@@ -34,7 +34,7 @@ def screenshot(result: evrp_heri.Result, chromium: str, folder: Path) -> bytes:
 
 def main(instance: str | Path = ROOT / "instances" / "delivery-150.json") -> None:
     chromium = find_chromium() or sys.exit("Chromium is not installed")
-    result = evrp_heri.solve(instance, max_iterations=50_000, threads=1)
+    result = evrp_heri.solve(instance, max_iterations=300_000, threads=1)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         picture = Image.open(io.BytesIO(screenshot(result, chromium, Path(folder))))
     # A palette keeps the file small.

@@ -3,15 +3,12 @@
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, TypeVar
 
 from evrp_heri import _core
 from evrp_heri._arguments import as_instance
-from evrp_heri._bound.ledger import ROUNDING
-from evrp_heri._bound.proof import prove
 from evrp_heri._check import check
 from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
@@ -68,6 +65,9 @@ def bound(
         InputError: The input is bad, or `initial` breaks a rule.
     """
     started = time.perf_counter()
+    from evrp_heri._bound.ledger import ROUNDING
+    from evrp_heri._bound.proof import prove
+
     limits = validate(_Limits, {"time_limit": time_limit, "threads": threads})
     instance = as_instance(instance)
     known: Result | Verdict | None = None if initial is None else legal_plan(instance, initial)
@@ -118,6 +118,8 @@ def legal_plan(instance: Instance, plan: Plan | FilePath) -> Verdict:
 
 def _attended(pricer: _core.Pricer, job: Callable[[], _T]) -> _T:
     """Runs the job on a thread of its own, so that the caller's can attend to Ctrl-C."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
     should_stop = stop_condition()
     with ThreadPoolExecutor(1, thread_name_prefix="evrp-heri") as pool:
         try:

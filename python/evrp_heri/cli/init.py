@@ -16,7 +16,10 @@ from evrp_heri.cli.options import FILE
 @click.command("init")
 @click.argument("folder", type=FILE, default=".")
 def command(folder: Path) -> None:
-    """Write a small places.csv and fleet.toml to start from, here or in FOLDER."""
+    """Write a places.csv and a fleet.toml to start from.
+
+    They go in FOLDER, or in the current one.
+    """
     places, fleet = folder / "places.csv", folder / "fleet.toml"
     if taken := [path for path in (places, fleet) if os.path.lexists(path)]:
         raise InputError(*(f"{path} already exists; name another folder" for path in taken))

@@ -11,7 +11,7 @@ from evrp_heri.cli.studying import method_option, numbers, run, study_options
 
 @click.group("study")
 def command() -> None:
-    """Compare settings or methods on your instances, as a table and a plot."""
+    """Compare settings or methods, as a table and a plot."""
 
 
 @command.command()
