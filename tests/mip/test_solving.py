@@ -70,9 +70,10 @@ def test_a_start_for_another_instance_keeps_what_is_legal() -> None:
     assert solved(line(P={"capacity": 0}), initial=line_plan()).cost == pytest.approx(150)
 
 
-def test_with_no_time_it_returns_no_other_methods_plan() -> None:
-    result = solved(line(), time_limit=0)
-    assert (result.plan.routes, result.missing) == ((), ("A", "B"))
+def test_stopped_empty_handed_it_returns_a_greedy_plan() -> None:
+    instance = line_instance(van={"load_capacity": 4, "count": 1})
+    result = solved(instance, time_limit=0)
+    assert (len(result.plan.routes), len(result.missing)) == (1, 1)
     assert "stopped before" in result.plan.unserved[0].reason
     assert (result.bound.lower_bound, result.bound.is_final) == (0, False)
 
@@ -97,6 +98,7 @@ def test_a_process_gives_the_same_plan_silently_and_is_gone(
 def test_the_time_limit_ends_a_hopeless_search() -> None:
     result = solved(scattered(60), time_limit=0.3)
     assert not result.bound.is_final
+    assert result.is_complete
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -25,6 +25,11 @@ class Incumbent:
         self.checked = self._check([])
         self.history: list[tuple[float, int, float, int, int]] = []
 
+    @property
+    def is_wanting(self) -> bool:
+        """Whether it has no routes, or leaves out a required customer."""
+        return not self.routes or bool(self.checked["missing"])
+
     def offer(self, routes: Routes, iterations: int) -> bool:
         """Keeps the legal ones of the routes if they are better, and says whether all were."""
         routes, checked = list(routes), self._check(routes)
@@ -39,7 +44,7 @@ class Incumbent:
             self.note(iterations)
         return is_legal
 
-    def offer_plan(self, plan: Plan) -> None:
+    def offer_plan(self, plan: Plan, iterations: int = 0) -> None:
         """As `offer`, without the places that are gone; a type that is gone becomes the first."""
         places, types = self._instance.places, self._instance.types
         routes: Routes = [
@@ -47,7 +52,7 @@ class Incumbent:
             for route in plan.routes
             if any(stop.id in self._instance.customers for stop in route.stops)
         ]
-        self.offer(routes, 0)
+        self.offer(routes, iterations)
 
     def note(self, iterations: int) -> None:
         cost, missing = self.checked["cost"], len(self.checked["missing"])

@@ -5,7 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from evrp_heri import _core
 from evrp_heri._errors import InputError
+from evrp_heri._from_core import plan_from
 from evrp_heri._mip.clones import default_clones
 from evrp_heri._mip.incumbent import Incumbent
 from evrp_heri._mip.messages import Job, Report
@@ -57,8 +59,11 @@ class _Search:
         self._best = best = Incumbent(prepared(self._instance), settings["clock"])
         if self._initial is not None:
             best.offer_plan(self._initial)
+        fallback = self._greedy_plan() if best.is_wanting else None
         with suppress(_Stopped):
             self._solve_models(Places(self._instance))
+        if fallback is not None and best.is_wanting and not self._is_final:
+            best.offer_plan(fallback, self._nodes)
         if not best.history:
             best.note(self._nodes)
         why = reasons(self._instance, best.checked["unserved"], self._net, self._is_final, settings)
@@ -71,6 +76,12 @@ class _Search:
             condition=self._condition(),
             seconds=result.seconds,
         )
+
+    def _greedy_plan(self) -> Plan:
+        """For a search that is stopped empty-handed. As a start it would flatter the MIP."""
+        ready = prepared(self._instance)
+        limits = self._settings | {"max_iterations": 0, "threads": 1, "poll": None}
+        return plan_from(ready, _core.solve(ready.model, "auto", None, None, limits))
 
     def _condition(self) -> str | None:
         # A customer out of reach stays so with any number of clones.
