@@ -1,9 +1,9 @@
 """Builds the plan that users read from the extension module's answer."""
 
-from collections.abc import Mapping
-from dataclasses import field, make_dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import field, fields, make_dataclass
 from itertools import starmap
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from evrp_heri._model.plan import Costs, Plan, Route, Stop
 from evrp_heri._prepared import Prepared
@@ -12,13 +12,33 @@ from evrp_heri._validation.rules import NO_EXTRA
 if TYPE_CHECKING:
     from evrp_heri._core import Checked
 
-# A frozen dataclass sets each field through a call. Filling a twin with the same slots and then
-# changing its class is five times quicker, and stops are most of a plan.
-_OpenStop = make_dataclass(
-    "_OpenStop",
-    [*Stop.__match_args__[:-1], ("extra", object, field(default=NO_EXTRA))],
-    slots=True,
-)
+_T = TypeVar("_T")
+
+
+def _open_twin(cls: Any) -> type:
+    """A class with the same fields that is not frozen.
+
+    A frozen dataclass sets each field through a call. Filling a twin and then changing its class
+    is several times quicker, and building the result is much of a small job.
+    """
+    same = [(each.name, object, field(default=each.default)) for each in fields(cls)]
+    return make_dataclass(cls.__name__, same, slots="__slots__" in vars(cls), eq=False, repr=False)
+
+
+def quick_maker(cls: type[_T]) -> Callable[..., _T]:
+    """Builds objects of a frozen dataclass that has no checks of its own."""
+    twin = _open_twin(cls)
+
+    def make(*values: Any) -> Any:
+        made = twin(*values)
+        made.__class__ = cls
+        return made
+
+    return make
+
+
+_OpenStop = _open_twin(Stop)
+_route, _costs, _plan = quick_maker(Route), quick_maker(Costs), quick_maker(Plan)
 
 
 def _stops(
@@ -35,12 +55,13 @@ def _stops(
 
 def plan_from(instance: Prepared, data: "Checked") -> Plan:
     routes = [
-        Route(vehicle_type, _stops(stops, instance.extras), km, cost)
+        _route(vehicle_type, _stops(stops, instance.extras), km, cost)
         for vehicle_type, stops, km, cost in data["routes"]
     ]
     places, reasons = data["unserved"], data["reasons"]
     if reasons is None:
-        unserved = map(instance.unrouted.__getitem__, places)
+        unrouted = instance.unrouted
+        unserved = [unrouted[place] for place in places]
     else:
-        unserved = map(instance.unserved, map(instance.ids.__getitem__, places), reasons)
-    return Plan(tuple(routes), tuple(unserved), data["cost"], Costs(*data["costs"]))
+        unserved = list(map(instance.unserved, map(instance.ids.__getitem__, places), reasons))
+    return _plan(tuple(routes), tuple(unserved), data["cost"], _costs(*data["costs"]))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Annotated, Any
 
 from evrp_heri import _core
@@ -69,14 +68,23 @@ def plan_charging(
 
 def _plain_lists(instance: Prepared, routes: object) -> list[_Indexed] | None:
     """The usual input, quickly: lists of distinct customer ids. Anything else gives `None`."""
-    if type(routes) is not list or any(type(route) is not list for route in routes):
+    if type(routes) is not list:
         return None
-    try:
-        fixed = [[instance.customers[name] for name in route] for route in routes]
-    except (KeyError, TypeError):
-        return None
-    distinct = len(set(chain.from_iterable(fixed))) == sum(map(len, fixed))
-    return [(None, route) for route in fixed] if distinct else None
+    fixed: list[_Indexed] = []
+    seen: set[int] = set()
+    for route in routes:
+        if type(route) is not list:
+            return None
+        try:
+            places = list(map(instance.customers.__getitem__, route))
+        except (KeyError, TypeError):
+            return None
+        expected = len(seen) + len(places)
+        seen.update(places)
+        if len(seen) < expected:
+            return None
+        fixed.append((None, places))
+    return fixed
 
 
 def _checked(instance: Prepared, routes: Sequence[_FixedRoute]) -> list[_Indexed]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from evrp_heri import _core
 from evrp_heri._errors import InputError, UndrivableError
-from evrp_heri._from_core import plan_from
+from evrp_heri._from_core import plan_from, quick_maker
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.results import Progress, Result
 from evrp_heri._prepared import Prepared, prepared
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from evrp_heri._core import Solved
 
 OnProgress = Callable[[Progress], object]
+
+_progress = quick_maker(Progress)
 
 _HEARTBEAT_SECONDS = 0.25
 # Held back from the time limit for checking the plan and building the result.
@@ -89,7 +91,7 @@ class Run:
             cost=cost,
             missing=missing,
             iterations=iterations,
-            history=tuple(starmap(Progress, data["history"])),
+            history=tuple(starmap(_progress, data["history"])),
             seconds=self._seconds(),
         )
 
