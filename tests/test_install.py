@@ -28,11 +28,7 @@ def install_and_solve(requirement: object, folder: Path) -> str:
     run(sys.executable, "-m", "venv", "env", cwd=folder)
     tools = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     # Packaging is the same under either profile, and this one builds in a fraction of the time.
-    build = {
-        "MATURIN_PEP517_ARGS": "--profile dev",
-        "CARGO_PROFILE_DEV_OPT_LEVEL": "0",
-        "CARGO_TARGET_DIR": f"{ROOT}/target/install",
-    }
+    build = {"MATURIN_PEP517_ARGS": "--profile dev", "CARGO_TARGET_DIR": f"{ROOT}/target/install"}
     run(tools / "python", "-m", "pip", "install", "--no-compile", requirement, cwd=folder, **build)
     shutil.copy(ROOT / "examples" / "day.json", folder)
     solve = ["solve", "day.json", "--max-iterations", 200, "--out", "plan.json"]
