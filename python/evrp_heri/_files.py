@@ -3,7 +3,7 @@
 import errno
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -87,6 +87,13 @@ def ensure_writable(path: FilePath) -> None:
     """Raises the `OSError` that `write_bytes` would, and leaves nothing behind."""
     if not _is_stream(path):
         _create_draft(path).unlink()
+
+
+def is_among(path: FilePath, inputs: Iterable[FilePath]) -> bool:
+    """Whether writing to the path would replace one of the inputs, under any of its names."""
+    return os.path.isfile(path) and any(
+        os.path.exists(other) and os.path.samefile(path, other) for other in inputs
+    )
 
 
 def _is_stream(path: FilePath) -> bool:

@@ -1,11 +1,12 @@
 """An instance in the core's form, made once and kept for as long as the instance lives."""
 
 import weakref
+from collections.abc import Sequence
 from functools import cached_property
 
 from evrp_heri import _core
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.plan import Unserved
+from evrp_heri._model.plan import Plan, Stop, Unserved
 from evrp_heri._to_core import index_by_id, instance_data, places_of
 from evrp_heri._validation.rules import NO_EXTRA
 
@@ -25,6 +26,14 @@ class Prepared:
     def unrouted(self) -> list[Unserved]:
         """For each place, the entry of a plan whose given routes leave it out."""
         return [self.unserved(name, "not on any given route") for name in self.ids]
+
+    def surviving(self, plan: Plan) -> list[tuple[int, Sequence[Stop]]]:
+        """A plan's routes without the places that are gone; a lost type becomes the first."""
+        return [
+            (self.types.get(route.vehicle_type, 0), [s for s in route.stops if s.id in self.places])
+            for route in plan.routes
+            if any(stop.id in self.customers for stop in route.stops)
+        ]
 
     def unserved(self, name: str, reason: str) -> Unserved:
         return Unserved(name, reason, self.extras.get(name, NO_EXTRA))

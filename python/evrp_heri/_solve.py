@@ -1,7 +1,5 @@
 """Plans routes and charging together."""
 
-from typing import Any
-
 from evrp_heri import _core
 from evrp_heri._arguments import as_instance, as_plan
 from evrp_heri._bound import checked_bound_time, with_bound
@@ -12,7 +10,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.results import Result
-from evrp_heri._prepared import Prepared, prepared
+from evrp_heri._prepared import prepared
 from evrp_heri._run import OnProgress, Run
 from evrp_heri._to_core import plan_data
 from evrp_heri._validation import nearest, shown
@@ -65,7 +63,7 @@ def solve(
         threads=threads,
     )
     bound_time = checked_bound_time(bound_time)
-    parameters = _parameters_for(method, parameters)
+    parameters = _parameters_for(known_method(method), parameters)
     instance = as_instance(instance)
     given = None if initial is None else as_plan(initial)
     if isinstance(parameters, MipParameters):
@@ -74,18 +72,22 @@ def solve(
         result = solve_mip(run, instance, parameters, given)
     else:
         problem = prepared(instance)
-        start = None if given is None else _starting_point(problem, given)
+        start = None if given is None else plan_data(problem.surviving(given), (), problem.places)
         result = run.result(
             instance, lambda limits: _core.solve(problem.model, method, parameters, start, limits)
         )
     return result if bound_time is None else with_bound(result, bound_time, threads)
 
 
-def _parameters_for(method: str, given: object) -> _Parameters | None:
+def known_method(method: str) -> str:
     if method not in METHODS:
         choices = ", ".join(map(shown, METHODS))
         hint = nearest(method, METHODS)
         raise InputError(f"method must be one of {choices}, got {shown(method)}{hint}")
+    return method
+
+
+def _parameters_for(method: str, given: object) -> _Parameters | None:
     if given is None:
         return _PARAMETERS[method]() if method in _PARAMETERS else None
     if not isinstance(given, _Parameters):
@@ -94,14 +96,3 @@ def _parameters_for(method: str, given: object) -> _Parameters | None:
     if method != owner:
         raise InputError(f"these parameters are for method {shown(owner)}, not {shown(method)}")
     return given
-
-
-def _starting_point(instance: Prepared, plan: Plan) -> dict[str, Any]:
-    """The plan without the places that are gone; a type that is gone becomes the first."""
-    places, types, customers = instance.places, instance.types, instance.customers
-    routes = [
-        (types.get(route.vehicle_type, 0), [stop for stop in route.stops if stop.id in places])
-        for route in plan.routes
-        if any(stop.id in customers for stop in route.stops)
-    ]
-    return plan_data(routes, (), places)

@@ -3,11 +3,10 @@
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner, Result
 
 import evrp_heri as ev
-from evrp_heri.cli import main
 from tests.support.cases import line_instance, line_plan
+from tests.support.commands import run
 
 
 @pytest.fixture(autouse=True)
@@ -17,10 +16,6 @@ def _folder_with_inputs(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None
     line_instance(B={"x": 150}).write("far.json")
     line_plan().write("given.json")
     Path("routes.json").write_text('[["B", "A"]]')
-
-
-def run(command: str) -> Result:
-    return CliRunner().invoke(main, command, catch_exceptions=False)
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner, Result
 
 from evrp_heri import _extras
-from evrp_heri.cli import main, searching
+from evrp_heri.cli import searching
 from tests.support.cases import line_instance, line_plan
+from tests.support.commands import run
 from tests.support.days import on_the_globe
 
 STARTS = {
@@ -27,10 +27,6 @@ def _inputs(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     line_plan().write("plan.json")
     line_plan().write("plan.csv")
     Path("routes.json").write_text('[["B", "A"]]')
-
-
-def run(command: str) -> Result:
-    return CliRunner().invoke(main, command, catch_exceptions=False)
 
 
 def test_each_suffix_gives_its_kind_of_file() -> None:

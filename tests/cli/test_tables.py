@@ -3,20 +3,15 @@
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner, Result
 
 import evrp_heri as ev
-from evrp_heri.cli import main
+from tests.support.commands import run
 from tests.support.tables import CSV, DAY, TOML, saved, workbook
 
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
-
-
-def run(command: str) -> Result:
-    return CliRunner().invoke(main, command, catch_exceptions=False)
 
 
 def test_init_writes_a_day_that_is_solved_without_a_warning() -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from evrp_heri._arguments import as_instance
 from evrp_heri._errors import InputError
-from evrp_heri._files import FilePath, ensure_writable, write_bytes
+from evrp_heri._files import FilePath, ensure_writable, is_among, write_bytes
 from evrp_heri._mip.parameters import MipParameters
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import shown
@@ -35,7 +35,7 @@ def write_mip(
 
 
 def refuse_overwriting(path: FilePath, source: FilePath) -> None:
-    if os.path.isfile(path) and os.path.exists(source) and os.path.samefile(path, source):
+    if is_among(path, [source]):
         raise InputError(f"the model would overwrite the input file {os.fspath(path)}")
 
 

@@ -45,14 +45,7 @@ class Incumbent:
         return is_legal
 
     def offer_plan(self, plan: Plan, iterations: int = 0) -> None:
-        """As `offer`, without the places that are gone; a type that is gone becomes the first."""
-        places, types = self._instance.places, self._instance.types
-        routes: Routes = [
-            (types.get(route.vehicle_type, 0), [stop for stop in route.stops if stop.id in places])
-            for route in plan.routes
-            if any(stop.id in self._instance.customers for stop in route.stops)
-        ]
-        self.offer(routes, iterations)
+        self.offer(self._instance.surviving(plan), iterations)
 
     def note(self, iterations: int) -> None:
         cost, missing = self.checked["cost"], len(self.checked["missing"])

@@ -13,12 +13,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 
+from evrp_heri._interpreter import can_start_python, python_command
 from evrp_heri._mip.messages import Job, Report
 
 # The solver's steps on so few variables are over before a process would have started.
 _MOST_COLUMNS_IN_THREAD = 250
 _POLL_EVERY_SECONDS = 0.02
-_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_CHILD = f"from {__name__} import serve; serve()"
 
 # `None` ends the reports.
 _Message = Report | Exception | None
@@ -28,10 +29,8 @@ _Send = Callable[[_Message], None]
 def supervise(job: Job, take: Callable[[Report], None], must_stop: Callable[[], bool]) -> None:
     """Passes reports to `take` until the search ends or must stop, all on the caller's thread."""
     inbox: SimpleQueue[_Message] = SimpleQueue()
-    # A bundled application has no interpreter to start.
-    has_python = sys.executable and not getattr(sys, "frozen", False)
     is_large = len(job.numbers.cost) > _MOST_COLUMNS_IN_THREAD
-    with (_in_process if is_large and has_python else _in_thread)(job, inbox.put):
+    with (_in_process if is_large and can_start_python() else _in_thread)(job, inbox.put):
         while not must_stop():
             for message in _waiting(inbox):
                 if message is None:
@@ -91,7 +90,7 @@ def _in_thread(job: Job, send: _Send) -> Iterator[None]:
 def _in_process(job: Job, send: _Send) -> Iterator[None]:
     # Its own session keeps a terminal's Ctrl-C for the caller to act on.
     child = subprocess.Popen(
-        [sys.executable, "-c", _CHILD, *map(str, sys.path)],
+        python_command(_CHILD),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from evrp_heri.cli.studying import method_option, run, study_options
+from evrp_heri.cli.options import method_option
+from evrp_heri.cli.studying import run, study_options
 
 
 @click.command("batch")

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -12,8 +11,9 @@ import click
 
 from evrp_heri import InputError, Instance, read
 from evrp_heri._errors import InputWarning
-from evrp_heri._files import FilePath, noting_reads
+from evrp_heri._files import FilePath, is_among, noting_reads
 from evrp_heri._model.instance import Charging
+from evrp_heri._solve import METHODS
 
 FILE = click.Path(path_type=Path, readable=False)
 
@@ -62,6 +62,10 @@ override_options = _together(
 
 instance_options = _together(click.argument("instance", type=FILE), override_options)
 
+method_option = click.option(
+    "--method", default="auto", metavar="|".join(METHODS), show_default=True
+)
+
 search_options = _together(
     click.option("--time-limit", type=float, metavar="S", help="Seconds, reading included."),
     click.option("--max-iterations", type=int, metavar="N", help="Over all threads."),
@@ -104,8 +108,7 @@ def _protect(inputs: list[FilePath], context: click.Context) -> None:
         given = context.params.get(option.name or "")
         if isinstance(option, click.Option) and option.name != "fleet":
             for path in given if isinstance(given, tuple) else (given,):
-                is_file = isinstance(path, Path) and os.path.isfile(path)
-                if is_file and any(os.path.samefile(path, other) for other in inputs):
+                if isinstance(path, Path) and is_among(path, inputs):
                     raise InputError(f"{option.opts[0]} would overwrite the input file {path}")
 
 

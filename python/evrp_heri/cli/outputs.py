@@ -8,7 +8,7 @@ import click
 
 from evrp_heri import InputError, Instance
 from evrp_heri._errors import blaming
-from evrp_heri._files import ensure_writable
+from evrp_heri._files import ensure_writable, is_among
 from evrp_heri._model.results import Checked
 from evrp_heri._report import files
 from evrp_heri._report.exports.geojson import require_lat_lon
@@ -26,7 +26,7 @@ report_option = click.option(
 
 
 def ensure_free(option: str, path: Path, inputs: Iterable[Path]) -> None:
-    if path.is_file() and any(given.exists() and path.samefile(given) for given in inputs):
+    if is_among(path, inputs):
         raise InputError(f"{option} would overwrite the input file {path}")
     ensure_writable(path)
 

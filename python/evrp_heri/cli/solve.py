@@ -7,15 +7,20 @@ import click
 
 from evrp_heri import MipParameters, solve
 from evrp_heri._model.instance import Charging
-from evrp_heri._solve import METHODS
 from evrp_heri.cli.mip import clones_option
-from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
+from evrp_heri.cli.options import (
+    FILE,
+    instance_options,
+    method_option,
+    read_instance,
+    search_options,
+)
 from evrp_heri.cli.outputs import report_option
 from evrp_heri.cli.searching import Search
 
 
 @click.command("solve")
-@click.option("--method", default="auto", metavar="|".join(METHODS), show_default=True)
+@method_option
 @search_options
 @report_option
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan.")

@@ -6,7 +6,8 @@ import click
 
 from evrp_heri import HacoParameters, InputError
 from evrp_heri._validation import shown
-from evrp_heri.cli.studying import method_option, numbers, run, study_options
+from evrp_heri.cli.options import method_option
+from evrp_heri.cli.studying import numbers, run, study_options
 
 
 @click.group("study")

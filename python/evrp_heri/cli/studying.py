@@ -15,7 +15,6 @@ from evrp_heri import InputError
 from evrp_heri._errors import MissingExtraError
 from evrp_heri._files import write_bytes
 from evrp_heri._model.instance import Charging
-from evrp_heri._solve import METHODS
 from evrp_heri._summary import count
 from evrp_heri._validation import shown
 from evrp_heri.cli import status
@@ -26,10 +25,6 @@ if TYPE_CHECKING:
 
 _MOST_IN_A_RANGE = 10_000
 _INFINITE = {"unlimited": "inf"}
-
-method_option = click.option(
-    "--method", default="auto", metavar="|".join(METHODS), show_default=True
-)
 
 study_options = _together(
     click.argument("instances", type=FILE, nargs=-1, required=True, metavar="INSTANCE..."),

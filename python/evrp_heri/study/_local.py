@@ -15,18 +15,17 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
+from evrp_heri._interpreter import can_start_python, python_command
+
 # Ctrl-C reaches the whole process group, and is for the parent to act on.
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     f"from {__name__} import serve; serve()"
 )
 
 
 def local_workers(count: int) -> Executor:
-    # A bundled application has no interpreter to start.
-    has_python = sys.executable and not getattr(sys, "frozen", False)
-    return _Processes(count) if has_python else ThreadPoolExecutor(count)
+    return _Processes(count) if can_start_python() else ThreadPoolExecutor(count)
 
 
 class _Processes(Executor):
@@ -72,7 +71,7 @@ class _Processes(Executor):
             process = self._processes.get(thread)
             if process is None or process.poll() is not None:
                 process = self._processes[thread] = subprocess.Popen(
-                    [sys.executable, "-c", _START, *map(str, sys.path)],
+                    python_command(_START),
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                 )

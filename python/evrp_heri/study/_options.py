@@ -11,7 +11,6 @@ from evrp_heri._errors import InputError
 from evrp_heri._files import FilePath
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._run import Run
-from evrp_heri._solve import METHODS
 from evrp_heri._validation import nearest, rules, shown, validate
 
 _T = TypeVar("_T")
@@ -90,12 +89,3 @@ def distinct(name: str, values: Iterable[_T]) -> list[_T]:
     if repeated := [value for value, count in times.items() if count > 1]:
         raise InputError(f"{name}: {shown(repeated[0])} is given twice")
     return list(times)
-
-
-def known_method(method: str) -> str:
-    if method not in METHODS:
-        choices = ", ".join(map(shown, METHODS))
-        raise InputError(
-            f"method must be one of {choices}, got {shown(method)}{nearest(method, METHODS)}"
-        )
-    return method

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from evrp_heri._model.parameters import HacoParameters
-from evrp_heri._solve import METHODS
+from evrp_heri._solve import METHODS, known_method
 from evrp_heri.study import _variants
 from evrp_heri.study._cases import Instances, cases_of
 from evrp_heri.study._conduct import Variant, conduct
-from evrp_heri.study._options import Options, checked, distinct, known_method, listed
+from evrp_heri.study._options import Options, checked, distinct, listed
 from evrp_heri.study._table import Table
 
 if TYPE_CHECKING:
