@@ -5,6 +5,28 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Literal
+
+Code = Literal[
+    "unreadable-file",
+    "unwritable-file",
+    "unknown-format",
+    "bad-syntax",
+    "missing-field",
+    "unknown-field",
+    "bad-value",
+    "unknown-unit",
+    "ambiguous",
+    "duplicate-id",
+    "unknown-id",
+    "contradiction",
+    "too-large",
+    "unsupported",
+    "bad-argument",
+    "illegal-plan",
+    "road-server",
+]
+"""The kinds of bad input. Programs rely on them: add to the list, but never rename one."""
 
 _MOST_SHOWN = 100
 
@@ -12,18 +34,45 @@ _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", d
 _watcher: ContextVar[Callable[[str, int, int], object] | None] = ContextVar("watcher", default=None)
 
 
+class Problem(str):
+    """The text of one fault, which keeps its code while it is gathered and raised again."""
+
+    code: Code
+
+    def __new__(cls, text: str, code: Code = "bad-value") -> "Problem":
+        problem = super().__new__(cls, text)
+        problem.code = text.code if isinstance(text, Problem) else code
+        return problem
+
+    def reworded(self, text: str) -> "Problem":
+        return Problem(str(text), self.code)
+
+
 class InputError(ValueError):
-    """Bad input. `problems` holds one line for each fault, naming the item and the field."""
+    """Bad input. `problems` holds one line for each fault, naming the item and the field.
+
+    The wording may improve between releases, but `codes` and `code` stay.
+    """
 
     __module__ = "evrp_heri"
 
-    def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
+    def __init__(self, *problems: str, code: Code = "bad-value") -> None:
+        self.problems = tuple(Problem(problem, code) for problem in problems)
+        super().__init__(*self.problems)
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        """The kind of each of the `problems`."""
+        return tuple(problem.code for problem in self.problems)
+
+    @property
+    def code(self) -> str:
+        """The kind of the first problem."""
+        return self.codes[0] if self.problems else "bad-value"
 
     def __str__(self) -> str:
         if len(self.problems) == 1:
-            return self.problems[0]
+            return str(self.problems[0])
         lines = [f"{len(self.problems)} problems:", *self.problems[:_MOST_SHOWN]]
         if len(self.problems) > _MOST_SHOWN:
             lines.append(f"and {len(self.problems) - _MOST_SHOWN} more")
@@ -55,7 +104,7 @@ def blaming(source: object) -> Iterator[None]:
         yield
     except InputError as error:
         name = str(source)
-        named = (p if p.startswith(name) else f"{name}: {p}" for p in error.problems)
+        named = (p if p.startswith(name) else p.reworded(f"{name}: {p}") for p in error.problems)
         raise InputError(*named) from error.__cause__
 
 
