@@ -112,7 +112,9 @@ def known_method(method: str) -> str:
     if method not in METHODS:
         choices = ", ".join(map(shown, METHODS))
         hint = nearest(method, METHODS)
-        raise InputError(f"method must be one of {choices}, got {shown(method)}{hint}")
+        raise InputError(
+            f"method must be one of {choices}, got {shown(method)}{hint}", code="bad-argument"
+        )
     return method
 
 
@@ -120,8 +122,14 @@ def _parameters_for(method: str, given: object) -> _Parameters | None:
     if given is None:
         return _PARAMETERS[method]() if method in _PARAMETERS else None
     if not isinstance(given, _Parameters):
-        raise InputError(f"parameters must be HacoParameters or MipParameters, got {shown(given)}")
+        raise InputError(
+            f"parameters must be HacoParameters or MipParameters, got {shown(given)}",
+            code="bad-argument",
+        )
     owner = next(name for name, kind in _PARAMETERS.items() if isinstance(given, kind))
     if method != owner:
-        raise InputError(f"these parameters are for method {shown(owner)}, not {shown(method)}")
+        raise InputError(
+            f"these parameters are for method {shown(owner)}, not {shown(method)}",
+            code="bad-argument",
+        )
     return given

@@ -13,7 +13,7 @@ from evrp_heri._generator.region import region
 from evrp_heri._generator.yard import yard
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
-from evrp_heri._validation import rules, validate
+from evrp_heri._validation import arguments, rules
 from evrp_heri.formats._arguments import as_instance
 
 Kind = Literal["central", "city", "congested", "delivery", "every-rule", "region", "yard"]
@@ -70,10 +70,10 @@ def generate(
             stay the same.
     """
     request = {"kind": kind, "customers": customers, "stations": stations, "seed": seed}
-    given = validate(_Request, request | {"van_by_van": van_by_van})
+    given = arguments(_Request, request | {"van_by_van": van_by_van})
     random, customers = Random(given["seed"]), given["customers"]
     if van_by_van and kind != "city":
-        raise InputError(f'van_by_van is for "city" only, not "{kind}"')
+        raise InputError(f'van_by_van is for "city" only, not "{kind}"', code="bad-argument")
     if kind == "city":
         fields = city(random, customers, given["stations"], van_by_van)
     elif kind == "every-rule":
@@ -87,7 +87,8 @@ def generate(
     else:
         raise InputError(
             f'stations can be chosen for "every-rule", "city" and "region" only; '
-            f'"{kind}" has its own'
+            f'"{kind}" has its own',
+            code="bad-argument",
         )
     return Instance.from_dict({"name": f"{kind}-{customers}-seed{given['seed']}", **fields})
 
@@ -98,13 +99,14 @@ def adapt_central(instance: Instance | FilePath, *, seed: int = 0) -> Instance:
     Each station becomes a charger with a plug for each bay and gets a swap station at random
     within 2 km. Vehicles, energy and swaps get the prices of the paper's Table 1.
     """
-    random = Random(validate(_Seed, {"seed": seed})["seed"])
+    random = Random(arguments(_Seed, {"seed": seed})["seed"])
     fields = as_instance(instance).to_dict()
     originals = fields["stations"]
     if fields["travel"]["metric"] != "euclidean" or {s["kind"] for s in originals} != {"swap"}:
         raise InputError(
             "only an instance like an original CENTRAL file can be adapted: "
-            "euclidean travel, and swap stations only"
+            "euclidean travel, and swap stations only",
+            code="unsupported",
         )
     fields["stations"] = []
     for number, old in enumerate(originals, 1):

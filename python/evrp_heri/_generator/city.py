@@ -168,7 +168,8 @@ def _fleet(
     if (total := sum(kind["count"] for kind in types)) > rules.MOST_VEHICLE_TYPES:
         raise InputError(
             f"van_by_van lists at most {rules.MOST_VEHICLE_TYPES:,} vans, "
-            f"and {customers:,} customers get {total:,}"
+            f"and {customers:,} customers get {total:,}",
+            code="bad-argument",
         )
     lowest = _between(random, 0.4, 0.8)
     return [_van(random, kind, n, lowest) for kind in types for n in range(1, kind["count"] + 1)]

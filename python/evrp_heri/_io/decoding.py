@@ -30,7 +30,8 @@ def decoding_as(encoding: str | None, name: str = "") -> Iterator[None]:
     """The encoding holds for the file of that name, and for any other that is not UTF-8."""
     if encoding is not None and not _is_encoding(encoding):
         raise InputError(
-            f'unknown encoding {shown(encoding)}; use a name such as "cp1252" or "gbk"'
+            f'unknown encoding {shown(encoding)}; use a name such as "cp1252" or "gbk"',
+            code="bad-argument",
         )
     token = _named.set((encoding, name))
     try:
@@ -64,7 +65,7 @@ def decode(raw: bytes, name: str) -> str:
                 f"if that is wrong, save it as UTF-8{or_name}"
             )
             return text
-    raise InputError(f"{fault}; save the file as UTF-8{or_name}")
+    raise InputError(f"{fault}; save the file as UTF-8{or_name}", code="unreadable-file")
 
 
 def _is_encoding(name: object) -> bool:

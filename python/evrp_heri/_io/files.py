@@ -62,7 +62,7 @@ def holding(buffer: Readable, role: str, suffix: Callable[[str, bytes], str]) ->
             pieces.append(piece.encode(encoding) if isinstance(piece, str) else piece)
             size += len(piece)
     except (OSError, ValueError) as error:
-        raise InputError(f"{role}: cannot be read: {error}") from error
+        raise InputError(f"{role}: cannot be read: {error}", code="unreadable-file") from error
     content, held = b"".join(pieces), _held.get() or {}
     name = getattr(buffer, "name", None)
     is_named = isinstance(name, str) and Path(name).suffix and str(Path(name)) not in held
@@ -89,9 +89,13 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
                 chunks.append(chunk)
                 size += len(chunk)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from error
+        raise InputError(
+            f"cannot be read: {getattr(error, 'strerror', error)}", code="unreadable-file"
+        ) from error
     if max(stated, size) > most:
-        raise InputError(f"the file is larger than the limit of {most >> 20:,} MiB")
+        raise InputError(
+            f"the file is larger than the limit of {most >> 20:,} MiB", code="too-large"
+        )
     return b"".join(chunks)
 
 
@@ -101,7 +105,7 @@ def read_text(path: FilePath, most: int = MOST_BYTES) -> str:
     # Old DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if not text or text.isspace():
-        raise InputError("the file is empty")
+        raise InputError("the file is empty", code="unreadable-file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -141,7 +145,9 @@ def _write_buffer(buffer: Writable, content: bytes) -> None:
     try:
         buffer.write(content.decode("utf-8-sig"))
     except UnicodeDecodeError:
-        raise InputError("this format is not text; write it to a buffer of bytes") from None
+        raise InputError(
+            "this format is not text; write it to a buffer of bytes", code="bad-argument"
+        ) from None
 
 
 def ensure_writable(path: FilePath) -> None:

@@ -20,13 +20,15 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(_syntax_fault(error)) from None
+        raise InputError(_syntax_fault(error), code="bad-syntax") from None
     except RecursionError:
-        raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels") from None
+        raise InputError(
+            f"nested too deeply; the limit is {MOST_DEPTH} levels", code="too-large"
+        ) from None
     except InputError:
         raise
     except ValueError:
-        raise InputError("a number in the file has too many digits") from None
+        raise InputError("a number in the file has too many digits", code="too-large") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(fields) < len(pairs):
         name = Counter(name for name, _ in pairs).most_common(1)[0][0]
         item = f"{shown(fields['id'])}: " if "id" in fields else ""
-        raise InputError(f"{item}the field {shown(name)} is given twice")
+        raise InputError(f"{item}the field {shown(name)} is given twice", code="bad-syntax")
     return fields
 
 

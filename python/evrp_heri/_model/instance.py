@@ -102,7 +102,8 @@ class Instance:
         ids = dict.fromkeys(station.id for station in self.stations)
         if unknown := [name for name in counts if name not in ids]:
             raise InputError(
-                *(f"plugs: {shown(name)} is not a station{nearest(name, ids)}" for name in unknown)
+                *(f"plugs: {shown(name)} is not a station{nearest(name, ids)}" for name in unknown),
+                code="unknown-id",
             )
         changed = replace(
             self,
@@ -139,7 +140,7 @@ def _validated(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _faultless(given: Mapping[str, Any]) -> dict[str, Any]:
     if too_large := list(size_faults(given)):
-        raise InputError(*too_large)
+        raise InputError(*too_large, code="too-large")
     try:
         fields = validate(Instance, given)
     except InputError as error:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from evrp_heri._validation import adopt, rules, validate
+from evrp_heri._validation import adopt, arguments, rules
 
 _Share = Annotated[float, rules.number(0, 1)]
 _Exponent = Annotated[float, rules.number(0, 100)]
@@ -49,4 +49,4 @@ class HacoParameters:
     full_descent: rules.Flag = False
 
     def __post_init__(self) -> None:
-        adopt(self, validate(HacoParameters, vars(self)))
+        adopt(self, arguments(HacoParameters, vars(self)))

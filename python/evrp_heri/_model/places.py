@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._validation import nearest, rules, shown
 
 _P = TypeVar("_P", bound="Place")
@@ -38,22 +38,26 @@ class Place:
         fields = {field.name: field for field in dataclasses.fields(cls)}
         lists = {name: _as_list(column) for name, column in columns.items()}
         if not isinstance(lists.get("id"), list):
-            raise InputError(f"{cls.__name__}: id must be an array with one id a place")
+            raise InputError(
+                f"{cls.__name__}: id must be an array with one id a place", code="bad-argument"
+            )
         size = len(lists["id"])
         problems = [
-            f"{name} is missing"
+            Problem(f"{name} is missing", "missing-field")
             for name, field in fields.items()
             if field.default is dataclasses.MISSING and name not in lists
         ]
         for name, column in lists.items():
             if name not in fields:
-                problems.append(f"unknown field {shown(name)}{nearest(name, fields)}")
+                fault = f"unknown field {shown(name)}{nearest(name, fields)}"
+                problems.append(Problem(fault, "unknown-field"))
             elif not isinstance(column, list):
                 lists[name] = [column] * size
             elif len(column) != size:
-                problems.append(f"{name} has {len(column)} entries, but id has {size}")
+                fault = f"{name} has {len(column)} entries, but id has {size}"
+                problems.append(Problem(fault, "contradiction"))
         if problems:
-            raise InputError(*(f"{cls.__name__}: {problem}" for problem in problems))
+            raise InputError(*(each.reworded(f"{cls.__name__}: {each}") for each in problems))
         rows = zip(*lists.values(), strict=True)
         return [cls(**dict(zip(lists, row, strict=True))) for row in rows]
 

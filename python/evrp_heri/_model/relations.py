@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from typing import Any
 
+from evrp_heri._errors import Problem
 from evrp_heri._model.travel import TABLES
 from evrp_heri._validation import nearest, rules, shown
 
@@ -21,14 +22,15 @@ MOST_ITEMS = {
 }
 
 
-def size_faults(fields: Mapping[str, Any]) -> Iterator[str]:
+def size_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
     for group, most in MOST_ITEMS.items():
         items = fields.get(group)
         if (rules.is_list(items) or isinstance(items, Sequence)) and len(fields[group]) > most:
-            yield f"{group}: at most {most:,} are supported, got {len(fields[group]):,}"
+            fault = f"{group}: at most {most:,} are supported, got {len(fields[group]):,}"
+            yield Problem(fault, "too-large")
 
 
-def relation_faults(fields: Mapping[str, Any]) -> Iterator[str]:
+def relation_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
     places = [entry for group in _PLACES for entry in _entries(fields, group)]
     vehicles = _entries(fields, "vehicle_types")
     yield from _duplicates(places)
@@ -40,7 +42,8 @@ def relation_faults(fields: Mapping[str, Any]) -> Iterator[str]:
         yield from _matrix(places, travel)
     depots = [own_id for _, _, own_id, _ in _entries(fields, "depots")]
     for entry in vehicles:
-        yield from (f"{_name(entry)}: {fault}" for fault in _vehicle(entry[3], depots))
+        for fault in _vehicle(entry[3], depots):
+            yield fault.reworded(f"{_name(entry)}: {fault}")
 
 
 # The list that an item is in, its index there, its id, and the item.
@@ -61,52 +64,58 @@ def _name(entry: _Entry) -> str:
     return f"{entry[0]}[{entry[1]}] {shown(entry[2])}"
 
 
-def _duplicates(entries: list[_Entry]) -> Iterator[str]:
+def _duplicates(entries: list[_Entry]) -> Iterator[Problem]:
     first: dict[str, _Entry] = {}
     for entry in entries:
         earlier = first.setdefault(entry[2], entry)
         if earlier is not entry:
-            yield f"{_name(entry)}: duplicate id, also used by {earlier[0]}[{earlier[1]}]"
+            fault = f"{_name(entry)}: duplicate id, also used by {earlier[0]}[{earlier[1]}]"
+            yield Problem(fault, "duplicate-id")
 
 
-def _coordinates(places: list[_Entry], metric: str) -> Iterator[str]:
+def _coordinates(places: list[_Entry], metric: str) -> Iterator[Problem]:
     for user, pair in _PAIRS.items():
         for entry in places:
             absent = [name for name in pair if _get(entry[3], name) is None]
             if absent and (user == metric or len(absent) == 1):
                 why = f"{metric} travel needs" if user == metric else "give both or neither of"
                 verb = "is" if len(absent) == 1 else "are"
-                yield (
+                yield Problem(
                     f"{_name(entry)}: {' and '.join(absent)} {verb} missing; "
-                    f"{why} {' and '.join(pair)}"
+                    f"{why} {' and '.join(pair)}",
+                    "missing-field",
                 )
 
 
-def _matrix(places: list[_Entry], travel: Any) -> Iterator[str]:
+def _matrix(places: list[_Entry], travel: Any) -> Iterator[Problem]:
     ids = _get(travel, "ids")
     uses = Counter(own_id for own_id in ids if isinstance(own_id, str))
     for own_id, times in uses.items():
         if times > 1:
-            yield f"travel: ids has the duplicate {shown(own_id)}"
+            yield Problem(f"travel: ids has the duplicate {shown(own_id)}", "duplicate-id")
     for entry in places:
         if entry[2] not in uses:
-            yield f"{_name(entry)}: id is not in the travel matrix's ids"
+            yield Problem(f"{_name(entry)}: id is not in the travel matrix's ids", "unknown-id")
     for name in TABLES:
         table: Sized = _get(travel, name)
         if rules.is_list(table) and len(table) != len(ids):
-            yield f"travel: {name} has {len(table)} rows, but ids has {len(ids)} entries"
+            fault = f"travel: {name} has {len(table)} rows, but ids has {len(ids)} entries"
+            yield Problem(fault, "contradiction")
 
 
-def _vehicle(vehicle: Any, depots: list[str]) -> Iterator[str]:
+def _vehicle(vehicle: Any, depots: list[str]) -> Iterator[Problem]:
     reloads, size = _get(vehicle, "reload_depots"), _get(vehicle, "battery_kwh")
     named = [(name, _get(vehicle, name)) for name in ("depot", "end_depot")]
     named += [("reload_depots:", depot) for depot in (reloads if rules.is_list(reloads) else ())]
     for name, depot in named:
         if isinstance(depot, str) and depot not in depots:
-            yield f"{name} {shown(depot)} is not one of the depots{nearest(depot, depots)}"
+            fault = f"{name} {shown(depot)} is not one of the depots{nearest(depot, depots)}"
+            yield Problem(fault, "unknown-id")
     if _get(vehicle, "returns") is False and _get(vehicle, "end_depot") is not None:
-        yield "end_depot is given, but returns is false; leave one of them out"
+        fault = "end_depot is given, but returns is false; leave one of them out"
+        yield Problem(fault, "contradiction")
     for name in ("initial_kwh", "reserve_kwh", "end_kwh"):
         level = _get(vehicle, name)
         if rules.is_number(level) and rules.is_number(size) and level > size >= 0:
-            yield f"{name} must be at most battery_kwh ({shown(size)}), got {shown(level)}"
+            fault = f"{name} must be at most battery_kwh ({shown(size)}), got {shown(level)}"
+            yield Problem(fault, "contradiction")

@@ -23,7 +23,9 @@ def json_schema(document: Literal["instance", "plan"]) -> dict[str, Any]:
     Rules between values, such as unique ids and ascending steps, are left to `read`.
     """
     if not isinstance(document, str) or document not in DOCUMENTS:
-        raise InputError(f'document must be "instance" or "plan", got {shown(document)}')
+        raise InputError(
+            f'document must be "instance" or "plan", got {shown(document)}', code="bad-argument"
+        )
     schema = _translated(record(DOCUMENTS[document]))
     header = {"format": {"const": f"evrp-heri/{document}"}, "version": {"const": 1}}
     fields = schema["properties"] = {"$schema": {"type": "string"}} | header | schema["properties"]

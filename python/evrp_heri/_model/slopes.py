@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError
-from evrp_heri._validation import rules, shown, validate
+from evrp_heri._errors import InputError, Problem
+from evrp_heri._validation import arguments, rules, shown
 
 _KWH_PER_KG_AND_METRE = 9.81 / 3.6e6
 _HIGHEST_M = 10_000
@@ -26,7 +26,7 @@ def energy_km(
     ids: Sequence[str], distance_km: NDArray[Any], elevation_m: object, **vehicle: float
 ) -> NDArray[np.float64]:
     """The formula of `Matrix.with_slopes`."""
-    given = _Vehicle(**validate(_Vehicle, vehicle))
+    given = _Vehicle(**arguments(_Vehicle, vehicle))
     heights = np.array(_heights(ids, elevation_m))
     km: NDArray[np.float64] = heights - heights[:, None]
     km *= np.where(km > 0, 1 / given.efficiency, given.recovery)
@@ -38,16 +38,16 @@ def energy_km(
 
 def _heights(ids: Sequence[str], elevation_m: object) -> list[float]:
     if not isinstance(elevation_m, Mapping):
-        raise InputError(f"elevation_m must map ids to metres, got {shown(elevation_m)}")
+        raise InputError(
+            f"elevation_m must map ids to metres, got {shown(elevation_m)}", code="bad-argument"
+        )
     faults = []
     for name in ids:
         if name not in elevation_m:
-            faults.append(f"elevation_m: {shown(name)} is missing")
+            faults.append(Problem(f"elevation_m: {shown(name)} is missing", "missing-field"))
         elif not (rules.is_number(height := elevation_m[name]) and abs(height) <= _HIGHEST_M):
-            faults.append(
-                f"elevation_m: {shown(name)} must be metres within {_HIGHEST_M:,} of sea level, "
-                f"got {shown(height)}"
-            )
+            must = f"must be metres within {_HIGHEST_M:,} of sea level, got {shown(height)}"
+            faults.append(Problem(f"elevation_m: {shown(name)} {must}", "bad-value"))
     if faults:
         raise InputError(*faults)
     return [float(elevation_m[name]) for name in ids]

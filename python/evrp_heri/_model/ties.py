@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+from evrp_heri._errors import Problem
 from evrp_heri._model.amounts import UNNAMED, figure, is_nothing, names_in
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._model.vehicles import VehicleType
@@ -13,7 +14,7 @@ from evrp_heri._validation import nearest, shown
 _TOLERANCE = 1e-6
 
 
-def tie_faults(fields: Mapping[str, Any]) -> Iterator[str]:
+def tie_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
     """`fields` are an instance's, each valid alone."""
     stations, vehicles = fields["stations"], fields["vehicle_types"]
     faults = {
@@ -24,11 +25,11 @@ def tie_faults(fields: Mapping[str, Any]) -> Iterator[str]:
     }
     for group, found in faults.items():
         for index, fault in found:
-            yield f"{group}[{index}] {shown(fields[group][index].id)}: {fault}"
+            yield fault.reworded(f"{group}[{index}] {shown(fields[group][index].id)}: {fault}")
 
 
 # The index of an item in its list, and what is wrong with it.
-_Faults = Iterator[tuple[int, str]]
+_Faults = Iterator[tuple[int, Problem]]
 
 
 def _depots(depots: Sequence[Depot], stations: Sequence[Charger | SwapStation]) -> _Faults:
@@ -36,7 +37,8 @@ def _depots(depots: Sequence[Depot], stations: Sequence[Charger | SwapStation]) 
     for index, depot in enumerate(depots):
         if (name := depot.charger) is not None and name not in chargers:
             hint = nearest(name, chargers)
-            yield index, f"charger {shown(name)} is not one of the charge stations{hint}"
+            fault = f"charger {shown(name)} is not one of the charge stations{hint}"
+            yield index, Problem(fault, "unknown-id")
 
 
 def _stations(stations: Sequence[Charger | SwapStation]) -> _Faults:
@@ -49,7 +51,7 @@ def _stations(stations: Sequence[Charger | SwapStation]) -> _Faults:
         for (minute, _), held in zip(changes, accumulate(c[1] for c in changes), strict=True):
             if held > station.capacity:
                 fault = f"busy has more spans at minute {shown(minute)} than its capacity"
-                yield index, f"{fault} of {station.capacity}"
+                yield index, Problem(f"{fault} of {station.capacity}", "contradiction")
                 break
 
 
@@ -59,18 +61,22 @@ def _vehicles(vehicles: Sequence[VehicleType], fields: Mapping[str, Any]) -> _Fa
     for index, vehicle in enumerate(vehicles):
         if (name := vehicle.start_at) is None:
             if not is_nothing(vehicle.initial_load):
-                yield index, "initial_load needs start_at; a vehicle at its depot starts empty"
+                fault = "initial_load needs start_at; a vehicle at its depot starts empty"
+                yield index, Problem(fault, "missing-field")
             continue
         if name not in places:
-            yield index, f"start_at {shown(name)} is not one of the places{nearest(name, places)}"
+            fault = f"start_at {shown(name)} is not one of the places{nearest(name, places)}"
+            yield index, Problem(fault, "unknown-id")
         if vehicle.count not in (None, 1):
-            yield index, f"with start_at it is one vehicle, but count is {vehicle.count}"
+            fault = f"with start_at it is one vehicle, but count is {vehicle.count}"
+            yield index, Problem(fault, "contradiction")
         for dimension in names_in([vehicle.initial_load]) or [UNNAMED]:
             load = figure(vehicle.initial_load, dimension)
             if load > (room := figure(vehicle.load_capacity, dimension, load)) + _TOLERANCE:
                 part = f"initial_load in {shown(dimension)}" if dimension else "initial_load"
                 most = f"load_capacity ({shown(room)})"
-                yield index, f"{part} must be at most {most}, got {shown(load)}"
+                fault = f"{part} must be at most {most}, got {shown(load)}"
+                yield index, Problem(fault, "contradiction")
 
 
 def _customers(customers: Sequence[Customer], vehicles: Sequence[VehicleType]) -> _Faults:
@@ -80,8 +86,10 @@ def _customers(customers: Sequence[Customer], vehicles: Sequence[VehicleType]) -
         if (name := customer.on_board) is None or starts.get(name) is not None:
             continue
         if name in starts:
-            yield index, f"on_board {shown(name)} has no start_at; to pin a stop to it, use skills"
+            fault = f"on_board {shown(name)} has no start_at; to pin a stop to it, use skills"
+            yield index, Problem(fault, "contradiction")
             continue
         if name not in hints and len(hints) < 10:  # Each takes a pass over all types.
             hints[name] = nearest(name, starts)
-        yield index, f"on_board {shown(name)} is not one of the vehicle types{hints.get(name, '')}"
+        fault = f"on_board {shown(name)} is not one of the vehicle types{hints.get(name, '')}"
+        yield index, Problem(fault, "unknown-id")

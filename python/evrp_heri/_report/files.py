@@ -32,15 +32,21 @@ def suffix_of(path: FilePath | Writable, allowed: Sequence[str], given: str | No
     """
     is_path = isinstance(path, (str, os.PathLike))
     if not is_path and not hasattr(path, "write"):
-        raise InputError(f"expected the path of a file or a buffer, got {shown(path)}")
+        raise InputError(
+            f"expected the path of a file or a buffer, got {shown(path)}", code="bad-argument"
+        )
     suffix = Path(str(path if is_path else getattr(path, "name", ""))).suffix.lower()
     if given is not None:
         if (suffix := f".{str(given).lower().lstrip('.')}") not in allowed:
             choices = ", ".join(each[1:] for each in allowed)
-            raise InputError(f"format must be one of {choices}, got {shown(given)}")
+            raise InputError(
+                f"format must be one of {choices}, got {shown(given)}", code="bad-argument"
+            )
     elif suffix not in allowed:
         if is_path:
-            raise InputError(f"{path}: the name must end in one of {', '.join(allowed)}")
+            raise InputError(
+                f"{path}: the name must end in one of {', '.join(allowed)}", code="unknown-format"
+            )
         suffix = allowed[0]
     if suffix in _PICTURES:
         require("matplotlib", f"Writing {suffix}")

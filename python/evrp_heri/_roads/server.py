@@ -29,11 +29,14 @@ def spot_of(lat: float, lon: float) -> Spot:
 
 
 class RefusalError(InputError):
-    """An answer whose `code` is not "Ok"."""
+    """An answer whose `code`, here `reason`, is not "Ok"."""
 
-    def __init__(self, code: str, message: str) -> None:
-        super().__init__(f"OSRM answered {shown(code)}: {shown(message)}")
-        self.code, self.message = code, message
+    def __init__(self, reason: str, message: str) -> None:
+        super().__init__(f"OSRM answered {shown(reason)}: {shown(message)}", code="road-server")
+        self.reason, self.message = reason, message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.problems
 
 
 class _NoRedirects(request.HTTPRedirectHandler):
@@ -85,7 +88,9 @@ class Server:
                 if pause is not None and (asked := headers.get("Retry-After", "")).isdecimal():
                     pause = min(float(asked), _LONGEST_PAUSE_S)
             time.sleep(pause or 0)
-        raise InputError(f"{cause}, in {len(PAUSES_S) + 1} attempts; is OSRM running there?")
+        raise InputError(
+            f"{cause}, in {len(PAUSES_S) + 1} attempts; is OSRM running there?", code="road-server"
+        )
 
     def _get(self, url: str) -> tuple[int, Any, bytes]:
         try:
@@ -107,7 +112,10 @@ def _split(address: object) -> parse.SplitResult:
             return parts
     except ValueError:
         pass
-    raise InputError(f'osrm must be an address like "http://localhost:5000", got {shown(address)}')
+    raise InputError(
+        f'osrm must be an address like "http://localhost:5000", got {shown(address)}',
+        code="bad-argument",
+    )
 
 
 def _understood(status: int, headers: Any, body: bytes) -> dict[str, Any]:
@@ -115,7 +123,9 @@ def _understood(status: int, headers: Any, body: bytes) -> dict[str, Any]:
         raise RefusalError("TooBig", "the address is too long")
     if 300 <= status < 400:
         target = headers.get("Location", "").partition("/v1/")[0].rpartition("/")[0]
-        raise InputError(f"redirects to {shown(target)}; if you trust that address, give it")
+        raise InputError(
+            f"redirects to {shown(target)}; if you trust that address, give it", code="road-server"
+        )
     try:
         answer = json.loads(body)
     except (ValueError, RecursionError):
@@ -123,4 +133,6 @@ def _understood(status: int, headers: Any, body: bytes) -> dict[str, Any]:
     if isinstance(answer, dict) and "code" in answer:
         return answer
     advice = "does it need a key?" if status in (401, 403) else "is this OSRM's address?"
-    raise InputError(f"the answer, with HTTP status {status}, is not OSRM's; {advice}")
+    raise InputError(
+        f"the answer, with HTTP status {status}, is not OSRM's; {advice}", code="road-server"
+    )

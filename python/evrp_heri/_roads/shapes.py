@@ -61,7 +61,7 @@ def _ask(server: Server, run: list[Spot]) -> Iterator[tuple[Leg, Shape]]:
     try:
         answer = server.ask("route", run, geometries="geojson", **options)
     except RefusalError as refusal:
-        if refusal.code not in ("TooBig", "NoRoute"):
+        if refusal.reason not in ("TooBig", "NoRoute"):
             raise
         if len(run) > 2:
             yield from _ask(server, run[: len(run) // 2 + 1])
@@ -75,4 +75,6 @@ def _ask(server: Server, run: list[Spot]) -> Iterator[tuple[Leg, Shape]]:
                 raise ValueError
             yield leg, shape[np.append(True, np.diff(shape, axis=0).any(axis=1))]
     except (LookupError, TypeError, ValueError, OverflowError):
-        raise InputError("the answer is not the route that was asked for") from None
+        raise InputError(
+            "the answer is not the route that was asked for", code="road-server"
+        ) from None

@@ -68,7 +68,7 @@ class _Table:
                     self._ask(rows, columns)
                     tell_progress("Asking OSRM for distances", done, len(blocks))
             except RefusalError as refusal:
-                if refusal.code != "TooBig" or most <= 2:
+                if refusal.reason != "TooBig" or most <= 2:
                     raise
                 most //= 2
 
@@ -99,9 +99,11 @@ class _Table:
             )
         except RefusalError as refusal:
             at = re.search(r"coordinate (\d{1,3})", refusal.message)
-            if refusal.code == "NoSegment" and at and int(at[1]) < len(spots):
+            if refusal.reason == "NoSegment" and at and int(at[1]) < len(spots):
                 name = shown(self._names[spots[int(at[1])]])
-                raise InputError(f"OSRM has no road near {name}; is it on its map?") from None
+                raise InputError(
+                    f"OSRM has no road near {name}; is it on its map?", code="road-server"
+                ) from None
             raise
         block = _block(answer, len(rows), len(columns))
         self._fill(rows, columns, block)
@@ -119,7 +121,9 @@ class _Table:
 def _block(answer: dict[str, Any], height: int, width: int) -> _Floats:
     """The sources' waypoints and both tables, in one flat array."""
     if "durations" in answer and "distances" not in answer:
-        raise InputError("OSRM gave no distances; it needs to be version 5.18 or later")
+        raise InputError(
+            "OSRM gave no distances; it needs to be version 5.18 or later", code="road-server"
+        )
     try:
         points = [
             (*reversed(point["location"]), point.get("distance", np.nan) / 1000)
@@ -131,4 +135,6 @@ def _block(answer: dict[str, Any], height: int, width: int) -> _Floats:
             return np.append(waypoints, np.where(np.isnan(tables), np.inf, tables))
     except (KeyError, TypeError, ValueError, OverflowError, AttributeError):
         pass
-    raise InputError(f"the answer is not the table of {height} by {width} that was asked for")
+    raise InputError(
+        f"the answer is not the table of {height} by {width} that was asked for", code="road-server"
+    )

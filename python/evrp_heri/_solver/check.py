@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from evrp_heri import _core
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger
@@ -57,29 +57,36 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Verdict:
 def legal_plan(instance: Instance, plan: Plan | FilePath) -> Verdict:
     verdict = check(instance, plan)
     if not verdict.is_legal:
-        raise InputError(*(f"the plan is not legal: {fault}" for fault in verdict.violations))
+        raise InputError(
+            *(f"the plan is not legal: {fault}" for fault in verdict.violations),
+            code="illegal-plan",
+        )
     return verdict
 
 
 def _reference_faults(
     instance: Instance, plan: Plan, places: dict[str, int], types: dict[str, int]
-) -> Iterator[str]:
+) -> Iterator[Problem]:
     chargers = {station.id for station in instance.stations if isinstance(station, Charger)}
     for index, route in enumerate(plan.routes):
         if (name := route.vehicle_type) not in types:
-            yield f"routes[{index}]: unknown vehicle_type {shown(name)}{nearest(name, types)}"
+            fault = f"routes[{index}]: unknown vehicle_type {shown(name)}{nearest(name, types)}"
+            yield Problem(fault, "unknown-id")
         elif len(route.breaks) > (known := len(instance.vehicle_types[types[name]].breaks)):
-            yield (
+            yield Problem(
                 f"routes[{index}]: breaks has {count(len(route.breaks), 'start')}, but "
-                f"{shown(name)} has {count(known, 'break')}"
+                f"{shown(name)} has {count(known, 'break')}",
+                "contradiction",
             )
         for position, stop in enumerate(route.stops):
             # Nothing is done at a first stop but a charge at the depot.
             is_charge = (position > 0 and stop.id in chargers) or stop.charge_start_min is not None
             if stop.id not in places:
-                yield f"routes[{index}].stops[{position}]: unknown id {shown(stop.id)}"
+                fault = f"routes[{index}].stops[{position}]: unknown id {shown(stop.id)}"
+                yield Problem(fault, "unknown-id")
             elif is_charge and stop.added_kwh is None:
-                yield f"routes[{index}].stops[{position}] {shown(stop.id)}: added_kwh is missing"
+                fault = f"routes[{index}].stops[{position}] {shown(stop.id)}: added_kwh is missing"
+                yield Problem(fault, "missing-field")
     for index, left_out in enumerate(plan.unserved):
         if left_out.id not in places:
-            yield f"unserved[{index}]: unknown id {shown(left_out.id)}"
+            yield Problem(f"unserved[{index}]: unknown id {shown(left_out.id)}", "unknown-id")

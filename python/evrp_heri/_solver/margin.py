@@ -12,7 +12,7 @@ from evrp_heri._model.plan import Plan, Route, Stop
 from evrp_heri._model.travel import Matrix
 from evrp_heri._solver.check import check
 from evrp_heri._solver.results import Result, Verdict
-from evrp_heri._validation import rules, validate
+from evrp_heri._validation import arguments, rules
 
 
 @dataclass
@@ -21,7 +21,7 @@ class _Given:
 
 
 def checked_margin(margin: object) -> float:
-    return float(validate(_Given, {"margin": margin})["margin"])
+    return float(arguments(_Given, {"margin": margin})["margin"])
 
 
 def with_margin(instance: Instance, margin: float, solve: Callable[[Instance], Result]) -> Result:
@@ -74,7 +74,10 @@ def _on_the_real_day(instance: Instance, hard: Plan, factor: float) -> Verdict:
         ]
         verdict = check(instance, Plan(routes, hard.unserved))
     if not verdict.is_legal:
-        raise InputError(*(f"the plan does not fit the real day: {v}" for v in verdict.violations))
+        raise InputError(
+            *(f"the plan does not fit the real day: {v}" for v in verdict.violations),
+            code="illegal-plan",
+        )
     return verdict
 
 

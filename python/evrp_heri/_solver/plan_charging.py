@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from evrp_heri import _core
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.vehicles import VehicleType
@@ -110,7 +110,7 @@ def _parsed(routes: object) -> Sequence[_FixedRoute]:
     return _Given(**validate(_Given, {"routes": routes})).routes
 
 
-def _reference_faults(instance: Instance, routes: Sequence[_FixedRoute]) -> Iterator[str]:
+def _reference_faults(instance: Instance, routes: Sequence[_FixedRoute]) -> Iterator[Problem]:
     ready = prepared(instance)
     places, types, customers = ready.places, ready.types, ready.customers
     can_reload = any(vehicle.reload_depots for vehicle in instance.vehicle_types)
@@ -118,19 +118,22 @@ def _reference_faults(instance: Instance, routes: Sequence[_FixedRoute]) -> Iter
     for index, route in enumerate(routes):
         vehicles = instance.vehicle_types
         if (name := route.vehicle_type) is not None and name not in types:
-            yield f"routes[{index}]: unknown vehicle_type {shown(name)}{nearest(name, types)}"
+            fault = f"routes[{index}]: unknown vehicle_type {shown(name)}{nearest(name, types)}"
+            yield Problem(fault, "unknown-id")
         elif name is not None:
             vehicles = [vehicles[types[name]]]
         for position, name in enumerate(route.customers):
             if name not in places:
-                yield f"routes[{index}]: unknown customer {shown(name)}"
+                yield Problem(f"routes[{index}]: unknown customer {shown(name)}", "unknown-id")
             elif can_reload and places[name] < len(instance.depots):
-                if fault := _reload_fault(route, position, vehicles):
-                    yield f"routes[{index}]: {fault}"
+                if cause := _reload_fault(route, position, vehicles):
+                    yield Problem(f"routes[{index}]: {cause}", "bad-value")
             elif name not in customers:
-                yield f"routes[{index}]: {shown(name)} is a depot or station; list customers only"
+                fault = f"routes[{index}]: {shown(name)} is a depot or station; list customers only"
+                yield Problem(fault, "bad-value")
             elif name in first_route:
-                yield f"routes[{index}]: {shown(name)} is already on routes[{first_route[name]}]"
+                fault = f"routes[{index}]: {shown(name)} is already on routes[{first_route[name]}]"
+                yield Problem(fault, "duplicate-id")
             first_route.setdefault(name, index)
 
 

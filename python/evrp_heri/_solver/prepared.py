@@ -55,7 +55,9 @@ class Prepared:
         """For a method that honours only some of the rules beyond the paper's."""
         refused = [words for field, words in self.model.rules() if field not in honoured]
         if refused:
-            raise InputError(*(f"{who} does not honour {words}{advice}" for words in refused))
+            raise InputError(
+                *(f"{who} does not honour {words}{advice}" for words in refused), code="unsupported"
+            )
 
     def unserved(self, name: str, reason: str) -> Unserved:
         return Unserved(name, reason, self.extras.get(name, NO_EXTRA))

@@ -43,7 +43,7 @@ class _Reportable(Checked):
 
         suffix, base = files.suffix_of(path, files.REPORTS, format), tiles_from(tiles, attribution)
         if base and suffix not in files.PAGES:
-            raise InputError("a base map is only for an .html report")
+            raise InputError("a base map is only for an .html report", code="bad-argument")
         files.write(self._view(), path, suffix, base)
 
     def write_stops(self, path: FilePath | Writable, *, format: str | None = None) -> None:

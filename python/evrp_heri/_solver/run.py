@@ -15,7 +15,7 @@ from evrp_heri._model.results import Progress
 from evrp_heri._solver.from_core import plan_from, quick_maker
 from evrp_heri._solver.prepared import Prepared, prepared
 from evrp_heri._solver.results import Result
-from evrp_heri._validation import rules, shown, validate
+from evrp_heri._validation import arguments, rules, shown
 
 if TYPE_CHECKING:
     from evrp_heri._core import Solved
@@ -59,9 +59,11 @@ class Run:
 
     def __init__(self, on_progress: OnProgress | None, **limits: object) -> None:
         self._started = time.perf_counter()
-        self._limits = validate(_Limits, limits)
+        self._limits = arguments(_Limits, limits)
         if on_progress is not None and not callable(on_progress):
-            raise InputError(f"on_progress must be a function, got {shown(on_progress)}")
+            raise InputError(
+                f"on_progress must be a function, got {shown(on_progress)}", code="bad-argument"
+            )
         self._on_progress = on_progress
         self._should_stop = stop_condition()
         self._last_report: Progress | None = None
@@ -78,7 +80,7 @@ class Run:
         try:
             data = search(self._settings(ready, parallel))
         except _core.Unsupported as error:
-            raise InputError(str(error)) from None
+            raise InputError(str(error), code="unsupported") from None
         except _core.Undrivable as error:
             raise UndrivableError(dict(sorted(error.args[0]))) from None
         plan, missing = plan_from(ready, data), data["missing"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from evrp_heri import _core
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.margins import spare_consumption, spare_minutes
@@ -13,7 +13,7 @@ from evrp_heri._model.plan import Plan
 from evrp_heri._model.stress import Outage, Risk, Stress, VehicleStress
 from evrp_heri._solver.check import legal_plan
 from evrp_heri._solver.prepared import prepared
-from evrp_heri._validation import nearest, rules, shown, validate
+from evrp_heri._validation import arguments, nearest, rules, shown
 from evrp_heri.formats._arguments import as_instance
 
 _SPREAD = 0.1
@@ -69,16 +69,17 @@ def stress(
     """
     more = {"consumption": consumption, "driving": driving, "service": service}
     given = {"closed": closed, "days": days, "spread": spread, "outage": outage, "seed": seed}
-    asked = validate(_Question, more | given)
+    asked = arguments(_Question, more | given)
     instance = as_instance(instance)
     stations = dict.fromkeys(station.id for station in instance.stations)
     faults = [
-        f"closed: {shown(name)} is not a station{nearest(name, stations)}"
+        Problem(f"closed: {shown(name)} is not a station{nearest(name, stations)}", "unknown-id")
         for name in asked["closed"]
         if name not in stations
     ]
     unused = (name for name in ("spread", "outage") if days is None and asked[name] is not None)
-    if faults := [*faults, *(f"{name} is for random days; give days too" for name in unused)]:
+    faults += (Problem(f"{n} is for random days; give days too", "bad-argument") for n in unused)
+    if faults:
         raise InputError(*faults)
 
     routes, ready = legal_plan(instance, plan).plan.routes, prepared(instance)

@@ -4,6 +4,15 @@ Records are plain dataclasses whose fields carry their rule as `Annotated` metad
 """
 
 from evrp_heri._validation.messages import nearest, shown
-from evrp_heri._validation.records import adopt, plain, record, validate, without_header
+from evrp_heri._validation.records import adopt, arguments, plain, record, validate, without_header
 
-__all__ = ["adopt", "nearest", "plain", "record", "shown", "validate", "without_header"]
+__all__ = [
+    "adopt",
+    "arguments",
+    "nearest",
+    "plain",
+    "record",
+    "shown",
+    "validate",
+    "without_header",
+]

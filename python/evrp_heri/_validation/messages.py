@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from pydantic_core import ErrorDetails
 
+from evrp_heri._errors import Code, InputError, Problem
+
 _MUST = {
     "float_type": "must be a number",
     "finite_number": "must be a finite number",
@@ -28,6 +30,12 @@ _MUST = {
     "value_error": "{error}",
 }
 _UNKNOWN = ("extra_forbidden", "unexpected_keyword_argument", "invalid_key")
+_CODES: dict[str, Code] = {
+    **dict.fromkeys(_UNKNOWN, "unknown-field"),
+    "missing": "missing-field",
+    "union_tag_not_found": "missing-field",
+    "too_long": "too-large",
+}
 
 
 def shown(value: object) -> str:
@@ -58,7 +66,15 @@ def _nearest(word: str, known: tuple[str, ...]) -> str:
     return f"; did you mean {shown(by_lower[close[0]])}?" if close else ""
 
 
-def describe(fault: ErrorDetails, schema: Any, data: Any) -> str:
+def describe(fault: ErrorDetails, schema: Any, data: Any) -> Problem:
+    code = _CODES.get(fault["type"], "bad-value")
+    # A rule that is a function may state its own.
+    if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
+        code = cause.problems[0].code
+    return Problem(_worded(fault, schema, data), code)
+
+
+def _worded(fault: ErrorDetails, schema: Any, data: Any) -> str:
     kind, context = fault["type"], fault.get("ctx", {})
     if kind in _UNKNOWN:
         item, schema = _locate(fault["loc"][:-1], schema, data)

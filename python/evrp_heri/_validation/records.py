@@ -64,6 +64,14 @@ def validate(cls: type, data: Mapping[str, Any]) -> dict[str, Any]:
     return fields
 
 
+def arguments(cls: type, given: Mapping[str, Any]) -> dict[str, Any]:
+    """As `validate`, for the settings of a call."""
+    try:
+        return validate(cls, given)
+    except InputError as error:
+        raise InputError(*map(str, error.problems), code="bad-argument") from None
+
+
 def adopt(frozen: object, fields: Mapping[str, Any]) -> None:
     """Sets the fields of a frozen object while it is being built."""
     for name, value in fields.items():
@@ -73,7 +81,9 @@ def adopt(frozen: object, fields: Mapping[str, Any]) -> None:
 def without_header(data: object, kind: str) -> dict[str, Any]:
     """A document's fields, once its `format` and `version` are found right or absent."""
     if not isinstance(data, Mapping):
-        raise InputError(f"the {kind} must be an object with named fields, got {shown(data)}")
+        raise InputError(
+            f"the {kind} must be an object with named fields, got {shown(data)}", code="bad-syntax"
+        )
     fields = dict(data)
     # Editors find the JSON Schema by this field.
     if isinstance(fields.get("$schema"), str):
@@ -81,7 +91,9 @@ def without_header(data: object, kind: str) -> dict[str, Any]:
     for name, expected in (("format", f"evrp-heri/{kind}"), ("version", 1)):
         found = fields.pop(name, expected)
         if not isinstance(found, (str, int, float)) or found is True or found != expected:
-            raise InputError(f"{name} must be {shown(expected)}, got {shown(found)}")
+            raise InputError(
+                f"{name} must be {shown(expected)}, got {shown(found)}", code="unknown-format"
+            )
     return fields
 
 

@@ -38,7 +38,9 @@ def command(
     For NAME.csv, the places go there and the rest to NAME.fleet.json.
     """
     if out.suffix.lower() in (".tsv", ".xlsx", ".xlsm"):
-        raise InputError(f"{out}: an instance is written as .json, or as a table in .csv")
+        raise InputError(
+            f"{out}: an instance is written as .json, or as a table in .csv", code="unknown-format"
+        )
     if seed is not None and not adapt:
         raise click.UsageError("--seed needs --adapt-central")
     with noting_reads() as inputs:

@@ -22,7 +22,10 @@ def command(folder: Path) -> None:
     """
     places, fleet = folder / "places.csv", folder / "fleet.toml"
     if taken := [path for path in (places, fleet) if os.path.lexists(path)]:
-        raise InputError(*(f"{path} already exists; name another folder" for path in taken))
+        raise InputError(
+            *(f"{path} already exists; name another folder" for path in taken),
+            code="unwritable-file",
+        )
     folder.mkdir(parents=True, exist_ok=True)
     for path in (places, fleet):
         write_bytes(path, (resources.files("evrp_heri.cli") / "starter" / path.name).read_bytes())

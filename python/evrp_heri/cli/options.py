@@ -159,9 +159,9 @@ def _columns(given: tuple[str, ...]) -> dict[str, str]:
     for text in given:
         field, is_pair, header = text.partition("=")
         if not is_pair:
-            raise InputError(f'--column must be FIELD=HEADER, got "{text}"')
+            raise InputError(f'--column must be FIELD=HEADER, got "{text}"', code="bad-argument")
         if headers.setdefault(field, header) != header:
-            raise InputError(f"--column gives two headers for {field}")
+            raise InputError(f"--column gives two headers for {field}", code="bad-argument")
     return headers
 
 
@@ -172,12 +172,18 @@ def _protect(inputs: list[FilePath], context: click.Context) -> None:
         if isinstance(option, click.Option) and option.name not in _INPUTS:
             for path in given if isinstance(given, tuple) else (given,):
                 if isinstance(path, Path) and is_among(path, inputs):
-                    raise InputError(f"{option.opts[0]} would overwrite the input file {path}")
+                    raise InputError(
+                        f"{option.opts[0]} would overwrite the input file {path}",
+                        code="unwritable-file",
+                    )
 
 
 def _plug_count(text: str) -> float:
     if text == "unlimited":
         return math.inf
     if not text.isdecimal():
-        raise InputError(f'--plugs must be a whole number from 0 or "unlimited", got "{text}"')
+        raise InputError(
+            f'--plugs must be a whole number from 0 or "unlimited", got "{text}"',
+            code="bad-argument",
+        )
     return float(text)

@@ -53,7 +53,7 @@ report_option = together(
 
 def ensure_free(option: str, path: Path, inputs: Iterable[FilePath]) -> None:
     if is_among(path, inputs):
-        raise InputError(f"{option} would overwrite the input file {path}")
+        raise InputError(f"{option} would overwrite the input file {path}", code="unwritable-file")
     ensure_writable(path)
 
 
@@ -68,19 +68,25 @@ class Reports:
             *(context.meta.get(f"report.{n}") for n in ("tiles", "attribution"))
         )
         if self._tiles and not {*self._suffixes.values()} & {*files.PAGES}:
-            raise InputError(f"--tiles is for an .html report; add one with {option}")
+            raise InputError(
+                f"--tiles is for an .html report; add one with {option}", code="bad-argument"
+            )
         # Every single path on the command line, so that no option's file is overlooked.
         given = [v for v in context.params.values() if isinstance(v, Path)]
         self._yard: Path | None = context.meta.get("report.yard_schedule")
         if self._yard is not None:
             files.suffix_of(self._yard, files.TABLES)
             if os.path.realpath(self._yard) in map(os.path.realpath, paths):
-                raise InputError(f"--yard-schedule and {option} both name {self._yard}")
+                raise InputError(
+                    f"--yard-schedule and {option} both name {self._yard}", code="unwritable-file"
+                )
         for flag, path in (*((option, each) for each in paths), ("--yard-schedule", self._yard)):
             if path is None:
                 continue
             if plan is not None and os.path.realpath(path) == os.path.realpath(plan):
-                raise InputError(f"{flag} would overwrite the plan in {path}")
+                raise InputError(
+                    f"{flag} would overwrite the plan in {path}", code="unwritable-file"
+                )
             ensure_free(flag, path, given)
 
     @property

@@ -67,7 +67,9 @@ def command(
     if instance_out is not None:
         ensure_free("--instance-out", instance_out, inputs)
         if out is not None and os.path.realpath(out) == os.path.realpath(instance_out):
-            raise InputError(f"--instance-out would overwrite the plan in {out}")
+            raise InputError(
+                f"--instance-out would overwrite the plan in {out}", code="unwritable-file"
+            )
     news = _merged(read_changes(changes or {}), {name: options.pop(name) for name in _FLAGS})
     problem = read_instance(instance, charging, plugs)
     search.reports.ensure_possible(problem)
@@ -102,5 +104,8 @@ def _figures(name: str, texts: tuple[str, ...]) -> dict[str, float]:
         except ValueError:
             vehicle = ""
         if not vehicle:
-            raise InputError(f'--{name.replace("_", "-")} must be VEHICLE=NUMBER, got "{text}"')
+            raise InputError(
+                f'--{name.replace("_", "-")} must be VEHICLE=NUMBER, got "{text}"',
+                code="bad-argument",
+            )
     return figures

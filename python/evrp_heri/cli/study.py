@@ -48,7 +48,9 @@ def site_power(limits: str | None, **options: Any) -> None:
 def charging(**options: Any) -> None:
     """Full against partial charging."""
     if options["charging"] is not None:
-        raise InputError("this study tries both policies; leave out --charging")
+        raise InputError(
+            "this study tries both policies; leave out --charging", code="bad-argument"
+        )
     run("charging", **options)
 
 
@@ -101,6 +103,8 @@ def _by_name(option: str, texts: tuple[str, ...]) -> dict[str, list[float]]:
     for text in texts:
         name, is_named, rest = text.partition("=")
         if not is_named:
-            raise InputError(f"{option} must be like evaporation=0.2, got {shown(text)}")
+            raise InputError(
+                f"{option} must be like evaporation=0.2, got {shown(text)}", code="bad-argument"
+            )
         values.setdefault(name.replace("-", "_"), []).extend(numbers(f"{option} {name}", rest))
     return values

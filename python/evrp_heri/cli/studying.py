@@ -59,7 +59,8 @@ def numbers(option: str, text: str) -> list[Any]:
         except ValueError:
             raise InputError(
                 f"{option} must be numbers or rising ranges of at most {_MOST_IN_A_RANGE:,}, "
-                f"such as 1,2,5-8, got {shown(word)}"
+                f"such as 1,2,5-8, got {shown(word)}",
+                code="bad-argument",
             ) from None
     return values
 
@@ -82,7 +83,9 @@ def run(
     from evrp_heri.study._cluster import cluster
 
     if scheduler is not None and options["workers"] is not None:
-        raise InputError("--workers counts local processes; leave it out with --scheduler")
+        raise InputError(
+            "--workers counts local processes; leave it out with --scheduler", code="bad-argument"
+        )
     options["seeds"] = numbers("--seeds", seeds)
     read = partial(read_instance, charging=charging, plugs=plugs)
     sources = [Source(path, read) for path in instances]

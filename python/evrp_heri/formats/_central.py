@@ -35,7 +35,9 @@ def build(
         ]
 
     if len(depots := places("d")) != 1:
-        raise InputError(f"expected one place of type d, the depot, found {len(depots)}")
+        raise InputError(
+            f"expected one place of type d, the depot, found {len(depots)}", code="bad-value"
+        )
     vehicle = {
         "id": "van",
         "battery_kwh": battery,

@@ -26,9 +26,14 @@ def minutes_of(time: object) -> float:
         # Beside a clock time, a bare 12 is refused as unclear.
         time = Times([time, "0:00"]).start(time.strip(), MINUTES)
     if not isinstance(time, (int, float)) or not rules.is_number(time) or not time >= 0:
-        raise InputError(f'must be a time such as "12:00", or minutes from 0, got {shown(time)}')
+        raise InputError(
+            f'must be a time such as "12:00", or minutes from 0, got {shown(time)}',
+            code="bad-value",
+        )
     if time > rules.LARGEST_TIME:
-        raise InputError(f"must be at most {rules.LARGEST_TIME:g}, got {shown(time)}")
+        raise InputError(
+            f"must be at most {rules.LARGEST_TIME:g}, got {shown(time)}", code="bad-value"
+        )
     return float(time)
 
 
@@ -37,7 +42,9 @@ def read_changes(source: Mapping[str, Any] | FilePath) -> Changes:
     with blaming(source if is_file else "changes"):
         data = load(Path(source), "changes") if isinstance(source, (str, os.PathLike)) else source
         if not isinstance(data, Mapping):
-            raise InputError(f"must be an object with named fields, got {shown(data)}")
+            raise InputError(
+                f"must be an object with named fields, got {shown(data)}", code="bad-syntax"
+            )
         nothing: dict[str, Any] = {f.name: {} if f.name in BY_NAME else () for f in fields(Changes)}
         nothing["travel"] = None
         # In a tuple of its own, each value is out of the tidying's reach.

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import Code, InputError
 from evrp_heri.formats._tables.numbers import PROBABLY_POINT, parse_number
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -17,9 +17,9 @@ def number(word: str, what: str) -> float:
     try:
         value = float(word) if _NUMBER.fullmatch(word) else parse_number(word, PROBABLY_POINT)
     except InputError as error:
-        raise InputError(f"{what} {error}") from None
+        raise InputError(*(each.reworded(f"{what} {each}") for each in error.problems)) from None
     if not math.isfinite(value):
-        raise InputError(f"{what} must be a finite number, got {word[:40]}")
+        raise InputError(f"{what} must be a finite number, got {word[:40]}", code="bad-value")
     return value
 
 
@@ -34,8 +34,8 @@ class Line:
     position: int
     text: str
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"line {self.position}: {cause}")
+    def error(self, cause: str, code: Code) -> InputError:
+        return InputError(f"line {self.position}: {cause}", code=code)
 
     def words(self, *names: str) -> list[str]:
         """The line's values, which must be one for each name."""
@@ -44,7 +44,9 @@ class Line:
             expected = (
                 f"{len(names)} values ({', '.join(names)})" if names[1:] else f"one {names[0]}"
             )
-            raise self.error(f"expected {expected}, found {len(words)}: {self.text[:60]!r}")
+            raise self.error(
+                f"expected {expected}, found {len(words)}: {self.text[:60]!r}", "bad-syntax"
+            )
         return words
 
     def cells(self, columns: tuple[str, ...]) -> dict[str, str]:
@@ -59,7 +61,7 @@ class Line:
     def whole(self, word: str, name: str) -> int:
         value = self.number(word, name)
         if not value.is_integer():
-            raise self.error(f"{name} must be a whole number, not {word!r}")
+            raise self.error(f"{name} must be a whole number, not {word!r}", "bad-value")
         return int(value)
 
 
@@ -77,4 +79,6 @@ def below_header(lines: list[Line], names: tuple[str, ...]) -> tuple[tuple[str, 
         if sorted(words) == sorted(by_word):
             return tuple(by_word[word] for word in words), lines[index + 1 :]
     first = lines[0] if lines else Line(1, "")
-    raise first.error(f"expected the header {' '.join(names)!r}, found {first.text[:80]!r}")
+    raise first.error(
+        f"expected the header {' '.join(names)!r}, found {first.text[:80]!r}", "bad-syntax"
+    )

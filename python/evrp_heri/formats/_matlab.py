@@ -37,14 +37,18 @@ _COMPLEX_FLAG = 0x08
 def read_variables(data: bytes) -> list[Any]:
     """The file's variables: a dict, list, str or flat array each, or None for another class."""
     if data[_HEADER_BYTES - 4 : _HEADER_BYTES] != b"\x00\x01IM":
-        raise InputError("not a little-endian MATLAB level 5 file; save it again with -v7")
+        raise InputError(
+            "not a little-endian MATLAB level 5 file; save it again with -v7", code="unknown-format"
+        )
     variables = []
     try:
         for kind, body in _elements(memoryview(data)[_HEADER_BYTES:]):
             elements = _elements(_unpack(body)) if kind == _COMPRESSED else [(kind, body)]
             variables += [_array(array, 0) for code, array in elements if code == _MATRIX]
     except (ValueError, LookupError, struct.error, zlib.error) as error:
-        raise InputError(f"variable {len(variables) + 1} is damaged or cut off ({error})") from None
+        raise InputError(
+            f"variable {len(variables) + 1} is damaged or cut off ({error})", code="bad-syntax"
+        ) from None
     return variables
 
 

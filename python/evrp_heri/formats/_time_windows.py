@@ -37,10 +37,14 @@ def assembled(
 ) -> Fields:
     """The first place is the depot. `words` are the fleet's size and capacity."""
     if not places:
-        raise InputError("the depot's row is missing; the file may be cut off")
+        raise InputError(
+            "the depot's row is missing; the file may be cut off", code="missing-field"
+        )
     depot, *customers = places
     if depot.pop("demand") or depot.pop("service_min"):
-        raise rows[0].error("the first row is the depot, so its demand and service time must be 0")
+        raise rows[0].error(
+            "the first row is the depot, so its demand and service time must be 0", "bad-value"
+        )
     vehicle = {
         "id": "vehicle",
         "count": fleet.whole(words[0], "the number of vehicles"),

@@ -28,25 +28,27 @@ class Sheet:
             if not colon and not key.endswith("_SECTION"):
                 if rows is None:
                     raise line.error(
-                        f"expected 'KEY: value' or a section, found {line.text[:60]!r}"
+                        f"expected 'KEY: value' or a section, found {line.text[:60]!r}",
+                        "bad-syntax",
                     )
                 rows.append(line)
             elif key not in known:
                 raise line.error(
-                    f"{key[:60]} is not supported; this reader takes {', '.join(known)}"
+                    f"{key[:60]} is not supported; this reader takes {', '.join(known)}",
+                    "unsupported",
                 )
             elif key != "COMMENT" and (key in self.values or key in self.sections):
-                raise line.error(f"{key} appears twice")
+                raise line.error(f"{key} appears twice", "bad-syntax")
             elif key.endswith("_SECTION"):
                 rows = self.sections[key] = []
             else:
                 self.values[key], rows = Line(line.position, value), None
         if not lines or lines[-1].text != "-1":
-            raise InputError("the file does not end with EOF; it may be cut off")
+            raise InputError("the file does not end with EOF; it may be cut off", code="bad-syntax")
 
     def line(self, key: str) -> Line:
         if key not in self.values:
-            raise InputError(f"{key} is missing")
+            raise InputError(f"{key} is missing", code="missing-field")
         return self.values[key]
 
     def number(self, key: str) -> float:
@@ -56,7 +58,7 @@ class Sheet:
         line = self.line(key)
         count = line.whole(line.text, key)
         if count < 0:
-            raise line.error(f"{key} must be at least 0, not {count}")
+            raise line.error(f"{key} must be at least 0, not {count}", "bad-value")
         return count
 
     def choice(self, key: str, *supported: str) -> str:
@@ -64,13 +66,14 @@ class Sheet:
         line = self.values.get(key, Line(0, supported[0]))
         if line.text.upper() not in supported:
             raise line.error(
-                f"{key} {line.text[:40]!r} is not supported, only {' or '.join(supported)}"
+                f"{key} {line.text[:40]!r} is not supported, only {' or '.join(supported)}",
+                "unsupported",
             )
         return line.text.upper()
 
     def rows(self, section: str) -> list[Line]:
         if section not in self.sections:
-            raise InputError(f"{section} is missing")
+            raise InputError(f"{section} is missing", code="missing-field")
         return self.sections[section]
 
     def table(self, section: str, size: int, *columns: str, row: str = "node") -> list[list[float]]:
@@ -88,7 +91,9 @@ class Sheet:
         for line, words in self._numbered(section, size, "vehicle", None):
             nodes = [line.whole(word, "the node") for word in words]
             if wrong := [node for node in nodes if node not in allowed]:
-                raise line.error(f"{section} names node {wrong[0]}, which is not {what}")
+                raise line.error(
+                    f"{section} names node {wrong[0]}, which is not {what}", "unknown-id"
+                )
             lists.append(frozenset(nodes))
         return lists
 
@@ -100,10 +105,15 @@ class Sheet:
         for number, line in enumerate(rows, 1):
             first, *words = split_words(line.text) if columns is None else line.words(row, *columns)
             if line.whole(first, f"the {row}") != number:
-                raise line.error(f"expected {row} {number} in {section}, found {first}")
+                raise line.error(
+                    f"expected {row} {number} in {section}, found {first}", "bad-syntax"
+                )
             yield line, words
         if len(rows) != size:
-            raise InputError(f"{section} has {len(rows)} rows, but the header announces {size}")
+            raise InputError(
+                f"{section} has {len(rows)} rows, but the header announces {size}",
+                code="bad-syntax",
+            )
 
     def nodes(self, section: str) -> list[int]:
         """The node numbers that a section lists, without the closing -1."""
@@ -119,9 +129,12 @@ class Sheet:
         depots, size = self.nodes("DEPOT_SECTION"), len(demands)
         if not depots or len(set(depots)) < len(depots) or min(depots) < 1 or max(depots) > size:
             raise InputError(
-                f"DEPOT_SECTION must list nodes from 1 to {size}, each once, not {depots[:9]}"
+                f"DEPOT_SECTION must list nodes from 1 to {size}, each once, not {depots[:9]}",
+                code="bad-value",
             )
         for node in depots:
             if demands[node - 1] != 0:
-                raise InputError(f"DEMAND_SECTION gives the depot, node {node}, a demand")
+                raise InputError(
+                    f"DEMAND_SECTION gives the depot, node {node}, a demand", code="bad-value"
+                )
         return depots

@@ -35,7 +35,9 @@ def read_travel(
         rounding = _OWN_ROUNDING[kind]
     elif not isinstance(rounding, str) or rounding not in _ROUNDINGS:
         choices = ", ".join(map(shown, _ROUNDINGS))
-        raise InputError(f"rounding must be one of {choices}, got {shown(rounding)}")
+        raise InputError(
+            f"rounding must be one of {choices}, got {shown(rounding)}", code="bad-argument"
+        )
     points = []
     if kind != "EXPLICIT" or "NODE_COORD_SECTION" in sheet.sections:
         points = sheet.table("NODE_COORD_SECTION", size, "x", "y")
@@ -43,13 +45,16 @@ def read_travel(
     if kind == "EXPLICIT":
         km = _explicit(sheet, size)
     elif "EDGE_WEIGHT_SECTION" in sheet.sections:
-        raise InputError("EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE EXPLICIT")
+        raise InputError(
+            "EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE EXPLICIT", code="contradiction"
+        )
     elif rounding == "none" or (rounding == "nearest" and size > _MAX_MATRIX_PLACES):
         return {"metric": "euclidean", "speed_kmh": 60, "round_km": rounding != "none"}, points
     elif size > rules.MOST_MATRIX_ROWS:
         raise InputError(
             f"rounding {shown(rounding)} takes at most {rules.MOST_MATRIX_ROWS:,} nodes, "
-            f"got {size:,}"
+            f"got {size:,}",
+            code="too-large",
         )
     else:
         km = _straight(points)
@@ -81,7 +86,8 @@ def _explicit(sheet: Sheet, size: int) -> _Numbers:
     expected = size * size if layout == "FULL_MATRIX" else size * (size - 1) // 2
     if len(weights) != expected:
         raise InputError(
-            f"EDGE_WEIGHT_SECTION has {len(weights)} values; {layout} needs {expected}"
+            f"EDGE_WEIGHT_SECTION has {len(weights)} values; {layout} needs {expected}",
+            code="bad-syntax",
         )
     if not weights:
         return np.zeros((1, 1))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 from xml.etree import ElementTree
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import Code, InputError
 from evrp_heri._io.files import MOST_DEPTH
 from evrp_heri.formats._lines import number
 
@@ -14,15 +14,16 @@ class Node:
     element: ElementTree.Element
     path: str
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.path}: {cause}")
+    def error(self, cause: str, code: Code) -> InputError:
+        return InputError(f"{self.path}: {cause}", code=code)
 
     def only(self, *tags: str) -> "Node":
         """Refuses any other child, as it may hold a rule."""
         for child in self.element:
             if child.tag not in tags:
                 raise self.error(
-                    f"<{child.tag}> is not supported; this reader takes {', '.join(tags)}"
+                    f"<{child.tag}> is not supported; this reader takes {', '.join(tags)}",
+                    "unsupported",
                 )
         return self
 
@@ -40,7 +41,7 @@ class Node:
     def one(self, tag: str) -> "Node":
         children = self.element.findall(tag)
         if len(children) != 1:
-            raise self.error(f"expected one <{tag}>, found {len(children)}")
+            raise self.error(f"expected one <{tag}>, found {len(children)}", "bad-syntax")
         return Node(children[0], f"{self.path}/{tag}")
 
     def text(self, tag: str) -> str:
@@ -51,7 +52,7 @@ class Node:
 
     def attribute(self, name: str) -> str:
         if name not in self.element.attrib:
-            raise self.error(f"the attribute {name} is missing")
+            raise self.error(f"the attribute {name} is missing", "missing-field")
         return self.element.attrib[name].strip()
 
 
@@ -63,10 +64,12 @@ class _Builder(ElementTree.TreeBuilder):
     def start(self, tag: str, attributes: dict[str, str], /) -> ElementTree.Element:
         self._depth += 1
         if self._depth > MOST_DEPTH:
-            raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels")
+            raise InputError(
+                f"nested too deeply; the limit is {MOST_DEPTH} levels", code="too-large"
+            )
         lowered = {name.lower(): value for name, value in attributes.items()}
         if len(lowered) < len(attributes):
-            raise InputError(f"<{tag}> has an attribute twice")
+            raise InputError(f"<{tag}> has an attribute twice", code="bad-syntax")
         return super().start(tag.rpartition("}")[2].lower(), lowered)
 
     def end(self, tag: str, /) -> ElementTree.Element:
@@ -74,12 +77,15 @@ class _Builder(ElementTree.TreeBuilder):
         return super().end(tag.rpartition("}")[2].lower())
 
     def doctype(self, *_: object) -> NoReturn:
-        raise InputError("a DOCTYPE is not supported, as its entities can expand without limit")
+        raise InputError(
+            "a DOCTYPE is not supported, as its entities can expand without limit",
+            code="unsupported",
+        )
 
 
 def parse_xml(text: str) -> Node:
     try:
         root = ElementTree.fromstring(text.lstrip(), ElementTree.XMLParser(target=_Builder()))
     except (ElementTree.ParseError, UnicodeError) as error:
-        raise InputError(f"not well-formed XML: {error}") from None
+        raise InputError(f"not well-formed XML: {error}", code="bad-syntax") from None
     return Node(root, root.tag)

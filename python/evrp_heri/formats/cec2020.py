@@ -27,10 +27,13 @@ def read(path: Path) -> Instance:
     points = sheet.table("NODE_COORD_SECTION", size + station_count, "x", "y")
     demands = [demand for (demand,) in sheet.table("DEMAND_SECTION", size, "demand")]
     if sorted(sheet.nodes("STATIONS_COORD_SECTION")) != list(range(size + 1, len(points) + 1)):
-        raise InputError(f"STATIONS_COORD_SECTION must list the nodes {size + 1} to {len(points)}")
+        raise InputError(
+            f"STATIONS_COORD_SECTION must list the nodes {size + 1} to {len(points)}",
+            code="bad-syntax",
+        )
     depots = sheet.depots(demands)
     if len(depots) > 1:
-        raise InputError(f"DEPOT_SECTION must list one node, not {depots[:9]}")
+        raise InputError(f"DEPOT_SECTION must list one node, not {depots[:9]}", code="bad-value")
     depot = depots[0] - 1
     places = [{"id": str(node), "x": x, "y": y} for node, (x, y) in enumerate(points, 1)]
     vehicle = {

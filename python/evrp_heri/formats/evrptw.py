@@ -29,7 +29,9 @@ def parse(lines: list[Line]) -> dict[str, Any]:
             kind, place = _place(line, columns)
             places[kind].append(place)
     if len(places["d"]) != 1:
-        raise InputError(f"expected one row of Type d, the depot, found {len(places['d'])}")
+        raise InputError(
+            f"expected one row of Type d, the depot, found {len(places['d'])}", code="bad-value"
+        )
     depot = places["d"][0]
     opens, closes = depot.pop("window")
     for station in places["f"]:
@@ -61,9 +63,13 @@ def _place(line: Line, columns: tuple[str, ...]) -> tuple[str, dict[str, Any]]:
     if kind == "c":
         return kind, place | {"demand": demand, "service_min": service}
     if kind not in ("d", "f"):
-        raise line.error(f"Type must be d (depot), f (station) or c (customer), not {kind!r}")
+        raise line.error(
+            f"Type must be d (depot), f (station) or c (customer), not {kind!r}", "bad-value"
+        )
     if demand or service:
-        raise line.error(f"{name} is no customer, so its demand and ServiceTime must be 0")
+        raise line.error(
+            f"{name} is no customer, so its demand and ServiceTime must be 0", "bad-value"
+        )
     return kind, place
 
 
@@ -74,14 +80,18 @@ def _settings(lines: list[Line]) -> dict[str, float]:
         key = _KEYS.get(match[1].lower()) if match else None
         if not match or not key:
             raise line.error(
-                f"expected one of {', '.join(_SETTINGS)} and its /value/: {line.text[:60]!r}"
+                f"expected one of {', '.join(_SETTINGS)} and its /value/: {line.text[:60]!r}",
+                "bad-syntax",
             )
         if key in settings:
-            raise line.error(f"{key} appears twice")
+            raise line.error(f"{key} appears twice", "bad-syntax")
         settings[key] = line.number(match[2], f"{key} ({_SETTINGS[key]})")
         if key in "gv" and settings[key] <= 0:
-            raise line.error(f"{key} ({_SETTINGS[key]}) must be above 0")
+            raise line.error(f"{key} ({_SETTINGS[key]}) must be above 0", "bad-value")
     for key, meaning in _SETTINGS.items():
         if key not in settings:
-            raise InputError(f"the line for {key} ({meaning}) is missing; the file may be cut off")
+            raise InputError(
+                f"the line for {key} ({meaning}) is missing; the file may be cut off",
+                code="missing-field",
+            )
     return settings

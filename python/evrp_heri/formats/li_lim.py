@@ -43,17 +43,19 @@ def _paired(row: Line, name: str, partners: dict[str, tuple[str, str, float]]) -
     pickup, delivery, amount = partners[name]
     if (pickup == "0") == (delivery == "0"):
         raise row.error(
-            "exactly one of pickup and delivery must name the partner, and the other be 0"
+            "exactly one of pickup and delivery must name the partner, and the other be 0",
+            "bad-value",
         )
     is_sender = pickup == "0"
     other = delivery if is_sender else pickup
     if other not in partners:
-        raise row.error(f"its partner {other} has no row; the file may be cut off")
+        raise row.error(f"its partner {other} has no row; the file may be cut off", "missing-field")
     if partners[other][:2] != ((name, "0") if is_sender else ("0", name)):
-        raise row.error(f"its partner {other} does not name {name} in return")
+        raise row.error(f"its partner {other} does not name {name} in return", "contradiction")
     if partners[other][2] != -amount or (amount < 0 if is_sender else amount > 0):
         raise row.error(
             f"the demands of {name} and {other} are {amount:g} and {partners[other][2]:g}; "
-            "a pickup's must be positive, and its delivery's the negative of that"
+            "a pickup's must be positive, and its delivery's the negative of that",
+            "bad-value",
         )
     return {"demand": 0} | ({"pickup": amount, "deliver_to": other} if is_sender else {})

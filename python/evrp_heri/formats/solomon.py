@@ -15,10 +15,14 @@ def is_one(lines: list[Line]) -> bool:
 def parse(lines: list[Line]) -> Fields:
     at = _header_at(lines) or 0
     if _letters(lines[at].text) != _letters(_HEADER):
-        raise lines[at].error(f"expected the header {_HEADER!r}, found {lines[at].text[:80]!r}")
+        raise lines[at].error(
+            f"expected the header {_HEADER!r}, found {lines[at].text[:80]!r}", "bad-syntax"
+        )
     above = [_letters(line.text) for line in lines[: max(at - 1, 0)]]
     if "numbercapacity" not in above:
-        raise lines[at].error("expected 'NUMBER CAPACITY' and their values above the customers")
+        raise lines[at].error(
+            "expected 'NUMBER CAPACITY' and their values above the customers", "bad-syntax"
+        )
     fleet, rows = lines[above.index("numbercapacity") + 1], lines[at + 1 :]
     places = [place(row, row.words(*COLUMNS)) for row in rows]
     return assembled(rows, places, fleet, fleet.words("NUMBER", "CAPACITY"))

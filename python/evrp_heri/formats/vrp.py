@@ -85,7 +85,7 @@ def read(path: Path, rounding: str | None = None) -> Instance:
 def _is_section(sheet: Sheet, key: str) -> bool:
     is_section = f"{key}_SECTION" in sheet.sections
     if is_section and key in sheet.values:
-        raise sheet.line(key).error(f"give {key} or {key}_SECTION, not both")
+        raise sheet.line(key).error(f"give {key} or {key}_SECTION, not both", "contradiction")
     return is_section
 
 
@@ -95,7 +95,7 @@ def _of_customers(sheet: Sheet, section: str, size: int, depots: list[int]) -> l
     for node in depots:
         if values[node - 1]:
             raise sheet.rows(section)[node - 1].error(
-                f"{section} gives the depot, node {node}, a {what}"
+                f"{section} gives the depot, node {node}, a {what}", "bad-value"
             )
     return values
 
@@ -104,14 +104,19 @@ def _vehicle_types(
     sheet: Sheet, types: list[_Fields], depots: list[int], columns: dict[str, list[Any]]
 ) -> list[_Fields]:
     if "load_capacity" not in types[0]:
-        raise InputError("CAPACITY is missing")
+        raise InputError("CAPACITY is missing", code="missing-field")
     if len(depots) > 1 and "depot" not in types[0]:
-        raise InputError("DEPOT_SECTION lists several depots, which needs a VEHICLES_DEPOT_SECTION")
+        raise InputError(
+            "DEPOT_SECTION lists several depots, which needs a VEHICLES_DEPOT_SECTION",
+            code="missing-field",
+        )
     for number, vehicle in enumerate(types, 1):
         vehicle["id"] = f"vehicle-{number}" if len(types) > 1 else "vehicle"
         depot = vehicle.pop("depot", depots[0])
         if depot not in depots:
-            raise InputError(f"VEHICLES_DEPOT names node {depot:g}, which DEPOT_SECTION lacks")
+            raise InputError(
+                f"VEHICLES_DEPOT names node {depot:g}, which DEPOT_SECTION lacks", code="unknown-id"
+            )
         if len(depots) > 1:
             vehicle["depot"] = str(int(depot))
         if "window" in columns:
@@ -156,7 +161,9 @@ def _fleet(sheet: Sheet, kind: str, size: int, depots: list[int]) -> list[_Field
         nodes = range(1, size + 1)
         listed["allowed"] = sheet.lists(_ALLOWED, sheet.count("VEHICLES"), nodes, "in the file")
     if listed and not shared["count"]:
-        raise sheet.line("VEHICLES").error("VEHICLES must be at least 1 where sections list them")
+        raise sheet.line("VEHICLES").error(
+            "VEHICLES must be at least 1 where sections list them", "bad-value"
+        )
     groups = Counter(zip(*listed.values(), strict=True))
     return [
         shared | dict(zip(listed, row, strict=True)) | {"count": count}
@@ -167,12 +174,15 @@ def _fleet(sheet: Sheet, kind: str, size: int, depots: list[int]) -> list[_Field
 def _limited_by_distance(sheet: Sheet, columns: dict[str, list[Any]]) -> str:
     """`DISTANCE` limits driving and service together, and says nothing of waiting."""
     if sheet.number("DISTANCE") <= 0:
-        raise sheet.line("DISTANCE").error("DISTANCE must be above 0; leave it out for no limit")
+        raise sheet.line("DISTANCE").error(
+            "DISTANCE must be above 0; leave it out for no limit", "bad-value"
+        )
     if "window" not in columns:
         return "max_duration_min"
     if not any(columns.get("service_min", ())):
         return "battery_kwh"
     raise sheet.line("DISTANCE").error(
         "DISTANCE is not supported with both windows and service times; "
-        "use VEHICLES_MAX_DURATION, which counts waiting, or VEHICLES_MAX_DISTANCE"
+        "use VEHICLES_MAX_DURATION, which counts waiting, or VEHICLES_MAX_DISTANCE",
+        "unsupported",
     )

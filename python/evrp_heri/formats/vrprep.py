@@ -21,7 +21,8 @@ def read(path: Path) -> Instance:
     network.one("euclidean")
     if network.has("decimals") and network.number("decimals") < _EXACT_DECIMALS:
         raise network.error(
-            f"<decimals> below {_EXACT_DECIMALS} rounds distances, which is not supported"
+            f"<decimals> below {_EXACT_DECIMALS} rounds distances, which is not supported",
+            "unsupported",
         )
     profile = root.one("fleet").only("vehicle_profile").one("vehicle_profile")
     vehicle = _vehicle(profile)
@@ -31,20 +32,28 @@ def read(path: Path) -> Instance:
     for node in network.one("nodes").only("node").all("node"):
         kind = node.attribute("type")
         if kind not in places:
-            raise node.error(f"type must be 0 (depot), 1 (customer) or 2 (station), not {kind!r}")
+            raise node.error(
+                f"type must be 0 (depot), 1 (customer) or 2 (station), not {kind!r}", "bad-value"
+            )
         node.only("cx", "cy", *(["custom"] if kind == _STATION else []))
         place = {"id": node.attribute("id"), "x": node.number("cx"), "y": node.number("cy")}
         if kind == _STATION:
             technology = node.one("custom").only("cs_type").text("cs_type")
             if technology not in curves:
-                raise node.error(f"cs_type {technology!r} has no charging function")
+                raise node.error(
+                    f"cs_type {technology!r} has no charging function", "missing-field"
+                )
             place |= {"kind": "charge", "power_kw": curves[technology]}
         places[kind].append(place)
     if len(places[_DEPOT]) != 1:
-        raise network.error(f"expected one node of type 0, the depot, found {len(places[_DEPOT])}")
+        raise network.error(
+            f"expected one node of type 0, the depot, found {len(places[_DEPOT])}", "bad-value"
+        )
     for tag in ("departure_node", "arrival_node"):
         if profile.has(tag) and profile.text(tag) != places[_DEPOT][0]["id"]:
-            raise profile.error(f"<{tag}> must be the depot, node {places[_DEPOT][0]['id']}")
+            raise profile.error(
+                f"<{tag}> must be the depot, node {places[_DEPOT][0]['id']}", "bad-value"
+            )
     fields = {
         "name": path.stem,
         "travel": {"metric": "euclidean", "speed_kmh": profile.number("speed_factor")},
@@ -77,7 +86,9 @@ def _vehicle(profile: Node) -> dict[str, Any]:
     if "number" in profile.element.attrib:
         count = profile.attribute("number")
         if not count.isdecimal() or len(count) > 9:
-            raise profile.error(f"number must be a count of vehicles, not {count[:40]!r}")
+            raise profile.error(
+                f"number must be a count of vehicles, not {count[:40]!r}", "bad-value"
+            )
         vehicle["count"] = int(count)
     return vehicle
 
@@ -95,15 +106,19 @@ def _curves(custom: Node) -> dict[str, list[list[float]]]:
         ]
         if len(points) < 2 or points[0] != (0, 0) or points[-1][0] != full:
             raise function.error(
-                f"the breakpoints must run from 0 Wh at time 0 to the battery's {full:g} Wh"
+                f"the breakpoints must run from 0 Wh at time 0 to the battery's {full:g} Wh",
+                "bad-value",
             )
         if any(b[0] <= a[0] or b[1] <= a[1] for a, b in pairwise(points)):
             raise function.error(
-                "battery_level and charging_time must rise from each breakpoint to the next"
+                "battery_level and charging_time must rise from each breakpoint to the next",
+                "bad-value",
             )
         technology = function.attribute("cs_type")
         if technology in curves:
-            raise function.error(f"cs_type {technology!r} has two charging functions")
+            raise function.error(
+                f"cs_type {technology!r} has two charging functions", "duplicate-id"
+            )
         curves[technology] = [
             [a[0] / full, (b[0] - a[0]) / (b[1] - a[1]) / 1000] for a, b in pairwise(points)
         ]
@@ -115,12 +130,16 @@ def _customers(requests: Node, places: list[dict[str, Any]]) -> list[dict[str, A
     for request in requests.only("request").all("request"):
         node = request.only("service_time", "quantity").attribute("node")
         if node not in waiting:
-            raise request.error(f"node {node!r} is no customer, or already has a request")
+            raise request.error(
+                f"node {node!r} is no customer, or already has a request", "unknown-id"
+            )
         customer = waiting.pop(node)
         if request.has("service_time"):
             customer["service_min"] = 60 * request.number("service_time")
         if request.has("quantity"):
             customer["demand"] = request.number("quantity")
     if waiting:
-        raise requests.error(f"customer node {next(iter(waiting))!r} has no request")
+        raise requests.error(
+            f"customer node {next(iter(waiting))!r} has no request", "missing-field"
+        )
     return places

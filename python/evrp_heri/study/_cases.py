@@ -50,7 +50,9 @@ def _case(source: Instance | FilePath) -> Case:
     if isinstance(source, Instance):
         return Case(source.name or "instance", source)
     if not isinstance(source, (str, os.PathLike)):
-        raise InputError(f"instances: expected an Instance or a path, got {shown(source)}")
+        raise InputError(
+            f"instances: expected an Instance or a path, got {shown(source)}", code="bad-argument"
+        )
     path = Path(source)
     read = source.read if isinstance(source, Source) else as_instance
     try:

@@ -19,16 +19,21 @@ def cluster(address: str, tell: Callable[[str], object]) -> Iterator[Executor]:
 
     # Given a malformed address, Dask waits and prints tracebacks; given none, it starts a cluster.
     if not _is_address(address):
-        raise InputError(f"--scheduler must be like tcp://HOST:8786, got {shown(address)}")
+        raise InputError(
+            f"--scheduler must be like tcp://HOST:8786, got {shown(address)}", code="bad-argument"
+        )
     connect: Any = distributed.Client
     try:
         client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, TimeoutError):
         raise InputError(
-            f"no Dask scheduler answered at {shown(address)} within {CONNECT_SECONDS:g} s"
+            f"no Dask scheduler answered at {shown(address)} within {CONNECT_SECONDS:g} s",
+            code="bad-argument",
         ) from None
     except (ValueError, TypeError, RuntimeError, AssertionError) as error:
-        raise InputError(f"--scheduler {shown(address)} cannot be used: {error}") from None
+        raise InputError(
+            f"--scheduler {shown(address)} cannot be used: {error}", code="bad-argument"
+        ) from None
     with client:
         if not client.nthreads():
             tell("The scheduler has no workers yet; the runs wait for one.")

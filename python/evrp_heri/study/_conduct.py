@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri.study._cases import Case
@@ -37,7 +37,9 @@ def conduct(
 ) -> Table:
     """`chained` variants go from strict to permissive, and each starts from the one before."""
     if options.get("parameters") and all(variant.method != "haco" for variant in variants):
-        raise InputError('parameters are for method "haco", which this study does not run')
+        raise InputError(
+            'parameters are for method "haco", which this study does not run', code="bad-argument"
+        )
     rows, jobs = _lay_out(cases, variants, options)
     inputs = tuple(case.path.absolute() for case in cases if case.path)
     out = options.get("out")
@@ -72,10 +74,12 @@ def _lay_out(
     problems = []
     for case in cases:
         changed = _changed(case, variants)
-        error = changed.message if isinstance(changed, Failure) else None
-        if error is not None:
+        error = None
+        if isinstance(changed, Failure):
+            error = changed.message
             is_named = case.path is not None and error.startswith(str(case.path))
-            problems.append(error if is_named else f"{case.path or case.name}: {error}")
+            text = error if is_named else f"{case.path or case.name}: {error}"
+            problems.append(Problem(text, changed.code))
         for seed in options["seeds"]:
             for step, variant in enumerate(variants):
                 if not isinstance(changed, Failure):

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import Code, InputError
 from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
@@ -47,6 +47,7 @@ class Found:
 @dataclass(frozen=True)
 class Failure:
     message: str
+    code: Code = "bad-value"
 
 
 Outcome = Found | Failure
@@ -83,7 +84,7 @@ def _dask_cancellation() -> Callable[[], bool]:
 
 def failure(error: BaseException) -> Failure:
     if isinstance(error, InputError):
-        return Failure(printable(str(error)))
+        return Failure(printable(str(error)), error.problems[0].code)
     return Failure(printable(f"{type(error).__name__}: {error}".removesuffix(": ")))
 
 

@@ -11,7 +11,7 @@ from evrp_heri._errors import InputError
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._solver.run import Run
-from evrp_heri._validation import nearest, rules, shown, validate
+from evrp_heri._validation import arguments, nearest, rules, shown
 
 _T = TypeVar("_T")
 _MOST_WORKERS = 1024
@@ -52,12 +52,17 @@ def checked(options: Options) -> Options:
         if name not in known:
             raise TypeError(f"unexpected keyword argument {shown(name)}{nearest(name, known)}")
         if name in _CLASSES and value is not None and not isinstance(value, _CLASSES[name][0]):
-            raise InputError(f"{name} must be {_CLASSES[name][1]}, got {shown(value)}")
+            raise InputError(
+                f"{name} must be {_CLASSES[name][1]}, got {shown(value)}", code="bad-argument"
+            )
     if given.get("workers") is not None and given.get("executor") is not None:
-        raise InputError("workers counts local processes; leave it out when giving an executor")
+        raise InputError(
+            "workers counts local processes; leave it out when giving an executor",
+            code="bad-argument",
+        )
     time_limit, max_iterations = options.get("time_limit"), options.get("max_iterations")
     Run(None, time_limit=time_limit, max_iterations=max_iterations, seed=0, threads=1)
-    counts = validate(
+    counts = arguments(
         _Counts,
         {
             "seeds": listed("seeds", options.get("seeds", [0])),
@@ -78,14 +83,14 @@ def checked(options: Options) -> Options:
 
 def listed(name: str, values: Iterable[_T]) -> list[_T]:
     if isinstance(values, (str, bytes, Mapping)) or not isinstance(values, Iterable):
-        raise InputError(f"{name} must be a list, got {shown(values)}")
+        raise InputError(f"{name} must be a list, got {shown(values)}", code="bad-argument")
     if not (items := list(values)):
-        raise InputError(f"{name} must not be empty")
+        raise InputError(f"{name} must not be empty", code="bad-argument")
     return items
 
 
 def distinct(name: str, values: Iterable[_T]) -> list[_T]:
     times = Counter(values)
     if repeated := [value for value, count in times.items() if count > 1]:
-        raise InputError(f"{name}: {shown(repeated[0])} is given twice")
+        raise InputError(f"{name}: {shown(repeated[0])} is given twice", code="bad-argument")
     return list(times)

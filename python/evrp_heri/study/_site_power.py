@@ -10,7 +10,7 @@ from typing import Annotated
 from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger
-from evrp_heri._validation import nearest, rules, shown, validate
+from evrp_heri._validation import arguments, nearest, rules, shown
 from evrp_heri.study._cases import Case
 from evrp_heri.study._conduct import Variant
 from evrp_heri.study._options import distinct, listed
@@ -28,7 +28,7 @@ def site_limits(
     cases: Sequence[Case], limits: Iterable[float] | None, station: str | None
 ) -> list[Variant]:
     given = _usual_limits(cases, station) if limits is None else listed("limits", limits)
-    sizes = validate(_Sweep, {"limits": given, "station": station})["limits"]
+    sizes = arguments(_Sweep, {"limits": given, "station": station})["limits"]
     return [
         Variant(
             {"site_kw": int(kw) if kw.is_integer() else kw}, "auto", partial(_with, kw, station)
@@ -59,12 +59,16 @@ def _values(steps: float | rules.Steps) -> list[float]:
 def _sites(instance: Instance, station: str | None) -> list[Charger]:
     chargers = {each.id: each for each in instance.stations if isinstance(each, Charger)}
     if station is not None and station not in chargers:
-        raise InputError(f"station {shown(station)} is not a charger{nearest(station, chargers)}")
+        raise InputError(
+            f"station {shown(station)} is not a charger{nearest(station, chargers)}",
+            code="unknown-id",
+        )
     names = [station] if station else [depot.charger for depot in instance.depots if depot.charger]
     names = names or [name for name, each in chargers.items() if each.site_kw != math.inf]
     if not names:
         raise InputError(
-            "no depot has a charger and no charger a site_kw; name the station to study"
+            "no depot has a charger and no charger a site_kw; name the station to study",
+            code="unsupported",
         )
     return [chargers[name] for name in names]
 

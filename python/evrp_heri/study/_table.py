@@ -67,4 +67,6 @@ def spare(inputs: Sequence[Path], targets: Sequence[FilePath]) -> None:
     sources = {os.path.realpath(path) for path in inputs}
     for target in targets:
         if os.path.realpath(target) in sources:
-            raise InputError(f"the study would overwrite its input file {target}")
+            raise InputError(
+                f"the study would overwrite its input file {target}", code="unwritable-file"
+            )

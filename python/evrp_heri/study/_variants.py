@@ -10,7 +10,7 @@ from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.places import Charger, SwapStation
-from evrp_heri._validation import nearest, rules, shown, validate
+from evrp_heri._validation import arguments, nearest, rules, shown
 from evrp_heri.study._cases import Case
 from evrp_heri.study._conduct import Variant
 from evrp_heri.study._options import distinct, listed
@@ -34,7 +34,7 @@ def plug_counts(
     cases: Sequence[Case], counts: Iterable[float] | None, station: str | None, method: str
 ) -> list[Variant]:
     given = _usual_counts(cases, station) if counts is None else listed("counts", counts)
-    whole = validate(_Sweep, {"counts": given, "station": station})["counts"]
+    whole = arguments(_Sweep, {"counts": given, "station": station})["counts"]
     return [
         Variant({"plugs": plugs}, method, partial(_with_plugs, plugs, station))
         for plugs in sorted(distinct("counts", (math.inf if n is None else n for n in whole)))
@@ -75,14 +75,14 @@ def charging_policies(method: str) -> list[Variant]:
 
 def _require_charger(instance: Instance) -> None:
     if not any(isinstance(station, Charger) for station in instance.stations):
-        raise InputError("the instance has no charger to study")
+        raise InputError("the instance has no charger to study", code="unsupported")
 
 
 def swap_stations(method: str) -> list[Variant]:
     def closed(instance: Instance) -> Instance:
         stations = {s.id: 0 for s in instance.stations if isinstance(s, SwapStation)}
         if not stations:
-            raise InputError("the instance has no swap station to study")
+            raise InputError("the instance has no swap station to study", code="unsupported")
         return instance.with_overrides(plugs=stations)
 
     return [Variant({"swapping": "without"}, method, closed), Variant({"swapping": "with"}, method)]
@@ -94,7 +94,10 @@ def haco_values(
     if values is None:
         values = _HACO_VALUES
     if not isinstance(values, Mapping) or not values:
-        raise InputError(f"values must map parameters to lists of numbers, got {shown(values)}")
+        raise InputError(
+            f"values must map parameters to lists of numbers, got {shown(values)}",
+            code="bad-argument",
+        )
     variants = []
     for name, numbers in values.items():
         tried = [with_parameter(base, name, number) for number in listed(name, numbers)]
@@ -108,7 +111,9 @@ def haco_values(
 
 def with_parameter(base: HacoParameters, name: str, value: Any) -> HacoParameters:
     if name not in vars(base):
-        raise InputError(f"HACO has no parameter {shown(name)}{nearest(name, vars(base))}")
+        raise InputError(
+            f"HACO has no parameter {shown(name)}{nearest(name, vars(base))}", code="bad-argument"
+        )
     # A study's values are numbers, so a switch is 0 or 1.
     if isinstance(getattr(base, name), bool) and value in (0, 1):
         value = bool(value)

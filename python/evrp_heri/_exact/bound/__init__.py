@@ -17,7 +17,7 @@ from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.results import Result, Verdict
 from evrp_heri._solver.run import Run, stop_condition
 from evrp_heri._solver.search import search
-from evrp_heri._validation import rules, validate
+from evrp_heri._validation import arguments, rules
 from evrp_heri.formats._arguments import as_instance
 
 _T = TypeVar("_T")
@@ -73,7 +73,7 @@ def bound(
     from evrp_heri._exact.bound.fleet_bounds import ROUNDING
     from evrp_heri._exact.bound.proof import prove
 
-    limits = validate(_Limits, {"time_limit": time_limit, "threads": threads})
+    limits = arguments(_Limits, {"time_limit": time_limit, "threads": threads})
     instance = as_instance(instance)
     ensure_boundable(instance)
     known: Result | Verdict | None = None if initial is None else legal_plan(instance, initial)
@@ -109,7 +109,7 @@ def ensure_boundable(instance: Instance) -> None:
 
 def checked_bound_time(bound_time: float | None) -> float | None:
     """For `solve`, which has to refuse a bad value before its search."""
-    seconds: float | None = validate(_BoundTime, {"bound_time": bound_time})["bound_time"]
+    seconds: float | None = arguments(_BoundTime, {"bound_time": bound_time})["bound_time"]
     return seconds
 
 

@@ -27,11 +27,15 @@ def write_mip(
             lacks.
     """
     if not isinstance(parameters, (MipParameters, type(None))):
-        raise InputError(f"parameters must be MipParameters, got {shown(parameters)}")
+        raise InputError(
+            f"parameters must be MipParameters, got {shown(parameters)}", code="bad-argument"
+        )
     suffix = Path(path).suffix.lower() if isinstance(path, (str, os.PathLike)) else ""
     if suffix not in (".lp", ".mps"):
         name = os.fspath(path) if isinstance(path, os.PathLike) else path
-        raise InputError(f"the model's file must end in .lp or .mps, got {shown(name)}")
+        raise InputError(
+            f"the model's file must end in .lp or .mps, got {shown(name)}", code="bad-argument"
+        )
     problem = as_instance(instance)
     if not isinstance(instance, Instance):
         refuse_overwriting(path, instance)
@@ -41,7 +45,9 @@ def write_mip(
 
 def refuse_overwriting(path: FilePath, source: FilePath) -> None:
     if is_among(path, [source]):
-        raise InputError(f"the model would overwrite the input file {os.fspath(path)}")
+        raise InputError(
+            f"the model would overwrite the input file {os.fspath(path)}", code="unwritable-file"
+        )
 
 
 def _model_file(instance: Instance, clones: int | None, suffix: str) -> bytes:

@@ -52,7 +52,7 @@ def loaded(numbers: Numbers, **options: Any) -> highspy.Highs:
         numbers.is_whole.astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
-        raise InputError(f"HiGHS refuses the model: {_RESCALE}")
+        raise InputError(f"HiGHS refuses the model: {_RESCALE}", code="unsupported")
     return highs
 
 
@@ -114,7 +114,10 @@ def search(job: Job, send: Callable[[Report], None], must_stop: Callable[[], boo
             send(Report(max(info.mip_node_count, 0), math.inf, is_final=True))
             return
         if status != _Status.kOptimal and status not in _STOPPED:
-            raise InputError(f'HiGHS ended with "{highs.modelStatusToString(status)}": {_RESCALE}')
+            raise InputError(
+                f'HiGHS ended with "{highs.modelStatusToString(status)}": {_RESCALE}',
+                code="unsupported",
+            )
         if highs.getSolution().value_valid:
             found(np.array(highs.getSolution().col_value), info.mip_node_count)
     send(Report(info.mip_node_count, info.mip_dual_bound, is_final=status == _Status.kOptimal))

@@ -23,7 +23,8 @@ def refuse_if_large(instance: Instance, station_nodes: int) -> None:
         raise InputError(
             f"too large for the MIP: {nodes:,} depots, customers and station clones make "
             f"{arcs:,} arcs over all vehicle types, and the limit is {MOST_ARCS:,}; "
-            'use fewer clones or method "auto"'
+            'use fewer clones or method "auto"',
+            code="too-large",
         )
 
 

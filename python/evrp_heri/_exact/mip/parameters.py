@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from evrp_heri._validation import adopt, rules, validate
+from evrp_heri._validation import adopt, arguments, rules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,4 +18,4 @@ class MipParameters:
     clones: Annotated[int | None, rules.optional(rules.whole(1, 10_000))] = None
 
     def __post_init__(self) -> None:
-        adopt(self, validate(MipParameters, vars(self)))
+        adopt(self, arguments(MipParameters, vars(self)))

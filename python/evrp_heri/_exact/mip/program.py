@@ -57,7 +57,8 @@ class Program:
         if first + size > MOST_COLUMNS:
             raise InputError(
                 f"too large for the MIP: it needs more than {MOST_COLUMNS:,} variables; "
-                "use fewer clones, or fewer steps in power_kw, max_charge_kw and price_per_kwh"
+                "use fewer clones, or fewer steps in power_kw, max_charge_kw and price_per_kwh",
+                code="too-large",
             )
         self._columns.append((name, parts))
         self.cost = np.append(self.cost, np.broadcast_to(cost, shape))

@@ -110,6 +110,7 @@ def _horizon(net: Network) -> float:
     if horizon > _LONGEST_HORIZON_MIN:
         raise InputError(
             f"too long for the MIP: a plan could last until minute {horizon:,.0f}; end the shift "
-            f"of every vehicle type by minute {_LONGEST_HORIZON_MIN:,.0f}"
+            f"of every vehicle type by minute {_LONGEST_HORIZON_MIN:,.0f}",
+            code="too-large",
         )
     return float(horizon)

@@ -90,7 +90,9 @@ class Cells:
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
     if len(text) > _MOST_CHARACTERS:
-        raise InputError(f"row {row + 1} has more text than a cell can hold; write it as .csv")
+        raise InputError(
+            f"row {row + 1} has more text than a cell can hold; write it as .csv", code="too-large"
+        )
     # XlsxWriter takes such a string for its own markup; in pieces, it is escaped.
     if text.startswith("<r>") and text.endswith("</r>"):
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)

@@ -20,7 +20,9 @@ _Position = tuple[float, float]
 def require_lat_lon(instance: Instance, what: str) -> None:
     for place in places_of(instance):
         if place.lat is None:
-            raise InputError(f"{what} needs lat and lon, and {shown(place.id)} has none")
+            raise InputError(
+                f"{what} needs lat and lon, and {shown(place.id)} has none", code="missing-field"
+            )
 
 
 def feature_collection(view: View) -> dict[str, Any]:

@@ -19,7 +19,9 @@ _WIDEST = 40
 def workbook(view: View) -> bytes:
     table = table_of(view)
     if len(table.rows) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
-        raise InputError("the table is larger than a sheet can be; write it as .csv")
+        raise InputError(
+            "the table is larger than a sheet can be; write it as .csv", code="too-large"
+        )
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         cells = Cells(book)

@@ -33,13 +33,14 @@ def plot(view: View, kind: str, ax: Axes | None) -> Figure:
     if not isinstance(kind, str) or kind not in DRAWERS:
         choices = ", ".join(map(shown, DRAWERS))
         raise InputError(
-            f"kind must be one of {choices}, got {shown(kind)}{nearest(kind, DRAWERS)}"
+            f"kind must be one of {choices}, got {shown(kind)}{nearest(kind, DRAWERS)}",
+            code="bad-argument",
         )
     if ax is None:
         height = height_inches(view) if kind == "stations" else 6.5 if kind == "map" else 3.8
         ax = _Figure((9, height), layout="constrained").add_subplot()
     elif not isinstance(ax, Axes):
-        raise InputError(f"ax must be one matplotlib Axes, got {shown(ax)}")
+        raise InputError(f"ax must be one matplotlib Axes, got {shown(ax)}", code="bad-argument")
     DRAWERS[kind](view, ax)
     figure = ax.figure
     # A subfigure's `figure` is the whole one.

@@ -46,7 +46,10 @@ def draw_costs(view: View, ax: Axes) -> None:
 def draw_convergence(view: View, ax: Axes) -> None:
     search = view.convergence
     if search is None:
-        raise InputError("a checked plan holds no record of its search; plot the result of solve")
+        raise InputError(
+            "a checked plan holds no record of its search; plot the result of solve",
+            code="bad-argument",
+        )
     style.frame(ax, "Convergence")
     seconds, costs = zip(*search.steps, strict=True)
     ax.step(seconds, costs, where="post", color=style.ACCENT, marker="o", ms=4, markevery=[-1])

@@ -20,7 +20,7 @@ from evrp_heri._solver.replan.vans import is_parked, vans_of
 from evrp_heri._solver.results import Result
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._solver.search import Loyalty, search
-from evrp_heri._validation import rules, shown, validate
+from evrp_heri._validation import arguments, rules, shown
 from evrp_heri.formats._arguments import as_instance
 from evrp_heri.formats._changes import minutes_of, read_changes
 
@@ -100,7 +100,7 @@ def replanned(
 ) -> Replanned:
     with blaming("at"):
         now = minutes_of(at)
-    move_cost = validate(_Given, {"move_cost": move_cost})["move_cost"]
+    move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
     old = legal_plan(as_instance(instance), plan)
     news = news_of(old.instance, old.plan, now, changes)
     rest = rest_of_the_day(news, list(vans_of(old.plan, news)))

@@ -64,7 +64,8 @@ class Goods:
             if parcel is not None:
                 raise InputError(
                     f"change: the pickup for {shown(old.id)} is on its way, so its demand cannot "
-                    "grow; add a customer for the rest"
+                    "grow; add a customer for the rest",
+                    code="unsupported",
                 )
             self.customers[old.id] = replace(new, on_board=None)
             return old.demand

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import InputError, blaming, collecting
+from evrp_heri._errors import InputError, Problem, blaming, collecting
 from evrp_heri._model.changes import Changes
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import marked, origin_of
@@ -42,7 +42,8 @@ def news_of(instance: Instance, plan: Plan, now: float, changes: Changes) -> New
     """`plan` is checked."""
     stops = (stop for route in plan.routes for stop in route.stops)
     begun = {s.id: s.start_min for s in stops if s.kind == "customer" and s.start_min < now}
-    faults = [*_customer_faults(instance, changes, begun), *_station_faults(instance, changes)]
+    faults: list[str] = [*_customer_faults(instance, changes, begun)]
+    faults += _station_faults(instance, changes)
     reports: dict[VanKey, Report] = {}
     with collecting(faults):
         reports = _reports(instance, plan, changes)
@@ -80,24 +81,28 @@ def _applied(instance: Instance, changes: Changes) -> Instance:
     return marked(after, origin_of(instance))
 
 
-def _unknown(field: str, names: Iterable[str], known: Iterable[str], kind: str) -> Iterator[str]:
+def _unknown(
+    field: str, names: Iterable[str], known: Iterable[str], kind: str
+) -> Iterator[Problem]:
     ids = dict.fromkeys(known)
     for name in names:
         if name not in ids:
-            yield f"{field}: {shown(name)} is not a {kind}{nearest(name, ids)}"
+            fault = f"{field}: {shown(name)} is not a {kind}{nearest(name, ids)}"
+            yield Problem(fault, "unknown-id")
 
 
 def _customer_faults(
     instance: Instance, changes: Changes, begun: Mapping[str, float]
-) -> Iterator[str]:
+) -> Iterator[Problem]:
     named = {"cancel": changes.cancel, "change": [fields["id"] for fields in changes.change]}
     for field, names in named.items():
         yield from _unknown(field, names, (c.id for c in instance.customers), "customer")
         for name in (name for name in names if name in begun):
-            yield f"{field}: the service of {shown(name)} began at {clock(begun[name])}"
+            fault = f"{field}: the service of {shown(name)} began at {clock(begun[name])}"
+            yield Problem(fault, "contradiction")
 
 
-def _station_faults(instance: Instance, changes: Changes) -> Iterator[str]:
+def _station_faults(instance: Instance, changes: Changes) -> Iterator[Problem]:
     stations = {station.id: station for station in instance.stations}
     yield from _unknown("close", changes.close, stations, "station")
     yield from _unknown("plugs", changes.plugs, stations, "station")
@@ -105,7 +110,8 @@ def _station_faults(instance: Instance, changes: Changes) -> Iterator[str]:
         station = stations.get(name)
         # Its `busy` spans may stand for packs that are recharging.
         if isinstance(station, SwapStation) and station.busy and bays > (station.capacity or bays):
-            yield f"plugs: {shown(name)} has busy spans, so its bays cannot become more"
+            fault = f"plugs: {shown(name)} has busy spans, so its bays cannot become more"
+            yield Problem(fault, "unsupported")
 
 
 def _reports(instance: Instance, plan: Plan, changes: Changes) -> dict[VanKey, Report]:
@@ -121,7 +127,9 @@ def _reports(instance: Instance, plan: Plan, changes: Changes) -> dict[VanKey, R
                 size = sizes[key if isinstance(key, str) else plan.routes[key].vehicle_type]
                 if field.endswith("_kwh") and value > size:
                     most = f"a battery of {shown(size)} kWh"
-                    raise InputError(f"{shown(name)} has {most}, got {shown(value)}")
+                    raise InputError(
+                        f"{shown(name)} has {most}, got {shown(value)}", code="bad-value"
+                    )
     if faults:
         raise InputError(*faults)
     return {key: Report(**fields) for key, fields in told.items()}
@@ -138,8 +146,11 @@ def _key(name: str, instance: Instance, plan: Plan) -> VanKey:
     if name in numbers:
         return numbers[name]
     if name in counts:
-        raise InputError(f"{shown(name)} drives {len(routes)} routes; give the route's number")
+        raise InputError(
+            f"{shown(name)} drives {len(routes)} routes; give the route's number", code="ambiguous"
+        )
     raise InputError(
         f"{shown(name)} is neither a vehicle type nor the number of one of the "
-        f"{len(numbers)} routes{nearest(name, counts)}"
+        f"{len(numbers)} routes{nearest(name, counts)}",
+        code="unknown-id",
     )

@@ -58,9 +58,14 @@ def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
     server = Server(address)
     with blaming(server.name):
         if lost := [shown(name) for name in ids if name not in degrees]:
-            raise InputError(f"OSRM needs lat and lon, which are missing for {_some(lost)}")
+            raise InputError(
+                f"OSRM needs lat and lon, which are missing for {_some(lost)}", code="missing-field"
+            )
         if len(ids) > rules.MOST_MATRIX_ROWS:
-            raise InputError(f"a matrix may have {rules.MOST_MATRIX_ROWS:,} rows, not {len(ids):,}")
+            raise InputError(
+                f"a matrix may have {rules.MOST_MATRIX_ROWS:,} rows, not {len(ids):,}",
+                code="too-large",
+            )
         roads = fetch_table(server, {name: spot_of(*degrees[name]) for name in ids})
         names, places = list(map(shown, ids)), np.array([degrees[name] for name in ids])
         tables = {"distances": roads.metres, "durations": roads.seconds}
@@ -83,18 +88,27 @@ def _load(path: Path) -> dict[str, Any]:
     if (row := _FIRST_ROW.search(text)) and (
         size := row[1].count(",") + 1
     ) > rules.MOST_MATRIX_ROWS:
-        raise InputError(f"may have at most {rules.MOST_MATRIX_ROWS:,} rows, got {size:,}")
+        raise InputError(
+            f"may have at most {rules.MOST_MATRIX_ROWS:,} rows, got {size:,}", code="too-large"
+        )
     data = tidied(parse_json(text))
     if not isinstance(data, dict):
-        raise InputError(f"must be an OSRM table response, got {shown(data)}")
+        raise InputError(f"must be an OSRM table response, got {shown(data)}", code="bad-syntax")
     if str(code := data.get("code", "Ok")).strip().lower() != "ok":
-        raise InputError(f"OSRM answered {shown(code)}: {shown(data.get('message', ''))}")
+        raise InputError(
+            f"OSRM answered {shown(code)}: {shown(data.get('message', ''))}", code="road-server"
+        )
     for name in ("distances", "durations"):
         if not isinstance(data.get(name), list):
-            raise InputError(f"has no {name}; ask OSRM with annotations=distance,duration")
+            raise InputError(
+                f"has no {name}; ask OSRM with annotations=distance,duration", code="missing-field"
+            )
     sources, destinations = (_locations(data.get(name)) for name in ("sources", "destinations"))
     if sources and destinations and sources != destinations:
-        raise InputError("its sources and destinations differ; ask OSRM without either option")
+        raise InputError(
+            "its sources and destinations differ; ask OSRM without either option",
+            code="contradiction",
+        )
     return data
 
 
@@ -133,7 +147,8 @@ def _require_roads(is_all_zero: Mapping[str, bool], places: Any) -> None:
         if is_all_zero[table]:
             raise InputError(
                 f"all its {table} are 0, so OSRM put every place on one spot; "
-                "it takes lon,lat in that order, and its map must cover the places"
+                "it takes lon,lat in that order, and its map must cover the places",
+                code="road-server",
             )
 
 
@@ -150,13 +165,15 @@ def _compare(names: list[str], places: Any, waypoints: Any, snaps: Any) -> list[
             raise InputError(
                 f"its rows are in another order than the places: the row for {names[row]} was "
                 f"asked at {names[owner]}; ask OSRM again in the order of the "
-                "places, or give the place of each row as ids"
+                "places, or give the place of each row as ids",
+                code="contradiction",
             )
     if len(elsewhere := np.flatnonzero((misfit > _ELSEWHERE_KM) & np.isfinite(snaps))):
         raise InputError(
             f"was asked for other positions than those of {_some([names[i] for i in elsewhere])}, "
             f"the first {misfit[elsewhere[0]]:,.1f} km off; "
-            "ask OSRM again, with lon,lat in that order"
+            "ask OSRM again, with lon,lat in that order",
+            code="contradiction",
         )
     gaps = np.fmax(away, snaps)
     far = [f"{names[i]} by {gaps[i]:,.1f} km" for i in np.argsort(-gaps) if gaps[i] > _FAR_SNAP_KM]
@@ -196,7 +213,9 @@ def _repair(rows: Any, table: str, names: list[str], waypoints: Any) -> list[str
             leg = f"{names[start]} to {names[end]} ({shown(row[end])} {unit})"
             km = np.nan_to_num(straight_km(waypoints[start], waypoints[end]))
             if row[end] < least or km > _ELSEWHERE_KM:
-                raise InputError(f"its {table} are negative from {leg}; ask OSRM again")
+                raise InputError(
+                    f"its {table} are negative from {leg}; ask OSRM again", code="road-server"
+                )
             mended += [leg] if row[end] <= -1 else []
             row[end] = 1000 * float(km) if table == "distances" else 0
     read_as = "the straight line" if table == "distances" else "0"

@@ -25,7 +25,10 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     day = Day(options)
     with blaming(name):
         if options.given("vehicles", "depot") or day.fleet.depot is not None:
-            raise InputError("has its own vehicles and depots; add batteries with a fleet file")
+            raise InputError(
+                "has its own vehicles and depots; add batteries with a fleet file",
+                code="bad-argument",
+            )
         document = document_from(data)
         items = Items(document, day.zone)
         tables = {} if day.osrm else tables_of(data, document.vehicles[0].profile)
@@ -61,7 +64,10 @@ def _matrix(
     travel = day.fleet.fields.get("travel", {})
     speed = travel.get("speed_kmh", USUAL_KMH) if isinstance(travel, dict) else None
     if not isinstance(speed, (int, float)) or not 0 < speed < 1e4 or travel.keys() - {"speed_kmh"}:
-        raise InputError("has its own matrices, so a fleet file's travel may only give speed_kmh")
+        raise InputError(
+            "has its own matrices, so a fleet file's travel may only give speed_kmh",
+            code="contradiction",
+        )
     if "distances" not in tables:
         is_vital = "vehicle_types" in day.fleet.fields and "speed_kmh" not in travel
         (warn if is_vital else inform)(

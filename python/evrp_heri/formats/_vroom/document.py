@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._validation import record, rules, validate
 
 _WHOLE, _FIGURE = rules.whole(0, 2**64 - 1), rules.number(0, rules.LARGEST_AMOUNT)
@@ -122,15 +122,15 @@ def document_from(data: Mapping[str, Any]) -> Document:
     except InputError as error:
         raise InputError(*map(_explained, error.problems)) from None
     if faults := list(_not_honoured(document)):
-        raise InputError(*faults)
+        raise InputError(*faults, code="unsupported")
     return document
 
 
-def _explained(problem: str) -> str:
+def _explained(problem: Problem) -> Problem:
     for field, advice in _NOT_HONOURED.items():
         item, is_named, _ = problem.partition(_UNKNOWN.format(field))
         if is_named:
-            return f"{item}{field} cannot be honoured; {advice}"
+            return Problem(f"{item}{field} cannot be honoured; {advice}", "unsupported")
     return problem
 
 

@@ -111,7 +111,8 @@ def _dimensions(document: Document) -> list[str]:
     sizes = sorted(set(map(len, amounts)) - {0})
     if sizes[1:]:
         raise InputError(
-            f"amounts must all be as long, but some have {sizes[0]} and some {sizes[1]}"
+            f"amounts must all be as long, but some have {sizes[0]} and some {sizes[1]}",
+            code="contradiction",
         )
     return [f"of amount {number}" for number in range(1, sum(sizes) + 1)]
 

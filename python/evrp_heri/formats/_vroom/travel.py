@@ -21,16 +21,21 @@ def tables_of(data: Mapping[str, Any], profile: str) -> dict[str, Any]:
         return {}
     tables = given.get(profile) if isinstance(given, Mapping) else None
     if not isinstance(tables, Mapping) or "durations" not in tables:
-        raise InputError(f"matrices: the vehicles' profile {shown(profile)} has no durations")
+        raise InputError(
+            f"matrices: the vehicles' profile {shown(profile)} has no durations",
+            code="missing-field",
+        )
     found = {}
     for name, table in tables.items():
         with blaming(f"matrices: {name}"):
             if name not in ("durations", "distances"):
-                raise InputError("cannot be honoured; only durations and distances are")
+                raise InputError(
+                    "cannot be honoured; only durations and distances are", code="unsupported"
+                )
             try:
                 found[name] = road_table(table)
             except ValueError as error:
-                raise InputError(str(error)) from None
+                raise InputError(str(error), code="bad-value") from None
     return found
 
 
@@ -47,10 +52,16 @@ def matrix_of(
     """The speed gives the distances if there are none."""
     size = min(map(len, tables.values()))
     if len(ids) > rules.MOST_MATRIX_ROWS:
-        raise InputError(f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported")
+        raise InputError(
+            f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported",
+            code="too-large",
+        )
     order = [-1 if (row := rows.get(name)) is None else row for name in ids]
     if lost := [name for name, row in zip(ids, order, strict=True) if not 0 <= row < size]:
-        raise InputError(*(f"{shown(n)} needs a location_index from 0 to {size - 1}" for n in lost))
+        raise InputError(
+            *(f"{shown(n)} needs a location_index from 0 to {size - 1}" for n in lost),
+            code="missing-field",
+        )
     cells = np.ix_(order, order)
     minutes = tables["durations"][cells] / 60
     km = tables["distances"][cells] / 1000 if "distances" in tables else minutes * speed_kmh / 60
