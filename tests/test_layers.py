@@ -8,7 +8,17 @@ from pathlib import Path
 SOURCE = Path(__file__).parents[1] / "python"
 # Lowest first, as in docs/architecture.md. The package's own `__init__` is "".
 LAYERS = [
-    *("_core", "_errors", "_extras", "_child", "_validation", "_io", "_model", "_roads"),
+    *(
+        "_startup",
+        "_core",
+        "_errors",
+        "_extras",
+        "_child",
+        "_validation",
+        "_io",
+        "_model",
+        "_roads",
+    ),
     *(
         "formats",
         "_generator",

@@ -1,5 +1,8 @@
 """Routes and charging plans for electric fleets that share chargers and swap stations."""
 
+from evrp_heri import _startup  # noqa: F401
+
+# isort: split
 import importlib as _importlib
 import typing as _typing
 

@@ -1,9 +1,7 @@
 """The one place where files are read, decoded and written."""
 
-import errno
 import io
 import os
-import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from evrp_heri._errors import InputError
+from evrp_heri._io import drafts
 from evrp_heri._io.decoding import decode
 from evrp_heri._io.streams import append, ensure_open, is_stream
 
@@ -116,26 +115,15 @@ def write_text(path: FilePath | Writable, text: str) -> None:
 def write_bytes(path: FilePath | Writable, content: bytes) -> None:
     """Writes so that a reader, or a crash, sees the old file or the whole new one.
 
-    A stream or a buffer is added to instead.
+    In `drafts.all_or_none`, that waits for the block's end. A stream or a buffer is added to now.
     """
     if not isinstance(path, (str, os.PathLike)):
         _write_buffer(path, content)
-        return
-    if is_stream(path):
-        append(path, content)
-        return
-    target = Path(os.path.realpath(path))
-    draft = _create_draft(path)
-    try:
-        with open(draft, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
+    elif is_stream(path):
+        with drafts.naming(path):
+            append(path, content)
+    else:
+        drafts.replace(os.fspath(path), content)
 
 
 def _write_buffer(buffer: Writable, content: bytes) -> None:
@@ -153,9 +141,10 @@ def _write_buffer(buffer: Writable, content: bytes) -> None:
 def ensure_writable(path: FilePath) -> None:
     """Raises the `OSError` that `write_bytes` would, and leaves nothing behind."""
     if is_stream(path):
-        ensure_open(path)
+        with drafts.naming(path):
+            ensure_open(path)
     else:
-        _create_draft(path).unlink()
+        drafts.rehearse(os.fspath(path))
 
 
 def is_among(path: FilePath, inputs: Iterable[FilePath]) -> bool:
@@ -163,17 +152,3 @@ def is_among(path: FilePath, inputs: Iterable[FilePath]) -> bool:
     return os.path.isfile(path) and any(
         os.path.exists(other) and os.path.samefile(path, other) for other in inputs
     )
-
-
-def _create_draft(path: FilePath) -> Path:
-    target = Path(os.path.realpath(path))
-    try:
-        if target.is_dir():
-            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
-        if target.exists() and not os.access(target, os.W_OK):
-            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-        draft = target.with_name(f".evrp-heri-{os.urandom(8).hex()}.tmp")
-        draft.touch(exist_ok=False)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    return draft

@@ -4,6 +4,7 @@
 and opening it anew would write over it, so the descriptor itself is written to.
 """
 
+import errno
 import os
 import re
 import select
@@ -34,23 +35,23 @@ def append(path: _Path, content: bytes) -> None:
             printed.flush()
     rest = memoryview(content)
     while rest:
-        rest = rest[_write_some(path, number, rest) :]
+        rest = rest[_write_some(number, rest) :]
 
 
 def ensure_open(path: _Path) -> None:
-    """Raises an `OSError` for a descriptor that is closed or only for reading."""
+    """Raises an `OSError` for a descriptor that is closed, or a stream that is only for reading."""
     if (number := _own_descriptor(path)) is not None:
-        _write_some(path, number, memoryview(b""))
+        _write_some(number, memoryview(b""))
+    elif not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
 
 
-def _write_some(path: _Path, number: int, content: memoryview) -> int:
+def _write_some(number: int, content: memoryview) -> int:
     try:
         return os.write(number, content)
     except BlockingIOError:
         select.select([], [number], [])
         return 0
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
 def _own_descriptor(path: _Path) -> int | None:

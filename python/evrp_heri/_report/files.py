@@ -10,6 +10,7 @@ from evrp_heri._io.csv import write_csv
 from evrp_heri._io.files import FilePath, Writable, write_bytes, write_text
 from evrp_heri._io.json import write_json
 from evrp_heri._model.instance import Instance
+from evrp_heri._report.exports.cells import MOST_CHARACTERS
 from evrp_heri._report.exports.geojson import feature_collection, require_lat_lon
 from evrp_heri._report.exports.table import table_of
 from evrp_heri._report.exports.yard import yard_table
@@ -58,6 +59,14 @@ def require_possible(instance: Instance, suffix: str, tiles: Tiles | None) -> No
         require_lat_lon(instance, "GeoJSON")
     elif tiles and suffix in PAGES:
         require_lat_lon(instance, "a base map")
+
+
+def require_short_texts(instance: Instance) -> None:
+    """Foresees that a workbook, which has a row for every customer, could not be written."""
+    for customer in instance.customers:
+        if any(len(text) > MOST_CHARACTERS for text in customer.extra.values()):
+            fault = f"{shown(customer.id)} has more text than a cell can hold; write it as .csv"
+            raise InputError(fault, code="too-large")
 
 
 def write(view: View, path: FilePath | Writable, suffix: str, tiles: Tiles | None = None) -> None:

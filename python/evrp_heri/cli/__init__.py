@@ -8,6 +8,7 @@ import click
 
 from evrp_heri import InputError, UndrivableError, __version__
 from evrp_heri._errors import MissingExtraError
+from evrp_heri._io.signals import owning_signals
 from evrp_heri.cli import (
     batch,
     bound,
@@ -25,6 +26,7 @@ from evrp_heri.cli import (
     stress,
     study,
 )
+from evrp_heri.cli.stopping import raising_at_ctrl_c
 
 
 class _Commands(click.Group):
@@ -35,7 +37,8 @@ class _Commands(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            return super().invoke(ctx)
+            with owning_signals(), raising_at_ctrl_c():
+                return super().invoke(ctx)
         except (InputError, MissingExtraError) as error:
             message, code = str(error), status.BAD_INPUT
         except UndrivableError as error:

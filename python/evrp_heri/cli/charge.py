@@ -35,7 +35,7 @@ def command(
     """
     search = Search(time_limit, out, instance, routes, reports=reports)
     problem = read_instance(instance, charging, plugs)
-    search.reports.ensure_possible(problem)
+    search.outputs.ensure_possible(problem)
     with blaming(routes):
         given = read_json(routes)
     if isinstance(given, dict) and list(given) == ["routes"]:

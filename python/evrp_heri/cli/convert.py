@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from evrp_heri import InputError, adapt_central
-from evrp_heri._io.files import noting_reads
+from evrp_heri._io.files import ensure_writable, noting_reads
 from evrp_heri._model.instance import Charging
 from evrp_heri.cli.options import FILE, instance_options, read_instance
 from evrp_heri.cli.outputs import ensure_free
@@ -43,6 +43,7 @@ def command(
         )
     if seed is not None and not adapt:
         raise click.UsageError("--seed needs --adapt-central")
+    ensure_writable(out)
     with noting_reads() as inputs:
         given = read_instance(instance, None, ())
     problem = read_instance(

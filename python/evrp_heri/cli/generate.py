@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from evrp_heri._generator import KINDS, Kind, generate
+from evrp_heri._io.files import ensure_writable
 from evrp_heri.cli.options import FILE
 
 
@@ -31,6 +32,7 @@ def command(
     region      towns around a depot, each with a station of limited capacity
     yard        named vans that charge overnight at the depot, on a small connection
     """
+    ensure_writable(out)
     if customers is None:
         # A handful of vans can share one plug without a queue.
         customers = 100 if kind == "congested" else 25

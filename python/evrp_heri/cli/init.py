@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from evrp_heri._errors import InputError
+from evrp_heri._io.drafts import all_or_none
 from evrp_heri._io.files import write_bytes
 from evrp_heri.cli.options import FILE
 
@@ -27,8 +28,10 @@ def command(folder: Path) -> None:
             code="unwritable-file",
         )
     folder.mkdir(parents=True, exist_ok=True)
-    for path in (places, fleet):
-        write_bytes(path, (resources.files("evrp_heri.cli") / "starter" / path.name).read_bytes())
+    starter = resources.files("evrp_heri.cli") / "starter"
+    with all_or_none():
+        for path in (places, fleet):
+            write_bytes(path, (starter / path.name).read_bytes())
     click.echo(f"Wrote {places} and {fleet}. Put in your own stops and vans, then run:", err=True)
     words = ["evrp-heri", "solve", places, "--fleet", fleet, "--report", folder / "plan.html"]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join

@@ -1,20 +1,21 @@
-"""The files that a command is to write, checked before the work starts."""
+"""The files that a command is to write: checked before the work, and written together."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import click
 
-from evrp_heri import InputError, Instance
+from evrp_heri import InputError, Instance, Result, Verdict
 from evrp_heri._errors import blaming
+from evrp_heri._io.drafts import all_or_none
 from evrp_heri._io.files import FilePath, ensure_writable, is_among
-from evrp_heri._model.results import Checked
 from evrp_heri._report import files
 from evrp_heri._report.tiles import tiles_from
 from evrp_heri._report.view import View
 from evrp_heri.cli.options import FILE, together
+from evrp_heri.cli.stopping import raising_at_ctrl_c
 
 KINDS_HELP = (
     ".html for the report, .png, .svg or .pdf for its pictures, .csv or .xlsx for the stops, "
@@ -26,7 +27,7 @@ def _kept(context: click.Context, option: click.Parameter, value: object) -> Non
     context.meta[f"report.{option.name}"] = value
 
 
-# Only `Reports` reads these, so the commands do not take them as arguments.
+# Only `Outputs` reads these, so the commands do not take them as arguments.
 _for_reports = partial(click.option, expose_value=False, callback=_kept)
 report_extras = together(
     _for_reports(
@@ -57,12 +58,28 @@ def ensure_free(option: str, path: Path, inputs: Iterable[FilePath]) -> None:
     ensure_writable(path)
 
 
-class Reports:
-    """Files whose suffixes say what goes in them."""
+def show_summary(summary: object) -> OSError | None:
+    """A closed pipe must not cost the files, so its error is to be raised once they are written."""
+    try:
+        click.echo(summary)
+    except OSError as error:
+        return error
+    return None
 
-    def __init__(self, option: str, paths: Sequence[Path], plan: Path | None = None) -> None:
-        """`plan` is where the command writes its plan."""
-        self._suffixes = {path: files.suffix_of(path, files.ALL) for path in paths}
+
+class Outputs:
+    """A result's files. A report's suffix says what goes in it."""
+
+    def __init__(
+        self,
+        option: str,
+        reports: Sequence[Path],
+        plan: Path | None = None,
+        instance: Path | None = None,
+    ) -> None:
+        """`option` names the reports. For the other two, the caller calls `ensure_free`."""
+        self._plan, self._instance = plan, instance
+        self._suffixes = {path: files.suffix_of(path, files.ALL) for path in reports}
         context = click.get_current_context()
         self._tiles = tiles_from(
             *(context.meta.get(f"report.{n}") for n in ("tiles", "attribution"))
@@ -71,41 +88,74 @@ class Reports:
             raise InputError(
                 f"--tiles is for an .html report; add one with {option}", code="bad-argument"
             )
-        # Every single path on the command line, so that no option's file is overlooked.
-        given = [v for v in context.params.values() if isinstance(v, Path)]
         self._yard: Path | None = context.meta.get("report.yard_schedule")
+        drawn = [(option, path) for path in self._suffixes]
         if self._yard is not None:
             files.suffix_of(self._yard, files.TABLES)
-            if os.path.realpath(self._yard) in map(os.path.realpath, paths):
-                raise InputError(
-                    f"--yard-schedule and {option} both name {self._yard}", code="unwritable-file"
-                )
-        for flag, path in (*((option, each) for each in paths), ("--yard-schedule", self._yard)):
-            if path is None:
-                continue
-            if plan is not None and os.path.realpath(path) == os.path.realpath(plan):
-                raise InputError(
-                    f"{flag} would overwrite the plan in {path}", code="unwritable-file"
-                )
+            drawn.append(("--yard-schedule", self._yard))
+        _ensure_apart(plan, [("--instance-out", instance), *drawn])
+        # Every single path on the command line, so that no option's file is overlooked.
+        given = [v for v in context.params.values() if isinstance(v, Path)]
+        for flag, path in drawn:
             ensure_free(flag, path, given)
 
     @property
-    def are_wanted(self) -> bool:
+    def has_reports(self) -> bool:
         return bool(self._suffixes or self._yard)
 
     def ensure_possible(self, instance: Instance) -> None:
         for path, suffix in self._suffixes.items():
             with blaming(path):
                 files.require_possible(instance, suffix, self._tiles)
+                if suffix == ".xlsx":
+                    files.require_short_texts(instance)
 
-    def write(self, checked: Checked) -> None:
-        if not self.are_wanted:
+    def deliver(self, checked: Result | Verdict) -> None:
+        """Prints the summary whatever becomes of the files, and writes all of those or none.
+
+        Only Ctrl-C parts them: it does not wait for the reports, and keeps the plan.
+        """
+        written: list[tuple[str, Path]] = []
+        with all_or_none():
+            try:
+                if self._instance is not None:
+                    checked.instance.write(self._instance)
+                    written.append(("Instance", self._instance))
+                if self._plan is not None:
+                    checked.plan.write(self._plan)
+                    written.append(("Plan", self._plan))
+            finally:
+                put_off: BaseException | None = show_summary(checked.summary())
+            try:
+                with all_or_none(), raising_at_ctrl_c():
+                    reports = list(self._write_reports(checked))
+                written += reports
+            except KeyboardInterrupt as error:
+                put_off = error
+        for what, path in written:
+            click.echo(f"{what} written to {path}", err=True)
+        if put_off is not None:
+            raise put_off
+
+    def _write_reports(self, checked: Result | Verdict) -> Iterator[tuple[str, Path]]:
+        if not self.has_reports:
             return
         view = View(checked)
         for path, suffix in self._suffixes.items():
             files.write(view, path, suffix, self._tiles)
-            what = "Report" if suffix in files.REPORTS else "Stops"
-            click.echo(f"{what} written to {path}", err=True)
+            yield "Report" if suffix in files.REPORTS else "Stops", path
         if self._yard is not None:
             files.write_yard(view, self._yard, files.suffix_of(self._yard, files.TABLES))
-            click.echo(f"Yard schedule written to {self._yard}", err=True)
+            yield "Yard schedule", self._yard
+
+
+def _ensure_apart(plan: Path | None, others: Iterable[tuple[str, Path | None]]) -> None:
+    """Of two outputs in one file, one would be lost."""
+    flags: dict[str, str] = {}
+    for flag, path in others:
+        if path is None:
+            continue
+        if plan is not None and os.path.realpath(path) == os.path.realpath(plan):
+            raise InputError(f"{flag} would overwrite the plan in {path}", code="unwritable-file")
+        if (first := flags.setdefault(os.path.realpath(path), flag)) != flag:
+            raise InputError(f"{flag} and {first} both name {path}", code="unwritable-file")

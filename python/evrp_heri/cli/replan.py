@@ -1,6 +1,5 @@
 """`evrp-heri replan`."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from evrp_heri._solver.check import legal_plan
 from evrp_heri._solver.replan import replanned
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
-from evrp_heri.cli.outputs import ensure_free, report_option
+from evrp_heri.cli.outputs import report_option
 from evrp_heri.cli.searching import Search
 from evrp_heri.formats._changes import BY_NAME, read_changes
 
@@ -63,26 +62,15 @@ def command(
     instance of --instance-out, with which it can be checked, reported and replanned again.
     """
     inputs = [instance, plan, *([changes] if changes else [])]
-    search = Search(time_limit, out, *inputs, reports=reports)
-    if instance_out is not None:
-        ensure_free("--instance-out", instance_out, inputs)
-        if out is not None and os.path.realpath(out) == os.path.realpath(instance_out):
-            raise InputError(
-                f"--instance-out would overwrite the plan in {out}", code="unwritable-file"
-            )
+    search = Search(time_limit, out, *inputs, reports=reports, instance_out=instance_out)
     news = _merged(read_changes(changes or {}), {name: options.pop(name) for name in _FLAGS})
     problem = read_instance(instance, charging, plugs)
-    search.reports.ensure_possible(problem)
+    search.outputs.ensure_possible(problem)
     with blaming(plan):
         legal = legal_plan(problem, plan).plan
 
     def find(left: float | None, show: OnProgress | None) -> Result:
-        run = Run(show, time_limit=left, **options)
-        result = replanned(run, problem, legal, at, news, move_cost)
-        if instance_out is not None:
-            result.instance.write(instance_out)
-            click.echo(f"Instance written to {instance_out}", err=True)
-        return result
+        return replanned(Run(show, time_limit=left, **options), problem, legal, at, news, move_cost)
 
     search.finish(find)
 

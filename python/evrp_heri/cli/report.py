@@ -10,7 +10,7 @@ from evrp_heri._errors import blaming
 from evrp_heri._model.instance import Charging
 from evrp_heri.cli import status
 from evrp_heri.cli.options import FILE, instance_options, read_instance
-from evrp_heri.cli.outputs import KINDS_HELP, Reports, report_extras
+from evrp_heri.cli.outputs import KINDS_HELP, Outputs, report_extras
 
 
 @click.command("report")
@@ -29,13 +29,12 @@ def command(
 
     A plan that is incomplete or breaks a rule is written too, with exit status 1.
     """
-    reports = Reports("--out", out)
-    if not reports.are_wanted:
+    outputs = Outputs("--out", out)
+    if not outputs.has_reports:
         raise click.UsageError("Missing option '--out'.")
     problem = read_instance(instance, charging, plugs)
-    reports.ensure_possible(problem)
+    outputs.ensure_possible(problem)
     with blaming(plan):
         verdict = check(problem, plan)
-    click.echo(verdict.summary())
-    reports.write(verdict)
+    outputs.deliver(verdict)
     sys.exit(status.DONE if verdict.is_legal and verdict.is_complete else status.NOT_MET)

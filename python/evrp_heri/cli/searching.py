@@ -1,4 +1,4 @@
-"""What `solve` and `charge` share: live progress and the output."""
+"""What `solve`, `charge` and `replan` share: live progress and the output."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +12,7 @@ from evrp_heri import Progress, Result
 from evrp_heri._model.summary import count
 from evrp_heri._solver.run import OnProgress
 from evrp_heri.cli import status
-from evrp_heri.cli.outputs import Reports, ensure_free
+from evrp_heri.cli.outputs import Outputs, ensure_free
 from evrp_heri.cli.stopping import Countdown, stopping_at_ctrl_c
 
 
@@ -25,24 +25,20 @@ class Search:
         out: Path | None,
         *inputs: Path,
         reports: Sequence[Path] = (),
+        instance_out: Path | None = None,
     ) -> None:
         self._countdown = Countdown(time_limit)
-        self._out = out
-        if out is not None:
-            ensure_free("--out", out, inputs)
-        self.reports = Reports("--report", reports, plan=out)
+        for option, path in (("--out", out), ("--instance-out", instance_out)):
+            if path is not None:
+                ensure_free(option, path, inputs)
+        self.outputs = Outputs("--report", reports, out, instance_out)
 
     def finish(self, search: Callable[[float | None, OnProgress | None], Result]) -> NoReturn:
         """Calls `search` with the time left and a progress callback, then reports and exits."""
         with stopping_at_ctrl_c() as interrupted:
             with _live_progress() as on_progress:
                 result = search(self._countdown.left(), on_progress)
-            if self._out is not None:
-                result.plan.write(self._out)
-        click.echo(result.summary())
-        if self._out is not None:
-            click.echo(f"Plan written to {self._out}", err=True)
-        self.reports.write(result)
+            self.outputs.deliver(result)
         if interrupted.is_set():
             click.echo("Interrupted: this is the best plan so far.", err=True)
             sys.exit(status.INTERRUPTED)

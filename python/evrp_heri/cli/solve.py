@@ -51,5 +51,5 @@ def command(
         options["parameters"] = MipParameters(clones=clones)
     search = Search(time_limit, out, instance, reports=reports)
     problem = read_instance(instance, charging, plugs)
-    search.reports.ensure_possible(problem)
+    search.outputs.ensure_possible(problem)
     search.finish(lambda left, show: solve(problem, time_limit=left, on_progress=show, **options))

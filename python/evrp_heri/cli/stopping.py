@@ -4,8 +4,9 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
+from evrp_heri._io.signals import handling
 from evrp_heri._solver.run import stopping_when
 
 
@@ -27,12 +28,24 @@ class Countdown:
 def stopping_at_ctrl_c() -> Iterator[threading.Event]:
     """Makes Ctrl-C end the work in place of raising, so that its result can still be written."""
     interrupted = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
+    with handling(signal.SIGINT, interrupted.set), stopping_when(interrupted.is_set):
         yield interrupted
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+
+
+@contextmanager
+def raising_at_ctrl_c() -> Iterator[None]:
+    """A library that is loading may turn the `KeyboardInterrupt` into an error of its own."""
+    interrupted = threading.Event()
+
+    def interrupt() -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    is_ignored = signal.getsignal(signal.SIGINT) is signal.SIG_IGN
     try:
-        with stopping_when(interrupted.is_set):
-            yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
+        with nullcontext() if is_ignored else handling(signal.SIGINT, interrupt):
+            yield
+    except Exception:
+        if interrupted.is_set():
+            raise KeyboardInterrupt from None
+        raise

@@ -1,6 +1,7 @@
 """What `batch` and the studies share: their options, the workers and the output."""
 
 import io
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -13,12 +14,14 @@ import click
 
 from evrp_heri import InputError
 from evrp_heri._errors import MissingExtraError
-from evrp_heri._io.files import write_bytes
+from evrp_heri._io.drafts import all_or_none
+from evrp_heri._io.files import ensure_writable, write_bytes
 from evrp_heri._model.instance import Charging
 from evrp_heri._model.summary import count
 from evrp_heri._validation import shown
 from evrp_heri.cli import status
 from evrp_heri.cli.options import FILE, override_options, read_instance, together
+from evrp_heri.cli.outputs import show_summary
 
 if TYPE_CHECKING:
     from evrp_heri.study import Table
@@ -89,41 +92,46 @@ def run(
     options["seeds"] = numbers("--seeds", seeds)
     read = partial(read_instance, charging=charging, plugs=plugs)
     sources = [Source(path, read) for path in instances]
-    with ExitStack() as stack:
-        if scheduler is not None:
-            options["executor"] = stack.enter_context(cluster(scheduler, _tell))
-        try:
-            with _live_progress() as on_progress:
-                table = getattr(study, name)(sources, out=out, on_progress=on_progress, **options)
-        except KeyboardInterrupt:
-            if out is not None:
-                _tell(f"The finished searches are kept in {out}; the same command resumes.")
-            raise
-    click.echo(table)
-    _report_files(table, out)
+    plot = None if out is None else out / f"{name.replace('_', '-')}.png"
+    if plot is not None and os.path.lexists(plot):
+        ensure_writable(plot)
+    with all_or_none():
+        with ExitStack() as stack:
+            if scheduler is not None:
+                options["executor"] = stack.enter_context(cluster(scheduler, _tell))
+            try:
+                with _live_progress() as show:
+                    table = getattr(study, name)(sources, out=out, on_progress=show, **options)
+            except KeyboardInterrupt:
+                if out is not None:
+                    _tell(f"The finished searches are kept in {out}; the same command resumes.")
+                raise
+        unprinted = show_summary(table)
+        plot_note = None if plot is None else _draw(table, plot)
+    if out is None:
+        _tell("With --out FOLDER, the table, a plot and the plans are kept.")
+    else:
+        if resumed := sum(row.is_resumed for row in table.rows):
+            _tell(f"Resumed {resumed:,} of {count(len(table.rows), 'run')}.")
+        _tell(f"Table written to {out / table.name}.csv, plans to {out / table.name}\n{plot_note}")
+    if unprinted:
+        raise unprinted
     sys.exit(status.DONE if table.is_complete else status.NOT_MET)
 
 
-def _report_files(table: "Table", out: Path | None) -> None:
-    if out is None:
-        _tell("With --out FOLDER, the table, a plot and the plans are kept.")
-        return
-    if resumed := sum(row.is_resumed for row in table.rows):
-        _tell(f"Resumed {resumed:,} of {count(len(table.rows), 'run')}.")
-    plans = out / table.name
-    _tell(f"Table written to {plans}.csv, plans to {plans}")
+def _draw(table: "Table", path: Path) -> str:
+    """Returns what to say once the files are in place."""
     try:
         figure = table.plot()
     except MissingExtraError as error:
-        _tell(f"No plot was drawn. {error}")
-        return
+        return f"No plot was drawn. {error}"
     image = io.BytesIO()
     with warnings.catch_warnings():
         # A name in a script that the font lacks would bring a warning for each letter.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure.savefig(image, format="png", dpi=120)
-    write_bytes(f"{plans}.png", image.getvalue())
-    _tell(f"Plot written to {plans}.png")
+    write_bytes(path, image.getvalue())
+    return f"Plot written to {path}"
 
 
 def _tell(message: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from evrp_heri._errors import InputError, listening, warn
 from evrp_heri._io.csv import write_csv
+from evrp_heri._io.drafts import all_or_none
 from evrp_heri._io.json import write_json
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import plain, rules, shown
@@ -30,14 +31,15 @@ def write_table(instance: Instance, path: Path) -> None:
     ours = sorted({name for row in rows for name in row if isinstance(name, str)}, key=_order)
     extras = list({name: 0 for row in rows for name in row if not isinstance(name, str)})
     header = [*(_title(name) for name in ours), *(name for (name,) in extras)]
-    write_csv(path, header, ([row.get(name) for name in (*ours, *extras)] for row in rows))
     # Settling every field keeps the user's own text, such as a `weight`, from being read as one.
     columns = dict.fromkeys(PLACES.fields, "") if extras else {}
     for index, name in enumerate(ours):
         if name.partition(" ")[0] in PLACES.fields:
             columns[name] = letters(index) if header.count(_title(name)) > 1 else _title(name)
     del document["format"], document["version"]
-    write_json(fleet_path(path), document | {"columns": columns})
+    with all_or_none():
+        write_csv(path, header, ([row.get(name) for name in (*ours, *extras)] for row in rows))
+        write_json(fleet_path(path), document | {"columns": columns})
     if losses := list(_losses(instance, path)):
         more = f", and {len(losses) - _MOST_NAMED:,} more" if losses[_MOST_NAMED:] else ""
         warn(f"{path}: does not read back the same: {', '.join(losses[:_MOST_NAMED])}{more}")

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from evrp_heri._errors import InputError, Problem
+from evrp_heri._io.drafts import all_or_none, at_once
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri.study._cases import Case
@@ -51,17 +52,23 @@ def conduct(
         for first in list(jobs)[::size]
     }
     firsts = {id(work): first for first, work in works.items()}
-    with closing(Dispatch(list(works.values()), folder.store if folder else None, options)) as runs:
-        for work in runs.finished():
-            for index, outcome in enumerate(work.outcomes or (), firsts[id(work)]):
-                rows[index] = replace(rows[index], **figures(jobs[index].instance, outcome))
-                if folder:
-                    folder.keep(index, rows[index])
-    table = Table(study, tuple(rows), inputs)
+    store, final = folder.store if folder else None, {}
+    try:
+        with closing(Dispatch(list(works.values()), store, options)) as runs:
+            for work in runs.finished():
+                for index, outcome in enumerate(work.outcomes or (), firsts[id(work)]):
+                    final[index] = replace(rows[index], **figures(jobs[index].instance, outcome))
+    except KeyboardInterrupt:
+        if folder:
+            with at_once():
+                folder.keep(final)
+        raise
+    final = dict(enumerate(rows)) | final
+    table = Table(study, tuple(final.values()), inputs)
     if folder:
-        for index in set(range(len(rows))) - set(jobs):
-            folder.keep(index, rows[index])
-        table.write(folder.table)
+        with all_or_none():
+            folder.keep(final)
+            table.write(folder.table)
     return table
 
 

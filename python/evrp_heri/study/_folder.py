@@ -1,9 +1,11 @@
 """The files that a study leaves in `out`."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from evrp_heri._io import drafts
 from evrp_heri._io.files import FilePath, ensure_writable
 from evrp_heri.study._cases import unique
 from evrp_heri.study._row import Row, label
@@ -26,15 +28,19 @@ class Folder:
         spare(inputs, [self.table, *self._plans])
         for folder in (Path(out), runs, plans):
             folder.mkdir(parents=True, exist_ok=True)
-        for file in (self.table, runs / "run", self._plans[0]):
+        earlier = filter(os.path.lexists, self._plans[1:])
+        for file in (self.table, runs / "run", self._plans[0], *earlier):
             ensure_writable(file)
 
-    def keep(self, index: int, row: Row) -> None:
-        if row.plan is None:
-            # The plan of an earlier call would pass for this one's.
-            self._plans[index].unlink(missing_ok=True)
-        else:
-            row.plan.write(self._plans[index])
+    def keep(self, rows: Mapping[int, Row]) -> None:
+        """Writes the plans of these rows, which are by their index."""
+        with drafts.all_or_none():
+            for index, row in rows.items():
+                if row.plan is None:
+                    # The plan of an earlier call would pass for this one's.
+                    drafts.replace(str(self._plans[index]), None)
+                else:
+                    row.plan.write(self._plans[index])
 
 
 def _stem(row: Row) -> str:

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from evrp_heri import _core
+from evrp_heri._errors import warn
+from evrp_heri._io.drafts import at_once
 from evrp_heri._io.files import read_bytes, write_text
 from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
@@ -18,6 +20,7 @@ from evrp_heri.study._job import Found, Job
 class Store:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._has_failed = False
         # The instance is kept beside its digest so that no other object can take its id.
         self._digests: dict[int, tuple[Instance, str]] = {}
 
@@ -36,11 +39,18 @@ class Store:
             return None
 
     def save(self, job: Job, found: Found) -> None:
+        """A full disk costs the record, but not the study's table."""
         key = self._key(job)
         bound = found.bound and asdict(found.bound)
         data = vars(found) | {"plan": found.plan.to_dict(), "bound": bound}
         record = {"checksum": _digest(key, json.dumps(data)), "found": data}
-        write_text(self._folder / f"{key}.json", json.dumps(record))
+        try:
+            with at_once():
+                write_text(self._folder / f"{key}.json", json.dumps(record))
+        except OSError as error:
+            if not self._has_failed:
+                warn(f"{self._folder}: searches cannot be kept for resuming: {error.strerror}")
+            self._has_failed = True
 
     def _key(self, job: Job) -> str:
         if id(job.instance) not in self._digests:

@@ -7,6 +7,7 @@ from pathlib import Path
 from evrp_heri._errors import InputError
 from evrp_heri._exact.mip.parameters import MipParameters
 from evrp_heri._io.files import FilePath, ensure_writable, is_among, write_bytes
+from evrp_heri._io.signals import signals_held
 from evrp_heri._model.instance import Instance
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._validation import shown
@@ -64,7 +65,7 @@ def _model_file(instance: Instance, clones: int | None, suffix: str) -> bytes:
     places = Places(instance)
     model = Model(Network(places, clones or default_clones(places), lambda: None), lambda: None)
     model.require()
-    with TemporaryDirectory() as folder:
+    with signals_held(), TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")
         write(model.program, draft)
         content = draft.read_bytes()

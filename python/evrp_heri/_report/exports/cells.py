@@ -8,7 +8,7 @@ from evrp_heri._errors import InputError
 from evrp_heri._report.view.words import DAY_MIN, elapsed
 from evrp_heri._validation.rules import LARGEST_TIME
 
-_MOST_CHARACTERS = 32_767
+MOST_CHARACTERS = 32_767
 _LINE_POINTS, _TALLEST_POINTS = 15, 400
 _A4 = 9
 _RULED = {
@@ -89,7 +89,7 @@ class Cells:
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if len(text) > _MOST_CHARACTERS:
+    if len(text) > MOST_CHARACTERS:
         raise InputError(
             f"row {row + 1} has more text than a cell can hold; write it as .csv", code="too-large"
         )
