@@ -136,7 +136,10 @@ class Matrix:
         """
         roads = Matrix(**validate(Matrix, {name: getattr(self, name) for name in ("ids", *TABLES)}))
         if (rows := len(roads.distance_km)) != len(roads.ids):
-            raise InputError(f"distance_km has {rows} rows, but ids has {len(roads.ids)} entries")
+            raise InputError(
+                f"distance_km has {rows} rows, but ids has {len(roads.ids)} entries",
+                code="contradiction",
+            )
         table = energy_km(
             roads.ids,
             roads.distance_km,

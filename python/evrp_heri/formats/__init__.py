@@ -81,9 +81,12 @@ def _read(source: Any, options: Options) -> Instance:
     suffix = source.suffix.lower() if isinstance(source, Path) else ""
     sheet = options.sheet
     if sheet is not None and (suffix not in _WORKBOOKS or not isinstance(sheet, str)):
-        raise InputError(f"sheet must be the name of a sheet of an .xlsx file, got {shown(sheet)}")
+        raise InputError(
+            f"sheet must be the name of a sheet of an .xlsx file, got {shown(sheet)}",
+            code="bad-argument",
+        )
     if options.rounding is not None and suffix != ".vrp":
-        raise InputError("rounding is only for the distances of a .vrp file")
+        raise InputError("rounding is only for the distances of a .vrp file", code="bad-argument")
     # Excel's "Unicode Text" is a table whose name ends in .txt.
     is_text_table = suffix == ".txt" and options.given("fleet", "vehicles")
     if suffix in _TABLES or is_text_table or is_frame(source) or _are_records(source):
@@ -96,7 +99,10 @@ def _read(source: Any, options: Options) -> Instance:
     with decoding_as(options.encoding, str(file)), blaming(file):
         if suffix not in (".json", *_READERS):
             known = ", ".join([*_TABLES, ".json", *_READERS])
-            raise InputError(f"unknown format {shown(file.suffix)}; the name must end in {known}")
+            raise InputError(
+                f"unknown format {shown(file.suffix)}; the name must end in {known}",
+                code="unknown-format",
+            )
         if suffix != ".json":
             _refuse_tables(options)
             reader = importlib.import_module(f"{__name__}.{_READERS[suffix]}").read
@@ -120,11 +126,17 @@ def _read_document(data: Any, name: str, options: Options) -> Instance:
 
 def _refuse_tables(options: Options) -> None:
     if options.columns:
-        raise InputError("has no columns to choose; they are only for a table of places")
+        raise InputError(
+            "has no columns to choose; they are only for a table of places", code="bad-argument"
+        )
     if options.fleet is not None:
-        raise InputError("has its own vehicles; a fleet file is only for a table of places")
+        raise InputError(
+            "has its own vehicles; a fleet file is only for a table of places", code="bad-argument"
+        )
     if given := options.given("vehicles", "stations", "depot", "timezone"):
-        raise InputError(f"is a whole instance; {given[0]} is only for a table of places")
+        raise InputError(
+            f"is a whole instance; {given[0]} is only for a table of places", code="bad-argument"
+        )
 
 
 def _on_roads(instance: Instance, osrm: str | None) -> Instance:
@@ -180,5 +192,5 @@ def read_plan(path: FilePath | Readable) -> Plan:
 
 def _as_path(path: object) -> Path:
     if not isinstance(path, (str, os.PathLike)):
-        raise InputError(f"expected the path of a file, got {shown(path)}")
+        raise InputError(f"expected the path of a file, got {shown(path)}", code="bad-argument")
     return Path(path)

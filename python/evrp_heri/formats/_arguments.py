@@ -17,7 +17,10 @@ def as_instance(instance: Instance | Source, **options: Any) -> Instance:
     """`options` are those of `read`."""
     if isinstance(instance, Instance):
         if given := [name for name, value in options.items() if value is not None]:
-            raise InputError(f"{given[0]} is for reading a file or a table, not for an Instance")
+            raise InputError(
+                f"{given[0]} is for reading a file or a table, not for an Instance",
+                code="bad-argument",
+            )
         return instance
     if not (
         isinstance(instance, (Mapping, list)) or hasattr(instance, "read") or is_frame(instance)
@@ -35,4 +38,6 @@ def as_plan(plan: Plan | FilePath) -> Plan:
 
 def _require_path(value: object, other: str) -> None:
     if not isinstance(value, str) and not hasattr(value, "__fspath__"):
-        raise InputError(f"expected {other} or the path of a file, got {shown(value)}")
+        raise InputError(
+            f"expected {other} or the path of a file, got {shown(value)}", code="bad-argument"
+        )

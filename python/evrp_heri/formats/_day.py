@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from evrp_heri._errors import InputError, blaming, collecting, inform, warn
+from evrp_heri._errors import InputError, Problem, blaming, collecting, inform, warn
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._validation import nearest, rules, shown
 from evrp_heri.formats._fleet import Fleet
@@ -80,7 +80,8 @@ class Day:
                 if not has_types and not layout.fields.keys() & {field, other}:
                     raise InputError(
                         f"no column gives {field}; add one, or name it with {flag(field)}; "
-                        + listed(layout.columns)
+                        + listed(layout.columns),
+                        code="missing-field",
                     )
             self.vehicles = Vehicles(layout, self.zone)
         inform(layout.summary())
@@ -101,10 +102,10 @@ class Day:
                     station["id"] = f"station {station['id']}"
 
     def raise_faults(self) -> None:
-        problems = [f"{t.name}: {fault}" for t in self.every_table for fault in _by_row(t.faults)]
+        problems = [_at(t.name, fault) for t in self.every_table for fault in _by_row(t.faults)]
         problems += [
-            *self.problems,
-            *(f"{self.fleet.name}: {fault}" for fault in self.fleet.faults),
+            *map(Problem, self.problems),
+            *(_at(self.fleet.name, f) for f in self.fleet.faults),
         ]
         if problems:
             raise InputError(*problems)
@@ -116,13 +117,15 @@ class Day:
             if given not in ids:
                 raise InputError(
                     "depot must be LAT,LON, such as 53.78,-1.585, or the id of a row, "
-                    f"got {shown(given)}{nearest(given, ids)}"
+                    f"got {shown(given)}{nearest(given, ids)}",
+                    code="unknown-id",
                 )
         elif given is not None:
             if rows:
                 raise InputError(
                     f"{rows[0].table.name}: row {rows[0].number} is a depot, and so is the one "
-                    "given by --depot or the fleet file; leave one of them out"
+                    "given by --depot or the fleet file; leave one of them out",
+                    code="contradiction",
                 )
             self._add(records_grid([self._depot_record(given)], "depot"), "depots")
         elif grid := self._grid("depots", None, beside, is_needed=not rows):
@@ -155,7 +158,10 @@ class Day:
                 return beside.grid(role, settled)
             warn(f"{beside.name}: its sheet of {role} is not read, as they are given elsewhere")
         elif settled:
-            raise InputError(f"columns: {role}.{next(iter(settled))} names no table that is read")
+            raise InputError(
+                f"columns: {role}.{next(iter(settled))} names no table that is read",
+                code="bad-argument",
+            )
         return None
 
     def _settled_for(self, role: Role) -> dict[str, str]:
@@ -180,7 +186,8 @@ class Day:
         if (is_asked or self.fleet.has_matrix) and len(layout.rows) > rules.MOST_MATRIX_ROWS:
             raise InputError(
                 f"has {len(layout.rows):,} places, but a matrix may have at most "
-                f"{rules.MOST_MATRIX_ROWS:,} rows"
+                f"{rules.MOST_MATRIX_ROWS:,} rows",
+                code="too-large",
             )
         needs_positions = self.has_fleet and (
             is_asked or not (self.fleet.has_matrix or self.has_own_matrix)
@@ -190,10 +197,16 @@ class Day:
                 'the columns "lat" and "lon" are missing, and addresses are not looked up. Add '
                 f"them, or name them with {flag('lat')} and {flag('lon')}"
             )
-            raise InputError(f"{with_role(missing, layout.role)}; {listed(layout.columns)}")
+            raise InputError(
+                f"{with_role(missing, layout.role)}; {listed(layout.columns)}", code="missing-field"
+            )
 
 
-def _by_row(faults: list[str]) -> list[str]:
+def _at(name: str, fault: str) -> Problem:
+    return Problem(fault).reworded(f"{name}: {fault}")
+
+
+def _by_row(faults: list[Problem]) -> list[Problem]:
     def number(fault: str) -> int:
         at = re.match(r"row (\d+)", fault)
         return int(at[1]) if at else 0

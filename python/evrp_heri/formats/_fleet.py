@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from evrp_heri._errors import InputError, blaming, collecting, warn
+from evrp_heri._errors import InputError, Problem, blaming, collecting, warn
 from evrp_heri._io.files import MOST_DEPTH, read_text
 from evrp_heri._io.json import read_json
 from evrp_heri._model.travel import Matrix
@@ -59,11 +59,15 @@ class Fleet:
             with blaming(self.name):
                 data = load(source, "fleet")
         else:
-            raise InputError(f"fleet must be the path of a file or a mapping, got {shown(source)}")
+            raise InputError(
+                f"fleet must be the path of a file or a mapping, got {shown(source)}",
+                code="bad-argument",
+            )
         with blaming(self.name):
             if not isinstance(data, Mapping):
                 raise InputError(
-                    f"must be an object with vehicle_types and travel, got {shown(data)}"
+                    f"must be an object with vehicle_types and travel, got {shown(data)}",
+                    code="bad-value",
                 )
             data = tidied(data)
             self.columns = settled_from(data.get("columns", {}))
@@ -71,11 +75,11 @@ class Fleet:
         self.encoding, self.depot = data.get("encoding"), data.get("depot")
         self.fields = {name: data[name] for name in _FIELDS if name in data}
         known = (*_FIELDS, *_OF_TABLE)
-        self.faults = [
-            f"unknown field {shown(name)}"
-            + (nearest(name, known) or f"; the fields are {', '.join(known)}")
-            for name in data
-            if name not in known
+        listed = f"; the fields are {', '.join(known)}"
+        self.faults: list[str] = [
+            Problem(f"unknown field {shown(n)}{nearest(n, known) or listed}", "unknown-field")
+            for n in data
+            if n not in known
         ]
         self._types: list[dict[str, Any]] = []
         if isinstance(vehicles := data.get("vehicle_types"), (list, tuple)):
@@ -193,7 +197,9 @@ def load(path: Path, kind: str) -> Any:
     if path.suffix.lower() == ".json":
         return read_json(path)
     if path.suffix.lower() != ".toml":
-        raise InputError(f"the name of a {kind} file must end in .toml or .json")
+        raise InputError(
+            f"the name of a {kind} file must end in .toml or .json", code="unknown-format"
+        )
     if sys.version_info >= (3, 11):
         import tomllib
     else:
@@ -205,10 +211,10 @@ def load(path: Path, kind: str) -> Any:
             return tomllib.loads(text)
     except ValueError as error:
         hint = '; write a time in quotes, as "8:30"' if _has_bare_time(text, str(error)) else ""
-        raise InputError(f"not valid TOML: {error}{hint}") from None
+        raise InputError(f"not valid TOML: {error}{hint}", code="bad-syntax") from None
     except RecursionError:
         pass
-    raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels")
+    raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels", code="too-large")
 
 
 def _has_bare_time(text: str, message: str) -> bool:

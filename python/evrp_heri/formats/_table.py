@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from evrp_heri._errors import InputError, blaming, collecting, warn
+from evrp_heri._errors import InputError, Problem, blaming, collecting, warn
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.instance import Instance
@@ -45,7 +45,7 @@ def read_table(source: Any, options: Options) -> Instance:
     day.read_all(source)
     name = day.tables[0].name
     if not day.problems and not day.vehicles and options.fleet is None:
-        day.problems.append(f"{name}: {_NO_FLEET}")
+        day.problems.append(Problem(f"{name}: {_NO_FLEET}", "missing-field"))
     instance = _assemble(day, name)
     with blaming(name):
         instance = by_the_clock(instance, day, name)
@@ -122,7 +122,9 @@ def _without_sole_dimension(items: list[Any]) -> None:
             (item[field],) = item[field].values()
 
 
-def _blame(problem: str, day: Day, fields: Mapping[str, Any], name: str, *, is_whole: bool) -> None:
+def _blame(
+    problem: Problem, day: Day, fields: Mapping[str, Any], name: str, *, is_whole: bool
+) -> None:
     at = _ITEM.match(problem)
     item = fields[at[1]][int(at[2])] if at else None
     if at and isinstance(item, Item):
@@ -136,17 +138,17 @@ def _blame(problem: str, day: Day, fields: Mapping[str, Any], name: str, *, is_w
         # Without its depots, every vehicle would be at fault.
         is_echo = "is not one of the" in rest and not (is_whole and fields["depots"])
         if not is_echo and (located := item.table.located(item.number, field, rest)):
-            item.table.faults.append(located)
+            item.table.faults.append(problem.reworded(located))
     elif problem.startswith("depots must"):
-        day.tables[0].faults += [_NO_DEPOT] if is_whole else []
+        day.tables[0].faults += [Problem(_NO_DEPOT, "missing-field")] if is_whole else []
     elif not _OF_FLEET.match(problem) or (at and day.options.fleet is None):
-        day.problems.append(f"{name}: {problem}")
+        day.problems.append(problem.reworded(f"{name}: {problem}"))
     # A repeated id is the table's fault, and is reported with its rows.
     elif not problem.startswith("travel: ids has the duplicate"):
         is_echo = problem == "travel is missing" or (
             problem == "vehicle_types is missing" and bool(day.problems or day.vehicles)
         )
-        day.fleet.faults += [] if is_echo else [_explained(problem)]
+        day.fleet.faults += [] if is_echo else [problem.reworded(_explained(problem))]
 
 
 def _explained(problem: str) -> str:
@@ -200,7 +202,8 @@ def _within_depot_hours(instance: Instance, hours: dict[str, list[float]]) -> In
         if not shift[0] <= shift[1]:
             raise InputError(
                 f"the window of the depot {shown(depot or end)} has no time in common with the "
-                f"shift of {shown(vehicle.id)}, which starts at {as_clock(vehicle.shift[0])}"
+                f"shift of {shown(vehicle.id)}, which starts at {as_clock(vehicle.shift[0])}",
+                code="contradiction",
             )
         for other in vehicle.reload_depots:
             if (span := hours.get(other, shift))[0] > shift[0] or span[1] < shift[1]:

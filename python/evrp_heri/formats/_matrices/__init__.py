@@ -40,7 +40,9 @@ def matrix_from(
     """`given` is as the arguments of `read_matrix`; `usual_ids` stands in for absent `ids`."""
     known = [*sorted(SOURCES), "ids", "speed_kmh"]
     if unknown := [name for name in given if name not in known]:
-        raise InputError(*(f"unknown field {shown(n)}{nearest(n, known)}" for n in unknown))
+        raise InputError(
+            *(f"unknown field {shown(n)}{nearest(n, known)}" for n in unknown), code="unknown-field"
+        )
     options = validate(_Options, {n: v for n, v in given.items() if n not in SOURCES})
     sources = {name: given[name] for name in known[:-2] if given.get(name) is not None}
     _require_one_of_each([*sources, *(["speed_kmh"] if options["speed_kmh"] else [])])
@@ -48,9 +50,14 @@ def matrix_from(
 
     if is_address(address := sources.get("osrm")):
         if not usual_ids:
-            raise InputError("a server needs the places' positions; give its address to read")
+            raise InputError(
+                "a server needs the places' positions; give its address to read",
+                code="bad-argument",
+            )
         if "energy_km" in sources:
-            raise InputError("energy_km needs the other tables as files, not from a server")
+            raise InputError(
+                "energy_km needs the other tables as files, not from a server", code="unsupported"
+            )
         return ask_osrm(address, usual_ids, degrees)
 
     tables: list[tuple[str, str, list[str] | None, Any]] = []
@@ -69,11 +76,14 @@ def matrix_from(
     labelled = [labels for _, _, labels, _ in tables if labels]
     ids = list(order or (labelled[0] if labelled else ()))
     if not ids:
-        raise InputError("ids is missing; it gives the order of a matrix without labels")
+        raise InputError(
+            "ids is missing; it gives the order of a matrix without labels", code="missing-field"
+        )
     if labelled and len(labelled) < len(tables) and not options["ids"] and labelled[0] != ids:
         raise InputError(
             "one matrix has labels in another order than the places, and the other has none; "
-            "ids gives the place of each of its rows"
+            "ids gives the place of each of its rows",
+            code="ambiguous",
         )
     fields = {}
     for field, name, labels, table in tables:
@@ -82,7 +92,7 @@ def matrix_from(
     if options["speed_kmh"]:
         fields["duration_min"] = fields["distance_km"] * 60 / options["speed_kmh"]
     if repeated := [name for name, times in Counter(options["ids"] or ()).items() if times > 1]:
-        raise InputError(f"ids has the duplicate {shown(repeated[0])}")
+        raise InputError(f"ids has the duplicate {shown(repeated[0])}", code="duplicate-id")
     return Matrix(**validate(Matrix, {"ids": ids, **fields}))
 
 
@@ -97,7 +107,9 @@ def _require_one_of_each(names: list[str]) -> None:
     ):
         if len(chosen := [name for name in choices if name in names]) != 1:
             got = f", not by {' and '.join(chosen)}" if chosen else ""
-            raise InputError(f"give the {what} by one of {', '.join(choices)}{got}")
+            raise InputError(
+                f"give the {what} by one of {', '.join(choices)}{got}", code="bad-argument"
+            )
 
 
 def _read(key: str, path: Path, order: Sequence[str] | None, degrees: Degrees) -> dict[str, Any]:
@@ -108,12 +120,15 @@ def _read(key: str, path: Path, order: Sequence[str] | None, degrees: Degrees) -
         return {key: (None, read_npy(path))}
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
         return {key: read_csv(path, order)}
-    raise InputError("the name must end in .csv, .tsv, .txt or .npy; give an OSRM response as osrm")
+    raise InputError(
+        "the name must end in .csv, .tsv, .txt or .npy; give an OSRM response as osrm",
+        code="unknown-format",
+    )
 
 
 def _inline(key: str, source: Any) -> dict[str, Any]:
     if key == "osrm" or not rules.is_list(source):
-        raise InputError(f"must be the path of a file, got {shown(source)}")
+        raise InputError(f"must be the path of a file, got {shown(source)}", code="bad-value")
     return {key: (None, source)}
 
 
@@ -121,7 +136,7 @@ def _checked(values: Any) -> Any:
     try:
         return road_table(values)
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError(str(error), code="bad-value") from None
 
 
 def _in_order(table: Any, labels: list[str] | None, ids: list[str]) -> Any:
@@ -129,7 +144,8 @@ def _in_order(table: Any, labels: list[str] | None, ids: list[str]) -> Any:
         if len(table) != len(ids):
             raise InputError(
                 f"has {len(table)} rows and no labels, but there are {len(ids)} places; "
-                "ids gives the place of each row"
+                "ids gives the place of each row",
+                code="contradiction",
             )
         return table
     rows = positions(ids, labels, "has no row")

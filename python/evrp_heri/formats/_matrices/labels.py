@@ -14,7 +14,7 @@ def positions(ids: list[str], labels: list[str], otherwise: str) -> list[int]:
     alike = {_folded(label): index for label, index in exact.items() if uses[_folded(label)] == 1}
     found = {name: exact.get(name, alike.get(_folded(name), -1)) for name in ids}
     if absent := [name for name, index in found.items() if index < 0]:
-        raise InputError(*(f"{shown(name)} {otherwise}" for name in absent))
+        raise InputError(*(f"{shown(name)} {otherwise}" for name in absent), code="unknown-id")
     return [found[name] for name in ids]
 
 

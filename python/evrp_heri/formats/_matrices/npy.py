@@ -26,13 +26,17 @@ def read_npy(path: Path) -> NDArray[Any]:
             shape, is_by_column, kind = header(file)
     # The header is Python source, so a damaged one fails in the tokenizer, parser or numpy.
     except Exception as error:
-        raise InputError("not a .npy file, or a damaged one") from error
+        raise InputError("not a .npy file, or a damaged one", code="unreadable-file") from error
     if kind.kind not in "fiu":
         what = "pickled objects, which are never loaded" if kind.hasobject else f"{kind}"
-        raise InputError(f"must hold numbers, not {what}; save it with dtype=float")
+        raise InputError(
+            f"must hold numbers, not {what}; save it with dtype=float", code="bad-value"
+        )
     if len(shape) != 2 or shape[0] != shape[1] or shape[0] < 1:
-        raise InputError(f"must be square, got shape {shape}")
+        raise InputError(f"must be square, got shape {shape}", code="bad-value")
     if len(raw) - file.tell() != math.prod(shape) * kind.itemsize:
-        raise InputError(f"its size does not fit the shape {shape}; is the file cut off?")
+        raise InputError(
+            f"its size does not fit the shape {shape}; is the file cut off?", code="unreadable-file"
+        )
     values = np.frombuffer(raw, kind, offset=file.tell())
     return values.reshape(tuple(map(int, shape)), order="F" if is_by_column else "C")

@@ -133,4 +133,6 @@ def require_size(*, rows: int = 0, filled: int = 0, columns: int = 0, cells: int
     )
     for what, size, most in sizes:
         if size > most:
-            raise InputError(f"the table is larger than the limit of {most:,} {what}")
+            raise InputError(
+                f"the table is larger than the limit of {most:,} {what}", code="too-large"
+            )

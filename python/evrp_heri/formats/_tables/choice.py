@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, Problem
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables.cells import letters
 from evrp_heri.formats._tables.columns import Column, folded, words_of
@@ -84,7 +84,9 @@ class Choice:
             claims += filter(suits, filter(is_filled, hints))
             self._choose(field, list(filter(is_filled, claims)) or claims[:1])
         self.faults += self._window_faults()
-        self.faults += (fault for c in self.fields.values() for fault in c.unit_faults())
+        self.faults += (
+            Problem(f, "unknown-unit") for c in self.fields.values() for f in c.unit_faults()
+        )
 
     def _has(self, field: str) -> bool:
         return field in self.fields or any(column.field == field for column in self.free)
@@ -136,9 +138,12 @@ def _named(columns: list[Column], field: str, header: str) -> Column:
     if len(found) > 1:
         raise InputError(
             f"{found[0]} and {found[1]} have the same header; "
-            f"choose one by its letter, as with --column {field}={letters(found[0].index)}"
+            f"choose one by its letter, as with --column {field}={letters(found[0].index)}",
+            code="ambiguous",
         )
     if not found:
         hint = nearest(header, [column.title for column in columns]) or f"; {listed(columns)}"
-        raise InputError(f"there is no column {shown(header)} for {field}{hint}")
+        raise InputError(
+            f"there is no column {shown(header)} for {field}{hint}", code="bad-argument"
+        )
     return found[0]

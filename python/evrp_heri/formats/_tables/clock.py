@@ -34,7 +34,7 @@ def clock_minutes(text: str) -> float | None:
         return _NAMED.get(word)
     hour, minute, second = (float(match[part] or 0) for part in ("hour", "minute", "second"))
     if minute >= 60 or second >= 60 or (match["half"] and hour > 12):
-        raise InputError(f"{shown(text)} is no time of day")
+        raise InputError(f"{shown(text)} is no time of day", code="bad-value")
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p")
     return 60 * hour + minute + second / 60
@@ -48,7 +48,9 @@ def ends_of(text: str) -> list[str]:
     else:
         ends = _RANGE.split(text) if _RANGE.search(text) else text.split("-")
     if len(ends) != 2:
-        raise InputError(f"must be two times such as 8:00-12:00, got {shown(text)}")
+        raise InputError(
+            f"must be two times such as 8:00-12:00, got {shown(text)}", code="bad-value"
+        )
     return _completed(ends[0].strip(), ends[1].strip())
 
 
@@ -60,10 +62,14 @@ def _completed(first: str, last: str) -> list[str]:
     if _MILITARY.fullmatch(f"{first}-{last}"):
         return [f"{first[:2]}:{first[2:]}", f"{last[:2]}:{last[2:4]}"]
     if end and _HOURS_UNIT.search(first):
-        raise InputError(f"{shown(last)} may be minutes or a time of day; write it like 8:30")
+        raise InputError(
+            f"{shown(last)} may be minutes or a time of day; write it like 8:30", code="ambiguous"
+        )
     if start and _HALF.search(last) and (closes := clock_minutes(last)) is not None:
         if closes < 60 and _is_on_dial(start):
-            raise InputError(f'{shown(first)} may be morning or evening; add "am" or "pm"')
+            raise InputError(
+                f'{shown(first)} may be morning or evening; add "am" or "pm"', code="ambiguous"
+            )
         # The later reading that is still before the end: 1-3pm is short, and 11-1pm spans noon.
         readings = _readings(start)
         return [as_clock(max((r for r in readings if r < closes), default=readings[-1])), last]
@@ -107,7 +113,8 @@ def closing(start: float, end: float) -> float:
         raise InputError(
             f"ends at {as_clock(end)}, before it starts at {as_clock(start)}; "
             f"for the next day, write {as_clock(end + DAY)}"
-            + (f", and for the afternoon {as_clock(end + _NOON)}" if is_afternoon else "")
+            + (f", and for the afternoon {as_clock(end + _NOON)}" if is_afternoon else ""),
+            code="ambiguous",
         )
     return end
 

@@ -53,7 +53,10 @@ def zone_named(name: object) -> dt.tzinfo | None:
         with suppress(zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
             return zoneinfo.ZoneInfo(name)
     hint = nearest(name, sorted(zoneinfo.available_timezones()))
-    raise InputError(f"unknown timezone {shown(name)}{hint or '; use a name like Europe/London'}")
+    raise InputError(
+        f"unknown timezone {shown(name)}{hint or '; use a name like Europe/London'}",
+        code="bad-argument",
+    )
 
 
 class Calendar:
@@ -71,12 +74,17 @@ class Calendar:
 
     def minutes(self, time: Dated) -> float:
         if time.date not in self._dates or self.today is None:
-            raise InputError(f"{time.date} is no date")
+            raise InputError(f"{time.date} is no date", code="bad-value")
         if len(self._offsets) > 1 and time.offset not in (None, min(self._offsets)):
-            raise InputError(f"is in another time zone than other cells; {_NAME_IT}")
+            raise InputError(
+                f"is in another time zone than other cells; {_NAME_IT}", code="ambiguous"
+            )
         day, minutes = self._local(time)
         if (days := (day - self.today).days) > 1:
-            raise InputError(f"is on {day}, but the table's day is {self.today}, its earliest")
+            raise InputError(
+                f"is on {day}, but the table's day is {self.today}, its earliest",
+                code="unsupported",
+            )
         return days * DAY + minutes
 
     def _local(self, time: Dated) -> tuple[dt.date, float]:

@@ -109,4 +109,6 @@ def _untrimmed(text: str, delimiter: str) -> Iterator[Row]:
     except csv.Error as error:
         is_quote = "expected" in str(error)
         cause = 'a quote is not closed, or one within a cell is not doubled ("")'
-        raise InputError(f"row {number + 1}: {cause if is_quote else error}") from None
+        raise InputError(
+            f"row {number + 1}: {cause if is_quote else error}", code="bad-syntax"
+        ) from None

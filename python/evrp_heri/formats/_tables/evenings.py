@@ -32,7 +32,8 @@ def from_the_evening_before(
             if isinstance(getattr(charger, field), tuple) and name not in ids:
                 raise InputError(
                     f"{shown(name)} opens the evening before the shift, so the steps of its "
-                    f"{field} must be clock times before 24:00, which hold on every day"
+                    f"{field} must be clock times before 24:00, which hold on every day",
+                    code="unsupported",
                 )
     name, charger = next(iter(evenings.items()))
     inform(

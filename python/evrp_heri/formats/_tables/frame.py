@@ -22,7 +22,9 @@ def records_grid(records: Sequence[Any], name: str) -> Grid:
     flat: list[dict[Any, Any]] = []
     for number, record in enumerate(records):
         if not isinstance(record, Mapping):
-            raise InputError(f"row {number}: must be a dict of cells, got {shown(record)}")
+            raise InputError(
+                f"row {number}: must be a dict of cells, got {shown(record)}", code="bad-value"
+            )
         flat.append({})
         for key, value in record.items():
             prefix = "" if key == "extra" else f"{key} "

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-from evrp_heri._errors import InputError, blaming, warn
+from evrp_heri._errors import InputError, Problem, blaming, warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, require_size, text_of
 from evrp_heri.formats._tables.choice import Choice, flag, listed
@@ -57,7 +57,7 @@ class Layout:
         try:
             self._choose(grid, settled)
         except InputError as error:
-            raise InputError(*(with_role(problem, role) for problem in error.problems)) from None
+            raise InputError(*(p.reworded(with_role(p, role)) for p in error.problems)) from None
         self._carry(settled)
         self._warn_of_untitled()
 
@@ -71,7 +71,8 @@ class Layout:
             raise InputError(
                 f"no header row found; it must name the columns, such as {usual}, or be explained "
                 f"with {flag('FIELD')}"
-                + (f"; in the first row, {listed(titles)}" if titles else "")
+                + (f"; in the first row, {listed(titles)}" if titles else ""),
+                code="missing-field",
             )
         self._header, below = grid.rows[index], grid.rows[index + 1 :]
         require_size(columns=len(self._header.cells))
@@ -107,11 +108,11 @@ class Layout:
             if column.family in GOODS and self.contents(column).cells
         ]
         if faults := [
-            *choice.faults,
-            *goods_faults(filled, self._dimensions),
-            *self._unnamed_types(settled),
+            *(Problem(fault, "ambiguous") for fault in choice.faults),
+            *(Problem(fault, "contradiction") for fault in goods_faults(filled, self._dimensions)),
+            *(Problem(fault, "missing-field") for fault in self._unnamed_types(settled)),
         ]:
-            raise InputError(*(f"{at_header}: {fault}" for fault in faults))
+            raise InputError(*(fault.reworded(f"{at_header}: {fault}") for fault in faults))
 
     def _choose_id(self, choice: Choice) -> None:
         if self.role == "vehicles":

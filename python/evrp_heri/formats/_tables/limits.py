@@ -52,4 +52,4 @@ def require_few(kinds: Mapping[str | None, int]) -> None:
         for group, size in sizes.items()
         if size > MOST_ITEMS[group]
     ]:
-        raise InputError(*faults)
+        raise InputError(*faults, code="too-large")

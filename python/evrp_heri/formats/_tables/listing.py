@@ -4,7 +4,7 @@ import math
 import re
 from contextlib import suppress
 
-from evrp_heri._errors import warn
+from evrp_heri._errors import Problem, warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, is_total, text_of
 from evrp_heri.formats._tables.columns import Column
@@ -22,7 +22,7 @@ class Listing:
     ) -> None:
         self._grid, self._header, self._below, self._types = grid, header, below, types
         self._positions = [c for c in columns if c.field in ("lat", "x", "lat_lon")]
-        self.faults: list[str] = []
+        self.faults: list[Problem] = []
         self.rows = list(filter(self._is_listed, below))
         if grid.delimiter:
             self._drop_shifted()
@@ -67,10 +67,11 @@ class Listing:
         rows, self.rows = self.rows, []
         for row in rows:
             if len(row.cells) > allowed or any(row.cells[width:]):
-                self.faults.append(
+                cause = (
                     f"row {row.number}: has {len(row.cells)} cells, but the header has {width}; "
                     f"put a cell that holds {shown(self._grid.delimiter)} in quotes"
                 )
+                self.faults.append(Problem(cause, "bad-syntax"))
             else:
                 self.rows.append(row)
         short = [row for row in rows if len(row.cells) < width]

@@ -59,9 +59,10 @@ def parse_number(text: str, mark: str) -> float:
             whole = word.replace(either[1], "")
             raise InputError(
                 f"{shown(text)} may mean {whole} or {float(word.replace(',', '.')):g}; "
-                f"write {whole} or {word}0"
+                f"write {whole} or {word}0",
+                code="ambiguous",
             )
     for each in marks:
         if _WITH_MARK[each].fullmatch(word):
             return float(word.replace(_OTHER[each], "").replace(",", "."))
-    raise InputError(f"must be a number, got {shown(text)}")
+    raise InputError(f"must be a number, got {shown(text)}", code="bad-value")

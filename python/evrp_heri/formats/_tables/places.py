@@ -93,9 +93,10 @@ class Places(Rows):
             return None
         if named is not None:
             cause = f"names a station, but the row also has {given[0]}; leave one of them empty"
-            self._fail(row, fields["charger"], cause)
+            self._fail(row, fields["charger"], cause, "contradiction")
         elif "power_kw" not in charger and (row.number, "power_kw") not in self._failed:
-            self._fail(row, fields[given[0]], "is for the depot's charger, which needs a power_kw")
+            cause = "is for the depot's charger, which needs a power_kw"
+            self._fail(row, fields[given[0]], cause, "missing-field")
             self._failed.add((row.number, "power_kw"))
         self.own_chargers.append(charger)
         self.by_clock += [charger] * ("window" in charger)
@@ -111,7 +112,9 @@ class Places(Rows):
             place |= {column.field: value} if value else {}
         # Many sheets have a 0 wherever a column does not apply.
         elif value and value not in ("0", ["0"]):
-            self._fail(row, column, f"does not apply to the type {kind}; leave it empty")
+            self._fail(
+                row, column, f"does not apply to the type {kind}; leave it empty", "bad-value"
+            )
 
     def _reader(self, column: Column, quantity: Quantity) -> Callable[[Any], Any]:
         if column.field == "release_min":
@@ -123,7 +126,7 @@ class Places(Rows):
     def _set_windows(self, row: Row, place: Item, kind: str, windows: list[list[float]]) -> None:
         if windows[1:] and kind != "customer":
             cause = f"the type {kind} has one window, not {len(windows)}"
-            self._fail(row, self.layout.fields["window"], cause)
+            self._fail(row, self.layout.fields["window"], cause, "unsupported")
         elif windows and kind == "depot":
             self.depot_hours.append((place, windows[0]))
         elif windows:

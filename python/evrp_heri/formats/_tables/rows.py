@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import InputError, warn
+from evrp_heri._errors import Code, InputError, Problem, warn
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Broken, Row, is_blank, text_of
 from evrp_heri.formats._tables.clock import lacks_its_half
@@ -107,7 +107,7 @@ class Rows:
         fields, (whole, *ends) = self.layout.fields, self._span
         if whole not in fields and lacks_its_half(*map(text_of, cells)):
             cause = f'{cells[0]} may be morning or afternoon; add "am" or "pm", as in the end'
-            self._fail(row, fields[ends[0]], cause)
+            self._fail(row, fields[ends[0]], cause, "ambiguous")
         period: list[Any] = [0.0, None]
         for side, (name, cell) in enumerate(zip(ends, cells, strict=True)):
             if not is_blank(cell):
@@ -122,16 +122,16 @@ class Rows:
         cell = self.layout.cell(row, column) if cell is None else cell
         try:
             if isinstance(cell, Broken):
-                raise InputError(cell.cause)
+                raise InputError(cell.cause, code="bad-value")
             return read(cell)
         except InputError as error:
-            self._fail(row, column, str(error))
+            self._fail(row, column, error.problems[0], error.problems[0].code)
             return None
 
-    def _fail(self, row: Row, column: Column, cause: str) -> None:
+    def _fail(self, row: Row, column: Column, cause: str, code: Code) -> None:
         fields = {"lat_lon": ("lat", "lon"), "range_km": ("consumption_kwh_per_km",)}
         self._failed |= {(row.number, f) for f in fields.get(column.field, (column.family,))}
-        self.faults.append(f"row {row.number}, {column}: {cause}")
+        self.faults.append(Problem(f"row {row.number}, {column}: {cause}", code))
 
 
 def put(item: Item, family: str, dimension: str, value: Any) -> None:

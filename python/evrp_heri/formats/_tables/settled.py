@@ -26,7 +26,9 @@ def vocabulary_of(role: str) -> Vocabulary:
 def settled_from(given: object) -> dict[str, str]:
     """A field of any table but that of the places is named like `vehicles.id`."""
     if not isinstance(given, Mapping):
-        raise InputError(f"columns must give a header for each field, got {shown(given)}")
+        raise InputError(
+            f"columns must give a header for each field, got {shown(given)}", code="bad-argument"
+        )
     settled, faults = {}, []
     for name, header in _flattened(given):
         role, _, rest = name.strip().partition(".")
@@ -45,7 +47,7 @@ def settled_from(given: object) -> dict[str, str]:
         else:
             settled[f"{role}.{field}" if role else field] = " ".join(header.split())
     if faults:
-        raise InputError(*faults)
+        raise InputError(*faults, code="bad-argument")
     return settled
 
 

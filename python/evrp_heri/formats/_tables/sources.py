@@ -31,7 +31,8 @@ class Source:
                 self._open(given)
         elif not is_frame(given) and not isinstance(given, (list, tuple)):
             raise InputError(
-                f"{role} must be a file, a DataFrame or a list of dicts, got {shown(given)}"
+                f"{role} must be a file, a DataFrame or a list of dicts, got {shown(given)}",
+                code="bad-argument",
             )
 
     def _open(self, path: Path) -> None:
@@ -40,7 +41,10 @@ class Source:
 
             self._workbook = Workbook(path)
         elif path.suffix.lower() not in (*TEXTS, ".txt"):
-            raise InputError(f"the name of a table must end in {', '.join(TEXTS + WORKBOOKS)}")
+            raise InputError(
+                f"the name of a table must end in {', '.join(TEXTS + WORKBOOKS)}",
+                code="unknown-format",
+            )
 
     def has(self, role: Role, settled: Settled) -> bool:
         """Whether it holds such a table beside the one that has been read."""

@@ -51,9 +51,13 @@ class Daily(list[list[float]]):
 
 def place_id(cell: Any) -> str:
     if isinstance(cell, (dt.date, bool, list, tuple)):
-        raise InputError(f"must be text, got {text_of(cell)[:60]}; format the column as text")
+        raise InputError(
+            f"must be text, got {text_of(cell)[:60]}; format the column as text", code="bad-value"
+        )
     if isinstance(cell, float) and abs(cell) >= _LONGEST_ID:
-        raise InputError(f"the number {cell:g} has lost digits; format the column as text")
+        raise InputError(
+            f"the number {cell:g} has lost digits; format the column as text", code="bad-value"
+        )
     return text_of(cell)
 
 
@@ -90,7 +94,9 @@ def position(cell: Any) -> list[float]:
     """Two numbers in one cell, as a map gives them: `53.78, -1.585`."""
     text = ", ".join(map(str, cell)) if rules.is_list(cell) else in_ascii(text_of(cell))
     if not (pair := POSITION.fullmatch(text[:100])):
-        raise InputError(f"must be LAT,LON such as 53.78,-1.585, got {shown(cell)}")
+        raise InputError(
+            f"must be LAT,LON such as 53.78,-1.585, got {shown(cell)}", code="bad-value"
+        )
     return [float(number) for number in pair.groups()]
 
 
@@ -98,7 +104,9 @@ def place_type(cell: Any) -> str:
     if kind := known_type(cell):
         return kind
     hint = nearest(cell, _TYPES) if cell != "" else ""
-    raise InputError(f"must be depot, customer, charge or swap, got {shown(cell)}{hint}")
+    raise InputError(
+        f"must be depot, customer, charge or swap, got {shown(cell)}{hint}", code="bad-value"
+    )
 
 
 @dataclass(frozen=True)
@@ -115,7 +123,7 @@ class Quantity:
             value = float(cell) if not isinstance(cell, int) else float(Decimal(cell))
             return units.converted(value, self.worth) if self.worth else value
         if not isinstance(cell, str):
-            raise InputError(f"must be a number, got {text_of(cell)[:60]}")
+            raise InputError(f"must be a number, got {text_of(cell)[:60]}", code="bad-value")
         if cell.lower() in _UNLIMITED:
             return math.inf
         if self.known is units.MINUTES and (minutes := clock_minutes(cell)) is not None:
@@ -127,7 +135,7 @@ class Quantity:
                 cell, worth = parts[2], self.known[unit]
         value = parse_number(cell, self.mark)
         if math.isinf(value):
-            raise InputError(f"the number {shown(cell)} is too large")
+            raise InputError(f"the number {shown(cell)} is too large", code="bad-value")
         return units.converted(value, worth) if worth else value
 
     def curve(self, cell: Any) -> Any:
@@ -168,6 +176,7 @@ class Quantity:
             return self.read(cell)
         if not len(steps) or any(not rules.is_list(step) or len(step) != 2 for step in steps):
             raise InputError(
-                f"must be a number or steps from=value | from=value, got {shown(cell)}"
+                f"must be a number or steps from=value | from=value, got {shown(cell)}",
+                code="bad-value",
             )
         return [[start(as_cell(since)), self.read(as_cell(value))] for since, value in steps]

@@ -46,9 +46,11 @@ def level(cell: Any, quantity: Quantity, unit: str) -> float:
     if unit == "kwh" or text.lower().endswith("wh"):
         return value
     if not unit and value:
-        raise InputError(f'{text} may be kWh or percent; add "(kWh)" or "(%)" to the header')
+        raise InputError(
+            f'{text} may be kWh or percent; add "(kWh)" or "(%)" to the header', code="ambiguous"
+        )
     if not 0 <= (share := value if unit == "share" else value / 100) <= 1:
-        raise InputError(f"must be from 0 to 100 %, got {text}")
+        raise InputError(f"must be from 0 to 100 %, got {text}", code="bad-value")
     return Share(share)
 
 
@@ -59,21 +61,22 @@ def consumption(cell: Any, quantity: Quantity, title: str) -> float:
     unit = compact(parts[2] if parts and parts[2] else title)
     if inverse := _PER_KWH.search(unit):
         if value <= 0:
-            raise InputError(f"must be above 0, got {text_of(cell)}")
+            raise InputError(f"must be above 0, got {text_of(cell)}", code="bad-value")
         return 1 / units.converted(value, units.KM[inverse[1]])
     if rate := _PER_DISTANCE.search(unit):
         km = units.KM[rate[3] or rate[5]] * int(rate[2] or rate[4] or 1)
         return units.converted(value, Fraction(units.KWH[rate[1] or "kwh"]) / km)
     if (parts and parts[2]) or value > _MOST_KWH_PER_KM:
         raise InputError(
-            f"{text_of(cell)} has no known unit; use kWh/km, kWh/100km, Wh/km, kWh/mi or mi/kWh"
+            f"{text_of(cell)} has no known unit; use kWh/km, kWh/100km, Wh/km, kWh/mi or mi/kWh",
+            code="unknown-unit",
         )
     return value
 
 
 def yes_or_no(cell: Any) -> bool:
     if (flag := _FLAGS.get(text_of(cell).lower())) is None:
-        raise InputError(f"must be yes or no, got {shown(cell)}")
+        raise InputError(f"must be yes or no, got {shown(cell)}", code="bad-value")
     return flag
 
 
@@ -121,7 +124,8 @@ def _break(given: Any) -> Any:
     except InputError:
         if not length:
             raise InputError(
-                f'must say how long and when, as "30 min 11:30-13:30", got {shown(given)}'
+                f'must say how long and when, as "30 min 11:30-13:30", got {shown(given)}',
+                code="bad-value",
             ) from None
         when = f"{when}-{when}"
     start, end = period(when)

@@ -32,7 +32,7 @@ class Vehicles(Rows):
     def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
         super().__init__(layout, zone)
         if not layout.rows and not layout.faults:
-            raise InputError("lists no vehicle")
+            raise InputError("lists no vehicle", code="missing-field")
         for row in layout.rows:
             self._add(row)
 
@@ -42,7 +42,8 @@ class Vehicles(Rows):
         for column, quantity in self._filled(row):
             if column.field == "break_window":
                 if is_blank(self.layout.cell(row, fields.get("breaks"))):
-                    self._fail(row, column, 'has no duration; give it in a column "Break (min)"')
+                    cause = 'has no duration; give it in a column "Break (min)"'
+                    self._fail(row, column, cause, "missing-field")
             elif (
                 value := self._read(row, column, self._reader(row, column, quantity))
             ) is not None:
@@ -50,7 +51,8 @@ class Vehicles(Rows):
         if shifts := self._periods(row):
             vehicle["shift"] = shifts[0]
         if shifts[1:]:
-            self._fail(row, fields["shift"], "must be one period; give each shift its own row")
+            cause = "must be one period; give each shift its own row"
+            self._fail(row, fields["shift"], cause, "unsupported")
         if vehicle["id"] is not None:
             vehicle["extra"] = self._extra(row)
             self.items.append(vehicle)

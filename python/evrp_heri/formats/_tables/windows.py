@@ -106,13 +106,18 @@ class Times:
             return math.inf
         minutes, is_clock = self._read(cell, quantity, is_start=False)
         if minutes == 0 and is_dated(cell):
-            raise InputError(f"must be a time such as 8:30, got the date {text_of(cell)}")
+            raise InputError(
+                f"must be a time such as 8:30, got the date {text_of(cell)}", code="bad-value"
+            )
         return closing(start, minutes) if is_clock and start < math.inf else minutes
 
     def _read(self, cell: Any, quantity: Quantity, *, is_start: bool) -> tuple[float, bool]:
         if isinstance(cell, str) and (one := _ONE_END.fullmatch(cell)):
             if bool(one["after"]) != is_start:
-                raise InputError(f"{shown(cell)} is no {'earliest' if is_start else 'latest'} time")
+                raise InputError(
+                    f"{shown(cell)} is no {'earliest' if is_start else 'latest'} time",
+                    code="bad-value",
+                )
             cell = one["time"]
         text = str(cell)
         if time := dated(text):
@@ -125,17 +130,19 @@ class Times:
             if not str(error).startswith("must be a number"):
                 raise
             raise InputError(
-                f"must be a time such as 8:30, or minutes, got {shown(text)}"
+                f"must be a time such as 8:30, or minutes, got {shown(text)}", code="bad-value"
             ) from None
         if quantity.worth is None and minutes > 0 and text[-1].isdigit():
             if self._are_fractions:
                 raise InputError(
                     f"{text} looks like a spreadsheet's fraction of a day; format the cell as a "
-                    'time, or add "(min)" to the header if it is minutes'
+                    'time, or add "(min)" to the header if it is minutes',
+                    code="ambiguous",
                 )
             if _MILITARY.fullmatch(text) or (self._has_clocks and minutes <= 24):
                 raise InputError(
                     f"{text} may be minutes or a time of day; write it like 8:30, or add "
-                    '"(min)" to the header'
+                    '"(min)" to the header',
+                    code="ambiguous",
                 )
         return minutes, False

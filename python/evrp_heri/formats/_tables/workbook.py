@@ -67,7 +67,7 @@ class Workbook:
             if title.strip().casefold() == wanted.strip().casefold():
                 return sheet
         hint = nearest(wanted, sheets) or f"; it has {', '.join(map(shown, sheets))}"
-        raise InputError(f"there is no sheet {shown(wanted)}{hint}")
+        raise InputError(f"there is no sheet {shown(wanted)}{hint}", code="bad-argument")
 
     def _likeliest(self, role: Role, settled: Settled) -> Sheet:
         sheets = list(self._unread.values())
@@ -76,7 +76,9 @@ class Workbook:
             titles = ", ".join(shown(sheet.title) for sheet in found)
             how = "choose one with --sheet, or sheet= in Python"
             how = how if role == "places" else "hide all but one"
-            raise InputError(f"the sheets {titles} all look like tables of {role}; {how}")
+            raise InputError(
+                f"the sheets {titles} all look like tables of {role}; {how}", code="ambiguous"
+            )
         vocabulary = vocabulary_of(role)
         return max(found or sheets, key=lambda s: find_header(self._top(s), settled, vocabulary)[0])
 
@@ -111,7 +113,8 @@ def _undamaged() -> Iterator[None]:
     # A damaged archive surfaces as nearly any exception of zipfile, zlib or XML.
     except Exception as error:
         raise InputError(
-            "not an .xlsx workbook, or one that is damaged or has a password"
+            "not an .xlsx workbook, or one that is damaged or has a password",
+            code="unreadable-file",
         ) from error
 
 

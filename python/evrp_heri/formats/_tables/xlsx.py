@@ -46,7 +46,9 @@ class Book:
         # zipfile unpacks no more than a member's stated size.
         if sum(member.file_size for member in self._archive.infolist()) > cells.MOST_TABLE_BYTES:
             limit = cells.MOST_TABLE_BYTES >> 20
-            raise InputError(f"unpacked, the workbook is larger than the limit of {limit} MiB")
+            raise InputError(
+                f"unpacked, the workbook is larger than the limit of {limit} MiB", code="too-large"
+            )
         main = dict(self._links("").values())["officeDocument"]
         links, root = self._links(main), fromstring(self._archive.read(main))
         self._ns = root.tag.removesuffix("workbook")
