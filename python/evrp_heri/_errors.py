@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Literal
 
 Code = Literal[
@@ -77,6 +78,15 @@ class InputError(ValueError):
         if len(self.problems) > _MOST_SHOWN:
             lines.append(f"and {len(self.problems) - _MOST_SHOWN} more")
         return "\n  ".join(lines)
+
+
+# Short forms for the commonest codes.
+ambiguous = partial(InputError, code="ambiguous")
+bad_argument = partial(InputError, code="bad-argument")
+bad_value = partial(InputError, code="bad-value")
+missing = partial(InputError, code="missing-field")
+too_large = partial(InputError, code="too-large")
+unknown_format = partial(InputError, code="unknown-format")
 
 
 class UndrivableError(ValueError):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from evrp_heri._errors import InputError, blaming
+from evrp_heri._errors import bad_argument, blaming, unknown_format
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._io.files import FilePath, Readable
 from evrp_heri._io.json import read_json
@@ -81,12 +81,11 @@ def _read(source: Any, options: Options) -> Instance:
     suffix = source.suffix.lower() if isinstance(source, Path) else ""
     sheet = options.sheet
     if sheet is not None and (suffix not in _WORKBOOKS or not isinstance(sheet, str)):
-        raise InputError(
-            f"sheet must be the name of a sheet of an .xlsx file, got {shown(sheet)}",
-            code="bad-argument",
+        raise bad_argument(
+            f"sheet must be the name of a sheet of an .xlsx file, got {shown(sheet)}"
         )
     if options.rounding is not None and suffix != ".vrp":
-        raise InputError("rounding is only for the distances of a .vrp file", code="bad-argument")
+        raise bad_argument("rounding is only for the distances of a .vrp file")
     # Excel's "Unicode Text" is a table whose name ends in .txt.
     is_text_table = suffix == ".txt" and options.given("fleet", "vehicles")
     if suffix in _TABLES or is_text_table or is_frame(source) or _are_records(source):
@@ -99,9 +98,8 @@ def _read(source: Any, options: Options) -> Instance:
     with decoding_as(options.encoding, str(file)), blaming(file):
         if suffix not in (".json", *_READERS):
             known = ", ".join([*_TABLES, ".json", *_READERS])
-            raise InputError(
-                f"unknown format {shown(file.suffix)}; the name must end in {known}",
-                code="unknown-format",
+            raise unknown_format(
+                f"unknown format {shown(file.suffix)}; the name must end in {known}"
             )
         if suffix != ".json":
             _refuse_tables(options)
@@ -126,17 +124,11 @@ def _read_document(data: Any, name: str, options: Options) -> Instance:
 
 def _refuse_tables(options: Options) -> None:
     if options.columns:
-        raise InputError(
-            "has no columns to choose; they are only for a table of places", code="bad-argument"
-        )
+        raise bad_argument("has no columns to choose; they are only for a table of places")
     if options.fleet is not None:
-        raise InputError(
-            "has its own vehicles; a fleet file is only for a table of places", code="bad-argument"
-        )
+        raise bad_argument("has its own vehicles; a fleet file is only for a table of places")
     if given := options.given("vehicles", "stations", "depot", "timezone"):
-        raise InputError(
-            f"is a whole instance; {given[0]} is only for a table of places", code="bad-argument"
-        )
+        raise bad_argument(f"is a whole instance; {given[0]} is only for a table of places")
 
 
 def _on_roads(instance: Instance, osrm: str | None) -> Instance:
@@ -192,5 +184,5 @@ def read_plan(path: FilePath | Readable) -> Plan:
 
 def _as_path(path: object) -> Path:
     if not isinstance(path, (str, os.PathLike)):
-        raise InputError(f"expected the path of a file, got {shown(path)}", code="bad-argument")
+        raise bad_argument(f"expected the path of a file, got {shown(path)}")
     return Path(path)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_argument
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan, validated
@@ -17,10 +17,7 @@ def as_instance(instance: Instance | Source, **options: Any) -> Instance:
     """`options` are those of `read`."""
     if isinstance(instance, Instance):
         if given := [name for name, value in options.items() if value is not None]:
-            raise InputError(
-                f"{given[0]} is for reading a file or a table, not for an Instance",
-                code="bad-argument",
-            )
+            raise bad_argument(f"{given[0]} is for reading a file or a table, not for an Instance")
         return instance
     if not (
         isinstance(instance, (Mapping, list)) or hasattr(instance, "read") or is_frame(instance)
@@ -38,6 +35,4 @@ def as_plan(plan: Plan | FilePath) -> Plan:
 
 def _require_path(value: object, other: str) -> None:
     if not isinstance(value, str) and not hasattr(value, "__fspath__"):
-        raise InputError(
-            f"expected {other} or the path of a file, got {shown(value)}", code="bad-argument"
-        )
+        raise bad_argument(f"expected {other} or the path of a file, got {shown(value)}")

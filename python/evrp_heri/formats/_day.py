@@ -4,7 +4,17 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from evrp_heri._errors import InputError, Problem, blaming, collecting, inform, warn
+from evrp_heri._errors import (
+    InputError,
+    Problem,
+    bad_argument,
+    blaming,
+    collecting,
+    inform,
+    missing,
+    too_large,
+    warn,
+)
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._validation import nearest, rules, shown
 from evrp_heri.formats._fleet import Fleet
@@ -78,10 +88,9 @@ class Day:
             needs = {"battery_kwh": "battery_kwh", "consumption_kwh_per_km": "range_km"}
             for field, other in needs.items():
                 if not has_types and not layout.fields.keys() & {field, other}:
-                    raise InputError(
+                    raise missing(
                         f"no column gives {field}; add one, or name it with {flag(field)}; "
-                        + listed(layout.columns),
-                        code="missing-field",
+                        + listed(layout.columns)
                     )
             self.vehicles = Vehicles(layout, self.zone)
         inform(layout.summary())
@@ -158,10 +167,7 @@ class Day:
                 return beside.grid(role, settled)
             warn(f"{beside.name}: its sheet of {role} is not read, as they are given elsewhere")
         elif settled:
-            raise InputError(
-                f"columns: {role}.{next(iter(settled))} names no table that is read",
-                code="bad-argument",
-            )
+            raise bad_argument(f"columns: {role}.{next(iter(settled))} names no table that is read")
         return None
 
     def _settled_for(self, role: Role) -> dict[str, str]:
@@ -184,10 +190,9 @@ class Day:
         """Refuses a table that the kind of travel cannot serve, in one line for all rows."""
         is_asked = self.osrm is not None
         if (is_asked or self.fleet.has_matrix) and len(layout.rows) > rules.MOST_MATRIX_ROWS:
-            raise InputError(
+            raise too_large(
                 f"has {len(layout.rows):,} places, but a matrix may have at most "
-                f"{rules.MOST_MATRIX_ROWS:,} rows",
-                code="too-large",
+                f"{rules.MOST_MATRIX_ROWS:,} rows"
             )
         needs_positions = self.has_fleet and (
             is_asked or not (self.fleet.has_matrix or self.has_own_matrix)
@@ -197,9 +202,7 @@ class Day:
                 'the columns "lat" and "lon" are missing, and addresses are not looked up. Add '
                 f"them, or name them with {flag('lat')} and {flag('lon')}"
             )
-            raise InputError(
-                f"{with_role(missing, layout.role)}; {listed(layout.columns)}", code="missing-field"
-            )
+            raise missing(f"{with_role(missing, layout.role)}; {listed(layout.columns)}")
 
 
 def _at(name: str, fault: str) -> Problem:

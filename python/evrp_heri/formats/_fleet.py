@@ -7,7 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from evrp_heri._errors import InputError, Problem, blaming, collecting, warn
+from evrp_heri._errors import (
+    InputError,
+    Problem,
+    bad_argument,
+    bad_value,
+    blaming,
+    collecting,
+    too_large,
+    unknown_format,
+    warn,
+)
 from evrp_heri._io.files import MOST_DEPTH, read_text
 from evrp_heri._io.json import read_json
 from evrp_heri._model.travel import Matrix
@@ -59,15 +69,13 @@ class Fleet:
             with blaming(self.name):
                 data = load(source, "fleet")
         else:
-            raise InputError(
-                f"fleet must be the path of a file or a mapping, got {shown(source)}",
-                code="bad-argument",
+            raise bad_argument(
+                f"fleet must be the path of a file or a mapping, got {shown(source)}"
             )
         with blaming(self.name):
             if not isinstance(data, Mapping):
-                raise InputError(
-                    f"must be an object with vehicle_types and travel, got {shown(data)}",
-                    code="bad-value",
+                raise bad_value(
+                    f"must be an object with vehicle_types and travel, got {shown(data)}"
                 )
             data = tidied(data)
             self.columns = settled_from(data.get("columns", {}))
@@ -197,9 +205,7 @@ def load(path: Path, kind: str) -> Any:
     if path.suffix.lower() == ".json":
         return read_json(path)
     if path.suffix.lower() != ".toml":
-        raise InputError(
-            f"the name of a {kind} file must end in .toml or .json", code="unknown-format"
-        )
+        raise unknown_format(f"the name of a {kind} file must end in .toml or .json")
     if sys.version_info >= (3, 11):
         import tomllib
     else:
@@ -214,7 +220,7 @@ def load(path: Path, kind: str) -> Any:
         raise InputError(f"not valid TOML: {error}{hint}", code="bad-syntax") from None
     except RecursionError:
         pass
-    raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels", code="too-large")
+    raise too_large(f"nested too deeply; the limit is {MOST_DEPTH} levels")
 
 
 def _has_bare_time(text: str, message: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, ambiguous, too_large
 from evrp_heri._io.files import MOST_DEPTH
 from evrp_heri._validation import shown
 
@@ -25,7 +25,7 @@ def leniently(build: Callable[[Any], _T], data: Any) -> _T:
 def tidied(data: Any, depth: int = 0) -> Any:
     """A copy with names and keywords in lower case. Ids and the user's own text are kept."""
     if depth > MOST_DEPTH:
-        raise InputError(f"nested too deeply; the limit is {MOST_DEPTH} levels", code="too-large")
+        raise too_large(f"nested too deeply; the limit is {MOST_DEPTH} levels")
     if isinstance(data, (list, tuple)):
         is_flat = not data or not isinstance(data[0], (Mapping, list, tuple))
         return data if is_flat else [tidied(item, depth + 1) for item in data]
@@ -35,9 +35,7 @@ def tidied(data: Any, depth: int = 0) -> Any:
     for given, value in data.items():
         name = "_".join(given.lower().split()) if isinstance(given, str) else given
         if name in fields:
-            raise InputError(
-                f"the field {shown(name)} is given twice, once as {shown(given)}", code="ambiguous"
-            )
+            raise ambiguous(f"the field {shown(name)} is given twice, once as {shown(given)}")
         if name in _KEYWORDS and isinstance(value, str):
             value = value.strip().lower()
         fields[name] = value if name in _OWN_NAMES else tidied(value, depth + 1)

@@ -9,7 +9,16 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError, blaming, collecting
+from evrp_heri._errors import (
+    InputError,
+    ambiguous,
+    bad_argument,
+    bad_value,
+    blaming,
+    collecting,
+    missing,
+    unknown_format,
+)
 from evrp_heri._model.travel import Matrix, road_table
 from evrp_heri._validation import nearest, rules, shown, validate
 from evrp_heri.formats._matrices.delimited import read_csv
@@ -50,10 +59,7 @@ def matrix_from(
 
     if is_address(address := sources.get("osrm")):
         if not usual_ids:
-            raise InputError(
-                "a server needs the places' positions; give its address to read",
-                code="bad-argument",
-            )
+            raise bad_argument("a server needs the places' positions; give its address to read")
         if "energy_km" in sources:
             raise InputError(
                 "energy_km needs the other tables as files, not from a server", code="unsupported"
@@ -76,14 +82,11 @@ def matrix_from(
     labelled = [labels for _, _, labels, _ in tables if labels]
     ids = list(order or (labelled[0] if labelled else ()))
     if not ids:
-        raise InputError(
-            "ids is missing; it gives the order of a matrix without labels", code="missing-field"
-        )
+        raise missing("ids is missing; it gives the order of a matrix without labels")
     if labelled and len(labelled) < len(tables) and not options["ids"] and labelled[0] != ids:
-        raise InputError(
+        raise ambiguous(
             "one matrix has labels in another order than the places, and the other has none; "
-            "ids gives the place of each of its rows",
-            code="ambiguous",
+            "ids gives the place of each of its rows"
         )
     fields = {}
     for field, name, labels, table in tables:
@@ -107,9 +110,7 @@ def _require_one_of_each(names: list[str]) -> None:
     ):
         if len(chosen := [name for name in choices if name in names]) != 1:
             got = f", not by {' and '.join(chosen)}" if chosen else ""
-            raise InputError(
-                f"give the {what} by one of {', '.join(choices)}{got}", code="bad-argument"
-            )
+            raise bad_argument(f"give the {what} by one of {', '.join(choices)}{got}")
 
 
 def _read(key: str, path: Path, order: Sequence[str] | None, degrees: Degrees) -> dict[str, Any]:
@@ -120,15 +121,14 @@ def _read(key: str, path: Path, order: Sequence[str] | None, degrees: Degrees) -
         return {key: (None, read_npy(path))}
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
         return {key: read_csv(path, order)}
-    raise InputError(
-        "the name must end in .csv, .tsv, .txt or .npy; give an OSRM response as osrm",
-        code="unknown-format",
+    raise unknown_format(
+        "the name must end in .csv, .tsv, .txt or .npy; give an OSRM response as osrm"
     )
 
 
 def _inline(key: str, source: Any) -> dict[str, Any]:
     if key == "osrm" or not rules.is_list(source):
-        raise InputError(f"must be the path of a file, got {shown(source)}", code="bad-value")
+        raise bad_value(f"must be the path of a file, got {shown(source)}")
     return {key: (None, source)}
 
 
@@ -136,7 +136,7 @@ def _checked(values: Any) -> Any:
     try:
         return road_table(values)
     except ValueError as error:
-        raise InputError(str(error), code="bad-value") from None
+        raise bad_value(str(error)) from None
 
 
 def _in_order(table: Any, labels: list[str] | None, ids: list[str]) -> Any:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError, warn
+from evrp_heri._errors import InputError, bad_value, warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._matrices.labels import positions
 from evrp_heri.formats._tables import units
@@ -33,16 +33,13 @@ def read_csv(path: Path, ids: Sequence[str] | None) -> tuple[list[str] | None, N
     has_top, has_side = _labelled_edges(rows, ids)
     body = rows[has_top:]
     if not body:
-        raise InputError("holds no matrix", code="bad-value")
+        raise bad_value("holds no matrix")
     _require_square(rows, has_top, has_side)
     top = rows[0].cells[-len(body) :] if has_top else None
     side = [row.cells[0] for row in body] if has_side else None
     for edge, what in ((top or [], "column"), (side or [], "row")):
         if "" in edge:
-            raise InputError(
-                f"a {what} has no label; if it is empty or holds totals, remove it",
-                code="bad-value",
-            )
+            raise bad_value(f"a {what} has no label; if it is empty or holds totals, remove it")
         if repeated := [label for label, times in Counter(edge).items() if times > 1]:
             raise InputError(f"the label {shown(repeated[0])} is given twice", code="duplicate-id")
     table = _numbers(grid, body, int(has_side))
@@ -51,10 +48,9 @@ def read_csv(path: Path, ids: Sequence[str] | None) -> tuple[list[str] | None, N
     np.fill_diagonal(table, np.where(np.isinf(table.diagonal()), 0, table.diagonal()))
     labels = side or top
     if len(table) > 2 and table.diagonal().all() and (table == 0).sum() >= len(table) - 1:
-        raise InputError(
+        raise bad_value(
             "its zeros are not on the diagonal, so its rows and columns do not match; "
-            "remove any that hold no place, and give both the same order or labels",
-            code="bad-value",
+            "remove any that hold no place, and give both the same order or labels"
         )
     # pandas numbers the rows and columns of a frame that has no labels.
     if labels and ids and _counts(labels) and not set(ids) <= set(labels):
@@ -130,12 +126,10 @@ def _require_square(rows: list[Row], has_top: bool, has_side: bool) -> None:
         (top, side, "a column but no row"),
     ):
         if odd := [label for label in labels if label not in others and not is_blank(label)]:
-            raise InputError(
-                f"{shown(odd[-1])} has {lack}; if it holds totals, remove it", code="bad-value"
-            )
+            raise bad_value(f"{shown(odd[-1])} has {lack}; if it holds totals, remove it")
     if len(top) != len(side) and "" in (top[-1], side[-1]) and not all(map(is_blank, top + side)):
         what = f"row {rows[-1].number}" if has_top else f"column {letters(len(top))}"
-        raise InputError(f"{what} has no label; if it holds totals, remove it", code="bad-value")
+        raise bad_value(f"{what} has no label; if it holds totals, remove it")
 
 
 def _rectangle(rows: list[Row]) -> list[Row]:
@@ -143,7 +137,7 @@ def _rectangle(rows: list[Row]) -> list[Row]:
     if len(rows) > 2:
         rows = list(dropwhile(lambda row: not any(row.cells[1:]), rows))
     if not rows:
-        raise InputError("holds no matrix", code="bad-value")
+        raise bad_value("holds no matrix")
     width = len(rows[-1].cells)
     # R leaves the corner out.
     if len(rows[0].cells) == width - 1:
@@ -165,14 +159,12 @@ def _rectangle(rows: list[Row]) -> list[Row]:
 def _labelled_edges(rows: list[Row], ids: Sequence[str] | None) -> tuple[bool, bool]:
     height, width = len(rows), len(rows[0].cells)
     if abs(height - width) > 1:
-        raise InputError(f"must be square, got {height} rows of {width} cells", code="bad-value")
+        raise bad_value(f"must be square, got {height} rows of {width} cells")
     if height != width:
         edge = rows[0].cells if height > width else [row.cells[0] for row in rows]
         # Otherwise a matrix that lost a row would pass, with its first column as labels.
         if all(map(_is_number, edge)) and not (ids and set(ids) <= set(edge)) and not _counts(edge):
-            raise InputError(
-                f"must be square, got {height} rows of {width} cells", code="bad-value"
-            )
+            raise bad_value(f"must be square, got {height} rows of {width} cells")
         return height > width, width > height
     corner, *top = rows[0].cells
     if ids and len(top) >= len(ids) and set(ids) <= set(top):
@@ -207,9 +199,7 @@ def _numbers(grid: Grid, body: list[Row], skipped: int) -> NDArray[np.float64]:
         try:
             values[text] = math.inf if is_blank(text) else quantity.read(text)
             if values[text] < 0:
-                raise InputError(
-                    f"must be at least 0, or empty for no road, got {text}", code="bad-value"
-                )
+                raise bad_value(f"must be at least 0, or empty for no road, got {text}")
         except InputError as error:
             causes[text] = error.problems[0]
     if causes:

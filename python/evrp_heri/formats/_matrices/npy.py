@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, bad_value
 from evrp_heri._io.files import read_bytes
 
 
@@ -29,11 +29,9 @@ def read_npy(path: Path) -> NDArray[Any]:
         raise InputError("not a .npy file, or a damaged one", code="unreadable-file") from error
     if kind.kind not in "fiu":
         what = "pickled objects, which are never loaded" if kind.hasobject else f"{kind}"
-        raise InputError(
-            f"must hold numbers, not {what}; save it with dtype=float", code="bad-value"
-        )
+        raise bad_value(f"must hold numbers, not {what}; save it with dtype=float")
     if len(shape) != 2 or shape[0] != shape[1] or shape[0] < 1:
-        raise InputError(f"must be square, got shape {shape}", code="bad-value")
+        raise bad_value(f"must be square, got shape {shape}")
     if len(raw) - file.tell() != math.prod(shape) * kind.itemsize:
         raise InputError(
             f"its size does not fit the shape {shape}; is the file cut off?", code="unreadable-file"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import too_large
 
 MOST_ROWS = 1_048_576
 # Every place that an instance may have, and room for titles and comments.
@@ -133,6 +133,4 @@ def require_size(*, rows: int = 0, filled: int = 0, columns: int = 0, cells: int
     )
     for what, size, most in sizes:
         if size > most:
-            raise InputError(
-                f"the table is larger than the limit of {most:,} {what}", code="too-large"
-            )
+            raise too_large(f"the table is larger than the limit of {most:,} {what}")

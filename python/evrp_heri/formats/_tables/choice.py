@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from evrp_heri._errors import InputError, Problem
+from evrp_heri._errors import Problem, ambiguous, bad_argument
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables.cells import letters
 from evrp_heri.formats._tables.columns import Column, folded, words_of
@@ -136,14 +136,11 @@ def _named(columns: list[Column], field: str, header: str) -> Column:
         or [column for column in columns if letters(column.index) == header]
     )
     if len(found) > 1:
-        raise InputError(
+        raise ambiguous(
             f"{found[0]} and {found[1]} have the same header; "
-            f"choose one by its letter, as with --column {field}={letters(found[0].index)}",
-            code="ambiguous",
+            f"choose one by its letter, as with --column {field}={letters(found[0].index)}"
         )
     if not found:
         hint = nearest(header, [column.title for column in columns]) or f"; {listed(columns)}"
-        raise InputError(
-            f"there is no column {shown(header)} for {field}{hint}", code="bad-argument"
-        )
+        raise bad_argument(f"there is no column {shown(header)} for {field}{hint}")
     return found[0]

@@ -2,7 +2,7 @@
 
 import re
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import ambiguous, bad_value
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import in_ascii
 
@@ -34,7 +34,7 @@ def clock_minutes(text: str) -> float | None:
         return _NAMED.get(word)
     hour, minute, second = (float(match[part] or 0) for part in ("hour", "minute", "second"))
     if minute >= 60 or second >= 60 or (match["half"] and hour > 12):
-        raise InputError(f"{shown(text)} is no time of day", code="bad-value")
+        raise bad_value(f"{shown(text)} is no time of day")
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p")
     return 60 * hour + minute + second / 60
@@ -48,9 +48,7 @@ def ends_of(text: str) -> list[str]:
     else:
         ends = _RANGE.split(text) if _RANGE.search(text) else text.split("-")
     if len(ends) != 2:
-        raise InputError(
-            f"must be two times such as 8:00-12:00, got {shown(text)}", code="bad-value"
-        )
+        raise bad_value(f"must be two times such as 8:00-12:00, got {shown(text)}")
     return _completed(ends[0].strip(), ends[1].strip())
 
 
@@ -62,14 +60,10 @@ def _completed(first: str, last: str) -> list[str]:
     if _MILITARY.fullmatch(f"{first}-{last}"):
         return [f"{first[:2]}:{first[2:]}", f"{last[:2]}:{last[2:4]}"]
     if end and _HOURS_UNIT.search(first):
-        raise InputError(
-            f"{shown(last)} may be minutes or a time of day; write it like 8:30", code="ambiguous"
-        )
+        raise ambiguous(f"{shown(last)} may be minutes or a time of day; write it like 8:30")
     if start and _HALF.search(last) and (closes := clock_minutes(last)) is not None:
         if closes < 60 and _is_on_dial(start):
-            raise InputError(
-                f'{shown(first)} may be morning or evening; add "am" or "pm"', code="ambiguous"
-            )
+            raise ambiguous(f'{shown(first)} may be morning or evening; add "am" or "pm"')
         # The later reading that is still before the end: 1-3pm is short, and 11-1pm spans noon.
         readings = _readings(start)
         return [as_clock(max((r for r in readings if r < closes), default=readings[-1])), last]
@@ -110,11 +104,10 @@ def closing(start: float, end: float) -> float:
     if end < start:
         # It may as well be a night, a missing PM or two swapped cells.
         is_afternoon = end < _NOON and start < end + _NOON
-        raise InputError(
+        raise ambiguous(
             f"ends at {as_clock(end)}, before it starts at {as_clock(start)}; "
             f"for the next day, write {as_clock(end + DAY)}"
-            + (f", and for the afternoon {as_clock(end + _NOON)}" if is_afternoon else ""),
-            code="ambiguous",
+            + (f", and for the afternoon {as_clock(end + _NOON)}" if is_afternoon else "")
         )
     return end
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, ambiguous, bad_argument, bad_value
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
 
@@ -53,10 +53,7 @@ def zone_named(name: object) -> dt.tzinfo | None:
         with suppress(zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
             return zoneinfo.ZoneInfo(name)
     hint = nearest(name, sorted(zoneinfo.available_timezones()))
-    raise InputError(
-        f"unknown timezone {shown(name)}{hint or '; use a name like Europe/London'}",
-        code="bad-argument",
-    )
+    raise bad_argument(f"unknown timezone {shown(name)}{hint or '; use a name like Europe/London'}")
 
 
 class Calendar:
@@ -74,11 +71,9 @@ class Calendar:
 
     def minutes(self, time: Dated) -> float:
         if time.date not in self._dates or self.today is None:
-            raise InputError(f"{time.date} is no date", code="bad-value")
+            raise bad_value(f"{time.date} is no date")
         if len(self._offsets) > 1 and time.offset not in (None, min(self._offsets)):
-            raise InputError(
-                f"is in another time zone than other cells; {_NAME_IT}", code="ambiguous"
-            )
+            raise ambiguous(f"is in another time zone than other cells; {_NAME_IT}")
         day, minutes = self._local(time)
         if (days := (day - self.today).days) > 1:
             raise InputError(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_value
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid, Row, all_rows, as_cell, require_size
 
@@ -22,9 +22,7 @@ def records_grid(records: Sequence[Any], name: str) -> Grid:
     flat: list[dict[Any, Any]] = []
     for number, record in enumerate(records):
         if not isinstance(record, Mapping):
-            raise InputError(
-                f"row {number}: must be a dict of cells, got {shown(record)}", code="bad-value"
-            )
+            raise bad_value(f"row {number}: must be a dict of cells, got {shown(record)}")
         flat.append({})
         for key, value in record.items():
             prefix = "" if key == "extra" else f"{key} "

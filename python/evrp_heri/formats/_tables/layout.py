@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-from evrp_heri._errors import InputError, Problem, blaming, warn
+from evrp_heri._errors import InputError, Problem, blaming, missing, warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, require_size, text_of
 from evrp_heri.formats._tables.choice import Choice, flag, listed
@@ -68,11 +68,10 @@ class Layout:
         if found < 2:
             titles = columns_of(grid.rows[0], self.vocabulary) if grid.rows else []
             usual = "id, battery_kwh" if self.role == "vehicles" else "id, lat, lon"
-            raise InputError(
+            raise missing(
                 f"no header row found; it must name the columns, such as {usual}, or be explained "
                 f"with {flag('FIELD')}"
-                + (f"; in the first row, {listed(titles)}" if titles else ""),
-                code="missing-field",
+                + (f"; in the first row, {listed(titles)}" if titles else "")
             )
         self._header, below = grid.rows[index], grid.rows[index + 1 :]
         require_size(columns=len(self._header.cells))

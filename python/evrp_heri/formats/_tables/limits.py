@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, too_large
 from evrp_heri._model.relations import MOST_ITEMS
 from evrp_heri.formats._tables.cells import Row, require_size
 from evrp_heri.formats._tables.choice import Choice
@@ -52,4 +52,4 @@ def require_few(kinds: Mapping[str | None, int]) -> None:
         for group, size in sizes.items()
         if size > MOST_ITEMS[group]
     ]:
-        raise InputError(*faults, code="too-large")
+        raise too_large(*faults)

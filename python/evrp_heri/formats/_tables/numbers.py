@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import ambiguous, bad_value
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import in_ascii
 
@@ -57,12 +57,11 @@ def parse_number(text: str, mark: str) -> float:
         marks = either[1] if is_decimal else mark
         if marks not in _OTHER:
             whole = word.replace(either[1], "")
-            raise InputError(
+            raise ambiguous(
                 f"{shown(text)} may mean {whole} or {float(word.replace(',', '.')):g}; "
-                f"write {whole} or {word}0",
-                code="ambiguous",
+                f"write {whole} or {word}0"
             )
     for each in marks:
         if _WITH_MARK[each].fullmatch(word):
             return float(word.replace(_OTHER[each], "").replace(",", "."))
-    raise InputError(f"must be a number, got {shown(text)}", code="bad-value")
+    raise bad_value(f"must be a number, got {shown(text)}")

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import Code, InputError, Problem, warn
+from evrp_heri._errors import Code, InputError, Problem, bad_value, warn
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Broken, Row, is_blank, text_of
 from evrp_heri.formats._tables.clock import lacks_its_half
@@ -122,7 +122,7 @@ class Rows:
         cell = self.layout.cell(row, column) if cell is None else cell
         try:
             if isinstance(cell, Broken):
-                raise InputError(cell.cause, code="bad-value")
+                raise bad_value(cell.cause)
             return read(cell)
         except InputError as error:
             self._fail(row, column, error.problems[0], error.problems[0].code)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_argument
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables.values import FIELDS_OF
 from evrp_heri.formats._tables.vocabulary import GOODS, PLACES, VEHICLES, Vocabulary
@@ -26,9 +26,7 @@ def vocabulary_of(role: str) -> Vocabulary:
 def settled_from(given: object) -> dict[str, str]:
     """A field of any table but that of the places is named like `vehicles.id`."""
     if not isinstance(given, Mapping):
-        raise InputError(
-            f"columns must give a header for each field, got {shown(given)}", code="bad-argument"
-        )
+        raise bad_argument(f"columns must give a header for each field, got {shown(given)}")
     settled, faults = {}, []
     for name, header in _flattened(given):
         role, _, rest = name.strip().partition(".")
@@ -47,7 +45,7 @@ def settled_from(given: object) -> dict[str, str]:
         else:
             settled[f"{role}.{field}" if role else field] = " ".join(header.split())
     if faults:
-        raise InputError(*faults, code="bad-argument")
+        raise bad_argument(*faults)
     return settled
 
 

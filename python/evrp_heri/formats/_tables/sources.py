@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from evrp_heri._errors import InputError, blaming
+from evrp_heri._errors import bad_argument, blaming, unknown_format
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid
@@ -30,9 +30,8 @@ class Source:
             with blaming(self.name):
                 self._open(given)
         elif not is_frame(given) and not isinstance(given, (list, tuple)):
-            raise InputError(
-                f"{role} must be a file, a DataFrame or a list of dicts, got {shown(given)}",
-                code="bad-argument",
+            raise bad_argument(
+                f"{role} must be a file, a DataFrame or a list of dicts, got {shown(given)}"
             )
 
     def _open(self, path: Path) -> None:
@@ -41,10 +40,7 @@ class Source:
 
             self._workbook = Workbook(path)
         elif path.suffix.lower() not in (*TEXTS, ".txt"):
-            raise InputError(
-                f"the name of a table must end in {', '.join(TEXTS + WORKBOOKS)}",
-                code="unknown-format",
-            )
+            raise unknown_format(f"the name of a table must end in {', '.join(TEXTS + WORKBOOKS)}")
 
     def has(self, role: Role, settled: Settled) -> bool:
         """Whether it holds such a table beside the one that has been read."""

@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_value
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._validation import nearest, rules, shown
 from evrp_heri.formats._tables import units
@@ -51,13 +51,9 @@ class Daily(list[list[float]]):
 
 def place_id(cell: Any) -> str:
     if isinstance(cell, (dt.date, bool, list, tuple)):
-        raise InputError(
-            f"must be text, got {text_of(cell)[:60]}; format the column as text", code="bad-value"
-        )
+        raise bad_value(f"must be text, got {text_of(cell)[:60]}; format the column as text")
     if isinstance(cell, float) and abs(cell) >= _LONGEST_ID:
-        raise InputError(
-            f"the number {cell:g} has lost digits; format the column as text", code="bad-value"
-        )
+        raise bad_value(f"the number {cell:g} has lost digits; format the column as text")
     return text_of(cell)
 
 
@@ -94,9 +90,7 @@ def position(cell: Any) -> list[float]:
     """Two numbers in one cell, as a map gives them: `53.78, -1.585`."""
     text = ", ".join(map(str, cell)) if rules.is_list(cell) else in_ascii(text_of(cell))
     if not (pair := POSITION.fullmatch(text[:100])):
-        raise InputError(
-            f"must be LAT,LON such as 53.78,-1.585, got {shown(cell)}", code="bad-value"
-        )
+        raise bad_value(f"must be LAT,LON such as 53.78,-1.585, got {shown(cell)}")
     return [float(number) for number in pair.groups()]
 
 
@@ -104,9 +98,7 @@ def place_type(cell: Any) -> str:
     if kind := known_type(cell):
         return kind
     hint = nearest(cell, _TYPES) if cell != "" else ""
-    raise InputError(
-        f"must be depot, customer, charge or swap, got {shown(cell)}{hint}", code="bad-value"
-    )
+    raise bad_value(f"must be depot, customer, charge or swap, got {shown(cell)}{hint}")
 
 
 @dataclass(frozen=True)
@@ -123,7 +115,7 @@ class Quantity:
             value = float(cell) if not isinstance(cell, int) else float(Decimal(cell))
             return units.converted(value, self.worth) if self.worth else value
         if not isinstance(cell, str):
-            raise InputError(f"must be a number, got {text_of(cell)[:60]}", code="bad-value")
+            raise bad_value(f"must be a number, got {text_of(cell)[:60]}")
         if cell.lower() in _UNLIMITED:
             return math.inf
         if self.known is units.MINUTES and (minutes := clock_minutes(cell)) is not None:
@@ -135,7 +127,7 @@ class Quantity:
                 cell, worth = parts[2], self.known[unit]
         value = parse_number(cell, self.mark)
         if math.isinf(value):
-            raise InputError(f"the number {shown(cell)} is too large", code="bad-value")
+            raise bad_value(f"the number {shown(cell)} is too large")
         return units.converted(value, worth) if worth else value
 
     def curve(self, cell: Any) -> Any:
@@ -175,8 +167,5 @@ class Quantity:
         if not rules.is_list(steps):
             return self.read(cell)
         if not len(steps) or any(not rules.is_list(step) or len(step) != 2 for step in steps):
-            raise InputError(
-                f"must be a number or steps from=value | from=value, got {shown(cell)}",
-                code="bad-value",
-            )
+            raise bad_value(f"must be a number or steps from=value | from=value, got {shown(cell)}")
         return [[start(as_cell(since)), self.read(as_cell(value))] for since, value in steps]

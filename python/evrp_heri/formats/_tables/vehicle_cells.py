@@ -7,7 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._model.vehicles import Break
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
@@ -46,11 +46,9 @@ def level(cell: Any, quantity: Quantity, unit: str) -> float:
     if unit == "kwh" or text.lower().endswith("wh"):
         return value
     if not unit and value:
-        raise InputError(
-            f'{text} may be kWh or percent; add "(kWh)" or "(%)" to the header', code="ambiguous"
-        )
+        raise ambiguous(f'{text} may be kWh or percent; add "(kWh)" or "(%)" to the header')
     if not 0 <= (share := value if unit == "share" else value / 100) <= 1:
-        raise InputError(f"must be from 0 to 100 %, got {text}", code="bad-value")
+        raise bad_value(f"must be from 0 to 100 %, got {text}")
     return Share(share)
 
 
@@ -61,7 +59,7 @@ def consumption(cell: Any, quantity: Quantity, title: str) -> float:
     unit = compact(parts[2] if parts and parts[2] else title)
     if inverse := _PER_KWH.search(unit):
         if value <= 0:
-            raise InputError(f"must be above 0, got {text_of(cell)}", code="bad-value")
+            raise bad_value(f"must be above 0, got {text_of(cell)}")
         return 1 / units.converted(value, units.KM[inverse[1]])
     if rate := _PER_DISTANCE.search(unit):
         km = units.KM[rate[3] or rate[5]] * int(rate[2] or rate[4] or 1)
@@ -76,7 +74,7 @@ def consumption(cell: Any, quantity: Quantity, title: str) -> float:
 
 def yes_or_no(cell: Any) -> bool:
     if (flag := _FLAGS.get(text_of(cell).lower())) is None:
-        raise InputError(f"must be yes or no, got {shown(cell)}", code="bad-value")
+        raise bad_value(f"must be yes or no, got {shown(cell)}")
     return flag
 
 
@@ -123,9 +121,8 @@ def _break(given: Any) -> Any:
         both_ends(when)
     except InputError:
         if not length:
-            raise InputError(
-                f'must say how long and when, as "30 min 11:30-13:30", got {shown(given)}',
-                code="bad-value",
+            raise bad_value(
+                f'must say how long and when, as "30 min 11:30-13:30", got {shown(given)}'
             ) from None
         when = f"{when}-{when}"
     start, end = period(when)

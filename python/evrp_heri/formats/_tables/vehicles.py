@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import missing
 from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import Row, is_blank, text_of
 from evrp_heri.formats._tables.columns import Column, compact
@@ -32,7 +32,7 @@ class Vehicles(Rows):
     def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
         super().__init__(layout, zone)
         if not layout.rows and not layout.faults:
-            raise InputError("lists no vehicle", code="missing-field")
+            raise missing("lists no vehicle")
         for row in layout.rows:
             self._add(row)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
 from evrp_heri.formats._tables.clock import clock_minutes, closing, ends_of
@@ -106,18 +106,13 @@ class Times:
             return math.inf
         minutes, is_clock = self._read(cell, quantity, is_start=False)
         if minutes == 0 and is_dated(cell):
-            raise InputError(
-                f"must be a time such as 8:30, got the date {text_of(cell)}", code="bad-value"
-            )
+            raise bad_value(f"must be a time such as 8:30, got the date {text_of(cell)}")
         return closing(start, minutes) if is_clock and start < math.inf else minutes
 
     def _read(self, cell: Any, quantity: Quantity, *, is_start: bool) -> tuple[float, bool]:
         if isinstance(cell, str) and (one := _ONE_END.fullmatch(cell)):
             if bool(one["after"]) != is_start:
-                raise InputError(
-                    f"{shown(cell)} is no {'earliest' if is_start else 'latest'} time",
-                    code="bad-value",
-                )
+                raise bad_value(f"{shown(cell)} is no {'earliest' if is_start else 'latest'} time")
             cell = one["time"]
         text = str(cell)
         if time := dated(text):
@@ -129,20 +124,16 @@ class Times:
         except InputError as error:
             if not str(error).startswith("must be a number"):
                 raise
-            raise InputError(
-                f"must be a time such as 8:30, or minutes, got {shown(text)}", code="bad-value"
-            ) from None
+            raise bad_value(f"must be a time such as 8:30, or minutes, got {shown(text)}") from None
         if quantity.worth is None and minutes > 0 and text[-1].isdigit():
             if self._are_fractions:
-                raise InputError(
+                raise ambiguous(
                     f"{text} looks like a spreadsheet's fraction of a day; format the cell as a "
-                    'time, or add "(min)" to the header if it is minutes',
-                    code="ambiguous",
+                    'time, or add "(min)" to the header if it is minutes'
                 )
             if _MILITARY.fullmatch(text) or (self._has_clocks and minutes <= 24):
-                raise InputError(
+                raise ambiguous(
                     f"{text} may be minutes or a time of day; write it like 8:30, or add "
-                    '"(min)" to the header',
-                    code="ambiguous",
+                    '"(min)" to the header'
                 )
         return minutes, False

@@ -11,7 +11,7 @@ from pathlib import Path
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.cell import column_index_from_string
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, ambiguous, bad_argument
 from evrp_heri._io.files import read_bytes
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables import cells
@@ -67,7 +67,7 @@ class Workbook:
             if title.strip().casefold() == wanted.strip().casefold():
                 return sheet
         hint = nearest(wanted, sheets) or f"; it has {', '.join(map(shown, sheets))}"
-        raise InputError(f"there is no sheet {shown(wanted)}{hint}", code="bad-argument")
+        raise bad_argument(f"there is no sheet {shown(wanted)}{hint}")
 
     def _likeliest(self, role: Role, settled: Settled) -> Sheet:
         sheets = list(self._unread.values())
@@ -76,9 +76,7 @@ class Workbook:
             titles = ", ".join(shown(sheet.title) for sheet in found)
             how = "choose one with --sheet, or sheet= in Python"
             how = how if role == "places" else "hide all but one"
-            raise InputError(
-                f"the sheets {titles} all look like tables of {role}; {how}", code="ambiguous"
-            )
+            raise ambiguous(f"the sheets {titles} all look like tables of {role}; {how}")
         vocabulary = vocabulary_of(role)
         return max(found or sheets, key=lambda s: find_header(self._top(s), settled, vocabulary)[0])
 

@@ -18,7 +18,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelt
 from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import too_large
 from evrp_heri.formats._tables import cells
 from evrp_heri.formats._tables.cells import Broken, Padded, Row, as_cell, require_size
 
@@ -46,9 +46,7 @@ class Book:
         # zipfile unpacks no more than a member's stated size.
         if sum(member.file_size for member in self._archive.infolist()) > cells.MOST_TABLE_BYTES:
             limit = cells.MOST_TABLE_BYTES >> 20
-            raise InputError(
-                f"unpacked, the workbook is larger than the limit of {limit} MiB", code="too-large"
-            )
+            raise too_large(f"unpacked, the workbook is larger than the limit of {limit} MiB")
         main = dict(self._links("").values())["officeDocument"]
         links, root = self._links(main), fromstring(self._archive.read(main))
         self._ns = root.tag.removesuffix("workbook")
