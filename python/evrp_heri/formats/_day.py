@@ -198,11 +198,11 @@ class Day:
             is_asked or not (self.fleet.has_matrix or self.has_own_matrix)
         )
         if needs_positions and not layout.fields.keys() & _POSITIONS:
-            missing = (
+            cause = (
                 'the columns "lat" and "lon" are missing, and addresses are not looked up. Add '
                 f"them, or name them with {flag('lat')} and {flag('lon')}"
             )
-            raise missing(f"{with_role(missing, layout.role)}; {listed(layout.columns)}")
+            raise missing(f"{with_role(cause, layout.role)}; {listed(layout.columns)}")
 
 
 def _at(name: str, fault: str) -> Problem:
