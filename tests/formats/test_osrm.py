@@ -230,3 +230,20 @@ def test_without_shapes_the_report_is_still_written(mock: osrm.Mock, tmp_path: P
     with pytest.warns(ev.InputWarning, match="4 of 4 legs are drawn straight"):
         result.write_report(tmp_path / "plan.html")
     assert (tmp_path / "plan.html").exists()
+
+
+VROOM: dict[str, Any] = {
+    "vehicles": [{"id": 1, "start": [13, 52], "start_index": 1, "costs": {"per_hour": 0}}],
+    "jobs": [{"id": 1, "location": [13.1, 52], "location_index": 0}],
+}
+
+
+def test_vrooms_own_tables_are_kept_and_the_server_fills_the_gaps(mock: osrm.Mock) -> None:
+    tables = {"durations": [[0, 1200], [1800, 0]]}
+    station = {"id": "P", "lat": 52, "lon": 13.06, "kW": 50}
+    roads = ev.read(VROOM | {"matrices": {"car": tables}}, stations=[station], osrm=mock.url).travel
+    assert roads.duration_min[0].tolist() == pytest.approx([0, 30, 10])
+    assert roads.distance_km[0].tolist() == pytest.approx([0, 10, 6])
+    tables["distances"] = [[0, 12_000], [18_000, 0]]
+    roads = ev.read(VROOM | {"matrices": {"car": tables}}, osrm=f"{mock.url}/other").travel
+    assert (roads.distance_km[0, 1], len(mock.asked)) == (18, 1)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -99,15 +100,23 @@ def test_a_cost_of_time_on_roads_of_several_speeds_is_said_to_differ() -> None:
     [
         (changed("vehicles", max_travel_time=9), r"vehicles\[0\]: max_travel_time cannot be hon"),
         (changed("vehicles", max_distance=9), "max_distance cannot be honoured"),
-        (changed("vehicles", steps=[]), "steps cannot be honoured"),
+        (changed("vehicles", steps=[{"type": "job", "id": 1}]), "steps cannot be honoured"),
         (changed("vehicles", profile="bike"), "a profile that differs"),
         (changed("vehicles", speed_factor=2), "a speed_factor that differs"),
         (changed("vehicles", start_index=None), "without a start"),
         (changed("vehicles", breaks=[{"id": 1}]), "one of time_windows each"),
         (changed("vehicles", costs={"per_task_hour": 1}), "per_task_hour cannot"),
         (changed("jobs", priority=5), "a priority that differs"),
-        (changed("jobs", service_per_type={}), "service_per_type cannot"),
+        (changed("jobs", service_per_type={"big": 9}), "service_per_type cannot"),
         (changed("jobs", delivry=[1]), 'did you mean "delivery"'),
+        (changed("jobs", time_window=[0, 9]), r'jobs\[0\]: .* did you mean "time_windows"'),
+        (changed("jobs", timeWindows=[[0, 9]]), 'did you mean "time_windows"'),
+        (changed("jobs", setup_time=9), 'did you mean "setup"'),
+        (changed("vehicles", time_windows=[[0, 9]]), 'did you mean "time_window"'),
+        (changed("vehicles", max_distanse=9), 'did you mean "max_distance"'),
+        (changed("vehicles", costs={"fixd": 9}), r'vehicles\[0\].costs: .* did you mean "fixed"'),
+        (INPUT | {"shipment": [{}]}, 'did you mean "shipments"'),
+        (INPUT | {"matrices": {"car": {"durations": SECONDS, "distance": 1}}}, '"distances"'),
         (changed("jobs", delivery=[1, 2]), "some have 1 and some 2"),
         (changed("jobs", id=2), "duplicate id"),
         (changed("jobs", location_index=5), '"1" needs a location_index from 0 to 4'),
@@ -119,3 +128,97 @@ def test_a_cost_of_time_on_roads_of_several_speeds_is_said_to_differ() -> None:
 def test_what_cannot_be_honoured_is_refused_by_name(data: Any, message: str) -> None:
     with pytest.raises(ev.InputError, match=f"instance: .*{message}"):
         ev.read(data)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parents[1].glob("cases/vroom/*.json")), ids=lambda path: path.stem
+)
+def test_the_cost_is_that_of_pyvroom(path: Path) -> None:
+    result = ev.solve(path, max_iterations=50, threads=1)
+    assert (result.is_complete, result.cost) == (True, pytest.approx(7200))
+
+
+@pytest.mark.parametrize("never", [99_999_999, 10**9, 1_767_227_400, 2**31 - 1, 2**53])
+@pytest.mark.parametrize("start", [0, 28_800])
+def test_a_large_end_is_never(start: int, never: int) -> None:
+    data = changed("vehicles", time_window=[start, never])
+    data["jobs"][1]["time_windows"] = [[0, never]]
+    instance = ev.read(data)
+    assert instance.vehicle_types[0].shift == (start / 60, math.inf)
+    assert instance.customers[1].window == (0, math.inf)
+
+
+MIDNIGHT = 1_767_225_600
+
+
+def stamped(hour: float, **vehicle: Any) -> dict[str, Any]:
+    opens = MIDNIGHT + 3600 * hour
+    return {
+        "vehicles": [{"id": 1, "start_index": 0} | vehicle],
+        "jobs": [{"id": 1, "location_index": 4, "time_windows": [[opens, opens + 60]]}],
+        "matrix": SECONDS,
+    }
+
+
+@pytest.mark.parametrize(
+    ("data", "minute"),
+    [
+        (stamped(8), 480),
+        (stamped(0.5), 1470),
+        (stamped(0.5, time_window=[0, 2**31 - 1]), 1470),
+        (stamped(1, time_window=[MIDNIGHT, 2**31 - 1]), 60),
+    ],
+)
+def test_the_clock_starts_early_enough_to_reach_the_first_timestamp(data: Any, minute: int) -> None:
+    stations = [{"id": "P", "kW": 50, "location_index": 2, "window": "0:10-9:00"}]
+    result = ev.solve(data, stations=stations, max_iterations=20, threads=1)
+    midnight = minute - minute % 1440
+    assert result.is_complete
+    assert result.instance.customers[0].window == (minute, minute + 1)
+    assert result.instance.stations[0].window == (midnight + 10, midnight + 540)
+
+
+def test_a_shift_from_the_fleet_file_is_on_the_day_of_the_timestamps() -> None:
+    fleet = {"vehicle_types": [BATTERY | {"shift": "0:00-9:00"}], "travel": {"speed_kmh": 6}}
+    assert ev.solve(stamped(1), fleet=fleet, max_iterations=20, threads=1).is_complete
+
+
+def test_the_users_own_keys_and_empty_ones_change_nothing() -> None:
+    steps = [{"type": "start"}, {"type": "end"}]
+    data = changed("vehicles", stops=3, state="on", _id=7, steps=steps, max_distance=2**32 - 1)
+    data["jobs"][0] |= {"location_id": "a", "service_type": 1, "steps": 2, "setup_per_type": {}}
+    data["matrices"]["car"]["source"] = "ours"
+    assert ev.read(data | {"meta": {"a": 1}}) == ev.read(INPUT)
+
+
+def test_a_rule_on_the_wrong_object_is_ignored_with_a_warning() -> None:
+    data = copy.deepcopy(INPUT)
+    data["shipments"][0]["pickup"]["skills"] = [9]
+    with pytest.warns(ev.InputWarning, match=r'shipments\[0\].pickup: "skills" is ignored'):
+        assert ev.read(data) == ev.read(INPUT)
+
+
+def test_a_near_miss_on_every_job_is_one_problem() -> None:
+    jobs = [{"id": n, "location_index": 1, "time_window": [0, 9]} for n in range(50)]
+    with pytest.raises(ev.InputError) as caught:
+        ev.read(INPUT | {"jobs": jobs})
+    assert caught.value.codes == ("unknown-field",)
+
+
+def test_a_huge_cell_is_no_road() -> None:
+    seconds = [[0, 2**32 - 1, 5], [5, 0, 5], [5, 5, 0]]
+    jobs = [{"id": n, "location_index": n} for n in (1, 2)]
+    data = {"vehicles": [{"id": 1, "start_index": 0}], "jobs": jobs, "matrix": seconds}
+    (route,) = ev.solve(data, max_iterations=20, threads=1).plan.routes
+    assert [stop.id for stop in route.stops] == ["depot 1", "2", "1"]
+
+
+def test_vehicles_that_share_an_id_share_its_battery() -> None:
+    fleet = {"vehicle_types": [BATTERY | {"id": "2"}], "travel": {"speed_kmh": 48}}
+    vehicles = ev.read(changed("vehicles", id=2), fleet=fleet).vehicle_types
+    assert [(each.id, each.battery_kwh) for each in vehicles] == [("2", 4), ("2 (2)", 4)]
+
+
+def test_setup_at_the_start_is_said_to_differ() -> None:
+    with pytest.warns(ev.InputWarning, match="setup is spent at every task"):
+        ev.read(changed("jobs", location_index=0, setup=60))

@@ -6,17 +6,26 @@ from dataclasses import replace
 from typing import Any
 
 from evrp_heri._errors import InputError, blaming, inform, warn
-from evrp_heri._model.instance import Instance
+from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix
 from evrp_heri.formats._day import Day
 from evrp_heri.formats._doubts import warn_of_doubts
 from evrp_heri.formats._fleet import USUAL_KMH, completed
+from evrp_heri.formats._matrices.osrm import ask_osrm
 from evrp_heri.formats._options import Options
 from evrp_heri.formats._table import by_the_clock, instance_of
+from evrp_heri.formats._tables.clock import DAY
 from evrp_heri.formats._vroom.document import Costs, Document, document_from
 from evrp_heri.formats._vroom.items import Fields, Items
-from evrp_heri.formats._vroom.travel import hours_per_km, matrix_of, row_of, tables_of
+from evrp_heri.formats._vroom.times import Clock
+from evrp_heri.formats._vroom.travel import (
+    hours_per_km,
+    longest_leg_s,
+    matrix_of,
+    row_of,
+    tables_of,
+)
 
 _COSTS = ("fixed_cost", "cost_per_km", "cost_per_hour")
 
@@ -29,9 +38,11 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
                 "has its own vehicles and depots; add batteries with a fleet file",
                 code="bad-argument",
             )
-        document = document_from(data)
-        items = Items(document, day.zone)
-        tables = {} if day.osrm else tables_of(data, document.vehicles[0].profile)
+        document = document_from(data, name)
+        tables = tables_of(data, document.vehicles[0].profile, has_server=bool(day.osrm))
+        leg_s = None if _has_shifts(day) else longest_leg_s(document, tables)
+        clock = Clock(document, day.zone, leg_s)
+        items = Items(document, clock, has_matrix=bool(tables))
     day.has_own_matrix = bool(tables)
     day.read_stations()
     day.raise_faults()
@@ -40,27 +51,68 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
         completed(vehicle, None)
         if "battery_kwh" not in vehicle and "consumption_kwh_per_km" not in vehicle:
             vehicle |= {"battery_kwh": 0, "consumption_kwh_per_km": 0}
+    # VROOM lets vehicles share an id.
+    seen: Counter[str] = Counter()
+    for vehicle in vehicles:
+        seen[own := vehicle["id"]] += 1
+        vehicle["id"] += f" ({seen[own]})" * (seen[own] > 1)
     day.rename_stations({customer["id"] for customer in items.customers})
     places = [*items.depots, *items.customers, *stations]
     with blaming(name):
         if tables:
             rows = items.rows | {station["id"]: row_of(station) for station in stations}
-            day.fleet.fields["travel"] = _matrix(day, tables, places, rows, name)
+            rest = (
+                _roads(day, tables, places, rows, name) if day.osrm else _speed(day, tables, name)
+            )
+            day.fleet.fields["travel"] = matrix_of(tables, [p["id"] for p in places], rows, rest)
         else:
             day.fleet.resolve_travel(places, options.osrm)
     groups = {"depots": items.depots, "customers": items.customers, "stations": stations}
     instance = instance_of(day, day.fleet.fields | groups | {"vehicle_types": vehicles}, name)
     instance = _with_costs(_at_speed(instance, document), document, vehicles, name)
-    instance = by_the_clock(instance, day, name)
-    _tell_differences(document, items, name, has_zone=day.zone is not None)
+    instance = by_the_clock(_on_their_day(instance, clock), day, name)
+    _tell_differences(document, clock, name, has_zone=day.zone is not None)
     if instance.depots[0].lat is not None:
         warn_of_doubts(instance, name)
-    return marked(instance, Origin(osrm=day.osrm))
+    has_degrees = all(place.lat is not None for place in places_of(instance))
+    return marked(instance, Origin(osrm=day.osrm if has_degrees else None))
 
 
-def _matrix(
+def _has_shifts(day: Day) -> bool:
+    types = day.fleet.fields.get("vehicle_types")
+    return isinstance(types, list) and any(
+        isinstance(kind, dict) and kind.keys() & {"shift", "breaks"} for kind in types
+    )
+
+
+def _on_their_day(instance: Instance, clock: Clock) -> Instance:
+    """The stations' hours are those of the tasks' day, also if the clock starts before it."""
+
+    def later(span: tuple[float, float]) -> tuple[float, float]:
+        return span[0] and span[0] + DAY * clock.days_early, span[1] + DAY * clock.days_early
+
+    stations = [
+        replace(s, window=later(s.window), busy=[*map(later, s.busy)]) for s in instance.stations
+    ]
+    return quietly_replaced(instance, stations=stations) if clock.days_early else instance
+
+
+def _roads(
     day: Day, tables: Mapping[str, Any], places: list[Fields], rows: Mapping[str, Any], name: str
-) -> Matrix:
+) -> Matrix | float:
+    """As in VROOM, the server is asked only for what the matrices lack."""
+    inform(f"{name}: its own {' and '.join(tables)} are kept, and OSRM gives only what they lack")
+    if "distances" in tables and None not in rows.values():
+        return USUAL_KMH
+    degrees = {
+        place["id"]: (place["lat"], place["lon"])
+        for place in places
+        if {"lat", "lon"} <= place.keys()
+    }
+    return ask_osrm(day.osrm, [place["id"] for place in places], degrees)
+
+
+def _speed(day: Day, tables: Mapping[str, Any], name: str) -> float:
     travel = day.fleet.fields.get("travel", {})
     speed = travel.get("speed_kmh", USUAL_KMH) if isinstance(travel, dict) else None
     if not isinstance(speed, (int, float)) or not 0 < speed < 1e4 or travel.keys() - {"speed_kmh"}:
@@ -73,7 +125,7 @@ def _matrix(
         (warn if is_vital else inform)(
             f"{name}: has no distances, so they are its durations at {speed:g} km/h"
         )
-    return matrix_of(tables, [place["id"] for place in places], rows, speed)
+    return speed
 
 
 def _at_speed(instance: Instance, document: Document) -> Instance:
@@ -109,12 +161,13 @@ def _with_costs(instance: Instance, document: Document, given: list[Fields], nam
     return replace(instance, vehicle_types=vehicles)
 
 
-def _tell_differences(document: Document, items: Items, name: str, *, has_zone: bool) -> None:
-    if items.midnight:
+def _tell_differences(document: Document, clock: Clock, name: str, *, has_zone: bool) -> None:
+    if clock.midnight:
         hint = "" if has_zone else "; for local clock times, add --timezone"
-        inform(f"Times of {name} count from {items.midnight:%Y-%m-%d %H:%M %Z}{hint}")
+        inform(f"Times of {name} count from {clock.midnight:%Y-%m-%d %H:%M %Z}{hint}")
     spots = Counter((task.location, task.location_index) for task in document.tasks)
+    spots.update({(vehicle.start, vehicle.start_index) for vehicle in document.vehicles})
     if any(t.setup and spots[t.location, t.location_index] > 1 for t in document.tasks):
-        warn(f"{name}: setup is spent at every task, also after another at the same location")
+        warn(f"{name}: setup is spent at every task, also where the vehicle has not moved")
     if any(vehicle.breaks for vehicle in document.vehicles):
         inform(f"A break of {name} is left out of a route that does not run past its window's end")

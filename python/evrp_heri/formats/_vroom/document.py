@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from evrp_heri._errors import InputError, Problem
-from evrp_heri._validation import record, rules, validate
+from evrp_heri._errors import InputError, Problem, collecting, inform, warn
+from evrp_heri._validation import record, rules, shown, validate
+from evrp_heri.formats._vroom.keys import meant
 
 _WHOLE, _FIGURE = rules.whole(0, 2**64 - 1), rules.number(0, rules.LARGEST_AMOUNT)
 
@@ -40,7 +41,7 @@ class Task:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Job(Task):
-    """`amount` is the former name of `delivery`."""
+    """`amount` is the former name of `delivery`, and does not count beside that or `pickup`."""
 
     amount: _Figures = ()
     delivery: _Figures = ()
@@ -103,35 +104,86 @@ class Document:
     def tasks(self) -> list[Task]:
         return [*self.jobs, *(task for s in self.shipments for task in (s.pickup, s.delivery))]
 
+    @property
+    def locations(self) -> list[tuple[float, float]]:
+        ends = (end for vehicle in self.vehicles for end in (vehicle.start, vehicle.end))
+        return list(filter(None, (*ends, *(task.location for task in self.tasks))))
 
-_UNKNOWN = 'unknown field "{}"'
-_NOT_HONOURED = {
-    "max_travel_time": "max_duration_min in a fleet file limits the whole route's time",
-    "max_distance": "a battery in a fleet file limits the range",
-    "steps": "start from a plan with --initial",
-    "max_load": "a break is taken whatever is on board",
-    "setup_per_type": "a task takes every vehicle the same time",
-    "service_per_type": "a task takes every vehicle the same time",
+
+_PARTS: dict[type, dict[str, type]] = {
+    Document: {"vehicles": Vehicle, "jobs": Job, "shipments": Shipment},
+    Shipment: {"pickup": Task, "delivery": Task},
+    Vehicle: {"costs": Costs, "breaks": Break},
 }
+_READ_ELSEWHERE = ("matrices", "matrix", "options")
+# Rules that VROOM passes over when they stand on the wrong kind of object.
+_RULES = {*Job.__annotations__, "capacity", "service", "setup", "time_window", "time_windows"}
+_NO_LIMIT = 1e9
+_PER_TYPE = dict.fromkeys(
+    ("setup_per_type", "service_per_type"), "a task takes every vehicle the same time"
+)
+_NOT_HONOURED: dict[type, dict[str, str]] = {
+    Vehicle: {
+        "max_travel_time": "max_duration_min in a fleet file limits the whole route's time",
+        "max_distance": "a battery in a fleet file limits the range",
+        "steps": "start from a plan with --initial",
+    },
+    Break: {"max_load": "a break is taken whatever is on board"},
+    Job: _PER_TYPE,
+    Task: _PER_TYPE,
+}
+# By the kind of object and the key: where it first stands, and the key that was meant.
+_Strays = dict[tuple[type, Any], tuple[str, str | None]]
 
 
-def document_from(data: Mapping[str, Any]) -> Document:
-    given = {name: data[name] for name in data if name not in ("matrices", "matrix", "options")}
-    try:
-        document = Document(**validate(Document, given))
-    except InputError as error:
-        raise InputError(*map(_explained, error.problems)) from None
-    if faults := list(_not_honoured(document)):
-        raise InputError(*faults, code="unsupported")
+def document_from(data: Mapping[str, Any], name: str) -> Document:
+    strays: _Strays = {}
+    known, faults = _known(data, Document, "", strays), list[str]()
+    for (cls, key), (where, real) in strays.items():
+        if advice := _NOT_HONOURED.get(cls, {}).get(key):
+            faults.append(Problem(f"{where}{key} cannot be honoured; {advice}", "unsupported"))
+        elif real:
+            fault = f"{where}unknown field {shown(key)}; did you mean {shown(real)}?"
+            faults.append(Problem(fault, "unknown-field"))
+        else:
+            tell = warn if key in _RULES else inform
+            tell(f"{name}: {where}{shown(key)} is ignored there, as in VROOM")
+    with collecting(faults):
+        document = Document(**validate(Document, known))
+        faults += (Problem(fault, "unsupported") for fault in _not_honoured(document))
+    if faults:
+        raise InputError(*faults)
     return document
 
 
-def _explained(problem: Problem) -> Problem:
-    for field, advice in _NOT_HONOURED.items():
-        item, is_named, _ = problem.partition(_UNKNOWN.format(field))
-        if is_named:
-            return Problem(f"{item}{field} cannot be honoured; {advice}", "unsupported")
-    return problem
+def _known(data: Any, cls: type, path: str, strays: _Strays) -> Any:
+    """The data without the keys that the records lack."""
+    if isinstance(data, (list, tuple)) and not path.endswith("]"):
+        return [_known(item, cls, f"{path}[{index}]", strays) for index, item in enumerate(data)]
+    if not isinstance(data, Mapping):
+        return data
+    own, parts, known = vars(cls)["__dataclass_fields__"], _PARTS.get(cls, {}), {}
+    elsewhere = _READ_ELSEWHERE if cls is Document else ()
+    for key, value in data.items():
+        if key in parts:
+            known[key] = _known(value, parts[key], f"{path}.{key}".lstrip("."), strays)
+        elif key in own:
+            known[key] = value
+        elif key not in elsewhere and not _says_nothing(key, value):
+            real = meant(key, (*own, *elsewhere, *_NOT_HONOURED.get(cls, ())), data)
+            if (cls, key) not in strays or (real and not strays[cls, key][1]):
+                strays[cls, key] = path and f"{path}: ", real
+    if cls is Job and data.keys() & {"delivery", "pickup"}:
+        known.pop("amount", None)
+    return known
+
+
+def _says_nothing(key: object, value: Any) -> bool:
+    if key == "steps" and isinstance(value, list):
+        return all(isinstance(s, Mapping) and s.get("type") in ("start", "end") for s in value)
+    if key in ("max_travel_time", "max_distance") and rules.is_number(value):
+        return bool(value >= _NO_LIMIT)
+    return value is None or (isinstance(value, (list, dict)) and not value)
 
 
 def _not_honoured(document: Document) -> Iterator[str]:

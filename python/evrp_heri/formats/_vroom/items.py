@@ -1,25 +1,29 @@
 """VROOM's tasks and vehicles as the places and vehicle types of an instance."""
 
-import datetime as dt
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from evrp_heri._errors import InputError
+from evrp_heri._validation import rules
 from evrp_heri.formats._vroom.document import Document, Task, Vehicle
+from evrp_heri.formats._vroom.times import Clock
 
 Fields = dict[str, Any]
-
-# Times from the first of these on are seconds since 1970. The second is VROOM's own "never".
-_TIMESTAMP, _NEVER = 1e8, 2**32 - 1
 
 
 class Items:
     """`rows` has each place's index in the matrices, where it has one."""
 
-    def __init__(self, document: Document, zone: dt.tzinfo | None) -> None:
+    def __init__(self, document: Document, clock: Clock, *, has_matrix: bool) -> None:
         self.rows: dict[str, int] = {}
-        self.midnight = _midnight(document, zone)
+        self._window = clock.window
+        # Beside a matrix, VROOM only hands the positions back, so they need not be degrees.
+        spots = np.abs(np.reshape(document.locations, (-1, 2)))
+        self._axes: tuple[str, ...] = ("lon", "lat")
+        if has_matrix and (spots > (360, 90)).any():
+            self._axes = () if (spots > rules.LARGEST_COORDINATE).any() else ("x", "y")
         self._depots: dict[object, Fields] = {}
         self._dimensions = _dimensions(document)
         self._counts_tasks = any(vehicle.max_tasks is not None for vehicle in document.vehicles)
@@ -84,7 +88,7 @@ class Items:
     def _place(self, name: str, location: tuple[float, float] | None, index: int | None) -> Fields:
         if index is not None:
             self.rows[name] = index
-        return {"id": name, **({"lon": location[0], "lat": location[1]} if location else {})}
+        return {"id": name, **dict(zip(self._axes, location or (), strict=False))}
 
     def _amount(self, figures: Sequence[float], tasks: int | None = None) -> Any:
         """A limit on tasks is one more dimension, of which each task takes 1 from the depot."""
@@ -92,11 +96,6 @@ class Items:
             return figures[0] if figures else 0.0
         amount: dict[str, float] = dict(zip(self._dimensions, figures, strict=False))
         return amount | ({"tasks": tasks} if self._counts_tasks and tasks is not None else {})
-
-    def _window(self, seconds: tuple[float, float]) -> list[float]:
-        since = self.midnight.timestamp() if self.midnight else 0
-        start, end = ((time - since) / 60 for time in seconds)
-        return [max(start, 0), end if seconds[1] < _NEVER else math.inf]
 
 
 def _skills(numbers: Sequence[int]) -> list[str]:
@@ -115,15 +114,3 @@ def _dimensions(document: Document) -> list[str]:
             code="contradiction",
         )
     return [f"of amount {number}" for number in range(1, sum(sizes) + 1)]
-
-
-def _midnight(document: Document, zone: dt.tzinfo | None) -> dt.datetime | None:
-    """Minute 0, if the times are timestamps."""
-    windows = [window for task in document.tasks for window in task.time_windows]
-    windows += [vehicle.time_window for vehicle in document.vehicles if vehicle.time_window]
-    stamps = [time for window in windows for time in window if _TIMESTAMP <= time < _NEVER]
-    # A large end beside small ones is only a way to say "never".
-    if not stamps or any(0 < end < _TIMESTAMP for _, end in windows):
-        return None
-    first = dt.datetime.fromtimestamp(min(stamps), zone or dt.timezone.utc)
-    return first.replace(hour=0, minute=0, second=0, microsecond=0)

@@ -1,6 +1,7 @@
 """VROOM's matrices, and its cost of driving time as a cost per km."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,34 +10,59 @@ from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.travel import Matrix, road_table
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.columns import compact
+from evrp_heri.formats._vroom.document import Document
+from evrp_heri.formats._vroom.keys import meant
 
 # Routes are made of short legs, so the speed is judged by each place's nearest.
 _NEAREST = 5
+_UNITS = {"durations": 60, "distances": 1000}
+# No drive takes three days, and few are slower than 25 km/h.
+_NO_ROAD_S, _SECONDS_A_DEGREE = 3 * 86_400, 16_000
 
 
-def tables_of(data: Mapping[str, Any], profile: str) -> dict[str, Any]:
+def tables_of(data: Mapping[str, Any], profile: str, *, has_server: bool) -> dict[str, Any]:
     """`durations` and perhaps `distances`, or nothing."""
-    given = {profile: {"durations": data["matrix"]}} if "matrix" in data else data.get("matrices")
-    if given is None:
-        return {}
+    given = data.get("matrices") or ("matrix" in data and {profile: {"durations": data["matrix"]}})
     tables = given.get(profile) if isinstance(given, Mapping) else None
+    if not given or (has_server and not tables):
+        return {}
     if not isinstance(tables, Mapping) or "durations" not in tables:
-        raise InputError(
-            f"matrices: the vehicles' profile {shown(profile)} has no durations",
-            code="missing-field",
-        )
+        fault = f"matrices: the vehicles' profile {shown(profile)} has no durations"
+        raise InputError(fault, code="missing-field")
     found = {}
     for name, table in tables.items():
         with blaming(f"matrices: {name}"):
-            if name not in ("durations", "distances"):
-                raise InputError(
-                    "cannot be honoured; only durations and distances are", code="unsupported"
-                )
-            try:
-                found[name] = road_table(table)
-            except ValueError as error:
-                raise InputError(str(error), code="bad-value") from None
+            if name == "costs":
+                fault = "cannot be honoured; only durations and distances are"
+                raise InputError(fault, code="unsupported")
+            if name in _UNITS:
+                found[name] = _table(table)
+            elif real := meant(name, (*_UNITS, "costs"), tables):
+                raise InputError(f"is unknown; did you mean {shown(real)}?", code="unknown-field")
     return found
+
+
+def _table(rows: Any) -> Any:
+    """VROOM has no way to say "no road" but a huge number."""
+    with suppress(TypeError, ValueError):
+        rows = [
+            [None if cell and cell > rules.LARGEST_TIME else cell for cell in row]
+            if max(filter(None, row), default=0) > rules.LARGEST_TIME
+            else row
+            for row in rows
+        ]
+    try:
+        return road_table(rows)
+    except ValueError as error:
+        raise InputError(str(error), code="bad-value") from None
+
+
+def longest_leg_s(document: Document, tables: Mapping[str, Any]) -> float:
+    if tables:
+        seconds = tables["durations"].max(where=tables["durations"] < _NO_ROAD_S, initial=0)
+    else:
+        seconds = np.ptp(document.locations or [(0, 0)], axis=0).sum() * _SECONDS_A_DEGREE
+    return float(min(seconds / document.vehicles[0].speed_factor, _NO_ROAD_S))
 
 
 def row_of(station: Mapping[str, Any]) -> int | None:
@@ -47,25 +73,34 @@ def row_of(station: Mapping[str, Any]) -> int | None:
 
 
 def matrix_of(
-    tables: Mapping[str, Any], ids: Sequence[str], rows: Mapping[str, int | None], speed_kmh: float
+    tables: Mapping[str, Any],
+    ids: Sequence[str],
+    rows: Mapping[str, int | None],
+    rest: Matrix | float,
 ) -> Matrix:
-    """The speed gives the distances if there are none."""
+    """`rest` is a speed for the distances if there are none, or a server's roads between `ids`.
+
+    Those also stand in where a row is `None`.
+    """
     size = min(map(len, tables.values()))
     if len(ids) > rules.MOST_MATRIX_ROWS:
-        raise InputError(
-            f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported",
-            code="too-large",
-        )
-    order = [-1 if (row := rows.get(name)) is None else row for name in ids]
-    if lost := [name for name, row in zip(ids, order, strict=True) if not 0 <= row < size]:
-        raise InputError(
-            *(f"{shown(n)} needs a location_index from 0 to {size - 1}" for n in lost),
-            code="missing-field",
-        )
-    cells = np.ix_(order, order)
-    minutes = tables["durations"][cells] / 60
-    km = tables["distances"][cells] / 1000 if "distances" in tables else minutes * speed_kmh / 60
-    return Matrix(ids=ids, distance_km=km, duration_min=minutes)
+        fault = f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported"
+        raise InputError(fault, code="too-large")
+    own = [
+        i for i, n in enumerate(ids) if rows.get(n, 0) is not None or not isinstance(rest, Matrix)
+    ]
+    order = [size if (row := rows.get(ids[i])) is None else row for i in own]
+    if lost := [shown(ids[i]) for i, row in zip(own, order, strict=True) if row >= size]:
+        faults = (f"{name} needs a location_index from 0 to {size - 1}" for name in lost)
+        raise InputError(*faults, code="missing-field")
+    given = {n: table[np.ix_(order, order)] / _UNITS[n] for n, table in tables.items()}
+    if isinstance(rest, Matrix):
+        roads = {"distances": rest.distance_km.copy(), "durations": rest.duration_min.copy()}
+        for name, table in given.items():
+            roads[name][np.ix_(own, own)] = table
+    else:
+        roads = {"distances": given["durations"] * rest / 60} | given
+    return Matrix(ids=ids, distance_km=roads["distances"], duration_min=roads["durations"])
 
 
 def hours_per_km(matrix: Matrix) -> tuple[float, bool]:
