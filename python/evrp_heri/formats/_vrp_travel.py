@@ -77,8 +77,6 @@ def _straight(points: list[list[float]]) -> _Numbers:
 
 
 def _explicit(sheet: Sheet, size: int) -> _Numbers:
-    from vrplib.parse import parse_vrplib  # type: ignore[import-untyped]
-
     sheet.line("EDGE_WEIGHT_FORMAT")
     layout = sheet.choice("EDGE_WEIGHT_FORMAT", "FULL_MATRIX", "LOWER_ROW")
     rows = sheet.rows("EDGE_WEIGHT_SECTION")
@@ -89,11 +87,11 @@ def _explicit(sheet: Sheet, size: int) -> _Numbers:
             f"EDGE_WEIGHT_SECTION has {len(weights)} values; {layout} needs {expected}",
             code="bad-syntax",
         )
-    if not weights:
-        return np.zeros((1, 1))
-    # On one line, because `vrplib` takes a line of a full matrix for a row however it is wrapped.
-    section = " ".join(map(repr, weights))
-    header = f"EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
-    km = np.array(parse_vrplib(header + section)["edge_weight"], dtype=float).reshape(size, size)
+    if layout == "FULL_MATRIX":
+        km = np.reshape(weights, (size, size)).copy()
+    else:
+        km = np.zeros((size, size))
+        km[np.tril_indices(size, -1)] = weights
+        km += km.T
     np.fill_diagonal(km, 0)
     return km
