@@ -94,15 +94,50 @@ def test_a_thousand_places_and_a_rerun_with_two_more(mock: osrm.Mock) -> None:
     with listening(seen.append, lambda *step: seen.append(step[1:])):
         day = read(mock.url, stops(999))
     assert np.allclose(day.travel.distance_km, blocks(day))
-    assert len(mock.asked) == 400
-    assert seen[-3:-1] == [(399, 400), (400, 400)]
+    assert len(mock.asked) == 100
+    assert seen[-3:-1] == [(99, 100), (100, 100)]
     day = read(mock.url, stops(1001)[::-1])
     assert np.allclose(day.travel.distance_km, blocks(day))
-    assert len(mock.asked) == 400 + 22
+    assert len(mock.asked) == 100 + 12
 
 
-def test_a_lower_limit_makes_smaller_blocks(mock: osrm.Mock) -> None:
-    mock.most = 7
+@pytest.mark.parametrize("size", [1, 2, 150])
+def test_a_server_for_which_all_is_too_big_is_soon_given_up(mock: osrm.Mock, size: int) -> None:
+    mock.most = 0
+    with pytest.raises(ev.InputError, match=r"TooBig.*even for one leg") as caught:
+        read(mock.url, stops(size))
+    assert caught.value.code == "road-server"
+    assert len(mock.asked) <= 8
+
+
+def test_estimated_legs_are_named_also_from_the_cache(mock: osrm.Mock) -> None:
+    mock.faults = [lambda right: (200, right | {"fallback_speed_cells": [[0, 3]]})]
+    places = [each | {"id": name} for name, each in zip("ABC", stops(3), strict=True)]
+    for order in (places, places[::-1]):
+        with pytest.warns(ev.InputWarning, match='no road from "A" to "depot", and gives the str'):
+            read(f"{mock.url}?fallback_speed=5", order)
+    assert read(f"{mock.url}?fallback_speed=5", places[1:])
+    assert len(mock.asked) == 1
+
+
+def test_a_real_server_gets_each_option_only_where_it_is_allowed(real: str, tmp_path: Path) -> None:
+    options = "fallback_speed=5&fallback_coordinate=snapped&scale_factor=2&overview=full"
+    plain, slow = read(real), read(f"{real}?{options}")
+    assert slow.travel.duration_min == pytest.approx(2 * plain.travel.duration_min, abs=0.01)
+    # Legs that are drawn straight would bring a warning.
+    ev.solve(slow, max_iterations=5, threads=1).write_geojson(tmp_path / "plan.geojson")
+
+
+def test_the_options_of_the_table_are_not_sent_for_shapes(mock: osrm.Mock, tmp_path: Path) -> None:
+    result = ev.solve(read(f"{mock.url}?scale_factor=2&key=k"), max_iterations=5, threads=1)
+    result.write_geojson(tmp_path / "plan.geojson")
+    sent = [("scale_factor" in each.path, "key=k" in each.path) for each in mock.asked]
+    assert sent == [(True, True), (False, True)]
+
+
+@pytest.mark.parametrize("most", [2, 3, 7])
+def test_a_lower_limit_makes_smaller_blocks(mock: osrm.Mock, most: int) -> None:
+    mock.most = most
     day = read(mock.url, stops(10))
     assert np.allclose(day.travel.duration_min, blocks(day) * 60 / 36)
 
@@ -110,11 +145,11 @@ def test_a_lower_limit_makes_smaller_blocks(mock: osrm.Mock) -> None:
 def test_a_failed_run_resumes_and_old_answers_lapse(mock: osrm.Mock, monkeypatch: Any) -> None:
     mock.faults = [lambda right: (200, right)] * 3 + [lambda _: (400, {"code": "InvalidQuery"})]
     with pytest.raises(ev.InputError, match="InvalidQuery"):
-        read(mock.url, stops(99))
-    read(mock.url, stops(99))
+        read(mock.url, stops(199))
+    read(mock.url, stops(199))
     assert len(mock.asked) == 5
     monkeypatch.setattr(cache, "_KEPT_S", -1)
-    read(mock.url, stops(99))
+    read(mock.url, stops(199))
     assert len(mock.asked) == 9
 
 
@@ -156,14 +191,20 @@ NO_SEGMENT = {"code": "NoSegment", "message": "Could not find a matching segment
         (lambda right: (200, right | {"distances": [[0]]}), "not the table of 4 by 4"),
         (lambda right: (200, right | {"sources": right["sources"][::-1]}), "another order"),
         (lambda right: (200, right | {"distances": [[0] * 4] * 4}), "all its distances are 0"),
+        (lambda right: (200, right | {"durations": [[-999] * 4] * 4}), "negative"),
+        (lambda right: (200, right | {"durations": [[1e99] * 4] * 4}), "must be a number"),
+        (lambda right: (200, right | {"fallback_speed_cells": [[0, 4]]}), "not the table"),
         (lambda right: (200, {"code": "Ok", "durations": []}), "gave no distances"),
     ],
 )
-def test_a_wrong_answer_is_refused(mock: osrm.Mock, fault: Any, message: str) -> None:
+def test_a_wrong_answer_is_refused_and_not_kept(mock: osrm.Mock, fault: Any, message: str) -> None:
     mock.faults = [fault]
     with pytest.raises(ev.InputError, match=f"{mock.url}: .*{message}"):
         read(mock.url)
     assert len(mock.asked) == 1
+    day = read(mock.url)
+    assert np.allclose(day.travel.distance_km, blocks(day))
+    assert len(mock.asked) == 2
 
 
 def test_null_is_no_road(mock: osrm.Mock) -> None:

@@ -74,7 +74,8 @@ class Mock(ThreadingHTTPServer):
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
-        self.most = 100
+        # Of the positions in one request, as some hosts have. OSRM's own is on the table's cells.
+        self.most = 1000
         self.asked: list[Any] = []
         self.faults: list[Callable[[Any], Reply]] = []
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
@@ -86,6 +87,8 @@ class Mock(ThreadingHTTPServer):
         if len(spots) > self.most:
             return 400, {"code": "TooBig", "message": "Too many table coordinates"}
         right = _table(spots, dict(parse_qsl(parts.query))) if service == "table" else _route(spots)
+        if sum(map(len, right.get("durations", ()))) > 100 * 100:
+            return 400, {"code": "TooBig", "message": "Too many table coordinates"}
         return self.faults.pop(0)(right) if self.faults else (200, right)
 
 

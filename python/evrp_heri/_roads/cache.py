@@ -48,6 +48,9 @@ class Cache:
     def put(self, kind: str, question: bytes, answer: bytes) -> None:
         self._run("REPLACE INTO answers VALUES (?, ?, ?, ?)", time.time(), kind, question, answer)
 
+    def forget(self, kind: str, question: bytes) -> None:
+        self._run("DELETE FROM answers WHERE kind=? AND question=?", kind, question)
+
     def close(self) -> None:
         if self._database:
             self._database.close()

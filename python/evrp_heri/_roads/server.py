@@ -21,6 +21,11 @@ PAUSES_S = (0.5, 2.0)
 _LONGEST_PAUSE_S = 30.0
 _PASSING = (408, 429, 500, 502, 503, 504)
 _MOST_BYTES = 64 << 20
+# OSRM refuses the options of one service in a request to another.
+_ONLY_FOR = {
+    "table": ("sources", "destinations", "fallback_speed", "fallback_coordinate", "scale_factor"),
+    "route": ("alternatives", "steps", "geometries", "overview", "continue_straight", "waypoints"),
+}
 _SERVICE = re.compile(r"/(?:table|route|nearest)/v1/([\w-]+).*")
 
 
@@ -66,7 +71,9 @@ class Server:
 
     def ask(self, service: str, spots: Sequence[Spot], **options: str) -> dict[str, Any]:
         where = ";".join(f"{lon / 1e6:.6f},{lat / 1e6:.6f}" for lon, lat in spots)
-        query = parse.urlencode(self._query | options | {"generate_hints": "false"}, safe=";,")
+        foreign = {name for other, names in _ONLY_FOR.items() if other != service for name in names}
+        own = {n: v for n, v in self._query.items() if n not in {*foreign, "skip_waypoints"}}
+        query = parse.urlencode(own | options | {"generate_hints": "false"}, safe=";,")
         answer = self._fetch(f"{self.name}/{service}/v1/{self._profile}/{where}?{query}")
         if answer["code"] != "Ok":
             raise RefusalError(str(answer["code"]), str(answer.get("message", "")))
@@ -119,7 +126,7 @@ def _split(address: object) -> parse.SplitResult:
 
 
 def _understood(status: int, headers: Any, body: bytes) -> dict[str, Any]:
-    if status == 414:
+    if status in (413, 414, 431):
         raise RefusalError("TooBig", "the address is too long")
     if 300 <= status < 400:
         target = headers.get("Location", "").partition("/v1/")[0].rpartition("/")[0]

@@ -61,7 +61,7 @@ def _ask(server: Server, run: list[Spot]) -> Iterator[tuple[Leg, Shape]]:
     try:
         answer = server.ask("route", run, geometries="geojson", **options)
     except RefusalError as refusal:
-        if refusal.reason not in ("TooBig", "NoRoute"):
+        if refusal.reason != "NoRoute" and (refusal.reason != "TooBig" or len(run) == 2):
             raise
         if len(run) > 2:
             yield from _ask(server, run[: len(run) // 2 + 1])

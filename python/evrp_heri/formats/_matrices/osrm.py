@@ -53,7 +53,7 @@ def read_osrm(path: Path, ids: Sequence[str] | None, degrees: Degrees) -> tuple[
 def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
     """The roads between these places, from the server at the address."""
     from evrp_heri._roads.server import Server, spot_of
-    from evrp_heri._roads.table import fetch_table
+    from evrp_heri._roads.table import fetched_table
 
     server = Server(address)
     with blaming(server.name):
@@ -66,13 +66,15 @@ def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
                 f"a matrix may have {rules.MOST_MATRIX_ROWS:,} rows, not {len(ids):,}",
                 code="too-large",
             )
-        roads = fetch_table(server, {name: spot_of(*degrees[name]) for name in ids})
+    spots = {name: spot_of(*degrees[name]) for name in ids}
+    with blaming(server.name), fetched_table(server, spots) as roads:
         names, places = list(map(shown, ids)), np.array([degrees[name] for name in ids])
         tables = {"distances": roads.metres, "durations": roads.seconds}
         _require_roads({name: not table.any() for name, table in tables.items()}, places)
         doubts = _compare(names, places, roads.waypoints[:, :2], roads.waypoints[:, 2])
         for name, table in tables.items():
             doubts += _repair(table, name, names, roads.waypoints[:, :2])
+        doubts += _estimates(roads.estimated.tolist(), names)
         doubts += _cut_off(names, np.isinf(roads.metres))
         matrix = {"distance_km": roads.metres / 1000, "duration_min": roads.seconds / 60}
         found = Matrix(**validate(Matrix, {"ids": ids, **matrix}))
