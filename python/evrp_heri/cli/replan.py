@@ -6,17 +6,17 @@ from typing import Any
 
 import click
 
-from evrp_heri import InputError, Result
+from evrp_heri import InputError, Result, Verdict
 from evrp_heri._errors import blaming
 from evrp_heri._model.changes import Changes
 from evrp_heri._model.instance import Charging
 from evrp_heri._solver.check import legal_plan
-from evrp_heri._solver.replan import replanned
+from evrp_heri._solver.replan import changes_to, replanned
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
 from evrp_heri.cli.outputs import report_option
 from evrp_heri.cli.searching import Search
-from evrp_heri.formats._changes import BY_NAME, read_changes
+from evrp_heri.formats._changes import BY_NAME
 
 _FLAGS = ("cancel", "close", "broken_down", "level_kwh", "reserve_kwh", "delay_min")
 
@@ -63,22 +63,22 @@ def command(
     """
     inputs = [instance, plan, *([changes] if changes else [])]
     search = Search(time_limit, out, *inputs, reports=reports, instance_out=instance_out)
-    news = _merged(read_changes(changes or {}), {name: options.pop(name) for name in _FLAGS})
     problem = read_instance(instance, charging, plugs)
     search.outputs.ensure_possible(problem)
     with blaming(plan):
-        legal = legal_plan(problem, plan).plan
+        old = legal_plan(problem, plan)
+    news = _merged(old, changes, {name: options.pop(name) for name in _FLAGS})
 
     def find(left: float | None, show: OnProgress | None) -> Result:
-        return replanned(Run(show, time_limit=left, **options), problem, legal, at, news, move_cost)
+        return replanned(Run(show, time_limit=left, **options), old, at, news, move_cost)
 
     search.finish(find)
 
 
-def _merged(filed: Changes, flags: dict[str, tuple[str, ...]]) -> Changes:
+def _merged(old: Verdict, file: Path | None, flags: dict[str, tuple[str, ...]]) -> Changes:
     """A flag adds to the file, and wins over it."""
     given = {n: _figures(n, texts) if n in BY_NAME else texts for n, texts in flags.items()}
-    more = read_changes(given)
+    filed, more = changes_to(old, file or {}), changes_to(old, given)
     both = {name: (getattr(filed, name), getattr(more, name)) for name in flags}
     return replace(filed, **{n: a | b if n in BY_NAME else a + b for n, (a, b) in both.items()})
 

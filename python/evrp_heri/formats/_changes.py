@@ -1,83 +1,105 @@
 """The changes that `replan` takes, from a mapping or a small file, and its time of day."""
 
+import datetime as dt
+import math
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from evrp_heri._errors import InputError, blaming
+from evrp_heri._errors import ambiguous, bad_value, blaming
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.changes import Changes
 from evrp_heri._validation import rules, shown, validate
 from evrp_heri.formats._fleet import load
 from evrp_heri.formats._spelling import tidied
+from evrp_heri.formats._tables.cells import as_cell
+from evrp_heri.formats._tables.clock import DAY, clock_minutes
 from evrp_heri.formats._tables.vehicle_cells import MINUTES, period
-from evrp_heri.formats._tables.windows import Times, each_window
+from evrp_heri.formats._tables.windows import Times, both_ends, each_window, is_clock_time, is_dated
 
+# Takes a span of clock times, and gives the minute of the plan from which they count.
+Midnight = Callable[[float, float], float]
+
+_LATER_DAY = re.compile(r"\s*\+(\d{1,3}) ?d$")
 # Their keys are the user's ids.
 BY_NAME = ("plugs", "level_kwh", "reserve_kwh", "delay_min")
 _NAMES = ("cancel", "close", "broken_down")
 
 
-def minutes_of(time: object) -> float:
-    """Minutes, or a time of day as text."""
+def minutes_of(time: object, midnight: Midnight) -> float:
+    """Minutes, or a time of day as text. One like `8:00 +1d` or `32:00` is on the plan's clock."""
+    minutes = time = as_cell(time) if isinstance(time, dt.time) else time
     if isinstance(time, str) and time.strip()[:1].isalnum() and time.strip().lower() != "none":
-        # Beside a clock time, a bare 12 is refused as unclear.
-        time = Times([time, "0:00"]).start(time.strip(), MINUTES)
-    if not isinstance(time, (int, float)) or not rules.is_number(time) or not time >= 0:
-        raise InputError(
-            f'must be a time such as "12:00", or minutes from 0, got {shown(time)}',
-            code="bad-value",
-        )
-    if time > rules.LARGEST_TIME:
-        raise InputError(
-            f"must be at most {rules.LARGEST_TIME:g}, got {shown(time)}", code="bad-value"
-        )
-    return float(time)
+        text, *days = _LATER_DAY.split(time.strip())
+        if re.fullmatch(r"[1-9]|1\d|2[0-4]|0\d+", text):
+            raise ambiguous(f'{text} may be minutes or a time of day; write "8:30" or "510 min"')
+        # Beside a clock time, any other small number is refused as unclear too.
+        minutes = Times([text, "0:00"]).start(text, MINUTES)
+        if days:
+            minutes += DAY * int(days[0])
+        elif _is_by_clock(text) and minutes <= DAY:
+            minutes += midnight(minutes, minutes)
+    if not isinstance(minutes, (int, float)) or not rules.is_number(minutes) or not minutes >= 0:
+        raise bad_value(f'must be a time such as "12:00", or minutes from 0, got {shown(time)}')
+    if minutes > rules.LARGEST_TIME:
+        raise bad_value(f"must be at most {rules.LARGEST_TIME:g}, got {shown(time)}")
+    return float(minutes)
 
 
-def read_changes(source: Mapping[str, Any] | FilePath) -> Changes:
+def _window(cell: Any, midnight: Midnight) -> list[float]:
+    first, last = both_ends(cell)
+    start, end = period(cell)
+    times = [t for text, t in ((first, start), (last, end)) if _is_by_clock(text) and t < math.inf]
+    later = midnight(times[0], times[-1]) if times and times[0] <= DAY else 0
+    return [start + later * _is_by_clock(first), end + later * _is_by_clock(last)]
+
+
+def _is_by_clock(cell: Any) -> bool:
+    return is_clock_time(cell) or is_dated(cell) or clock_minutes(str(cell)) is not None
+
+
+def read_changes(source: Mapping[str, Any] | FilePath, midnight: Midnight) -> Changes:
     is_file = isinstance(source, (str, os.PathLike))
     with blaming(source if is_file else "changes"):
         data = load(Path(source), "changes") if isinstance(source, (str, os.PathLike)) else source
         if not isinstance(data, Mapping):
-            raise InputError(
-                f"must be an object with named fields, got {shown(data)}", code="bad-syntax"
-            )
+            raise bad_value(f"must be an object with named fields, got {shown(data)}")
         nothing: dict[str, Any] = {f.name: {} if f.name in BY_NAME else () for f in fields(Changes)}
         nothing["travel"] = None
         # In a tuple of its own, each value is out of the tidying's reach.
         named = tidied({name: (None, value) for name, value in data.items()})
-        given = {name: _parsed(name, value) for name, (_, value) in named.items()}
+        given = {name: _parsed(name, value, midnight) for name, (_, value) in named.items()}
         return Changes(**validate(Changes, nothing | given))
 
 
-def _parsed(name: str, value: Any) -> Any:
+def _parsed(name: str, value: Any, midnight: Midnight) -> Any:
     if name in _NAMES:
         names = value if rules.is_list(value) else [value]
         return [str(each) if type(each) is int else each for each in names]
     if name in ("add", "change"):
         items = value if rules.is_list(value) else [value]
-        return [_customer(name, index, tidied(item)) for index, item in enumerate(items)]
+        return [_customer(name, index, tidied(item), midnight) for index, item in enumerate(items)]
     return value
 
 
-def _customer(group: str, index: int, given: Any) -> Any:
+def _customer(group: str, index: int, given: Any, midnight: Midnight) -> Any:
     """With its clock times in minutes."""
     if not isinstance(given, dict):
         return given
-    readers = {
-        "window": period,
-        "windows": lambda cell: [period(each) for each in each_window(cell)],
+    readers: dict[str, Callable[[Any, Midnight], Any]] = {
+        "window": _window,
+        "windows": lambda cell, day: [_window(each, day) for each in each_window(cell)],
         "release_min": minutes_of,
     }
     for name, read in readers.items():
         if _has_text(given.get(name)):
             with blaming(f"{group}[{index}] {shown(given.get('id', ''))}: {name}"):
-                given[name] = read(given[name])
+                given[name] = read(given[name], midnight)
     return given
 
 
 def _has_text(value: Any) -> bool:
-    return isinstance(value, str) or (rules.is_list(value) and any(map(_has_text, value)))
+    return any(map(_has_text, value)) if rules.is_list(value) else isinstance(value, (str, dt.time))

@@ -4,25 +4,28 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
-from evrp_heri._errors import blaming
+from evrp_heri._errors import blaming, inform
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.changes import Changes, VehicleChange
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.summary import count
+from evrp_heri._report.view.words import clock
 from evrp_heri._solver.check import check, legal_plan
 from evrp_heri._solver.replan.comparison import compared
 from evrp_heri._solver.replan.goods import with_dead_weight
 from evrp_heri._solver.replan.news import news_of
 from evrp_heri._solver.replan.rest import Rest, rest_of_the_day
 from evrp_heri._solver.replan.vans import is_parked, vans_of
-from evrp_heri._solver.results import Result
+from evrp_heri._solver.replan.workday import Workday
+from evrp_heri._solver.results import Result, Verdict
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._solver.search import Loyalty, search
 from evrp_heri._validation import arguments, rules, shown
 from evrp_heri.formats._arguments import as_instance
 from evrp_heri.formats._changes import minutes_of, read_changes
+from evrp_heri.formats._tables.clock import DAY
 
 # The default `move_cost`, as a share of the old plan's cost for each customer served.
 _MOVE_SHARE = 0.1
@@ -70,7 +73,8 @@ def replan(
     Args:
         instance: The day as it was planned, or the `instance` of an earlier `replan`.
         plan: A legal plan for it, which has been followed so far.
-        at: The present moment, in minutes or as a time such as `"12:00"`.
+        at: The present moment, in minutes or as a time such as `"12:00"`. Clock times, also
+            those of the changes, are on the day of the deliveries.
         changes: A mapping, or a JSON or TOML file. `add` and `change` list customers, the latter
             by `id` with their new fields. `cancel`, `close` and `broken_down` list customers,
             stations and vehicles. `plugs` is by station; `level_kwh`, `reserve_kwh` and
@@ -85,23 +89,22 @@ def replan(
     """
     limits = {"time_limit": time_limit, "max_iterations": max_iterations}
     run = Run(on_progress, **limits, seed=seed, threads=threads)
-    return replanned(
-        run, instance, plan, at, read_changes({} if changes is None else changes), move_cost
-    )
+    old = legal_plan(as_instance(instance), plan)
+    return replanned(run, old, at, changes_to(old, {} if changes is None else changes), move_cost)
+
+
+def changes_to(old: Verdict, given: Mapping[str, Any] | FilePath) -> Changes:
+    return read_changes(given, Workday(old.instance, old.plan).midnight_of)
 
 
 def replanned(
-    run: Run,
-    instance: Instance | FilePath,
-    plan: Plan | FilePath,
-    at: float | str,
-    changes: Changes,
-    move_cost: float | None,
+    run: Run, old: Verdict, at: float | str, changes: Changes, move_cost: float | None
 ) -> Replanned:
     with blaming("at"):
-        now = minutes_of(at)
+        now = minutes_of(at, Workday(old.instance, old.plan).midnight_of_now)
+    if now >= DAY or any(vehicle.shift[0] >= DAY for vehicle in old.instance.vehicle_types):
+        inform(f"Replanning from {clock(now)} on the plan's clock, which is minute {now:g}")
     move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
-    old = legal_plan(as_instance(instance), plan)
     news = news_of(old.instance, old.plan, now, changes)
     rest = rest_of_the_day(news, list(vans_of(old.plan, news)))
 
