@@ -83,10 +83,13 @@ class InputError(ValueError):
 # Short forms for the commonest codes.
 ambiguous = partial(InputError, code="ambiguous")
 bad_argument = partial(InputError, code="bad-argument")
+bad_syntax = partial(InputError, code="bad-syntax")
 bad_value = partial(InputError, code="bad-value")
+contradiction = partial(InputError, code="contradiction")
 missing = partial(InputError, code="missing-field")
 too_large = partial(InputError, code="too-large")
 unknown_format = partial(InputError, code="unknown-format")
+unsupported = partial(InputError, code="unsupported")
 
 
 class UndrivableError(ValueError):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_value
 from evrp_heri._model.instance import Instance
 
 KINDS = "d (depot), f (station) or c (customer)"
@@ -35,9 +35,7 @@ def build(
         ]
 
     if len(depots := places("d")) != 1:
-        raise InputError(
-            f"expected one place of type d, the depot, found {len(depots)}", code="bad-value"
-        )
+        raise bad_value(f"expected one place of type d, the depot, found {len(depots)}")
     vehicle = {
         "id": "van",
         "battery_kwh": battery,

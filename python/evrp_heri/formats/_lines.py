@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from evrp_heri._errors import Code, InputError
+from evrp_heri._errors import Code, InputError, bad_value
 from evrp_heri.formats._tables.numbers import PROBABLY_POINT, parse_number
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -19,7 +19,7 @@ def number(word: str, what: str) -> float:
     except InputError as error:
         raise InputError(*(each.reworded(f"{what} {each}") for each in error.problems)) from None
     if not math.isfinite(value):
-        raise InputError(f"{what} must be a finite number, got {word[:40]}", code="bad-value")
+        raise bad_value(f"{what} must be a finite number, got {word[:40]}")
     return value
 
 
@@ -34,7 +34,7 @@ class Line:
     position: int
     text: str
 
-    def error(self, cause: str, code: Code) -> InputError:
+    def error(self, cause: str, code: Code = "bad-value") -> InputError:
         return InputError(f"line {self.position}: {cause}", code=code)
 
     def words(self, *names: str) -> list[str]:
@@ -61,7 +61,7 @@ class Line:
     def whole(self, word: str, name: str) -> int:
         value = self.number(word, name)
         if not value.is_integer():
-            raise self.error(f"{name} must be a whole number, not {word!r}", "bad-value")
+            raise self.error(f"{name} must be a whole number, not {word!r}")
         return int(value)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_syntax, unknown_format
 
 _HEADER_BYTES = 128
 _MAX_UNPACKED_BYTES = 1 << 29
@@ -37,18 +37,14 @@ _COMPLEX_FLAG = 0x08
 def read_variables(data: bytes) -> list[Any]:
     """The file's variables: a dict, list, str or flat array each, or None for another class."""
     if data[_HEADER_BYTES - 4 : _HEADER_BYTES] != b"\x00\x01IM":
-        raise InputError(
-            "not a little-endian MATLAB level 5 file; save it again with -v7", code="unknown-format"
-        )
+        raise unknown_format("not a little-endian MATLAB level 5 file; save it again with -v7")
     variables = []
     try:
         for kind, body in _elements(memoryview(data)[_HEADER_BYTES:]):
             elements = _elements(_unpack(body)) if kind == _COMPRESSED else [(kind, body)]
             variables += [_array(array, 0) for code, array in elements if code == _MATRIX]
     except (ValueError, LookupError, struct.error, zlib.error) as error:
-        raise InputError(
-            f"variable {len(variables) + 1} is damaged or cut off ({error})", code="bad-syntax"
-        ) from None
+        raise bad_syntax(f"variable {len(variables) + 1} is damaged or cut off ({error})") from None
     return variables
 
 

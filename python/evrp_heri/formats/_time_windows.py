@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import missing
 from evrp_heri.formats._lines import Line
 
 Fields = dict[str, Any]
@@ -37,14 +37,10 @@ def assembled(
 ) -> Fields:
     """The first place is the depot. `words` are the fleet's size and capacity."""
     if not places:
-        raise InputError(
-            "the depot's row is missing; the file may be cut off", code="missing-field"
-        )
+        raise missing("the depot's row is missing; the file may be cut off")
     depot, *customers = places
     if depot.pop("demand") or depot.pop("service_min"):
-        raise rows[0].error(
-            "the first row is the depot, so its demand and service time must be 0", "bad-value"
-        )
+        raise rows[0].error("the first row is the depot, so its demand and service time must be 0")
     vehicle = {
         "id": "vehicle",
         "count": fleet.whole(words[0], "the number of vehicles"),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Container, Iterator
 from itertools import dropwhile
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_syntax, bad_value, missing
 from evrp_heri.formats._lines import Line, split_lines, split_words
 
 _STARTS = re.compile(r"^\w+\s*:|_SECTION$", re.IGNORECASE)
@@ -44,11 +44,11 @@ class Sheet:
             else:
                 self.values[key], rows = Line(line.position, value), None
         if not lines or lines[-1].text != "-1":
-            raise InputError("the file does not end with EOF; it may be cut off", code="bad-syntax")
+            raise bad_syntax("the file does not end with EOF; it may be cut off")
 
     def line(self, key: str) -> Line:
         if key not in self.values:
-            raise InputError(f"{key} is missing", code="missing-field")
+            raise missing(f"{key} is missing")
         return self.values[key]
 
     def number(self, key: str) -> float:
@@ -58,7 +58,7 @@ class Sheet:
         line = self.line(key)
         count = line.whole(line.text, key)
         if count < 0:
-            raise line.error(f"{key} must be at least 0, not {count}", "bad-value")
+            raise line.error(f"{key} must be at least 0, not {count}")
         return count
 
     def choice(self, key: str, *supported: str) -> str:
@@ -73,7 +73,7 @@ class Sheet:
 
     def rows(self, section: str) -> list[Line]:
         if section not in self.sections:
-            raise InputError(f"{section} is missing", code="missing-field")
+            raise missing(f"{section} is missing")
         return self.sections[section]
 
     def table(self, section: str, size: int, *columns: str, row: str = "node") -> list[list[float]]:
@@ -110,10 +110,7 @@ class Sheet:
                 )
             yield line, words
         if len(rows) != size:
-            raise InputError(
-                f"{section} has {len(rows)} rows, but the header announces {size}",
-                code="bad-syntax",
-            )
+            raise bad_syntax(f"{section} has {len(rows)} rows, but the header announces {size}")
 
     def nodes(self, section: str) -> list[int]:
         """The node numbers that a section lists, without the closing -1."""
@@ -128,13 +125,10 @@ class Sheet:
         """The node numbers of the depots."""
         depots, size = self.nodes("DEPOT_SECTION"), len(demands)
         if not depots or len(set(depots)) < len(depots) or min(depots) < 1 or max(depots) > size:
-            raise InputError(
-                f"DEPOT_SECTION must list nodes from 1 to {size}, each once, not {depots[:9]}",
-                code="bad-value",
+            raise bad_value(
+                f"DEPOT_SECTION must list nodes from 1 to {size}, each once, not {depots[:9]}"
             )
         for node in depots:
             if demands[node - 1] != 0:
-                raise InputError(
-                    f"DEMAND_SECTION gives the depot, node {node}, a demand", code="bad-value"
-                )
+                raise bad_value(f"DEMAND_SECTION gives the depot, node {node}, a demand")
         return depots

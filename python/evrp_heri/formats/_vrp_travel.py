@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_argument, bad_syntax, contradiction, too_large
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tsplib import Sheet
 
@@ -35,9 +35,7 @@ def read_travel(
         rounding = _OWN_ROUNDING[kind]
     elif not isinstance(rounding, str) or rounding not in _ROUNDINGS:
         choices = ", ".join(map(shown, _ROUNDINGS))
-        raise InputError(
-            f"rounding must be one of {choices}, got {shown(rounding)}", code="bad-argument"
-        )
+        raise bad_argument(f"rounding must be one of {choices}, got {shown(rounding)}")
     points = []
     if kind != "EXPLICIT" or "NODE_COORD_SECTION" in sheet.sections:
         points = sheet.table("NODE_COORD_SECTION", size, "x", "y")
@@ -45,16 +43,13 @@ def read_travel(
     if kind == "EXPLICIT":
         km = _explicit(sheet, size)
     elif "EDGE_WEIGHT_SECTION" in sheet.sections:
-        raise InputError(
-            "EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE EXPLICIT", code="contradiction"
-        )
+        raise contradiction("EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE EXPLICIT")
     elif rounding == "none" or (rounding == "nearest" and size > _MAX_MATRIX_PLACES):
         return {"metric": "euclidean", "speed_kmh": 60, "round_km": rounding != "none"}, points
     elif size > rules.MOST_MATRIX_ROWS:
-        raise InputError(
+        raise too_large(
             f"rounding {shown(rounding)} takes at most {rules.MOST_MATRIX_ROWS:,} nodes, "
-            f"got {size:,}",
-            code="too-large",
+            f"got {size:,}"
         )
     else:
         km = _straight(points)
@@ -83,9 +78,8 @@ def _explicit(sheet: Sheet, size: int) -> _Numbers:
     weights = [line.number(word, "a distance") for line in rows for word in line.text.split()]
     expected = size * size if layout == "FULL_MATRIX" else size * (size - 1) // 2
     if len(weights) != expected:
-        raise InputError(
-            f"EDGE_WEIGHT_SECTION has {len(weights)} values; {layout} needs {expected}",
-            code="bad-syntax",
+        raise bad_syntax(
+            f"EDGE_WEIGHT_SECTION has {len(weights)} values; {layout} needs {expected}"
         )
     if layout == "FULL_MATRIX":
         km = np.reshape(weights, (size, size)).copy()

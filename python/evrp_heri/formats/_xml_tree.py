@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 from xml.etree import ElementTree
 
-from evrp_heri._errors import Code, InputError
+from evrp_heri._errors import Code, InputError, bad_syntax, too_large, unsupported
 from evrp_heri._io.files import MOST_DEPTH
 from evrp_heri.formats._lines import number
 
@@ -14,7 +14,7 @@ class Node:
     element: ElementTree.Element
     path: str
 
-    def error(self, cause: str, code: Code) -> InputError:
+    def error(self, cause: str, code: Code = "bad-value") -> InputError:
         return InputError(f"{self.path}: {cause}", code=code)
 
     def only(self, *tags: str) -> "Node":
@@ -64,12 +64,10 @@ class _Builder(ElementTree.TreeBuilder):
     def start(self, tag: str, attributes: dict[str, str], /) -> ElementTree.Element:
         self._depth += 1
         if self._depth > MOST_DEPTH:
-            raise InputError(
-                f"nested too deeply; the limit is {MOST_DEPTH} levels", code="too-large"
-            )
+            raise too_large(f"nested too deeply; the limit is {MOST_DEPTH} levels")
         lowered = {name.lower(): value for name, value in attributes.items()}
         if len(lowered) < len(attributes):
-            raise InputError(f"<{tag}> has an attribute twice", code="bad-syntax")
+            raise bad_syntax(f"<{tag}> has an attribute twice")
         return super().start(tag.rpartition("}")[2].lower(), lowered)
 
     def end(self, tag: str, /) -> ElementTree.Element:
@@ -77,15 +75,12 @@ class _Builder(ElementTree.TreeBuilder):
         return super().end(tag.rpartition("}")[2].lower())
 
     def doctype(self, *_: object) -> NoReturn:
-        raise InputError(
-            "a DOCTYPE is not supported, as its entities can expand without limit",
-            code="unsupported",
-        )
+        raise unsupported("a DOCTYPE is not supported, as its entities can expand without limit")
 
 
 def parse_xml(text: str) -> Node:
     try:
         root = ElementTree.fromstring(text.lstrip(), ElementTree.XMLParser(target=_Builder()))
     except (ElementTree.ParseError, UnicodeError) as error:
-        raise InputError(f"not well-formed XML: {error}", code="bad-syntax") from None
+        raise bad_syntax(f"not well-formed XML: {error}") from None
     return Node(root, root.tag)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_syntax, bad_value
 from evrp_heri._io.files import read_text
 from evrp_heri._model.instance import Instance
 from evrp_heri.formats._tsplib import Sheet
@@ -27,13 +27,10 @@ def read(path: Path) -> Instance:
     points = sheet.table("NODE_COORD_SECTION", size + station_count, "x", "y")
     demands = [demand for (demand,) in sheet.table("DEMAND_SECTION", size, "demand")]
     if sorted(sheet.nodes("STATIONS_COORD_SECTION")) != list(range(size + 1, len(points) + 1)):
-        raise InputError(
-            f"STATIONS_COORD_SECTION must list the nodes {size + 1} to {len(points)}",
-            code="bad-syntax",
-        )
+        raise bad_syntax(f"STATIONS_COORD_SECTION must list the nodes {size + 1} to {len(points)}")
     depots = sheet.depots(demands)
     if len(depots) > 1:
-        raise InputError(f"DEPOT_SECTION must list one node, not {depots[:9]}", code="bad-value")
+        raise bad_value(f"DEPOT_SECTION must list one node, not {depots[:9]}")
     depot = depots[0] - 1
     places = [{"id": str(node), "x": x, "y": y} for node, (x, y) in enumerate(points, 1)]
     vehicle = {

@@ -17,7 +17,7 @@ def read(path: Path) -> Instance:
     for line in lines:
         name, kind, x, y = map(line.cells(columns).__getitem__, _HEADER)
         if kind.lower() not in ("d", "f", "c"):
-            raise line.error(f"type must be {KINDS}, not {kind!r}", "bad-value")
+            raise line.error(f"type must be {KINDS}, not {kind!r}")
         rows.append(
             Row(name, kind.lower(), line.number(x, "longitude"), line.number(y, "latitude"))
         )

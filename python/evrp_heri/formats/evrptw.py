@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import bad_value, missing
 from evrp_heri.formats._lines import Line, below_header
 from evrp_heri.formats._time_windows import vehicles_first
 
@@ -29,9 +29,7 @@ def parse(lines: list[Line]) -> dict[str, Any]:
             kind, place = _place(line, columns)
             places[kind].append(place)
     if len(places["d"]) != 1:
-        raise InputError(
-            f"expected one row of Type d, the depot, found {len(places['d'])}", code="bad-value"
-        )
+        raise bad_value(f"expected one row of Type d, the depot, found {len(places['d'])}")
     depot = places["d"][0]
     opens, closes = depot.pop("window")
     for station in places["f"]:
@@ -63,13 +61,9 @@ def _place(line: Line, columns: tuple[str, ...]) -> tuple[str, dict[str, Any]]:
     if kind == "c":
         return kind, place | {"demand": demand, "service_min": service}
     if kind not in ("d", "f"):
-        raise line.error(
-            f"Type must be d (depot), f (station) or c (customer), not {kind!r}", "bad-value"
-        )
+        raise line.error(f"Type must be d (depot), f (station) or c (customer), not {kind!r}")
     if demand or service:
-        raise line.error(
-            f"{name} is no customer, so its demand and ServiceTime must be 0", "bad-value"
-        )
+        raise line.error(f"{name} is no customer, so its demand and ServiceTime must be 0")
     return kind, place
 
 
@@ -87,11 +81,8 @@ def _settings(lines: list[Line]) -> dict[str, float]:
             raise line.error(f"{key} appears twice", "bad-syntax")
         settings[key] = line.number(match[2], f"{key} ({_SETTINGS[key]})")
         if key in "gv" and settings[key] <= 0:
-            raise line.error(f"{key} ({_SETTINGS[key]}) must be above 0", "bad-value")
+            raise line.error(f"{key} ({_SETTINGS[key]}) must be above 0")
     for key, meaning in _SETTINGS.items():
         if key not in settings:
-            raise InputError(
-                f"the line for {key} ({meaning}) is missing; the file may be cut off",
-                code="missing-field",
-            )
+            raise missing(f"the line for {key} ({meaning}) is missing; the file may be cut off")
     return settings

@@ -43,8 +43,7 @@ def _paired(row: Line, name: str, partners: dict[str, tuple[str, str, float]]) -
     pickup, delivery, amount = partners[name]
     if (pickup == "0") == (delivery == "0"):
         raise row.error(
-            "exactly one of pickup and delivery must name the partner, and the other be 0",
-            "bad-value",
+            "exactly one of pickup and delivery must name the partner, and the other be 0"
         )
     is_sender = pickup == "0"
     other = delivery if is_sender else pickup
@@ -55,7 +54,6 @@ def _paired(row: Line, name: str, partners: dict[str, tuple[str, str, float]]) -
     if partners[other][2] != -amount or (amount < 0 if is_sender else amount > 0):
         raise row.error(
             f"the demands of {name} and {other} are {amount:g} and {partners[other][2]:g}; "
-            "a pickup's must be positive, and its delivery's the negative of that",
-            "bad-value",
+            "a pickup's must be positive, and its delivery's the negative of that"
         )
     return {"demand": 0} | ({"pickup": amount, "deliver_to": other} if is_sender else {})

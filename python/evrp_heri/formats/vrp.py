@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, missing
 from evrp_heri._io.files import read_text
 from evrp_heri._model.instance import Instance
 from evrp_heri.formats._lines import Line
@@ -95,7 +95,7 @@ def _of_customers(sheet: Sheet, section: str, size: int, depots: list[int]) -> l
     for node in depots:
         if values[node - 1]:
             raise sheet.rows(section)[node - 1].error(
-                f"{section} gives the depot, node {node}, a {what}", "bad-value"
+                f"{section} gives the depot, node {node}, a {what}"
             )
     return values
 
@@ -104,12 +104,9 @@ def _vehicle_types(
     sheet: Sheet, types: list[_Fields], depots: list[int], columns: dict[str, list[Any]]
 ) -> list[_Fields]:
     if "load_capacity" not in types[0]:
-        raise InputError("CAPACITY is missing", code="missing-field")
+        raise missing("CAPACITY is missing")
     if len(depots) > 1 and "depot" not in types[0]:
-        raise InputError(
-            "DEPOT_SECTION lists several depots, which needs a VEHICLES_DEPOT_SECTION",
-            code="missing-field",
-        )
+        raise missing("DEPOT_SECTION lists several depots, which needs a VEHICLES_DEPOT_SECTION")
     for number, vehicle in enumerate(types, 1):
         vehicle["id"] = f"vehicle-{number}" if len(types) > 1 else "vehicle"
         depot = vehicle.pop("depot", depots[0])
@@ -161,9 +158,7 @@ def _fleet(sheet: Sheet, kind: str, size: int, depots: list[int]) -> list[_Field
         nodes = range(1, size + 1)
         listed["allowed"] = sheet.lists(_ALLOWED, sheet.count("VEHICLES"), nodes, "in the file")
     if listed and not shared["count"]:
-        raise sheet.line("VEHICLES").error(
-            "VEHICLES must be at least 1 where sections list them", "bad-value"
-        )
+        raise sheet.line("VEHICLES").error("VEHICLES must be at least 1 where sections list them")
     groups = Counter(zip(*listed.values(), strict=True))
     return [
         shared | dict(zip(listed, row, strict=True)) | {"count": count}
@@ -174,9 +169,7 @@ def _fleet(sheet: Sheet, kind: str, size: int, depots: list[int]) -> list[_Field
 def _limited_by_distance(sheet: Sheet, columns: dict[str, list[Any]]) -> str:
     """`DISTANCE` limits driving and service together, and says nothing of waiting."""
     if sheet.number("DISTANCE") <= 0:
-        raise sheet.line("DISTANCE").error(
-            "DISTANCE must be above 0; leave it out for no limit", "bad-value"
-        )
+        raise sheet.line("DISTANCE").error("DISTANCE must be above 0; leave it out for no limit")
     if "window" not in columns:
         return "max_duration_min"
     if not any(columns.get("service_min", ())):

@@ -32,9 +32,7 @@ def read(path: Path) -> Instance:
     for node in network.one("nodes").only("node").all("node"):
         kind = node.attribute("type")
         if kind not in places:
-            raise node.error(
-                f"type must be 0 (depot), 1 (customer) or 2 (station), not {kind!r}", "bad-value"
-            )
+            raise node.error(f"type must be 0 (depot), 1 (customer) or 2 (station), not {kind!r}")
         node.only("cx", "cy", *(["custom"] if kind == _STATION else []))
         place = {"id": node.attribute("id"), "x": node.number("cx"), "y": node.number("cy")}
         if kind == _STATION:
@@ -46,14 +44,10 @@ def read(path: Path) -> Instance:
             place |= {"kind": "charge", "power_kw": curves[technology]}
         places[kind].append(place)
     if len(places[_DEPOT]) != 1:
-        raise network.error(
-            f"expected one node of type 0, the depot, found {len(places[_DEPOT])}", "bad-value"
-        )
+        raise network.error(f"expected one node of type 0, the depot, found {len(places[_DEPOT])}")
     for tag in ("departure_node", "arrival_node"):
         if profile.has(tag) and profile.text(tag) != places[_DEPOT][0]["id"]:
-            raise profile.error(
-                f"<{tag}> must be the depot, node {places[_DEPOT][0]['id']}", "bad-value"
-            )
+            raise profile.error(f"<{tag}> must be the depot, node {places[_DEPOT][0]['id']}")
     fields = {
         "name": path.stem,
         "travel": {"metric": "euclidean", "speed_kmh": profile.number("speed_factor")},
@@ -86,9 +80,7 @@ def _vehicle(profile: Node) -> dict[str, Any]:
     if "number" in profile.element.attrib:
         count = profile.attribute("number")
         if not count.isdecimal() or len(count) > 9:
-            raise profile.error(
-                f"number must be a count of vehicles, not {count[:40]!r}", "bad-value"
-            )
+            raise profile.error(f"number must be a count of vehicles, not {count[:40]!r}")
         vehicle["count"] = int(count)
     return vehicle
 
@@ -106,13 +98,11 @@ def _curves(custom: Node) -> dict[str, list[list[float]]]:
         ]
         if len(points) < 2 or points[0] != (0, 0) or points[-1][0] != full:
             raise function.error(
-                f"the breakpoints must run from 0 Wh at time 0 to the battery's {full:g} Wh",
-                "bad-value",
+                f"the breakpoints must run from 0 Wh at time 0 to the battery's {full:g} Wh"
             )
         if any(b[0] <= a[0] or b[1] <= a[1] for a, b in pairwise(points)):
             raise function.error(
-                "battery_level and charging_time must rise from each breakpoint to the next",
-                "bad-value",
+                "battery_level and charging_time must rise from each breakpoint to the next"
             )
         technology = function.attribute("cs_type")
         if technology in curves:

@@ -7,7 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError, blaming, inform, warn
+from evrp_heri._errors import (
+    InputError,
+    bad_syntax,
+    blaming,
+    contradiction,
+    inform,
+    missing,
+    too_large,
+    warn,
+)
 from evrp_heri._io.files import read_text
 from evrp_heri._io.json import parse_json
 from evrp_heri._model.summary import count
@@ -58,14 +67,9 @@ def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
     server = Server(address)
     with blaming(server.name):
         if lost := [shown(name) for name in ids if name not in degrees]:
-            raise InputError(
-                f"OSRM needs lat and lon, which are missing for {_some(lost)}", code="missing-field"
-            )
+            raise missing(f"OSRM needs lat and lon, which are missing for {_some(lost)}")
         if len(ids) > rules.MOST_MATRIX_ROWS:
-            raise InputError(
-                f"a matrix may have {rules.MOST_MATRIX_ROWS:,} rows, not {len(ids):,}",
-                code="too-large",
-            )
+            raise too_large(f"a matrix may have {rules.MOST_MATRIX_ROWS:,} rows, not {len(ids):,}")
     spots = {name: spot_of(*degrees[name]) for name in ids}
     with blaming(server.name), fetched_table(server, spots) as roads:
         names, places = list(map(shown, ids)), np.array([degrees[name] for name in ids])
@@ -90,27 +94,20 @@ def _load(path: Path) -> dict[str, Any]:
     if (row := _FIRST_ROW.search(text)) and (
         size := row[1].count(",") + 1
     ) > rules.MOST_MATRIX_ROWS:
-        raise InputError(
-            f"may have at most {rules.MOST_MATRIX_ROWS:,} rows, got {size:,}", code="too-large"
-        )
+        raise too_large(f"may have at most {rules.MOST_MATRIX_ROWS:,} rows, got {size:,}")
     data = tidied(parse_json(text))
     if not isinstance(data, dict):
-        raise InputError(f"must be an OSRM table response, got {shown(data)}", code="bad-syntax")
+        raise bad_syntax(f"must be an OSRM table response, got {shown(data)}")
     if str(code := data.get("code", "Ok")).strip().lower() != "ok":
         raise InputError(
             f"OSRM answered {shown(code)}: {shown(data.get('message', ''))}", code="road-server"
         )
     for name in ("distances", "durations"):
         if not isinstance(data.get(name), list):
-            raise InputError(
-                f"has no {name}; ask OSRM with annotations=distance,duration", code="missing-field"
-            )
+            raise missing(f"has no {name}; ask OSRM with annotations=distance,duration")
     sources, destinations = (_locations(data.get(name)) for name in ("sources", "destinations"))
     if sources and destinations and sources != destinations:
-        raise InputError(
-            "its sources and destinations differ; ask OSRM without either option",
-            code="contradiction",
-        )
+        raise contradiction("its sources and destinations differ; ask OSRM without either option")
     return data
 
 
@@ -164,18 +161,16 @@ def _compare(names: list[str], places: Any, waypoints: Any, snaps: Any) -> list[
         others = np.abs(straight_km(places[odd], waypoints[row]) - moved[row])
         owner = odd[others.argmin()]
         if others.min() < min(misfit[row] / 4, misfit[owner] / 4, _FAR_SNAP_KM):
-            raise InputError(
+            raise contradiction(
                 f"its rows are in another order than the places: the row for {names[row]} was "
                 f"asked at {names[owner]}; ask OSRM again in the order of the "
-                "places, or give the place of each row as ids",
-                code="contradiction",
+                "places, or give the place of each row as ids"
             )
     if len(elsewhere := np.flatnonzero((misfit > _ELSEWHERE_KM) & np.isfinite(snaps))):
-        raise InputError(
+        raise contradiction(
             f"was asked for other positions than those of {_some([names[i] for i in elsewhere])}, "
             f"the first {misfit[elsewhere[0]]:,.1f} km off; "
-            "ask OSRM again, with lon,lat in that order",
-            code="contradiction",
+            "ask OSRM again, with lon,lat in that order"
         )
     gaps = np.fmax(away, snaps)
     far = [f"{names[i]} by {gaps[i]:,.1f} km" for i in np.argsort(-gaps) if gaps[i] > _FAR_SNAP_KM]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from evrp_heri._errors import InputError, blaming, inform, warn
+from evrp_heri._errors import bad_argument, blaming, contradiction, inform, warn
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix
@@ -34,10 +34,7 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     day = Day(options)
     with blaming(name):
         if options.given("vehicles", "depot") or day.fleet.depot is not None:
-            raise InputError(
-                "has its own vehicles and depots; add batteries with a fleet file",
-                code="bad-argument",
-            )
+            raise bad_argument("has its own vehicles and depots; add batteries with a fleet file")
         document = document_from(data, name)
         tables = tables_of(data, document.vehicles[0].profile, has_server=bool(day.osrm))
         leg_s = None if _has_shifts(day) else longest_leg_s(document, tables)
@@ -116,9 +113,8 @@ def _speed(day: Day, tables: Mapping[str, Any], name: str) -> float:
     travel = day.fleet.fields.get("travel", {})
     speed = travel.get("speed_kmh", USUAL_KMH) if isinstance(travel, dict) else None
     if not isinstance(speed, (int, float)) or not 0 < speed < 1e4 or travel.keys() - {"speed_kmh"}:
-        raise InputError(
-            "has its own matrices, so a fleet file's travel may only give speed_kmh",
-            code="contradiction",
+        raise contradiction(
+            "has its own matrices, so a fleet file's travel may only give speed_kmh"
         )
     if "distances" not in tables:
         is_vital = "vehicle_types" in day.fleet.fields and "speed_kmh" not in travel

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import contradiction
 from evrp_heri._validation import rules
 from evrp_heri.formats._vroom.document import Document, Task, Vehicle
 from evrp_heri.formats._vroom.times import Clock
@@ -109,8 +109,7 @@ def _dimensions(document: Document) -> list[str]:
     amounts += [shipment.amount for shipment in document.shipments]
     sizes = sorted(set(map(len, amounts)) - {0})
     if sizes[1:]:
-        raise InputError(
-            f"amounts must all be as long, but some have {sizes[0]} and some {sizes[1]}",
-            code="contradiction",
+        raise contradiction(
+            f"amounts must all be as long, but some have {sizes[0]} and some {sizes[1]}"
         )
     return [f"of amount {number}" for number in range(1, sum(sizes) + 1)]

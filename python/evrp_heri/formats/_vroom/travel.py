@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError, blaming
+from evrp_heri._errors import InputError, bad_value, blaming, missing, too_large, unsupported
 from evrp_heri._model.travel import Matrix, road_table
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.columns import compact
@@ -27,14 +27,12 @@ def tables_of(data: Mapping[str, Any], profile: str, *, has_server: bool) -> dic
     if not given or (has_server and not tables):
         return {}
     if not isinstance(tables, Mapping) or "durations" not in tables:
-        fault = f"matrices: the vehicles' profile {shown(profile)} has no durations"
-        raise InputError(fault, code="missing-field")
+        raise missing(f"matrices: the vehicles' profile {shown(profile)} has no durations")
     found = {}
     for name, table in tables.items():
         with blaming(f"matrices: {name}"):
             if name == "costs":
-                fault = "cannot be honoured; only durations and distances are"
-                raise InputError(fault, code="unsupported")
+                raise unsupported("cannot be honoured; only durations and distances are")
             if name in _UNITS:
                 found[name] = _table(table)
             elif real := meant(name, (*_UNITS, "costs"), tables):
@@ -54,7 +52,7 @@ def _table(rows: Any) -> Any:
     try:
         return road_table(rows)
     except ValueError as error:
-        raise InputError(str(error), code="bad-value") from None
+        raise bad_value(str(error)) from None
 
 
 def longest_leg_s(document: Document, tables: Mapping[str, Any]) -> float:
@@ -84,15 +82,14 @@ def matrix_of(
     """
     size = min(map(len, tables.values()))
     if len(ids) > rules.MOST_MATRIX_ROWS:
-        fault = f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported"
-        raise InputError(fault, code="too-large")
+        raise too_large(f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported")
     own = [
         i for i, n in enumerate(ids) if rows.get(n, 0) is not None or not isinstance(rest, Matrix)
     ]
     order = [size if (row := rows.get(ids[i])) is None else row for i in own]
     if lost := [shown(ids[i]) for i, row in zip(own, order, strict=True) if row >= size]:
         faults = (f"{name} needs a location_index from 0 to {size - 1}" for name in lost)
-        raise InputError(*faults, code="missing-field")
+        raise missing(*faults)
     given = {n: table[np.ix_(order, order)] / _UNITS[n] for n, table in tables.items()}
     if isinstance(rest, Matrix):
         roads = {"distances": rest.distance_km.copy(), "durations": rest.duration_min.copy()}
