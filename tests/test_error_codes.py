@@ -1,5 +1,6 @@
 """Programs tell the kinds of bad input apart by their codes."""
 
+import ast
 import copy
 import json
 import pickle
@@ -125,3 +126,28 @@ def test_the_manual_lists_every_code() -> None:
     table = (ROOT / "docs/usage.md").read_text().partition("| Code |")[2].partition("\n\n")[0]
     listed = [re.findall("`(.+?)`", row.split("|")[1]) for row in table.splitlines()[2:]]
     assert sorted(code for row in listed for code in row) == sorted(get_args(Code))
+
+
+def is_passed_on(argument: ast.expr) -> bool:
+    """Whether it is no new text, and so may be a `Problem` that has its code."""
+    inner = argument.value if isinstance(argument, ast.Starred) else argument
+    inner = inner.elt if isinstance(inner, (ast.GeneratorExp, ast.ListComp)) else inner
+    is_text = isinstance(inner, (ast.Constant, ast.JoinedStr, ast.BinOp, ast.IfExp))
+    makes_one = isinstance(inner, ast.Call) and ast.unparse(inner.func).endswith(
+        ("Problem", "reworded")
+    )
+    return makes_one or (isinstance(argument, ast.Starred) and not is_text)
+
+
+def test_no_new_text_is_raised_without_a_code() -> None:
+    calls = [
+        (f"{path.name}:{node.lineno}", node)
+        for path in (ROOT / "python").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError"
+    ]
+    assert len(calls) > 50
+    lacking = [
+        at for at, call in calls if not call.keywords and not all(map(is_passed_on, call.args))
+    ]
+    assert lacking == []
