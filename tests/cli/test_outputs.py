@@ -99,7 +99,7 @@ def test_init_leaves_no_half_that_would_block_the_next_try(monkeypatch: pytest.M
 def test_a_stream_that_fails_keeps_the_other_files() -> None:
     before = with_old("rest.json")
     done = run(REPLAN.replace("later.json", "/dev/full"))
-    assert done.stderr.endswith("Error: /dev/full: No space left on device\n")
+    assert done.stderr.endswith("No file was changed.\nError: /dev/full: No space left on device\n")
     assert "Cost" in done.stdout
     assert folder() == before
 

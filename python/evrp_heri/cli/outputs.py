@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -116,7 +117,7 @@ class Outputs:
         Only Ctrl-C parts them: it does not wait for the reports, and keeps the plan.
         """
         written: list[tuple[str, Path]] = []
-        with all_or_none():
+        with _owning_up(), all_or_none():
             try:
                 if self._instance is not None:
                     checked.instance.write(self._instance)
@@ -147,6 +148,16 @@ class Outputs:
         if self._yard is not None:
             files.write_yard(view, self._yard, files.suffix_of(self._yard, files.TABLES))
             yield "Yard schedule", self._yard
+
+
+@contextmanager
+def _owning_up() -> Iterator[None]:
+    """The error names one file, and the summary above it looks like success."""
+    try:
+        yield
+    except (OSError, InputError):
+        click.echo("No file was changed.", err=True)
+        raise
 
 
 def _ensure_apart(plan: Path | None, others: Iterable[tuple[str, Path | None]]) -> None:
