@@ -1,5 +1,6 @@
 """What a reader knows beyond an instance's fields, and a report can use. It is never saved."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -8,10 +9,14 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True)
 class Origin:
-    """The unit of amounts that are bare numbers, and the server that gave the road matrix."""
+    """The unit of amounts that are bare numbers, and the server that gave the road matrix.
+
+    `midnight` is minute 0 in the places' time zone, where both the date and the zone are known.
+    """
 
     load_unit: str = ""
     osrm: str | None = None
+    midnight: dt.datetime | None = None
 
 
 def origin_of(instance: object) -> Origin:

@@ -17,7 +17,7 @@ _OF_SUMMARY = {"Vehicle": 20, "Type": 18, "Details": 30, "Depart": 9, "End": 9, 
 _OF_SUMMARY |= {"km": 9, "Lowest battery": 15, "Cost": 11}
 _OF_DRIVER = {"#": 4, "Stop": 14, "Details": 38, "Task": 30, "Arrive": 8, "Leave": 8}
 _OF_DRIVER |= {"Window": 14, "Leg km": 8, "Battery %": 10, "Load": 14, "Map": 6}
-_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]")
+_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff\U00010000-\U0010ffff]")
 _LONGEST_NAME = 31
 
 
@@ -30,7 +30,9 @@ def write_summary(cells: Cells, view: View) -> None:
     cells.write_headings(sheet, row := row + 1, list(_OF_SUMMARY))
     for vehicle in view.vehicles:
         ends = (
-            [_time(vehicle.visits[0].start), _time(vehicle.end)] if vehicle.visits else [None] * 2
+            [_time(view, vehicle.visits[0].start), _time(view, vehicle.end)]
+            if vehicle.visits
+            else [None] * 2
         )
         about = [vehicle.type.id, "\n".join(details(vehicle.type)), *ends, vehicle.customers]
         figures = [round(vehicle.km, 1), vehicle.lowest, round(vehicle.cost, 2)]
@@ -72,7 +74,10 @@ def _rows(view: View, vehicle: Vehicle) -> Iterator[tuple[Visit | None, list[Any
         waiting = visit.waiting[:1].upper() + visit.waiting[1:]
         rests = (rest.words for rest in visit.breaks if rest.start >= visit.arrival)
         for rest in visit.breaks_on_the_way:
-            yield None, [None, "Break", None, rest.task, _time(rest.start), _time(rest.end)]
+            yield (
+                None,
+                [None, "Break", None, rest.task, _time(view, rest.start), _time(view, rest.end)],
+            )
         yield (
             visit,
             [
@@ -80,8 +85,8 @@ def _rows(view: View, vehicle: Vehicle) -> Iterator[tuple[Visit | None, list[Any
                 visit.place.id,
                 "\n".join(details(visit.place)),
                 "\n".join(filter(None, [visit.task, waiting, *rests, *visit.violations])),
-                _time(visit.arrival) if before else None,
-                None if vehicle.is_return(visit) else _time(visit.end),
+                _time(view, visit.arrival) if before else None,
+                None if vehicle.is_return(visit) else _time(view, visit.end),
                 visit.window,
                 round(km, 1) if math.isfinite(km) else None,
                 _level(vehicle, visit) if vehicle.battery else None,
@@ -95,9 +100,9 @@ def _name(vehicle: Vehicle) -> str:
     return f"{vehicle.number} {_NOT_IN_A_NAME.sub(' ', vehicle.type.id)}"[:_LONGEST_NAME].strip()
 
 
-def _time(minutes: float) -> Time:
+def _time(view: View, minutes: float) -> Time:
     """A spreadsheet cuts the seconds off, where the report rounds them."""
-    return Time(math.floor(minutes + 0.5))
+    return Time(view.clocks.show(math.floor(minutes + 0.5)))
 
 
 def _level(vehicle: Vehicle, visit: Visit) -> int | str:

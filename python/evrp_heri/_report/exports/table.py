@@ -9,7 +9,6 @@ from evrp_heri._model.instance import dimensions_of
 from evrp_heri._model.places import Customer, Place
 from evrp_heri._report.view import View
 from evrp_heri._report.view.vehicles import Vehicle, Visit, kind_of
-from evrp_heri._report.view.words import elapsed
 
 if TYPE_CHECKING:
     import pandas
@@ -134,11 +133,12 @@ def _visit_cells(vehicle: Vehicle, visit: Visit) -> Row:
         "vehicle": vehicle.number,
         "vehicle_type": vehicle.type.id,
         "stop": visit.number,
-        **{name: elapsed(getattr(visit, name)) for name in CLOCKS},
+        **{name: visit.clocks.hours(getattr(visit, name)) for name in CLOCKS},
         **{name: tidy(getattr(visit.stop, name)) for name in (*_FIGURES, *_OF_CHARGES)},
         "plug": visit.stop.plug,
         "trip": visit.stop.trip,
-        "breaks": " | ".join("-".join(map(elapsed, rest)) for rest in visit.breaks) or None,
+        "breaks": " | ".join("-".join(map(visit.clocks.hours, rest[:2])) for rest in visit.breaks)
+        or None,
         "waits_for": visit.waits_for or None,
         "violations": "; ".join(violations) or None,
     }

@@ -26,10 +26,10 @@ def workbook(view: View) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         cells = Cells(book)
         # First, as that is the sheet that programs read.
-        _write_table(cells, book.add_worksheet("Stops"), table)
+        _write_table(cells, book.add_worksheet("Stops"), table, view)
         write_summary(cells, view)
         if view.yard_schedule:
-            _write_table(cells, book.add_worksheet("Yard"), yard_table(view))
+            _write_table(cells, book.add_worksheet("Yard"), yard_table(view), view)
         for vehicle in view.vehicles:
             write_driver(cells, view, vehicle)
     return content.getvalue()
@@ -38,11 +38,11 @@ def workbook(view: View) -> bytes:
 def yard_workbook(view: View) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        _write_table(Cells(book), book.add_worksheet("Yard"), yard_table(view))
+        _write_table(Cells(book), book.add_worksheet("Yard"), yard_table(view), view)
     return content.getvalue()
 
 
-def _write_table(cells: Cells, sheet: Any, table: Table) -> None:
+def _write_table(cells: Cells, sheet: Any, table: Table, view: View) -> None:
     for column, (name, kind) in enumerate(table.columns.items()):
         cells.write(sheet, 0, column, name, bold=True, bottom=1)
         look = {"num_format": "0.00"} if kind is float and name not in ("lat", "lon") else {}
@@ -51,7 +51,9 @@ def _write_table(cells: Cells, sheet: Any, table: Table) -> None:
         for number, row in enumerate(table.rows, 1):
             if (value := row.get(name)) is not None:
                 width = max(width, len(value) if kind is str else 0)
-                value = Time(row[f"{name}_min"]) if name in table.clocks else value
+                value = (
+                    Time(view.clocks.show(row[f"{name}_min"])) if name in table.clocks else value
+                )
                 cells.write(sheet, number, column, value, **look)
         sheet.set_column(column, column, min(max(width, 8), _WIDEST) + 2)
     sheet.freeze_panes(1, 0)

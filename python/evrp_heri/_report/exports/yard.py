@@ -2,7 +2,6 @@
 
 from evrp_heri._report.exports.table import Table, tidy
 from evrp_heri._report.view import View
-from evrp_heri._report.view.words import elapsed
 
 _CLOCKS = ("start", "end", "departure")
 _COLUMNS: dict[str, type] = {
@@ -29,7 +28,7 @@ def yard_table(view: View) -> Table:
         rows.append(
             {"depot": visit.place.id, "charger": charge.place.id, "plug": stop.plug}
             | {"vehicle": vehicle.number, "vehicle_type": vehicle.type.id, "stop": visit.number}
-            | {name: elapsed(minute) for name, minute in minutes.items()}
+            | {name: view.clocks.hours(minute) for name, minute in minutes.items()}
             | {name: tidy(figure) for name, figure in figures.items()}
         )
     return Table(_COLUMNS, rows, _CLOCKS)

@@ -50,6 +50,12 @@ def _render(template: str, view: View, **more: object) -> str:
     return found.render(view=view, headlines=headlines_of(view), **more)
 
 
+@jinja2.pass_context
+def _clock(context: jinja2.runtime.Context, minutes: float) -> str:
+    view: View = context["view"]
+    return view.clocks.time(minutes)
+
+
 def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
     root = files(__name__) / folder
     return "\n".join((root / f"{name}.{suffix}").read_text("utf-8") for name in names)
@@ -65,7 +71,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        amount=words.amount, clock=words.clock, counted=count, kind=kind_of, shade=shade
+        amount=words.amount, clock=_clock, counted=count, kind=kind_of, shade=shade
     )
     environment.globals.update(
         is_dashed=is_dashed,

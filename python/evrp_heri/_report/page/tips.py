@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from evrp_heri._report.view import View
 from evrp_heri._report.view.vehicles import Vehicle, Visit
-from evrp_heri._report.view.words import clock, details, period
+from evrp_heri._report.view.words import details
 
 
 def of_visit(vehicle: Vehicle, visit: Visit) -> str:
@@ -30,8 +30,8 @@ def _visit_lines(vehicle: Vehicle, visit: Visit) -> Iterator[str]:
     trip = f", trip {visit.stop.trip}" if vehicle.trips > 1 and visit.stop.trip else ""
     yield f"Vehicle {vehicle.number}{trip}, stop {visit.number}"
     if visit.waiting:
-        yield f"{clock(visit.arrival)}  {visit.waiting.capitalize()}"
-    yield f"{period(visit.start, visit.end)}  {visit.task}"
+        yield f"{visit.clocks.time(visit.arrival)}  {visit.waiting.capitalize()}"
+    yield f"{visit.clocks.period(visit.start, visit.end)}  {visit.task}"
     yield from (rest.words for rest in visit.breaks)
     if visit.window and not visit.at_station:
         yield f"Window {visit.window}"

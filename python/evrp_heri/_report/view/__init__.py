@@ -20,6 +20,7 @@ from evrp_heri._report.view.sites import Site, site_chargers, sites_of
 from evrp_heri._report.view.stations import stations_of
 from evrp_heri._report.view.vehicles import Vehicle, Visit, vehicles_of
 from evrp_heri._report.view.waits import explain_other_waits
+from evrp_heri._report.view.words import Clocks
 
 _COST_NAMES = {"fixed": "Vehicles", "skip_penalties": "Skipped customers"}
 
@@ -49,6 +50,7 @@ class View:
         self.checked = checked
         self.instance = instance = checked.instance
         self.title = instance.name.strip() or "Route plan"
+        self.clocks = Clocks(origin_of(instance).midnight)
         self.places = {place.id: place for place in places_of(instance)}
         self._violations = checked.violations if isinstance(checked, Judged) else ()
         self.vehicles = list(vehicles_of(instance, checked.plan, self.places, self._violations))
@@ -59,7 +61,7 @@ class View:
             {} if self._violations else queues(instance, checked.plan)
         ).items():
             self.vehicles[route].visits[stop].spared_min = minutes
-        self.stations = list(stations_of(instance.stations, self.refills))
+        self.stations = list(stations_of(instance.stations, self.refills, self.clocks))
         self.load_unit = origin_of(instance).load_unit
         for vehicle in self.vehicles:
             explain_other_waits(vehicle.visits)
@@ -110,16 +112,17 @@ class View:
 
     @cached_property
     def day(self) -> Axis:
-        return time_axis(minute for v in self.visits for minute in (v.arrival, v.start, v.end))
+        return time_axis((m for v in self.visits for m in (v.arrival, v.start, v.end)), self.clocks)
 
     @cached_property
     def station_hours(self) -> Axis:
-        return time_axis(minute for v in self.refills for minute in (v.queued_from, v.start, v.end))
+        minutes = (minute for v in self.refills for minute in (v.queued_from, v.start, v.end))
+        return time_axis(minutes, self.clocks)
 
     @cached_property
     def sites(self) -> list[Site]:
         chargers = site_chargers(self.instance)
-        return list(sites_of(chargers, self.checked._draws())) if chargers else []
+        return list(sites_of(chargers, self.checked._draws(), self.clocks)) if chargers else []
 
     @cached_property
     def yard_schedule(self) -> list[YardCharge]:

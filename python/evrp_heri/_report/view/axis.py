@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from evrp_heri._report.view.words import DAY_MIN, clock
+from evrp_heri._report.view.words import DAY_MIN, Clocks
 
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, DAY_MIN)
+_UNCHANGING = Clocks()
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,11 +26,11 @@ def round_step(least: float) -> float:
     return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least)
 
 
-def time_axis(minutes: Iterable[float]) -> Axis:
+def time_axis(minutes: Iterable[float], clocks: Clocks = _UNCHANGING) -> Axis:
     low, high = _extent(minutes, least=10)
     least = (high - low) / 9
     step = next((step for step in _CLOCK_STEPS if step >= least), None)
-    return _axis(low, high, step or DAY_MIN * round_step(least / DAY_MIN), clock)
+    return _axis(low, high, step or DAY_MIN * round_step(least / DAY_MIN), clocks.time)
 
 
 def number_axis(values: Iterable[float]) -> Axis:

@@ -8,7 +8,7 @@ from evrp_heri._model.results import Searched
 from evrp_heri._model.summary import count
 from evrp_heri._report.view import View
 from evrp_heri._report.view.vehicles import kind_of
-from evrp_heri._report.view.words import amount, duration, period
+from evrp_heri._report.view.words import amount, duration
 
 _MOST_TYPES = 3
 
@@ -28,7 +28,11 @@ def headlines_of(view: View) -> list[Headline]:
     if all(kind.count == 1 for kind in view.instance.vehicle_types):
         models = f"of {len(view.instance.vehicle_types):,}"
     trips = sum(vehicle.trips for vehicle in vehicles)
-    day = period(min(v.start for v in visits), max(v.end for v in visits)) if visits else ""
+    day = (
+        view.clocks.period(min(v.start for v in visits), max(v.end for v in visits))
+        if visits
+        else ""
+    )
     waiting = [visit for station in view.stations for visit in station.waiting]
     spared = sum(visit.spared_min for visit in visits if visit.is_spared)
     return [

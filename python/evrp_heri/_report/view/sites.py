@@ -11,7 +11,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger
 from evrp_heri._model.results import Draw
 from evrp_heri._report.view.axis import Axis, number_axis, time_axis
-from evrp_heri._report.view.words import amount
+from evrp_heri._report.view.words import Clocks, amount
 from evrp_heri._validation.rules import Steps
 
 # The minute at which each value begins to hold. The last pair marks the end.
@@ -29,12 +29,13 @@ class Site:
 
     place: Charger
     draws: Sequence[Draw]
+    clocks: Clocks
 
     @cached_property
     def hours(self) -> Axis:
         first = min(draw.start_min for draw in self.draws)
         opens = min(first, max(self.place.window[0], first - _LEAD_MIN))
-        return time_axis([opens, max(draw.end_min for draw in self.draws)])
+        return time_axis([opens, max(draw.end_min for draw in self.draws)], self.clocks)
 
     @cached_property
     def power(self) -> Profile:
@@ -78,13 +79,13 @@ def site_chargers(instance: Instance) -> list[Charger]:
     return [each for each in chargers if each.id in at_depots or each.site_kw != math.inf]
 
 
-def sites_of(chargers: Iterable[Charger], draws: Iterable[Draw]) -> Iterator[Site]:
+def sites_of(chargers: Iterable[Charger], draws: Iterable[Draw], clocks: Clocks) -> Iterator[Site]:
     """Those that give any energy."""
     by_station = defaultdict(list)
     for draw in draws:
         if draw.end_min - draw.start_min > _BLINK_MIN:
             by_station[draw.station].append(draw)
-    return (Site(each, by_station[each.id]) for each in chargers if each.id in by_station)
+    return (Site(each, by_station[each.id], clocks) for each in chargers if each.id in by_station)
 
 
 def _within(steps: float | Steps, hours: Axis) -> Profile:

@@ -9,7 +9,7 @@ from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.summary import count
 from evrp_heri._report.view.vehicles import Visit
 from evrp_heri._report.view.waits import explain_waits
-from evrp_heri._report.view.words import amount, duration, opening
+from evrp_heri._report.view.words import Clocks, amount, duration
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Station:
     place: Charger | SwapStation
     lanes: Sequence[Sequence[Visit]]
     queues: Sequence[Sequence[Visit]]
+    clocks: Clocks
 
     @property
     def unit(self) -> str:
@@ -55,7 +56,7 @@ class Station:
             parts.insert(0, f"Charger of up to {amount(max(kw for _, kw in place.power_kw))} kW")
         if isinstance(place, Charger) and isinstance(kw := place.site_kw, float) and kw < math.inf:
             parts.append(f"{amount(kw)} kW in all")
-        if hours := opening(place.window):
+        if hours := self.clocks.opening(place.window):
             parts.append(f"open {hours}")
         return ", ".join(parts)
 
@@ -68,7 +69,7 @@ class Station:
 
 
 def stations_of(
-    places: Iterable[Charger | SwapStation], visits: Iterable[Visit]
+    places: Iterable[Charger | SwapStation], visits: Iterable[Visit], clocks: Clocks
 ) -> Iterator[Station]:
     by_plug: dict[str, dict[int, list[Visit]]] = defaultdict(lambda: defaultdict(list))
     for visit in sorted(visits, key=lambda v: (v.start, v.end)):
@@ -78,7 +79,10 @@ def stations_of(
         lanes = [lane for _, lane in sorted(by_plug[place.id].items())]
         explain_waits(place, lanes)
         yield Station(
-            place, lanes, _queues(v for lane in lanes for v in lane if v.waits or v.is_spared)
+            place,
+            lanes,
+            _queues(v for lane in lanes for v in lane if v.waits or v.is_spared),
+            clocks,
         )
 
 

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.places import Charger, Customer, Place, SwapStation
 from evrp_heri._model.plan import Stop
-from evrp_heri._report.view.words import amount, goods, period
+from evrp_heri._report.view.words import Clocks, amount, goods
 
 
-def task_at(place: Place, stop: Stop, verb: str, sender: Customer | None, unit: str) -> str:
+def task_at(
+    place: Place, stop: Stop, verb: str, sender: Customer | None, unit: str, clocks: Clocks
+) -> str:
     """`verb` is for a depot, and `sender` is whoever has this customer as `deliver_to`."""
     if stop.kind == "start":
         return "Under way"
@@ -24,7 +26,7 @@ def task_at(place: Place, stop: Stop, verb: str, sender: Customer | None, unit: 
         f"{move} {goods(what, unit)}" for move, what in moves if what and not is_nothing(what)
     ]
     if stop.charge_start_min is not None and stop.charge_end_min is not None:
-        when = period(stop.charge_start_min, stop.charge_end_min)
+        when = clocks.period(stop.charge_start_min, stop.charge_end_min)
         handled.insert(0, f"c{charge_task(stop)[1:]}, {when}")
     return f"{verb}: {'; '.join(handled)}" if handled else verb
 

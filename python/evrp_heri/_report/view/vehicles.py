@@ -15,7 +15,7 @@ from evrp_heri._model.results import Violation
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._report.view.tasks import charge_task, task_at
-from evrp_heri._report.view.words import amount, duration, opening, period, slot
+from evrp_heri._report.view.words import Clocks, amount, duration
 
 # Okabe and Ito's colours, which colour-blind readers tell apart, each with a legible text colour.
 # Their yellow is too faint for a line.
@@ -54,6 +54,7 @@ class Rest(NamedTuple):
 
     start: float
     end: float
+    clocks: Clocks
 
     @property
     def task(self) -> str:
@@ -61,7 +62,7 @@ class Rest(NamedTuple):
 
     @property
     def words(self) -> str:
-        return f"Break {period(self.start, self.end)}"
+        return f"Break {self.clocks.period(self.start, self.end)}"
 
 
 @dataclass(slots=True, eq=False)
@@ -79,6 +80,7 @@ class Visit:
     stop: Stop
     task: str
     violations: Sequence[str]
+    clocks: Clocks
     waits_for: str = ""
     ahead: Sequence["Visit"] = field(default=(), repr=False)
     breaks: tuple[Rest, ...] = ()
@@ -127,8 +129,10 @@ class Visit:
     def window(self) -> str:
         place = None if self.is_under_way else self.place
         if isinstance(place, Customer):
-            return ", ".join(filter(None, map(slot, windows_of(place))))
-        return opening(place.window) if isinstance(place, (Charger, SwapStation)) else ""
+            return ", ".join(filter(None, map(self.clocks.slot, windows_of(place))))
+        return (
+            self.clocks.opening(place.window) if isinstance(place, (Charger, SwapStation)) else ""
+        )
 
     @property
     def breaks_on_the_way(self) -> list[Rest]:
@@ -205,7 +209,7 @@ class Vehicle:
     def outline(self) -> str:
         """Its hours, customers, trips and km, and where it ends if that is not its start."""
         visits = self.visits
-        parts = [period(visits[0].start, self.end)] if visits else []
+        parts = [visits[0].clocks.period(visits[0].start, self.end)] if visits else []
         parts += [
             count(self.customers, "customer"),
             *[count(self.trips, "trip")] * (self.trips > 1),
@@ -255,6 +259,7 @@ def vehicles_of(
     instance: Instance, plan: Plan, places: Mapping[str, Place], violations: Sequence[Violation]
 ) -> Iterator[Vehicle]:
     types, unit = {kind.id: kind for kind in instance.vehicle_types}, origin_of(instance).load_unit
+    clocks = Clocks(origin_of(instance).midnight)
     senders = {c.deliver_to: c for c in instance.customers if c.deliver_to is not None}
     broken = defaultdict(list)
     for violation in violations:
@@ -265,9 +270,9 @@ def vehicles_of(
         for number, stop in enumerate(route.stops):
             is_return = kind.returns and number == len(route.stops) - 1
             verb = "Depart" if not number else "Return" if is_return else "Reload"
-            task = task_at(places[stop.id], stop, verb, senders.get(stop.id), unit)
+            task = task_at(places[stop.id], stop, verb, senders.get(stop.id), unit, clocks)
             faults = broken.get((index, number), ())
-            visits.append(Visit(index + 1, number, places[stop.id], stop, task, faults))
+            visits.append(Visit(index + 1, number, places[stop.id], stop, task, faults, clocks))
             visits[-1].charge = _depot_charge(visits[-1], places)
         _place_breaks(visits, kind, route.breaks)
         km, cost = route.distance_km or 0.0, route.cost or 0.0
@@ -286,8 +291,8 @@ def _depot_charge(visit: Visit, places: Mapping[str, Place]) -> Visit | None:
 
 def _place_breaks(visits: list[Visit], kind: VehicleType, starts: Sequence[float | None]) -> None:
     taken = zip(starts, kind.breaks, strict=False)
-    rests = (Rest(at, at + rule.duration_min) for at, rule in taken if at is not None)
-    for rest in sorted(rests) if visits else ():
+    spans = sorted((at, at + rule.duration_min) for at, rule in taken if at is not None)
+    for rest in (Rest(*span, visits[0].clocks) for span in spans if visits):
         visit = next((v for v in visits[1:] if rest.start < v.end - _SLACK_MIN), visits[-1])
         # One that begins on arrival may be a rounding error before it.
         is_on_arrival = abs(rest.start - visit.arrival) < _SLACK_MIN

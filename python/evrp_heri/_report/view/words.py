@@ -1,8 +1,11 @@
 """Times and amounts as a dispatcher reads them."""
 
+import datetime as dt
 import math
+from dataclasses import dataclass
 
 from evrp_heri._model.amounts import Amount
+from evrp_heri._model.clocks import on_the_clocks
 from evrp_heri._model.places import Place
 from evrp_heri._model.vehicles import VehicleType
 
@@ -28,21 +31,35 @@ def elapsed(minutes: float) -> str:
     return f"{'-' if _whole(minutes) < 0 else ''}{hours:02}:{minute:02}"
 
 
-def period(start: float, end: float) -> str:
-    return f"{clock(start)}\N{EN DASH}{clock(end)}"
+@dataclass(frozen=True)
+class Clocks:
+    """Words a plan's minutes as the clocks show them, which may change after its `midnight`."""
 
+    midnight: dt.datetime | None = None
 
-def opening(window: tuple[float, float]) -> str:
-    """A window in words; nothing for one that is always open."""
-    earliest, latest = window
-    if math.isinf(latest):
-        return f"from {clock(earliest)}" if earliest > 0 else ""
-    return period(earliest, latest)
+    def show(self, minutes: float) -> float:
+        return on_the_clocks(self.midnight, minutes)
 
+    def time(self, minutes: float) -> str:
+        return clock(self.show(_whole(minutes)))
 
-def slot(window: tuple[float, float]) -> str:
-    """A customer's window, which may be only a deadline."""
-    return f"by {clock(window[1])}" if window[0] == 0 and window[1] < math.inf else opening(window)
+    def hours(self, minutes: float) -> str:
+        return elapsed(self.show(_whole(minutes)))
+
+    def period(self, start: float, end: float) -> str:
+        return f"{self.time(start)}\N{EN DASH}{self.time(end)}"
+
+    def opening(self, window: tuple[float, float]) -> str:
+        """A window in words; nothing for one that is always open."""
+        earliest, latest = window
+        if math.isinf(latest):
+            return f"from {self.time(earliest)}" if earliest > 0 else ""
+        return self.period(earliest, latest)
+
+    def slot(self, window: tuple[float, float]) -> str:
+        """A customer's window, which may be only a deadline."""
+        is_deadline = window[0] == 0 and window[1] < math.inf
+        return f"by {self.time(window[1])}" if is_deadline else self.opening(window)
 
 
 def duration(minutes: float) -> str:
