@@ -1,14 +1,15 @@
 """The three ways to give distances and driving times."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, blaming
+from evrp_heri._model.frames import has_labels, in_order_of, is_frame
 from evrp_heri._model.slopes import energy_km
 from evrp_heri._validation import rules, shapes, shown, validate
 
@@ -19,6 +20,8 @@ _NO_ROAD = "null or infinity for no road"
 
 def road_table(value: Any) -> NDArray[np.float64]:
     """A square, read-only array in which a missing road is infinite."""
+    if is_frame(value) and has_labels(value):
+        raise ValueError("is a DataFrame with labels; give it to Matrix, which orders it by them")
     if not rules.is_list(value):
         value = np.asarray(value)
     if not rules.is_list(value):
@@ -108,6 +111,7 @@ class Matrix:
     """Road tables in the order of `ids`, row = from. Infinity means no road.
 
     `energy_km` is the km of level road that take as much energy as a leg; by default its distance.
+    A table that is a DataFrame with labels is put into the order of `ids` by those.
     """
 
     metric: Annotated[Literal["matrix"], rules.one_of("matrix")] = "matrix"
@@ -115,6 +119,12 @@ class Matrix:
     distance_km: _Table
     duration_min: _Table
     energy_km: Annotated[NDArray[Any] | None, rules.optional(_TABLE)] = None
+
+    def __post_init__(self) -> None:
+        for name in TABLES:
+            if is_frame(table := getattr(self, name)) and isinstance(self.ids, Iterable):
+                with blaming(name):
+                    object.__setattr__(self, name, in_order_of(list(map(str, self.ids)), table))
 
     def with_slopes(
         self,
