@@ -72,7 +72,8 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     if instance.depots[0].lat is not None:
         warn_of_doubts(instance, name)
     has_degrees = all(place.lat is not None for place in places_of(instance))
-    return marked(instance, Origin(osrm=day.osrm if has_degrees else None))
+    midnight = clock.midnight if day.zone else None
+    return marked(instance, Origin(osrm=day.osrm if has_degrees else None, midnight=midnight))
 
 
 def _has_shifts(day: Day) -> bool:
