@@ -1,6 +1,7 @@
 """`solve`, which stands above the core's methods, the MIP and the bound, and picks among them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from evrp_heri._errors import InputError
 from evrp_heri._exact.bound import checked_bound_time, ensure_boundable, with_bound
@@ -43,7 +44,9 @@ def solve(
     osrm: str | None = None,
     sheet: str | None = None,
     rounding: Rounding | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    codes: Mapping[str, Mapping[Any, Any]] | None = None,
+    defaults: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
 ) -> Result:
@@ -90,6 +93,8 @@ def solve(
         sheet=sheet,
         rounding=rounding,
         columns=columns,
+        codes=codes,
+        defaults=defaults,
         encoding=encoding,
         timezone=timezone,
     )

@@ -116,7 +116,7 @@ def test_a_range_as_people_write_it(tmp_path: Path, cell: str, hours: Any) -> No
 
 @pytest.mark.parametrize(
     "cell",
-    ["10-12am", "8-midnight", "8-12:00", "9:00-5:00", "10pm-2", "8-12, 14:00-18:00", "AM", "8h-12"],
+    ["10-12am", "8-midnight", "8-12:00", "9:00-5:00", "10pm-2", "8-12, 14:00-18:00", "8h-12"],
 )
 def test_a_doubtful_range_is_refused(tmp_path: Path, cell: str) -> None:
     with pytest.raises(ev.InputError, match='row 3, column E "Time window"'):

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+import re
 import warnings
 from collections.abc import Callable
 from contextlib import closing
@@ -92,6 +93,20 @@ override_options = together(
         multiple=True,
         help="The table's column that gives a field; FIELD= for none. Repeatable.",
     ),
+    click.option(
+        "--code",
+        "codes",
+        metavar="FIELD:CODE=MEANING",
+        multiple=True,
+        help="What a cell of a field's column means, as type:1=depot. Repeatable.",
+    ),
+    click.option(
+        "--default",
+        "defaults",
+        metavar="FIELD=VALUE",
+        multiple=True,
+        help="A field's value where a table has none, as stations.power_kw=22. Repeatable.",
+    ),
     click.option("--encoding", metavar="NAME", help="Of a text file that is not UTF-8, as gbk."),
     click.option(
         "--timezone",
@@ -146,6 +161,10 @@ def _read(path: Path) -> Instance:
     context = click.get_current_context()
     given: dict[str, Any] = {name: context.params.get(name) for name in _OF_READ}
     given["columns"] = _columns(given["columns"] or ())
+    given["codes"] = _codes(given["codes"] or ())
+    given["defaults"] = dict(
+        _pair(text, "--default", "FIELD=VALUE") for text in given["defaults"] or ()
+    )
     with noting_reads() as inputs:
         instance = read(path, **given)
     # Converting a JSON instance onto itself applies overrides in place, and loses nothing.
@@ -154,15 +173,31 @@ def _read(path: Path) -> Instance:
     return instance
 
 
-def _columns(given: tuple[str, ...]) -> dict[str, str]:
-    headers: dict[str, str] = {}
-    for text in given:
-        field, is_pair, header = text.partition("=")
-        if not is_pair:
-            raise InputError(f'--column must be FIELD=HEADER, got "{text}"', code="bad-argument")
-        if headers.setdefault(field, header) != header:
+def _pair(text: str, flag: str, form: str) -> tuple[str, str]:
+    name, is_pair, value = text.partition("=")
+    if not is_pair:
+        raise InputError(f'{flag} must be {form}, got "{text}"', code="bad-argument")
+    return name, value
+
+
+def _columns(given: tuple[str, ...]) -> dict[str, Any]:
+    headers: dict[str, Any] = {}
+    for field, header in (_pair(text, "--column", "FIELD=HEADER") for text in given):
+        if field.endswith("extra"):
+            headers.setdefault(field, []).append(header)
+        elif headers.setdefault(field, header) != header:
             raise InputError(f"--column gives two headers for {field}", code="bad-argument")
     return headers
+
+
+def _codes(given: tuple[str, ...]) -> dict[str, dict[str, str]]:
+    codes: dict[str, dict[str, str]] = {}
+    for text in given:
+        if not (parts := re.fullmatch(r"([^:=]+):([^=]*)=(.*)", text, re.DOTALL)):
+            cause = f'--code must be FIELD:CODE=MEANING, got "{text}"'
+            raise InputError(cause, code="bad-argument")
+        codes.setdefault(parts[1], {})[parts[2]] = parts[3]
+    return codes
 
 
 def _protect(inputs: list[FilePath], context: click.Context) -> None:

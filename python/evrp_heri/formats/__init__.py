@@ -11,6 +11,7 @@ from evrp_heri._errors import bad_argument, blaming, unknown_format
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._io.files import FilePath, Readable
 from evrp_heri._io.json import read_json
+from evrp_heri._model.frames import is_frame
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.plan import Plan
@@ -18,7 +19,6 @@ from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import shown
 from evrp_heri.formats._options import Depot, Document, Options, Rounding, Source, Table, as_paths
 from evrp_heri.formats._spelling import leniently
-from evrp_heri.formats._tables.frame import is_frame
 
 # Each module has `read(path: Path) -> Instance` and is imported only when needed.
 _READERS = {
@@ -43,7 +43,9 @@ def read(
     osrm: str | None = None,
     sheet: str | None = None,
     rounding: Rounding | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    codes: Mapping[str, Mapping[Any, Any]] | None = None,
+    defaults: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
 ) -> Instance:
@@ -66,6 +68,8 @@ def read(
             decimal. By default `EUC_2D` is rounded to whole numbers, and the others not at all.
         columns: The header of a field's column, as in `{"demand": "Weight (kg)"}`, or `""` for
             none. `"vehicles.id"` and `"stations.id"` name those of the other tables.
+        codes: What the cells of a field's column mean, as in `{"type": {"1": "depot"}}`.
+        defaults: A field's value where its cell is empty, or no column gives it.
         encoding: That of a text file without a byte-order mark, such as `"gbk"`.
         timezone: The places' own, such as `"Europe/London"`, for times that have a zone.
 
@@ -123,7 +127,7 @@ def _read_document(data: Any, name: str, options: Options) -> Instance:
 
 
 def _refuse_tables(options: Options) -> None:
-    if options.columns:
+    if options.columns or options.codes or options.defaults:
         raise bad_argument("has no columns to choose; they are only for a table of places")
     if options.fleet is not None:
         raise bad_argument("has its own vehicles; a fleet file is only for a table of places")
@@ -179,6 +183,8 @@ def read_plan(path: FilePath | Readable) -> Plan:
     with as_paths(path, Options()) as (found, _):
         file = _as_path(found)
         with blaming(file):
+            if file.suffix.lower() in _TABLES:
+                raise unknown_format("is a table, but a plan is the JSON file that --out writes")
             return leniently(Plan.from_dict, read_json(file))
 
 

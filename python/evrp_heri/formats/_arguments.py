@@ -5,12 +5,12 @@ from typing import Any
 
 from evrp_heri._errors import bad_argument
 from evrp_heri._io.files import FilePath
+from evrp_heri._model.frames import is_frame
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan, validated
 from evrp_heri._validation import shown
 from evrp_heri.formats import read, read_plan
 from evrp_heri.formats._options import Source
-from evrp_heri.formats._tables.frame import is_frame
 
 
 def as_instance(instance: Instance | Source, **options: Any) -> Instance:

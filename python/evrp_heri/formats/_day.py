@@ -1,6 +1,5 @@
 """Reads the tables that make up a day: places, stations, depots and vehicles."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,12 +25,12 @@ from evrp_heri.formats._tables.frame import records_grid
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.places import Places
 from evrp_heri.formats._tables.rows import Item, Rows
-from evrp_heri.formats._tables.settled import Role, settled_for, settled_from, with_role
+from evrp_heri.formats._tables.settled import Role, Told, told_by, with_role
 from evrp_heri.formats._tables.sources import Source
+from evrp_heri.formats._tables.unused import Unused
 from evrp_heri.formats._tables.values import POSITION, position
 from evrp_heri.formats._tables.vehicles import Vehicles
-
-_POSITIONS = {"lat", "lon", "lat_lon", "x", "y"}
+from evrp_heri.formats._tables.vocabulary import POSITIONS
 
 
 class Day:
@@ -42,12 +41,12 @@ class Day:
         self.tables: list[Places] = []
         self.vehicles: Vehicles | None = None
         self.problems: list[str] = []
-        settled = settled_from({} if options.columns is None else options.columns)
+        told = told_by(vars(options))
         zone = zone_named(options.timezone)
         self.fleet, self.has_fleet = Fleet({}), False
         with decoding_as(options.encoding), collecting(self.problems):
             self.fleet, self.has_fleet = Fleet({} if options.fleet is None else options.fleet), True
-        self._settled = self.fleet.columns | settled
+        self._told = told.over(self.fleet.told)
         self.zone = zone or self.fleet.zone
         self.encoding = self.fleet.encoding if options.encoding is None else options.encoding
         self.osrm = self.fleet.osrm if options.osrm is None else options.osrm
@@ -66,7 +65,7 @@ class Day:
         earlier, self.problems = self.problems, []
         with collecting(self.problems):
             source = Source(given, "places", self.encoding)
-            grid = source.grid("places", self._settled_for("places"), self.options.sheet)
+            grid = source.grid("places", self._told_of("places").columns, self.options.sheet)
             with collecting(earlier):
                 self.read_vehicles(source)
             self._add(grid, "places")
@@ -79,21 +78,21 @@ class Day:
         self.problems += earlier
 
     def read_vehicles(self, beside: Source | None = None) -> None:
-        has_types = "vehicle_types" in self.fleet.fields
-        grid = self._grid("vehicles", self.options.vehicles, beside, is_needed=not has_types)
-        if grid is None:
+        is_needed = not self.fleet.has_whole_types
+        if not (grid := self._grid("vehicles", self.options.vehicles, beside, is_needed=is_needed)):
             return
         with blaming(grid.name):
-            layout = Layout(grid, self._settled_for("vehicles"), "vehicles", self.fleet.dimensions)
+            layout = Layout(grid, self._told_of("vehicles"), "vehicles", self.fleet.dimensions)
+            vehicles = Vehicles(layout, self.zone)
+            self._account_for(layout)
             needs = {"battery_kwh": "battery_kwh", "consumption_kwh_per_km": "range_km"}
-            for field, other in needs.items():
-                if not has_types and not layout.fields.keys() & {field, other}:
+            for field, other in needs.items() if "vehicle_types" not in self.fleet.fields else ():
+                if not layout.fields.keys() & {field, other}:
                     raise missing(
-                        f"no column gives {field}; add one, or name it with {flag(field)}; "
-                        + listed(layout.columns)
+                        f"no column gives {field}; add one, add --default {field}=VALUE, or name "
+                        f"it with {flag(field)}; {listed(layout.columns)}"
                     )
-            self.vehicles = Vehicles(layout, self.zone)
-        inform(layout.summary())
+            self.vehicles = vehicles
 
     def read_stations(self, beside: Source | None = None) -> None:
         is_needed = not self.group("stations")
@@ -111,11 +110,9 @@ class Day:
                     station["id"] = f"station {station['id']}"
 
     def raise_faults(self) -> None:
-        problems = [_at(t.name, fault) for t in self.every_table for fault in _by_row(t.faults)]
-        problems += [
-            *map(Problem, self.problems),
-            *(_at(self.fleet.name, f) for f in self.fleet.faults),
-        ]
+        problems: list[str] = [f for table in self.every_table for f in table.gathered_faults()]
+        of_fleet = map(Problem, dict.fromkeys(self.fleet.faults))
+        problems += [*self.problems, *(f.reworded(f"{self.fleet.name}: {f}") for f in of_fleet)]
         if problems:
             raise InputError(*problems)
 
@@ -159,32 +156,37 @@ class Day:
 
     def _grid(self, role: Role, own: Any, beside: Source | None, *, is_needed: bool) -> Grid | None:
         """From its own source, or else from the workbook of the places."""
-        settled = self._settled_for(role)
+        told = self._told_of(role)
+        settled = told.columns
         if own is not None:
             return Source(own, role, self.encoding).grid(role, settled)
         if beside and beside.has(role, settled):
             if is_needed:
                 return beside.grid(role, settled)
             warn(f"{beside.name}: its sheet of {role} is not read, as they are given elsewhere")
-        elif settled:
-            raise bad_argument(f"columns: {role}.{next(iter(settled))} names no table that is read")
+        elif named := [(name, *part) for name, part in told._asdict().items() if part]:
+            raise bad_argument(f"{named[0][0]}: {role}.{named[0][1]} names no table that is read")
         return None
 
-    def _settled_for(self, role: Role) -> dict[str, str]:
-        return settled_for(role, self._settled, has_stations=self.options.stations is not None)
+    def _told_of(self, role: Role) -> Told:
+        return self._told.of(role, has_stations=self.options.stations is not None)
 
-    def _add(self, grid: Grid, role: Role) -> Places:
+    def _account_for(self, layout: Layout) -> None:
+        for doubt in (*layout.doubts, *Unused(layout, self.zone).doubts()):
+            warn(f"{layout.name}: {with_role(doubt, layout.role)}")
+        if layout.name != "depot":
+            inform(layout.summary())
+
+    def _add(self, grid: Grid, role: Role) -> None:
         dimensions = list(self.fleet.dimensions)
         if self.vehicles:
             dimensions += (c.dimension for c in self.vehicles.layout.fields.values() if c.dimension)
         with blaming(grid.name):
             depot = self._depot_id if role == "places" else None
-            layout = Layout(grid, self._settled_for(role), role, dict.fromkeys(dimensions), depot)
+            layout = Layout(grid, self._told_of(role), role, dict.fromkeys(dimensions), depot)
             self._require_fit(layout)
             self.tables.append(Places(layout, self.zone))
-        if grid.name != "depot":
-            inform(layout.summary())
-        return self.tables[-1]
+        self._account_for(layout)
 
     def _require_fit(self, layout: Layout) -> None:
         """Refuses a table that the kind of travel cannot serve, in one line for all rows."""
@@ -197,21 +199,9 @@ class Day:
         needs_positions = self.has_fleet and (
             is_asked or not (self.fleet.has_matrix or self.has_own_matrix)
         )
-        if needs_positions and not layout.fields.keys() & _POSITIONS:
+        if needs_positions and not layout.fields.keys() & set(POSITIONS):
             cause = (
                 'the columns "lat" and "lon" are missing, and addresses are not looked up. Add '
                 f"them, or name them with {flag('lat')} and {flag('lon')}"
             )
             raise missing(f"{with_role(cause, layout.role)}; {listed(layout.columns)}")
-
-
-def _at(name: str, fault: str) -> Problem:
-    return Problem(fault).reworded(f"{name}: {fault}")
-
-
-def _by_row(faults: list[Problem]) -> list[Problem]:
-    def number(fault: str) -> int:
-        at = re.match(r"row (\d+)", fault)
-        return int(at[1]) if at else 0
-
-    return sorted(faults, key=number)

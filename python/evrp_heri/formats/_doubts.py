@@ -33,16 +33,27 @@ _LEAST_BATTERY_KWH = 5
 _LATE = 3 * DAY
 
 
-def warn_of_doubts(instance: Instance, name: str) -> None:
+def warn_of_doubts(instance: Instance, name: str, *, by_clock: bool = False) -> None:
+    """With `by_clock`, windows were written as times of day, and have no other reading."""
     places = places_of(instance)
     for doubt in (*_positions(places), *_travel(instance, places), *_amounts(instance)):
         warn(f"{name}: {doubt}")
-    if of_windows := _windows(instance):
+    if of_windows := _windows(instance, by_clock):
         warn(f"{name}: {of_windows}")
     warn_of_shares(instance, name)
 
 
 def warn_of_shares(instance: Instance, name: str) -> None:
+    for field, items in (
+        ("max_charge_kw", instance.vehicle_types),
+        ("power_kw", instance.stations),
+    ):
+        curves = ((item, getattr(item, field, 0)) for item in items)
+        if found := [item for item, kw in curves if isinstance(kw, tuple) and kw[-1][0] >= 1]:
+            warn(
+                f"{name}: {some(found)}: {field} has a step from 100 %, which never applies; each "
+                "power holds up to the next step, so write a sloping line as several steps"
+            )
     for field in ("initial_kwh", "reserve_kwh", "end_kwh"):
         # A van that starts with 1 is meant to be full, but 1 kWh is a likely reserve.
         most = 0.4 if field == "reserve_kwh" else 1
@@ -136,7 +147,7 @@ class _Timed(NamedTuple):
     window: tuple[float, float]
 
 
-def _windows(instance: Instance) -> str | None:
+def _windows(instance: Instance, by_clock: bool) -> str | None:
     spans = ((c.id, windows_of(c)) for c in instance.customers if c.windows or c.window != ANY_TIME)
     timed = [_Timed(name, (windows[0][0], windows[-1][1])) for name, windows in spans]
     times = np.array([time for customer in timed for time in customer.window if 0 < time < np.inf])
@@ -155,7 +166,9 @@ def _windows(instance: Instance) -> str | None:
             f'these are seconds, add "(s)" to the header, or write them like '
             f"{as_clock(late / 60)}"
         )
-    are_quarters = np.isin(times % 100, (0, 15, 30, 45)).all() and times.min() >= 400
+    are_quarters = (
+        np.isin(times % 100, (0, 15, 30, 45)).all() and times.min() >= 400 and not by_clock
+    )
     if are_quarters and times.max() <= 2400 and (times % 15).any() and (times % 100 == 0).any():
         first = times[times % 15 > 0][0]
         return (

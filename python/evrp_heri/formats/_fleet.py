@@ -29,7 +29,7 @@ from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import as_cell
 from evrp_heri.formats._tables.columns import compact
 from evrp_heri.formats._tables.dates import zone_named
-from evrp_heri.formats._tables.settled import settled_from
+from evrp_heri.formats._tables.settled import told_by
 from evrp_heri.formats._tables.values import Quantity, names_in
 from evrp_heri.formats._tables.vehicle_cells import LEVELS, MINUTES, Share
 from evrp_heri.formats._tables.vocabulary import MODELS
@@ -42,19 +42,21 @@ USUAL_KMH, USUAL_DETOUR = 40, 1.3
 
 _FIELDS = ("name", "charging", "travel", "vehicle_types")
 _AMOUNTS = ("load_capacity", "initial_load", "load_kwh_per_km")
-_OF_TABLE = ("depot", "columns", "encoding", "timezone")
+_USES = {"consumption_kwh_per_km", "range_km"}
+_OF_TABLE = ("depot", "columns", "codes", "defaults", "encoding", "timezone")
 # The parser's work grows with the square of a dotted key's length.
 _DEEP_KEY = re.compile(rf"""(\.[ \t]*([\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_DEPTH}}}""")
+_RATE, _KWH = Quantity(units.CONSUMPTION), Quantity(units.LEVEL, "kwh")
 # The fields of a vehicle that may be written as in a sheet.
 _AS_TEXT: dict[str, Callable[[Any], Any]] = {
     "shift": vehicle_cells.period,
     "breaks": vehicle_cells.breaks,
     "max_duration_min": MINUTES.read,
     "max_charge_kw": Quantity(units.KW).curve,
-    "consumption_kwh_per_km": partial(vehicle_cells.consumption, quantity=MINUTES, title=""),
+    "consumption_kwh_per_km": partial(vehicle_cells.consumption, quantity=_RATE),
     "skills": names_in,
     "reload_depots": vehicle_cells.reload_depots,
-    **dict.fromkeys(LEVELS, partial(vehicle_cells.level, quantity=MINUTES, unit="kwh")),
+    **dict.fromkeys(LEVELS, partial(vehicle_cells.level, quantity=_KWH, otherwise="")),
 }
 
 
@@ -78,7 +80,7 @@ class Fleet:
                     f"must be an object with vehicle_types and travel, got {shown(data)}"
                 )
             data = tidied(data)
-            self.columns = settled_from(data.get("columns", {}))
+            self.told = told_by(data)
             self.zone = zone_named(data.get("timezone"))
         self.encoding, self.depot = data.get("encoding"), data.get("depot")
         self.fields = {name: data[name] for name in _FIELDS if name in data}
@@ -98,6 +100,12 @@ class Fleet:
         travel = self.fields.get("travel")
         address = travel.get("osrm") if isinstance(travel, dict) else None
         self.osrm: str | None = address if is_address(address) else None
+
+    @property
+    def has_whole_types(self) -> bool:
+        """Or else they can only fill the gaps of a table's vehicles."""
+        are_whole = ("battery_kwh" in kind and kind.keys() & _USES for kind in self._types)
+        return "vehicle_types" in self.fields and all(are_whole)
 
     @property
     def has_matrix(self) -> bool:
@@ -165,8 +173,9 @@ class Fleet:
             for field, value in types[name].items() if name else ():
                 if field == "extra" and isinstance(value, Mapping):
                     vehicle[field] = {**value, **vehicle.get(field, {})}
-                elif field != "consumption_kwh_per_km" or "range_km" not in vehicle:
-                    vehicle.setdefault(field, value)
+                elif vehicle.keys().isdisjoint(_USES if field in _USES else [field]):
+                    vehicle[field] = value
+                    getattr(vehicle, "inherited", {})[field] = name
         if idle := [shown(name) for name in types if name not in names]:
             warn(f"{self.name}: no vehicle has the id or the model {', '.join(idle)}")
         return list(vehicles)

@@ -34,7 +34,9 @@ class Options:
     osrm: str | None = None
     sheet: str | None = None
     rounding: Rounding | None = None
-    columns: Mapping[str, str] | None = None
+    columns: Mapping[str, str | Sequence[str]] | None = None
+    codes: Mapping[str, Mapping[Any, Any]] | None = None
+    defaults: Mapping[str, Any] | None = None
     encoding: str | None = None
     timezone: str | None = None
 

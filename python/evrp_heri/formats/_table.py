@@ -1,5 +1,6 @@
 """Tables and a fleet file, together an instance."""
 
+import datetime as dt
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -22,10 +23,11 @@ from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import as_clock
 from evrp_heri.formats._tables.columns import words_of
 from evrp_heri.formats._tables.evenings import from_the_evening_before
-from evrp_heri.formats._tables.nights import with_daily_steps, with_night_times
+from evrp_heri.formats._tables.nights import in_real_minutes, with_daily_steps, with_night_times
 from evrp_heri.formats._tables.places import Places
 from evrp_heri.formats._tables.rows import Item
-from evrp_heri.formats._tables.unused import likeness
+from evrp_heri.formats._tables.signs import is_about, likeness
+from evrp_heri.formats._tables.vehicles import TWO_SHIFTS
 from evrp_heri.formats._tables.vocabulary import GOODS
 from evrp_heri.formats._tables.yards import with_own_chargers
 
@@ -46,16 +48,23 @@ def read_table(source: Any, options: Options) -> Instance:
     name = day.tables[0].name
     if not day.problems and not day.vehicles and options.fleet is None:
         day.problems.append(Problem(f"{name}: {_NO_FLEET}", "missing-field"))
-    instance = _assemble(day, name)
+    as_read, midnight = _assemble(day, name), None
     with blaming(name):
-        instance = by_the_clock(instance, day, name)
+        instance = by_the_clock(as_read, day, name)
+    today = next(filter(None, (table.times.calendar.today for table in day.every_table)), None)
+    if today and day.zone:
+        dated = {(t is day.vehicles, item["id"]) for t in day.every_table for item in t.by_date}
+        midnight = dt.datetime.combine(today, dt.time(), day.zone)
+        instance, midnight = in_real_minutes(instance, as_read, dated, midnight)
     if not day.tables[0].layout.rows:
         warn(f"{name}: has no row below its header")
-    warn_of_doubts(instance, name)
-    unit = next((u for table in day.every_table for u in table.load_units.values() if u), "")
+    warn_of_doubts(instance, name, by_clock=any(t.by_clock or t.by_date for t in day.tables))
+    goods = [c for table in day.every_table for c in table.layout.fields.values() if c.dimension]
+    named = (u for table in day.every_table for u in table.load_units.values())
+    unit = next(filter(None, (*(units.load_unit(c.dimension) for c in goods), *named)), "")
     for doubt in (*_doubts_about_load(instance, day.tables[0], unit), *_doubts_about_days(day)):
         warn(f"{name}: {doubt}")
-    return marked(instance, Origin(unit, day.osrm))
+    return marked(instance, Origin(unit, day.osrm, midnight=midnight))
 
 
 def by_the_clock(instance: Instance, day: Day, name: str) -> Instance:
@@ -129,10 +138,17 @@ def _blame(
     item = fields[at[1]][int(at[2])] if at else None
     if at and isinstance(item, Item):
         field, rest = re.findall(r"^\W*(\w*)(.*)", problem[at.end() :], re.DOTALL)[0]
+        own = rest.split('"')[1] if field == "unknown" and '"' in rest else field
+        # A level that is over the battery's size is as much the row's fault.
+        if own in item.inherited and "at most battery_kwh" not in rest:
+            fault = f"vehicle type {shown(item.inherited[own])}: {field}{rest}"
+            day.fleet.faults.append(problem.reworded(fault))
+            return
         if field == "duplicate":
             other = fields[(used := list(_ITEM.finditer(rest))[-1])[1]][int(used[2])]
             where = "" if other.table is item.table else f"{other.table.name}, "
             rest = f" id {shown(item['id'])}, also used in {where}row {other.number}"
+            rest += f"; if it has two shifts, {TWO_SHIFTS}" * (at[1] == "vehicle_types")
         is_lat = field == "lat" and "must be at" in rest
         rest += "; are lat and lon swapped?" * is_lat
         # Without its depots, every vehicle would be at fault.
@@ -173,8 +189,8 @@ def _doubts_about_load(instance: Instance, places: Places, unit: str) -> Iterato
     if all(is_nothing(c.demand) and is_nothing(c.pickup) for c in instance.customers):
         for column in layout.carried.values():
             contents = layout.contents(column)
-            is_unexplained = column.field != "id" and not likeness(column, contents)[0]
-            if "customer" in contents.kinds and contents.are_numbers and is_unexplained:
+            is_known = column.field == "id" or is_about(column) or likeness(column, contents)[0]
+            if "customer" in contents.kinds and contents.are_numbers and not is_known:
                 yield (
                     "the vehicles have a load_capacity, but no customer has a demand; "
                     f"name its column with {flag('demand')}, or none with --column demand="

@@ -32,7 +32,7 @@ def write_table(instance: Instance, path: Path) -> None:
     extras = list({name: 0 for row in rows for name in row if not isinstance(name, str)})
     header = [*(_title(name) for name in ours), *(name for (name,) in extras)]
     # Settling every field keeps the user's own text, such as a `weight`, from being read as one.
-    columns = dict.fromkeys(PLACES.fields, "") if extras else {}
+    columns = dict.fromkeys(PLACES.fields, "") | {"extra": "*"} if extras else {}
     for index, name in enumerate(ours):
         if name.partition(" ")[0] in PLACES.fields:
             columns[name] = letters(index) if header.count(_title(name)) > 1 else _title(name)

@@ -19,6 +19,7 @@ from evrp_heri._errors import (
     missing,
     unknown_format,
 )
+from evrp_heri._model.frames import has_labels, in_order_of, is_frame
 from evrp_heri._model.travel import Matrix, road_table
 from evrp_heri._validation import nearest, rules, shown, validate
 from evrp_heri.formats._matrices.delimited import read_csv
@@ -72,7 +73,11 @@ def matrix_from(
         is_file = isinstance(source, (str, os.PathLike))
         name = str(folder / source) if is_file else key
         with collecting(problems), blaming(name):
-            found = _read(key, folder / source, order, degrees) if is_file else _inline(key, source)
+            found = (
+                _read(key, folder / source, order, degrees)
+                if is_file
+                else _inline(key, source, order)
+            )
             for unit, (labels, values) in found.items():
                 field, per_unit = _TABLES[unit]
                 tables.append((field, name, labels, _checked(values) / per_unit))
@@ -120,13 +125,15 @@ def _read(key: str, path: Path, order: Sequence[str] | None, degrees: Degrees) -
     if path.suffix.lower() == ".npy":
         return {key: (None, read_npy(path))}
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
-        return {key: read_csv(path, order)}
+        return {key: read_csv(path, key, order)}
     raise unknown_format(
         "the name must end in .csv, .tsv, .txt or .npy; give an OSRM response as osrm"
     )
 
 
-def _inline(key: str, source: Any) -> dict[str, Any]:
+def _inline(key: str, source: Any, order: Sequence[str] | None) -> dict[str, Any]:
+    if key != "osrm" and order and is_frame(source):
+        return {key: (list(order) if has_labels(source) else None, in_order_of(order, source))}
     if key == "osrm" or not rules.is_list(source):
         raise bad_value(f"must be the path of a file, got {shown(source)}")
     return {key: (None, source)}

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from evrp_heri._errors import InputError, bad_value, warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._matrices.labels import positions
+from evrp_heri.formats._matrices.legs import read_legs
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, is_total, letters
-from evrp_heri.formats._tables.delimited import DELIMITERS, read_delimited
+from evrp_heri.formats._tables.delimited import DELIMITERS, grid_of, rows_in, text_in
 from evrp_heri.formats._tables.numbers import decimal_mark, marks_in
 from evrp_heri.formats._tables.values import Quantity
 
@@ -25,9 +26,14 @@ _ZERO = re.compile(r"0([.,]0*)?")
 _FIGURE = re.compile(r"(total|sum) \S+|all|average|avg|mean|min(imum)?|max(imum)?", re.IGNORECASE)
 
 
-def read_csv(path: Path, ids: Sequence[str] | None) -> tuple[list[str] | None, NDArray[np.float64]]:
+def read_csv(
+    path: Path, key: str, ids: Sequence[str] | None
+) -> tuple[list[str] | None, NDArray[np.float64]]:
     """The labels, if any, and the table with its columns in the order of its rows."""
-    grid = read_delimited(path, _by_last_line)
+    text, delimiter = text_in(path, _by_last_line)
+    if legs := read_legs(path, rows_in(text, delimiter), delimiter, key, ids):
+        return legs
+    grid = grid_of(path, text, delimiter)
     rows = _rectangle(_without_totals([row for row in grid.rows if not row.is_comment], ids))
     rows = _without_unnamed_totals(rows)
     has_top, has_side = _labelled_edges(rows, ids)
@@ -159,7 +165,8 @@ def _rectangle(rows: list[Row]) -> list[Row]:
 def _labelled_edges(rows: list[Row], ids: Sequence[str] | None) -> tuple[bool, bool]:
     height, width = len(rows), len(rows[0].cells)
     if abs(height - width) > 1:
-        raise bad_value(f"must be square, got {height} rows of {width} cells")
+        legs = "; a list of legs needs a header such as from,to,distance" * (height > width > 2)
+        raise bad_value(f"must be square, got {height} rows of {width} cells{legs}")
     if height != width:
         edge = rows[0].cells if height > width else [row.cells[0] for row in rows]
         # Otherwise a matrix that lost a row would pass, with its first column as labels.

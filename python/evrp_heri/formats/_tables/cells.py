@@ -2,8 +2,10 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,9 +18,9 @@ MOST_COLUMNS = 1_000
 MOST_CELLS = 30_000_000
 MOST_TABLE_BYTES = 256 << 20
 
-_NOTHING = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "null"})
+_NOTHING = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "null", "无", "/"})
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c"
-_ASCII = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
+_ASCII = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: 45, 0x3001: 44, 0x3000: 32}
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _TOTAL = re.compile(
     r"((grand|row|column) |sub-?)?(totals?|sums?)|(gesamt|zwischen)?summe|gesamt(ergebnis)?"
@@ -47,6 +49,9 @@ class Grid:
     delimiter: str = ""
     # Whether the first row is known to be the header.
     has_header: bool = False
+    # Of a sheet: the numbers of its hidden rows, and the column and rows of each merged cell.
+    hidden: Collection[int] = ()
+    merged: Collection[tuple[int, range]] = ()
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,26 @@ class Broken:
     """A cell without a value, such as a failed formula."""
 
     cause: str
+
+
+class Marked(float):
+    """A number whose unit stands apart from it: in its cell's format, or in another column."""
+
+    unit = ""
+
+    def __str__(self) -> str:
+        return f"{text_of(self)} {self.unit}"
+
+
+def in_unit(cell: Any, unit: str) -> Any:
+    """As if the unit had been typed after it."""
+    if not unit or is_blank(cell) or not isinstance(cell, (str, int, float, Decimal)):
+        return cell
+    if isinstance(cell, (str, Marked)):
+        return f"{cell} {unit}" if str(cell)[-1].isdigit() else cell
+    marked = Marked(cell)
+    marked.unit = unit
+    return marked
 
 
 class Padded(int):
@@ -75,6 +100,10 @@ def trimmed(text: str) -> str:
 def in_ascii(text: str) -> str:
     """Without the full-width forms of East Asian keyboards, or a typeset minus."""
     return text if text.isascii() else text.translate(_ASCII)
+
+
+def folded(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text[:200]).casefold().split())
 
 
 def as_cell(value: Any) -> Any:

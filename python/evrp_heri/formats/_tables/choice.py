@@ -1,24 +1,30 @@
 """Chooses the column of each field, and refuses where two have an equal claim."""
 
+import json
 import re
 from collections.abc import Callable, Iterator
 
 from evrp_heri._errors import Problem, ambiguous, bad_argument
 from evrp_heri._validation import nearest, shown
-from evrp_heri.formats._tables.cells import letters
-from evrp_heri.formats._tables.columns import Column, folded, words_of
+from evrp_heri.formats._tables.cells import folded, letters
+from evrp_heri.formats._tables.columns import Column, words_of
 from evrp_heri.formats._tables.settled import Settled
 from evrp_heri.formats._tables.vocabulary import Rank, Vocabulary
 
 _MOST_LISTED = 30
+_APART = ("id", "type", "status")
 _COUNTS = frozenset({"qty", "quantity"})
 _WEIGHT = re.compile(r"\w*(weight|gewicht)|wt|kgs?|lbs?|tonnes|mass|volume|m3|cbm")
 
 
 def flag(field: str, column: Column | None = None) -> str:
     """The option that makes a column give a field, as it is typed."""
-    pair = f"{field}={column.title if column else 'HEADER'}"
-    return f"--column {pair if re.fullmatch(r'[A-Za-z0-9_=]+', pair) else shown(pair)}"
+    return option("column", f"{field}={column.title if column else 'HEADER'}")
+
+
+def option(name: str, value: str) -> str:
+    is_plain = re.fullmatch(r"[A-Za-z0-9_=:]+", value)
+    return f"--{name} {value if is_plain else json.dumps(value, ensure_ascii=False)}"
 
 
 def listed(columns: list[Column]) -> str:
@@ -65,7 +71,7 @@ class Choice:
         self, is_filled: Callable[[Column], bool], suits: Callable[[Column], bool]
     ) -> None:
         named = [c.field for c in self.free if c.dimension and c.family not in self._closed]
-        rest = [f for f in (*self._vocabulary.fields, *named) if f not in ("id", "type")]
+        rest = [f for f in (*self._vocabulary.fields, *named) if f not in _APART]
         # A position in one cell is no rival to the columns for its parts.
         rest = [f for f in rest if f != "lat_lon" or not self._has("lat")]
         for field in rest:
@@ -85,7 +91,9 @@ class Choice:
             self._choose(field, list(filter(is_filled, claims)) or claims[:1])
         self.faults += self._window_faults()
         self.faults += (
-            Problem(f, "unknown-unit") for c in self.fields.values() for f in c.unit_faults()
+            Problem(f"{c}: {f}", "unknown-unit")
+            for c in self.fields.values()
+            for f in c.unit_faults()
         )
 
     def _has(self, field: str) -> bool:

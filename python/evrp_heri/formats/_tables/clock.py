@@ -1,6 +1,9 @@
 """Clock times, as minutes from the start of the day."""
 
 import re
+from functools import lru_cache
+from itertools import islice
+from typing import Any
 
 from evrp_heri._errors import ambiguous, bad_value
 from evrp_heri._validation import shown
@@ -24,11 +27,39 @@ _HALF = re.compile(r"(?<![a-z])[ap]\.?(\s?m\.?)?$|noon$|midday$|midnight$", re.I
 _HOURS_UNIT = re.compile(r"\d ?(uhr|h|hrs?|hours?)$", re.IGNORECASE)
 _MILITARY = re.compile(r"\d{4}-\d{4} ?(uhr|h|hrs?|hours?)", re.IGNORECASE)
 _NOON = 720
+_T = r"\d\d?:\d\d(?::\d\d)?(?: [ap]m)?"
+# Other ways to write a time, in the order in which they are put into the usual one.
+_WORDINGS: dict[str, Any] = {
+    r"(?<![\d:])(\d\d?):(\d\d?):(\d\d?)(?![\d:])": lambda t: f"{t[1]}:{t[2]:0>2}:{t[3]:0>2}",
+    r"(\d{4})年(\d\d?)月(\d\d?)日 ?": r"\1-\2-\3 ",
+    r"(?<![\d:点點时時])(\d\d?)(?=[-~至到]\d\d?[点點时時])": r"\1点",
+    r"(\d\d?)[点點时時]半": r"\1:30",
+    r"(\d\d?)[点點时時](?:(\d\d?)分?|整|钟)?": lambda t: f"{t[1]}:{t[2] or 0:0>2}",
+    r"(?:下午|中午(?=1:)|(?:晚上|傍晚)(?!0?[1-4]:))((?:0?[1-9]|1[01]):\d\d)": r"\1 pm",
+    r"(?:凌晨|晚上)12:": "0:",
+    r"(?:上午|早上|凌晨|中午|下午|晚上|傍晚)(?=\d)": "",
+    r"(?:次日|第二天)(\d\d?)(?=:\d\d(?! pm))": lambda t: str(int(t[1]) + 24),
+    rf"({_T})[之以]?前": r"before \1",
+    rf"({_T})[之以]?后": r"after \1",
+    r"(?<=[\dm]) ?(?:至|到|\u2014+) ?(?=\d)": "-",
+    r"^(全天|不限|任意时间)$": "any time",
+    r"^上午$": "am",
+    r"^下午$": "pm",
+}
+
+
+@lru_cache(maxsize=4096)
+def in_english(text: str) -> str:
+    """`下午2点至4点` as `2:00 pm-4:00`, and `6:0:0` as `6:00:00`."""
+    text = in_ascii(text)
+    for wording, usual in islice(_WORDINGS.items(), 1 if text.isascii() else None):
+        text = re.sub(wording, usual, text)
+    return text
 
 
 def clock_minutes(text: str) -> float | None:
     """`8:30`, `8:30 PM`, `8h30` or `26:00` in minutes; `None` for text that is no clock time."""
-    word = " ".join(in_ascii(text[:100]).lower().split())
+    word = " ".join(in_english(text[:100]).lower().split())
     match = _CLOCK.fullmatch(word)
     if not match or not (match["minute"] or match["half"] or match["word"]):
         return _NAMED.get(word)

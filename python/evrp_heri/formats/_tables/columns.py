@@ -5,21 +5,27 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import zip_longest
 from typing import Any
 
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables import units
-from evrp_heri.formats._tables.cells import Row, letters, text_of
+from evrp_heri.formats._tables.cells import Row, folded, letters, text_of
 from evrp_heri.formats._tables.settled import Settled
-from evrp_heri.formats._tables.vocabulary import PLACES, UNITS, Rank, Vocabulary
+from evrp_heri.formats._tables.vocabulary import (
+    MARKS,
+    PLACES,
+    POSITIONS,
+    UNITS,
+    Rank,
+    Vocabulary,
+    plain,
+)
 
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\W*$")
-_PER = re.compile(r"(?:/|\bper\b)\s*(\w+)")
-_KWH_IN = {"kwh": 1, "unit": 1, "mwh": 1000}
-_NO_UNIT = re.compile(r"|-|h+:mm(:ss)?|optional|required")
+_BRACKETS = re.compile(r"[(\[【]([^()\[\]]*)[)\]】]\W*$")
+_TOKEN = re.compile(r"cost|consumption|efficiency|usage|[a-zà-ž]+3?|\d+|[^\s.,:()\[\]-]")
+_LONGEST_UNIT = 6
 _MOST_TITLE_ROWS = 100
 
 
@@ -32,8 +38,11 @@ class Column:
     field: str = ""
     rank: Rank = Rank.OWN
     units: tuple[str, ...] = ()
+    is_default: bool = False
 
     def __str__(self) -> str:
+        if self.is_default:
+            return f"the default of {self.title}"
         return f"column {letters(self.index)}" + (f" {shown(self.title)}" if self.title else "")
 
     def cell(self, row: Row) -> Any:
@@ -49,46 +58,83 @@ class Column:
         return self.field.partition(" ")[2]
 
     @property
-    def worth(self) -> Fraction | None:
-        """Of the header's unit, if it names one."""
-        known = UNITS[self.family]
-        worth = next((known[unit] for unit in self.units if unit in known), None)
-        per = _KWH_IN.get(self._per, 1)
-        return worth if per == 1 else (worth or Fraction(1)) / per
-
-    @property
-    def _per(self) -> str:
-        """What a tariff is the price of."""
-        per = _PER.search(_lowered(self.title).replace("_", " "))
-        return per[1] if per and self.field == "price_per_kwh" else "kwh"
+    def unit(self) -> str:
+        """The one that its header names, if any."""
+        return next((unit for unit in self.units if unit in UNITS[self.family]), "")
 
     def unit_faults(self) -> Iterator[str]:
         known = UNITS[self.family]
         if len({known[unit] for unit in self.units if unit in known}) > 1:
-            yield f"{self}: names two different units"
-        elif known not in (units.NONE, units.LOAD, units.MONEY):
-            for unit in sorted(set(self.units) - set(known)):
-                yield f"{self}: unknown unit {shown(unit)}; use one of {', '.join(known)}"
-        elif self._per not in _KWH_IN:
-            yield f"{self}: a price per {self._per} cannot be read as {self.field}"
+            yield "names two different units"
+        for unit in sorted(set(self.units) - {*known, self.remark}) if known else ():
+            per = unit.partition("/")[2]
+            if "/kwh" in known and per and f"/{per}" not in known:
+                yield f"a price per {per} cannot be read as {self.field}"
+            # Goods may be counted in anything, and plugs may be of a kind.
+            elif units.is_unit(unit) if known is units.COUNT else per or known is not units.LOAD:
+                yield units.unknown(unit, known)
+
+    @property
+    def remark(self) -> str:
+        """A word in brackets after a price or a rate, which may as well be no unit."""
+        return next((unit for unit in self.units if _is_remark(unit, UNITS[self.family])), "")
 
     def as_field(self, field: str) -> "Column":
         """The column as the user settled it, with the units that its header names."""
-        if field == self.field:
-            return Column(self.index, self.title, field, Rank.OWN, self.units)
-        return Column(self.index, self.title, field, Rank.OWN, _units_in(self.title, field))
+        named = self.units if field == self.field else units_in(self.title, field)
+        return Column(self.index, self.title, field, Rank.OWN, named)
 
 
-def _units_in(title: str, field: str) -> tuple[str, ...]:
-    title, named = _without_brackets(_lowered(title))
-    words, known = re.findall(r"[^\W_]+|[€$£¥]", title), UNITS[field.partition(" ")[0]]
-    return (*named, *(w for w in words if w in known and (len(w) > 1 or w == words[-1])))
+def units_in(title: str, field: str) -> tuple[str, ...]:
+    """Each whole, also where a header has it in parts, as `Cost per mile (p)` does."""
+    known, (text, named) = UNITS[field.partition(" ")[0]], _without_brackets(_lowered(title))
+    spellings, tokens, start = _spellings(field), _TOKEN.findall(units.slashed(text)), 0
+    named = [spellings.get(unit, unit) for unit in named]
+    while start < len(tokens):
+        ends = range(min(start + _LONGEST_UNIT, len(tokens)), start, -1)
+        end = next((end for end in ends if "".join(tokens[start:end]) in spellings), start + 1)
+        word, after = "".join(tokens[start:end]), "".join(tokens[end : end + 1])
+        # A single letter must come last, or before a slash.
+        if word in spellings and (len(word) > 1 or after in ("", "/")):
+            named.append(spellings[word])
+        elif word == "/" and after and _is_divisor(after, title, bool(named), known):
+            named.append(f"/{after}")
+            end += 1
+        elif start and not after and units.FOREIGN.fullmatch(word) and not named:
+            named.append(word)
+        start = end
+    remarks = [word for word in named if _is_remark(word, known)]
+    tops = [unit for unit in named if unit[0] != "/" and unit not in remarks]
+    whole = [units.completed(b, top) for b in named if b[0] == "/" for top in tops or [""]]
+    # "Time per stop" names no unit.
+    usual = next(iter(known), "")
+    whole = [unit for unit in whole if unit in known or usual + unit not in known]
+    return tuple(dict.fromkeys(whole + remarks + [top for top in tops if "/" in top or not whole]))
+
+
+def _is_remark(word: str, known: units.Units) -> bool:
+    is_rate = "/" in next(iter(known), "") or known is units.LEVEL
+    return is_rate and len(word) > 3 and word.isalpha() and not units.is_unit(word)
+
+
+def _is_divisor(word: str, title: str, has_unit: bool, known: units.Units) -> bool:
+    """A slash may also stand before the unit itself, or between two languages."""
+    if "/" not in _lowered(title) or "/" in next(iter(known), ""):
+        return True
+    return word not in known and (has_unit or units.is_unit(word))
+
+
+@cache
+def _spellings(field: str) -> dict[str, str]:
+    """A header may have a slash as "per", or leave it out."""
+    known = UNITS[field.partition(" ")[0]]
+    return {unit.replace("/", slash): unit for slash in ("", "per", "/") for unit in known}
 
 
 def with_units(header: Row, below: Row) -> Row | None:
     """The header with the row below it in brackets, if that holds nothing but units."""
     named = [text_of(cell).strip("()[]") for cell in below.cells]
-    if len(named) > len(header.cells) or not all(map(units.is_unit, filter(None, named))):
+    if len(named) > len(header.cells) or not all(map(units.is_unit, filter(units.spelt, named))):
         return None
     titles = zip_longest(map(text_of, header.cells), named)
     return Row(header.number, [f"{title} ({unit})" if unit else title for title, unit in titles])
@@ -118,10 +164,6 @@ def find_header(rows: Sequence[Row], settled: Settled, vocabulary: Vocabulary) -
     return (max(counts), counts.index(max(counts))) if counts else (0, 0)
 
 
-def folded(title: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", title[:200]).casefold().split())
-
-
 def compact(title: str) -> str:
     """Only its letters, digits and percent signs."""
     return re.sub(r"[^\w%]|_", "", _lowered(title))
@@ -139,28 +181,37 @@ def _lowered(title: str) -> str:
 def _without_brackets(title: str) -> tuple[str, list[str]]:
     if not (brackets := _BRACKETS.search(title)):
         return title, []
-    unit = re.split(r"/|\bper\b", brackets[1])[0].strip().removeprefix("in ").rstrip(".")
-    unit = unit.replace(" ", "") if units.is_unit(unit.replace(" ", "")) else unit
-    return title[: brackets.start()], [] if _NO_UNIT.fullmatch(unit) else [unit]
+    return title[: brackets.start()], list(filter(None, [units.spelt(brackets[1])]))
 
 
 @lru_cache(maxsize=4096)
 def _meaning(title: str, vocabulary: Vocabulary) -> tuple[str, Rank, tuple[str, ...]]:
+    if (meaning := _by_name(title, vocabulary))[0] or vocabulary is not PLACES:
+        return meaning
+    for mark, (template, fields) in MARKS.items():
+        pattern = rf"(?<![a-z\d])({mark})[点地]?(?![a-z]{{1,2}}\b|\d)|(?<=[a-z])({mark})(?![a-z\d])"
+        rest, is_marked = re.subn(pattern, " ", _lowered(title).replace("_", " "), count=1)
+        for noun in ("",) if mark.startswith("drop") else ("", "window ", "deliver "):
+            field, _, named = _by_name(noun + rest, vocabulary)
+            if is_marked and rest.strip() and field in fields:
+                is_sure = field in POSITIONS and field != "lat_lon"
+                return template.format(field), Rank.STAND_IN if is_sure else Rank.HINT, named
+    return meaning
+
+
+def _by_name(title: str, vocabulary: Vocabulary) -> tuple[str, Rank, tuple[str, ...]]:
     for pattern, (field, rank) in vocabulary.patterns.items():
         if pattern.fullmatch(compact(title)):
-            return field, rank, _units_in(title, field)
-    title, named = _without_brackets(_lowered(title))
-    word = re.sub(r"[^\w°€$£¥]|_", "", title)
-    if word in vocabulary.names:
-        field, rank = vocabulary.names[word]
-        return field, rank, tuple(named)
-    for cut in range(len(word) - 1, 0, -1):
+            return field, rank, units_in(title, field)
+    text = _without_brackets(_lowered(title))[0]
+    word = re.sub(r"[^\w°€$£¥]|_", "", text)
+    for cut in range(len(word), 0, -1):
         field, rank = vocabulary.names.get(word[:cut], ("", Rank.OWN))
-        unit = word[cut:].removeprefix("in")
+        unit = word[cut:].removeprefix("in") if word[cut:] != "in" else "in"
         # A single letter must stand apart: "services" is not the service in seconds.
-        is_apart = len(unit) > 1 or not title.rstrip()[-2:].isalpha()
-        if field and unit in UNITS[field] and is_apart:
-            return field, rank, (unit, *named)
+        is_apart = len(unit) > 1 or not re.search(r"[a-z]{2}\s*$", text)
+        if field and (not unit or (unit in _spellings(field) and is_apart)):
+            return field, rank, units_in(title, field) or units_in(unit, field)
     return "", Rank.OWN, ()
 
 
@@ -168,7 +219,10 @@ def resembled(title: str) -> str | None:
     """The field of which the title may be a misspelling."""
     word = re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:100]).lower())
     known = {name: field for name, (field, rank) in PLACES.names.items() if rank is Rank.OWN}
-    known |= {field.replace("_", ""): field for field in PLACES.fields}
+    known |= {field.replace("_", ""): field for field in PLACES.fields if field == plain(field)}
+    known = {
+        name: field for name, field in known.items() if field not in ("extra", "pair", "status")
+    }
     close = difflib.get_close_matches(word, known, n=1, cutoff=0.8)
     close = close or [name for name in known if len(name) > 2 and sorted(name) == sorted(word)]
     close = close or [name for name in known if len(name) > 5 and word.startswith(name)]

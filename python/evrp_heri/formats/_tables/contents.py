@@ -6,24 +6,27 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from evrp_heri.formats._tables.cells import Broken, in_ascii, text_of
+from evrp_heri._errors import InputError
+from evrp_heri.formats._tables.cells import Broken, Marked, text_of
+from evrp_heri.formats._tables.clock import in_english
 from evrp_heri.formats._tables.dates import DATE, ZONE
 from evrp_heri.formats._tables.units import load_unit
-from evrp_heri.formats._tables.values import FIELDS_OF, POSITION
-from evrp_heri.formats._tables.vocabulary import WINDOW
-from evrp_heri.formats._tables.windows import AFTER, ANY_TIME, BEFORE
+from evrp_heri.formats._tables.values import AMOUNT, FIELDS_OF, POSITION, Quantity, parts_of
+from evrp_heri.formats._tables.vocabulary import UNITS, WINDOW, plain
+from evrp_heri.formats._tables.windows import AFTER, ALL_DAY, BEFORE
 
 _NUMBER = re.compile(r"[\d.,' \xa0\u202f]*\d")
-_AMOUNT = re.compile(r"[€$£¥~<]?\s?[\d.,' \xa0\u202f]*\d\s?(?P<unit>[^\d\s]{1,10}3?)?")
-_AMOUNT_OR_STEPS = re.compile(rf"{_AMOUNT.pattern}|[\d:%apm ]+=.+")
+_AMOUNT = re.compile(r"[€$£¥~<]?\s?[\d.,' \xa0\u202f]*\d\s?([^\d\s]{1,12}3?)?")
 _TIME = r"(\d\d?(:\d\d){1,2}|\d\d?h\d\d|\d\d?([.:]\d\d)?\s?([ap]\.?m\b\.?|uhr)|noon|midnight)"
-_HAS_TIME = re.compile(rf"(?<![\d:]){_TIME}|^(am|pm|morning|afternoon|evening)$|\d[時时点]")
+_HAS_TIME = re.compile(rf"(?<![\d:]){_TIME}|^(am|pm|morning|afternoon|evening|24/7)$")
 _MOMENT = rf"({DATE}(,? |t))?{_TIME}(\.\d+)?(\s?[ap]m)?"
-_ONE_TIME = re.compile(rf"({AFTER}|{BEFORE})?{_MOMENT}|{DATE}[ t][\d:.]+{ZONE}|{ANY_TIME}")
-_SPAN = rf"({DATE}(,? |t))?[\d:.apm ]+(-|\u2013|to) ?{_MOMENT}|({AFTER}|{BEFORE}){_MOMENT}"
-_RANGE = re.compile(rf"({_SPAN})(\W{{1,3}}({_SPAN}))*|{ANY_TIME}")
+_ONE_TIME = re.compile(rf"({AFTER}|{BEFORE})?{_MOMENT}|{DATE}[ t][\d:.]+{ZONE}|{ALL_DAY}|[ap]m")
+_SPAN = rf"({DATE}(,? |t))?[\d:.apm ]+([-~\u2013]|to) ?{_MOMENT}|({AFTER}|{BEFORE}){_MOMENT}"
+_RANGE = re.compile(rf"({_SPAN})(\W{{1,3}}({_SPAN}))*|{ALL_DAY}|[ap]m")
 _HOURS = re.compile(r"\d\d? ?[-\u2013] ?\d\d? ?h?")
-_FLAG = re.compile(r"yes|no|y|n|true|false|x|-")
+_FLAG = re.compile(
+    r"yes|no?|y|true|false|x|-|[✓✔√✗\xd7是否有]|j|ja|nein|nee|oui|non|s[ií]|sim|não|tak|nie|да|нет"
+)
 _DATE = re.compile(DATE)
 _LONGEST = 60
 
@@ -41,7 +44,8 @@ class Contents:
         # Among dates with times, one at midnight is a time too.
         has_times = any(isinstance(c, dt.datetime) and c.time() != dt.time() for c in self.cells)
         show = str if has_times else text_of
-        return [in_ascii(show(cell)[:_LONGEST]).lower() for cell in sound]
+        texts = (str(cell) if isinstance(cell, Marked) else show(cell) for cell in sound)
+        return [in_english(text[:_LONGEST]).lower() for text in texts]
 
     def _mostly(self, pattern: re.Pattern[str]) -> bool:
         return 2 * sum(bool(pattern.fullmatch(text)) for text in self._texts) > len(self._texts)
@@ -49,6 +53,10 @@ class Contents:
     @property
     def are_numbers(self) -> bool:
         return self._mostly(_NUMBER)
+
+    @property
+    def are_flags(self) -> bool:
+        return bool(self._texts) and all(map(_FLAG.fullmatch, self._texts))
 
     @property
     def are_amounts(self) -> bool:
@@ -76,29 +84,39 @@ class Contents:
     @property
     def units(self) -> set[str]:
         """Those that the cells name, if most are amounts."""
-        if not self._mostly(_AMOUNT):
-            return set()
-        amounts = filter(None, map(_AMOUNT.fullmatch, self._texts))
-        return {a["unit"] or a[0][0] for a in amounts if a["unit"] or a[0][0] in "€$£¥"}
+        named = {parts_of(cell)[1] for cell in self.cells} - {""}
+        return named if self._mostly(AMOUNT) else set()
 
     def suit(self, field: str) -> bool:
         """Whether they can be read as the field, and are only in rows that have it."""
-        if field in WINDOW:
+        if (field := plain(field)) in WINDOW:
             return all(map((_RANGE if field == "window" else _ONE_TIME).fullmatch, self._texts))
         if field == "lat_lon":
             return all(POSITION.fullmatch(text) and text.count(".") == 2 for text in self._texts)
         if field in ("demand", "pickup") and not all(map(load_unit, self.units)):
+            return False
+        if field == "capacity" and self.units - UNITS[field].keys():
             return False
         if field == "charger":
             return self.kinds <= {"depot"} and not any(map(_FLAG.fullmatch, self._texts))
         if field == "charge_window":
             return self.kinds <= {"charge"} and all(map(_RANGE.fullmatch, self._texts))
         if field in ("power_kw", "price_per_kwh"):
-            return self.kinds <= {"charge"} and all(map(_AMOUNT_OR_STEPS.fullmatch, self._texts))
-        form = {"capacity": _NUMBER, "release_min": _ONE_TIME, "busy": _RANGE}.get(field, _AMOUNT)
+            return self.kinds <= {"charge"} and all(_is_rate(cell, field) for cell in self.cells)
+        form = {"release_min": _ONE_TIME, "busy": _RANGE}.get(field, _AMOUNT)
         applies = all(field in FIELDS_OF[kind] for kind in self.kinds)
         return applies and all(map(form.fullmatch, self._texts))
 
     def apply_to(self, field: str) -> bool:
         """Whether one of their rows, if there are any, can have the field."""
         return field in WINDOW or not self.kinds or any(field in FIELDS_OF[k] for k in self.kinds)
+
+
+def _is_rate(cell: Any, field: str) -> bool:
+    """Or was meant as one, so that its fault is better named than passed over."""
+    try:
+        Quantity(UNITS[field]).tariff(cell)
+    except InputError as error:
+        has_steps = bool(re.search(r"\d ?%?=|:\d\d", str(cell)))
+        return has_steps or isinstance(cell, Broken) or error.code == "ambiguous"
+    return True

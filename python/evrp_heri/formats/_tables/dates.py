@@ -1,4 +1,4 @@
-"""Times with a date, and perhaps a zone, as minutes from the start of a table's first day."""
+"""Times with a date, and perhaps a zone, as real minutes from the start of a table's first day."""
 
 import datetime as dt
 import re
@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from evrp_heri._errors import InputError, ambiguous, bad_argument, bad_value
+from evrp_heri._model.clocks import real_minutes
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
 
@@ -64,7 +65,7 @@ class Calendar:
         self._zone = zone
         self._offsets = set() if zone else {d.offset for d in found if d.offset is not None}
         self._dates = _likeliest({each.date for each in found})
-        days = (self._local(each)[0] for each in found if each.date in self._dates)
+        days = (self._day(each) for each in found if each.date in self._dates)
         self.today = min(days, default=None)
         self.doubt = f"its times are in UTC, and are read as local; {_NAME_IT}"
         self.doubt *= self._offsets == {0}
@@ -74,22 +75,25 @@ class Calendar:
             raise bad_value(f"{time.date} is no date")
         if len(self._offsets) > 1 and time.offset not in (None, min(self._offsets)):
             raise ambiguous(f"is in another time zone than other cells; {_NAME_IT}")
-        day, minutes = self._local(time)
+        day = self._day(time)
         if (days := (day - self.today).days) > 1:
             raise InputError(
                 f"is on {day}, but the table's day is {self.today}, its earliest",
                 code="unsupported",
             )
-        return days * DAY + minutes
+        midnight = dt.datetime.combine(self.today, dt.time(), self._zone)
+        if self._zone and time.offset is not None:
+            return (self._moment(time) - midnight) / dt.timedelta(minutes=1)
+        return real_minutes(midnight, days * DAY + time.minutes)
 
-    def _local(self, time: Dated) -> tuple[dt.date, float]:
-        day = self._dates[time.date]
+    def _day(self, time: Dated) -> dt.date:
         if time.offset is None or self._zone is None:
-            return day, time.minutes
-        midnight = dt.datetime.combine(day, dt.time(), dt.timezone.utc)
-        moment = midnight + dt.timedelta(minutes=time.minutes - time.offset)
-        local = moment.astimezone(self._zone)
-        return local.date(), 60 * local.hour + local.minute + local.second / 60
+            return self._dates[time.date]
+        return self._moment(time).astimezone(self._zone).date()
+
+    def _moment(self, time: Dated) -> dt.datetime:
+        midnight = dt.datetime.combine(self._dates[time.date], dt.time(), dt.timezone.utc)
+        return midnight + dt.timedelta(minutes=time.minutes - (time.offset or 0))
 
 
 def _likeliest(texts: set[str]) -> dict[str, dt.date]:

@@ -32,31 +32,29 @@ _COMMENT = re.compile(r' *"?#+( |$)')
 
 
 def read_listing(path: Path, settled: Settled, vocabulary: Vocabulary) -> Grid:
-    text, delimiter = _text(path, partial(_by_header, settled=settled, vocabulary=vocabulary))
-    if text.count("\n") > ALWAYS_FEW:
+    text, delimiter = text_in(path, partial(_by_header, settled=settled, vocabulary=vocabulary))
+    return grid_of(path, text, delimiter, settled)
+
+
+def grid_of(path: Path, text: str, delimiter: str, settled: Settled | None = None) -> Grid:
+    """With `settled`, it may be a table of too many places."""
+    require_size(rows=text.count("\n"), cells=text.count(delimiter))
+    if settled is not None and text.count("\n") > ALWAYS_FEW:
         _count_places(text, delimiter, settled)
-    return Grid(str(path), all_rows(_rows(text, delimiter)), delimiter)
+    return Grid(str(path), all_rows(rows_in(text, delimiter)), delimiter)
 
 
-def read_delimited(path: Path, guess_delimiter: Callable[[str], str]) -> Grid:
-    text, delimiter = _text(path, guess_delimiter)
-    return Grid(str(path), all_rows(_rows(text, delimiter)), delimiter)
-
-
-def _text(path: Path, guess_delimiter: Callable[[str], str]) -> tuple[str, str]:
+def text_in(path: Path, guess_delimiter: Callable[[str], str]) -> tuple[str, str]:
     text = read_text(path, MOST_TABLE_BYTES)
     if declared := _DECLARED.match(text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = guess_delimiter(text)
-    require_size(rows=text.count("\n"), cells=text.count(delimiter))
-    return text, delimiter
+        return text[declared.end() - 1 :], declared[1]
+    return text, guess_delimiter(text)
 
 
 def _top(text: str, delimiter: str) -> list[Row]:
     rows: list[Row] = []
     with suppress(InputError):
-        for row in islice(_rows(text[: 1 << 18], delimiter), 100):
+        for row in islice(rows_in(text[: 1 << 18], delimiter), 100):
             rows.append(row)
     return rows
 
@@ -82,7 +80,7 @@ def _count_places(text: str, delimiter: str, settled: Settled) -> None:
     census.require_few(types.items(), types.total())
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def rows_in(text: str, delimiter: str) -> Iterator[Row]:
     for row in _untrimmed(text, delimiter):
         if any(cells := list(map(trimmed, row.cells))):
             yield Row(row.number, cells)

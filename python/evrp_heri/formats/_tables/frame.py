@@ -10,12 +10,6 @@ from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid, Row, all_rows, as_cell, require_size
 
 
-def is_frame(source: object) -> bool:
-    """Tells without importing either library."""
-    is_polars = hasattr(source, "iter_rows") and hasattr(source, "schema")
-    return is_polars or hasattr(source, "itertuples")
-
-
 def records_grid(records: Sequence[Any], name: str) -> Grid:
     """Rows are numbered from 0. An object within a row, such as a demand, is a column a key."""
     require_size(filled=len(records))

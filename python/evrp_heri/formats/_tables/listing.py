@@ -4,7 +4,8 @@ import math
 import re
 from contextlib import suppress
 
-from evrp_heri._errors import Problem, warn
+from evrp_heri._errors import Problem
+from evrp_heri._model.summary import count
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, is_total, text_of
 from evrp_heri.formats._tables.columns import Column
@@ -23,14 +24,20 @@ class Listing:
         self._grid, self._header, self._below, self._types = grid, header, below, types
         self._positions = [c for c in columns if c.field in ("lat", "x", "lat_lon")]
         self.faults: list[Problem] = []
+        self.doubts: list[str] = []
         self.rows = list(filter(self._is_listed, below))
         if grid.delimiter:
             self._drop_shifted()
+        if hidden := [row.number for row in self.rows if row.number in grid.hidden]:
+            self.doubts.append(
+                f"has {count(len(hidden), 'hidden row')}, from row {hidden[0]} on, and hidden rows "
+                "are planned too; delete any that are not meant"
+            )
 
     def _is_listed(self, row: Row) -> bool:
         kind = self._types.cell(row) if self._types else ""
         if row.is_comment:
-            self._warn_if_row(row)
+            self._doubt_if_row(row)
             return False
         if row.cells == self._header.cells:
             return False
@@ -52,12 +59,12 @@ class Listing:
             return bool(numbers[1:]) and math.isclose(sum(numbers), stated, rel_tol=1e-4)
         return False
 
-    def _warn_if_row(self, comment: Row) -> None:
+    def _doubt_if_row(self, comment: Row) -> None:
         number, delimiter = comment.number, self._grid.delimiter
         parts = Row(number, comment.cells[0].split(delimiter)) if delimiter else comment
         is_as_wide = len(parts.cells) >= len(self._header.cells)
         if parts.cells[1:] and (known_type(self._types.cell(parts)) if self._types else is_as_wide):
-            warn(f'{self._grid.name}: row {number} starts with "# ", so that row is left out')
+            self.doubts.append(f'row {number} starts with "# ", so that row is left out')
 
     def _drop_shifted(self) -> None:
         """One delimiter too many moves every later cell of its row into the wrong column."""
@@ -76,7 +83,7 @@ class Listing:
                 self.rows.append(row)
         short = [row for row in rows if len(row.cells) < width]
         if len(short) == 1 and len(rows) > 2:
-            warn(
-                f"{self._grid.name}: row {short[0].number} alone has {len(short[0].cells)} cells "
+            self.doubts.append(
+                f"row {short[0].number} alone has {len(short[0].cells)} cells "
                 f"where the header has {width}; is a cell missing, or the file cut off?"
             )

@@ -1,12 +1,15 @@
 """Which columns are goods in a dimension, such as `demand kg` and `demand parcels`."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+from evrp_heri._errors import Problem
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.choice import flag
-from evrp_heri.formats._tables.columns import Column, words_of
+from evrp_heri.formats._tables.columns import Column, compact, words_of
+from evrp_heri.formats._tables.values import parts_of
 from evrp_heri.formats._tables.vocabulary import GOODS, Rank
 
 _FAMILIES = {
@@ -18,7 +21,13 @@ _FILLERS = frozenset(
     {"no", "nr", "number", "of", "in", "up", "total", "gross", "count", "qty", "quantity"}
     | {"load", "cargo", "max", "maximum", "spaces", "order"}
 )
-_MEASURES = frozenset({"weight", "wt", "mass", "volume", "vol", "gewicht"})
+_MEASURES = frozenset({"weight", "wt", "mass", "volume", "vol", "gewicht", "重量", "体积"})
+_LOOSE = _MEASURES | _FILLERS | {"goods", "freight"}
+
+
+def is_measure(column: Column) -> bool:
+    """Whether its header says that it is a weight or a volume."""
+    return any(word in column.title.lower() for word in _MEASURES)
 
 
 def by_dimension(
@@ -60,6 +69,7 @@ def _field(column: Column, of_fleet: Collection[str] | None) -> str | None:
     if len(families) > 1 or not rest or (families == {"load_capacity"}) > (of_fleet is None):
         return None
     known = units.load_unit(unit[0]) if len(unit) == 1 else ""
+    known = known or (units.load_unit(column.unit) if column.field else "")
     if of_fleet is None:
         # A weight alone is the van's own.
         is_room = bool(families or column.field or {"load", "cargo"} & set(words))
@@ -85,17 +95,38 @@ def name_dimensions(fields: dict[str, Column], of_fleet: Collection[str]) -> Non
             fields[named] = replace(fields.pop(field), field=named)
 
 
-def goods_faults(goods: Sequence[Column], of_fleet: Collection[str]) -> Iterator[str]:
+def unit_of(column: Column, cells: Collection[Any], *, is_typed: bool) -> str:
+    """That of its header or its dimension. Its cells can only say that it is kg, or all agree."""
+    named = (*map(units.load_unit, column.units), *column.units, units.load_unit(column.dimension))
+    if unit := next(filter(None, named), ""):
+        return unit
+    found = {units.load_unit(unit := parts_of(cell)[1]) or unit for cell in cells}
+    unit = "kg" if "kg" in found else found.pop() if len(found) == 1 else ""
+    # Nothing says that the vehicles' capacity is in tonnes too.
+    is_doubtful = unit == "t" or not unit.rstrip("3").isalpha()
+    return "" if is_doubtful and is_typed and column.family != "load_capacity" else unit
+
+
+def goods_faults(goods: Mapping[Column, str], of_fleet: Collection[str]) -> Iterator[Problem]:
+    """`goods` has the unit of each column."""
     names = list(dict.fromkeys([*of_fleet, *(c.dimension for c in goods if c.dimension)]))
-    for column in goods:
-        unit, own = units.load_unit(column.dimension), list(filter(units.load_unit, column.units))
-        if names and not column.dimension:
-            yield (
-                f"{column} does not say if it is in {' or '.join(names)}; add its unit to the "
-                f"header, or name it, as with {flag(f'{column.field} {names[0]}', column)}"
-            )
-        elif unit and own and own[0] not in units.measured_in(unit):
-            yield f"{column} is in {own[0]}, but the vehicles' capacity is in {unit}"
+    for column, own in goods.items():
+        room, unit = column.dimension, units.load_unit(column.dimension)
+        # A dimension such as "weight" is in whatever unit the goods are.
+        is_loose = not unit and (compact(room) in compact(column.title) or room.lower() in _LOOSE)
+        if names and not room:
+            advice = flag(f"{column.field} {names[0]}", column)
+            cause = f"does not say if it is in {' or '.join(names)}; add its unit to the header"
+            yield Problem(f"{column} {cause}, or name it, as with {advice}", "ambiguous")
+        elif not own or "/" in own or _matched(own, [room]):
+            continue
+        elif not units.load_unit(own):
+            if not is_loose or (not room and is_measure(column)):
+                cause = f"{column}: {units.unknown(own, units.measured_in(unit or 'kg'))}"
+                yield Problem(f"{cause}, or give the vehicles' capacity in it", "unknown-unit")
+        elif not is_loose and (own := column.unit or own) not in units.measured_in(unit):
+            cause = f"is in {own}, but the vehicles' capacity is in {unit or room}"
+            yield Problem(f"{column} {cause}", "contradiction")
 
 
 def _matched(name: str, dimensions: Collection[str]) -> str:

@@ -1,17 +1,18 @@
 """What clock times mean once the fleet's shifts are known to pass midnight."""
 
+import datetime as dt
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from evrp_heri._errors import warn
+from evrp_heri._model.clocks import Span, real_minutes, retimed, with_each
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.summary import some
+from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.clock import DAY, as_clock
-
-_Window = tuple[float, float]
 
 # How long a tariff goes on after the last time that an instance names, if a shift has no end.
 _OPEN_END = 3 * DAY
@@ -19,6 +20,7 @@ _OPEN_END = 3 * DAY
 _NO_END = 60 * DAY
 # Dated windows that open this far apart are more than one day's or one night's work.
 _TWO_DAYS = 20 * 60
+_NEVER_DATED = ("breaks", "busy", "price_per_kwh", "site_kw")
 
 
 def with_night_times(
@@ -39,7 +41,7 @@ def with_night_times(
     def fits_next_day(start: float) -> bool:
         return any(start + DAY < end < _NO_END for _, end in shifts)
 
-    def is_early(window: _Window) -> bool:
+    def is_early(window: Span) -> bool:
         return window[1] < first and fits_next_day(window[0])
 
     starts = [(p, "opens", start) for p in places for start, end in _windows(p) if end == math.inf]
@@ -74,11 +76,11 @@ def with_night_times(
     )
 
 
-def _windows(place: Any) -> Sequence[_Window]:
-    return getattr(place, "windows", None) or [place.window]
+def _windows(place: Any) -> Sequence[Span]:
+    return getattr(place, "windows", None) or [getattr(place, "shift", None) or place.window]
 
 
-def _next_day(window: _Window) -> _Window:
+def _next_day(window: Span) -> Span:
     """A window without a start stays open from the beginning."""
     return window[0] and window[0] + DAY, window[1] + DAY
 
@@ -97,6 +99,39 @@ def _with_night_breaks(instance: Instance, name: str) -> Instance:
         return instance
     warn(f"{name}: {some(moved)}: a break before the night shift is read as the next day's")
     return replace(instance, vehicle_types=vehicles)
+
+
+def in_real_minutes(
+    instance: Instance, as_read: Instance, dated: Collection[tuple[bool, str]], today: dt.datetime
+) -> tuple[Instance, dt.datetime]:
+    """The instance, of which only the dated times are real minutes yet, and its minute 0.
+
+    `dated` has whether each is a vehicle, and its id. They may have been moved to a later day.
+    """
+
+    def is_dated(item: Any) -> bool:
+        return (isinstance(item, VehicleType), item.id) in dated
+
+    def times(of: Instance) -> list[float]:
+        items = filter(is_dated, (*of.customers, *of.stations, *of.vehicle_types))
+        return [t for item in items for span in _windows(item) for t in span if t < math.inf]
+
+    moved = max((b - a for a, b in zip(times(as_read), times(instance), strict=False)), default=0)
+    midnight = today - dt.timedelta(days=(days := round(moved / DAY)))
+    if all(real_minutes(midnight, day * DAY) == day * DAY for day in range(_NO_END // DAY)):
+        return instance, midnight
+    lost = days * DAY - real_minutes(midnight, days * DAY)
+
+    def by_clock(span: Span) -> Span:
+        return real_minutes(midnight, span[0]), real_minutes(midnight, span[1])
+
+    def real(item: Any) -> Any:
+        if not is_dated(item):
+            return retimed(item, by_clock)
+        item = retimed(item, lambda s: (s[0] and s[0] - lost, s[1] - lost), _NEVER_DATED)
+        return retimed(item, by_clock, ("window", "windows", "release_min", "shift"))
+
+    return with_each(instance, real), midnight
 
 
 def with_daily_steps(instance: Instance, daily: Mapping[str, Collection[str]]) -> Instance:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Row
 from evrp_heri.formats._tables.columns import Column
 from evrp_heri.formats._tables.layout import Layout
+from evrp_heri.formats._tables.pairs import link_by_reference, starting_at
 from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.values import (
     FIELDS_OF,
@@ -20,10 +20,9 @@ from evrp_heri.formats._tables.values import (
     is_collection,
     names_in,
     place_id,
-    place_type,
     position,
 )
-from evrp_heri.formats._tables.vocabulary import OF_CHARGER
+from evrp_heri.formats._tables.vocabulary import OF_CHARGER, PICKUP_WINDOW, WINDOW, WINDOWS, plain
 from evrp_heri.formats._tables.windows import is_clock_time, is_dated
 from evrp_heri.formats._tables.yards import night, own_charger, spans
 
@@ -48,32 +47,31 @@ class Places(Rows):
         self.depot_hours: list[tuple[Item, list[float]]] = []
         # The chargers that stand on a depot's row, and so are not among the `items`.
         self.own_chargers: list[Item] = []
-        # The places whose times are by the clock, or have a date, or whose steps are by the clock.
+        # The places whose times are by the clock, or whose steps are.
         self.by_clock: list[Item] = []
-        self.by_date: list[Item] = []
         self.daily_tariffs: list[Item] = []
         self.daily_limits: list[Item] = []
         for row in layout.rows:
-            self._add(row)
+            if kind := layout.kinds[row.number]:
+                self._add(row, kind)
+        link_by_reference(self)
         if rounded := next((p["id"] for p in self.items if _ROUNDED_ID.fullmatch(p["id"])), None):
-            warn(f"{layout.name}: the id {shown(rounded)} looks like a number that lost its digits")
+            layout.doubts += [f"the id {shown(rounded)} looks like a number that lost its digits"]
 
-    def _add(self, row: Row) -> None:
-        column = self.layout.fields.get("type")
-        kind = self.layout.kind(row)
-        if column and not kind:
-            self._read(row, column, place_type)
-        place = Item(self, row.number)
+    def _add(self, row: Row, kind: str) -> None:
+        # The other position in a row is where its load is fetched from.
+        place, origin = Item(self, row.number), Item(self, row.number)
         place["id"] = self._id(row)
-        collects = column is not None and is_collection(self.layout.cell(row, column))
         for column, quantity in self._filled(row):
-            value = self._read(row, column, self._reader(column, quantity))
-            if value is not None and kind:
-                self._set(row, place, kind, column, value)
+            if (value := self._read(row, column, self._reader(column, quantity))) is not None:
+                owner = origin if column.field.startswith("pickup_") else place
+                self._set(row, owner, kind, column, value)
+        collects = is_collection(self.layout.cell(row, self.layout.fields.get("type")))
         if collects and "pickup" not in place and "demand" in place:
             place["pickup"] = place.pop("demand")
-        windows = self._periods(row)
-        if kind is None or place["id"] is None:
+        periods = partial(self._periods, row, by_night=GROUPS[kind] == "stations")
+        windows = [window for span in WINDOWS for window in periods(span)]
+        if place["id"] is None:
             return
         self._set_windows(row, place, kind, windows)
         station = self._charger_of(row, place) if kind == "depot" else place
@@ -85,6 +83,10 @@ class Places(Rows):
         place["extra"] = self._extra(row)
         self.groups[GROUPS[kind]].append(place)
         self.items.append(place)
+        if kind == "customer" and origin.keys() - {"service_min"}:
+            self._set_windows(row, origin, kind, periods(PICKUP_WINDOW))
+            self.groups["customers"].append(starting_at(origin, place))
+            self.items.append(origin)
 
     def _charger_of(self, row: Row, depot: Item) -> Item | None:
         fields, named = self.layout.fields, depot.get("charger")
@@ -103,11 +105,11 @@ class Places(Rows):
         return charger
 
     def _set(self, row: Row, place: Item, kind: str, column: Column, value: Any) -> None:
-        if column.field == "lat_lon":
+        if (field := plain(column.family)) == "lat_lon":
             place["lat"], place["lon"] = value
-        elif column.family in FIELDS_OF[kind]:
-            if value or column.family != "pickup":
-                put(place, column.family, column.dimension, value)
+        elif field in FIELDS_OF[kind]:
+            if value or field != "pickup":
+                put(place, field, column.dimension, value)
         elif kind == "depot" and column.field in OF_CHARGER:
             place |= {column.field: value} if value else {}
         # Many sheets have a 0 wherever a column does not apply.
@@ -121,12 +123,13 @@ class Places(Rows):
             return partial(self.times.start, quantity=quantity)
         if column.field in ("power_kw", "price_per_kwh", "site_kw"):
             return quantity.curve if column.field == "power_kw" else quantity.tariff
-        return _TEXTS.get(column.field, quantity.read)
+        return _TEXTS.get(plain(column.field), quantity.read)
 
     def _set_windows(self, row: Row, place: Item, kind: str, windows: list[list[float]]) -> None:
         if windows[1:] and kind != "customer":
             cause = f"the type {kind} has one window, not {len(windows)}"
-            self._fail(row, self.layout.fields["window"], cause, "unsupported")
+            column = next(c for f, c in self.layout.fields.items() if plain(f) in WINDOW)
+            self._fail(row, column, cause, "unsupported")
         elif windows and kind == "depot":
             self.depot_hours.append((place, windows[0]))
         elif windows:

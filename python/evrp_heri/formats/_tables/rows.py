@@ -3,27 +3,31 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import Code, InputError, Problem, bad_value, warn
+from evrp_heri._errors import Code, InputError, Problem, bad_value
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Broken, Row, is_blank, text_of
+from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import lacks_its_half
 from evrp_heri.formats._tables.columns import Column
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.numbers import NO_THOUSANDS, decimal_mark, marks_in
+from evrp_heri.formats._tables.settled import with_role
 from evrp_heri.formats._tables.values import Quantity, place_id
-from evrp_heri.formats._tables.vocabulary import GOODS, UNITS
-from evrp_heri.formats._tables.windows import Times, both_ends, each_window
+from evrp_heri.formats._tables.vocabulary import GOODS, PICKUP_WINDOW, UNITS, WINDOWS, plain
+from evrp_heri.formats._tables.windows import Times, both_ends, each_window, overnight, worded
 
 _NO_NUMBERS = (
     *("id", "type", "lat_lon", "deliver_to", "skills", "depot", "end_depot"),
-    *("charger", "on_board", "start_at", "busy", "charge_window"),
+    *("charger", "on_board", "start_at", "busy", "charge_window", "pair"),
 )
-_UNIT_IN_CELL = re.compile(r".*\d\s*([^\W\d]+3?)")
+_FIGURES, _TEXTS = re.compile(r"\d[\d.,:]*"), re.compile(r'\d[\d.,:]*|(?<=[^A-Z] )"[^"]*"')
+_MOST_ALIKE = 5
 
 
 class Item(dict[str, Any]):
@@ -32,6 +36,8 @@ class Item(dict[str, Any]):
     def __init__(self, table: "Rows", number: int) -> None:
         super().__init__()
         self.table, self.number = table, number
+        # The fields that came from a vehicle type of the fleet file, and that type's id.
+        self.inherited: dict[str, str] = {}
 
 
 class Rows:
@@ -41,21 +47,22 @@ class Rows:
         self.layout, self.name = layout, layout.name
         self.faults = list(layout.faults)
         self.items: list[Item] = []
-        self.load_units = {
-            field: _load_unit(layout, column)
-            for field, column in layout.fields.items()
-            if column.family in GOODS
-        }
+        self.by_date: list[Item] = []
+        goods = [column for column in layout.fields.values() if column.family in GOODS]
+        goods.sort(key=lambda column: (layout.unit_of(column) != "kg", column.index))
+        goods += filter(None, [layout.fields.get("initial_load")])
+        self.load_units = {c.field: layout.unit_of(c) for c in goods}
         self._failed: set[tuple[int, str]] = set()
         self._quantities = _quantities(layout, self.load_units)
         self._span = layout.vocabulary.span
+        spans = (self._span, *WINDOWS[1:], PICKUP_WINDOW)
+        self._spans = [span for span in spans if not layout.fields.keys().isdisjoint(span)]
         self.times = Times((cell for row in layout.rows for cell in self._time_cells(row)), zone)
-        if doubt := self.times.calendar.doubt:
-            warn(f"{self.name}: {doubt}")
+        layout.doubts += filter(None, [self.times.calendar.doubt])
 
     @property
     def is_whole(self) -> bool:
-        return len(self.items) == len(self.layout.rows) and not self.layout.faults
+        return len(self.items) >= len(self.layout.rows) and not self.layout.faults
 
     def located(self, number: int, field: str, rest: str) -> str | None:
         """An item's fault by row and column; `None` if it only follows from a cell's fault."""
@@ -69,7 +76,25 @@ class Rows:
         column = column or fields.get(key)
         if not column and key == whole:
             column = fields.get(start if rest.startswith(" start") else end)
+        if not column and rest == " is missing" and field in self.layout.vocabulary.fields:
+            advice = f"; name its column with {flag(field)}, or add --default {field}=VALUE"
+            rest += with_role(advice, self.layout.role)
         return f"row {number}{f', {column}' if column else ''}: {field}{rest}"
+
+    def gathered_faults(self) -> Iterator[Problem]:
+        """By row. Those that differ only in their figures, or in many texts, have one cause."""
+        faults = [(int(at[1]) if (at := re.match(r"row (\d+)", f)) else 0, f) for f in self.faults]
+        vague = Counter(_TEXTS.sub("", fault) for fault in self.faults)
+        alike: dict[str, list[tuple[int, Problem]]] = {}
+        for number, fault in sorted(faults, key=lambda each: each[0]):
+            is_many = vague[key := _TEXTS.sub("", fault)] > _MOST_ALIKE
+            key = key if is_many else _FIGURES.sub("", fault)
+            alike.setdefault(key, []).append((number, fault))
+        for (first, fault), *others in alike.values():
+            rows = [str(n) for n in dict.fromkeys(n for n, _ in others) if n != first]
+            more = f" and {len(rows) - _MOST_ALIKE:,} more" * (len(rows) > _MOST_ALIKE)
+            also = f" (likewise row{'s' * (len(rows) > 1)} {', '.join(rows[:_MOST_ALIKE])}{more})"
+            yield fault.reworded(f"{self.name}: {fault}{also * bool(rows)}")
 
     def _id(self, row: Row) -> str | None:
         column = self.layout.fields.get("id")
@@ -83,28 +108,34 @@ class Rows:
     def _filled(self, row: Row) -> Iterator[tuple[Column, Quantity]]:
         """The row's columns that are not empty, other than id, type and period."""
         for field, column in self.layout.fields.items():
-            is_other = field not in ("id", "type", *self._span)
+            is_other = field not in ("id", "type", "pair") and plain(field) not in self._span
             if is_other and not is_blank(self.layout.cell(row, column)):
                 yield column, self._quantities[field]
 
-    def _ends(self, row: Row) -> list[list[Any]]:
+    def _ends(self, row: Row, span: Sequence[str]) -> list[list[Any]]:
         """The two cells of each of the row's periods."""
-        whole, *ends = (self.layout.cell(row, self.layout.fields.get(name)) for name in self._span)
-        return [ends] if is_blank(whole) else list(map(both_ends, each_window(whole)))
+        whole, *ends = (self.layout.cell(row, self.layout.fields.get(name)) for name in span)
+        pairs = [ends] if is_blank(whole) else map(both_ends, each_window(whole))
+        return [list(map(worded, pair)) for pair in pairs]
 
     def _time_cells(self, row: Row) -> list[Any]:
-        cells = [self.layout.cell(row, self.layout.fields.get("release_min"))]
-        with suppress(InputError):
-            cells += (cell for ends in self._ends(row) for cell in ends)
+        cells = [worded(self.layout.cell(row, self.layout.fields.get("release_min")))]
+        for span in self._spans:
+            with suppress(InputError):
+                cells += (cell for ends in self._ends(row, span) for cell in ends)
         return cells
 
-    def _periods(self, row: Row) -> list[list[float]]:
-        whole = self.layout.fields.get(self._span[0])
-        ends = self._read(row, whole, lambda _: self._ends(row)) if whole else self._ends(row)
-        return [self._period(row, cells) for cells in ends or () if not all(map(is_blank, cells))]
+    def _periods(self, row: Row, span: Sequence[str], by_night: bool = False) -> list[list[float]]:
+        """With `by_night`, one may pass midnight, as `18:00-7:00` does."""
+        if span not in self._spans:
+            return []
+        whole, read = self.layout.fields.get(span[0]), partial(self._ends, row, span)
+        ends = self._read(row, whole, lambda _: read()) if whole else read()
+        ends = [overnight(e) if by_night else e for e in ends or () if not all(map(is_blank, e))]
+        return [self._period(row, span, cells) for cells in ends]
 
-    def _period(self, row: Row, cells: list[Any]) -> list[float]:
-        fields, (whole, *ends) = self.layout.fields, self._span
+    def _period(self, row: Row, span: Sequence[str], cells: list[Any]) -> list[float]:
+        fields, (whole, *ends) = self.layout.fields, span
         if whole not in fields and lacks_its_half(*map(text_of, cells)):
             cause = f'{cells[0]} may be morning or afternoon; add "am" or "pm", as in the end'
             self._fail(row, fields[ends[0]], cause, "ambiguous")
@@ -145,33 +176,29 @@ def _texts(layout: Layout, column: Column) -> set[str]:
     return {cell for row in layout.rows if isinstance(cell := layout.cell(row, column), str)}
 
 
-def _load_unit(layout: Layout, column: Column) -> str:
-    """That of its dimension or its header. Its cells can only say that it is kg, or all agree."""
-    if unit := next(filter(None, map(units.load_unit, (column.dimension, *column.units))), ""):
-        return unit
-    cells = (_UNIT_IN_CELL.fullmatch(str(cell)[:100]) for cell in layout.contents(column).cells)
-    named = {units.load_unit(match[1]) if match else "" for match in cells}
-    # Nothing says that the vehicles' capacity is in tonnes too.
-    return "kg" if "kg" in named else named.pop() if len(named) == 1 and named != {"t"} else ""
-
-
 def _quantities(layout: Layout, load_units: dict[str, str]) -> dict[str, Quantity]:
     marks = {}
     for name, column in layout.fields.items():
-        texts = set() if name in _NO_NUMBERS else _texts(layout, column)
+        texts = set() if plain(name) in _NO_NUMBERS else _texts(layout, column)
         # Degrees have no thousands, so even 52,105 proves its mark.
-        is_degrees = name in ("lat", "lon")
+        is_degrees = plain(name) in ("lat", "lon")
         marks[name] = set("".join(texts)) & set(".,") if is_degrees else marks_in(texts)
     anywhere = set().union(*marks.values())
     # Degrees are often pasted from a map, so their points say little against the semicolons.
-    if layout.delimiter == ";" and not any(marks[name] for name in marks.keys() - {"lat", "lon"}):
+    others = (marks[name] for name in marks if plain(name) not in ("lat", "lon"))
+    if layout.delimiter == ";" and not any(others):
         anywhere -= {"."}
     quantities = {}
     for name, column in layout.fields.items():
         mark = decimal_mark(marks[name], anywhere, layout.delimiter)
-        known, worth = UNITS[column.family], column.worth
+        known, unit = UNITS[column.family], column.unit
         if name in load_units:
-            known = units.measured_in(load_units[name])
-            worth = next((known[unit] for unit in column.units if unit in known), None)
-        quantities[name] = Quantity(known, worth, NO_THOUSANDS if name in ("lat", "lon") else mark)
+            # Without a dimension, all goods are put into the unit of the first.
+            own, first = load_units[name], next(filter(None, load_units.values()), "")
+            usual = units.load_unit(column.dimension) or (first if not column.dimension else own)
+            is_kin = own in units.measured_in(usual) or (column.dimension and not own)
+            known = units.measured_in(usual if is_kin else own)
+            unit = own if own in known else ""
+        is_degrees = plain(name) in ("lat", "lon")
+        quantities[name] = Quantity(known, unit, NO_THOUSANDS if is_degrees else mark)
     return quantities

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from evrp_heri._errors import bad_argument, blaming, unknown_format
 from evrp_heri._io.decoding import decoding_as
+from evrp_heri._model.frames import is_frame
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Grid
 from evrp_heri.formats._tables.delimited import read_listing
-from evrp_heri.formats._tables.frame import frame_grid, is_frame, records_grid
+from evrp_heri.formats._tables.frame import frame_grid, records_grid
 from evrp_heri.formats._tables.settled import Role, Settled, vocabulary_of
 
 if TYPE_CHECKING:

@@ -1,149 +1,165 @@
-"""Finds the columns that give no field, but look as if the plan should heed them."""
+"""Warns of each column that gives no field, but looks as if the plan should heed it."""
 
+import datetime as dt
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator
 
+from evrp_heri._errors import InputError
 from evrp_heri._validation import shown
+from evrp_heri.formats._tables import signs
+from evrp_heri.formats._tables.cells import Grid, Row, folded, is_blank, letters
 from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.columns import Column, resembled, words_of
 from evrp_heri.formats._tables.contents import Contents
-from evrp_heri.formats._tables.settled import Settled
-from evrp_heri.formats._tables.vocabulary import WINDOW
+from evrp_heri.formats._tables.layout import Layout
+from evrp_heri.formats._tables.places import Places
+from evrp_heri.formats._tables.units import load_unit
+from evrp_heri.formats._tables.vehicles import Vehicles
+from evrp_heri.formats._tables.vocabulary import PICKUP_MARK, POSITIONS, WINDOW, plain
 
-# What a column may hold, by the words of its header or the units in its cells. The first wins.
-_SIGNS = {
-    "price_per_kwh": (
-        "a price",
-        r"prices?|costs?|fees?|tariff?s?|rates?|[€$£¥]|eur|usd|gbp|ct|pence|\w*preis|kosten|prix"
-        r"|precio|prezzo|preço|prijs|cena|\w*(价|價|料金|요금)\w*",
-    ),
-    "power_kw": ("power", r"kw|power|\w*leistung|puissance|potencia|potenza|vermogen|\w*功率"),
-    "capacity": (
-        "plugs",
-        r"plugs?|connectors?|sockets?|ports|outlets|bays|stalls|evses?|chargers|points|guns"
-        r"|ladepunkte|stecker|anschlüsse|prises|bornes|conectores|prese|laadpunten|\w*[桩枪]\w*",
-    ),
-    "demand": (
-        "a load",
-        r"\w*weights?|wt|wgt|kgs?|kilo(gram)?s?|lbs?|pounds|tonnes?|tons?|mass|vol(ume)?|m3|cbm|cube"
-        r"|ldm|lit(re|er)s|pallets?|plts?|parcels?|packages?|pkgs?|box(es)?|cartons?|cases|crates?"
-        r"|cages?|totes?|bags|kegs|items|units|pieces|pcs|qty|quantity|(pay)?load|demand|size|amount"
-        r"|\w*gewicht|\w*menge|anzahl|paletten|pakete|volumen|poids|colis|quantit[éeà]|palettes"
-        r"|peso|cantidad|bultos|colli|aantal|waga|vikt|vægt|вес|\w*(重量|数量|數量|体积|무게|중량)\w*",
-    ),
-    "window": (
-        "times",
-        r"window|slot|tw|earliest|latest|deadline|due|eta|arriv(al|e)|open(s|ing)?|clos(es?|ing)"
-        r"|ready|from|to|until|till|by|before|after|start|end|zeitfenster|von|bis|créneau|horario",
-    ),
-    "service_min": (
-        "a duration",
-        r"\w*times?|mins?|minut\w+|h(ou)?rs?|secs?|seconds|duration|service|(un)?loading|unload"
-        r"|dwell|handling|wait(ing)?|\w*dauer|\w*zeit|durée|temps|tiempo|duración|tempo|\w*tijd"
-        r"|\w*(时间|時間|时长|시간)\w*",
-    ),
-}
-_OF_VEHICLES = re.compile(
-    "|".join(sign for field, (_, sign) in _SIGNS.items() if field not in ("capacity", "window"))
-    + r"|k?wh|%|soc|\w*batter\w*|akku\w*|charg\w+|lade\w+|range|reichweite|consum\w+|verbrauch"
-    r"|capacity|nutzlast|wages?|shift|breaks?|start|end"
-)
-_STATUSES = frozenset({"status", "state", "available", "availability", "active"})
-_NOT_TODAY = re.compile(
-    r"no?|false|cancell?ed|(on )?hold|delivered|done|completed?|(un|not )available|inactive"
-    r"|off[ -](the )?road|vor|(in )?(workshop|repair|maintenance)",
-    re.IGNORECASE,
-)
+_RIVAL_IDS = ("customerid", "orderid", "code")
+_MOST_TRIED = 200
 _ENDS = frozenset({"to", "by", "until", "till", "before", "end", "due", "latest", "bis"})
-_LABELS = frozenset(
-    {"id", "no", "nr", "number", "ref", "code", "name", "type", "zone", "date", "index"}
-)
 
 
-def doubt_about(
-    column: Column, contents: Contents, fields: Mapping[str, Column], settled: Settled
-) -> str | None:
-    """Nothing where the user has settled the field that the column might have given."""
-    misspelt = None if column.field else resembled(column.title)
-    # pandas renames the second of two equal headers to "demand.1".
-    taken = {chosen.family for chosen in fields.values()}
-    is_free = misspelt not in taken or re.search(r"\.\d+$", column.title)
-    is_prose = contents.cells and not contents.has_digits and not contents.are_times
-    if (
-        misspelt
-        and is_free
-        and contents.apply_to(misspelt)
-        and not is_prose
-        and (misspelt != "pickup" or contents.are_amounts)
-        and misspelt not in settled
-    ):
-        return f"{column} is only carried to the output; did you mean {shown(misspelt)}?"
-    if not contents.cells:
-        return None
-    if contents.are_several_days:
-        return f"{column} holds several dates, but all rows are planned for one day"
-    what, field = likeness(column, contents)
-    if not what or _is_settled(field, fields, settled):
-        return None
-    if field == "window" and not contents.are_ranges:
-        is_end = "window_start" in fields or _ENDS & set(words_of(column.title))
-        field = "window_end" if is_end else "window_start"
-    field = column.field or field
-    if named := [c.dimension for c in fields.values() if c.dimension and c.family == field]:
+class Unused:
+    """Advises to read a column only after having tried that."""
+
+    def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
+        self._layout, self._zone = layout, zone
+
+    def doubts(self) -> Iterator[str]:
+        """Columns that are doubted alike, and have no field to go to, share a warning."""
+        layout, alike = self._layout, defaultdict(list)
+        used = {column.index for column in layout.fields.values()} | layout.heeded
+        carried = (layout.meant.get(c.index, c) for c in layout.carried.values())
+        for column in (
+            c for c in carried if c.index not in used and "extra *" not in layout.settled
+        ):
+            if signs.is_other_position(layout, column):
+                alike["another position"].append(column)
+            elif (doubt := self._as_field(column)) is not None:
+                yield from filter(None, [doubt])
+            elif sort := signs.sort_of(layout, column):
+                alike[sort].append(column)
+        for sort, columns in alike.items():
+            quiet = " ".join(flag("extra", self._named(column)) for column in columns)
+            yield (
+                f"{' and '.join(map(str, columns))} may hold {sort}, which is only carried to the "
+                f"output, and not planned by; if that is right, add {quiet}"
+            )
+
+    def _as_field(self, column: Column) -> str | None:
+        """Empty where it is harmless, and `None` where it is like no field."""
+        layout, words = self._layout, words_of(column.title)
+        contents, chosen = layout.contents(column), layout.fields.get("id")
+        if chosen and chosen.rank and "type" in layout.fields and "".join(words) in _RIVAL_IDS:
+            return f"{column} may be the id, but {chosen} is taken; settle it with {flag('id')}"
+        if signs.is_status(column, contents):
+            return self._advice(column, "looks like a status", "status")
+        if signs.is_key(layout, column):
+            return self._advice(column, "may pair its rows", "pair")
+        is_name = column.field == "id" and words != ["order"]
+        if is_name or plain(column.field) in POSITIONS or signs.is_stamp(column):
+            return ""
+        if layout.role != "vehicles":
+            return self._as_field_of_places(column, contents)
+        if column.field and contents.cells:
+            return self._advice(column, "may matter to the plan", column.field)
+        if not signs.is_figure(column, contents):
+            return None
+        named = self._named(column)
         return (
-            f"{column} {what}, but loads are planned in {' and '.join(named)}; to plan by it "
-            "too, give the vehicles a capacity of that name"
+            f"{column} may matter to the plan, but is only carried to the output; if it is a "
+            f"field, add {flag('FIELD', named)}, and if not, {flag('extra', named)}"
         )
-    if rival := fields.get(field) or (fields.get("window") if field in WINDOW else None):
-        read = f"{rival.field} is read from {rival}"
-        return f"{column} {what}, but {read}; settle it with {flag(rival.field)}"
-    return (
-        f"{column} {what}, but is only carried to the output; to read it, add {flag(field, column)}"
-    )
 
+    def _as_field_of_places(self, column: Column, contents: Contents) -> str | None:
+        layout, fields = self._layout, self._layout.fields
+        if layout.settled.get(resembled(column.title) or "") == "":
+            return ""
+        if misspelt := self._misspelt(column, contents):
+            if self._obstacle(column, misspelt):
+                return self._advice(column, f"looks like {misspelt}", misspelt)
+            return f"{column} is only carried to the output; did you mean {shown(misspelt)}?"
+        if contents.are_several_days:
+            doubt = f"{column} holds several dates, but all rows are planned for one day"
+            return doubt if layout.role == "places" else ""
+        what, field = signs.likeness(column, contents) if contents.cells else ("", "")
+        if not what or (layout.role != "places" and not contents.apply_to(field)):
+            return None
+        if _is_settled(field, layout):
+            return ""
+        if field == "window" and not contents.are_ranges:
+            is_end = "window_start" in fields or _ENDS & set(words_of(column.title))
+            field = "window_end" if is_end else "window_start"
+        is_of_pickup = any(f.startswith("pickup_") for f in fields) and field in (
+            *WINDOW,
+            "service_min",
+        )
+        is_of_pickup = is_of_pickup and bool(re.search(PICKUP_MARK, column.title.lower()))
+        field = column.field or "pickup_" * is_of_pickup + field
+        if named := [c.dimension for c in fields.values() if c.dimension and c.family == field]:
+            name = next(filter(None, map(load_unit, words_of(column.title))), "")
+            name = name if name not in ("", *named) else "other"
+            return (
+                f"{column} {what}, but loads are planned in {' and '.join(named)}; to plan by it "
+                f'too, give the vehicles a "load_capacity {name}", and add '
+                + flag(f"{field} {name}", self._named(column))
+            )
+        rivals = WINDOW if field == "window" else (field, "window") if field in WINDOW else (field,)
+        if rival := next(filter(None, map(fields.get, rivals)), None):
+            read = f"{rival.field} is read from {rival}"
+            return f"{column} {what}, but {read}; settle it with {flag(rival.field)}"
+        return self._advice(column, what, field)
 
-def doubt_about_status(column: Column, contents: Contents) -> str | None:
-    if not _STATUSES & set(words_of(column.title)):
-        return None
-    out = next(filter(_NOT_TODAY.fullmatch, map(str, contents.cells)), None)
-    return out and f"{column} holds {shown(out)}, but every row is planned; remove those rows"
-
-
-def doubt_about_vehicles(column: Column, contents: Contents) -> str | None:
-    words = words_of(column.title)
-    is_label = bool(words) and words[-1] in _LABELS
-    is_figure = contents.has_digits and any(map(_OF_VEHICLES.fullmatch, [*words, *contents.units]))
-    if column.field not in ("", "id") or contents.are_times or (is_figure and not is_label):
+    def _misspelt(self, column: Column, contents: Contents) -> str | None:
+        field = None if column.field else resembled(column.title)
+        if not field or field in self._layout.settled or not contents.apply_to(field):
+            return None
+        # pandas renames the second of two equal headers to "demand.1".
+        is_taken = field in {chosen.family for chosen in self._layout.fields.values()}
+        is_free = not is_taken or re.search(r"\.\d+$", column.title)
+        is_prose = contents.cells and not contents.has_digits and not contents.are_times
         return (
-            f"{column} may matter to the plan, but is only carried to the output; "
-            f"to read it, add {flag(column.field or 'FIELD', column)}"
+            field
+            if is_free and not is_prose and (field != "pickup" or contents.are_amounts)
+            else None
         )
-    return None
+
+    def _advice(self, column: Column, what: str, field: str) -> str:
+        if field in self._layout.settled:
+            return ""
+        start = f"{column} {what}, but is only carried to the output"
+        if cause := self._obstacle(column, field):
+            quiet = f"if that is right, add --column {field}="
+            return f"{start}, as it cannot be read as {field} ({cause}); {quiet}"
+        return f"{start}; to read it, add {flag(field, self._named(column))}"
+
+    def _obstacle(self, column: Column, field: str) -> str:
+        """The first fault that the column has when it is read as that field."""
+        layout = self._layout
+        rows = [row for row in layout.rows if not is_blank(column.cell(row))]
+        rows = rows[: None if field == "pair" else _MOST_TRIED]
+        grid = Grid("", [Row(0, [c.title for c in layout.columns]), *rows], layout.delimiter, True)
+        told = layout.told._replace(columns=layout.settled | {field: self._named(column).title})
+        try:
+            trial = Layout(grid, told, layout.role, layout.dimensions, layout.depot)
+            faults = (Vehicles if layout.role == "vehicles" else Places)(trial, self._zone).faults
+        except InputError as error:
+            faults = list(error.problems)
+        causes = (fault.partition(str(column))[2] for fault in faults)
+        return next(filter(None, causes), "").lstrip(": ").partition("; ")[0]
+
+    def _named(self, column: Column) -> Column:
+        """By its letter, if another has its header."""
+        is_twin = sum(folded(c.title) == folded(column.title) for c in self._layout.columns) > 1
+        return Column(column.index, letters(column.index)) if is_twin else column
 
 
-def likeness(column: Column, contents: Contents) -> tuple[str, str]:
-    """In words, what the column seems to hold, and the field for that; or two empty texts."""
-    words = words_of(column.title)
-    is_label = bool(words) and words[-1] in _LABELS
-    signs = [] if is_label or not contents.has_digits else [*words, *contents.units]
-    named = [f for f, (_, sign) in _SIGNS.items() if any(re.fullmatch(sign, s) for s in signs)]
-    if contents.are_times:
-        is_short = all(re.match(r"0?0:", str(cell)) for cell in contents.cells)
-        return "holds times", "service_min" if is_short else "window"
-    if column.field not in ("", "id", "type"):
-        return f"looks like {column.field}", "window" if column.field in WINDOW else column.field
-    if "service_min" in named and (contents.are_ranges or words[-1:] == ["time"]):
-        named = ["window" if contents.are_ranges or "window" in named else "service_min"]
-    if named:
-        is_swap = named[0] == "price_per_kwh" and contents.kinds == {"swap"}
-        return f"looks like {_SIGNS[named[0]][0]}", "price_per_swap" if is_swap else named[0]
-    if not is_label and contents.are_numbers and contents.kinds <= {"charge", "swap"}:
-        are_counts = all(re.fullmatch(r"\d+(\.0)?", str(cell)) for cell in contents.cells)
-        return "holds numbers for stations only", "capacity" if are_counts else "price_per_kwh"
-    return "", ""
-
-
-def _is_settled(field: str, fields: Mapping[str, Column], settled: Settled) -> bool:
+def _is_settled(field: str, layout: Layout) -> bool:
+    fields, settled = layout.fields, layout.settled
     if field != "window" or field in settled:
         return any(name.partition(" ")[0] == field for name in settled)
     ends = set(WINDOW[1:])

@@ -13,12 +13,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from evrp_heri._errors import bad_value
+from evrp_heri._errors import InputError, bad_value
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
-from evrp_heri._validation import nearest, rules, shown
+from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
-from evrp_heri.formats._tables.cells import as_cell, in_ascii, text_of
-from evrp_heri.formats._tables.clock import DAY, clock_minutes
+from evrp_heri.formats._tables.cells import Marked, as_cell, in_ascii, text_of
+from evrp_heri.formats._tables.clock import DAY, as_clock, clock_minutes, in_english
 from evrp_heri.formats._tables.numbers import PROBABLY_POINT, parse_number
 
 GROUPS = {"depot": "depots", "customer": "customers", "charge": "stations", "swap": "stations"}
@@ -30,16 +30,22 @@ POSITION = re.compile(
     r"[(\[]?\s*([-+]?\d+(?:\.\d+)?)(?:\s*[,;]\s*|\s+)([-+]?\d+(?:\.\d+)?)\s*[)\]]?"
 )
 
-_COLLECTIONS = "pickup collection collect"
+_COLLECTIONS = "pickup collection collect abholung 取货 提货 取件 揽收 取货点"
 _TYPES = {
-    "depot": "depot warehouse hub",
-    "customer": f"customer client delivery stop order job drop dropoff {_COLLECTIONS}",
-    "charge": "charge charger charging chargingstation chargestation chargepoint",
-    "swap": "swap swapstation swapping swappingstation batteryswap",
+    "depot": "depot warehouse hub 仓库 配送中心 车场",
+    "customer": "customer client delivery deliver stop order job drop dropoff zustellung lieferung "
+    f"客户 客户点 顾客 需求点 送货 配送 派送 送货点 {_COLLECTIONS}",
+    "charge": "charge charger charging chargingstation chargestation chargepoint 充电站 充电桩",
+    "swap": "swap swapstation swapping swappingstation batteryswap 换电 换电站",
 }
 _TYPE_BY_NAME = {name: kind for kind, names in _TYPES.items() for name in names.split()}
-_UNLIMITED = frozenset({"unlimited", "inf", "infinity", "never", "∞"})
-_WITH_UNIT = re.compile(r"([€$£¥]?)\s*(.*?\d)\s*([^\W\d]+3?|[€$£¥°])?")
+_UNLIMITED = frozenset({"unlimited", "inf", "infinity", "never", "∞", "不限"})
+# A sign, a currency, the number and the rest of its unit.
+AMOUNT = re.compile(
+    r"([-+]?)([^\d\s.,+-]{0,4})\s*([-+]?[\d.,'\u2019\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?"
+)
+_TIME = r"(\d\d?:\d\d)(?::[05][09](?=\s?[-~:=]))?"
+_PERIOD = re.compile(rf"(?<![\d.]){_TIME}\s?(?:[-~\u2013\u2014]|to)\s?{_TIME}\s?[:=\s]")
 _BETWEEN_STEPS = re.compile(r"[|;\n]|,\s")
 # From here up a float no longer holds every digit that was typed.
 _LONGEST_ID = 1e15
@@ -82,7 +88,7 @@ def names_in(cell: Any) -> list[str]:
             cell = json.loads(cell)
     if rules.is_list(cell):
         return [place_id(as_cell(name)) for name in cell]
-    names = re.split(r"[,;|\n]", place_id(cell).strip("[]"))
+    names = re.split(r"[,;|\n\uff0c\uff1b\u3001]", place_id(cell).strip("[]"))
     return list(filter(None, (name.strip().strip("'\"") for name in names)))
 
 
@@ -94,41 +100,55 @@ def position(cell: Any) -> list[float]:
     return [float(number) for number in pair.groups()]
 
 
-def place_type(cell: Any) -> str:
-    if kind := known_type(cell):
-        return kind
-    hint = nearest(cell, _TYPES) if cell != "" else ""
-    raise bad_value(f"must be depot, customer, charge or swap, got {shown(cell)}{hint}")
+def parts_of(cell: Any) -> tuple[Any, str]:
+    """A cell's number, and the unit that it names."""
+    if isinstance(cell, Marked):
+        return float(cell), units.spelt(cell.unit)
+    parts = AMOUNT.fullmatch(in_ascii(cell)) if isinstance(cell, str) and len(cell) < 100 else None
+    if (
+        not parts
+        or not (parts[2] or parts[4])
+        or not (unit := units.spelt(f"{parts[2]} {parts[4] or ''}"))
+    ):
+        return cell, ""
+    return parts[1] + parts[3], unit
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """How a column writes amounts: its units, the worth of its header's, and its decimal mark."""
+    """How a column writes amounts: the units it knows, that of its header, and its decimal mark."""
 
     known: units.Units
-    worth: Fraction | None = None
+    unit: str = ""
     mark: str = PROBABLY_POINT
 
     def read(self, cell: Any) -> float:
-        if rules.is_number(cell) or isinstance(cell, Decimal):
+        if isinstance(cell, str) and not cell.isdecimal():
+            if cell.lower() in _UNLIMITED:
+                return math.inf
+            if self.known is units.MINUTES and (minutes := clock_minutes(cell)) is not None:
+                return minutes
+        value, unit = self.as_written(cell)
+        if unit in units.ECONOMY and value <= 0:
+            raise bad_value(f"must be above 0, got {cell}")
+        value = units.converted(value, self.known[unit]) if unit else value
+        return 1 / value if unit in units.ECONOMY else value
+
+    def as_written(self, cell: Any) -> tuple[float, str]:
+        """The number, and its own unit or else the header's."""
+        number, own = parts_of(cell)
+        unit = units.completed(own, self.unit)
+        if own and unit not in self.known:
+            cause = f"must be a number, got {shown(str(cell))}: {units.unknown(own, self.known)}"
+            raise InputError(cause, code="unknown-unit")
+        if rules.is_number(number) or isinstance(number, Decimal):
             # An integer may be too large for a float.
-            value = float(cell) if not isinstance(cell, int) else float(Decimal(cell))
-            return units.converted(value, self.worth) if self.worth else value
-        if not isinstance(cell, str):
+            return float(Decimal(number) if isinstance(number, int) else number), unit
+        if not isinstance(number, str):
             raise bad_value(f"must be a number, got {text_of(cell)[:60]}")
-        if cell.lower() in _UNLIMITED:
-            return math.inf
-        if self.known is units.MINUTES and (minutes := clock_minutes(cell)) is not None:
-            return minutes
-        worth, parts = self.worth, _WITH_UNIT.fullmatch(cell) if len(cell) < 100 else None
-        if parts:
-            unit = (parts[1] or parts[3] or "").lower()
-            if unit in self.known and not (parts[1] and parts[3]):
-                cell, worth = parts[2], self.known[unit]
-        value = parse_number(cell, self.mark)
-        if math.isinf(value):
+        if math.isinf(value := parse_number(number, self.mark)):
             raise bad_value(f"the number {shown(cell)} is too large")
-        return units.converted(value, worth) if worth else value
+        return value, unit
 
     def curve(self, cell: Any) -> Any:
         """A number, or steps by state of charge such as `0%=50 | 80%=20`."""
@@ -142,7 +162,7 @@ class Quantity:
             by_clock.append(isinstance(since, str) and clock_minutes(since) is not None)
             return minutes.read(since)
 
-        steps = self._steps(cell, start)
+        steps = self._steps(_from_periods(cell) or cell, start)
         if not any(by_clock) or not all(0 <= since < DAY for since, _ in steps):
             return steps
         # The day is a circle: the list may begin anywhere, and the last price lasts past midnight.
@@ -151,12 +171,11 @@ class Quantity:
         return Daily(steps if steps[0][0] == 0 else [[0.0, steps[-1][1]], *steps])
 
     def _share(self, cell: Any) -> float:
-        number = Quantity(units.NONE, mark=self.mark).read
-        is_percent = isinstance(cell, str) and cell.endswith("%")
-        return number(cell[:-1].strip()) / 100 if is_percent else number(cell)
+        return Quantity({"%": Fraction(1, 100)}, mark=self.mark).read(cell)
 
     def _steps(self, cell: Any, start: Callable[[Any], float]) -> Any:
-        steps = cell
+        steps: Any
+        steps = cell = in_ascii(cell) if isinstance(cell, str) else cell
         if isinstance(cell, str) and cell.startswith(("[", "(")):
             try:
                 steps = json.loads(cell.translate(str.maketrans("()'", '[]"')))
@@ -169,3 +188,22 @@ class Quantity:
         if not len(steps) or any(not rules.is_list(step) or len(step) != 2 for step in steps):
             raise bad_value(f"must be a number or steps from=value | from=value, got {shown(cell)}")
         return [[start(as_cell(since)), self.read(as_cell(value))] for since, value in steps]
+
+
+def _from_periods(cell: Any) -> list[list[str]]:
+    """The steps of `0:00-7:00 0.10; 7:00-24:00 0.40`, whose periods must make up one day."""
+    parts = _PERIOD.split(in_english(cell)) if isinstance(cell, str) else [""]
+    periods: list[tuple[float, float, list[str]]] = []
+    for start, end, rest in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+        price, *labels = re.split(r"[;|\n]|,(?!\d)", rest)
+        if re.search(r"\d", "".join([parts[0], *labels])):
+            raise bad_value(f"must be one price for each period, got {shown(cell)}")
+        periods.append((clock_minutes(start) or 0, clock_minutes(end) or 0, [start, price.strip()]))
+    periods.sort()
+    for (_, closes, _), (opens, _, _) in zip(periods, periods[1:] + periods[:1], strict=True):
+        # A period may end at 6:59.
+        if (opens - closes) % DAY > 1:
+            raise bad_value(
+                f"a period ends at {as_clock(closes)}, but the next starts at {as_clock(opens)}"
+            )
+    return [step for _, _, step in periods]

@@ -4,29 +4,24 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any
 
 from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._model.vehicles import Break
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
-from evrp_heri.formats._tables.cells import as_cell, in_ascii, is_blank, text_of
-from evrp_heri.formats._tables.columns import compact
-from evrp_heri.formats._tables.values import Quantity, names_in
-from evrp_heri.formats._tables.windows import Times, both_ends
+from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
+from evrp_heri.formats._tables.values import Quantity, names_in, parts_of
+from evrp_heri.formats._tables.windows import Times, both_ends, worded
 
 LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh")
 MINUTES = Quantity(units.MINUTES)
 
-_PER_DISTANCE = re.compile(r"(?:(k?wh)|per)(?:per)?(100)?(km|mi)|(100)(km|mi)")
-_PER_KWH = re.compile(r"(km|mi)(?:les)?(?:per)?kwh")
-_FIGURE = re.compile(r"([-+\d][\d.,]*)\s*(.*)")
 # More than any lorry needs, so such a figure is per 100 km or in Wh.
 _MOST_KWH_PER_KM = 3
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein"), False)
-_DURATION = r"[\d.,]+ ?(?:min(?:ute)?s?|h(?:ou)?rs?|h)\b"
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "是"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "否"), False)
+_DURATION = r"[\d.,]+ ?(?:min(?:ute)?s?|h(?:ou)?rs?|h|分钟|小时)\b"
 _LENGTH_FIRST = re.compile(rf"({_DURATION})[ ,:]*(?:@|at |in )? ?(.+)", re.IGNORECASE)
 _LENGTH_LAST = re.compile(rf"(.+?)[ ,]+(?:for |\()?({_DURATION})\)?", re.IGNORECASE)
 
@@ -35,40 +30,25 @@ class Share(float):
     """A part of the battery, whose size may be given elsewhere."""
 
 
-def level(cell: Any, quantity: Quantity, unit: str) -> float:
-    """In kWh, or a `Share`. `unit` is that of a bare number: `kwh`, `%`, `share` or unknown."""
-    text = in_ascii(text_of(cell))
-    if text.endswith("%"):
-        cell, unit = text[:-1].strip(), "%"
-    elif text.lower() == "full":
+def level(cell: Any, quantity: Quantity, otherwise: str) -> float:
+    """In kWh, or a `Share`. `otherwise` is the unit of a bare number: `%`, `share` or unknown."""
+    if text_of(cell).lower() in ("full", "满电"):
         return Share(1)
-    value = Quantity(units.KWH, quantity.worth, quantity.mark).read(cell)
-    if unit == "kwh" or text.lower().endswith("wh"):
-        return value
-    if not unit and value:
-        raise ambiguous(f'{text} may be kWh or percent; add "(kWh)" or "(%)" to the header')
-    if not 0 <= (share := value if unit == "share" else value / 100) <= 1:
-        raise bad_value(f"must be from 0 to 100 %, got {text}")
+    value, unit = quantity.as_written(cell)
+    if unit in units.KWH:
+        return quantity.read(cell)
+    if not unit and not otherwise and value:
+        raise ambiguous(f'{cell} may be kWh or percent; add "(kWh)" or "(%)" to the header')
+    is_share = otherwise == "share" and not parts_of(cell)[1]
+    if not 0 <= (share := value if is_share else value / 100) <= 1:
+        raise bad_value(f"must be from 0 to 100 %, got {cell}")
     return Share(share)
 
 
-def consumption(cell: Any, quantity: Quantity, title: str) -> float:
-    """In kWh per km, by the unit in the cell or else in the header."""
-    parts = _FIGURE.fullmatch(cell[:100]) if isinstance(cell, str) else None
-    value = Quantity(units.NONE, mark=quantity.mark).read(parts[1] if parts else cell)
-    unit = compact(parts[2] if parts and parts[2] else title)
-    if inverse := _PER_KWH.search(unit):
-        if value <= 0:
-            raise bad_value(f"must be above 0, got {text_of(cell)}")
-        return 1 / units.converted(value, units.KM[inverse[1]])
-    if rate := _PER_DISTANCE.search(unit):
-        km = units.KM[rate[3] or rate[5]] * int(rate[2] or rate[4] or 1)
-        return units.converted(value, Fraction(units.KWH[rate[1] or "kwh"]) / km)
-    if (parts and parts[2]) or value > _MOST_KWH_PER_KM:
-        raise InputError(
-            f"{text_of(cell)} has no known unit; use kWh/km, kWh/100km, Wh/km, kWh/mi or mi/kWh",
-            code="unknown-unit",
-        )
+def consumption(cell: Any, quantity: Quantity) -> float:
+    if (value := quantity.read(cell)) > _MOST_KWH_PER_KM and not quantity.as_written(cell)[1]:
+        cause = "has no known unit; use kWh/km, kWh/100km, Wh/km, kWh/mi or mi/kWh"
+        raise InputError(f"{text_of(cell)} {cause}", code="unknown-unit")
     return value
 
 
@@ -100,7 +80,7 @@ def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any
             cell = json.loads(cell)
     if text_of(cell).lower() in ("0", "no", "none"):
         return []
-    parts = re.split(r"[|;\n]", cell) if isinstance(cell, str) else cell
+    parts = re.split(r"[|;\n]", worded(cell)) if isinstance(cell, str) else cell
     return [_break(as_cell(part)) for part in (parts if rules.is_list(parts) else [parts]) if part]
 
 

@@ -1,20 +1,24 @@
 """Turns the rows of a table into vehicle types. A row is one vehicle unless it has a count."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import missing
-from evrp_heri.formats._tables import units, vehicle_cells
-from evrp_heri.formats._tables.cells import Row, is_blank, text_of
+from evrp_heri._errors import InputError, missing
+from evrp_heri.formats._tables import vehicle_cells
+from evrp_heri.formats._tables.cells import Row, is_blank
 from evrp_heri.formats._tables.columns import Column, compact
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.values import Quantity, names_in, place_id
+from evrp_heri.formats._tables.windows import is_dated
 
+TWO_SHIFTS = 'give each shift a row with its own id, such as "V1 late", and its own level of charge'
+_LEAST_KM = 50
 _TEXTS: dict[str, Callable[[Any], Any]] = {
     "depot": place_id,
     "end_depot": place_id,
@@ -33,8 +37,11 @@ class Vehicles(Rows):
         super().__init__(layout, zone)
         if not layout.rows and not layout.faults:
             raise missing("lists no vehicle")
+        levels = (layout.fields[name] for name in vehicle_cells.LEVELS if name in layout.fields)
+        self._level_units = {column.field: self._level_unit(column) for column in levels}
         for row in layout.rows:
             self._add(row)
+        self._compare_ranges()
 
     def _add(self, row: Row) -> None:
         vehicle, fields = Item(self, row.number), self.layout.fields
@@ -48,37 +55,60 @@ class Vehicles(Rows):
                 value := self._read(row, column, self._reader(row, column, quantity))
             ) is not None:
                 put(vehicle, column.family, column.dimension, value)
-        if shifts := self._periods(row):
+        if shifts := self._periods(row, self._span):
             vehicle["shift"] = shifts[0]
         if shifts[1:]:
-            cause = "must be one period; give each shift its own row"
+            cause = f"must be one period; {TWO_SHIFTS}"
             self._fail(row, fields["shift"], cause, "unsupported")
         if vehicle["id"] is not None:
             vehicle["extra"] = self._extra(row)
             self.items.append(vehicle)
+            self.by_date += [vehicle] * any(map(is_dated, self._time_cells(row)))
+
+    def _compare_ranges(self) -> None:
+        """A range is rarely half as long again as the consumption makes it, but a mile is."""
+        column = self.layout.fields.get("consumption_kwh_per_km")
+        is_bare = column and not column.unit and not self.layout.contents(column).units
+        for van in self.items if column else ():
+            size, rate = van.get("battery_kwh"), van.get("consumption_kwh_per_km")
+            km, stated = (
+                (size / rate or math.nan) if size and rate else math.nan,
+                van.get("range_km"),
+            )
+            if max(km / stated, stated / km) > 1.55 if stated else is_bare and km < _LEAST_KM:
+                range_km = self.layout.fields.get("range_km")
+                other = f", but {range_km} says {stated:,.0f} km" if stated else ""
+                self.layout.doubts.append(
+                    f"row {van.number}, {column} is read as {rate:.3g} kWh/km, a range of "
+                    f"{km:,.0f} km{other}; check that each header has its unit, such as (mi/kWh)"
+                )
+                return
 
     def _reader(self, row: Row, column: Column, quantity: Quantity) -> Callable[[Any], Any]:
         field = column.field
         if field in vehicle_cells.LEVELS:
-            return partial(vehicle_cells.level, quantity=quantity, unit=self._level_unit(column))
+            unit = self._level_units[field]
+            return partial(vehicle_cells.level, quantity=quantity, otherwise=unit)
         if field == "consumption_kwh_per_km":
-            return partial(vehicle_cells.consumption, quantity=quantity, title=column.title)
+            return partial(vehicle_cells.consumption, quantity=quantity)
         if field == "breaks":
             window = self.layout.cell(row, self.layout.fields.get("break_window"))
             return partial(vehicle_cells.breaks, minutes=quantity, window=window)
-        if field == "cost_per_km" and re.search(r"(\b|_|per)mi(les?)?\b", column.title.lower()):
-            return lambda cell: units.converted(quantity.read(cell), 1 / units.KM["mi"])
         return quantity.curve if field == "max_charge_kw" else _TEXTS.get(field, quantity.read)
 
     def _level_unit(self, column: Column) -> str:
-        title = compact(column.title)
-        if "kwh" in title:
-            return "kwh"
-        cells = list(map(text_of, self.layout.contents(column).cells))
-        if not re.search("%|percent|pct|soc|stateofcharge", title):
-            return ""
+        """That of a bare number."""
+        levels, sizes = map(self._numbers, (column, self.layout.fields.get("battery_kwh")))
+        if not re.search("%|percent|pct|soc|stateofcharge", compact(column.title)):
+            # No battery holds more kWh than its size.
+            return "%" * (max(sizes, default=math.inf) < max(levels, default=0))
         # No fleet starts its day with every van at 1 % or less.
-        with suppress(ValueError):
-            if all(float(cell.replace(",", ".")) <= 1 for cell in cells):
-                return "share"
-        return "%"
+        has_signs = self.layout.contents(column).units
+        return "share" if max(levels, default=0) <= 1 and not has_signs else "%"
+
+    def _numbers(self, column: Column | None) -> list[float]:
+        numbers = []
+        for cell in self.layout.contents(column).cells if column else ():
+            with suppress(InputError):
+                numbers.append(self._quantities[column.field if column else ""].read(cell))
+        return numbers

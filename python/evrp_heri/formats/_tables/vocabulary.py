@@ -4,10 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import chain
 
 from evrp_heri.formats._tables import units
 
 WINDOW = ("window", "window_start", "window_end")
+# A customer's windows, and the window at the other position in its row.
+WINDOWS = [WINDOW, *(tuple(f"{name}_{number}" for name in WINDOW) for number in (2, 3))]
+PICKUP_WINDOW = tuple(f"pickup_{name}" for name in WINDOW)
+POSITIONS = ("lat", "lon", "lat_lon", "x", "y")
 SHIFT = ("shift", "shift_start", "shift_end")
 # The fields that may be followed by a dimension, as in "demand kg".
 GOODS = ("demand", "pickup", "load_capacity")
@@ -64,18 +69,33 @@ def _vocabulary(
     return Vocabulary({field: known for field, (known, _) in own.items()}, names, compiled, span)
 
 
+def plain(field: str) -> str:
+    """The field that `pickup_lat` or `window_2` is another of."""
+    return re.sub(r"^pickup_|_\d$", "", field)
+
+
 # What may serve as an id. In each list, the earlier name is the better one.
 PLACE_IDS = "customerid orderid code name"
 ORDER_IDS = (
     "orderid orderno ordernr ordernumber orderref order jobid jobno jobnumber job deliveryid "
     "deliveryno shipmentid consignment consignmentno reference ref stationid chargerid depotid"
 )
-NAMES = "customername customer client stopname stationname station sitename site"
+NAMES = (
+    "customername customer client stopname stationname station sitename site 订单号 订单编号 "
+    "运单号 单号 编号 节点编号 客户编号 站点编号 名称 客户名称 客户 站点名称 充电站名称 站名 序号"
+)
 VEHICLE_IDS = (
     "registration registrationno registrationnumber reg regno plate numberplate licenceplate "
-    "licenseplate vrn vrm kennzeichen vehicleno fleetno vehicle van truck vehiclename name"
+    "licenseplate vrn vrm kennzeichen vehicleno fleetno vehicle van truck vehiclename name "
+    "车牌号 车牌 车牌号码 车辆编号 车号 编号"
 )
-MODELS = "model vehicletype type"
+MODELS = "model vehicletype type 车型 车辆类型"
+
+_PRICE = "(cost|rate|fee|(cost|rate|fee)?(p|pence|ct?|cents?|eur|gbp|usd|元))(per)?"
+_STATUS = (
+    "status statuscode operationalstatus available availability active inservice operational "
+    "zustand statut état estado stato 状态 运营状态 使用状态 是否可用"
+)
 
 PLACES = _vocabulary(
     {
@@ -105,46 +125,70 @@ PLACES = _vocabulary(
         "release_min": (units.MINUTES, "release releasetime"),
         "skills": (units.NONE, "skills skill requiredskills"),
         "on_board": (units.NONE, "onboard"),
-        "skip_penalty": (units.MONEY, "skippenalty"),
+        "skip_penalty": (units.PER_STOP, "skippenalty"),
         "reload_min": (units.MINUTES, "reload reloadtime"),
         "charger": (units.NONE, "depotcharger"),
         "charge_window": (units.MINUTES, "chargewindow"),
-        "capacity": (units.NONE, "capacity plugs bays"),
+        "capacity": (units.COUNT, "capacity plugs bays"),
         "power_kw": (units.KW, "power chargingpower"),
-        "price_per_kwh": (units.MONEY, "priceperkwh pricekwh tariff"),
+        "price_per_kwh": (units.PER_KWH, "priceperkwh pricekwh tariff"),
         "site_kw": (units.KW, "sitepower sitelimit gridlimit gridconnection"),
         "setup_min": (units.MINUTES, ""),
         "busy": (units.MINUTES, ""),
         "swap_min": (units.MINUTES, "swap swaptime swapduration"),
-        "price_per_swap": (units.MONEY, "priceperswap swapprice"),
-        "batteries": (units.NONE, "batteries"),
+        "price_per_swap": (units.PER_STOP, "priceperswap swapprice"),
+        "batteries": (units.COUNT, "batteries"),
         "recharge_min": (units.MINUTES, "recharge rechargetime"),
+        "pair": (units.NONE, ""),
+        "extra": (units.NONE, ""),
+        "status": (units.NONE, f"{_STATUS} orderstatus stationstatus chargerstatus 订单状态"),
+        **dict.fromkeys(chain(*WINDOWS[1:], PICKUP_WINDOW), (units.MINUTES, "")),
+        "pickup_service_min": (units.MINUTES, ""),
+        **dict.fromkeys(("pickup_lat", "pickup_lon"), (units.DEGREES, "")),
+        **dict.fromkeys(("pickup_x", "pickup_y"), (units.KM, "")),
+        "pickup_lat_lon": (units.NONE, ""),
     },
     {
         Rank.STAND_IN: {
             "id": f"{PLACE_IDS} {ORDER_IDS} {NAMES}",
-            "type": "kind ordertype jobtype",
-            "demand": "load quantity qty weight",
+            "type": "kind ordertype jobtype 类型 节点类型 站点类型 订单类型 任务类型",
+            "lat": "纬度 緯度",
+            "lon": "经度 經度",
+            "x": "x坐标 横坐标",
+            "y": "y坐标 纵坐标",
+            "demand": "load quantity qty weight 需求 需求量 重量 货物重量 总重量 货重 配送量",
+            "pickup": "取货量 取货重量 回收量",
             "window_start": "open opens",
             "window_end": "close closes",
             "skip_penalty": "penalty",
+            "swap_min": "换电时间 换电时长",
+            "price_per_swap": "换电价格 换电费 换电费用 换电成本",
+            "batteries": "电池数 电池数量 备用电池 备用电池数",
         },
         Rank.HINT: {
-            "lat_lon": "coordinates coords gps position location geolocation",
+            "lat_lon": "coordinates coords gps position location geolocation destination",
+            "pickup_lat_lon": "origin",
             "demand": "kg kgs kilos kilograms wt mass grossweight totalweight orderweight "
             "loadweight gewicht poids peso",
             "pickup": "collect collection",
             "service_min": "unload unloading unloadtime unloadingtime dwell stopduration "
-            "timeonsite",
-            "window": "timeslot deliveryslot slot openinghours",
+            "timeonsite 服务时间 服务时长 卸货时间 卸货时长 装卸时间 停留时间",
+            "window": "timeslot deliveryslot slot openinghours 时间窗 时间窗口 配送时间 "
+            "配送时段 送货时间 收货时间 营业时间 开放时间",
             "window_start": "openfrom openingtime deliverfrom deliveryfrom deliverafter timefrom "
-            "notbefore earliesttime earliestarrival earliestdelivery",
+            "notbefore earliesttime earliestarrival earliestdelivery 最早时间 最早到达时间 "
+            "最早送达时间 最早服务时间 最早收货时间 开始时间 时间窗开始 左时间窗 时间窗下限",
             "window_end": "opento openuntil closingtime deliverby deliveruntil deliverbefore "
-            "timeto notafter deadline latesttime latestarrival latestdelivery",
+            "timeto notafter deadline latesttime latestarrival latestdelivery 最晚时间 "
+            "最迟时间 最晚到达时间 最晚送达时间 最晚服务时间 最晚收货时间 结束时间 截止时间 "
+            "时间窗结束 右时间窗 时间窗上限",
             "release_min": "released goodsready",
-            "capacity": "connectors sockets ports outlets chargepoints chargingpoints stalls",
-            "power_kw": "kw maxpower chargerpower",
-            "price_per_kwh": "price energyprice electricityprice costperkwh costkwh",
+            "capacity": "connectors sockets ports outlets chargepoints chargingpoints stalls "
+            "充电桩数 充电桩数量 桩数 充电枪数 充电枪数量 枪数 工位数",
+            "power_kw": "kw maxpower chargerpower 功率 充电功率 额定功率",
+            "price_per_kwh": "price energyprice electricityprice costperkwh costkwh electricityfee "
+            "电价 电费 充电价格 充电单价 分时电价",
+            "site_kw": "配电容量 总功率",
             "setup_min": "setup setuptime",
             "busy": "busy",
             "charger": "charger",
@@ -152,37 +196,45 @@ PLACES = _vocabulary(
         },
     },
     {
-        rf"(customer|delivery|drop(off)?|dest(ination)?|stop|site|station|gps|geo){name}": (
-            field,
-            Rank.STAND_IN,
-        )
-        for field, name in (("lat", "lat(itude)?"), ("lon", "(lon|lng|long|longitude)"))
-    }
-    | {"sitekw": ("site_kw", Rank.OWN)},
+        "sitekw": ("site_kw", Rank.OWN),
+        f"{_PRICE}([km]wh|度)": ("price_per_kwh", Rank.HINT),
+    },
     WINDOW,
 )
+PICKUP_MARK = "pick ?(up)?|collect(ion)?|origin|sender|shipper|取货|提货|发货|装货"
+# A mark beside another header of places, the field that it makes of that one's, and for which.
+MARKS = {
+    "drop ?(off)?|delivery|dest(ination)?|customer|recipient|consignee|stop|site|station|gps|geo"
+    "|to|end|送货|收货|卸货|终点|目的地|客户|站点": ("{}", POSITIONS),
+    "drop ?(off)?|delivery|送货|收货": ("{}", (*WINDOW, "service_min")),
+    f"{PICKUP_MARK}|source|from|start|store|shop|restaurant|起点": (
+        "pickup_{}",
+        (*POSITIONS, *WINDOW, "service_min"),
+    ),
+    "1|first": ("{}", WINDOW),
+    "2|second": ("{}_2", WINDOW),
+    "3|third": ("{}_3", WINDOW),
+}
 
-_LEVEL = "(in)?(k?wh|%|percent|pct)?"
-_CHARGE = "(soc|charge|stateofcharge|battery)(level)?"
+_LEVEL = "(now|today|atstart)?(in)?(k?wh|度|千瓦时|%|percent|pct)?(now)?"
+_CHARGE = "(soc|charge|stateofcharge|battery|电量)(level)?"
 _RATE = "(k?wh(per)?(100)?(km|mi|miles?)|(km|mi|miles)(per)?kwh)"
 
 VEHICLES = _vocabulary(
     {
         "id": (units.NONE, "id vehicleid vanid truckid"),
-        "count": (units.NONE, "count"),
+        "count": (units.COUNT, "count"),
         "depot": (units.NONE, "depot startdepot homedepot"),
         "load_capacity": (units.LOAD, "loadcapacity payload maxload maxpayload payloadcapacity"),
         "battery_kwh": (units.KWH, "battery batterycapacity batterysize usablebattery kwh"),
-        "consumption_kwh_per_km": (units.NONE, ""),
+        "consumption_kwh_per_km": (units.CONSUMPTION, ""),
         "range_km": (units.KM, "range"),
-        "initial_kwh": (units.NONE, ""),
-        "reserve_kwh": (units.NONE, ""),
-        "end_kwh": (units.NONE, ""),
+        **dict.fromkeys(("initial_kwh", "reserve_kwh", "end_kwh"), (units.LEVEL, "")),
         "max_charge_kw": (units.KW, "maxcharge maxchargepower maxchargingpower chargingpower"),
         "can_swap": (units.NONE, "canswap"),
-        "fixed_cost": (units.MONEY, "fixedcost dailycost costperday costday"),
-        "cost_per_km": (units.MONEY, "costperkm costkm costpermile costmile costpermi costmi"),
-        "cost_per_hour": (units.MONEY, "costperhour costhour costh hourlycost hourlyrate"),
+        "fixed_cost": (units.PER_VEHICLE, "fixedcost dailycost costperday costday"),
+        "cost_per_km": (units.PER_KM, "costperkm costkm costpermile costmile costpermi costmi"),
+        "cost_per_hour": (units.PER_HOUR, "costperhour costhour costh hourlycost hourlyrate"),
         "shift": (units.MINUTES, "shift workinghours"),
         "shift_start": (units.MINUTES, "shiftstart shiftfrom earliestdeparture"),
         "shift_end": (units.MINUTES, "shiftend shiftto latestreturn"),
@@ -190,30 +242,46 @@ VEHICLES = _vocabulary(
         "skills": (units.NONE, "skills skill"),
         "end_depot": (units.NONE, "enddepot"),
         "start_at": (units.NONE, "startat"),
-        "initial_load": (units.NONE, "initialload"),
+        "initial_load": (units.LOAD, "initialload"),
         "load_kwh_per_km": (units.NONE, "loadkwhperkm"),
         "returns": (units.NONE, "returns returntodepot returnstodepot"),
         "reload_depots": (units.NONE, "reloaddepots reloaddepot reloadat reload reloads canreload"),
         "breaks": (units.MINUTES, "breaks break lunch lunchbreak breakduration breaklength"),
         "break_window": (units.MINUTES, "breakwindow lunchwindow"),
+        "status": (units.NONE, f"{_STATUS} vehiclestatus 车辆状态"),
+        "extra": (units.NONE, ""),
     },
     {
         Rank.STAND_IN: {
             "id": f"{VEHICLE_IDS} {MODELS}",
-            "count": "quantity qty",
-            "load_capacity": "capacity",
-            "shift_start": "start starttime from availablefrom",
-            "shift_end": "end endtime finish finishtime to until availableuntil",
+            "count": "quantity qty 数量 车辆数 车辆数量",
+            "depot": "所属仓库 所属车场",
+            "load_capacity": "capacity 载重 载重量 额定载重 最大载重 核定载质量 容积 最大容积",
+            "battery_kwh": "电池容量 额定电量 总电量",
+            "range_km": "续航 续航里程 续驶里程",
+            "max_charge_kw": "充电功率 最大充电功率",
+            "can_swap": "可换电 是否换电 支持换电",
+            "fixed_cost": "固定成本 固定费用",
+            "cost_per_km": "每公里成本 里程成本 单位距离成本 运输成本",
+            "cost_per_hour": "每小时成本 时间成本",
+            "shift": "工作时间 班次时间",
+            "shift_start": "start starttime from availablefrom 上班时间 开始时间 发车时间",
+            "shift_end": "end endtime finish finishtime to until availableuntil 下班时间 结束时间",
+            "breaks": "休息时间 午休 午休时间",
         },
     },
     {
         f"(consumption|efficiency|energyuse|usage)(in)?({_RATE}|(per)?(100)?(km|mi|miles?))?"
-        f"|{_RATE}": ("consumption_kwh_per_km", Rank.OWN),
-        f"(initial|start(ing)?|current|departure){_CHARGE}{_LEVEL}|initial{_LEVEL}|start(kwh|%)"
-        f"|(soc|charge|stateofcharge|(battery|charge)level|batterysoc){_LEVEL}"
-        "|battery(%|percent|pct)": ("initial_kwh", Rank.OWN),
-        f"(reserve({_CHARGE})?|min(imum)?{_CHARGE}){_LEVEL}": ("reserve_kwh", Rank.OWN),
-        f"(end|final|return){_CHARGE}{_LEVEL}|end(kwh|%)": ("end_kwh", Rank.OWN),
+        f"|{_RATE}|(百公里|每公里|单位)?(电耗|能耗|耗电量?).*": (
+            "consumption_kwh_per_km",
+            Rank.OWN,
+        ),
+        f"(initial|start(ing)?|current|departure|剩余|当前|初始|起始|出发){_CHARGE}{_LEVEL}"
+        f"|initial{_LEVEL}|start(kwh|%)|(soc|charge|stateofcharge|(battery|charge)level|batterysoc)"
+        f"{_LEVEL}|(battery|电量)(now)?(%|percent|pct)(now)?": ("initial_kwh", Rank.OWN),
+        f"(reserve({_CHARGE})?|(min(imum)?|最低|安全){_CHARGE}){_LEVEL}": ("reserve_kwh", Rank.OWN),
+        f"(end|final|return|返回){_CHARGE}{_LEVEL}|end(kwh|%)": ("end_kwh", Rank.OWN),
+        f"{_PRICE}(100)?(km|mi|miles?)": ("cost_per_km", Rank.STAND_IN),
         "capacityk?wh": ("battery_kwh", Rank.OWN),
         "max(imum)?(working)?hours": ("max_duration_min", Rank.OWN),
     },

@@ -11,15 +11,24 @@ from typing import Any
 from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
-from evrp_heri.formats._tables.clock import clock_minutes, closing, ends_of
+from evrp_heri.formats._tables.clock import (
+    DAY,
+    as_clock,
+    clock_minutes,
+    closing,
+    ends_of,
+    in_english,
+)
 from evrp_heri.formats._tables.dates import DATE, Calendar, dated
 from evrp_heri.formats._tables.values import Quantity
 
 AFTER = r"(?:after|from|not before|ab|>=?) ?"
 BEFORE = r"(?:before|by|until|till|pre|not after|no later than|bis|<=?)[ -]?"
-ANY_TIME = r"any ?(?:time)?|all day|none"
+ANY_TIME = r"any ?(?:time)?|all day|none|24 ?[/x] ?7"
+ALL_DAY = rf"{ANY_TIME}|(?:open )?24 ?(?:h|hrs?|hours|小时)(?: daily| a day)?"
+HALVES = {"am": (0.0, 720.0), "pm": (720.0, 1440.0)}
 
-_CLOCK_SIGN = re.compile(r"[:\uff1a]|\d ?([ap]\.?m|uhr|h\d)|noon|midnight", re.IGNORECASE)
+_CLOCK_SIGN = re.compile(r"[:\uff1a]|\d ?([ap]\.?m|uhr|h\d)|noon|midnight|^[ap]m$", re.IGNORECASE)
 _MILITARY = re.compile(r"0\d{3}")
 _ONE_END = re.compile(rf"(?:(?P<after>{AFTER})|{BEFORE})(?P<time>.{{1,40}})", re.IGNORECASE)
 _TWO_DATES = re.compile(rf"({DATE}.{{1,30}}?) ?(?:-|\u2013|/|to) ?({DATE}.{{1,30}})")
@@ -27,13 +36,19 @@ _ONE_DATE = re.compile(rf"({DATE}),? +(.{{1,40}})")
 _BETWEEN_WINDOWS = re.compile(r"[|;\n&]|,(?=\s|\d\d?:)|\s(?:or|/|\+)\s|(?<=:\d\d)/(?=\d\d?:)")
 
 
+def worded(cell: Any) -> Any:
+    return in_english(cell) if isinstance(cell, str) else cell
+
+
 def both_ends(cell: Any) -> list[Any]:
     """The two cells that a window in one cell stands for."""
     if rules.is_list(cell) and len(cell) == 2:
         return [as_cell(end) for end in cell]
-    text = text_of(cell)
-    if re.fullmatch(ANY_TIME, text, re.IGNORECASE):
+    text = in_english(text_of(cell))
+    if re.fullmatch(ALL_DAY, text, re.IGNORECASE):
         return ["", ""]
+    if text.lower() in HALVES:
+        return [text, text]
     if dates := _TWO_DATES.fullmatch(text):
         return list(dates.groups())
     if (day := _ONE_DATE.fullmatch(text)) and not dated(text):
@@ -49,6 +64,7 @@ def both_ends(cell: Any) -> list[Any]:
 
 def each_window(cell: Any) -> list[Any]:
     """The cells that a list of windows, such as `8:00-10:00 | 14:00-16:00`, stands for."""
+    cell = worded(cell)
     if isinstance(cell, str) and re.match(r"[\[(]\s*[\[(]", cell):
         with suppress(ValueError, RecursionError):
             cell = json.loads(cell.translate(str.maketrans("()'", '[]"')))
@@ -61,6 +77,15 @@ def each_window(cell: Any) -> list[Any]:
     if len(parts) == 1 and all(map(_is_range, halves := cell.split(" and "))):
         return halves
     return parts or [cell]
+
+
+def overnight(ends: list[Any]) -> list[Any]:
+    """An end that is no later on the clock than its start is on the next day."""
+    with suppress(InputError):
+        opens, closes = (clock_minutes(str(end)) for end in ends)
+        if opens is not None and closes is not None and closes <= opens:
+            return [ends[0], as_clock(closes + DAY)]
+    return ends
 
 
 def _is_range(cell: Any) -> bool:
@@ -89,7 +114,7 @@ class Times:
     """Judges each time by all the others of its table."""
 
     def __init__(self, cells: Iterable[Any], zone: dt.tzinfo | None = None) -> None:
-        texts = {str(_bare(cell)) for cell in cells if not is_blank(cell)}
+        texts = {str(_bare(worded(cell))) for cell in cells if not is_blank(cell)}
         self.calendar = Calendar(texts, zone)
         self._has_clocks = any(map(_CLOCK_SIGN.search, texts))
         numbers = []
@@ -99,10 +124,11 @@ class Times:
         self._are_fractions = any(n % 1 for n in numbers) and max(numbers) < 2
 
     def start(self, cell: Any, quantity: Quantity) -> float:
-        return 0.0 if _is_open(cell) else self._read(cell, quantity, is_start=True)[0]
+        is_open = _is_open(cell := worded(cell)) or re.fullmatch(ALL_DAY, str(cell).lower())
+        return 0.0 if is_open else self._read(cell, quantity, is_start=True)[0]
 
     def end(self, cell: Any, quantity: Quantity, start: float) -> float:
-        if _is_open(cell):
+        if _is_open(cell := worded(cell)):
             return math.inf
         minutes, is_clock = self._read(cell, quantity, is_start=False)
         if minutes == 0 and is_dated(cell):
@@ -115,6 +141,8 @@ class Times:
                 raise bad_value(f"{shown(cell)} is no {'earliest' if is_start else 'latest'} time")
             cell = one["time"]
         text = str(cell)
+        if half := HALVES.get(text.lower()):
+            return half[not is_start], True
         if time := dated(text):
             return self.calendar.minutes(time), True
         if (minutes := clock_minutes(text)) is not None:
@@ -125,7 +153,7 @@ class Times:
             if not str(error).startswith("must be a number"):
                 raise
             raise bad_value(f"must be a time such as 8:30, or minutes, got {shown(text)}") from None
-        if quantity.worth is None and minutes > 0 and text[-1].isdigit():
+        if not quantity.unit and minutes > 0 and text[-1].isdigit():
             if self._are_fractions:
                 raise ambiguous(
                     f"{text} looks like a spreadsheet's fraction of a day; format the cell as a "

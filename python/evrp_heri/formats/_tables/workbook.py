@@ -23,13 +23,14 @@ from evrp_heri.formats._tables.vocabulary import PLACES, VEHICLES, Vocabulary
 from evrp_heri.formats._tables.xlsx import Book, Sheet
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
+_HIDDEN = re.compile(rb'<row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _VALUE = re.compile(rb"<(?:v|t(?: [^>]*)?)>[^<]")
 _TEXT_CELL = rb'<c r="%s\d+"[^>/]*?t="(?:s"><v>(\d+)|\w+"><(?:v|is><t)[^>]*>([^<]*))<'
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{3})\d+"[^>/]*><(?:v|is)>')
 _TITLES: dict[Role, str] = {
-    "vehicles": r"vehicles?|vans?|trucks?|fleet",
-    "stations": r"(charging |swap )?stations?|chargers?|charge ?points?",
-    "depots": r"depots?",
+    "vehicles": r"vehicles?|vans?|trucks?|fleet|车[辆队](信息|表)?",
+    "stations": r"(charging |swap )?stations?|chargers?|charge ?points?|[充换]+电[站桩](信息|表)?",
+    "depots": r"depots?|仓库|配送中心|车场",
 }
 # An empty text is among a workbook's first, if it fills rows by the thousand.
 _FIRST_STRINGS, _MOST_EMPTY = 5_000, 10
@@ -53,10 +54,10 @@ class Workbook:
         with _undamaged():
             sheet = self._likeliest(role, settled) if title is None else self._named(title)
             self._unread.pop(sheet.title, None)
-            merged = _survey(self._book, sheet, Census(self._top(sheet), settled))
+            merged, hidden = _survey(self._book, sheet, Census(self._top(sheet), settled))
             rows = cells.all_rows(self._book.rows(sheet))
-            _fill_merged(rows, merged)
-        return Grid(f"{self._path}: sheet {shown(sheet.title)}", rows)
+            spans = list(_fill_merged(rows, merged))
+        return Grid(f"{self._path}: sheet {shown(sheet.title)}", rows, hidden=hidden, merged=spans)
 
     def _top(self, sheet: Sheet) -> list[Row]:
         return list(islice(self._book.rows(sheet), 100))
@@ -116,8 +117,8 @@ def _undamaged() -> Iterator[None]:
         ) from error
 
 
-def _survey(book: Book, sheet: Sheet, census: Census) -> list[bytes]:
-    """Refuses a sheet beyond the limits, and gives its merged ranges.
+def _survey(book: Book, sheet: Sheet, census: Census) -> tuple[list[bytes], set[int]]:
+    """Refuses a sheet beyond the limits, and gives its merged ranges and its hidden rows.
 
     Searching the bytes is far quicker than parsing. An excess that it misses is caught later.
     """
@@ -125,9 +126,10 @@ def _survey(book: Book, sheet: Sheet, census: Census) -> list[bytes]:
     type_index = census.type_index
     of_type = re.compile(_TEXT_CELL % letters(type_index or 0).encode())
     types: Counter[tuple[bytes, bytes]] = Counter()
-    merged, filled = [], 0
+    merged, hidden, filled = [], set[int](), 0
     for xml in book.pieces(sheet):
         merged += _MERGED.findall(xml)
+        hidden.update(map(int, _HIDDEN.findall(xml)))
         for cell in empty[:_MOST_EMPTY]:
             xml = xml.replace(cell, b"><")
         filled += sum(map(bool, map(_VALUE.search, xml.split(b"</row>"))))
@@ -136,10 +138,10 @@ def _survey(book: Book, sheet: Sheet, census: Census) -> list[bytes]:
         types.update(of_type.findall(xml) if type_index is not None else ())
     texts = (book.string(int(shared)) if shared else text.decode() for shared, text in types)
     census.require_few(zip(texts, types.values(), strict=True), filled)
-    return merged
+    return merged, hidden
 
 
-def _fill_merged(rows: list[Row], ranges: list[bytes]) -> None:
+def _fill_merged(rows: list[Row], ranges: list[bytes]) -> Iterator[tuple[int, range]]:
     """A cell merged downwards is meant for each of its rows."""
     numbers, filled = [row.number for row in rows], 0
     for reference in ranges:
@@ -148,6 +150,7 @@ def _fill_merged(rows: list[Row], ranges: list[bytes]) -> None:
         filled += len(merged)
         require_size(cells=filled)
         if merged and merged[0].number == top and column <= len(merged[0].cells):
+            yield column - 1, range(top, bottom + 1)
             for row in merged[1:]:
                 row.cells.extend([""] * (column - len(row.cells)))
                 row.cells[column - 1] = merged[0].cells[column - 1]

@@ -20,13 +20,16 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 
 from evrp_heri._errors import too_large
 from evrp_heri.formats._tables import cells
-from evrp_heri.formats._tables.cells import Broken, Padded, Row, as_cell, require_size
+from evrp_heri.formats._tables.cells import Broken, Padded, Row, as_cell, in_unit, require_size
 
 # The built-in dates and times of Chinese, Japanese, Korean and Thai, whose codes vary by locale.
 _LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
 _FORMATS = dict.fromkeys(_LOCAL_DATES, "h:mm") | BUILTIN_FORMATS
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_PERCENT = re.compile(r"[#0.,]+(\\? )?%")
+# In a number format: a currency, quoted or escaped text, what shows nothing, or plain text.
+_LITERAL = re.compile(
+    r'\[\$([^-\]]*)[^]]*]|"([^"]*)"|\\(.)|\[[^]]*]|[_*].|e[-+]|([^#0?.,/@%-])', re.I
+)
 _TRUE = ("1", "true")
 _UNSAVED = Broken("is a formula with no saved result; recalculate and save the workbook")
 # A time from 24:00 on is stored as one of the calendar's first days.
@@ -135,8 +138,11 @@ class Book:
                 return as_cell(from_excel(value, self._epoch))
             except (OverflowError, ValueError):
                 return Broken(f"is formatted as a date, but holds {text}")
-        if _PERCENT.fullmatch(shape):
+        unit, scale = _unit_of(shape)
+        if scale == 100:
             return f"{100 * value:.12g}%"
+        if unit:
+            return in_unit(float(f"{value * scale:.15g}"), unit)
         if isinstance(value, int) and len(shape) > 1 and not shape.strip("0"):
             value = Padded(value)
             value.digits = len(shape)
@@ -185,6 +191,18 @@ class Book:
 @lru_cache(maxsize=256)
 def _is_time(shape: str) -> bool:
     return bool(is_date_format(shape) or is_timedelta_format(shape))
+
+
+@lru_cache(maxsize=256)
+def _unit_of(shape: str) -> tuple[str, float]:
+    """The text that a format shows with a number, and by what it multiplies that for show."""
+    first = re.sub("general", "0", re.findall(r'(?:"[^"]*"|\\.|[^;])*', shape)[0], flags=re.I)
+    digits, text = _LITERAL.sub("", first), "".join(map("".join, _LITERAL.findall(first)))
+    if "%" in digits:
+        return "%", 100
+    scale = 1000.0 ** (len(digits.rstrip(",")) - len(digits))
+    is_abridged = scale < 1 and text.strip().lower()[-1:] in "km"
+    return "" if is_abridged or not re.search("[#0?]", digits) else text.strip(" \xa0()+-"), scale
 
 
 def _unescaped(text: str) -> str:

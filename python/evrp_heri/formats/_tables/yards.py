@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from evrp_heri._model.travel import TABLES, Matrix
-from evrp_heri.formats._tables.clock import DAY, clock_minutes
 from evrp_heri.formats._tables.rows import Item
 from evrp_heri.formats._tables.vehicle_cells import period
 from evrp_heri.formats._tables.vocabulary import OF_CHARGER
-from evrp_heri.formats._tables.windows import both_ends, each_window
+from evrp_heri.formats._tables.windows import both_ends, each_window, overnight
 
 _POSITION = ("x", "y", "lat", "lon")
 
@@ -31,13 +30,7 @@ def own_charger(depot: Item) -> Item | None:
 
 def night(cell: Any) -> list[float]:
     """A period that may pass midnight, as `18:00-7:00` does."""
-    if cell in (0, "0"):
-        return []
-    first, last = both_ends(cell)
-    opens, closes = (clock_minutes(str(end)) for end in (first, last))
-    if opens is not None and closes is not None and closes <= opens:
-        return [opens, closes + DAY]
-    return period(cell)
+    return [] if cell in (0, "0") else period(overnight(both_ends(cell)))
 
 
 def spans(cell: Any) -> list[list[float]]:

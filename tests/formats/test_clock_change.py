@@ -1,0 +1,63 @@
+"""On the night when the clocks change, minutes are real and printed times follow the clocks."""
+
+import csv
+import datetime as dt
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import evrp_heri as ev
+from tests.support.sheets import day, placed
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+NIGHT = "Reg,Battery,kWh/km,Shift,Break\nA,60,0.2,22:00-30:00,30 min 27:00-28:00\n"
+SITE = placed("kW,Tariff", "50,0:00=0.1 | 4:00=0.3", prefix="S")
+
+
+def night(*windows: str, vans: str = NIGHT) -> ev.Instance:
+    return day(placed("earliest,latest", *windows), vans, SITE, timezone="Europe/London")
+
+
+@pytest.mark.parametrize(
+    ("eve", "morning", "lost"),
+    [("2026-03-28", "2026-03-29", 60), ("2026-10-24", "2026-10-25", -60)],
+)
+def test_every_time_after_the_change_moves(eve: str, morning: str, lost: int) -> None:
+    found = night(f"{eve} 23:00,{morning} 00:30", f"{morning} 03:00,{morning} 04:00", "27:00,28:00")
+    late, (van,) = (1620 - lost, 1680 - lost), found.vehicle_types
+    assert [c.window for c in found.customers] == [(1380, 1470), late, late]
+    assert (van.shift, van.breaks[0].window) == ((1320, 1800 - lost), late)
+    assert found.stations[0].price_per_kwh[2:] == ((1440, 0.1), (1680 - lost, 0.3))
+
+
+def test_a_window_may_span_the_hour_that_comes_twice() -> None:
+    found = night("2026-10-24T23:00+01:00,", "2026-10-25T01:45+01:00,2026-10-25T01:15+00:00")
+    assert found.customers[1].window == (1545, 1575)
+
+
+def test_a_time_that_is_skipped_is_the_moment_of_the_change() -> None:
+    assert night("2026-03-28 23:00,2026-03-29 01:30").customers[0].window == (1380, 1500)
+
+
+def test_dates_after_midnight_are_on_the_shifts_second_day() -> None:
+    with pytest.warns(ev.InputWarning, match="next day's"):
+        found = night("2026-03-29 03:00,2026-03-29 04:00")
+    assert (found.customers[0].window, found.vehicle_types[0].shift) == ((1560, 1620), (1320, 1740))
+
+
+def test_printed_times_follow_the_clocks(tmp_path: Path) -> None:
+    vans = "Reg,Battery,kWh/km,Shift\nV,60,0.2,0:00-17:00\n"
+    result = ev.solve(night("2026-03-29 09:00,2026-03-29 09:00", vans=vans), max_iterations=5)
+    assert result.plan.routes[0].stops[1].start_min == 480
+    result.write_stops(tmp_path / "stops.csv")
+    with open(tmp_path / "stops.csv", encoding="utf-8-sig") as file:
+        assert list(csv.DictReader(file))[1]["start"] == "09:00"
+    result.write_stops(tmp_path / "stops.xlsx")
+    for sheet in openpyxl.load_workbook(tmp_path / "stops.xlsx").worksheets[::2]:
+        assert any(dt.timedelta(hours=9) in row for row in sheet.values)
+    result.write_report(tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert "09:00\N{EN DASH}09:00" in page
+    assert "08:00\N{EN DASH}08:00" not in page
