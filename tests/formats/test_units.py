@@ -7,6 +7,8 @@ import openpyxl
 import pytest
 
 import evrp_heri as ev
+from evrp_heri.formats._tables.units import PER_KWH
+from evrp_heri.formats._tables.values import Quantity
 from tests.support.sheets import BARE_VANS, VANS, chargers, orders, vans, warned
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -125,6 +127,20 @@ def test_durations(header: str, cell: str, minutes: float) -> None:
 )
 def test_prices(header: str, cell: str) -> None:
     assert chargers(f"kW,{header}", f"50,{cell}")[0].price_per_kwh == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    ("cell", "price"),
+    [
+        ("-0.05", -0.05),
+        ("-£0.05/kWh", -0.05),
+        ("\N{MINUS SIGN}5p", -0.05),
+        ("0:00=-0.05 | 7:00=0.3", [[0, -0.05], [420, 0.3]]),
+        ("0:00-7:00 -0.05; 7:00-24:00 0.3", [[0, -0.05], [420, 0.3]]),
+    ],
+)
+def test_a_price_keeps_its_sign(cell: str, price: Any) -> None:
+    assert Quantity(PER_KWH).tariff(cell) == price
 
 
 def test_a_word_after_a_price_is_told_of() -> None:

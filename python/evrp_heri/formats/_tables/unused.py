@@ -142,8 +142,15 @@ class Unused:
         layout = self._layout
         rows = [row for row in layout.rows if not is_blank(column.cell(row))]
         rows = rows[: None if field == "pair" else _MOST_TRIED]
-        grid = Grid("", [Row(0, [c.title for c in layout.columns]), *rows], layout.delimiter, True)
-        told = layout.told._replace(columns=layout.settled | {field: self._named(column).title})
+        # Without the other unused columns, of which there may be hundreds.
+        kept = [c for c in layout.fields.values() if not c.is_default] + [column]
+        header = Row(0, [c.title for c in kept])
+        rows = [Row(row.number, [c.cell(row) for c in kept]) for row in rows]
+        grid = Grid("", [header, *rows], layout.delimiter, has_header=True)
+        chosen = {name: "" for name in layout.settled if not name.startswith("extra")}
+        fields = [*(c.field for c in kept[:-1]), field]
+        told = layout.told._replace(columns=chosen | {f: letters(i) for i, f in enumerate(fields)})
+        column = Column(len(kept) - 1, column.title)
         try:
             trial = Layout(grid, told, layout.role, layout.dimensions, layout.depot)
             faults = (Vehicles if layout.role == "vehicles" else Places)(trial, self._zone).faults

@@ -42,7 +42,7 @@ _TYPE_BY_NAME = {name: kind for kind, names in _TYPES.items() for name in names.
 _UNLIMITED = frozenset({"unlimited", "inf", "infinity", "never", "∞", "不限"})
 # A sign, a currency, the number and the rest of its unit.
 AMOUNT = re.compile(
-    r"([-+]?)([^\d\s.,+-]{0,4})\s*([-+]?[\d.,'\u2019\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?"
+    r"([-+]?)([^\d\s.,(+-]{0,4})\s*([-+]?[\d.,'\u2019\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?"
 )
 _TIME = r"(\d\d?:\d\d)(?::[05][09](?=\s?[-~:=]))?"
 _PERIOD = re.compile(rf"(?<![\d.]){_TIME}\s?(?:[-~\u2013\u2014]|to)\s?{_TIME}\s?[:=\s]")
