@@ -61,3 +61,15 @@ def test_printed_times_follow_the_clocks(tmp_path: Path) -> None:
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert "09:00\N{EN DASH}09:00" in page
     assert "08:00\N{EN DASH}08:00" not in page
+
+
+@pytest.mark.parametrize("at", ["3:00", "27:00", "3:00 +1d", "2026-03-29T02:00Z", 1560])
+def test_a_replans_times_follow_the_clocks(at: str | int, tmp_path: Path) -> None:
+    found = night("2026-03-28 23:00,2026-03-28 23:30")
+    plan = ev.solve(found, max_iterations=5).plan
+    order = {"id": "N", "lat": 52.01, "lon": -1, "window": "4:30-4:30"}
+    new = ev.replan(found, plan, at, {"add": [order]}, max_iterations=5, threads=1)
+    assert min(van.shift[0] for van in new.instance.vehicle_types) == 1560
+    assert [c.window for c in new.instance.customers if c.id == "N"] == [(1650, 1650)]
+    new.write_report(tmp_path / "plan.html")
+    assert "03:30" not in (tmp_path / "plan.html").read_text("utf-8")

@@ -114,3 +114,10 @@ def test_noon_twice_over_with_an_evening_charger(tmp_path: Path, monkeypatch: An
     assert ev.check(rest, later).is_complete
     again = ev.replan(rest, later, "16:30", **QUICK)
     assert again.instance.customers == ()
+
+
+def test_a_late_fault_of_an_added_customer_names_the_file(tmp_path: Path) -> None:
+    (news := tmp_path / "news.toml").write_text('[[add]]\nid = "A"\nx = 1\ny = 0\n')
+    with pytest.raises(ev.InputError, match=r'news\.toml: add\[0\] "A"') as caught:
+        replanned("plain", "7:00", news)
+    assert caught.value.codes == ("duplicate-id",)

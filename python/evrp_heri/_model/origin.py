@@ -12,11 +12,13 @@ class Origin:
     """The unit of amounts that are bare numbers, and the server that gave the road matrix.
 
     `midnight` is minute 0 in the places' time zone, where both the date and the zone are known.
+    `file` is where a replan's changes were read from.
     """
 
     load_unit: str = ""
     osrm: str | None = None
     midnight: dt.datetime | None = None
+    file: str = ""
 
 
 def origin_of(instance: object) -> Origin:

@@ -10,6 +10,7 @@ from evrp_heri import InputError, Result, Verdict
 from evrp_heri._errors import blaming
 from evrp_heri._model.changes import Changes
 from evrp_heri._model.instance import Charging
+from evrp_heri._model.origin import marked, origin_of
 from evrp_heri._solver.check import legal_plan
 from evrp_heri._solver.replan import changes_to, replanned
 from evrp_heri._solver.run import OnProgress, Run
@@ -80,7 +81,8 @@ def _merged(old: Verdict, file: Path | None, flags: dict[str, tuple[str, ...]]) 
     given = {n: _figures(n, texts) if n in BY_NAME else texts for n, texts in flags.items()}
     filed, more = changes_to(old, file or {}), changes_to(old, given)
     both = {name: (getattr(filed, name), getattr(more, name)) for name in flags}
-    return replace(filed, **{n: a | b if n in BY_NAME else a + b for n, (a, b) in both.items()})
+    merged = replace(filed, **{n: a | b if n in BY_NAME else a + b for n, (a, b) in both.items()})
+    return marked(merged, origin_of(filed))
 
 
 def _figures(name: str, texts: tuple[str, ...]) -> dict[str, float]:

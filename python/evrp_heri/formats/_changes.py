@@ -7,21 +7,20 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from evrp_heri._errors import ambiguous, bad_value, blaming
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.changes import Changes
+from evrp_heri._model.clocks import real_minutes
+from evrp_heri._model.origin import Origin, marked
 from evrp_heri._validation import rules, shown, validate
 from evrp_heri.formats._fleet import load
 from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables.cells import as_cell
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
-from evrp_heri.formats._tables.vehicle_cells import MINUTES, period
+from evrp_heri.formats._tables.vehicle_cells import MINUTES
 from evrp_heri.formats._tables.windows import Times, both_ends, each_window, is_clock_time, is_dated
-
-# Takes a span of clock times, and gives the minute of the plan from which they count.
-Midnight = Callable[[float, float], float]
 
 _LATER_DAY = re.compile(r"\s*\+(\d{1,3}) ?d$")
 # Their keys are the user's ids.
@@ -29,7 +28,29 @@ BY_NAME = ("plugs", "level_kwh", "reserve_kwh", "delay_min")
 _NAMES = ("cancel", "close", "broken_down")
 
 
-def minutes_of(time: object, midnight: Midnight) -> float:
+class PlanClock(NamedTuple):
+    """`midnight` takes a span of clock times, and gives the minute from which they count.
+
+    `zero` is the plan's minute 0, where its date and its zone are known.
+    """
+
+    midnight: Callable[[float, float], float]
+    zero: dt.datetime | None
+
+    def times(self, *cells: Any) -> Times:
+        if not self.zero:
+            return Times(cells)
+        times = Times([*cells, f"{self.zero.date()} 0:00"], self.zero.tzinfo)
+        times.calendar.today = self.zero.date()
+        return times
+
+    def minute(self, cell: Any, read: float, later: float) -> float:
+        """Of a cell that has been read, and that is so much later if it is by the clock."""
+        is_real = not _is_by_clock(cell) or (self.zero and is_dated(cell))
+        return read if is_real else real_minutes(self.zero, read + later)
+
+
+def minutes_of(time: object, clock: PlanClock) -> float:
     """Minutes, or a time of day as text. One like `8:00 +1d` or `32:00` is on the plan's clock."""
     minutes = time = as_cell(time) if isinstance(time, dt.time) else time
     if isinstance(time, str) and time.strip()[:1].isalnum() and time.strip().lower() != "none":
@@ -37,11 +58,9 @@ def minutes_of(time: object, midnight: Midnight) -> float:
         if re.fullmatch(r"[1-9]|1\d|2[0-4]|0\d+", text):
             raise ambiguous(f'{text} may be minutes or a time of day; write "8:30" or "510 min"')
         # Beside a clock time, any other small number is refused as unclear too.
-        minutes = Times([text, "0:00"]).start(text, MINUTES)
-        if days:
-            minutes += DAY * int(days[0])
-        elif _is_by_clock(text) and minutes <= DAY:
-            minutes += midnight(minutes, minutes)
+        minutes = clock.times(text, "0:00").start(text, MINUTES) + DAY * sum(map(int, days[:1]))
+        later = 0 if days or minutes > DAY else clock.midnight(minutes, minutes)
+        minutes = clock.minute(text, minutes, later)
     if not isinstance(minutes, (int, float)) or not rules.is_number(minutes) or not minutes >= 0:
         raise bad_value(f'must be a time such as "12:00", or minutes from 0, got {shown(time)}')
     if minutes > rules.LARGEST_TIME:
@@ -49,21 +68,21 @@ def minutes_of(time: object, midnight: Midnight) -> float:
     return float(minutes)
 
 
-def _window(cell: Any, midnight: Midnight) -> list[float]:
+def _window(cell: Any, clock: PlanClock) -> list[float]:
     first, last = both_ends(cell)
-    start, end = period(cell)
+    start, end = clock.times(first, last).span(first, last, MINUTES)
     times = [t for text, t in ((first, start), (last, end)) if _is_by_clock(text) and t < math.inf]
-    later = midnight(times[0], times[-1]) if times and times[0] <= DAY else 0
-    return [start + later * _is_by_clock(first), end + later * _is_by_clock(last)]
+    later = clock.midnight(times[0], times[-1]) if times and times[0] <= DAY else 0
+    return [clock.minute(first, start, later), clock.minute(last, end, later)]
 
 
 def _is_by_clock(cell: Any) -> bool:
     return is_clock_time(cell) or is_dated(cell) or clock_minutes(str(cell)) is not None
 
 
-def read_changes(source: Mapping[str, Any] | FilePath, midnight: Midnight) -> Changes:
-    is_file = isinstance(source, (str, os.PathLike))
-    with blaming(source if is_file else "changes"):
+def read_changes(source: Mapping[str, Any] | FilePath, clock: PlanClock) -> Changes:
+    file = str(source) if isinstance(source, (str, os.PathLike)) else "changes"
+    with blaming(file):
         data = load(Path(source), "changes") if isinstance(source, (str, os.PathLike)) else source
         if not isinstance(data, Mapping):
             raise bad_value(f"must be an object with named fields, got {shown(data)}")
@@ -71,25 +90,25 @@ def read_changes(source: Mapping[str, Any] | FilePath, midnight: Midnight) -> Ch
         nothing["travel"] = None
         # In a tuple of its own, each value is out of the tidying's reach.
         named = tidied({name: (None, value) for name, value in data.items()})
-        given = {name: _parsed(name, value, midnight) for name, (_, value) in named.items()}
-        return Changes(**validate(Changes, nothing | given))
+        given = {name: _parsed(name, value, clock) for name, (_, value) in named.items()}
+        return marked(Changes(**validate(Changes, nothing | given)), Origin(file=file))
 
 
-def _parsed(name: str, value: Any, midnight: Midnight) -> Any:
+def _parsed(name: str, value: Any, clock: PlanClock) -> Any:
     if name in _NAMES:
         names = value if rules.is_list(value) else [value]
         return [str(each) if type(each) is int else each for each in names]
     if name in ("add", "change"):
         items = value if rules.is_list(value) else [value]
-        return [_customer(name, index, tidied(item), midnight) for index, item in enumerate(items)]
+        return [_customer(name, index, tidied(item), clock) for index, item in enumerate(items)]
     return value
 
 
-def _customer(group: str, index: int, given: Any, midnight: Midnight) -> Any:
+def _customer(group: str, index: int, given: Any, clock: PlanClock) -> Any:
     """With its clock times in minutes."""
     if not isinstance(given, dict):
         return given
-    readers: dict[str, Callable[[Any, Midnight], Any]] = {
+    readers: dict[str, Callable[[Any, PlanClock], Any]] = {
         "window": _window,
         "windows": lambda cell, day: [_window(each, day) for each in each_window(cell)],
         "release_min": minutes_of,
@@ -97,7 +116,7 @@ def _customer(group: str, index: int, given: Any, midnight: Midnight) -> Any:
     for name, read in readers.items():
         if _has_text(given.get(name)):
             with blaming(f"{group}[{index}] {shown(given.get('id', ''))}: {name}"):
-                given[name] = read(given[name], midnight)
+                given[name] = read(given[name], clock)
     return given
 
 

@@ -8,7 +8,9 @@ from evrp_heri._errors import blaming, inform
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.changes import Changes, VehicleChange
+from evrp_heri._model.clocks import on_the_clocks
 from evrp_heri._model.instance import Instance
+from evrp_heri._model.origin import origin_of
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.summary import count
 from evrp_heri._report.view.words import clock
@@ -24,7 +26,7 @@ from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._solver.search import Loyalty, search
 from evrp_heri._validation import arguments, rules, shown
 from evrp_heri.formats._arguments import as_instance
-from evrp_heri.formats._changes import minutes_of, read_changes
+from evrp_heri.formats._changes import PlanClock, minutes_of, read_changes
 from evrp_heri.formats._tables.clock import DAY
 
 # The default `move_cost`, as a share of the old plan's cost for each customer served.
@@ -94,16 +96,20 @@ def replan(
 
 
 def changes_to(old: Verdict, given: Mapping[str, Any] | FilePath) -> Changes:
-    return read_changes(given, Workday(old.instance, old.plan).midnight_of)
+    midnight = Workday(old.instance, old.plan).midnight_of
+    return read_changes(given, PlanClock(midnight, origin_of(old.instance).midnight))
 
 
 def replanned(
     run: Run, old: Verdict, at: float | str, changes: Changes, move_cost: float | None
 ) -> Replanned:
+    zero = origin_of(old.instance).midnight
     with blaming("at"):
-        now = minutes_of(at, Workday(old.instance, old.plan).midnight_of_now)
+        midnight = Workday(old.instance, old.plan).midnight_of_now
+        now = minutes_of(at, PlanClock(midnight, zero))
     if now >= DAY or any(vehicle.shift[0] >= DAY for vehicle in old.instance.vehicle_types):
-        inform(f"Replanning from {clock(now)} on the plan's clock, which is minute {now:g}")
+        time = clock(on_the_clocks(zero, now))
+        inform(f"Replanning from {time} on the plan's clock, which is minute {now:g}")
     move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
     news = news_of(old.instance, old.plan, now, changes)
     rest = rest_of_the_day(news, list(vans_of(old.plan, news)))

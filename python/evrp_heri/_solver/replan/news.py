@@ -1,5 +1,6 @@
 """Matches the changes with the day and its plan."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 from evrp_heri._errors import InputError, Problem, blaming, collecting
 from evrp_heri._model.changes import Changes
+from evrp_heri._model.clocks import on_the_clocks
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import marked, origin_of
 from evrp_heri._model.places import Customer, SwapStation
@@ -55,7 +57,9 @@ def news_of(instance: Instance, plan: Plan, now: float, changes: Changes) -> New
         if sender.deliver_to and cancelled & (pair := {sender.id, sender.deliver_to}):
             cancelled |= pair - begun.keys()
     changed = frozenset(fields["id"] for fields in changes.change)
-    return News(now, instance, _applied(instance, changes), frozenset(cancelled), changed, reports)
+    with blaming(origin_of(changes).file or "changes"):
+        after = _applied(instance, changes)
+    return News(now, instance, after, frozenset(cancelled), changed, reports)
 
 
 def _applied(instance: Instance, changes: Changes) -> Instance:
@@ -77,7 +81,16 @@ def _applied(instance: Instance, changes: Changes) -> Instance:
         for station in instance.stations
     ]
     everyone, travel = [*customers.values(), *changes.add], changes.travel or instance.travel
-    after = replace(instance, customers=everyone, stations=stations, travel=travel)
+
+    def as_given(at: re.Match[str]) -> str:
+        index = int(at[1]) - len(customers)
+        return f"add[{index}]" if index >= 0 else at[0]
+
+    try:
+        after = replace(instance, customers=everyone, stations=stations, travel=travel)
+    except InputError as error:
+        faults = (p.reworded(re.sub(r"customers\[(\d+)\]", as_given, p)) for p in error.problems)
+        raise InputError(*faults) from None
     return marked(after, origin_of(instance))
 
 
@@ -98,8 +111,8 @@ def _customer_faults(
     for field, names in named.items():
         yield from _unknown(field, names, (c.id for c in instance.customers), "customer")
         for name in (name for name in names if name in begun):
-            fault = f"{field}: the service of {shown(name)} began at {clock(begun[name])}"
-            yield Problem(fault, "contradiction")
+            time = clock(on_the_clocks(origin_of(instance).midnight, begun[name]))
+            yield Problem(f"{field}: the service of {shown(name)} began at {time}", "contradiction")
 
 
 def _station_faults(instance: Instance, changes: Changes) -> Iterator[Problem]:

@@ -66,9 +66,7 @@ def reload_depots(cell: Any) -> list[str] | bool:
 
 def period(cell: Any) -> list[float]:
     first, last = both_ends(cell)
-    times = Times([first, last])
-    start = times.start(first, MINUTES)
-    return [start, times.end(last, MINUTES, start)]
+    return Times([first, last]).span(first, last, MINUTES)
 
 
 def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any]:

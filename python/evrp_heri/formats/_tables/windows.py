@@ -135,6 +135,9 @@ class Times:
             raise bad_value(f"must be a time such as 8:30, got the date {text_of(cell)}")
         return closing(start, minutes) if is_clock and start < math.inf else minutes
 
+    def span(self, first: Any, last: Any, quantity: Quantity) -> list[float]:
+        return [start := self.start(first, quantity), self.end(last, quantity, start)]
+
     def _read(self, cell: Any, quantity: Quantity, *, is_start: bool) -> tuple[float, bool]:
         if isinstance(cell, str) and (one := _ONE_END.fullmatch(cell)):
             if bool(one["after"]) != is_start:
