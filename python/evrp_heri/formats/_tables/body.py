@@ -22,11 +22,7 @@ from evrp_heri.formats._tables.settled import Role, Told
 from evrp_heri.formats._tables.unit_columns import unit_columns
 from evrp_heri.formats._tables.units import load_unit, spelt
 from evrp_heri.formats._tables.values import FIELDS_OF
-from evrp_heri.formats._tables.vocabulary import (
-    OF_CHARGER,
-    UNITS,
-    plain,
-)
+from evrp_heri.formats._tables.vocabulary import OF_CHARGER, UNITS, plain
 
 _MOST_SAMPLED = 200
 # The other ways in which a row may give a field, and so have no need of its default.
@@ -104,9 +100,11 @@ class Body:
     def contents(self, column: Column) -> Contents:
         if column.index not in self._contents:
             cells: dict[str, Any] = {}
-            kinds = set()
+            kinds: set[str] = set()
             for row in self.rows:
-                cell, kind = self.cell(row, column), self.kinds[row.number]
+                if (kind := self.kinds[row.number]) in kinds and len(cells) == _MOST_SAMPLED:
+                    continue
+                cell = self.cell(row, column)
                 if kind and not is_blank(cell) and (text := str(cell)) not in ("0", "0.0"):
                     is_of_charger = kind == "depot" and column.field in OF_CHARGER
                     kinds.add("charge" if is_of_charger and self._has_power(row) else kind)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import zip_longest
 from typing import Any
 
@@ -48,12 +48,12 @@ class Column:
     def cell(self, row: Row) -> Any:
         return row.cells[self.index] if self.index < len(row.cells) else ""
 
-    @property
+    @cached_property
     def family(self) -> str:
         """Its field without the dimension."""
         return self.field.partition(" ")[0]
 
-    @property
+    @cached_property
     def dimension(self) -> str:
         return self.field.partition(" ")[2]
 

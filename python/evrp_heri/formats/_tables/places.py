@@ -135,7 +135,7 @@ class Places(Rows):
         elif windows:
             place |= {"windows": windows} if windows[1:] else {"window": windows[0]}
         if windows or "release_min" in place:
-            cells = self._time_cells(row)
+            cells = self._time_cells[self._timing(row)]
             if any(map(is_dated, cells)):
                 self.by_date.append(place)
             elif any(map(is_clock_time, cells)):

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from evrp_heri._errors import Code, InputError, Problem, bad_value
@@ -57,7 +58,14 @@ class Rows:
         self._span = layout.vocabulary.span
         spans = (self._span, *WINDOWS[1:], PICKUP_WINDOW)
         self._spans = [span for span in spans if not layout.fields.keys().isdisjoint(span)]
-        self.times = Times((cell for row in layout.rows for cell in self._time_cells(row)), zone)
+        others = layout.fields.items()
+        self._others = [c for f, c in others if plain(f) not in ("id", "type", "pair", *self._span)]
+        self._timed = [c for f, c in others if plain(f) in ("release_min", *self._span)]
+        # Thousands of rows share a few times, which are read once for all.
+        rows = {self._timing(row): row for row in layout.rows}
+        self._time_cells = {timing: self._times_in(row) for timing, row in rows.items()}
+        self.times = Times(chain(*self._time_cells.values()), zone)
+        self._known: dict[tuple[Any, ...], list[list[float]]] = {}
         layout.doubts += filter(None, [self.times.calendar.doubt])
 
     @property
@@ -107,10 +115,13 @@ class Rows:
 
     def _filled(self, row: Row) -> Iterator[tuple[Column, Quantity]]:
         """The row's columns that are not empty, other than id, type and period."""
-        for field, column in self.layout.fields.items():
-            is_other = field not in ("id", "type", "pair") and plain(field) not in self._span
-            if is_other and not is_blank(self.layout.cell(row, column)):
-                yield column, self._quantities[field]
+        for column in self._others:
+            if not is_blank(self.layout.cell(row, column)):
+                yield column, self._quantities[column.field]
+
+    def _timing(self, row: Row) -> tuple[Any, ...]:
+        """The same for rows whose times are written alike."""
+        return tuple((type(cell := self.layout.cell(row, c)), str(cell)) for c in self._timed)
 
     def _ends(self, row: Row, span: Sequence[str]) -> list[list[Any]]:
         """The two cells of each of the row's periods."""
@@ -118,7 +129,7 @@ class Rows:
         pairs = [ends] if is_blank(whole) else map(both_ends, each_window(whole))
         return [list(map(worded, pair)) for pair in pairs]
 
-    def _time_cells(self, row: Row) -> list[Any]:
+    def _times_in(self, row: Row) -> list[Any]:
         cells = [worded(self.layout.cell(row, self.layout.fields.get("release_min")))]
         for span in self._spans:
             with suppress(InputError):
@@ -129,10 +140,16 @@ class Rows:
         """With `by_night`, one may pass midnight, as `18:00-7:00` does."""
         if span not in self._spans:
             return []
+        if (key := (span, by_night, self._timing(row))) in self._known:
+            return list(map(list, self._known[key]))
         whole, read = self.layout.fields.get(span[0]), partial(self._ends, row, span)
+        faults = len(self.faults)
         ends = self._read(row, whole, lambda _: read()) if whole else read()
         ends = [overnight(e) if by_night else e for e in ends or () if not all(map(is_blank, e))]
-        return [self._period(row, span, cells) for cells in ends]
+        periods = [self._period(row, span, cells) for cells in ends]
+        if len(self.faults) == faults:
+            self._known[key] = periods
+        return periods
 
     def _period(self, row: Row, span: Sequence[str], cells: list[Any]) -> list[float]:
         fields, (whole, *ends) = self.layout.fields, span

@@ -44,6 +44,8 @@ _UNLIMITED = frozenset({"unlimited", "inf", "infinity", "never", "∞", "不限"
 AMOUNT = re.compile(
     r"([-+]?)([^\d\s.,(+-]{0,4})\s*([-+]?[\d.,'\u2019\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?"
 )
+# Most cells are such a number, whose point cannot be one between thousands.
+_PLAIN = re.compile(r"-?\d{1,15}(\.(\d\d?|\d{4,20}))?", re.ASCII)
 _TIME = r"(\d\d?:\d\d)(?::[05][09](?=\s?[-~:=]))?"
 _PERIOD = re.compile(rf"(?<![\d.]){_TIME}\s?(?:[-~\u2013\u2014]|to)\s?{_TIME}\s?[:=\s]")
 _BETWEEN_STEPS = re.compile(r"[|;\n]|,\s")
@@ -123,7 +125,7 @@ class Quantity:
     mark: str = PROBABLY_POINT
 
     def read(self, cell: Any) -> float:
-        if isinstance(cell, str) and not cell.isdecimal():
+        if isinstance(cell, str) and not _PLAIN.fullmatch(cell):
             if cell.lower() in _UNLIMITED:
                 return math.inf
             if self.known is units.MINUTES and (minutes := clock_minutes(cell)) is not None:
@@ -136,6 +138,8 @@ class Quantity:
 
     def as_written(self, cell: Any) -> tuple[float, str]:
         """The number, and its own unit or else the header's."""
+        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+            return float(cell), self.unit
         number, own = parts_of(cell)
         unit = units.completed(own, self.unit)
         if own and unit not in self.known:

@@ -63,7 +63,7 @@ class Vehicles(Rows):
         if vehicle["id"] is not None:
             vehicle["extra"] = self._extra(row)
             self.items.append(vehicle)
-            self.by_date += [vehicle] * any(map(is_dated, self._time_cells(row)))
+            self.by_date += [vehicle] * any(map(is_dated, self._time_cells[self._timing(row)]))
 
     def _compare_ranges(self) -> None:
         """A range is rarely half as long again as the consumption makes it, but a mile is."""

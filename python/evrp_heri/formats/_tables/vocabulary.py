@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from itertools import chain
 
 from evrp_heri.formats._tables import units
@@ -69,6 +70,7 @@ def _vocabulary(
     return Vocabulary({field: known for field, (known, _) in own.items()}, names, compiled, span)
 
 
+@lru_cache(maxsize=1024)
 def plain(field: str) -> str:
     """The field that `pickup_lat` or `window_2` is another of."""
     return re.sub(r"^pickup_|_\d$", "", field)
@@ -94,7 +96,7 @@ MODELS = "model vehicletype type 车型 车辆类型"
 _PRICE = "(cost|rate|fee|(cost|rate|fee)?(p|pence|ct?|cents?|eur|gbp|usd|元))(per)?"
 _STATUS = (
     "status statuscode operationalstatus available availability active inservice operational "
-    "zustand statut état estado stato 状态 运营状态 使用状态 是否可用"
+    "working enabled zustand statut état estado stato 状态 运营状态 使用状态 是否可用"
 )
 
 PLACES = _vocabulary(
