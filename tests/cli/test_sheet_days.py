@@ -67,7 +67,11 @@ def test_planned_quietly(
         ("type-codes", f"{FILES} --depot 0", ["--code type:3=TYPE"]),
         ("typo-in-fleet", "day.csv --vehicles vans.csv --fleet f.toml", ["f.toml: vehicle type"]),
         ("van-position", LEEDS, ["may hold another position"]),
-        ("../workbooks", "filtered.xlsx", ["1 hidden row,", "2 hidden rows,", '"Day" may hold']),
+        (
+            "../workbooks",
+            "filtered.xlsx",
+            ["1 hidden row,", "2 hidden rows,", '"Day" holds several dates'],
+        ),
         ("../workbooks", "merged-weight.xlsx", ["merged over rows 2 to 4"]),
     ],
 )

@@ -21,7 +21,15 @@ VAN = "Battery,kWh/km,"
         (orders, "Allekirjoitus", ["x", ""], "a rule"),
         (orders, "Hissi", ["1", "0"], "a rule"),
         (orders, "Van", ["V1", ""], "a rule"),
-        (orders, "Tila", ["ok", "peruttu", "ok"], "codes"),
+        (orders, "Vaihe", ["ok", "peruttu", "ok"], "codes"),
+        (orders, "Vaihe", ["OK", "Peruttu"], "codes"),
+        (orders, "Tipo", ["recogida", "entrega"], "codes"),
+        (orders, "Kylmä", ["Kyllä", "Ei"], "a rule"),
+        (orders, "Aikaikkuna", ["9h-12h", "14h-16h"], "to read it"),
+        (orders, "Weight,Jednostka", ["0.5,t", "0.2,t"], 'the units of column D "Weight"'),
+        (orders, "Weight,Yksikkö", ["0.5,tonnia", "200,kg"], "the units of"),
+        (orders, "Predecessor", ["", "A", ""], "ids of rows that go together"),
+        (orders, "Pickup address", ["1 High St", "2 Low St"], "where the goods come from"),
         (orders, "Nouto leveys,Nouto pituus", ["52.5123,-1.5123"], "another position"),
         (orders, "Adresse geo", ["POINT (-1.5 52.5)"], "another position"),
         (orders, "Tilaus", ["7", "8", "7", "8"], "may pair its rows"),
@@ -54,7 +62,11 @@ def test_a_doubt_ends_by_its_advice(read: Any, header: str, rows: Any, words: st
         (orders, "客户地址,联系电话,备注", ["a,1,x", "a,1,x", "b,2,"]),
         (orders, "Created,Order value", ["2026-01-01 10:00,52.2", "2026-01-02 11:00,13.1"]),
         (orders, "Geocoded lat,Geocoded lon", ["52.11,-1.01"]),
-        (orders, "Status", ["Confirmed", "Open"]),
+        (orders, "Status", ["Confirmed", "Open", "Paid", "Packed", "Unassigned"]),
+        (orders, "Type,Kundenart", ["Home,privat", "Shop,Gewerbe", "Home,privat"]),
+        (orders, "Zone,Payment,Paid,Category", ["A,Cash,Y,Food", "B,Card,N,Drink"] * 2),
+        (orders, "Payment status,House no", ["Paid,1-3", "Due,12-14", "Paid,1-3"]),
+        (orders, "Weight,Size,Nimi", ["5,L,Anna", "6,M,Pekka"]),
         (orders, "Weight (kg),Unit", ["5,KG"]),
         (chargers, "kW,State,ZIP,Operator", ["50,MA,02101,A", "50,MA,02102,A", "50,NY,10001,B"]),
         (
@@ -108,6 +120,31 @@ def test_codes_of_types_are_refused_until_they_are_explained() -> None:
 def test_codes_that_may_be_of_the_goods_are_doubted() -> None:
     found, (doubt,) = warned(orders, "Type,Weight", "1,5", "2,6")
     assert (len(found), "may hold the types of places" in doubt) == (2, True)
+
+
+@pytest.mark.parametrize("header", ["Type", "Category"])
+def test_a_code_without_loads_may_be_that_of_a_visit(header: str) -> None:
+    found, (doubt,) = warned(orders, f"{header},Weight", "1,5", "2,", "1,6")
+    assert (len(found), "may hold the types of places" in doubt) == (3, True)
+
+
+@pytest.mark.parametrize("rows", [["1,5,", "2,,50"], ["1,5,", "2,,", "3,,"]])
+def test_but_not_beside_a_power_or_another_such_code(rows: list[str]) -> None:
+    with pytest.raises(ev.InputError, match="holds types"):
+        orders("Type,Weight,kW", *rows)
+
+
+@pytest.mark.parametrize(
+    ("read", "header", "rows", "words"),
+    [
+        (orders, "Delivery day", ["Mon", "Tue"], "several dates"),
+        (chargers, "kW,Stav", ["50,Funkční", "50,Porucha"], "looks like a status"),
+        (chargers, "kW,Working", ["50,1", "50,0"], "status:0=out"),
+    ],
+)
+def test_a_doubt_in_two_rows(read: Any, header: str, rows: Any, words: str) -> None:
+    (doubt,) = warned(read, header, *rows)[1]
+    assert words in doubt
 
 
 def test_unknown_types_among_known_ones_are_one_fault() -> None:

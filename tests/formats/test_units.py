@@ -258,3 +258,23 @@ def test_a_unit_in_a_cells_format(tmp_path: Path, value: float, shape: str) -> N
 def test_an_unknown_unit_in_a_cells_format(tmp_path: Path, shape: str) -> None:
     with pytest.raises(ev.InputError, match=r'row 2, column D "Service": .*unknown unit'):
         formatted(tmp_path, "Service", 5, shape)
+
+
+@pytest.mark.parametrize(
+    ("value", "shape"), [("0.5", '0.0 "h"'), ("0,5", '@" h"'), ("30", '0 "min"'), ("30", "@")]
+)
+def test_a_number_stored_as_text_has_its_formats_unit(
+    tmp_path: Path, value: Any, shape: str
+) -> None:
+    assert formatted(tmp_path, "Service", value, shape).service_min == 30
+
+
+@pytest.mark.parametrize(("unit", "price"), [("₪", 45), ("RM", 45), ("paise", 0.45), ("角", 4.5)])
+def test_more_currencies(unit: str, price: float) -> None:
+    assert chargers(f"kW,Price ({unit}/kWh)", "50,45")[0].price_per_kwh == price
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Price (Rp./kWh)", "45"), ("Price", "45 Rp.")])
+def test_a_currency_that_may_be_hundredths_is_doubted(header: str, cell: str) -> None:
+    with pytest.warns(ev.InputWarning, match='for Rappen, write "ct"'):
+        assert chargers(f"kW,{header}", f"50,{cell}")[0].price_per_kwh == 45

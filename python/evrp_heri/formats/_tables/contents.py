@@ -23,11 +23,12 @@ _MOMENT = rf"({DATE}(,? |t))?{_TIME}(\.\d+)?(\s?[ap]m)?"
 _ONE_TIME = re.compile(rf"({AFTER}|{BEFORE})?{_MOMENT}|{DATE}[ t][\d:.]+{ZONE}|{ALL_DAY}|[ap]m")
 _SPAN = rf"({DATE}(,? |t))?[\d:.apm ]+([-~\u2013]|to) ?{_MOMENT}|({AFTER}|{BEFORE}){_MOMENT}"
 _RANGE = re.compile(rf"({_SPAN})(\W{{1,3}}({_SPAN}))*|{ALL_DAY}|[ap]m")
-_HOURS = re.compile(r"\d\d? ?[-\u2013] ?\d\d? ?h?")
+_HOURS = re.compile(r"[0-2]?\d ?h? ?[-\u2013] ?[0-2]?\d ?h?")
 _FLAG = re.compile(
     r"yes|no?|y|true|false|x|-|[✓✔√✗\xd7是否有]|j|ja|nein|nee|oui|non|s[ií]|sim|não|tak|nie|да|нет"
+    r"|nej|nei|kyllä|ei|evet|hay\u0131r|igen|nem|ano|ne|da|nu|はい|いいえ|예|아니오"
 )
-_DATE = re.compile(DATE)
+_DATE = re.compile(rf"{DATE}|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|(周|星期).")
 _LONGEST = 60
 
 

@@ -32,6 +32,7 @@ from evrp_heri.formats._tables.vocabulary import (
     ORDER_IDS,
     PLACE_IDS,
     POSITIONS,
+    UNITS,
     VEHICLE_IDS,
     Rank,
     plain,
@@ -229,6 +230,9 @@ class Layout(Body):
             self.doubts.append(f"{Column(index, '')} has no header, so it is left out")
         for column in (c for c in self.fields.values() if c.remark):
             self.doubts.append(f"{column}: {shown(column.remark)} is no known unit, and is ignored")
+        for column in (c for c in self.fields.values() if "rp" in UNITS[c.family]):
+            if any(unit.startswith("rp") for unit in (*column.units, *self.contents(column).units)):
+                self.doubts.append(f'{column}: "Rp" is read as rupiah; for Rappen, write "ct"')
         for column in (c for c in self.fields.values() if c.family in _SUMS):
             spans = (rows for index, rows in grid.merged if index == column.index)
             if rows := next((r for r in spans if sum(n in self.kinds for n in r) > 1), None):

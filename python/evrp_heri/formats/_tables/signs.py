@@ -9,9 +9,9 @@ from evrp_heri.formats._tables.columns import Column, compact, words_of
 from evrp_heri.formats._tables.contents import Contents
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.pairs import jobs_by
-from evrp_heri.formats._tables.statuses import OUT
-from evrp_heri.formats._tables.units import is_unit
-from evrp_heri.formats._tables.vocabulary import MODELS, POSITIONS, WINDOW, plain
+from evrp_heri.formats._tables.statuses import IN, OUT
+from evrp_heri.formats._tables.units import is_count, is_unit
+from evrp_heri.formats._tables.vocabulary import MODELS, POSITIONS, UNITS, WINDOW, plain
 
 # What a column may hold, by the words of its header or the units in its cells. The first wins.
 _SIGNS = {
@@ -53,7 +53,11 @@ _RULES = re.compile(
     r"|assigned|pack|kühl\w*|gefahr\w*|\w*(优先|加急|冷[藏链冻]|温[层度]|限|指定|最多)\w*"
 )
 _VEHICLE = re.compile(r"vehicle|van|truck|fahrzeug|véhicule|\w*(车辆|车牌|车型)\w*")
-_STATUS = re.compile(r"\w*status|availab\w+|zustand|statut|état|estado|stato|статус|\w*(状态|상태)")
+_STATUS = re.compile(
+    r"\w*status|availab\w+|zustand|statut|état|estado|stato|stan|stav|stare|tila|durum|állapot"
+    r"|статус|состояние|\w*(状态|狀態|状態|상태)"
+)
+_SENDER = re.compile("(pickup|collection|origin|取货|提货)(address|postcode|地址)|depot")
 _POSITION = re.compile(
     r"(lat|lon[g]?)(itud\w*)?|lng|breite\w*|länge\w*|coord\w*|gps|\w*([经纬]度|坐标)"
 )
@@ -62,11 +66,20 @@ _DEGREES = re.compile(r"(?i)(?:point)?[ (\[]*(-?\d+[.,]\d+)(?:[,; ]+(-?\d+[.,]\d
 _ABOUT = re.compile(
     r"\w*(name|address|adresse|phone|mail|code postal)|street|road|city|town|county|state|province"
     r"|country|region|district|post\w*|zip|plz|tel\w*|mobile|fax|contact|customer|client|company|floor"
-    r"|account|invoice|mileage|odometer"
-    r"|driver|model\w?|make|brand|colou?r|year|vin|operator|network|owner|notes?|comments?|remarks?"
+    r"|account|invoice|mileage|odometer|zone|area|territory|house|flat|door|premises|building|title"
+    r"|payment|paid|currency|channel|source|category|segment|brand|supplier|vendor|store|sales|sku"
+    r"|po|tracking|language|gender|newsletter|signature|route|tour|size|connector|current|toilets?"
+    r"|cafe|body|fuel|leased|seats|gebiet|zahlung\w*|bezahlt|secteur|paiement|zona|pago"
+    r"|driver|model\w?|make|colou?r|year|vin|operator|network|owner|notes?|comments?|remarks?"
     r"|instructions?|description|product|url|website|created|updated|modified|confirmed|verified|ort"
     r"|stadt|straße|kunde|fahrer|bemerkung|ville|nom|ciudad|nombre|cliente"
-    r"|\w*(名称|姓名|地址|电话|联系|城市|省|区|县|客户|司机|车型|品牌|运营商|备注|更新|创建)\w*"
+    r"|\w*(名称|姓名|地址|电话|联系|城市|省|区|县|客户|司机|车型|品牌|运营商|备注|更新|创建|付|渠道)\w*"
+)
+# And the cells that do so, whatever their header.
+_PREMISES = re.compile(
+    "home|house|flat|apartment|residential|domestic|shop|store|office|business|commercial|company"
+    "|retail|trade|wholesale|restaurant|cafe|pub|hotel|school|b2[bc]|other|privat|gewerbe|firma"
+    "|住宅|家庭|个人|商店|门店|超市|公司|企业"
 )
 _STAMPS = re.compile("created|updated|modified|confirmed|verified|更新|创建|下单")
 _OF_VEHICLES = re.compile(
@@ -99,6 +112,7 @@ def is_stamp(column: Column) -> bool:
 
 def is_status(column: Column, contents: Contents) -> bool:
     is_named = _says(_STATUS, column) and bool(contents.cells) and not contents.are_times
+    is_named = is_named and not re.search("pay|invoice|billing|zahl|付", compact(column.title))
     return is_named or any(OUT.fullmatch(compact(str(cell))) for cell in contents.cells)
 
 
@@ -140,7 +154,9 @@ def is_key(layout: Layout, column: Column) -> bool:
     uses = _uses(column, (row for row in layout.rows if layout.kinds[row.number] == "customer"))
     if max(uses, default=0) <= _MOST_CODES and jobs_by(layout, column):
         return _is_label(column) or not is_about(column)
-    return len(uses) > 1 and set(uses) == {2} and not is_about(column)
+    # Two words that alternate are rather the types of the rows.
+    is_varied = len(uses) > (1 if contents.has_digits else 2)
+    return is_varied and set(uses) == {2} and not is_about(column)
 
 
 def _uses(column: Column, rows: Iterable[Row]) -> list[int]:
@@ -155,16 +171,40 @@ def sort_of(layout: Layout, column: Column) -> str:
         return ""
     if _says(_RULES, column) or (layout.role != "vehicles" and likeness(column, contents)[0]):
         return "a rule"
-    if is_about(column):
+    texts = list(map(text_of, contents.cells))
+    if is_order and texts[1:] and _SENDER.fullmatch(compact(column.title)):
+        return "where the goods come from" * ("pickup_" not in "".join(layout.fields))
+    if is_about(column) or all(_PREMISES.fullmatch(compact(text)) for text in texts):
         return ""
-    uses, texts = _uses(column, layout.rows), list(map(text_of, contents.cells))
+    before = next((c for c in layout.fields.values() if c.index == column.index - 1), None)
+    if before and not before.unit and any(_is_unit_of(before, text) for text in texts):
+        return f"the units of {before}"
+    if is_order and _names_other_rows(layout, column):
+        return "the ids of rows that go together"
+    uses = _uses(column, layout.rows)
     is_tick = texts == ["1"] and len(layout.rows) > 1 and (uses[1:] or uses[0] < len(layout.rows))
     if contents.are_flags or is_tick or (is_order and _says(_VEHICLE, column)):
         return "a rule"
-    are_codes = 1 < len(uses) <= min(_MOST_CODES, sum(uses) - 1)
-    return "codes of a type, a status or a rule" * (
-        are_codes and len(max(texts, key=len)) < _LONGEST_CODE
-    )
+    # In two rows no code repeats, but it differs from a name by its word or its small letters.
+    is_code = any(IN.fullmatch(compact(t)) or (t.isalpha() and t.islower()) for t in texts)
+    are_codes = 1 < len(uses) <= min(_MOST_CODES, sum(uses) - (not is_code or len(uses) > 2))
+    is_short = len(max(texts, key=len)) < _LONGEST_CODE
+    return "codes of a type, a status or a rule" * (are_codes and is_short)
+
+
+def _names_other_rows(layout: Layout, column: Column) -> bool:
+    """Small numbers may be ids by chance, but are then seldom all different, with gaps."""
+    ids = [text_of(layout.cell(row, layout.fields.get("id"))) for row in layout.rows]
+    cells = zip(ids, map(text_of, map(column.cell, layout.rows)), strict=True)
+    links = [(own, other) for own, other in cells if not is_blank(other) and other != "0"]
+    others = {other for own, other in links if own != other}.intersection(ids)
+    is_chance = all(len(other) < 3 and other.isdigit() for other in others)
+    return len(others) == len(links) and not (is_chance and not 1 < len(links) <= len(ids) / 2)
+
+
+def _is_unit_of(column: Column, text: str) -> bool:
+    """A capital letter is more often a size."""
+    return (text.lower() if text[1:] else text) in UNITS[column.family] and not is_count(text)
 
 
 def likeness(column: Column, contents: Contents) -> tuple[str, str]:
@@ -173,7 +213,8 @@ def likeness(column: Column, contents: Contents) -> tuple[str, str]:
     is_label = _is_label(column)
     signs = [] if is_label or not contents.has_digits else [*words, *contents.units]
     named = [f for f, (_, sign) in _SIGNS.items() if any(re.fullmatch(sign, s) for s in signs)]
-    if contents.are_times:
+    is_hours = contents.has_digits and contents.are_ranges and not is_label and not is_about(column)
+    if contents.are_times or is_hours:
         is_short = all(re.match(r"0?0:", str(cell)) for cell in contents.cells)
         return "holds times", "service_min" if is_short else "window"
     if column.field not in ("", "id", "type"):

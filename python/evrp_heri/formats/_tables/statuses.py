@@ -10,11 +10,16 @@ from evrp_heri.formats._tables.cells import Row, folded, is_blank, text_of
 from evrp_heri.formats._tables.choice import option
 from evrp_heri.formats._tables.columns import Column, compact
 
-_IN = re.compile(
+IN = re.compile(
     "y|yes|true|ok|active|available|in(service|use)|operational|operative|online|working|open|new"
     "|ready|occupied|busy|charging|idle|confirmed|pending|scheduled|booked|ja|aktiv|inbetrieb"
     "|verfügbar|offen|oui|actif|enservice|disponible|activo|是|正常|正常使用|可用|空闲|在线|运营中"
-    "|营业中|使用中|充电中|待配送|待发货"
+    "|营业中|使用中|充电中|待配送|待发货|live|aktif|attivo|ativo|actief"
+)
+# Said of an order, these mean that it is still to be driven.
+_DUE = re.compile(
+    "(un)?(paid|assigned|planned)|unfulfilled|packed|picked|picking|processing"
+    "|released|approved|accepted|allocated|dispatched|created|received|invoiced|bezahlt|已付款|已支付"
 )
 OUT = re.compile(
     "(un|not|non)(available|operational|working|inservice)|inactive|outof(service|order|use)|vor"
@@ -39,8 +44,9 @@ def sifted(
     for row in rows:
         text = text_of(column.cell(row))
         word, said = compact(text), codes.get(folded(text))
-        if not said and not is_blank(text) and not _IN.fullmatch(word):
-            is_spare = kinds[row.number] not in ("customer", "depot")
+        is_spare = kinds[row.number] not in ("customer", "depot")
+        is_in = is_blank(text) or IN.fullmatch(word) or (not is_spare and _DUE.fullmatch(word))
+        if not said and not is_in:
             is_out = any(words.fullmatch(word) for words in (OUT, _NO, *[_DONE] * (not is_spare)))
             verdict = "unknown" if not is_out else "out" if is_spare else "kept"
             found[verdict].setdefault(text, []).append(row.number)
@@ -62,6 +68,6 @@ def _doubts(column: Column, found: Mapping[str, Mapping[str, list[int]]]) -> Ite
         }[verdict]
         meanings = dict.fromkeys(named, "out" if verdict == "kept" else "in")
         if verdict == "unknown" and named[1:]:
-            meanings[min(named, key=lambda text: len(texts[text]))] = "out"
+            meanings[min(named, key=lambda text: (text != "0", len(texts[text])))] = "out"
         codes = (option("code", f"status:{text}={it}") for text, it in meanings.items())
         yield f"{column} holds {', '.join(map(shown, named))}, {result} {' '.join(codes)}"

@@ -18,7 +18,8 @@ _PER = re.compile(r"\b(?:per|pro|je|par|por)\b|每")
 _REMARK = re.compile(
     r"(?<![a-z/])(in(?=\s\S)|h+:mm(:ss)?|(inc|ex|(in|ex)cl|(in|ex)cluding)[. ]+[a-z]+|optional|net"
     r"|required|gross|netto|brutto|total|approx|ca|est(imated)?|avg|average|max(imum)?|usable|rated"
-    r"|nominal|wltp|legal|actual|planned|[ad]c|^-$)(?![a-z/])|不?含税|约|必填|选填|单位:?"
+    r"|nominal|wltp|legal|actual|planned|[ad]c|^-$|local( time)?|real.world)(?![a-z/])|不?含税|约"
+    r"|必填|选填|单位:?"
 )
 
 
@@ -55,9 +56,12 @@ _MONEY = _units(
     ("sek nok dkk isk kr pln zł czk kč huf ft ron lei try ₺ rub ₽ uah cad aud nzd sgd hkd twd", 1),
     ("brl r$ mxn clp cop ars zar aed sar ils thb myr idr vnd php ngn kes egp dollars yuan", 1),
     ("mad dzd tnd qar kwd bhd omr jod pkr bdt lkr npr kzt gel rsd bgn pen uyu crc ghs tzs ugx", 1),
-    ("a$ au$ c$ ca$ nz$ s$ hk$ nt$", 1),
+    ("a$ au$ c$ ca$ nz$ s$ hk$ nt$ rp rm ksh tl грн лв 원 块 ₪ ₦ ₱ ฿ ₫ ₴ ₸ ₾ ₵ ৳", 1),
+    ("dollar francs franken kronor kroner rupees rupiah pesos reais rand baht lira sfr dh din", 1),
+    ("amd azn bam bob byn dop etb gtq iqd jmd lbp mdl mkd mnt mur rwf uzs xaf xof zmw", 1),
+    ("角 毛", Fraction(1, 10)),
     ("ct cts c ¢ cent cents eurocent p pence öre øre rappen gr 分", Fraction(1, 100)),
-    ("c€ €c €ct €cent eurcent eurocents uscents centimes", Fraction(1, 100)),
+    ("c€ €c €ct €cent eurcent eurocents uscents centimes paise sen", Fraction(1, 100)),
 )
 
 MINUTES = _each(_TIME, f"{_STOP} {_VEHICLE} swap pack session")

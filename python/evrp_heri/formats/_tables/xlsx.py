@@ -108,8 +108,12 @@ class Book:
 
     def _value(self, cell: Element) -> Any:
         kind, text = cell.get("t", "n"), cell.findtext(self._ns + "v")
+        style = int(cell.get("s") or 0)
+        shape = self._formats[style] if style < len(self._formats) else ""
         if kind == "inlineStr":
-            return as_cell("".join(map(self._text, cell.findall(self._ns + "is"))))
+            return _as_shown(
+                as_cell("".join(map(self._text, cell.findall(self._ns + "is")))), shape
+            )
         if cell.find(self._ns + "f") is not None:
             is_placeholder = self._is_uncalculated and text == "0" and kind in ("n", "str")
             if is_placeholder or text is None or (not text and kind == "n"):
@@ -117,17 +121,18 @@ class Book:
         if not text:
             return ""
         if kind == "n":
-            style = int(cell.get("s") or 0)
-            return self._number(text, self._formats[style] if style < len(self._formats) else "")
+            return self._number(text, shape)
         if kind == "s":
             if (shared := self.string(int(text))) is None:
                 raise IndexError(text)
-            return shared
+            return _as_shown(shared, shape)
         if kind == "e":
             return Broken(f"holds the error {text}")
         if kind == "b":
             return text in _TRUE
-        return as_cell(from_ISO8601(text) if kind == "d" else _unescaped(text))
+        if kind == "d":
+            return as_cell(from_ISO8601(text))
+        return _as_shown(as_cell(_unescaped(text)), shape)
 
     def _number(self, text: str, shape: str) -> Any:
         value = int(text) if text.lstrip("-").isdecimal() else float(text)
@@ -202,7 +207,15 @@ def _unit_of(shape: str) -> tuple[str, float]:
         return "%", 100
     scale = 1000.0 ** (len(digits.rstrip(",")) - len(digits))
     is_abridged = scale < 1 and text.strip().lower()[-1:] in "km"
-    return "" if is_abridged or not re.search("[#0?]", digits) else text.strip(" \xa0()+-"), scale
+    return "" if is_abridged or not re.search("[#0?@]", digits) else text.strip(" \xa0()+-"), scale
+
+
+def _as_shown(text: str, shape: str) -> Any:
+    """A number that is stored as text is in the unit of its format too."""
+    unit, scale = _unit_of(shape)
+    if not unit or scale != 1 or _is_time(shape) or not re.fullmatch(r"-?\d[\d., ]*", text):
+        return text
+    return in_unit(int(text) if re.fullmatch(r"[1-9]\d{0,14}", text) else text, unit)
 
 
 def _unescaped(text: str) -> str:
