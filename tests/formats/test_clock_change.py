@@ -73,3 +73,19 @@ def test_a_replans_times_follow_the_clocks(at: str | int, tmp_path: Path) -> Non
     assert [c.window for c in new.instance.customers if c.id == "N"] == [(1650, 1650)]
     new.write_report(tmp_path / "plan.html")
     assert "03:30" not in (tmp_path / "plan.html").read_text("utf-8")
+
+
+def test_the_day_may_stand_in_a_column_of_its_own() -> None:
+    table = placed("Delivery date,earliest,latest", "29/03/2026,0:30,2:30")
+    assert day(table, timezone="Europe/London").customers[0].window == (30, 90)
+    yard = {"lat": 52, "lon": -1, "power_kw": 11, "charge_window": "18:00-7:00"}
+    vans = "Reg,Battery,kWh/km,Shift\nV,60,0.2,0:10-17:00\n"
+    found = day(table, vans, depot=yard, timezone="Europe/London")
+    assert found.customers[0].window == (1470, 1530)
+
+
+def test_the_order_of_day_and_month_is_doubted_where_it_matters() -> None:
+    table = placed("earliest,latest", "03/08/2026 01:00,03/08/2026 04:00")
+    with pytest.warns(ev.InputWarning, match="read as 2026-08-03, but may be 2026-03-08"):
+        day(table, timezone="America/New_York")
+    assert day(table, timezone="Europe/London").customers[0].window == (60, 240)

@@ -76,3 +76,15 @@ def test_a_square_matrix_may_have_a_start_and_an_end(tmp_path: Path) -> None:
 def test_a_list_may_be_longer_than_a_table_of_places(tmp_path: Path) -> None:
     rows = (f"{a},{b},{a}" for a, b in permutations(range(360), 2))
     assert read(tmp_path, "from,to,km\n" + "\n".join(rows)).distance_km[359, 0] == 359
+
+
+def test_ends_and_units_in_other_languages(tmp_path: Path) -> None:
+    (path := tmp_path / "legs.csv").write_text("destino,origen,metros\nA,D,4000\nD,A,5000\n")
+    roads = ev.read_matrix(distance_km=path, speed_kmh=30, ids=["D", "A"])
+    assert roads.distance_km.tolist() == [[0, 4], [5, 0]]
+
+
+def test_a_column_of_units_is_refused(tmp_path: Path) -> None:
+    (path := tmp_path / "legs.csv").write_text("from,to,distance,unit\nA,D,4000,m\nD,A,5,km\n")
+    with pytest.raises(ev.InputError, match='"unit" holds units'):
+        ev.read_matrix(distance_km=path, speed_kmh=30)

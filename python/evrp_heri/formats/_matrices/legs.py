@@ -12,22 +12,35 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError, ambiguous, bad_value, blaming, missing, too_large, warn
+from evrp_heri._errors import (
+    InputError,
+    ambiguous,
+    bad_value,
+    blaming,
+    missing,
+    too_large,
+    unsupported,
+    warn,
+)
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._matrices.labels import folded
 from evrp_heri.formats._tables.cells import Row, is_blank
 from evrp_heri.formats._tables.choice import listed
 from evrp_heri.formats._tables.columns import Column, compact, units_in
 from evrp_heri.formats._tables.numbers import decimal_mark, marks_in
-from evrp_heri.formats._tables.units import converted
+from evrp_heri.formats._tables.units import converted, is_unit
 from evrp_heri.formats._tables.values import Quantity
 from evrp_heri.formats._tables.vocabulary import UNITS
 
 _MOST_COLUMNS = 30
 _OF = r"(node|stop|place|location|site|point)?(id|no|name|index|编号|节点)?"
 _ENDS = (
-    re.compile(rf"{_OF}(from|origin|source|src|start|von|起点|起始点|出发地){_OF}|i|o|inputid"),
-    re.compile(rf"{_OF}(to|dest(ination)?|target|dst|end|nach|终点|目的地){_OF}|j|d"),
+    re.compile(
+        rf"{_OF}(from|origin|source|src|start|von|de|desde|orige[nm]|origine|起点|起始点|出发地){_OF}|i|o|inputid"
+    ),
+    re.compile(
+        rf"{_OF}(to|dest(ination)?|target|dst|end|nach|vers|hasta|destino|终点|目的地){_OF}|j|d"
+    ),
 )
 # By a matrix's field: its header, and a field of tables that has the same units.
 _VALUES = {
@@ -45,6 +58,8 @@ def read_legs(
     if not (header := _header(top := list(islice(rows, _MOST_COLUMNS + 1)))):
         return None
     start, end, *others = header
+    for other in (c for c in others if top[1:] and all(is_unit(c.cell(row)) for row in top[1:])):
+        raise unsupported(f"{other} holds units; name the unit in the figures' header instead")
     column, wanted = _column_of(key, others), set(map(folded, ids or ()))
     is_wanted = cache(lambda name: bool(name) and (not wanted or folded(name) in wanted))
     places: dict[str, int] = {}

@@ -64,11 +64,20 @@ class Calendar:
         found = set(filter(None, map(dated, cells)))
         self._zone = zone
         self._offsets = set() if zone else {d.offset for d in found if d.offset is not None}
-        self._dates = _likeliest({each.date for each in found})
+        self._dates, other = _readings({each.date for each in found})
         days = (self._day(each) for each in found if each.date in self._dates)
         self.today = min(days, default=None)
         self.doubt = f"its times are in UTC, and are read as local; {_NAME_IT}"
         self.doubt *= self._offsets == {0}
+        if other != self._dates and any(map(self._is_changing, (self._dates, other))):
+            self.doubt = (
+                f"its day is read as {self.today}, but may be {min(other.values())}, and the "
+                "clocks change on one of them; write its dates with the year first"
+            )
+
+    def _is_changing(self, dates: dict[str, dt.date]) -> bool:
+        midnight = dt.datetime.combine(min(dates.values()), dt.time(), self._zone)
+        return real_minutes(midnight, 2 * DAY) != 2 * DAY
 
     def minutes(self, time: Dated) -> float:
         if time.date not in self._dates or self.today is None:
@@ -96,21 +105,21 @@ class Calendar:
         return midnight + dt.timedelta(minutes=time.minutes - (time.offset or 0))
 
 
-def _likeliest(texts: set[str]) -> dict[str, dt.date]:
+def _readings(texts: set[str]) -> tuple[dict[str, dt.date], dict[str, dt.date]]:
     """Day first or month first: whichever makes the most of them dates, and those closest.
 
-    Only the days between dates count, so it does no harm where both orders fit.
+    The second is the other order where that fits as well, and else the same.
     """
 
     def misfit(dates: dict[str, dt.date]) -> tuple[int, int]:
         days = dates.values()
         return -len(days), (max(days) - min(days)).days if days else 0
 
-    readings = (
+    day_first, month_first = (
         {text: date for text in texts if (date := _date(text, is_day_first))}
         for is_day_first in (True, False)
     )
-    return min(readings, key=misfit)
+    return min(day_first, month_first, key=misfit), min(month_first, day_first, key=misfit)
 
 
 def _date(text: str, is_day_first: bool) -> dt.date | None:

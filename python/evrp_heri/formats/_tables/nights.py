@@ -117,7 +117,9 @@ def in_real_minutes(
         return [t for item in items for span in _windows(item) for t in span if t < math.inf]
 
     moved = max((b - a for a, b in zip(times(as_read), times(instance), strict=False)), default=0)
-    midnight = today - dt.timedelta(days=(days := round(moved / DAY)))
+    # An evening's charger moves the shifts too, which a depot's hours do by less than a day.
+    later = instance.vehicle_types[0].shift[0] - as_read.vehicle_types[0].shift[0]
+    midnight = today - dt.timedelta(days=(days := max(round(moved / DAY), later // DAY)))
     if all(real_minutes(midnight, day * DAY) == day * DAY for day in range(_NO_END // DAY)):
         return instance, midnight
     lost = days * DAY - real_minutes(midnight, days * DAY)

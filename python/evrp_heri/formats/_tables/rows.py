@@ -15,7 +15,7 @@ from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Broken, Row, is_blank, text_of
 from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import lacks_its_half
-from evrp_heri.formats._tables.columns import Column
+from evrp_heri.formats._tables.columns import Column, compact
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.numbers import NO_THOUSANDS, decimal_mark, marks_in
 from evrp_heri.formats._tables.settled import with_role
@@ -29,6 +29,7 @@ _NO_NUMBERS = (
 )
 _FIGURES, _TEXTS = re.compile(r"\d[\d.,:]*"), re.compile(r'\d[\d.,:]*|(?<=[^A-Z] )"[^"]*"')
 _MOST_ALIKE = 5
+_DAY = re.compile("(delivery|service|route|liefer|配送|送货)?(date|day|datum|fecha|日期)")
 
 
 class Item(dict[str, Any]):
@@ -64,7 +65,9 @@ class Rows:
         # Thousands of rows share a few times, which are read once for all.
         rows = {self._timing(row): row for row in layout.rows}
         self._time_cells = {timing: self._times_in(row) for timing, row in rows.items()}
-        self.times = Times(chain(*self._time_cells.values()), zone)
+        self.times = Times(cells := list(chain(*self._time_cells.values())), zone)
+        if zone and not self.times.calendar.today:
+            self.times = Times(cells + _sole_date(layout), zone)
         self._known: dict[tuple[Any, ...], list[list[float]]] = {}
         layout.doubts += filter(None, [self.times.calendar.doubt])
 
@@ -187,6 +190,13 @@ def put(item: Item, family: str, dimension: str, value: Any) -> None:
         item.setdefault(family, {})[dimension] = value
     else:
         item[family] = value
+
+
+def _sole_date(layout: Layout) -> list[str]:
+    """Where no time has a date, a column may say on which day, and so if the clocks change."""
+    columns = (c for c in layout.carried.values() if _DAY.fullmatch(compact(c.title)))
+    dates = {text_of(cell) for column in columns for cell in layout.contents(column).cells}
+    return [f"{date} 0:00" for date in dates if len(dates) == 1]
 
 
 def _texts(layout: Layout, column: Column) -> set[str]:

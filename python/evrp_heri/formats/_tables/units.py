@@ -65,7 +65,9 @@ _MONEY = _units(
 )
 
 MINUTES = _each(_TIME, f"{_STOP} {_VEHICLE} swap pack session")
-KM = _each(_FAR | _units(("m metres meters 米", Fraction(1, 1000))), "charge")
+KM = _each(
+    _FAR | _units(("m metres meters meter metern metros mètres 米", Fraction(1, 1000))), "charge"
+)
 KW = _units(("kw 千瓦", 1), ("w 瓦", Fraction(1, 1000)), ("mw 兆瓦", 1000))
 KW = _each(KW, "plug connector socket port 枪")
 KWH = _units(("kwh 度 千瓦时 度电", 1), ("wh", Fraction(1, 1000)), ("mwh 兆瓦时", 1000))

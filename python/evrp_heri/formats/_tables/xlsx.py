@@ -213,7 +213,7 @@ def _unit_of(shape: str) -> tuple[str, float]:
 def _as_shown(text: str, shape: str) -> Any:
     """A number that is stored as text is in the unit of its format too."""
     unit, scale = _unit_of(shape)
-    if not unit or scale != 1 or _is_time(shape) or not re.fullmatch(r"-?\d[\d., ]*", text):
+    if not unit or scale != 1 or _is_time(shape) or not re.fullmatch(r"-?[.,]?\d[\d., ]*", text):
         return text
     return in_unit(int(text) if re.fullmatch(r"[1-9]\d{0,14}", text) else text, unit)
 
