@@ -9,6 +9,7 @@ from evrp_heri._errors import (
     bad_argument,
     blaming,
     collecting,
+    contradiction,
     inform,
     missing,
     too_large,
@@ -128,10 +129,9 @@ class Day:
                 )
         elif given is not None:
             if rows:
-                raise InputError(
+                raise contradiction(
                     f"{rows[0].table.name}: row {rows[0].number} is a depot, and so is the one "
-                    "given by --depot or the fleet file; leave one of them out",
-                    code="contradiction",
+                    "given by --depot or the fleet file; leave one of them out"
                 )
             self._add(records_grid([self._depot_record(given)], "depot"), "depots")
         elif grid := self._grid("depots", None, beside, is_needed=not rows):

@@ -31,6 +31,7 @@ _MOST_SAMPLED = 300
 _LEAST_BATTERY_KWH = 5
 # Few plans last this long, but in seconds it is only 1:12 at night.
 _LATE = 3 * DAY
+_HOURS = "by minute 24; if these are hours, write them like"
 
 
 def warn_of_doubts(instance: Instance, name: str, *, by_clock: bool = False) -> None:
@@ -154,10 +155,8 @@ def _windows(instance: Instance, by_clock: bool) -> str | None:
     if not len(times):
         return None
     ends = [c.window[1] for c in timed if c.window[1] < np.inf]
-    if ends and max(ends) <= 24:
-        return "every window ends by minute 24; if these are hours, write them like 8:00"
-    if not ends and times.max() <= 24:
-        return "every window opens by minute 24; if these are hours, write them like 8:00"
+    if max(ends or times) <= 24:
+        return f"every window {'ends' if ends else 'opens'} {_HOURS} 8:00"
     # A single late end may stand for none, but a single late start is meant.
     late = max(np.quantile(times, 0.5, method="lower"), *(c.window[0] for c in timed))
     if _LATE < late <= 120 * DAY:
@@ -179,15 +178,11 @@ def _windows(instance: Instance, by_clock: bool) -> str | None:
     opens, closes = min(start for start, _ in shifts), max(end for _, end in shifts)
     if early := [customer for customer in timed if customer.window[1] < opens]:
         start, end = early[0].window
+        is_afternoon = end < DAY / 2 and opens < end + DAY / 2
         return (
             f"{some(early)}: the window closes at {as_clock(end)}, before any shift starts at "
             f"{as_clock(opens)}; for the next day, write {as_clock(start + DAY)} to "
-            f"{as_clock(end + DAY)}"
-            + (
-                ', and for the afternoon add "pm"'
-                if end < DAY / 2 and opens < end + DAY / 2
-                else ""
-            )
+            f"{as_clock(end + DAY)}" + ', and for the afternoon add "pm"' * is_afternoon
         )
     if closes > 24 and (after := [customer for customer in timed if customer.window[0] > closes]):
         return (
@@ -202,6 +197,10 @@ def _full_load_kwh_per_km(vehicle: VehicleType) -> float:
     weights, rooms = vehicle.load_kwh_per_km, vehicle.load_capacity
     pairs = ((figure(weights, n), figure(rooms, n)) for n in names_in([weights]) or [UNNAMED])
     return sum(kwh * room for kwh, room in pairs if room < np.inf)
+
+
+def _by_24(steps: Any) -> bool:
+    return isinstance(steps, tuple) and bool(0 < steps[-1][0] <= 24)
 
 
 def _amounts(instance: Instance) -> Iterator[str]:
@@ -219,21 +218,18 @@ def _amounts(instance: Instance) -> Iterator[str]:
                 yield f"most {which} exceed every load_capacity; are both in the same unit?"
     released = [customer for customer in customers if customer.release_min]
     doubts: dict[str, Sequence[Any]] = {
-        "the shift ends by minute 24; if these are hours, write them like 8:00": [
-            v for v in vehicles if v.shift[1] <= 24
-        ],
+        f"the shift ends {_HOURS} 8:00": [v for v in vehicles if v.shift[1] <= 24],
         "the shift starts after three days; is it in seconds?": [
             v for v in vehicles if v.shift[0] > _LATE
         ],
-        "a break's window ends by minute 24; if these are hours, write them like 12:00": [
+        f"a break's window ends {_HOURS} 12:00": [
             v for v in vehicles if any(rest.window[1] <= 24 for rest in v.breaks)
         ],
         "a break takes at most a minute; is duration_min in hours?": [
             v for v in vehicles if any(0 < rest.duration_min <= 1 for rest in v.breaks)
         ],
-        "every release_min is by minute 24; if these are hours, write them like 8:00": (
-            released if all(c.release_min <= 24 for c in released) else []
-        ),
+        f"every release_min is {_HOURS} 8:00": released
+        * all(c.release_min <= 24 for c in released),
         "battery_kwh is over 2,000; is it in Wh?": [v for v in vehicles if v.battery_kwh > 2000],
         "consumption_kwh_per_km is over 5; is it per 100 km, or in Wh?": [
             v for v in vehicles if v.consumption_kwh_per_km > 5
@@ -245,13 +241,7 @@ def _amounts(instance: Instance) -> Iterator[str]:
         "site_kw is over 20,000; is it in W?": [
             c for c in chargers if 20_000 < np.ravel(c.site_kw)[-1] < np.inf
         ],
-        "the steps of site_kw end by minute 24; if these are hours, write them like 17:00": [
-            c for c in chargers if isinstance(c.site_kw, tuple) and 0 < c.site_kw[-1][0] <= 24
-        ],
-        "the price's steps end by minute 24; if these are hours, write them like 17:00": [
-            c
-            for c in chargers
-            if isinstance(c.price_per_kwh, tuple) and 0 < c.price_per_kwh[-1][0] <= 24
-        ],
+        f"the steps of site_kw end {_HOURS} 17:00": [c for c in chargers if _by_24(c.site_kw)],
+        f"the price's steps end {_HOURS} 17:00": [c for c in chargers if _by_24(c.price_per_kwh)],
     }
     yield from (f"{some(items)}: {doubt}" for doubt, items in doubts.items() if items)

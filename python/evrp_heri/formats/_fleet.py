@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from evrp_heri._errors import (
-    InputError,
     Problem,
     bad_argument,
+    bad_syntax,
     bad_value,
     blaming,
     collecting,
@@ -23,7 +23,7 @@ from evrp_heri._io.json import read_json
 from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import nearest, rules, shown
 from evrp_heri.formats._matrices import SOURCES, is_address, matrix_from
-from evrp_heri.formats._matrices.osrm import ask_osrm
+from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
 from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import as_cell
@@ -122,10 +122,8 @@ class Fleet:
         A day that has faults is not worth a wait for the server.
         """
         ids = [place["id"] for place in places]
-        degrees = {p["id"]: (p["lat"], p["lon"]) for p in places if "lat" in p and "lon" in p}
-        is_flat = any("x" in p for p in places) and not any(
-            "lat" in p or "lon" in p for p in places
-        )
+        degrees = degrees_of(places)
+        is_flat = {name for p in places for name in p.keys() & {"x", "lat", "lon"}} == {"x"}
         if osrm is not None or self.osrm:
             is_sound = len(degrees) == len(ids) and all(
                 abs(lat) <= 90 for lat, _ in degrees.values()
@@ -226,7 +224,7 @@ def load(path: Path, kind: str) -> Any:
             return tomllib.loads(text)
     except ValueError as error:
         hint = '; write a time in quotes, as "8:30"' if _has_bare_time(text, str(error)) else ""
-        raise InputError(f"not valid TOML: {error}{hint}", code="bad-syntax") from None
+        raise bad_syntax(f"not valid TOML: {error}{hint}") from None
     except RecursionError:
         pass
     raise too_large(f"nested too deeply; the limit is {MOST_DEPTH} levels")

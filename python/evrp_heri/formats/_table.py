@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from evrp_heri._errors import InputError, Problem, blaming, collecting, warn
+from evrp_heri._errors import InputError, Problem, blaming, collecting, contradiction, warn
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.instance import Instance
@@ -22,11 +22,16 @@ from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import as_clock
 from evrp_heri.formats._tables.columns import words_of
-from evrp_heri.formats._tables.evenings import from_the_evening_before
-from evrp_heri.formats._tables.nights import in_real_minutes, with_daily_steps, with_night_times
+from evrp_heri.formats._tables.nights import (
+    from_the_evening_before,
+    in_real_minutes,
+    with_daily_steps,
+    with_night_times,
+)
 from evrp_heri.formats._tables.places import Places
 from evrp_heri.formats._tables.rows import Item
 from evrp_heri.formats._tables.signs import is_about, likeness
+from evrp_heri.formats._tables.values import Daily
 from evrp_heri.formats._tables.vehicles import TWO_SHIFTS
 from evrp_heri.formats._tables.vocabulary import GOODS
 from evrp_heri.formats._tables.yards import with_own_chargers
@@ -37,6 +42,7 @@ _NO_FLEET = (
 )
 _NO_DEPOT = 'no row has the type "depot"; add one, or --depot LAT,LON, or depot= in Python'
 _MOST_TONNES = 100
+_STEPPED = ("price_per_kwh", "site_kw")
 _GROUPS = ("depots", "customers", "stations")
 _OF_FLEET = re.compile(r"name|charging|travel|vehicle_types")
 _ITEM = re.compile(r'(depots|customers|stations|vehicle_types)\[(\d+)\](?: "(?:[^"\\]|\\.)*")?')
@@ -76,7 +82,8 @@ def by_the_clock(instance: Instance, day: Day, name: str) -> Instance:
     hours = {depot["id"]: span for table in day.tables for depot, span in table.depot_hours}
     instance = _within_depot_hours(instance, hours)
     instance = with_night_times(instance, ids("by_clock"), ids("by_date"), name)
-    daily = {"price_per_kwh": ids("daily_tariffs"), "site_kw": ids("daily_limits")}
+    stations = [s for table in day.tables for s in (*table.groups["stations"], *table.own_chargers)]
+    daily = {f: {s["id"] for s in stations if isinstance(s.get(f), Daily)} for f in _STEPPED}
     return with_daily_steps(from_the_evening_before(instance, ids("by_clock"), daily), daily)
 
 
@@ -216,10 +223,9 @@ def _within_depot_hours(instance: Instance, hours: dict[str, list[float]]) -> In
         opens, closes = hours.get(depot, vehicle.shift)[0], hours.get(end, vehicle.shift)[1]
         shift = max(opens, vehicle.shift[0]), min(closes, vehicle.shift[1])
         if not shift[0] <= shift[1]:
-            raise InputError(
+            raise contradiction(
                 f"the window of the depot {shown(depot or end)} has no time in common with the "
-                f"shift of {shown(vehicle.id)}, which starts at {as_clock(vehicle.shift[0])}",
-                code="contradiction",
+                f"shift of {shown(vehicle.id)}, which starts at {as_clock(vehicle.shift[0])}"
             )
         for other in vehicle.reload_depots:
             if (span := hours.get(other, shift))[0] > shift[0] or span[1] < shift[1]:

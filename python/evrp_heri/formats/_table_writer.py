@@ -13,7 +13,7 @@ from evrp_heri._io.json import write_json
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import plain, rules, shown
 from evrp_heri.formats import read
-from evrp_heri.formats._tables.cells import letters
+from evrp_heri.formats._tables.cells import few, letters
 from evrp_heri.formats._tables.vocabulary import PLACES
 
 _GROUPS = {"depots": "depot", "customers": "customer", "stations": None}
@@ -41,8 +41,7 @@ def write_table(instance: Instance, path: Path) -> None:
         write_csv(path, header, ([row.get(name) for name in (*ours, *extras)] for row in rows))
         write_json(fleet_path(path), document | {"columns": columns})
     if losses := list(_losses(instance, path)):
-        more = f", and {len(losses) - _MOST_NAMED:,} more" if losses[_MOST_NAMED:] else ""
-        warn(f"{path}: does not read back the same: {', '.join(losses[:_MOST_NAMED])}{more}")
+        warn(f"{path}: does not read back the same: {few(losses, _MOST_NAMED)}")
 
 
 def _order(name: str) -> tuple[int, str]:

@@ -16,8 +16,10 @@ from evrp_heri._errors import (
     bad_value,
     blaming,
     collecting,
+    contradiction,
     missing,
     unknown_format,
+    unsupported,
 )
 from evrp_heri._model.frames import has_labels, in_order_of, is_frame
 from evrp_heri._model.travel import Matrix, road_table
@@ -62,9 +64,7 @@ def matrix_from(
         if not usual_ids:
             raise bad_argument("a server needs the places' positions; give its address to read")
         if "energy_km" in sources:
-            raise InputError(
-                "energy_km needs the other tables as files, not from a server", code="unsupported"
-            )
+            raise unsupported("energy_km needs the other tables as files, not from a server")
         return ask_osrm(address, usual_ids, degrees)
 
     tables: list[tuple[str, str, list[str] | None, Any]] = []
@@ -80,7 +80,7 @@ def matrix_from(
             )
             for unit, (labels, values) in found.items():
                 field, per_unit = _TABLES[unit]
-                tables.append((field, name, labels, _checked(values) / per_unit))
+                tables.append((field, name, labels, checked(values) / per_unit))
     if problems:
         raise InputError(*problems)
 
@@ -139,7 +139,7 @@ def _inline(key: str, source: Any, order: Sequence[str] | None) -> dict[str, Any
     return {key: (None, source)}
 
 
-def _checked(values: Any) -> Any:
+def checked(values: Any) -> Any:
     try:
         return road_table(values)
     except ValueError as error:
@@ -149,10 +149,9 @@ def _checked(values: Any) -> Any:
 def _in_order(table: Any, labels: list[str] | None, ids: list[str]) -> Any:
     if labels is None:
         if len(table) != len(ids):
-            raise InputError(
+            raise contradiction(
                 f"has {len(table)} rows and no labels, but there are {len(ids)} places; "
-                "ids gives the place of each row",
-                code="contradiction",
+                "ids gives the place of each row"
             )
         return table
     rows = positions(ids, labels, "has no row")

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from evrp_heri._errors import InputError, bad_value, warn
+from evrp_heri._errors import InputError, bad_syntax, bad_value, warn
 from evrp_heri._validation import shown
 from evrp_heri.formats._matrices.labels import positions
 from evrp_heri.formats._matrices.legs import read_legs
@@ -150,9 +150,8 @@ def _rectangle(rows: list[Row]) -> list[Row]:
         rows[0].cells.insert(0, "")
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     if ragged := [row for row in rows if len(row.cells) != width]:
-        raise InputError(
-            *(f"row {r.number}: has {len(r.cells)} cells, but others have {width}" for r in ragged),
-            code="bad-syntax",
+        raise bad_syntax(
+            *(f"row {r.number}: has {len(r.cells)} cells, but others have {width}" for r in ragged)
         )
     used = [index for index in range(width) if any(row.cells[index] for row in rows)]
     # With no number on the diagonal, an empty column may be a place that no road leads to.

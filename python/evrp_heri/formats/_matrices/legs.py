@@ -17,6 +17,7 @@ from evrp_heri._errors import (
     ambiguous,
     bad_value,
     blaming,
+    contradiction,
     missing,
     too_large,
     unsupported,
@@ -82,7 +83,7 @@ def read_legs(
     table[starts, ends] = given = np.array([converted(v, 1 / known[unit]) for v in values])[which]
     for leg in np.flatnonzero(table[starts, ends] != given)[:1]:
         cause = f"has two figures for the leg from {names[starts[leg]]} to {names[ends[leg]]}"
-        raise InputError(cause, code="contradiction")
+        raise contradiction(cause)
     np.fill_diagonal(table, np.nan_to_num(table.diagonal(), posinf=0))
     if len(lacking := np.argwhere(np.isnan(table))):
         warn(
@@ -99,12 +100,9 @@ def _header(top: list[Row]) -> list[Column]:
     starts, ends = ([c for c in columns if end.fullmatch(compact(c.title))] for end in _ENDS)
     if starts and ends and len(columns) <= _MOST_COLUMNS:
         # A square matrix may have places with such names.
-        is_square = any(row.cells[0] == ends[0].title for row in top[1:])
-        return (
-            []
-            if is_square
-            else [starts[0], ends[0], *(c for c in columns if c not in starts + ends)]
-        )
+        if any(row.cells[0] == ends[0].title for row in top[1:]):
+            return []
+        return [starts[0], ends[0], *(c for c in columns if c not in starts + ends)]
     firsts, lasts = ({c.cell(row) for row in top} for c in (Column(0, ""), Column(1, "")))
     if len(top) < 5 or {len(row.cells) for row in top} != {3} or firsts.isdisjoint(lasts):
         return []

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import rules, shown, validate
 from evrp_heri.formats._globe import straight_km
 from evrp_heri.formats._spelling import tidied
+from evrp_heri.formats._tables.cells import few
 
 # The latitude and longitude of each place that has them, by id.
 Degrees = Mapping[str, tuple[float, float]]
@@ -34,7 +36,7 @@ _SAME_KM, _ELSEWHERE_KM = 0.025, 1.0
 _FAR_SNAP_KM = 0.5
 # How far below zero OSRM may come out for two places on one stretch of road.
 _LEAST = {"distances": (-1000, "m"), "durations": (-120, "s")}
-_MOST_NAMED = 3
+_some = partial(few, most=3)
 
 
 def read_osrm(path: Path, ids: Sequence[str] | None, degrees: Degrees) -> tuple[Any, Any]:
@@ -57,6 +59,10 @@ def read_osrm(path: Path, ids: Sequence[str] | None, degrees: Degrees) -> tuple[
     for doubt in doubts:
         warn(f"{path}: {doubt}")
     return data["distances"], data["durations"]
+
+
+def degrees_of(places: Sequence[Mapping[str, Any]]) -> Degrees:
+    return {p["id"]: (p["lat"], p["lon"]) for p in places if "lat" in p and "lon" in p}
 
 
 def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
@@ -91,9 +97,8 @@ def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
 
 def _load(path: Path) -> dict[str, Any]:
     text = read_text(path)
-    if (row := _FIRST_ROW.search(text)) and (
-        size := row[1].count(",") + 1
-    ) > rules.MOST_MATRIX_ROWS:
+    row = _FIRST_ROW.search(text)
+    if row and (size := row[1].count(",") + 1) > rules.MOST_MATRIX_ROWS:
         raise too_large(f"may have at most {rules.MOST_MATRIX_ROWS:,} rows, got {size:,}")
     data = tidied(parse_json(text))
     if not isinstance(data, dict):
@@ -127,11 +132,6 @@ def _waypoints(points: Any, size: int) -> tuple[Any, Any]:
             stated: tuple[Any, ...] = (lat, lon, points[row].get("distance"))
             found[row] = [x if rules.is_number(x) and abs(x) < 1e9 else np.nan for x in stated]
     return found[:, :2], found[:, 2] / 1000
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _is_all_zero(rows: list[Any]) -> bool:

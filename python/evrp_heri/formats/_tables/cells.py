@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
@@ -140,6 +140,10 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, dt.datetime):
         return str(cell).removesuffix(" 00:00:00")
     return str(cell)
+
+
+def few(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def letters(index: int) -> str:

@@ -157,8 +157,7 @@ def find_header(rows: Sequence[Row], settled: Settled, vocabulary: Vocabulary) -
         return given.get(folded(cell), "" if rank is Rank.HINT and field != "lat_lon" else field)
 
     def count(row: Row) -> int:
-        fields = {field_of(cell) for cell in row.cells[:2000] if isinstance(cell, str)} - {""}
-        return len(fields)
+        return len({field_of(cell) for cell in row.cells[:2000] if isinstance(cell, str)} - {""})
 
     counts = list(map(count, rows[:_MOST_TITLE_ROWS]))
     return (max(counts), counts.index(max(counts))) if counts else (0, 0)
@@ -220,9 +219,7 @@ def resembled(title: str) -> str | None:
     word = re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:100]).lower())
     known = {name: field for name, (field, rank) in PLACES.names.items() if rank is Rank.OWN}
     known |= {field.replace("_", ""): field for field in PLACES.fields if field == plain(field)}
-    known = {
-        name: field for name, field in known.items() if field not in ("extra", "pair", "status")
-    }
+    known = {name: f for name, f in known.items() if f not in ("extra", "pair", "status")}
     close = difflib.get_close_matches(word, known, n=1, cutoff=0.8)
     close = close or [name for name in known if len(name) > 2 and sorted(name) == sorted(word)]
     close = close or [name for name in known if len(name) > 5 and word.startswith(name)]

@@ -12,7 +12,7 @@ from evrp_heri.formats._tables.clock import in_english
 from evrp_heri.formats._tables.dates import DATE, ZONE
 from evrp_heri.formats._tables.units import load_unit
 from evrp_heri.formats._tables.values import AMOUNT, FIELDS_OF, POSITION, Quantity, parts_of
-from evrp_heri.formats._tables.vocabulary import UNITS, WINDOW, plain
+from evrp_heri.formats._tables.vocabulary import FLAGS, UNITS, WINDOW, plain
 from evrp_heri.formats._tables.windows import AFTER, ALL_DAY, BEFORE
 
 _NUMBER = re.compile(r"[\d.,' \xa0\u202f]*\d")
@@ -24,10 +24,6 @@ _ONE_TIME = re.compile(rf"({AFTER}|{BEFORE})?{_MOMENT}|{DATE}[ t][\d:.]+{ZONE}|{
 _SPAN = rf"({DATE}(,? |t))?[\d:.apm ]+([-~\u2013]|to) ?{_MOMENT}|({AFTER}|{BEFORE}){_MOMENT}"
 _RANGE = re.compile(rf"({_SPAN})(\W{{1,3}}({_SPAN}))*|{ALL_DAY}|[ap]m")
 _HOURS = re.compile(r"[0-2]?\d ?h? ?[-\u2013] ?[0-2]?\d ?h?")
-_FLAG = re.compile(
-    r"yes|no?|y|true|false|x|-|[✓✔√✗\xd7是否有]|j|ja|nein|nee|oui|non|s[ií]|sim|não|tak|nie|да|нет"
-    r"|nej|nei|kyllä|ei|evet|hay\u0131r|igen|nem|ano|ne|da|nu|はい|いいえ|예|아니오"
-)
 _DATE = re.compile(rf"{DATE}|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|(周|星期).")
 _LONGEST = 60
 
@@ -57,7 +53,7 @@ class Contents:
 
     @property
     def are_flags(self) -> bool:
-        return bool(self._texts) and all(map(_FLAG.fullmatch, self._texts))
+        return bool(self._texts) and FLAGS.keys() >= set(self._texts)
 
     @property
     def are_amounts(self) -> bool:
@@ -99,7 +95,7 @@ class Contents:
         if field == "capacity" and self.units - UNITS[field].keys():
             return False
         if field == "charger":
-            return self.kinds <= {"depot"} and not any(map(_FLAG.fullmatch, self._texts))
+            return self.kinds <= {"depot"} and FLAGS.keys().isdisjoint(self._texts)
         if field == "charge_window":
             return self.kinds <= {"charge"} and all(map(_RANGE.fullmatch, self._texts))
         if field in ("power_kw", "price_per_kwh"):

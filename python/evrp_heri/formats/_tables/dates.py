@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import InputError, ambiguous, bad_argument, bad_value
+from evrp_heri._errors import InputError, ambiguous, bad_argument, bad_value, unsupported
 from evrp_heri._model.clocks import real_minutes
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
@@ -86,10 +86,7 @@ class Calendar:
             raise ambiguous(f"is in another time zone than other cells; {_NAME_IT}")
         day = self._day(time)
         if (days := (day - self.today).days) > 1:
-            raise InputError(
-                f"is on {day}, but the table's day is {self.today}, its earliest",
-                code="unsupported",
-            )
+            raise unsupported(f"is on {day}, but the table's day is {self.today}, its earliest")
         midnight = dt.datetime.combine(self.today, dt.time(), self._zone)
         if self._zone and time.offset is not None:
             return (self._moment(time) - midnight) / dt.timedelta(minutes=1)

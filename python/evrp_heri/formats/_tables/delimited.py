@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, bad_syntax
 from evrp_heri._io.files import read_text
 from evrp_heri.formats._tables.cells import (
     MOST_FILLED_ROWS,
@@ -107,6 +107,4 @@ def _untrimmed(text: str, delimiter: str) -> Iterator[Row]:
     except csv.Error as error:
         is_quote = "expected" in str(error)
         cause = 'a quote is not closed, or one within a cell is not doubled ("")'
-        raise InputError(
-            f"row {number + 1}: {cause if is_quote else error}", code="bad-syntax"
-        ) from None
+        raise bad_syntax(f"row {number + 1}: {cause if is_quote else error}") from None

@@ -2,19 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from evrp_heri._errors import InputError, Problem, blaming, missing
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.body import Body
-from evrp_heri.formats._tables.cells import (
-    Grid,
-    Row,
-    is_blank,
-    require_size,
-    text_of,
-)
+from evrp_heri.formats._tables.cells import Grid, Row, is_blank, require_size, text_of
 from evrp_heri.formats._tables.choice import Choice, flag, listed
 from evrp_heri.formats._tables.columns import Column, columns_of, find_header, with_units, words_of
 from evrp_heri.formats._tables.kinds import unknown_types, unnamed_types
@@ -65,7 +59,8 @@ class Layout(Body):
             self._choose(grid)
         except InputError as error:
             raise InputError(*(p.reworded(with_role(p, role)) for p in error.problems)) from None
-        self._carry(grid)
+        self._carry()
+        self.doubts += self._doubts_about_fields(grid)
 
     def _below_header(self, grid: Grid) -> list[Row]:
         rows, words = grid.rows, self.vocabulary
@@ -214,7 +209,7 @@ class Layout(Body):
         serial = "" if "id" in self.fields else "; rows are numbered from 1 as ids"
         return f"Columns of {self.name}: {', '.join(read)}{only}{serial}"
 
-    def _carry(self, grid: Grid) -> None:
+    def _carry(self) -> None:
         used = {column.index for column in self.fields.values()}
         titled = [column for column in self.columns if not _UNTITLED.fullmatch(column.title)]
         # A name is worth showing even where it serves as the id.
@@ -228,15 +223,23 @@ class Layout(Body):
         # An untitled first column is the row numbers that pandas and R write.
         for index in sorted(filled - used - {column.index for column in titled} - {0}):
             self.doubts.append(f"{Column(index, '')} has no header, so it is left out")
-        for column in (c for c in self.fields.values() if c.remark):
-            self.doubts.append(f"{column}: {shown(column.remark)} is no known unit, and is ignored")
-        for column in (c for c in self.fields.values() if "rp" in UNITS[c.family]):
-            if any(unit.startswith("rp") for unit in (*column.units, *self.contents(column).units)):
-                self.doubts.append(f'{column}: "Rp" is read as rupiah; for Rappen, write "ct"')
-        for column in (c for c in self.fields.values() if c.family in _SUMS):
-            spans = (rows for index, rows in grid.merged if index == column.index)
+
+    def _doubts_about_fields(self, grid: Grid) -> Iterator[str]:
+        for column in self.fields.values():
+            if column.remark:
+                yield f"{column}: {shown(column.remark)} is no known unit, and is ignored"
+            named = (
+                {*column.units, *self.contents(column).units}
+                if "rp" in UNITS[column.family]
+                else ()
+            )
+            if any(unit.startswith("rp") for unit in named):
+                yield f'{column}: "Rp" is read as rupiah; for Rappen, write "ct"'
+            spans = (
+                rows for i, rows in grid.merged if i == column.index and column.family in _SUMS
+            )
             if rows := next((r for r in spans if sum(n in self.kinds for n in r) > 1), None):
-                self.doubts.append(
+                yield (
                     f"{column} has a cell merged over rows {rows[0]} to {rows[-1]}, which counts "
                     "in full for each; if it is their sum, give each row its share"
                 )

@@ -41,13 +41,8 @@ def by_dimension(
     Where the vehicles have none, it takes two to make more of a unit than a remark.
     """
     named = {}
-    for column in columns:
-        is_free = column.field in ("", *GOODS)
-        if (
-            is_free
-            and (field := _field(column, of_fleet))
-            and (column.field or are_amounts(column))
-        ):
+    for column in (c for c in columns if c.field in ("", *GOODS)):
+        if (field := _field(column, of_fleet)) and (column.field or are_amounts(column)):
             named[column.index] = column.as_field(field)
     if of_fleet is not None and not of_fleet and len({c.dimension for c in named.values()}) < 2:
         return list(columns)

@@ -15,7 +15,6 @@ from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.values import (
     FIELDS_OF,
     GROUPS,
-    Daily,
     Quantity,
     is_collection,
     names_in,
@@ -47,10 +46,8 @@ class Places(Rows):
         self.depot_hours: list[tuple[Item, list[float]]] = []
         # The chargers that stand on a depot's row, and so are not among the `items`.
         self.own_chargers: list[Item] = []
-        # The places whose times are by the clock, or whose steps are.
+        # The places whose times are by the clock.
         self.by_clock: list[Item] = []
-        self.daily_tariffs: list[Item] = []
-        self.daily_limits: list[Item] = []
         for row in layout.rows:
             if kind := layout.kinds[row.number]:
                 self._add(row, kind)
@@ -74,10 +71,8 @@ class Places(Rows):
         if place["id"] is None:
             return
         self._set_windows(row, place, kind, windows)
-        station = self._charger_of(row, place) if kind == "depot" else place
-        for field, daily in (("price_per_kwh", self.daily_tariffs), ("site_kw", self.daily_limits)):
-            if station and isinstance(station.get(field), Daily):
-                daily.append(station)
+        if kind == "depot":
+            self._add_charger(row, place)
         if GROUPS[kind] == "stations":
             place["kind"] = kind
         place["extra"] = self._extra(row)
@@ -88,11 +83,11 @@ class Places(Rows):
             self.groups["customers"].append(starting_at(origin, place))
             self.items.append(origin)
 
-    def _charger_of(self, row: Row, depot: Item) -> Item | None:
+    def _add_charger(self, row: Row, depot: Item) -> None:
         fields, named = self.layout.fields, depot.get("charger")
         given = [name for name in OF_CHARGER if name in depot]
         if (charger := own_charger(depot)) is None:
-            return None
+            return
         if named is not None:
             cause = f"names a station, but the row also has {given[0]}; leave one of them empty"
             self._fail(row, fields["charger"], cause, "contradiction")
@@ -102,7 +97,6 @@ class Places(Rows):
             self._failed.add((row.number, "power_kw"))
         self.own_chargers.append(charger)
         self.by_clock += [charger] * ("window" in charger)
-        return charger
 
     def _set(self, row: Row, place: Item, kind: str, column: Column, value: Any) -> None:
         if (field := plain(column.family)) == "lat_lon":

@@ -12,7 +12,7 @@ from typing import Any
 
 from evrp_heri._errors import Code, InputError, Problem, bad_value
 from evrp_heri.formats._tables import units
-from evrp_heri.formats._tables.cells import Broken, Row, is_blank, text_of
+from evrp_heri.formats._tables.cells import Broken, Row, few, is_blank, text_of
 from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import lacks_its_half
 from evrp_heri.formats._tables.columns import Column, compact
@@ -103,8 +103,7 @@ class Rows:
             alike.setdefault(key, []).append((number, fault))
         for (first, fault), *others in alike.values():
             rows = [str(n) for n in dict.fromkeys(n for n, _ in others) if n != first]
-            more = f" and {len(rows) - _MOST_ALIKE:,} more" * (len(rows) > _MOST_ALIKE)
-            also = f" (likewise row{'s' * (len(rows) > 1)} {', '.join(rows[:_MOST_ALIKE])}{more})"
+            also = f" (likewise row{'s' * (len(rows) > 1)} {few(rows, _MOST_ALIKE)})"
             yield fault.reworded(f"{self.name}: {fault}{also * bool(rows)}")
 
     def _id(self, row: Row) -> str | None:

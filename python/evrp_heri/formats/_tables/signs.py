@@ -71,9 +71,9 @@ _ABOUT = re.compile(
     r"|po|tracking|language|gender|newsletter|signature|route|tour|size|connector|current|toilets?"
     r"|cafe|body|fuel|leased|seats|gebiet|zahlung\w*|bezahlt|secteur|paiement|zona|pago"
     r"|driver|model\w?|make|colou?r|year|vin|operator|network|owner|notes?|comments?|remarks?"
-    r"|instructions?|description|product|url|website|created|updated|modified|confirmed|verified|ort"
+    r"|instructions?|description|product|url|website|ort"
     r"|stadt|straße|kunde|fahrer|bemerkung|ville|nom|ciudad|nombre|cliente"
-    r"|\w*(名称|姓名|地址|电话|联系|城市|省|区|县|客户|司机|车型|品牌|运营商|备注|更新|创建|付|渠道)\w*"
+    r"|\w*(名称|姓名|地址|电话|联系|城市|省|区|县|客户|司机|车型|品牌|运营商|备注|付|渠道)\w*"
 )
 # And the cells that do so, whatever their header.
 _PREMISES = re.compile(
@@ -102,7 +102,7 @@ def _is_label(column: Column) -> bool:
 
 
 def is_about(column: Column) -> bool:
-    return _says(_ABOUT, column)
+    return _says(_ABOUT, column) or is_stamp(column)
 
 
 def is_stamp(column: Column) -> bool:

@@ -9,6 +9,7 @@ from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Row, folded, is_blank, text_of
 from evrp_heri.formats._tables.choice import option
 from evrp_heri.formats._tables.columns import Column, compact
+from evrp_heri.formats._tables.vocabulary import FLAGS
 
 IN = re.compile(
     "y|yes|true|ok|active|available|in(service|use)|operational|operative|online|working|open|new"
@@ -29,7 +30,6 @@ OUT = re.compile(
     "|fuera?deservicio|fuoriservizio|buitengebruik|(维修|维护|保养|建设)中?|故障|停用|停运|离线|报废"
     "|不可用|暂停(营业|使用)|已?取消"
 )
-_NO = re.compile("no?|false|nein|non|否")
 _DONE = re.compile("delivered|done|completed?|已完成|已送达")
 _MOST_NAMED = 4
 
@@ -45,9 +45,10 @@ def sifted(
         text = text_of(column.cell(row))
         word, said = compact(text), codes.get(folded(text))
         is_spare = kinds[row.number] not in ("customer", "depot")
-        is_in = is_blank(text) or IN.fullmatch(word) or (not is_spare and _DUE.fullmatch(word))
-        if not said and not is_in:
-            is_out = any(words.fullmatch(word) for words in (OUT, _NO, *[_DONE] * (not is_spare)))
+        is_in = IN.fullmatch(word) or (not is_spare and _DUE.fullmatch(word))
+        if not (said or is_blank(text) or is_in):
+            is_done = not is_spare and _DONE.fullmatch(word)
+            is_out = is_done or OUT.fullmatch(word) or FLAGS.get(word) is False
             verdict = "unknown" if not is_out else "out" if is_spare else "kept"
             found[verdict].setdefault(text, []).append(row.number)
             said = verdict

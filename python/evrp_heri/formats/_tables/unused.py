@@ -34,9 +34,9 @@ class Unused:
         layout, alike = self._layout, defaultdict(list)
         used = {column.index for column in layout.fields.values()} | layout.heeded
         carried = (layout.meant.get(c.index, c) for c in layout.carried.values())
-        for column in (
-            c for c in carried if c.index not in used and "extra *" not in layout.settled
-        ):
+        if "extra *" in layout.settled:
+            return
+        for column in (c for c in carried if c.index not in used):
             if signs.is_other_position(layout, column):
                 alike["another position"].append(column)
             elif (doubt := self._as_field(column)) is not None:
@@ -94,12 +94,9 @@ class Unused:
         if field == "window" and not contents.are_ranges:
             is_end = "window_start" in fields or _ENDS & set(words_of(column.title))
             field = "window_end" if is_end else "window_start"
-        is_of_pickup = any(f.startswith("pickup_") for f in fields) and field in (
-            *WINDOW,
-            "service_min",
-        )
-        is_of_pickup = is_of_pickup and bool(re.search(PICKUP_MARK, column.title.lower()))
-        field = column.field or "pickup_" * is_of_pickup + field
+        if field in (*WINDOW, "service_min") and re.search(PICKUP_MARK, column.title.lower()):
+            field = "pickup_" * any(f.startswith("pickup_") for f in fields) + field
+        field = column.field or field
         if named := [c.dimension for c in fields.values() if c.dimension and c.family == field]:
             name = next(filter(None, map(load_unit, words_of(column.title))), "")
             name = name if name not in ("", *named) else "other"
@@ -122,11 +119,8 @@ class Unused:
         is_taken = field in {chosen.family for chosen in self._layout.fields.values()}
         is_free = not is_taken or re.search(r"\.\d+$", column.title)
         is_prose = contents.cells and not contents.has_digits and not contents.are_times
-        return (
-            field
-            if is_free and not is_prose and (field != "pickup" or contents.are_amounts)
-            else None
-        )
+        is_suited = not is_prose and (field != "pickup" or contents.are_amounts)
+        return field if is_free and is_suited else None
 
     def _advice(self, column: Column, what: str, field: str) -> str:
         if field in self._layout.settled:

@@ -83,12 +83,18 @@ def _word(text: str) -> str:
     return re.sub(r"[\W_]", "", in_ascii(text).lower())
 
 
+def as_list(cell: Any) -> Any:
+    """The list that a cell holds as JSON or Python writes one; any other cell as it is."""
+    if isinstance(cell, str) and cell.startswith(("[", "(")):
+        for text in (cell, cell.translate(str.maketrans("()'", '[]"'))):
+            with suppress(ValueError, RecursionError):
+                return json.loads(text)
+    return cell
+
+
 def names_in(cell: Any) -> list[str]:
     """A list such as `fridge, tail lift` or `["fridge"]`."""
-    if isinstance(cell, str) and cell.startswith("["):
-        with suppress(ValueError, RecursionError):
-            cell = json.loads(cell)
-    if rules.is_list(cell):
+    if rules.is_list(cell := as_list(cell) if str(cell)[:1] == "[" else cell):
         return [place_id(as_cell(name)) for name in cell]
     names = re.split(r"[,;|\n\uff0c\uff1b\u3001]", place_id(cell).strip("[]"))
     return list(filter(None, (name.strip().strip("'\"") for name in names)))
@@ -107,11 +113,7 @@ def parts_of(cell: Any) -> tuple[Any, str]:
     if isinstance(cell, Marked):
         return float(cell), units.spelt(cell.unit)
     parts = AMOUNT.fullmatch(in_ascii(cell)) if isinstance(cell, str) and len(cell) < 100 else None
-    if (
-        not parts
-        or not (parts[2] or parts[4])
-        or not (unit := units.spelt(f"{parts[2]} {parts[4] or ''}"))
-    ):
+    if not parts or not (unit := units.spelt(f"{parts[2]} {parts[4] or ''}")):
         return cell, ""
     return parts[1] + parts[3], unit
 
@@ -178,13 +180,9 @@ class Quantity:
         return Quantity({"%": Fraction(1, 100)}, mark=self.mark).read(cell)
 
     def _steps(self, cell: Any, start: Callable[[Any], float]) -> Any:
-        steps: Any
-        steps = cell = in_ascii(cell) if isinstance(cell, str) else cell
-        if isinstance(cell, str) and cell.startswith(("[", "(")):
-            try:
-                steps = json.loads(cell.translate(str.maketrans("()'", '[]"')))
-            except (ValueError, RecursionError):
-                steps = []
+        steps = as_list(cell := in_ascii(cell) if isinstance(cell, str) else cell)
+        if isinstance(steps, str) and steps.startswith(("[", "(")):
+            steps = []
         elif isinstance(cell, str) and "=" in cell[1:]:
             steps = [step.split("=") for step in _BETWEEN_STEPS.split(cell) if step.strip()]
         if not rules.is_list(steps):

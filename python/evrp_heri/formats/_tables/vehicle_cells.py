@@ -1,9 +1,7 @@
 """Reads what people write about a vehicle, in a sheet or in a fleet file."""
 
-import json
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 from evrp_heri._errors import InputError, ambiguous, bad_value
@@ -11,7 +9,8 @@ from evrp_heri._model.vehicles import Break
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
-from evrp_heri.formats._tables.values import Quantity, names_in, parts_of
+from evrp_heri.formats._tables.values import Quantity, as_list, names_in, parts_of
+from evrp_heri.formats._tables.vocabulary import FLAGS
 from evrp_heri.formats._tables.windows import Times, both_ends, worded
 
 LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh")
@@ -19,8 +18,12 @@ MINUTES = Quantity(units.MINUTES)
 
 # More than any lorry needs, so such a figure is per 100 km or in Wh.
 _MOST_KWH_PER_KM = 3
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "是"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "否"), False)
+_FLAGS = FLAGS | {"1": True, "0": False}
+# Fewer words, as any other may be the id of a depot.
+_RELOADS = {
+    word: FLAGS[word]
+    for word in ["yes", "y", "true", "x", "ja", "是", "no", "n", "false", "nein", "否"]
+}
 _DURATION = r"[\d.,]+ ?(?:min(?:ute)?s?|h(?:ou)?rs?|h|分钟|小时)\b"
 _LENGTH_FIRST = re.compile(rf"({_DURATION})[ ,:]*(?:@|at |in )? ?(.+)", re.IGNORECASE)
 _LENGTH_LAST = re.compile(rf"(.+?)[ ,]+(?:for |\()?({_DURATION})\)?", re.IGNORECASE)
@@ -60,7 +63,7 @@ def yes_or_no(cell: Any) -> bool:
 
 def reload_depots(cell: Any) -> list[str] | bool:
     """`True` stands for the vehicle's own depot."""
-    flag = None if text_of(cell).isdigit() else _FLAGS.get(text_of(cell).lower())
+    flag = _RELOADS.get(text_of(cell).lower())
     return names_in(cell) if flag is None else flag or []
 
 
@@ -73,10 +76,7 @@ def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any
     """`30 min 11:30-13:30 | 15:00-15:15`. With a `window`, the cell is only the duration."""
     if not is_blank(window):
         return [{"duration_min": minutes.read(cell), "window": period(window)}]
-    if isinstance(cell, str) and cell.startswith("["):
-        with suppress(ValueError, RecursionError):
-            cell = json.loads(cell)
-    if text_of(cell).lower() in ("0", "no", "none"):
+    if text_of(cell := as_list(cell)).lower() in ("0", "no", "none"):
         return []
     parts = re.split(r"[|;\n]", worded(cell)) if isinstance(cell, str) else cell
     return [_break(as_cell(part)) for part in (parts if rules.is_list(parts) else [parts]) if part]

@@ -47,14 +47,13 @@ class Vehicles(Rows):
         vehicle, fields = Item(self, row.number), self.layout.fields
         vehicle |= {"id": self._id(row), "count": 1}
         for column, quantity in self._filled(row):
-            if column.field == "break_window":
-                if is_blank(self.layout.cell(row, fields.get("breaks"))):
-                    cause = 'has no duration; give it in a column "Break (min)"'
-                    self._fail(row, column, cause, "missing-field")
-            elif (
-                value := self._read(row, column, self._reader(row, column, quantity))
-            ) is not None:
-                put(vehicle, column.family, column.dimension, value)
+            if column.field != "break_window":
+                value = self._read(row, column, self._reader(row, column, quantity))
+                if value is not None:
+                    put(vehicle, column.family, column.dimension, value)
+            elif is_blank(self.layout.cell(row, fields.get("breaks"))):
+                cause = 'has no duration; give it in a column "Break (min)"'
+                self._fail(row, column, cause, "missing-field")
         if shifts := self._periods(row, self._span):
             vehicle["shift"] = shifts[0]
         if shifts[1:]:
@@ -71,10 +70,8 @@ class Vehicles(Rows):
         is_bare = column and not column.unit and not self.layout.contents(column).units
         for van in self.items if column else ():
             size, rate = van.get("battery_kwh"), van.get("consumption_kwh_per_km")
-            km, stated = (
-                (size / rate or math.nan) if size and rate else math.nan,
-                van.get("range_km"),
-            )
+            km = (size / rate or math.nan) if size and rate else math.nan
+            stated = van.get("range_km")
             if max(km / stated, stated / km) > 1.55 if stated else is_bare and km < _LEAST_KM:
                 range_km = self.layout.fields.get("range_km")
                 other = f", but {range_km} says {stated:,.0f} km" if stated else ""

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from itertools import chain
@@ -39,7 +38,6 @@ class Rank(IntEnum):
     HINT = 2
 
 
-@dataclass(frozen=True, eq=False)
 class Vocabulary:
     """Names are without their unit, and compared without spaces.
 
@@ -47,27 +45,19 @@ class Vocabulary:
     period and of its two ends.
     """
 
-    fields: Mapping[str, units.Units]
-    names: Mapping[str, tuple[str, Rank]]
-    patterns: Mapping[re.Pattern[str], tuple[str, Rank]]
-    span: tuple[str, str, str]
-
-
-def _vocabulary(
-    own: Mapping[str, tuple[units.Units, str]],
-    others: Mapping[Rank, Mapping[str, str]],
-    patterns: Mapping[str, tuple[str, Rank]],
-    span: tuple[str, str, str],
-) -> Vocabulary:
-    ranked = {Rank.OWN: {field: names for field, (_, names) in own.items()}, **others}
-    names = {
-        name: (field, rank)
-        for rank, table in ranked.items()
-        for field, names in table.items()
-        for name in names.split()
-    }
-    compiled = {re.compile(pattern): meaning for pattern, meaning in patterns.items()}
-    return Vocabulary({field: known for field, (known, _) in own.items()}, names, compiled, span)
+    def __init__(
+        self,
+        own: Mapping[str, tuple[units.Units, str]],
+        others: Mapping[Rank, Mapping[str, str]],
+        patterns: Mapping[str, tuple[str, Rank]],
+        span: tuple[str, str, str],
+    ) -> None:
+        self.fields, self.span = {field: known for field, (known, _) in own.items()}, span
+        self.patterns = {re.compile(pattern): meaning for pattern, meaning in patterns.items()}
+        self.names: dict[str, tuple[str, Rank]] = {}
+        for rank, table in {Rank.OWN: {f: each[1] for f, each in own.items()}, **others}.items():
+            for field, names in table.items():
+                self.names |= dict.fromkeys(names.split(), (field, rank))
 
 
 @lru_cache(maxsize=1024)
@@ -93,13 +83,17 @@ VEHICLE_IDS = (
 )
 MODELS = "model vehicletype type 车型 车辆类型"
 
+_YES = "yes y true x ✓ ✔ √ j ja oui si sí sim tak kyllä evet igen ano da да 是 有 はい 예"
+_NO = "no n false ✗ \xd7 nein nee non não nie nej nei ei hay\u0131r nem ne nu нет 否 いいえ 아니오"
+FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
 _PRICE = "(cost|rate|fee|(cost|rate|fee)?(p|pence|ct?|cents?|eur|gbp|usd|元))(per)?"
 _STATUS = (
     "status statuscode operationalstatus available availability active inservice operational "
     "working enabled zustand statut état estado stato 状态 运营状态 使用状态 是否可用"
 )
 
-PLACES = _vocabulary(
+PLACES = Vocabulary(
     {
         "id": (units.NONE, "id placeid stopid locationid siteid nodeid"),
         "type": (units.NONE, "type placetype stoptype locationtype nodetype"),
@@ -222,7 +216,7 @@ _LEVEL = "(now|today|atstart)?(in)?(k?wh|度|千瓦时|%|percent|pct)?(now)?"
 _CHARGE = "(soc|charge|stateofcharge|battery|电量)(level)?"
 _RATE = "(k?wh(per)?(100)?(km|mi|miles?)|(km|mi|miles)(per)?kwh)"
 
-VEHICLES = _vocabulary(
+VEHICLES = Vocabulary(
     {
         "id": (units.NONE, "id vehicleid vanid truckid"),
         "count": (units.COUNT, "count"),

@@ -1,7 +1,6 @@
 """Reads windows and shifts, in which a bare number and a clock time are easily confused."""
 
 import datetime as dt
-import json
 import math
 import re
 from collections.abc import Iterable
@@ -20,7 +19,7 @@ from evrp_heri.formats._tables.clock import (
     in_english,
 )
 from evrp_heri.formats._tables.dates import DATE, Calendar, dated
-from evrp_heri.formats._tables.values import Quantity
+from evrp_heri.formats._tables.values import Quantity, as_list
 
 AFTER = r"(?:after|from|not before|ab|>=?) ?"
 BEFORE = r"(?:before|by|until|till|pre|not after|no later than|bis|<=?)[ -]?"
@@ -66,8 +65,7 @@ def each_window(cell: Any) -> list[Any]:
     """The cells that a list of windows, such as `8:00-10:00 | 14:00-16:00`, stands for."""
     cell = worded(cell)
     if isinstance(cell, str) and re.match(r"[\[(]\s*[\[(]", cell):
-        with suppress(ValueError, RecursionError):
-            cell = json.loads(cell.translate(str.maketrans("()'", '[]"')))
+        cell = as_list(cell)
     if rules.is_list(cell):
         are_windows = len(cell) and all(rules.is_list(c) or _is_range(c) for c in cell)
         return list(map(as_cell, cell)) if are_windows else [cell]

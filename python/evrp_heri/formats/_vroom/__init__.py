@@ -12,7 +12,7 @@ from evrp_heri._model.travel import Matrix
 from evrp_heri.formats._day import Day
 from evrp_heri.formats._doubts import warn_of_doubts
 from evrp_heri.formats._fleet import USUAL_KMH, completed
-from evrp_heri.formats._matrices.osrm import ask_osrm
+from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
 from evrp_heri.formats._options import Options
 from evrp_heri.formats._table import by_the_clock, instance_of
 from evrp_heri.formats._tables.clock import DAY
@@ -102,12 +102,7 @@ def _roads(
     inform(f"{name}: its own {' and '.join(tables)} are kept, and OSRM gives only what they lack")
     if "distances" in tables and None not in rows.values():
         return USUAL_KMH
-    degrees = {
-        place["id"]: (place["lat"], place["lon"])
-        for place in places
-        if {"lat", "lon"} <= place.keys()
-    }
-    return ask_osrm(day.osrm, [place["id"] for place in places], degrees)
+    return ask_osrm(day.osrm, [place["id"] for place in places], degrees_of(places))
 
 
 def _speed(day: Day, tables: Mapping[str, Any], name: str) -> float:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError, bad_value, blaming, missing, too_large, unsupported
-from evrp_heri._model.travel import Matrix, road_table
+from evrp_heri._errors import InputError, blaming, missing, too_large, unsupported
+from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import rules, shown
+from evrp_heri.formats._matrices import checked
 from evrp_heri.formats._tables.columns import compact
 from evrp_heri.formats._vroom.document import Document
 from evrp_heri.formats._vroom.keys import meant
@@ -49,10 +50,7 @@ def _table(rows: Any) -> Any:
             else row
             for row in rows
         ]
-    try:
-        return road_table(rows)
-    except ValueError as error:
-        raise bad_value(str(error)) from None
+    return checked(rows)
 
 
 def longest_leg_s(document: Document, tables: Mapping[str, Any]) -> float:
