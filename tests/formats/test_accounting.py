@@ -24,6 +24,10 @@ VAN = "Battery,kWh/km,"
         (orders, "Vaihe", ["ok", "peruttu", "ok"], "codes"),
         (orders, "Vaihe", ["OK", "Peruttu"], "codes"),
         (orders, "Tipo", ["recogida", "entrega"], "codes"),
+        (orders, "Category", ["Chilled", "Ambient"], "a rule"),
+        (orders, "Vehicle size", ["S", "L"], "a rule"),
+        (orders, "Confirmed", ["Y", "N"], "a rule"),
+        (orders, "Type,Invoice", ["pickup,T7", "delivery,t7"], "pair=Invoice"),
         (orders, "Kylmä", ["Kyllä", "Ei"], "a rule"),
         (orders, "Aikaikkuna", ["9h-12h", "14h-16h"], "to read it"),
         (orders, "Weight,Jednostka", ["0.5,t", "0.2,t"], 'the units of column D "Weight"'),
@@ -139,6 +143,7 @@ def test_but_not_beside_a_power_or_another_such_code(rows: list[str]) -> None:
     [
         (orders, "Delivery day", ["Mon", "Tue"], "several dates"),
         (chargers, "kW,Stav", ["50,Funkční", "50,Porucha"], "looks like a status"),
+        (vans, f"{VAN}Current level", ["60,0.2,40", "60,0.2,50"], "may matter"),
         (chargers, "kW,Working", ["50,1", "50,0"], "status:0=out"),
     ],
 )

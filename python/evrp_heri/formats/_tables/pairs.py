@@ -31,10 +31,13 @@ def starting_at(origin: Item, place: Item) -> Item:
 def jobs_by(layout: Layout, column: Column) -> _Jobs:
     """Only those that have both a collection and a delivery."""
     jobs: _Jobs = defaultdict(lambda: ([], []))
+    spellings: dict[str, str] = {}
     for row in layout.rows if "type" in layout.fields else ():
         if layout.kinds[row.number] == "customer" and not is_blank(key := column.cell(row)):
             collects = is_collection(layout.cell(row, layout.fields["type"]))
-            jobs[text_of(key)][not collects].append(row.number)
+            jobs[spellings.setdefault(text_of(key).casefold(), text_of(key))][not collects].append(
+                row.number
+            )
     return {key: rows for key, rows in jobs.items() if all(rows)}
 
 

@@ -66,7 +66,7 @@ class Rows:
         rows = {self._timing(row): row for row in layout.rows}
         self._time_cells = {timing: self._times_in(row) for timing, row in rows.items()}
         self.times = Times(cells := list(chain(*self._time_cells.values())), zone)
-        if zone and not self.times.calendar.today:
+        if zone and layout.role == "places" and not self.times.calendar.today:
             self.times = Times(cells + _sole_date(layout), zone)
         self._known: dict[tuple[Any, ...], list[list[float]]] = {}
         layout.doubts += filter(None, [self.times.calendar.doubt])

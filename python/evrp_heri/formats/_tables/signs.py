@@ -66,22 +66,30 @@ _DEGREES = re.compile(r"(?i)(?:point)?[ (\[]*(-?\d+[.,]\d+)(?:[,; ]+(-?\d+[.,]\d
 _ABOUT = re.compile(
     r"\w*(name|address|adresse|phone|mail|code postal)|street|road|city|town|county|state|province"
     r"|country|region|district|post\w*|zip|plz|tel\w*|mobile|fax|contact|customer|client|company|floor"
-    r"|account|invoice|mileage|odometer|zone|area|territory|house|flat|door|premises|building|title"
-    r"|payment|paid|currency|channel|source|category|segment|brand|supplier|vendor|store|sales|sku"
-    r"|po|tracking|language|gender|newsletter|signature|route|tour|size|connector|current|toilets?"
-    r"|cafe|body|fuel|leased|seats|gebiet|zahlung\w*|bezahlt|secteur|paiement|zona|pago"
+    r"|mileage|odometer|seats|payment|billing"
     r"|driver|model\w?|make|colou?r|year|vin|operator|network|owner|notes?|comments?|remarks?"
     r"|instructions?|description|product|url|website|ort"
     r"|stadt|straße|kunde|fahrer|bemerkung|ville|nom|ciudad|nombre|cliente"
-    r"|\w*(名称|姓名|地址|电话|联系|城市|省|区|县|客户|司机|车型|品牌|运营商|备注|付|渠道)\w*"
+    r"|\w*(名称|姓名|地址|电话|联系|城市|省|区|县|客户|司机|车型|品牌|运营商|备注)\w*"
 )
-# And the cells that do so, whatever their header.
+# Those that sort rows for the office, where they are a header's last word before any label.
+_GROUPINGS = re.compile(
+    r"(account|invoice|zone|area|territory|suburb|village|neighbou?rhood|house|flat|door|premises"
+    r"|building|title|paid|currency|channel|source|category|segment|brand|supplier|vendor"
+    r"|store|rep|sku|po|item|goods|packaging|tracking|language|gender|newsletter|signature|route"
+    r"|tour|size|group|department|dept|centre|center|place|site|connector|current|toilet|cafe"
+    r"|body|leased|gebiet|bezirk|artikel|hausnummer|zahlung\w*|bezahlt|secteur|quartier|paiement"
+    r"|zona|pago)s?|\w*(付\w*|渠道|商品|货物|品名)"
+)
+# And the cells that only describe, whatever their header.
 _PREMISES = re.compile(
     "home|house|flat|apartment|residential|domestic|shop|store|office|business|commercial|company"
-    "|retail|trade|wholesale|restaurant|cafe|pub|hotel|school|b2[bc]|other|privat|gewerbe|firma"
-    "|住宅|家庭|个人|商店|门店|超市|公司|企业"
+    "|retail|trade|wholesale|locker|restaurant|cafe|pub|hotel|school|b2[bc]|other|privat"
+    "|gewerbe|firma|住宅|家庭|个人|商店|门店|超市|公司|企业"
 )
-_STAMPS = re.compile("created|updated|modified|confirmed|verified|更新|创建|下单")
+_STAMPS = re.compile(
+    "created|updated|modified|confirmed.|.confirmed|verified|bookedby|更新|创建|下单"
+)
 _OF_VEHICLES = re.compile(
     "|".join(sign for field, (_, sign) in _SIGNS.items() if field not in ("capacity", "window"))
     + r"|k?wh|%|soc|\w*batter\w*|akku\w*|charg\w+|lade\w+|range|reichweite|consum\w+|verbrauch"
@@ -102,7 +110,8 @@ def _is_label(column: Column) -> bool:
 
 
 def is_about(column: Column) -> bool:
-    return _says(_ABOUT, column) or is_stamp(column)
+    last = [word for word in words_of(column.title) if word not in _LABELS - {"zone"}][-1:]
+    return _says(_ABOUT, column) or is_stamp(column) or any(map(_GROUPINGS.fullmatch, last))
 
 
 def is_stamp(column: Column) -> bool:
@@ -119,7 +128,7 @@ def is_status(column: Column, contents: Contents) -> bool:
 def is_figure(column: Column, contents: Contents) -> bool:
     """Of a vehicle, which has few that do not matter."""
     is_named = _says(_OF_VEHICLES, column) or any(map(is_unit, contents.units))
-    is_like = contents.are_numbers and not is_about(column)
+    is_like = contents.are_numbers and not (_says(_ABOUT, column) or is_stamp(column))
     is_other = _is_label(column) or _says(_RULES, column)
     return contents.are_times or (contents.has_digits and (is_named or is_like) and not is_other)
 
@@ -153,7 +162,7 @@ def is_key(layout: Layout, column: Column) -> bool:
         return False
     uses = _uses(column, (row for row in layout.rows if layout.kinds[row.number] == "customer"))
     if max(uses, default=0) <= _MOST_CODES and jobs_by(layout, column):
-        return _is_label(column) or not is_about(column)
+        return _is_label(column) or not _says(_ABOUT, column)
     # Two words that alternate are rather the types of the rows.
     is_varied = len(uses) > (1 if contents.has_digits else 2)
     return is_varied and set(uses) == {2} and not is_about(column)
@@ -174,6 +183,9 @@ def sort_of(layout: Layout, column: Column) -> str:
     texts = list(map(text_of, contents.cells))
     if is_order and texts[1:] and _SENDER.fullmatch(compact(column.title)):
         return "where the goods come from" * ("pickup_" not in "".join(layout.fields))
+    is_ruled = any(_RULES.fullmatch(compact(text)) for text in texts)
+    if (is_ruled or (is_order and _says(_VEHICLE, column))) and not _says(_ABOUT, column):
+        return "a rule"
     if is_about(column) or all(_PREMISES.fullmatch(compact(text)) for text in texts):
         return ""
     before = next((c for c in layout.fields.values() if c.index == column.index - 1), None)
@@ -183,7 +195,7 @@ def sort_of(layout: Layout, column: Column) -> str:
         return "the ids of rows that go together"
     uses = _uses(column, layout.rows)
     is_tick = texts == ["1"] and len(layout.rows) > 1 and (uses[1:] or uses[0] < len(layout.rows))
-    if contents.are_flags or is_tick or (is_order and _says(_VEHICLE, column)):
+    if contents.are_flags or is_tick:
         return "a rule"
     # In two rows no code repeats, but it differs from a name by its word or its small letters.
     is_code = any(IN.fullmatch(compact(t)) or (t.isalpha() and t.islower()) for t in texts)

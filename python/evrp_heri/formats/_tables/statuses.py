@@ -15,7 +15,7 @@ IN = re.compile(
     "y|yes|true|ok|active|available|in(service|use)|operational|operative|online|working|open|new"
     "|ready|occupied|busy|charging|idle|confirmed|pending|scheduled|booked|ja|aktiv|inbetrieb"
     "|verfügbar|offen|oui|actif|enservice|disponible|activo|是|正常|正常使用|可用|空闲|在线|运营中"
-    "|营业中|使用中|充电中|待配送|待发货|live|aktif|attivo|ativo|actief"
+    "|营业中|使用中|充电中|待配送|待发货|up|live|aktif|attivo|ativo|actief"
 )
 # Said of an order, these mean that it is still to be driven.
 _DUE = re.compile(
@@ -26,7 +26,7 @@ OUT = re.compile(
     "(un|not|non)(available|operational|working|inservice)|inactive|outof(service|order|use)|vor"
     "|off(the)?road|offline|(in|under)?(workshop|repair|maintenance)|broken(down)?|fault(y|ed)|sold"
     "|(temporarily)?(closed|unavailable)|inoperative|decommissioned|removed|cancell?ed|(on)?hold"
-    "|defekt|ausserbetrieb|außerbetrieb|werkstatt|storniert|horsservice|enpanne|annulée?|averiado"
+    "|down|defekt|ausserbetrieb|außerbetrieb|werkstatt|storniert|horsservice|enpanne|annulée?|averiado"
     "|fuera?deservicio|fuoriservizio|buitengebruik|(维修|维护|保养|建设)中?|故障|停用|停运|离线|报废"
     "|不可用|暂停(营业|使用)|已?取消"
 )
