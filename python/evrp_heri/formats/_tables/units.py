@@ -59,9 +59,9 @@ _MONEY = _units(
     ("a$ au$ c$ ca$ nz$ s$ hk$ nt$ rp rm ksh tl грн лв 원 块 ₪ ₦ ₱ ฿ ₫ ₴ ₸ ₾ ₵ ৳", 1),
     ("dollar francs franken kronor kroner rupees rupiah pesos reais rand baht lira sfr dh din", 1),
     ("amd azn bam bob byn dop etb gtq iqd jmd lbp mdl mkd mnt mur rwf uzs xaf xof zmw", 1),
-    ("角 毛", Fraction(1, 10)),
     ("ct cts c ¢ cent cents eurocent p pence öre øre rappen gr 分", Fraction(1, 100)),
     ("c€ €c €ct €cent eurcent eurocents uscents centimes paise sen", Fraction(1, 100)),
+    ("角 毛", Fraction(1, 10)),
 )
 
 MINUTES = _each(_TIME, f"{_STOP} {_VEHICLE} swap pack session")
