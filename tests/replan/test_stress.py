@@ -103,6 +103,7 @@ def test_a_missed_window_means_waiting_for_the_next() -> None:
         ({"capacity": 1, "busy": [(70, 75)]}, 75, 117),
         # It draws 30 kW until the first van is done at minute 62.
         ({"site_kw": 90}, 50, 98),
+        ({"site_kw": [[0, math.inf], [10, 90]]}, 50, 98),
     ],
 )
 def test_vans_share_plugs_and_power(station: dict[str, Any], start: float, home: float) -> None:

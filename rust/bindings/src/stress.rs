@@ -1,5 +1,7 @@
 //! A plan's replay under disturbance.
 
+use std::time::{Duration, Instant};
+
 use evrp_heri_core::check::check;
 use evrp_heri_core::model::Place;
 use evrp_heri_core::stress::{Outcome, Scenario, Tally, Trial, Variation};
@@ -8,8 +10,8 @@ use pyo3::prelude::*;
 use crate::instance::Model;
 use crate::plan::PlanData;
 
-/// The days between two looks at Ctrl-C.
-const BATCH: u64 = 32;
+/// Between two looks at Ctrl-C.
+const SLICE: Duration = Duration::from_millis(20);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -61,9 +63,11 @@ pub fn stress(
     };
     if let Some(days) = days {
         let variation = Variation { spread, outage, seed };
-        for first in (0..days).step_by(BATCH as usize) {
-            let batch = first..days.min(first + BATCH);
-            py.detach(|| batch.for_each(|day| count(&trial.random_day(variation, day))));
+        let mut days = 0..days;
+        while !days.is_empty() {
+            let started = Instant::now();
+            let slice = std::iter::from_fn(|| (started.elapsed() < SLICE).then(|| days.next())?);
+            py.detach(|| slice.for_each(|day| count(&trial.random_day(variation, day))));
             py.check_signals()?;
         }
     } else {

@@ -136,7 +136,7 @@ impl<'a> Van<'a> {
                 break turn;
             }
         };
-        site.book(&turn, ready);
+        site.book(&turn);
         self.way.driver.stand(stage, self.clock, turn.end_min);
         (self.clock, self.kwh) = (at_least(self.clock, turn.end_min), turn.kwh);
         self.outcome.is_late |= turn.start_min > station.window.latest + SLACK;

@@ -6,29 +6,57 @@ use crate::model::{Service, Station, Steps, VehicleType};
 /// From, to.
 type Span = (f64, f64);
 
-/// Plugs, bays or packs.
-struct Pool {
-    size: Option<usize>,
-    holds: Vec<Span>,
-}
+/// What is free of the plugs, the packs or the power, from each minute until the next.
+struct Free(Vec<(f64, f64)>);
 
-impl Pool {
-    /// `None` if one is free throughout; else the next start worth trying.
-    fn blocked_until(&self, (from, to): Span) -> Option<f64> {
-        let size = self.size.filter(|_| to > from + SLACK)?;
-        let later = self.holds.iter().map(|hold| hold.0).filter(|&at| from < at && at < to - SLACK);
-        [from].into_iter().chain(later).find_map(|moment| {
-            let held = self.holds.iter().filter(|hold| hold.0 <= moment && moment < hold.1 - SLACK);
-            let ends = held.map(|hold| hold.1);
-            (ends.clone().count() >= size).then(|| ends.fold(f64::INFINITY, f64::min))
-        })
+impl Free {
+    fn of(count: Option<usize>) -> Self {
+        Self(vec![(0.0, count.map_or(f64::INFINITY, |count| count as f64))])
     }
 
-    fn hold(&mut self, span: Span, now: f64) {
-        if self.size.is_some() {
-            self.holds.retain(|hold| hold.1 > now);
-            self.holds.push(span);
+    fn step_at(&self, minute: f64) -> usize {
+        self.0.partition_point(|step| step.0 <= minute).max(1) - 1
+    }
+
+    /// What is free at a moment, and until when.
+    fn at(&self, minute: f64) -> (f64, f64) {
+        let at = self.step_at(minute);
+        (self.0[at].1, self.0.get(at + 1).map_or(f64::INFINITY, |next| next.0))
+    }
+
+    /// Steps of equal height are joined, so that a long queue is passed in one.
+    fn take(&mut self, (from, to): Span, amount: f64) {
+        if from >= to || self.0[..] == [(0.0, f64::INFINITY)] {
+            return;
         }
+        let [first, last] = [from, to].map(|minute| {
+            let at = self.step_at(minute);
+            let is_new = self.0[at].0 < minute;
+            if is_new {
+                self.0.insert(at + 1, (minute, self.0[at].1));
+            }
+            at + usize::from(is_new)
+        });
+        for (_, free) in &mut self.0[first..last] {
+            *free = Some(*free - amount).filter(|&left| left > SLACK).unwrap_or(0.0);
+        }
+        for at in (first.max(1)..=last).rev() {
+            if self.0[at].1 == self.0[at - 1].1 {
+                self.0.remove(at);
+            }
+        }
+    }
+
+    /// Holds one plug or pack, which the next vehicle may have a rounding error sooner.
+    fn hold(&mut self, (from, to): Span) {
+        self.take((from, to - SLACK), 1.0);
+    }
+
+    /// `None` if one is free throughout; else the next start worth trying.
+    fn blocked_until(&self, (from, to): Span) -> Option<f64> {
+        let during = self.0[self.step_at(from)..].iter();
+        let mut during = during.take_while(|step| step.0.max(from) < to - SLACK);
+        during.find(|step| step.1 == 0.0).map(|step| self.at(step.0).1 + SLACK)
     }
 }
 
@@ -50,12 +78,11 @@ pub(super) struct Turn {
 
 pub(super) struct Site<'a> {
     station: &'a Station,
-    plugs: Pool,
-    packs: Pool,
+    plugs: Free,
+    packs: Free,
+    power: Free,
     /// How long a pack is gone after a swap.
     recharge_min: f64,
-    /// With their kW, where the power is limited.
-    flows: Vec<(Span, f64)>,
 }
 
 impl<'a> Site<'a> {
@@ -64,10 +91,10 @@ impl<'a> Site<'a> {
             Service::Swap { batteries, recharge_min, .. } => (batteries, recharge_min),
             Service::Charge { .. } => (None, 0.0),
         };
-        let busy = station.busy.iter().map(|span| (span.earliest, span.latest));
-        let plugs = Pool { size: station.capacity, holds: busy.collect() };
-        let packs = Pool { size, holds: Vec::new() };
-        Self { station, plugs, packs, recharge_min, flows: Vec::new() }
+        let mut plugs = Free::of(station.capacity);
+        station.busy.iter().for_each(|span| plugs.hold((span.earliest, span.latest)));
+        let power = station.site_kw.as_ref().map_or(Free::of(None), |kw| Free(kw.0.clone()));
+        Self { station, plugs, packs: Free::of(size), power, recharge_min }
     }
 
     /// The earliest turn from `start_min` on. `None` if no plug or pack ever comes free.
@@ -89,12 +116,10 @@ impl<'a> Site<'a> {
         None
     }
 
-    /// No later request starts before `now`.
-    pub fn book(&mut self, turn: &Turn, now: f64) {
-        self.plugs.hold((turn.start_min, turn.end_min), now);
-        self.packs.hold((turn.start_min, turn.end_min + self.recharge_min), now);
-        self.flows.retain(|(span, _)| span.1 > now);
-        self.flows.extend(&turn.flows);
+    pub fn book(&mut self, turn: &Turn) {
+        self.plugs.hold((turn.start_min, turn.end_min));
+        self.packs.hold((turn.start_min, turn.end_min + self.recharge_min));
+        turn.flows.iter().for_each(|&(span, kw)| self.power.take(span, kw));
     }
 
     /// Draws what the curves allow and earlier vehicles leave. It ends short if that is nothing
@@ -105,7 +130,7 @@ impl<'a> Site<'a> {
         let mut turn = Turn { start_min, end_min, kwh: request.from_kwh, flows: Vec::new() };
         let (mut share, goal) = (request.from_kwh / size, request.to_kwh / size);
         while share < goal {
-            let (spare_kw, until) = self.spare_power(turn.end_min);
+            let (spare_kw, until) = self.power.at(turn.end_min + SLACK);
             let wanted_kw = power_kw.at(share).min(limit.at(share)).min(request.max_kw);
             let kw = if wanted_kw <= spare_kw + SLACK { wanted_kw } else { spare_kw };
             let bend = power_kw.end_of_step(share).min(limit.end_of_step(share)).min(goal);
@@ -122,17 +147,5 @@ impl<'a> Site<'a> {
             (turn.end_min, turn.kwh) = (end, share * size);
         }
         turn
-    }
-
-    /// The kW that are left just after a moment, and until when.
-    fn spare_power(&self, moment: f64) -> (f64, f64) {
-        let Some(site_kw) = &self.station.site_kw else { return (f64::INFINITY, f64::INFINITY) };
-        let now = moment + SLACK;
-        let (mut spare, mut until) = (site_kw.at(now), site_kw.end_of_step(now));
-        for &((from, to), kw) in self.flows.iter().filter(|(span, _)| now < span.1) {
-            spare -= if from <= now { kw } else { 0.0 };
-            until = until.min(if from <= now { to } else { from });
-        }
-        (if spare > SLACK { spare } else { 0.0 }, until)
     }
 }
