@@ -16,6 +16,7 @@ RELOADING = {"top": DEPOTS, "van": {"reload_depots": ["E"]}}
 TWO_TRIPS = ev.Plan([route(("D", 0), ("P", 50, 4), ("A", 64), ("E", 74), ("B", 79), ("D", 149))])
 ONE_WAY = ev.Plan([route(("D", 0), ("A", 60), ("B", 70))])
 SWAPPING = ev.Plan([route(("D", 0), ("S", 50), ("A", 95), ("B", 105), ("D", 175))])
+HALF_AN_HOUR_LATER = ev.Plan([route(("D", 30), ("P", 80, 4), ("A", 94), ("B", 104), ("D", 174))])
 PAIR = {"A": {"pickup": 2, "deliver_to": "B"}}
 
 
@@ -100,6 +101,12 @@ BROKEN: list[tuple[Json, ev.Plan, str, str]] = [
         "missed_break",
         "route 1: takes no break 1, but goes on for 24 min after its window closes at 02:00",
     ),
+    (
+        breaks((30, 0, 0)),
+        LEGAL,
+        "missed_break",
+        "route 1: takes no break 1, but leaves 30 min before that would be over at 00:30",
+    ),
     (breaks((30, 60, 120)), resting(LEGAL, 90, late=20), "before_arrival", END + "starts 10 min"),
     (breaks((9, 95, 120)), resting(LEGAL, 90, late=9), "break_outside_window", "5 min before"),
     (breaks((9, 60, 88)), resting(LEGAL, 90, late=9), "break_outside_window", "2 min after"),
@@ -147,7 +154,7 @@ def test_one_broken_rule_gives_one_violation(
         ({"A": {"skills": ["van", "lift"]}, "van": {"skills": ["lift"]}}, LEGAL),
         ({"van": {"returns": False, "shift": [0, 80], "end_kwh": 8}}, ONE_WAY),
         (breaks((30, 100, 144)), LEGAL),
-        (breaks((30, 0, 0)), LEGAL),
+        (breaks((30, 0, 0)), HALF_AN_HOUR_LATER),
         (breaks((4, 0, 60)), resting(LEGAL, 50)),
         (breaks((30, 0, 60)), resting(SWAPPING, 58)),
         (breaks((10, 100, 110), (20, 0, 100)), resting(LEGAL, 110, 90, late=30)),

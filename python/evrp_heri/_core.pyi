@@ -60,8 +60,8 @@ class Checked(TypedDict):
         ]
     ]
     unserved: list[int]
-    # One for each of `unserved`, if any is stated.
-    reasons: list[str] | None
+    # The text and the code for each of `unserved`, if they are stated.
+    reasons: list[tuple[str, str]] | None
     missing: tuple[str, ...]
     violations: list[tuple[str, int | None, int | None, int | None, float, str]]
     cost: float

@@ -95,13 +95,14 @@ unsupported = partial(InputError, code="unsupported")
 class UndrivableError(ValueError):
     """Given routes that cannot be driven.
 
-    `reasons` maps each one's index to the reason. The message counts from 1, as the reports do.
+    `reasons` maps each one's index to the reason, and `codes` to that reason's code. The message
+    counts from 1, as the reports do.
     """
 
     __module__ = "evrp_heri"
 
-    def __init__(self, reasons: Mapping[int, str]) -> None:
-        self.reasons = dict(reasons)
+    def __init__(self, reasons: Mapping[int, str], codes: Mapping[int, str] | None = None) -> None:
+        self.reasons, self.codes = dict(reasons), dict(codes or {})
         super().__init__(self.reasons)
 
     def __str__(self) -> str:

@@ -47,3 +47,14 @@ def test_the_search_goes_on_from_an_initial_plan() -> None:
     again = ev.solve(instance, initial=good.plan, max_iterations=1000, seed=1, threads=2)
     assert again.history[0].cost == pytest.approx(good.cost)
     assert again.cost < good.cost
+
+
+def test_a_start_with_one_broken_route_keeps_the_others_without_any_time() -> None:
+    instance = scattered(300)
+    good = ev.solve(instance, max_iterations=2000, threads=1).plan
+    first = good.routes[0]
+    late = replace(first, stops=[*first.stops[:-1], replace(first.stops[-1], start_min=1e4)])
+    start = replace(good, routes=[late, *good.routes[1:]], cost=None)
+    again = ev.solve(instance, initial=start, time_limit=0, threads=1)
+    assert again.is_complete
+    assert again.cost <= good.cost + 1e-6 * good.cost + 0.05 * first.cost

@@ -208,7 +208,8 @@ class RouteProgram:
         for rule in rules:
             start, minutes = program.variable(*rule["window"]), rule["duration_min"]
             too_early, too_late, *switches = program.choice(2 + len(slots))
-            program.at_least({self.out: 1}, rule["window"][1], too_early)
+            over = 0 if "start_at" in self.van else rule["window"][0] + minutes
+            program.at_least({self.out: 1}, max(rule["window"][1], over), too_early)
             program.at_least({self.end: -1}, -rule["window"][1], too_late)
             for (begins, ends), switch in zip(slots, switches, strict=True):
                 program.at_least({start: 1, begins: -1}, 0, switch)

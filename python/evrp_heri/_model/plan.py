@@ -1,7 +1,7 @@
 """A plan: the decisions that fix it, and what a dispatcher reads off them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Annotated, Any
 
 from evrp_heri._io.files import FilePath, Writable
@@ -73,11 +73,13 @@ class Route:
 
 @dataclass(frozen=True, slots=True)
 class Unserved:
-    """A customer on no route, and why."""
+    """A customer on no route, and why. The `reason` may be reworded, but its `code` stays."""
 
     id: rules.Id
     reason: rules.Text = ""
     extra: rules.Extra = rules.NO_EXTRA
+    _: KW_ONLY
+    code: rules.Text = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True)

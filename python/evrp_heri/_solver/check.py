@@ -43,7 +43,7 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Verdict:
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-7, abs_tol=1e-4):
         message = f"the plan states a cost of {plan.cost:.4f}, but costs {cost:.4f}"
         violations.append(Violation("wrong_cost", None, None, None, abs(plan.cost - cost), message))
-    unserved = tuple(ready.unserved(entry.id, entry.reason) for entry in plan.unserved)
+    unserved = tuple(ready.unserved(entry.id, entry.reason, entry.code) for entry in plan.unserved)
     replayed = replace(plan_from(ready, data), unserved=unserved)
     return Verdict(
         instance=instance,

@@ -81,5 +81,8 @@ def plan_from(instance: Prepared, data: "Checked") -> Plan:
         unrouted = instance.unrouted
         unserved = [unrouted[place] for place in places]
     else:
-        unserved = list(map(instance.unserved, map(instance.ids.__getitem__, places), reasons))
+        unserved = [
+            instance.unserved(instance.ids[place], *why)
+            for place, why in zip(places, reasons, strict=True)
+        ]
     return _plan(tuple(routes), tuple(unserved), data["cost"], _costs(*data["costs"]))

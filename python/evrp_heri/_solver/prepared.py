@@ -31,7 +31,7 @@ class Prepared:
     @cached_property
     def unrouted(self) -> list[Unserved]:
         """For each place, the entry of a plan whose given routes leave it out."""
-        return [self.unserved(name, "not on any given route") for name in self.ids]
+        return [self.unserved(name, "not on any given route", "not-routed") for name in self.ids]
 
     def surviving(self, plan: Plan) -> list[TypedRoute]:
         """A plan's routes without the places that are gone; a lost type becomes the first."""
@@ -59,8 +59,8 @@ class Prepared:
                 *(f"{who} does not honour {words}{advice}" for words in refused), code="unsupported"
             )
 
-    def unserved(self, name: str, reason: str) -> Unserved:
-        return Unserved(name, reason, self.extras.get(name, NO_EXTRA))
+    def unserved(self, name: str, reason: str, code: str) -> Unserved:
+        return Unserved(name, reason, self.extras.get(name, NO_EXTRA), code=code)
 
 
 # By identity: hashing an instance would visit all of it.

@@ -82,7 +82,9 @@ class Run:
         except _core.Unsupported as error:
             raise InputError(str(error), code="unsupported") from None
         except _core.Undrivable as error:
-            raise UndrivableError(dict(sorted(error.args[0]))) from None
+            refusals = sorted(error.args[0])
+            reasons = {index: text for index, text, _ in refusals}
+            raise UndrivableError(reasons, {index: code for index, _, code in refusals}) from None
         plan, missing = plan_from(ready, data), data["missing"]
         cost, iterations = data["cost"], data["iterations"]
         if self._on_progress is not None:
@@ -97,6 +99,11 @@ class Run:
             history=tuple(starmap(_progress, data["history"])),
             seconds=self._seconds(),
         )
+
+    def share_of_the_rest(self, share: float) -> float | None:
+        """A time limit for a step on the way."""
+        limit = self._limits["time_limit"]
+        return None if limit is None else share * max(limit - self._seconds(), 0.0)
 
     def _seconds(self) -> float:
         return time.perf_counter() - self._started

@@ -78,7 +78,7 @@ def plan_data(
             for index, stop in enumerate(stops)
             if stop.max_kw is not None or stop.charge_start_min is not None
         ],
-        "unserved": [(places[left_out.id], left_out.reason) for left_out in unserved],
+        "unserved": [places[left_out.id] for left_out in unserved],
     }
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
@@ -222,9 +223,26 @@ def _steps(low: float, high: float, axis: str, last: float) -> CoreSchema:
     def level(value: Any, part: str) -> float:
         return _limit(value, low, part) if high == math.inf else _bounded(value, low, high, part)
 
-    def parse(value: Any) -> float | Steps:
+    def is_checked(value: Any) -> bool:
+        """Tells quickly the steps that come back with each variant of an instance."""
+        if type(value) is not tuple or {*map(type, value)} != {tuple} or {*map(len, value)} != {2}:
+            return False
+        starts, levels = zip(*value, strict=True)
+        return (
+            {*map(type, starts + levels)} == {float}
+            and starts[0] == 0
+            and starts[-1] <= last
+            and len(starts) <= MOST_STEPS
+            and all(map(operator.lt, starts, starts[1:]))
+            and math.isfinite(sum(levels))
+            and low <= min(levels) <= max(levels) <= min(high, LARGEST_AMOUNT)
+        )
+
+    def parse(value: Any) -> Any:
         if not is_list(value):
             return level(value, "")
+        if is_checked(value):
+            return value
         if not 0 < len(value) <= MOST_STEPS or any(not is_list(s) or len(s) != 2 for s in value):
             raise ValueError(f"must be a number or 1 to {MOST_STEPS} steps [{axis}, value]")
         starts = [_bounded(s[0], 0, last, f"step {i}: {axis} ") for i, s in enumerate(value)]
@@ -268,4 +286,4 @@ Room = Annotated[float | Mapping[str, float], _by_dimension(_limit, shapes.at_le
 Power = Annotated[float | Steps, _steps(LOWEST_KW, LARGEST_AMOUNT, "state of charge", 1)]
 PowerLimit = Annotated[float | Steps, _steps(LOWEST_KW, math.inf, "state of charge", 1)]
 SitePower = Annotated[float | Steps, _steps(0, math.inf, "minute", LARGEST_TIME)]
-Tariff = Annotated[float | Steps, _steps(0, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
+Tariff = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]

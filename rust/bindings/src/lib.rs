@@ -10,6 +10,7 @@ mod run;
 mod stress;
 
 use evrp_heri_core::check as checker;
+use evrp_heri_core::control::Control;
 use evrp_heri_core::idle_stops::{Reloads, drop_idle_stops};
 use evrp_heri_core::model::Place;
 use evrp_heri_core::search::FixedRoute;
@@ -22,8 +23,18 @@ use instance::Model;
 use plan::PlanData;
 use run::Settings;
 
-pyo3::create_exception!(_core, Unsupported, PyException, "The method refuses a part of the input.");
-pyo3::create_exception!(_core, Undrivable, PyException, "Holds (route index, reason) pairs.");
+pyo3::create_exception!(
+    evrp_heri._core,
+    Unsupported,
+    PyException,
+    "The method refuses a part of the input."
+);
+pyo3::create_exception!(
+    _core,
+    Undrivable,
+    PyException,
+    "Holds routes' indices, reasons and codes."
+);
 
 /// One route of up to so many customers is charged in less time than anyone would wait.
 const BRIEF_ROUTE: usize = 20;
@@ -77,7 +88,13 @@ fn without_idle_stops<'py>(
     let mut plan = plan.into_model(&model.instance)?;
     let report = py.detach(|| {
         let mut report = checker::check(&model.instance, &plan);
-        drop_idle_stops(&model.instance, &mut plan, &mut report, Reloads::DropIdle);
+        drop_idle_stops(
+            &model.instance,
+            &mut plan,
+            &mut report,
+            Reloads::DropIdle,
+            &Control::unlimited(),
+        );
         report
     });
     plan::to_python(py, model, &plan, &report)

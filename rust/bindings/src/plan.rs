@@ -19,7 +19,7 @@ pub struct PlanData<'py> {
     added_kwh: PyReadonlyArray1<'py, f64>,
     /// The number among all stops, `max_kw` and `charge_start_min`, of those that have either.
     charges: Vec<(usize, Option<f64>, Option<f64>)>,
-    unserved: Vec<(Place, String)>,
+    unserved: Vec<Place>,
 }
 
 impl PlanData<'_> {
@@ -43,7 +43,7 @@ impl PlanData<'_> {
             Route { vehicle_type, stops: stops.by_ref().take(length).collect(), breaks }
         });
         let unserved =
-            self.unserved.into_iter().map(|(customer, reason)| Unserved { customer, reason });
+            self.unserved.into_iter().map(|customer| Unserved { customer, reason: None });
         Ok(Plan { routes: routes.collect(), unserved: unserved.collect() })
     }
 }
@@ -100,9 +100,9 @@ pub fn to_python<'py>(
             PyTuple::new(py, breaks)?,
         ))?;
     }
-    let reasons = plan.unserved.iter().map(|unserved| &unserved.reason);
-    let reasons =
-        reasons.clone().any(|reason| !reason.is_empty()).then(|| reasons.collect::<Vec<_>>());
+    let reasons = plan.unserved.iter().map(|unserved| unserved.reason.as_ref());
+    let reasons: Option<Vec<_>> = reasons.map(|r| r.map(|r| (&r.text, r.cause.code()))).collect();
+    let reasons = reasons.filter(|all| !all.is_empty());
     let violations: Vec<_> = (report.violations.iter())
         .map(|v| (v.kind.name(), v.route, v.stop, v.place, v.amount, v.describe(instance)))
         .collect();

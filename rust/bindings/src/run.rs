@@ -109,7 +109,11 @@ fn figures(best: Improvement) -> (f64, u64, f64, usize, usize) {
 fn to_exception(error: Error) -> PyErr {
     match error {
         Error::Unsupported(why) => Unsupported::new_err(why),
-        Error::Undrivable(routes) => Undrivable::new_err((routes,)),
+        Error::Undrivable(routes) => {
+            let refusals =
+                routes.into_iter().map(|(index, why)| (index, why.text, why.cause.code()));
+            Undrivable::new_err((refusals.collect::<Vec<_>>(),))
+        }
         Error::IllegalPlan(_) => PyRuntimeError::new_err(error.to_string()),
     }
 }

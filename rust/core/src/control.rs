@@ -4,6 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+/// The last touches may take this share of the time limit, and so many seconds, beyond it.
+const GRACE_SHARE: f64 = 0.02;
+const GRACE_SECONDS: f64 = 0.05;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// Seconds from `started`.
@@ -33,18 +37,43 @@ pub struct Improvement {
 pub struct Control {
     pub limits: Limits,
     cancelled: AtomicBool,
+    /// The seconds at which it must stop, and at which its grace ends, as bits.
+    deadlines: [AtomicU64; 2],
     iterations: AtomicU64,
     history: Mutex<Vec<Improvement>>,
 }
 
 impl Control {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, cancelled: false.into(), iterations: 0.into(), history: Mutex::default() }
+        let (cancelled, iterations, history) = Default::default();
+        let deadlines = [f64::INFINITY; 2].map(|never| never.to_bits().into());
+        let control = Self { limits, cancelled, deadlines, iterations, history };
+        if let Some(limit) = limits.time_limit {
+            control.stop_by(limit, GRACE_SHARE * limit);
+        }
+        control
+    }
+
+    /// For work that nobody limits or waits for.
+    pub fn unlimited() -> Self {
+        let started = Instant::now();
+        Self::new(Limits { time_limit: None, max_iterations: None, seed: 0, threads: 1, started })
+    }
+
+    /// Brings the deadline forward to so many seconds from the start.
+    pub fn stop_by(&self, seconds: f64, grace: f64) {
+        for (deadline, at) in
+            self.deadlines.iter().zip([seconds, seconds + grace + GRACE_SECONDS]).rev()
+        {
+            // The bits of numbers that are not negative sort as the numbers do.
+            deadline.fetch_min(at.max(0.0).abs().to_bits(), Relaxed);
+        }
     }
 
     /// Asks the search to return its best plan now.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
+        self.stop_by(self.seconds(), 0.0);
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -57,18 +86,28 @@ impl Control {
 
     /// Whether the search was cancelled or its time is up. Searches ask every few milliseconds.
     pub fn must_stop(&self) -> bool {
-        self.must_stop_after(0.0)
+        self.has_used_grace(0.0)
     }
 
     /// As [`Self::must_stop`], with a short grace so that a tiny limit still gets a first plan
     /// and a finished search its last touches.
     pub fn is_overdue(&self) -> bool {
-        self.must_stop_after(0.05)
+        self.is_cancelled() || self.has_used_grace(1.0)
     }
 
-    fn must_stop_after(&self, grace: f64) -> bool {
+    /// Whether this share of the time limit is over. Under both limits only the second half of the
+    /// time counts, so that a run which ends before that can be repeated.
+    pub fn is_hurried_by(&self, share: f64) -> bool {
+        let share = if self.limits.max_iterations.is_some() { share.max(0.5) } else { share };
         self.is_cancelled()
-            || self.limits.time_limit.is_some_and(|limit| self.seconds() >= limit + grace)
+            || self.limits.time_limit.is_some_and(|limit| self.seconds() >= share * limit)
+    }
+
+    /// Whether this share of the grace is over. It also follows cancelling, so that the plan can
+    /// still be tidied and explained.
+    pub fn has_used_grace(&self, share: f64) -> bool {
+        let [stop, end] = self.deadlines.each_ref().map(|at| f64::from_bits(at.load(Relaxed)));
+        stop.is_finite() && self.seconds() >= stop + share * (end - stop)
     }
 
     pub fn count_iterations(&self, done: u64) {

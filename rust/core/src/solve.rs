@@ -4,7 +4,7 @@ use crate::baselines::{self, Baseline};
 use crate::check::{Report, check};
 use crate::control::Control;
 use crate::idle_stops::{Reloads, drop_idle_stops};
-use crate::model::{Instance, Plan, Route, Unserved};
+use crate::model::{Instance, Plan, Reason, Route, Unserved};
 use crate::search::FixedRoute;
 use crate::underway::Anchored;
 use crate::{haco, route, search};
@@ -26,7 +26,7 @@ pub enum Error {
     Unsupported(String),
     /// Given routes that no charging makes legal, by index, each with the reason.
     #[error("{} of the routes cannot be driven", .0.len())]
-    Undrivable(Vec<(usize, String)>),
+    Undrivable(Vec<(usize, Reason)>),
     #[error("the search made a plan that breaks a rule, which is a bug: {}", .0.join("; "))]
     IllegalPlan(Vec<String>),
 }
@@ -61,9 +61,9 @@ pub fn solve(
             baselines::solve(instance, *baseline, control).map_err(Error::Unsupported)?
         }
     };
-    let mut best = checked(instance, routes, Reloads::DropIdle)?;
+    let mut best = checked(instance, routes, Reloads::DropIdle, control)?;
     if let Some(Ok(given)) =
-        initial.map(|plan| checked(instance, plan.routes.clone(), Reloads::DropIdle))
+        initial.map(|plan| checked(instance, plan.routes.clone(), Reloads::DropIdle, control))
         && given.rank() < best.rank()
     {
         best = given;
@@ -96,12 +96,17 @@ pub fn plan_charging(
     let charged =
         search::charge_routes(anchored.instance(), &anchored.fixed_routes(routes), control);
     let routes = anchored.original_routes(charged.map_err(Error::Undrivable)?);
-    Ok(checked(instance, routes, Reloads::Keep)?.reported(control))
+    Ok(checked(instance, routes, Reloads::Keep, control)?.reported(control))
 }
 
 /// Runs the checker on the routes, with everyone who is not on them as unserved for no
 /// stated reason.
-fn checked(instance: &Instance, routes: Vec<Route>, reloads: Reloads) -> Result<Solution, Error> {
+fn checked(
+    instance: &Instance,
+    routes: Vec<Route>,
+    reloads: Reloads,
+    control: &Control,
+) -> Result<Solution, Error> {
     let mut is_served = vec![false; instance.place_count()];
     // A vehicle under way may start at a customer, and does nothing there.
     for stop in routes.iter().flat_map(|route| route.stops.iter().skip(1)) {
@@ -110,11 +115,11 @@ fn checked(instance: &Instance, routes: Vec<Route>, reloads: Reloads) -> Result<
     let unserved = instance
         .customer_places()
         .filter(|&place| !is_served[place])
-        .map(|customer| Unserved { customer, reason: String::new() })
+        .map(|customer| Unserved { customer, reason: None })
         .collect();
     let mut plan = Plan { routes, unserved };
     let mut report = check(instance, &plan);
-    drop_idle_stops(instance, &mut plan, &mut report, reloads);
+    drop_idle_stops(instance, &mut plan, &mut report, reloads, control);
     if report.is_legal() {
         return Ok(Solution { plan, report });
     }

@@ -25,27 +25,28 @@ def reasons(
     net: Network | None,
     is_final: bool,
     settings: dict[str, Any],
-) -> list[str]:
-    """`net` is missing if time ran out before it was built."""
+) -> list[tuple[str, str]]:
+    """The text and the code of each. `net` is missing if time ran out before it was built."""
     clock, model = settings["clock"], prepared(instance).model
     deadline = max(_OVERRUN[0] * clock() + _OVERRUN[1], settings["time_limit"] or 0)
     alone = settings | {"time_limit": None, "max_iterations": 0, "threads": 1, "poll": None}
 
-    def reason(place: int) -> str:
+    def reason(place: int) -> tuple[str, str]:
         is_unreachable = net is not None and not net.is_reachable[place]
         if net is None or not (is_final or is_unreachable):
-            return "the MIP was stopped before it found a plan that serves this customer"
+            return "the MIP was stopped before it found a plan that serves this customer", "stopped"
         # Off the triangle inequality, a customer may be in reach only by way of others.
         if clock() < deadline and (is_unreachable or not net.places.has_shortcuts):
             try:
                 _core.plan_charging(model, [(None, [place])], alone)
             except _core.Undrivable as error:
-                return str(error.args[0][0][1])
+                _, text, code = error.args[0][0]
+                return text, code
         if is_unreachable:
-            return "no vehicle can get there and back within its limits"
+            return "no vehicle can get there and back within its limits", "range"
         among = "" if restriction(net) is None else f", among {restriction(net)}"
         if instance.customers[place - len(instance.depots)].skip_penalty is not None:
-            return f"the best plan pays its skip penalty{among}"
-        return f"it cannot be served as well as the others{among}"
+            return f"the best plan pays its skip penalty{among}", "skip-penalty"
+        return f"it cannot be served as well as the others{among}", "no-room"
 
     return [reason(place) for place in left_out]

@@ -56,11 +56,13 @@ class Site:
 
     @property
     def prices(self) -> list[tuple[float, float, float, float]]:
-        """Each step of the tariff: its start, end and price, and that as a share of the top."""
+        """Each step of the tariff: its start, end and price, and how dear that is, from 0 to 1."""
         tariff = _within(self.place.price_per_kwh, self.hours)
-        top = max(price for _, price in tariff) or 1.0
+        low = min(0.0, *(price for _, price in tariff))
+        span = max(price for _, price in tariff) - low or 1.0
         return [
-            (since, until, price, price / top) for (since, price), (until, _) in pairwise(tariff)
+            (since, until, price, (price - low) / span)
+            for (since, price), (until, _) in pairwise(tariff)
         ]
 
     @cached_property

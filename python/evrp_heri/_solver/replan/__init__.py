@@ -112,7 +112,7 @@ def replanned(
         inform(f"Replanning from {time} on the plan's clock, which is minute {now:g}")
     move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
     news = news_of(old.instance, old.plan, now, changes)
-    rest = rest_of_the_day(news, list(vans_of(old.plan, news)))
+    rest = rest_of_the_day(news, list(vans_of(old.plan, news)), run)
 
     promised = {
         stop.id: van.type.id
@@ -123,7 +123,7 @@ def replanned(
     loyalty = Loyalty(promised, _usual_move_cost(old.plan) if move_cost is None else move_cost)
     result = _searched(run, rest, loyalty)
     reasons = _reasons(rest, old.plan)
-    unserved = [replace(u, reason=reasons.get(u.id, u.reason)) for u in result.plan.unserved]
+    unserved = [replace(u, **reasons.get(u.id, {})) for u in result.plan.unserved]
     result = replace(result, plan=replace(result.plan, unserved=tuple(unserved)))
     holds = rest.verdict.is_legal and not any(van.problem for van in rest.vans)
     return Replanned(
@@ -135,7 +135,7 @@ def replanned(
 
 def _usual_move_cost(plan: Plan) -> float:
     served = sum(stop.kind == "customer" for route in plan.routes for stop in route.stops)
-    return _MOVE_SHARE * sum(route.cost or 0.0 for route in plan.routes) / max(served, 1)
+    return _MOVE_SHARE * sum(abs(route.cost or 0.0) for route in plan.routes) / max(served, 1)
 
 
 def _searched(run: Run, rest: Rest, loyalty: Loyalty) -> Result:
@@ -158,14 +158,17 @@ def _searched(run: Run, rest: Rest, loyalty: Loyalty) -> Result:
     return result
 
 
-def _reasons(rest: Rest, old: Plan) -> dict[str, str]:
+def _reasons(rest: Rest, old: Plan) -> dict[str, dict[str, Any]]:
     """For the customers whose goods are on a vehicle that goes no further."""
     problems = {v.type.id: v.problem for v in rest.vans if v.type and is_parked(v.type)}
-    earlier = {entry.id: entry.reason for entry in old.unserved}
+    earlier = {entry.id: {"reason": entry.reason, "code": entry.code} for entry in old.unserved}
     return {
-        c.id: f"its goods are on {shown(c.on_board)}, which {problems[c.on_board]}"
+        c.id: {
+            "reason": f"its goods are on {shown(c.on_board)}, which {problems[c.on_board]}",
+            "code": "under-way",
+        }
         if problems[c.on_board]
-        else earlier.get(c.id, "")
+        else earlier.get(c.id, {})
         for c in rest.instance.customers
         if c.on_board in problems
     }

@@ -16,6 +16,10 @@ from evrp_heri._solver.replan.news import News
 from evrp_heri._solver.replan.stations import stations_of
 from evrp_heri._solver.replan.vans import Van, is_parked, parked
 from evrp_heri._solver.results import Verdict
+from evrp_heri._solver.run import Run
+
+# Of the time that is left, for finding out who is stranded.
+_HOMEWARD_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,10 @@ class Rest:
     verdict: Verdict
 
 
-def rest_of_the_day(news: News, vans: Sequence[Van]) -> Rest:
+def rest_of_the_day(news: News, vans: Sequence[Van], run: Run) -> Rest:
     """Vehicles that have no way home are parked where they are."""
     rest = _assembled(news, vans)
-    if not (stranded := _stranded(rest)):
+    if not (stranded := _stranded(rest, run)):
         return rest
     vans = [
         parked(van, own.id, own.start_at, news, f"is stranded: {stranded[own.id]}")
@@ -91,7 +95,7 @@ def _depots(
             yield Depot(c.id, x=c.x, y=c.y, lat=c.lat, lon=c.lon, extra=c.extra)
 
 
-def _stranded(rest: Rest) -> dict[str, str]:
+def _stranded(rest: Rest, run: Run) -> dict[str, str]:
     """The reason for each vehicle whose old route fails, and that cannot even go straight home."""
     routes, violations = rest.plan.routes, rest.verdict.violations
     failing = {routes[each.route].vehicle_type for each in violations if each.route is not None}
@@ -103,20 +107,27 @@ def _stranded(rest: Rest) -> dict[str, str]:
     starts = {vehicle.start_at for vehicle in vehicles}
     places = [replace(c, on_board=None, deliver_to=None) for c in laden.customers if c.id in starts]
     alone = quietly_replaced(laden, vehicle_types=vehicles, customers=places)
-    if not (reasons := _without_a_way_home(alone)):
+    if not (reasons := _without_a_way_home(alone, run)):
         return {}
     daring = [replace(vehicle, reserve_kwh=0.0) for vehicle in vehicles if vehicle.id in reasons]
-    hopeless = _without_a_way_home(quietly_replaced(alone, vehicle_types=daring))
+    hopeless = _without_a_way_home(quietly_replaced(alone, vehicle_types=daring), run)
     advice = "; a lower reserve_kwh would let it go on"
     return {name: why if name in hopeless else why + advice for name, why in reasons.items()}
 
 
-def _without_a_way_home(instance: Instance) -> dict[str, str]:
+def _without_a_way_home(instance: Instance, run: Run) -> dict[str, str]:
     names = [vehicle.id for vehicle in instance.vehicle_types]
     homeward = [{"vehicle_type": name, "customers": []} for name in names]
     try:
-        plan_charging(instance, homeward, max_iterations=len(names), threads=1)
+        plan_charging(
+            instance,
+            homeward,
+            time_limit=run.share_of_the_rest(_HOMEWARD_SHARE),
+            max_iterations=len(names),
+            threads=1,
+        )
     except UndrivableError as error:
-        reasons = ((names[index], reason) for index, reason in error.reasons.items())
+        proven = (index for index, code in error.codes.items() if code != "stopped")
+        reasons = ((names[index], error.reasons[index]) for index in proven)
         return {name: reason.removeprefix(f"{name}: ") for name, reason in reasons}
     return {}

@@ -15,7 +15,7 @@ pub struct Problem<'a> {
     pub control: &'a Control,
     /// Those that a tour visits. Any other would only break it in two, and is served afterwards.
     pub customers: Vec<Place>,
-    leftovers: Leftovers,
+    leftovers: Leftovers<'a>,
 }
 
 impl<'a> Problem<'a> {
@@ -24,7 +24,7 @@ impl<'a> Problem<'a> {
             .take_while(|_| !control.is_overdue())
             .filter(|&customer| Placements::find(network, &[customer], Allowed::Any).is_some())
             .collect();
-        Self { network, control, customers, leftovers: Leftovers::new(network) }
+        Self { network, control, customers, leftovers: Leftovers::new(network, control) }
     }
 
     /// The plan of a nearest-neighbour tour.

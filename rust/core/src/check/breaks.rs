@@ -2,7 +2,7 @@
 
 use super::violation::Subject;
 use super::{Kind, Violation};
-use crate::model::{Break, TOLERANCE};
+use crate::model::{Break, TOLERANCE, VehicleType};
 
 #[derive(Clone, Copy)]
 pub(super) struct Rest {
@@ -47,11 +47,12 @@ impl Rests {
     /// Judges the breaks of a route that leaves at `out` and ends at `end`.
     pub fn judge(
         &self,
-        rules: &[Break],
+        vehicle: &VehicleType,
         index: usize,
         (out, end): (f64, f64),
         violations: &mut Vec<Violation>,
     ) {
+        let rules = &vehicle.breaks;
         let mut limit = |kind, number, limit_min, excess: f64| {
             if excess > TOLERANCE || excess.is_nan() {
                 let violation = Violation::of_route(kind, index, excess);
@@ -59,9 +60,13 @@ impl Rests {
             }
         };
         for (number, rule) in rules.iter().enumerate() {
-            let closes = rule.window.latest;
-            if out + TOLERANCE < closes && self.0.iter().all(|rest| rest.number != number) {
+            let (closes, over) = (rule.window.latest, rule.window.earliest + rule.duration_min);
+            if self.0.iter().any(|rest| rest.number == number) {
+                continue;
+            } else if out + TOLERANCE < closes {
                 limit(Kind::MissedBreak, number, closes, end - closes);
+            } else if vehicle.start_at.is_none() && end > closes + TOLERANCE {
+                limit(Kind::LeavesDuringBreak, number, over, over - out);
             }
         }
         for (turn, rest) in self.0.iter().enumerate() {

@@ -47,7 +47,7 @@ pub(super) fn replay(
         let excess = duration - vehicle.max_duration_min;
         violations.push(Violation::of_route(Kind::TooLong, index, excess));
     }
-    rests.judge(&vehicle.breaks, index, (first.start_min, end_min), violations);
+    rests.judge(vehicle, index, (first.start_min, end_min), violations);
     report.costs.fixed = vehicle.fixed_cost;
     report.costs.distance = vehicle.cost_per_km * report.distance_km;
     report.costs.hours = vehicle.cost_per_hour * duration / 60.0;

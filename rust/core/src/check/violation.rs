@@ -19,6 +19,7 @@ pub enum Kind {
     AfterShift,
     TooLong,
     MissedBreak,
+    LeavesDuringBreak,
     BreakBeforeWindow,
     BreakAfterWindow,
     BreakBeforeRoute,
@@ -79,6 +80,9 @@ impl Kind {
             Self::TooLong => ("too_long", "takes # min more than max_duration_min"),
             Self::MissedBreak => {
                 ("missed_break", "takes no $, but goes on for # min after its window closes at @")
+            }
+            Self::LeavesDuringBreak => {
+                ("missed_break", "takes no $, but leaves # min before that would be over at @")
             }
             Self::BreakBeforeWindow => {
                 ("break_outside_window", "$ starts # min before its window opens at @")

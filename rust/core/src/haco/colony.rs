@@ -16,7 +16,7 @@ pub struct Colony<'a> {
     network: &'a Network<'a>,
     parameters: &'a Parameters,
     control: &'a Control,
-    leftovers: Leftovers,
+    leftovers: Leftovers<'a>,
     has_plan: AtomicBool,
 }
 
@@ -26,7 +26,7 @@ impl<'a> Colony<'a> {
             network,
             parameters,
             control,
-            leftovers: Leftovers::new(network),
+            leftovers: Leftovers::new(network, control),
             has_plan: false.into(),
         }
     }

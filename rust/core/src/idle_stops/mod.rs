@@ -9,6 +9,7 @@ mod shortening;
 use std::ops::Range;
 
 use crate::check::{Report, RouteReport, check, check_routes};
+use crate::control::Control;
 use crate::model::{Charging, Instance, Place, Plan, ROUNDING, Role, Route, Service, Stop};
 use shortening::{Moving, Removal};
 
@@ -19,12 +20,19 @@ pub enum Reloads {
     DropIdle,
 }
 
-/// Keeps `report` the checker's account of `plan`. An illegal plan is left as it is.
+/// It looks at the clock only once it has replayed so many stops, and leaves the rest of the grace
+/// to the reasons.
+const UNWATCHED_STOPS: usize = 20_000;
+const GRACE_SHARE: f64 = 0.4;
+
+/// Keeps `report` the checker's account of `plan`. An illegal plan is left as it is, and so is what
+/// there is no time for.
 pub fn drop_idle_stops(
     instance: &Instance,
     plan: &mut Plan,
     report: &mut Report,
     reloads: Reloads,
+    control: &Control,
 ) {
     if !report.is_legal() {
         return;
@@ -32,6 +40,8 @@ pub fn drop_idle_stops(
     let mut fleet = Fleet {
         instance,
         reloads,
+        control,
+        replayed: 0,
         routes: &mut plan.routes,
         driven: &mut report.routes,
         holds: Vec::new(),
@@ -55,9 +65,11 @@ struct Hold {
 struct Fleet<'a> {
     instance: &'a Instance,
     reloads: Reloads,
+    control: &'a Control,
+    replayed: usize,
     routes: &'a mut [Route],
     driven: &'a mut [RouteReport],
-    /// By place, made on first use. Outdated entries stay: they only add a rival to be checked.
+    /// By place, made on first use.
     holds: Vec<Vec<Hold>>,
 }
 
@@ -67,6 +79,10 @@ impl Fleet<'_> {
         let mut has_changed = false;
         for at in (0..self.routes[route].stops.len()).rev() {
             if self.is_plugged_in(route, at) || self.is_optional(route, at) {
+                self.replayed += self.routes[route].stops.len();
+                if self.replayed > UNWATCHED_STOPS && self.control.has_used_grace(GRACE_SHARE) {
+                    break;
+                }
                 has_changed |= self.try_without(route, at);
             }
         }
@@ -90,6 +106,11 @@ impl Fleet<'_> {
         let found =
             candidates.into_iter().find(|(shorter, driven)| self.fits(route, shorter, driven));
         let Some((shorter, driven)) = found else { return false };
+        let mut left: Vec<Place> =
+            holds_of(self.instance, &self.driven[route]).map(|h| h.0).collect();
+        left.sort_unstable();
+        left.dedup();
+        left.into_iter().for_each(|station| self.holds[station].retain(|hold| hold.route != route));
         (self.routes[route], self.driven[route]) = (shorter, driven);
         self.note_holds(route);
         true
@@ -125,12 +146,14 @@ impl Fleet<'_> {
         }
         let mut rivals: Vec<usize> = Vec::new();
         for (station, own) in holds_of(self.instance, driven) {
-            let meets = |hold: &&Hold| hold.minutes.start < own.end && own.start < hold.minutes.end;
+            let meets = |hold: &&Hold| {
+                hold.route != route && hold.minutes.start < own.end && own.start < hold.minutes.end
+            };
             rivals.extend(self.holds[station].iter().filter(meets).map(|hold| hold.route));
         }
         rivals.sort_unstable();
         rivals.dedup();
-        let others = rivals.into_iter().filter(|&other| other != route).map(|r| &self.routes[r]);
+        let others = rivals.into_iter().map(|r| &self.routes[r]);
         let routes = others.chain([shorter]).cloned().collect();
         check_routes(self.instance, &Plan { routes, unserved: Vec::new() }).is_legal()
     }

@@ -1,5 +1,7 @@
 //! How long a charge takes and what it costs.
 
+use std::sync::Arc;
+
 use super::{Steps, VehicleType};
 
 /// A stretch of battery levels that charge at one power.
@@ -11,10 +13,17 @@ struct Band {
     min_per_kwh: f64,
 }
 
+/// The most bends that a curve ranks as its knees.
+const MOST_KNEES: usize = 12;
+
 /// One vehicle type at one charger: at each level the lower of their two powers applies.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct ChargeCurve {
-    bands: Vec<Band>,
+    bands: Arc<[Band]>,
+    /// The levels at which it bends most, the sharpest first.
+    knees: Arc<[f64]>,
+    tapers: bool,
+    best_pace: f64,
 }
 
 impl ChargeCurve {
@@ -31,7 +40,21 @@ impl ChargeCurve {
             }
             share = power_kw.end_of_step(share).min(limit.end_of_step(share));
         }
-        Self { bands }
+        let best_pace = bands.iter().map(|band| band.min_per_kwh).fold(f64::INFINITY, f64::min);
+        let knees = knees(&bands, vehicle.battery_kwh);
+        let mut curve = Self { bands: bands.into(), knees: knees.into(), tapers: true, best_pace };
+        let mut edges: Vec<f64> =
+            curve.knees(MOST_KNEES).chain([0.0, vehicle.battery_kwh]).collect();
+        edges.sort_by(f64::total_cmp);
+        let paces = edges.windows(2).map(|two| curve.minutes(two[0], two[1]) / (two[1] - two[0]));
+        curve.tapers = paces.is_sorted();
+        curve
+    }
+
+    /// Whether the two are clones of one.
+    #[inline]
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.bands, &other.bands)
     }
 
     /// Time to charge from one level to a higher one.
@@ -44,18 +67,20 @@ impl ChargeCurve {
     #[inline]
     pub fn level_after(&self, from_kwh: f64, minutes: f64) -> f64 {
         let end = self.band(from_kwh).minutes_to(from_kwh) + minutes;
-        let band = self.bands[1..].iter().rfind(|b| b.from_min <= end).unwrap_or(&self.bands[0]);
+        let band = &self.bands[self.last_band(|band| band.from_min <= end)];
         band.from_kwh + (end - band.from_min) / band.min_per_kwh
     }
 
     /// The price of a charge that starts at `start_min`; energy is priced as it flows.
     pub fn price(&self, tariff: &Steps, start_min: f64, from_kwh: f64, to_kwh: f64) -> f64 {
-        let (mut clock, mut level, mut price) = (start_min, from_kwh, 0.0);
-        for end in self.bends().filter(|&kwh| from_kwh < kwh && kwh < to_kwh).chain([to_kwh]) {
-            let pace = self.band(level).min_per_kwh;
-            let minutes = (end - level) * pace;
-            price += tariff.integral(clock, clock + minutes) / pace;
-            (clock, level) = (clock + minutes, end);
+        let end_min = start_min + self.minutes(from_kwh, to_kwh);
+        let (mut level, mut price) = (from_kwh, 0.0);
+        for (rate, until) in tariff.onward(start_min) {
+            if until >= end_min {
+                return price + rate * (to_kwh - level);
+            }
+            let next = self.level_after(from_kwh, until - start_min);
+            (level, price) = (next, price + rate * (next - level));
         }
         price
     }
@@ -67,10 +92,24 @@ impl ChargeCurve {
         [from_kwh, to_kwh]: [f64; 2],
         max_kw: f64,
     ) -> impl Iterator<Item = (f64, f64)> + '_ {
-        let ends = self.bends().chain([f64::INFINITY]);
-        self.bands.iter().zip(ends).filter_map(move |(band, end)| {
+        let first = self.last_band(|band| band.from_kwh <= from_kwh);
+        let ends = self.bands[first + 1..].iter().map(|band| band.from_kwh).chain([f64::INFINITY]);
+        self.bands[first..].iter().zip(ends).map_while(move |(band, end)| {
             let kwh = end.min(to_kwh) - band.from_kwh.max(from_kwh);
             (kwh > 0.0).then(|| (kwh, max_kw.min(60.0 / band.min_per_kwh)))
+        })
+    }
+
+    /// The minutes of such a charge from knee to knee, each with the most power that it draws.
+    pub fn envelope(
+        &self,
+        [mut from, to]: [f64; 2],
+        max_kw: f64,
+    ) -> impl Iterator<Item = (f64, f64)> {
+        std::iter::from_fn(move || {
+            let end = self.knees(MOST_KNEES).filter(|&knee| knee > from).fold(to, f64::min);
+            let parts = self.parts([std::mem::replace(&mut from, end), end], max_kw);
+            parts.map(|(kwh, kw)| (60.0 * kwh / kw, kw)).reduce(|a, b| (a.0 + b.0, a.1.max(b.1)))
         })
     }
 
@@ -80,21 +119,55 @@ impl ChargeCurve {
         self.bands[1..].iter().map(|band| band.from_kwh)
     }
 
-    /// Whether the power only ever falls as the battery fills.
+    /// The few bends that matter most; all of them on a curve that has no more.
+    #[inline]
+    pub fn knees(&self, most: usize) -> impl Iterator<Item = f64> + '_ {
+        self.knees.iter().copied().take(most)
+    }
+
+    /// Whether the power only ever falls from knee to knee.
     #[inline]
     pub fn tapers(&self) -> bool {
-        self.bands.is_sorted_by_key(|band| band.min_per_kwh)
+        self.tapers
     }
 
     /// Minutes per kWh at the highest power.
     pub fn best_pace(&self) -> f64 {
-        self.bands.iter().map(|band| band.min_per_kwh).fold(f64::INFINITY, f64::min)
+        self.best_pace
     }
 
     #[inline]
     fn band(&self, kwh: f64) -> &Band {
-        self.bands[1..].iter().rfind(|band| band.from_kwh <= kwh).unwrap_or(&self.bands[0])
+        &self.bands[self.last_band(|band| band.from_kwh <= kwh)]
     }
+
+    #[inline(always)]
+    fn last_band(&self, has_begun: impl Fn(&Band) -> bool) -> usize {
+        match &self.bands[1..] {
+            few if few.len() <= 4 => few.iter().filter(|band| has_begun(band)).count(),
+            many => many.partition_point(has_begun),
+        }
+    }
+}
+
+/// Each next knee is the bend furthest from the straight lines between those before it (Douglas and
+/// Peucker, 1973).
+fn knees(bands: &[Band], battery_kwh: f64) -> Vec<f64> {
+    let mut points: Vec<(f64, f64)> = bands.iter().map(|b| (b.from_kwh, b.from_min)).collect();
+    points.push((battery_kwh, bands[bands.len() - 1].minutes_to(battery_kwh)));
+    let (mut kept, mut knees) = (vec![0, bands.len()], Vec::new());
+    while knees.len() < MOST_KNEES {
+        let points = &points;
+        let errors = kept.windows(2).flat_map(|two| {
+            let (a, b) = (points[two[0]], points[two[1]]);
+            let line = move |kwh: f64| a.1 + (b.1 - a.1) * (kwh - a.0) / (b.0 - a.0);
+            (two[0] + 1..two[1]).map(move |at| (at, (points[at].1 - line(points[at].0)).abs()))
+        });
+        let Some((at, _)) = errors.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        kept.insert(kept.partition_point(|&other| other < at), at);
+        knees.push(points[at].0);
+    }
+    knees
 }
 
 impl Band {

@@ -1,5 +1,6 @@
 //! The problem. Values are taken as valid; an absent limit is infinite.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{Steps, Travel};
@@ -124,6 +125,10 @@ impl Station {
         Self { service, capacity: None, window, skills, setup_min: 0.0, site_kw: None, busy }
     }
 
+    pub fn has_negative_price(&self) -> bool {
+        matches!(&self.service, Service::Charge { price_per_kwh, .. } if price_per_kwh.lowest() < 0.0)
+    }
+
     /// Whether this vehicle could ever be served here.
     pub fn serves(&self, vehicle: &VehicleType) -> bool {
         self.capacity != Some(0)
@@ -135,7 +140,8 @@ impl Station {
     }
 }
 
-/// A rest in one piece, due on a route that leaves before its window closes and ends after that.
+/// A rest in one piece. It is due on a route that ends after its window closes, unless that leaves
+/// [late enough](VehicleType::excused_from).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Break {
     pub duration_min: f64,
@@ -185,6 +191,16 @@ impl VehicleType {
     pub fn has(&self, skills: &[usize]) -> bool {
         skills.iter().all(|skill| self.skills.binary_search(skill).is_ok())
     }
+
+    /// The first departure on which a break is not due: its window has closed, and the earliest
+    /// such break is over. A vehicle under way cannot leave later, so only its window counts.
+    #[inline]
+    pub fn excused_from(&self, rule: &Break) -> f64 {
+        match self.start_at {
+            Some(_) => rule.window.latest,
+            None => rule.window.latest.max(rule.window.earliest + rule.duration_min),
+        }
+    }
 }
 
 /// What the default engine charges itself for churn. It is no part of a plan's cost.
@@ -214,6 +230,23 @@ pub struct Instance {
 }
 
 impl Instance {
+    pub fn has_negative_price(&self) -> bool {
+        self.stations.iter().any(Station::has_negative_price)
+    }
+
+    /// With 0 in their place.
+    pub fn without_negative_prices(&self) -> Cow<'_, Self> {
+        let mut instance = Cow::Borrowed(self);
+        for at in (0..self.stations.len()).filter(|&at| self.stations[at].has_negative_price()) {
+            if let Service::Charge { price_per_kwh, .. } =
+                &mut instance.to_mut().stations[at].service
+            {
+                price_per_kwh.0.iter_mut().for_each(|step| step.1 = step.1.max(0.0));
+            }
+        }
+        instance
+    }
+
     pub fn place_count(&self) -> usize {
         self.station_places().end
     }

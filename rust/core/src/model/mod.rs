@@ -4,6 +4,7 @@ mod charging;
 mod clock;
 mod instance;
 mod plan;
+mod reason;
 mod rules;
 mod steps;
 mod travel;
@@ -15,6 +16,7 @@ pub use instance::{
     Station, VehicleType, Window,
 };
 pub use plan::{Plan, Route, Stop, Unserved};
+pub use reason::{Cause, Reason};
 pub use rules::UsedRule;
 pub use steps::Steps;
 pub use travel::{EARTH_RADIUS_KM, Leg, Travel};

@@ -1,6 +1,6 @@
 //! A plan, reduced to the decisions that fix it. The checker works out everything else.
 
-use super::Place;
+use super::{Place, Reason};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stop {
@@ -35,7 +35,7 @@ pub struct Route {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Unserved {
     pub customer: Place,
-    pub reason: String,
+    pub reason: Option<Reason>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,7 +4,8 @@
 
 use super::{Amount, Customer, Instance, Place, Station, Travel, VehicleType};
 
-/// A rule counts as used where leaving it out could change which plans are legal.
+/// A rule counts as used where leaving it out could change which plans are legal, or where a
+/// price is negative.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UsedRule {
     /// The field that brings it in.
@@ -68,6 +69,10 @@ impl Instance {
             field: "dimensions",
             words: format!("amounts in several dimensions ({})", self.dimensions.join(", ")),
         });
-        dimensions.into_iter().chain(found).collect()
+        let paid = station(&Station::has_negative_price).map(|user| UsedRule {
+            field: "price_per_kwh",
+            words: format!("a negative `price_per_kwh` ({user})"),
+        });
+        dimensions.into_iter().chain(found).chain(paid).collect()
     }
 }

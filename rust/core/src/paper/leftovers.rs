@@ -8,19 +8,21 @@ use super::insertion::insert;
 use super::network::Network;
 use super::solution::Solution;
 use super::trip::Trip;
+use crate::control::Control;
 use crate::model::Place;
-use crate::route::lone_route;
+use crate::route::{self, Effort, Planner};
 
 /// How many of a customer's cheapest trips are offered to the queues.
 const TRIPS_TRIED: usize = 8;
 
-pub struct Leftovers {
+pub struct Leftovers<'a> {
+    control: &'a Control,
     lone_routes: Vec<OnceLock<Vec<Trip>>>,
 }
 
-impl Leftovers {
-    pub fn new(network: &Network) -> Self {
-        Self { lone_routes: vec![OnceLock::new(); network.instance.place_count()] }
+impl<'a> Leftovers<'a> {
+    pub fn new(network: &Network, control: &'a Control) -> Self {
+        Self { control, lone_routes: vec![OnceLock::new(); network.instance.place_count()] }
     }
 
     /// Inserts each unserved customer into a route, or else gives it a vehicle of its own.
@@ -31,7 +33,9 @@ impl Leftovers {
             if insert(solution, customer) {
                 continue;
             }
-            for trip in self.lone_routes[customer].get_or_init(|| lone_routes(network, customer)) {
+            for trip in self.lone_routes[customer]
+                .get_or_init(|| lone_routes(network, customer, self.control))
+            {
                 if solution.add(trip.clone()) {
                     break;
                 }
@@ -40,7 +44,7 @@ impl Leftovers {
     }
 }
 
-fn lone_routes(network: &Network, customer: Place) -> Vec<Trip> {
+fn lone_routes(network: &Network, customer: Place, control: &Control) -> Vec<Trip> {
     let with_one_stop = network
         .stations
         .iter()
@@ -51,8 +55,11 @@ fn lone_routes(network: &Network, customer: Place) -> Vec<Trip> {
     trips.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.places.len().cmp(&b.places.len())));
     trips.truncate(TRIPS_TRIED);
     if trips.is_empty() {
-        let route = lone_route(network.instance, customer);
-        trips.extend(route.map(|route| Trip::from_route(network, &route)));
+        let engine = route::Network::without_table(network.instance);
+        let route =
+            Planner::new(&engine, control, 0)
+                .lone_route(customer, Effort::Thorough, None, |_| true);
+        trips.extend(route.map(|route| Trip::from_route(network, &route.timetable(&engine))));
     }
     trips
 }

@@ -37,7 +37,8 @@ impl Calendar {
         for (mut visit, rest) in visits {
             done = done.longer(visit.drive_min);
             if let Some(at) = visit.stop.filter(|_| vehicle.profile(visit.place).limited) {
-                let idle = longest - done.duration - rest.duration;
+                // A rounding error below 0 would delay this stop, and so double at each later one.
+                let idle = (longest - done.duration - rest.duration).max(0.0);
                 let earliest = (done.earliest_end().max(rest.earliest - idle))
                     .clamp(visit.timing.earliest, visit.timing.latest);
                 let latest = rest.latest.min(done.latest_end() + idle).max(earliest);
@@ -144,7 +145,7 @@ fn draw(
     stop: ChargingStop,
 ) -> Option<ChargingStop> {
     let charge = Charge { ticket, start: stop.window.earliest, max_kw: stop.max_kw };
-    site.book(charge, profile.flows(stop.levels(), stop.max_kw)).then_some(stop)
+    site.book(charge, profile.draws(stop.levels(), stop.max_kw)).then_some(stop)
 }
 
 /// The stop in a gap that lets it end in time. With `slowly` that is the smallest such gap, and it

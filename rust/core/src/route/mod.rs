@@ -4,6 +4,7 @@
 mod booking;
 mod charging;
 mod estimate;
+mod given;
 mod goods;
 mod network;
 mod planned;
@@ -20,8 +21,8 @@ pub(crate) use estimate::Estimator;
 pub(crate) use goods::{Goods, Order, Stock};
 pub(crate) use network::{Network, Objection};
 pub(crate) use planned::{ChargingStop, PlannedRoute, RouteCost, Visit};
-pub(crate) use reasons::why_not_drivable;
-pub use reasons::{lone_route, unserved};
+pub use reasons::unserved;
+pub(crate) use reasons::{joined, why_no_turn, why_not_drivable};
 pub(crate) use roads::on_sphere;
 pub(crate) use segment::{
     CustomerRun, DurationSegment, LoadProfile, PartialRoute, Reload, Segment, Setting, Splice,

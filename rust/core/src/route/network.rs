@@ -33,6 +33,8 @@ pub struct Network<'a> {
     pub symmetric: bool,
     /// Whether some station can have a queue.
     pub queues: bool,
+    /// The stations with no vehicle of the fleet at them.
+    pub unbooked: Calendar,
     /// Minutes per km, where all roads are level and share one speed.
     pub pace: Option<f64>,
     first_anchor: Place,
@@ -66,7 +68,8 @@ impl<'a> Network<'a> {
         Self::build(instance, true)
     }
 
-    /// For a few look-ups, which would not repay a table.
+    /// For a few look-ups, which would not repay a table. It keeps the stations that are closed all
+    /// day, so that a reason can name them.
     pub fn without_table(instance: &'a Instance) -> Self {
         Self::build(instance, false)
     }
@@ -102,10 +105,8 @@ impl<'a> Network<'a> {
                 (common_pace(km, minutes), (0..size).all(same))
             }
         };
-        let calendar = Calendar::new(instance);
-        let limited: Vec<bool> =
-            instance.station_places().map(|s| calendar[s].is_limited()).collect();
-        let vehicles = Vehicle::all(instance, &goods, &limited);
+        let unbooked = Calendar::new(instance);
+        let vehicles = Vehicle::all(instance, &goods, &unbooked, tabulate);
         Self {
             instance,
             is_rich: goods.vary
@@ -123,7 +124,8 @@ impl<'a> Network<'a> {
             demand,
             metric: instance.travel.is_metric(),
             symmetric,
-            queues: limited.contains(&true),
+            queues: instance.station_places().any(|station| unbooked[station].is_limited()),
+            unbooked,
             pace,
             first_station: instance.station_places().start,
             roads: Roads::new(&instance.travel, size, tabulate),

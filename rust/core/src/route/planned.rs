@@ -170,6 +170,12 @@ impl PlannedRoute {
         self.places().filter(|&(_, stop)| !self.stays_for(stop)).map(|(place, _)| place)
     }
 
+    pub fn km(&self, network: &Network) -> f64 {
+        let vehicle = &network.vehicles[self.vehicle_type];
+        let drive = |(km, from): (f64, Place), to: Place| (km + network.km(from, to), to);
+        self.path().chain([vehicle.end]).fold((0.0, vehicle.depot), drive).0
+    }
+
     /// Whether one of its places is a depot's charger.
     #[inline]
     pub fn stays_for(&self, stop: Option<usize>) -> bool {

@@ -1,7 +1,16 @@
 //! Which stations a vehicle can hop to from its depot, and home from, with time set aside.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::{Network, Vehicle};
+use crate::control::Control;
 use crate::model::{Place, ROUNDING};
+
+/// A chain within this multiple of the direct distance is short enough.
+const NEARLY_DIRECT: f64 = 1.02;
+/// The chains of fewer stations take no time worth a look at the clock.
+const WATCHED: usize = 200;
 
 /// Shortest chains of stations, indexed as the vehicle's list of them.
 pub(super) struct Chains {
@@ -33,8 +42,13 @@ pub(super) enum Shortfall {
 
 impl Vehicle<'_> {
     /// The first stretch that is too long even with a stop at the nearest station at each end.
-    pub(super) fn shortfall(&self, network: &Network, sequence: &[Place]) -> Option<Shortfall> {
-        let reach = self.reach(network);
+    pub(super) fn shortfall(
+        &self,
+        network: &Network,
+        control: &Control,
+        sequence: &[Place],
+    ) -> Option<Shortfall> {
+        let reach = self.reach(network, control);
         // The chains know nothing of the stations that a reload's charger brings within reach.
         if !self.stations.is_empty()
             && sequence.iter().any(|&place| self.stations.at_depot(place).is_some())
@@ -84,43 +98,60 @@ impl Vehicle<'_> {
         None
     }
 
-    pub(super) fn reach(&self, network: &Network) -> &Reach {
+    /// Once the time is over it may lack some chains, and then proves nothing.
+    pub(super) fn reach(&self, network: &Network, control: &Control) -> &Reach {
         self.reach.get_or_init(|| Reach {
-            out: Chains::new(network, self, true),
-            home: Chains::new(network, self, false),
+            out: Chains::new(network, self, true, control),
+            home: Chains::new(network, self, false, control),
         })
     }
 }
 
 impl Chains {
-    fn new(network: &Network, vehicle: &Vehicle, outward: bool) -> Self {
+    /// Dijkstra's method. Where no detour is a short cut, the direct distance from the depot tells
+    /// which stations are out of range of another, and which chains cannot get much shorter.
+    fn new(network: &Network, vehicle: &Vehicle, outward: bool, control: &Control) -> Self {
         let stations = &vehicle.stations;
         let count = stations.len();
         let mut chains =
             Self { km: vec![f64::INFINITY; count], parent: vec![None; count], outward };
-        let mut open: Vec<usize> = (0..count).collect();
-        let (mut last, mut so_far) = (None, 0.0);
         let (mut place, mut allowed) = match outward {
             true => (vehicle.depot, vehicle.free_kwh + vehicle.last_kwh - vehicle.reserve_kwh),
             false => (vehicle.end, vehicle.battery_kwh - vehicle.last_kwh),
         };
-        loop {
-            for &at in &open {
-                let km = chains.away(network, place, stations[at]);
+        let least =
+            |&station| if network.metric { chains.away(network, place, station) } else { 0.0 };
+        let least: Vec<f64> = stations.iter().map(least).collect();
+        let mut open: Vec<usize> = (0..count).collect();
+        open.sort_by(|&a, &b| least[b].total_cmp(&least[a]));
+        let (mut last, mut so_far, mut reached) = (None, 0.0, BinaryHeap::new());
+        while !open.is_empty() && (count < WATCHED || !control.has_used_grace(1.0)) {
+            let beyond = |&at: &usize| {
+                vehicle.kwh(least[at] - last.map_or(0.0, |l| least[l])) > allowed + ROUNDING
+            };
+            let first = open.partition_point(beyond);
+            let mut kept = first;
+            for slot in first..open.len() {
+                let (at, km) = (open[slot], chains.away(network, place, stations[open[slot]]));
                 if vehicle.kwh(km) <= allowed + ROUNDING && so_far + km < chains.km[at] {
                     (chains.km[at], chains.parent[at]) = (so_far + km, last);
+                    // The bits of numbers that are not negative sort as the numbers do.
+                    reached.push(Reverse((chains.km[at].abs().to_bits(), at)));
+                }
+                if chains.km[at] > so_far.max(NEARLY_DIRECT * least[at]) {
+                    (open[kept], kept) = (at, kept + 1);
                 }
             }
-            let nearest =
-                (0..open.len()).min_by(|&a, &b| chains.km[open[a]].total_cmp(&chains.km[open[b]]));
-            match nearest.map(|slot| open.swap_remove(slot)) {
-                Some(at) if chains.km[at].is_finite() => {
-                    (last, place, so_far) = (Some(at), stations[at], chains.km[at]);
-                    allowed = vehicle.usable_kwh;
-                }
-                _ => return chains,
-            }
+            open.truncate(kept);
+            let mut nearest = std::iter::from_fn(|| reached.pop()).map(|entry| entry.0);
+            let Some((_, at)) = nearest.find(|&(km, at)| f64::from_bits(km) == chains.km[at])
+            else {
+                break;
+            };
+            (last, place, so_far, allowed) =
+                (Some(at), stations[at], chains.km[at], vehicle.usable_kwh);
         }
+        chains
     }
 
     /// The `energy_km` between a place nearer the depot and one further, in this direction of travel.

@@ -3,16 +3,27 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use super::{Network, at_most};
+use super::{Network, Vehicle, at_most};
 use crate::model::{
-    ChargeCurve, Instance, Place, ROUNDING, Service, Station, Steps, VehicleType, Window,
+    ChargeCurve, Instance, Leg, Place, ROUNDING, Service, Station, Steps, VehicleType, Window,
 };
+use crate::schedule::{Board, Calendar};
 
-/// With more stations than this, an arc looks only at the nearest few of each of its ends.
+/// With more stations than this, an arc looks first at those near its ends: so many of the nearest,
+/// and so many of the cheapest with the drive there.
 const MANY_STATIONS: usize = 48;
 const NEAREST: usize = 12;
+const CHEAPEST: usize = 6;
 /// So few packs that one route may use them all.
 const FEW_PACKS: usize = 2;
+/// The shares of the battery that a usual stop and a top-up add.
+pub(super) const USUAL_SHARE: f64 = 0.4;
+const TOP_UP_SHARE: f64 = 0.1;
+/// A stop is of another kind if it asks less than this share of the time or the money.
+const MUCH_LESS: f64 = 0.55;
+const MOST_KINDS: usize = 5;
+/// How many of the last curves are looked at for one that is the same.
+const RECENT_CURVES: usize = 16;
 
 /// The stations that serve a model and that a road leads to. Its vehicles share one copy.
 #[derive(Clone)]
@@ -22,7 +33,11 @@ pub struct Stations<'a> {
     at_depots: Arc<[Option<Place>]>,
     first_station: Place,
     profiles: Arc<[StationProfile<'a>]>,
-    nearest: Arc<[OnceLock<[Place; NEAREST]>]>,
+    near: Arc<[OnceLock<Box<[Place]>>]>,
+    /// Whether a stop costs the same and takes as long at each.
+    pub are_alike: bool,
+    /// Whether one of them is closed for part of the fleet's day.
+    pub keep_hours: bool,
 }
 
 impl Deref for Stations<'_> {
@@ -35,7 +50,13 @@ impl Deref for Stations<'_> {
 }
 
 impl<'a> Stations<'a> {
-    pub fn new(instance: &'a Instance, spec: &VehicleType, limited: &[bool]) -> Self {
+    /// `day` spans all shifts. Stations that are closed throughout `needed` are left out.
+    pub fn new(
+        instance: &'a Instance,
+        spec: &VehicleType,
+        unbooked: &Calendar,
+        [day, needed]: [Window; 2],
+    ) -> Self {
         // Without a battery to fill, a station can still be the only way from one place to another.
         let has_use =
             spec.consumption_kwh_per_km > 0.0 || spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
@@ -46,19 +67,35 @@ impl<'a> Stations<'a> {
                 |from| from != station && instance.travel.leg(from, station).km.is_finite();
             (0..instance.place_count()).any(leads_there)
         };
+        let opens = |&station: &Place| {
+            let own = instance.station(station).window;
+            let (earliest, latest) =
+                (own.earliest.max(needed.earliest), own.latest.min(needed.latest));
+            earliest <= latest && unbooked[station].is_ever_free(Window { earliest, latest })
+        };
         let serving: Arc<[Place]> =
-            instance.station_places().filter(serves).filter(has_road).collect();
+            instance.station_places().filter(serves).filter(opens).filter(has_road).collect();
         let at_depots =
             || instance.depots.iter().map(|depot| depot.charger.filter(|s| has_use && serves(s)));
         let has_any = at_depots().any(|charger| charger.is_some());
-        let profile = |(station, &limited)| StationProfile::new(station, spec, limited);
+        let mut curves = Curves { vehicle: spec, recent: Vec::new() };
+        let profile = |place| {
+            StationProfile::new(instance.station(place), &unbooked[place], &mut curves, day)
+        };
+        let profiles: Arc<[StationProfile]> = instance.station_places().map(profile).collect();
+        let first_station = instance.station_places().start;
+        let used = || serving.iter().map(|station| &profiles[station - first_station]);
         let indexed = if serving.len() > MANY_STATIONS { instance.place_count() } else { 0 };
         Self {
+            are_alike: used()
+                .zip(used().skip(1))
+                .all(|(a, b)| (a.usual, a.top_up) == (b.usual, b.top_up)),
+            keep_hours: used().any(|profile| profile.keeps_hours),
             serving,
             at_depots: at_depots().filter(|_| has_any).collect(),
-            first_station: instance.station_places().start,
-            profiles: instance.stations.iter().zip(limited).map(profile).collect(),
-            nearest: (0..indexed).map(|_| OnceLock::new()).collect(),
+            first_station,
+            profiles,
+            near: (0..indexed).map(|_| OnceLock::new()).collect(),
         }
     }
 
@@ -72,28 +109,121 @@ impl<'a> Stations<'a> {
     pub fn at_depot(&self, place: Place) -> Option<Place> {
         *self.at_depots.get(place)?
     }
+}
 
-    /// The few nearest to a place; `None` where there are not too many to look at them all.
-    pub fn nearest(&self, network: &Network, place: Place) -> Option<&[Place; NEAREST]> {
-        Some(self.nearest.get(place)?.get_or_init(|| {
-            let mut nearest = [(f64::INFINITY, self.serving[0]); NEAREST];
-            for &station in self.iter() {
-                let mut km = network.km(place, station);
-                if !network.symmetric {
-                    km = km.min(network.km(station, place));
-                }
-                if km < nearest[NEAREST - 1].0 {
-                    let rank = nearest.partition_point(|other| other.0 <= km);
-                    nearest.copy_within(rank..NEAREST - 1, rank + 1);
-                    nearest[rank] = (km, station);
-                }
+impl Vehicle<'_> {
+    /// The few that are nearest to a place or worth the way from it; `None` where there are not too
+    /// many to look at them all.
+    pub fn stations_near(&self, network: &Network, place: Place) -> Option<&[Place]> {
+        Some(self.stations.near.get(place)?.get_or_init(|| {
+            let km = |&station: &Place| match network.symmetric {
+                true => network.km(place, station),
+                false => network.km(place, station).min(network.km(station, place)),
+            };
+            let km: Vec<f64> = self.stations.iter().map(km).collect();
+            let all = || km.iter().copied().zip(self.stations.iter().copied());
+            let mut near = Vec::from_iter(least::<NEAREST>(all()));
+            if !self.stations.are_alike {
+                let pace = network.pace.unwrap_or_else(|| {
+                    let leg = near.first().map_or(Leg::NO_ROAD, |&s| network.leg(place, s));
+                    Some(leg.minutes / leg.km).filter(|pace| pace.is_finite()).unwrap_or(1.0)
+                });
+                let rival = |(km, station): (f64, Place)| {
+                    let (drive, usual) = (Leg::level(km, km * pace), self.profile(station).usual);
+                    let (money, minutes) =
+                        (self.cost_of_stop(drive, usual), drive.minutes + usual.minutes);
+                    (km, [usual, Demand { money, minutes }], station)
+                };
+                let rivals: Vec<Rival<Place>> = all().map(rival).collect();
+                near.extend(least::<CHEAPEST>(rivals.iter().map(|r| (r.1[1].money, r.2))));
+                near.extend(nearest_of_each_kind(self, rivals.iter().copied()));
+                near.sort_unstable();
+                near.dedup();
             }
-            nearest.map(|entry| entry.1)
+            near.into()
         }))
+    }
+
+    /// A drive by way of a station, with the stop there.
+    #[inline]
+    pub fn cost_of_stop(&self, drive: Leg, stop: Demand) -> f64 {
+        if drive.km == f64::INFINITY {
+            return drive.km;
+        }
+        let energy = drive.energy_km * self.kwh_per_km * self.least_price;
+        let wages = (drive.minutes + stop.minutes) * self.cost_per_min;
+        drive.km * self.cost_per_km + energy + stop.money + wages
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// The stations of the lowest finite ranks.
+fn least<const COUNT: usize>(
+    ranked: impl Iterator<Item = (f64, Place)>,
+) -> impl Iterator<Item = Place> {
+    let mut best = [(f64::INFINITY, 0); COUNT];
+    for entry in ranked {
+        if entry.0 < best[COUNT - 1].0 {
+            let rank = best.partition_point(|other| other.0 <= entry.0);
+            best.copy_within(rank..COUNT - 1, rank + 1);
+            best[rank] = entry;
+        }
+    }
+    best.into_iter().filter(|entry| entry.0.is_finite()).map(|entry| entry.1)
+}
+
+/// A station with its rank, what a usual stop there asks, and the same with the drive.
+pub(super) type Rival<T> = (f64, [Demand; 2], T);
+
+/// The station of lowest rank, and again and again the lowest of those that beat each one so far:
+/// by a stop twice as quick or half as dear, which makes up for the drive. So no slow or dear
+/// station hides a better one behind it.
+pub(super) fn nearest_of_each_kind<T>(
+    vehicle: &Vehicle,
+    rivals: impl Iterator<Item = Rival<T>> + Clone,
+) -> impl Iterator<Item = T> {
+    let mut picks = [[Demand::default(); 2]; MOST_KINDS];
+    (0..if vehicle.stations.are_alike { 1 } else { MOST_KINDS }).map_while(move |count| {
+        let beats = |[stop, whole]: [Demand; 2], [other, others_whole]: [Demand; 2]| {
+            let is_quicker = vehicle.timed && stop.minutes < MUCH_LESS * other.minutes;
+            (is_quicker && whole.minutes <= others_whole.minutes)
+                || (stop.money < MUCH_LESS * other.money && whole.money < others_whole.money)
+        };
+        let is_better = |rival: &Rival<T>| picks[..count].iter().all(|&pick| beats(rival.1, pick));
+        let better = rivals.clone().filter(|rival| rival.0.is_finite() && is_better(rival));
+        let (_, demands, best) = better.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        picks[count] = demands;
+        Some(best)
+    })
+}
+
+/// Makes a model's curves. Stations that charge it alike share one.
+struct Curves<'v> {
+    vehicle: &'v VehicleType,
+    recent: Vec<(Steps, ChargeCurve)>,
+}
+
+impl Curves<'_> {
+    fn at(&mut self, power_kw: &Steps) -> ChargeCurve {
+        let most = self.vehicle.max_charge_kw.highest();
+        let useful = || power_kw.0.iter().map(|&(from, kw)| (from, kw.min(most)));
+        let mut recent = self.recent.iter().rev().take(RECENT_CURVES);
+        if let Some((_, curve)) = recent.find(|(steps, _)| useful().eq(steps.0.iter().copied())) {
+            return curve.clone();
+        }
+        let curve = ChargeCurve::new(power_kw, self.vehicle);
+        self.recent.push((Steps(useful().collect()), curve.clone()));
+        curve
+    }
+}
+
+/// What a stop of some size asks, at the mean price of the day and with no queue.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Demand {
+    pub money: f64,
+    pub minutes: f64,
+}
+
+#[derive(Clone, Debug)]
 pub struct StationProfile<'a> {
     /// `None` at a swap station.
     pub curve: Option<ChargeCurve>,
@@ -115,10 +245,35 @@ pub struct StationProfile<'a> {
     pub window: Window,
     /// Whether vehicles may have to queue here.
     pub limited: bool,
+    /// Whether it lacks plugs or power at times, even with no vehicle of the fleet there.
+    pub is_obstructed: bool,
+    /// Whether that is so, or it is closed for part of the fleet's day.
+    pub keeps_hours: bool,
+    pub usual: Demand,
+    pub top_up: Demand,
 }
 
 impl<'a> StationProfile<'a> {
-    fn new(station: &'a Station, vehicle: &VehicleType, limited: bool) -> Self {
+    fn new(station: &'a Station, board: &Board, curves: &mut Curves, day: Window) -> Self {
+        let (own, vehicle) =
+            (Self::of_service(station, board.is_limited(), curves), curves.vehicle);
+        let is_obstructed = station.capacity.is_some_and(|plugs| plugs <= station.busy.len())
+            || own.site_kw.is_some_and(|limit| limit.lowest() < own.peak_kw);
+        let opens = day.earliest.max(own.window.earliest);
+        let closes = day.latest.min(own.window.latest).min(opens + 1440.0).max(opens + 1.0);
+        let price =
+            own.tariff.map_or(own.price_per_kwh, |t| t.integral(opens, closes) / (closes - opens));
+        let [usual, top_up] = [USUAL_SHARE, TOP_UP_SHARE].map(|share| {
+            let (low, kwh) =
+                (vehicle.reserve_kwh, share * (vehicle.battery_kwh - vehicle.reserve_kwh));
+            let minutes = own.minutes([low, low + kwh], own.throttle(f64::INFINITY));
+            Demand { money: own.swap_price + price * kwh, minutes }
+        });
+        let is_closed = own.window.earliest > day.earliest || own.window.latest < day.latest;
+        Self { is_obstructed, keeps_hours: is_obstructed || is_closed, usual, top_up, ..own }
+    }
+
+    fn of_service(station: &'a Station, limited: bool, curves: &mut Curves) -> Self {
         let free = Self {
             curve: None,
             tariff: None,
@@ -132,10 +287,14 @@ impl<'a> StationProfile<'a> {
             packs: None,
             window: station.window,
             limited,
+            is_obstructed: false,
+            keeps_hours: false,
+            usual: Demand::default(),
+            top_up: Demand::default(),
         };
         match &station.service {
             Service::Charge { power_kw, price_per_kwh } => {
-                let curve = ChargeCurve::new(power_kw, vehicle);
+                let curve = curves.at(power_kw);
                 let (curve_kw, site_kw) =
                     (60.0 / curve.best_pace(), free.site_kw.map_or(f64::INFINITY, Steps::highest));
                 Self {
@@ -184,9 +343,15 @@ impl<'a> StationProfile<'a> {
     }
 
     /// The minutes and the power of each part of a charge, from its setup on.
-    pub fn flows(&self, levels: [f64; 2], max_kw: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
+    fn flows(&self, levels: [f64; 2], max_kw: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
         let parts = self.curve.iter().flat_map(move |curve| curve.parts(levels, max_kw));
         std::iter::once((self.fixed_min, 0.0)).chain(parts.map(|(kwh, kw)| (60.0 * kwh / kw, kw)))
+    }
+
+    /// What such a charge books at a site: the same, but in few parts on a curve of many steps.
+    pub fn draws(&self, levels: [f64; 2], max_kw: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let parts = self.curve.iter().flat_map(move |curve| curve.envelope(levels, max_kw));
+        std::iter::once((self.fixed_min, 0.0)).chain(parts)
     }
 
     /// The level after a charge of so many minutes, as if the battery had no top.
@@ -248,6 +413,12 @@ impl<'a> StationProfile<'a> {
         self.tariff.map_or(f64::INFINITY, |tariff| tariff.end_of_step(start_min + self.fixed_min))
     }
 
+    /// When each step of the tariff with a negative price ends, for a charge from `start_min` on.
+    pub fn paid_steps(&self, start_min: f64) -> impl Iterator<Item = f64> + '_ {
+        let steps = self.tariff.into_iter().flat_map(move |t| t.onward(start_min + self.fixed_min));
+        steps.filter(|&(price, end)| price < 0.0 && end.is_finite()).map(|(_, end)| end)
+    }
+
     /// Whether a kWh is never cheaper at another time, nor quicker at a higher level.
     #[inline]
     pub fn is_steady(&self) -> bool {
@@ -259,7 +430,7 @@ impl<'a> StationProfile<'a> {
         let as_quick = match (&self.curve, &other.curve) {
             (None, None) => true,
             (Some(own), Some(theirs)) => {
-                own == theirs || (own.bends().next().is_none() && self.pace <= other.pace)
+                own.is_same(theirs) || (own.bends().next().is_none() && self.pace <= other.pace)
             }
             _ => false,
         };
@@ -267,6 +438,7 @@ impl<'a> StationProfile<'a> {
             && self.fixed_min <= other.fixed_min
             && (self.site_kw.is_none() || self.site_kw == other.site_kw)
             && self.packs.is_none()
+            && !self.is_obstructed
             && self.swap_price <= other.swap_price
             && self.price_per_kwh <= other.price_per_kwh
             && (self.tariff.is_none() || self.tariff == other.tariff)

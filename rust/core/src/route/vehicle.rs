@@ -8,6 +8,7 @@ use super::reach::Reach;
 use super::station::{StationProfile, Stations};
 use crate::model::{Break, Instance, Place, ROUNDING, Travel, VehicleType, Window};
 use crate::route::segment::{DurationSegment, at_least};
+use crate::schedule::Calendar;
 
 const LEAST_KWH_PER_KM: f64 = 1e-13;
 
@@ -56,7 +57,9 @@ pub struct Vehicle<'a> {
     /// Lower bounds over all stations on the price of a kWh and on the minutes it takes.
     pub least_price: f64,
     pub least_pace: f64,
-    /// The same for a stop, however little it takes.
+    /// What the lowest price lies below 0. `least_price` counts it as 0.
+    pub reward_per_kwh: f64,
+    /// Lower bounds on the price and the minutes of a stop, however little it takes.
     pub least_stop_price: f64,
     pub least_stop_min: f64,
     /// Whether the clock can change what a route costs or whether it is legal.
@@ -78,8 +81,20 @@ impl Deref for Vehicle<'_> {
 }
 
 impl<'a> Vehicle<'a> {
-    /// One for each vehicle type. `limited` says for each station whether it can have a queue.
-    pub fn all(instance: &'a Instance, goods: &Goods, limited: &[bool]) -> Vec<Self> {
+    /// One for each vehicle type. With `only_open` they know no station that is closed in all shifts.
+    pub fn all(
+        instance: &'a Instance,
+        goods: &Goods,
+        unbooked: &Calendar,
+        only_open: bool,
+    ) -> Vec<Self> {
+        let shifts = instance.vehicle_types.iter().map(|spec| spec.shift);
+        let span = |a: Window, b: Window| Window {
+            earliest: a.earliest.min(b.earliest),
+            latest: a.latest.max(b.latest),
+        };
+        let day = shifts.reduce(span).unwrap_or(Window::ANY_TIME);
+        let times = [day, if only_open { day } else { Window::ANY_TIME }];
         let mut vehicles: Vec<Self> = Vec::with_capacity(instance.vehicle_types.len());
         let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
         let several_windows = instance.customers.iter().any(|c| c.windows.len() > 1);
@@ -89,7 +104,7 @@ impl<'a> Vehicle<'a> {
             let model = vehicles.iter().position(|other| charge_alike(instance, other, spec));
             let twin = vehicles.iter().position(|other| differ_in_name_only(other, spec));
             let stations = model.map_or_else(
-                || Stations::new(instance, spec, limited),
+                || Stations::new(instance, spec, unbooked, times),
                 |model| vehicles[model].stations.clone(),
             );
             let reach = twin.map_or_else(Arc::default, |twin| vehicles[twin].reach.clone());
@@ -124,11 +139,13 @@ impl<'a> Vehicle<'a> {
         let least =
             |of: &dyn Fn(&StationProfile) -> f64| open().map(of).reduce(f64::min).unwrap_or(0.0);
         let per_kwh = |per_swap: f64| if usable_kwh > 0.0 { per_swap / usable_kwh } else { 0.0 };
+        let least_price = least(&|profile| profile.price_per_kwh + per_kwh(profile.swap_price));
         let longest_day_min = (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
         let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
         let timed = duration_matters
             || deadlines
             || charges_at_depots
+            || open().any(|profile| profile.is_obstructed)
             || spec.shift.latest.is_finite()
             || open().any(|profile| profile.window.latest.is_finite() || profile.tariff.is_some());
         let (capacity, last_kwh) =
@@ -162,7 +179,8 @@ impl<'a> Vehicle<'a> {
             free_kwh: if yard.is_some() { spec.battery_kwh } else { spec.initial_kwh } - last_kwh,
             longest_day_min,
             share_per: [days_load, longest_day_min].map(|limit| 1.0 / limit.max(ROUNDING)),
-            least_price: least(&|profile| profile.price_per_kwh + per_kwh(profile.swap_price)),
+            least_price: least_price.max(0.0),
+            reward_per_kwh: (-least_price).max(0.0),
             least_pace: least(&|profile| {
                 if profile.curve.is_some() { profile.pace } else { per_kwh(profile.fixed_min) }
             }),
@@ -184,6 +202,12 @@ impl<'a> Vehicle<'a> {
     #[inline]
     pub fn profile(&self, station: Place) -> &StationProfile<'a> {
         self.stations.profile(station)
+    }
+
+    /// Whether it can be paid for taking energy.
+    #[inline(always)]
+    pub fn is_paid(&self) -> bool {
+        self.reward_per_kwh > 0.0
     }
 
     /// Whether the planner has a say even in a route without stations.
@@ -241,8 +265,10 @@ impl<'a> Vehicle<'a> {
     /// before another.
     #[inline(always)]
     pub fn rest_min(&self, among: u64, leaves_by: f64, ends_from: f64) -> f64 {
-        let is_due = |closes: f64| leaves_by + ROUNDING < closes && closes + ROUNDING < ends_from;
-        let due = self.breaks_among(among).filter(|(_, rule)| is_due(rule.window.latest));
+        let due = self.breaks_among(among).filter(|(_, rule)| {
+            rule.window.latest + ROUNDING < ends_from
+                && leaves_by + ROUNDING < self.excused_from(rule)
+        });
         due.fold(0.0, |minutes, (_, rule)| minutes + rule.duration_min)
     }
 

@@ -70,6 +70,13 @@ impl Board {
         self.plugs.is_some() || self.packs.is_some() || self.site.is_some()
     }
 
+    /// Whether some stop, however short, could start within a window.
+    pub fn is_ever_free(&self, window: Window) -> bool {
+        let mut gaps = Vec::new();
+        self.is_limited().then(|| self.all_gaps(f64::INFINITY, &mut gaps)).is_none()
+            || gaps.iter().any(|gap| gap.opens <= window.latest && window.earliest < gap.closes)
+    }
+
     /// Books the earliest start within `window` and returns it. A `sliding` turn may be moved
     /// within the window later on.
     pub fn book(

@@ -19,7 +19,9 @@ impl<'a> Budget<'a> {
         let (limits, now) = (control.limits, control.seconds());
         let seconds = match (limits.time_limit, limits.max_iterations) {
             (None, None) => {
-                Some((now, now + (SECONDS_PER_CUSTOMER * customers as f64).min(MOST_SECONDS)))
+                let end = now + (SECONDS_PER_CUSTOMER * customers as f64).min(MOST_SECONDS);
+                control.stop_by(LAST_PASSES.0 * end + LAST_PASSES.1, LAST_PASSES.1);
+                Some((now, end))
             }
             (Some(limit), None) => Some((now, limit)),
             (Some(limit), Some(most))

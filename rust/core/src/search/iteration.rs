@@ -11,6 +11,7 @@ use super::penalties::Penalties;
 use super::problem::Problem;
 use super::rng::Rng;
 use super::solution::WorkingSolution;
+use crate::control::Control;
 use crate::model::Place;
 use crate::route::PlanCache;
 
@@ -45,9 +46,15 @@ enum Ruin {
 }
 
 impl<'a> RuinAndRecreate<'a> {
-    pub fn new(problem: &'a Problem<'a>, rng: Rng) -> Self {
+    pub fn new(problem: &'a Problem<'a>, control: &'a Control, rng: Rng) -> Self {
         let (insertion, evaluation, removed) = Default::default();
-        Self { rng, cache: PlanCache::new(problem.network), insertion, evaluation, removed }
+        Self {
+            rng,
+            cache: PlanCache::new(problem.network, control),
+            insertion,
+            evaluation,
+            removed,
+        }
     }
 
     /// The threshold of acceptance is drawn first, so that a hopeless change is dropped early.
@@ -119,24 +126,34 @@ impl<'a> RuinAndRecreate<'a> {
         }
     }
 
-    /// Inserts unassigned customers and commits that: all of them or none.
+    /// Inserts unassigned customers and commits that: all of them or none. The error has the routes
+    /// that were expected to take them.
     pub fn add_customers(
         &mut self,
         solution: &mut WorkingSolution<'a>,
         objective: &Objective<'a>,
         customers: &[Place],
         alone: bool,
-    ) -> bool {
-        let options = InsertionOptions { verifications: MOST_VERIFICATIONS, ..Default::default() };
-        self.attempt(solution, objective, |solution, cx, insertion| {
+    ) -> Result<(), Vec<usize>> {
+        let verifications = match self.cache.planner.is_hurried {
+            true => usize::from(customers.len() == 1),
+            false => MOST_VERIFICATIONS,
+        };
+        let (options, mut tried) =
+            (InsertionOptions { verifications, ..Default::default() }, Vec::new());
+        let is_added = self.attempt(solution, objective, |solution, cx, insertion| {
             // A customer may have come in with its partner already.
-            customers.iter().all(|&customer| {
+            let fit = customers.iter().all(|&customer| {
                 solution.route_index(customer).is_some() || {
                     solution.take_up_order(customer, &mut Vec::new());
-                    insertion.insert(solution, cx, &options, customer, alone).is_some()
+                    !cx.cache.planner.control.is_overdue()
+                        && insertion.insert(solution, cx, &options, customer, alone).is_some()
                 }
-            })
-        })
+            });
+            tried.clone_from(&solution.touched);
+            fit
+        });
+        if is_added { Ok(()) } else { Err(tried) }
     }
 
     /// Commits an edit if it succeeds and does not raise the objective.
@@ -201,7 +218,9 @@ fn recreate<'a>(
             .map(|saved| optimism * saved.state.avoidable + objective.guided_penalty(saved))
             .sum::<f64>();
         ahead -= due(customer);
-        if slack < ahead.max(0.0) - 1e-6 {
+        // Only on a rich route can one insertion take long.
+        let is_late = problem.network.is_rich && cx.cache.planner.control.must_stop();
+        if slack < ahead.max(0.0) - 1e-6 || is_late {
             return false;
         }
     }

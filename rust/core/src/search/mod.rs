@@ -16,6 +16,7 @@
 //!         book their turns at the plugs, ejecting or replanning          queueing
 //!         commit, or roll back                                           solution/working
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
+//! where a price is negative, plan it again at the true prices            paid_energy
 //! ```
 //!
 //! The method is SISR (Christiaens and Vanden Berghe, 2020), with time warp and overload allowed
@@ -31,6 +32,7 @@ mod iteration;
 mod neighbours;
 mod objective;
 mod operators;
+mod paid_energy;
 mod parameters;
 mod penalties;
 mod problem;
@@ -58,7 +60,8 @@ pub fn solve(
     initial: Option<&Plan>,
     control: &Control,
 ) -> Result<Vec<Route>, String> {
-    let network = Network::new(instance);
+    let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
+    let network = Network::new(&unpaid);
     let mut problem = Problem::new(&network);
     let FirstPlan { mut solution, unservable_alone } =
         strategy::construct(&problem, initial, control)?;
@@ -74,11 +77,14 @@ pub fn solve(
     }
 
     let charges = network.vehicles.iter().any(Vehicle::may_need_planner);
-    let budget = Budget::whole(control, instance.customers.len());
+    let missing = if charges { excluded.missing + solution.score(&problem).missing } else { 0 };
+    let (each, most) = parameters::budget::REASONS;
+    let for_reasons = control.limits.time_limit.map_or(0.0, |limit| each * missing as f64 / limit);
+    let budget = Budget::whole(control, instance.customers.len()).sparing(most.min(for_reasons));
     let mut yards =
         network.vehicles.iter().filter_map(|vehicle| Some(vehicle.profile(vehicle.yard?)));
     let shares_yard = yards.any(|yard| yard.limited && yard.tariff.is_some());
-    let budget = match (shares_yard, charges) {
+    let budget = match (shares_yard || is_paid, charges) {
         (true, _) => budget.sparing(parameters::budget::YARD_SHARE),
         (_, true) => budget.sparing(parameters::budget::POLISH_SHARE),
         _ => budget,
@@ -91,10 +97,17 @@ pub fn solve(
     }
     let planner = &mut team.workers[0].search.cache.planner;
     if charges {
-        strategy::polish(&mut team.best, planner, control);
+        let is_wanted = |customer| problem.is_wanted(customer);
+        strategy::serve_by_spare_vehicles(&problem, &mut team.best, planner, is_wanted);
+        strategy::polish(&mut team.best, planner, 0.0);
     }
-    if shares_yard {
-        strategy::reallocate(&mut team.best, planner, control);
+    if shares_yard && !is_paid {
+        strategy::reallocate(&mut team.best, planner, true);
     }
-    Ok(retiming::retime(&network, team.best.into_routes(&network), control))
+    let routes = retiming::retime(&network, team.best.into_routes(&network), control);
+    Ok(if is_paid {
+        paid_energy::take_paid_energy([&unpaid, instance], routes, control)
+    } else {
+        routes
+    })
 }

@@ -11,8 +11,14 @@ pub mod budget {
     pub const UNREACHED_SPEED: f64 = 5e6;
     /// The share of the time that is kept for planning the charging thoroughly at the end.
     pub const POLISH_SHARE: f64 = 0.01;
-    /// The same where vehicles queue in a yard with a tariff.
+    /// The same where vehicles queue in a yard with a tariff, or a price is negative.
     pub const YARD_SHARE: f64 = 0.03;
+    /// So many seconds are kept for the reason of each missing customer, up to this share.
+    pub const REASONS: (f64, f64) = (5e-4, 0.05);
+    /// The share of the grace within which paid energy is still taken.
+    pub const PAID_GRACE: f64 = 0.6;
+    /// With no limit given, the last passes end by so many times that time, plus these seconds.
+    pub const LAST_PASSES: (f64, f64) = (1.1, 1.0);
     /// Under a limit on iterations, that gets the same share of tries, but no fewer than this.
     pub const LEAST_YARD_TRIES: u64 = 1000;
     /// Up to so many routes times vehicle types, it may also exchange vehicles.
@@ -132,6 +138,8 @@ pub mod removal {
     pub const SPARE_MORE: f64 = 0.7;
     /// The chance that a ruined route's stations are placed anew before it is refilled.
     pub const REPLAN: f64 = 0.03;
+    /// A route that loses this share of its time at slow chargers always loses its stations.
+    pub const SLOW_SHARE: f64 = 0.25;
     /// The chance that two ruined trips become one, if their goods fit.
     pub const MERGE: f64 = 0.3;
 }
@@ -176,6 +184,8 @@ pub mod insertion {
     pub const BLINK: usize = 100;
     /// The planner first looks for a plan within so much of the estimate.
     pub const GUESS_HOPS: f64 = 1.5;
+    /// How many arcs are walked to place a pair apart in one route: usually, and in a hurry.
+    pub const PAIR_WORK: [isize; 2] = [100_000, 10_000];
     /// A route longer than this is trusted to find its stations when it is evaluated.
     pub const LONGEST_VERIFIED: usize = 200;
 }
@@ -250,6 +260,18 @@ pub mod construction {
     /// A long route is planned again after one new customer for every so many that it has.
     pub const SHORTEST_BATCHED_ROUTE: usize = 200;
     pub const CUSTOMERS_PER_BATCHED: usize = 40;
+    /// It hurries once it has used this share of the time limit, plus this times the share of the
+    /// customers that it has placed. Then a route is planned again after one for every so many.
+    pub const HURRY: (f64, f64) = (0.02, 0.15);
+    pub const CUSTOMERS_PER_HURRIED: usize = 6;
+    /// A given route that no longer holds is mended customer by customer within this share of the time limit.
+    pub const REPAIR_END: f64 = 0.3;
+    /// So many routes may refuse one customer, and one route so many customers in a row.
+    pub const MOST_REFUSALS: usize = 3;
+    /// So many customers may look in vain for a free station on a route of their own.
+    pub const MOST_LONE_FAILURES: usize = 20;
+    /// They leave the rest of the grace to the reasons.
+    pub const LONE_GRACE: f64 = 0.4;
     /// Customers are ranked in so many groups by the share of the vehicles that may serve them.
     pub const SKILL_RANKS: f64 = 4.0;
     pub const CHAINING_TRIES: usize = 12;
@@ -363,6 +385,12 @@ pub mod route_elimination {
 
 pub mod fixed_routes {
     pub const ROUTES_PER_THREAD: usize = 8;
+    /// Shares of the time limit: within which the routes are planned alone, and from which they are
+    /// booked in a hurry.
+    pub const THOROUGH_END: f64 = 0.4;
+    pub const PLACING_END: f64 = 0.6;
+    /// In a hurry, a route is planned for no more vehicle types than this.
+    pub const HURRIED_TYPES: usize = 3;
     /// The search ends after so many tries without gain, plus some for each route that has lost out.
     pub const PATIENCE: u64 = 2000;
     pub const PATIENCE_PER_ROUTE: u64 = 200;

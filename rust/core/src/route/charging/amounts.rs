@@ -1,19 +1,20 @@
 //! The step of the labelling that drives to a station, and so settles the charge before it.
 
-use super::candidates::Candidate;
 use super::choices::end_by;
 use super::label::{Label, State};
 use super::labelling::Labelling;
 use super::lookahead::{Outlook, Stage};
+use super::selection::Candidate;
 use crate::model::{Leg, ROUNDING};
 use crate::route::Effort;
 use crate::route::segment::{DurationSegment, at_least, at_most};
 
-/// Ends the search for chains of stations on one stage.
-const MOST_CHAINED: usize = 2000;
+/// Ends the search for chains of stations on one stage: usually, and once its work is used up.
+const MOST_CHAINED: [usize; 2] = [2000, 48];
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
-    pub(super) fn stop_on_stage(&mut self, at: usize, labels: &[Label]) {
+    /// Returns false if it gives up.
+    pub(super) fn stop_on_stage(&mut self, at: usize, labels: &[Label]) -> bool {
         let stage = &self.lookahead.stages[at];
         let candidates = &self.candidates[self.stations(stage)];
         if self.space.stopped.len() < candidates.len() {
@@ -23,6 +24,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         for (slot, candidate) in candidates.iter().enumerate() {
             self.space.stopped[slot].clear();
             for label in labels {
+                if !self.goes_on() {
+                    return false;
+                }
                 match candidate.is_at_depot {
                     true => self.stay_at_depot(label, at, slot),
                     false => self.set_off(label, candidate.to.loaded(stage.load_factor), at, slot),
@@ -30,7 +34,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             }
         }
         let mut done = 0;
-        while done < self.space.unchained.len().min(MOST_CHAINED) {
+        while done
+            < self.space.unchained.len().min(MOST_CHAINED[usize::from(self.beam.is_behind())])
+        {
             let (from, stop) = self.space.unchained[done];
             done += 1;
             // The stops at a depot's charger come first, and any station may follow those.
@@ -43,10 +49,19 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 continue;
             };
             let any_way = self.request.effort == Effort::Thorough || stage.direct.km.is_infinite();
+            self.beam.count(candidates.len());
             for (slot, candidate) in candidates.iter().enumerate() {
+                if !self.goes_on() {
+                    return false;
+                }
                 let leg = match slot != from && !candidate.is_at_depot {
                     true if is_at_depot => candidate.to,
-                    true if any_way || candidate.onward.km < candidates[from].onward.km => {
+                    // It might go back and forth in order to be paid.
+                    true if self.vehicle.is_paid() && slot < from => continue,
+                    true if any_way
+                        || self.vehicle.is_paid()
+                        || candidate.onward.km < candidates[from].onward.km =>
+                    {
                         self.network.leg(candidates[from].station, candidate.station)
                     }
                     _ => continue,
@@ -54,6 +69,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 self.set_off(&label, leg.loaded(stage.load_factor), at, slot);
             }
         }
+        true
     }
 
     #[inline(never)]
@@ -174,21 +190,25 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     ) {
         let (context, next, lowest) =
             (self.context(), self.vehicle.profile(candidate.station), levels[0]);
-        let (Some((stop, own, _)), Some(curve)) = (context.open_charge(label), &next.curve) else {
-            return;
-        };
+        let Some((stop, own, _)) = context.open_charge(label) else { return };
         let mut add = |level: f64| {
             if level > lowest + ROUNDING {
                 levels.push(level);
             }
             true
         };
+        if own.price_per_kwh < 0.0 {
+            context.at_each_kink(label, &mut add);
+            add(label.top);
+            return;
+        }
+        let Some(curve) = &next.curve else { return };
         context.at_each_kink(label, &mut add);
         let waits = TIMED
             && (label.since.earliest > stop.first_start(own)
                 || stop.rest.is_some()
                 || stop.overlap_min.is_some());
-        let queues = next.limited && self.request.calendar.is_some();
+        let queues = self.request.board(self.network, next, candidate.station).is_some();
         // What can be had as well at the next charger is best left until then.
         if !waits && !queues && next.is_steady() && own.is_steady() && next.matches(own) {
             return;
@@ -196,7 +216,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         add(label.top);
         if !curve.tapers() {
             // Arriving at a bend skips a slow stretch of the next charge.
-            let arrivals = curve.bends().map(|bend| bend + self.vehicle.kwh(leg.energy_km));
+            let arrivals =
+                curve.knees(context.knees).map(|bend| bend + self.vehicle.kwh(leg.energy_km));
             arrivals.filter(|&level| level < label.top).for_each(|level| _ = add(level));
         }
         if TIMED && (own.price_per_kwh - next.price_per_kwh) * (own.pace - next.pace) < 0.0 {

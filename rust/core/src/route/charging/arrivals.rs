@@ -1,5 +1,6 @@
 //! The step of the labelling that decides, on arriving at a station, what to wait for.
 
+use super::beam;
 use super::choices::Past;
 use super::label::{Label, State};
 use super::labelling::Labelling;
@@ -11,6 +12,8 @@ use crate::schedule::{Gap, Wish};
 
 /// How many later steps of a tariff are worth waiting for.
 const TARIFF_STEPS: usize = 6;
+/// How many of a route's own stops may still hold up a plug. A pack can be out for longer.
+const FELT_STOPS: usize = 6;
 /// A gap at a plug is passed over if it allows less than this share of the wanted charge.
 const SHORTEST_SHARE: f64 = 0.1;
 
@@ -75,7 +78,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
         let mut step = stop.first_start(profile) + profile.fixed_min;
         let mut dearest = tariff.at(step);
-        for _ in 0..TARIFF_STEPS {
+        for _ in 0..TARIFF_STEPS.min(self.beam.width - beam::NARROWEST) {
             // Skip to the next drop in price; with wages, any step may be the one that fits the day.
             loop {
                 step = tariff.end_of_step(step);
@@ -95,7 +98,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     fn queue(&mut self, stop: OpenStop, money: f64, slot: usize) {
         let (vehicle, stage) = (self.vehicle, &self.lookahead.stages[stop.after]);
         let profile = vehicle.profile(stop.station);
-        let Some(calendar) = self.request.calendar.filter(|_| profile.limited) else {
+        let Some(others) = self.request.board(self.network, profile, stop.station) else {
             return self.stop(stop, profile, money, slot);
         };
         let flexible =
@@ -107,7 +110,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let longest = stop.fill(profile, wanted).minutes;
         let shortest = if flexible { SHORTEST_SHARE * longest } else { longest };
         let stops = &self.space.stops;
-        let earlier = std::iter::successors(stop.parent, |&(at, _)| stops[at].parent);
+        let felt = if profile.curve.is_some() { FELT_STOPS } else { usize::MAX };
+        let earlier = std::iter::successors(stop.parent, |&(at, _)| stops[at].parent).take(felt);
         let turn = |(at, level): (usize, f64)| {
             let fill = stops[at].fill(profile, level);
             (fill.window.earliest.max(stops[at].first_start(profile)), fill.minutes)
@@ -115,7 +119,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let mut own: Vec<_> =
             earlier.filter(|&(at, _)| stops[at].station == stop.station).map(turn).collect();
         own.reverse();
-        let board = calendar[stop.station].after(&own);
+        self.beam.count(beam::STOP * own.len());
+        let board = others.after(&own);
         let from = stop.wanted_start.min(stop.leave_by - longest).max(stop.first_start(profile));
         let mut gaps = std::mem::take(&mut self.space.gaps);
         gaps.clear();
@@ -130,7 +135,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             kwh: wanted - stop.level,
             useful_kw: profile.peak_kw,
         };
-        board.as_ref().unwrap_or(&calendar[stop.station]).gaps(wish, &mut gaps);
+        board.as_ref().unwrap_or(others).gaps(wish, &mut gaps);
         for &gap in &gaps {
             let stop = OpenStop { gap, ..stop };
             if gap.first_start(profile.window, shortest).is_some() {
@@ -223,12 +228,13 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             // There is no telling what it needs until the next station is chosen.
             label.top = top;
         }
-        if is_hopeful {
-            let mut here = std::mem::take(&mut self.space.stopped[slot]);
-            if self.context().admit(&mut here, label, self.most_labels()) {
-                self.space.unchained.push((slot, index));
-            }
-            self.space.stopped[slot] = here;
+        self.beam.count(beam::STOP);
+        let mut here = std::mem::take(&mut self.space.stopped[slot]);
+        if is_hopeful && self.context().admit(&mut here, label, self.beam.width) {
+            self.space.unchained.push((slot, index));
+        } else if self.best.and_then(|best| best.last).is_none_or(|last| last.0 != index) {
+            self.space.stops.pop();
         }
+        self.space.stopped[slot] = here;
     }
 }

@@ -1,6 +1,7 @@
 //! Remembers the planner's answers, by vehicle and customer sequence, with all plugs free.
 
 use super::{Planner, Request};
+use crate::control::Control;
 use crate::route::{ChargingStop, Network, RouteCost, Slots, Vehicle};
 
 const MOST_ENTRIES: usize = 1 << 14;
@@ -23,11 +24,14 @@ pub struct PlanCache<'a> {
 }
 
 impl<'a> PlanCache<'a> {
-    pub fn new(network: &'a Network<'a>) -> Self {
+    pub fn new(network: &'a Network<'a>, control: &'a Control) -> Self {
         let arcs = network.instance.place_count().pow(2);
         let needed = network.vehicles.iter().any(Vehicle::may_need_planner);
         let size = if needed { (64 * arcs).min(MOST_ENTRIES).next_power_of_two() } else { 1 };
-        Self { planner: Planner::new(network, 2 * arcs), entries: vec![Entry::default(); size] }
+        Self {
+            planner: Planner::new(network, control, 2 * arcs),
+            entries: vec![Entry::default(); size],
+        }
     }
 
     /// A lower bound on the plan's value: the value itself, once it has been planned.

@@ -1,7 +1,7 @@
 //! The step of the labelling that takes breaks and chooses among a customer's windows.
 //!
-//! A break is taken on a leg or during a charge, or is not due because the route leaves after its
-//! window or ends before that closes. Each way is a label of its own.
+//! A break is taken on a leg or during a charge, or is not due because the route leaves after it or
+//! ends before its window closes. Each way is a label of its own.
 
 use super::label::{Label, State};
 use super::labelling::Labelling;
@@ -32,17 +32,17 @@ pub(super) struct Record {
     pub choice: Choice,
 }
 
-/// The ways to set off: as early as allowed, and as each break's window closes. Each comes with the
-/// breaks that may still fall due.
+/// The ways to set off: as early as allowed, and as soon as each break is not due. Each comes with
+/// the breaks that may still fall due.
 pub(super) fn departures<'v>(
     vehicle: &'v Vehicle,
     first: DurationSegment,
 ) -> impl Iterator<Item = (State, u64)> + 'v {
-    let closes = vehicle.breaks.iter().map(|rule| rule.window.latest);
+    let excused = || vehicle.breaks.iter().map(|rule| vehicle.excused_from(rule));
     let later =
-        closes.filter(move |&minute| first.earliest < minute && minute < vehicle.shift.latest);
+        excused().filter(move |&minute| first.earliest < minute && minute < vehicle.shift.latest);
     std::iter::once(first.earliest).chain(later).map(move |earliest| {
-        let open = vehicle.breaks.iter().enumerate().filter(|(_, b)| b.window.latest > earliest);
+        let open = excused().enumerate().filter(|&(_, minute)| minute > earliest);
         let timing = DurationSegment { earliest, ..first };
         let state = State { timing, money: vehicle.fixed_cost, level: vehicle.initial_kwh };
         (state, open.fold(0, |owed, (rule, _)| owed | 1 << rule))

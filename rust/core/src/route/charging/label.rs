@@ -43,6 +43,11 @@ pub(super) struct Context<'a, const TIMED: bool> {
     pub vehicle: &'a Vehicle<'a>,
     pub stops: &'a [OpenStop],
     pub time_warp_weight: f64,
+    /// How many bends of a curve count as kinks.
+    pub knees: usize,
+    /// The money and the minutes that a kWh of range counts for when a label has to go.
+    pub range_value: f64,
+    pub range_min: f64,
 }
 
 impl<const TIMED: bool> Context<'_, TIMED> {
@@ -155,12 +160,16 @@ impl<const TIMED: bool> Context<'_, TIMED> {
         let start = at_least(stop.wanted_start, stop.first_start(profile));
         let until =
             |from: f64, end: f64| profile.level_after(stop.level, end - from, stop.gap.max_kw);
-        curve.bends().all(&mut inside)
+        curve.knees(self.knees).all(&mut inside)
             && inside(until(start, label.since.earliest))
             && self.rested_by(stop).is_none_or(|end| inside(until(start, end)))
             && self.rest_at(stop).is_none_or(|rule| inside(until(0.0, rule.duration_min)))
             && inside(until(start, at_most(label.since.latest, stop.gap.closes)))
             && (profile.tariff.is_none() || inside(until(start, profile.price_holds_until(start))))
+            && (profile.price_per_kwh >= 0.0
+                || (profile.paid_steps(start).map(|end| until(start, end)))
+                    .take_while(|&level| level < label.top + label.used_kwh)
+                    .all(&mut inside))
             && (stop.overlap_min.is_none() || inside(until(start, stop.approach.earliest_end())))
             && (!self.vehicle.duration_matters
                 || stop.approach.latest_end() <= start
@@ -181,9 +190,10 @@ impl<const TIMED: bool> Context<'_, TIMED> {
             return false;
         }
         let beats_at = |level: f64| {
-            level <= a.least.level + ROUNDING || self.beats(&self.at(a, level), &self.at(b, level))
+            (level <= a.least.level + ROUNDING && !self.vehicle.is_paid())
+                || self.beats(&self.at(a, level), &self.at(b, level))
         };
-        b.top <= a.least.level + ROUNDING
+        (b.top <= a.least.level + ROUNDING && !self.vehicle.is_paid())
             || (beats_at(b.top)
                 && beats_at(at_most(b.least.level, b.top))
                 && self.at_each_kink(b, beats_at))
@@ -231,8 +241,8 @@ impl<const TIMED: bool> Context<'_, TIMED> {
         dearer <= ROUNDING
     }
 
-    /// Adds a label to those at its place, unless one of them is as good. Past `most` labels that
-    /// owe the same breaks, the one of worst bound goes, but never the one that can drive furthest.
+    /// Adds a label to those at its place, unless one of them is as good. There are at most `most`
+    /// that owe the same breaks.
     #[inline(always)]
     pub fn admit(&self, labels: &mut Vec<Label>, label: Label, most: usize) -> bool {
         if labels.iter().any(|other| self.dominates(other, &label)) {
@@ -240,17 +250,47 @@ impl<const TIMED: bool> Context<'_, TIMED> {
         }
         labels.retain(|other| !self.dominates(&label, other));
         labels.push(label);
-        let alike = || (0..labels.len()).filter(|&at| labels[at].past.owed == label.past.owed);
-        if labels.len() > most && alike().count() > most {
-            let (top, newest) = (
-                alike().map(|at| labels[at].top).fold(f64::NEG_INFINITY, f64::max),
-                labels.len() - 1,
-            );
-            let rank = |at: &usize| (labels[*at].top < top, labels[*at].bound);
-            let worst = alike().reduce(|a, b| if rank(&b) >= rank(&a) { b } else { a });
-            labels.swap_remove(worst.unwrap_or(newest));
-            return worst != Some(newest);
+        let newest = labels.len() - 1;
+        let worst =
+            (labels.len() > most).then(|| self.worst(labels, label.past.owed, most)).flatten();
+        worst.into_iter().for_each(|at| _ = labels.swap_remove(at));
+        worst != Some(newest)
+    }
+
+    /// The label that has to go, if there are too many: the dearest for its range. It is never the
+    /// one that can drive furthest, nor of the quickest quarter, lest cheap labels that will run out
+    /// of energy or time crowd out the one that gets home.
+    #[inline(never)]
+    fn worst(&self, labels: &[Label], owed: u64, most: usize) -> Option<usize> {
+        let alike = || labels.iter().enumerate().filter(move |(_, label)| label.past.owed == owed);
+        alike().nth(most)?;
+        let cost = |label: &Label| label.bound - self.range_value * label.top;
+        let reach = |label: &Label| (label.top, -cost(label));
+        let (furthest, _) = alike().reduce(|a, b| if reach(b.1) > reach(a.1) { b } else { a })?;
+        let is_quick = |at: usize| {
+            let own = (self.time_for_range(&labels[at]), at);
+            let quicker =
+                alike().filter(|&(other, label)| (self.time_for_range(label), other) < own);
+            quicker.take(most / 4).count() < most / 4
+        };
+        let mut worst: Option<(usize, f64)> = None;
+        for (at, label) in alike().filter(|&(at, _)| at != furthest) {
+            if worst.is_none_or(|worst| cost(label) >= worst.1) && !(TIMED && is_quick(at)) {
+                worst = Some((at, cost(label)));
+            }
         }
-        true
+        worst.map(|worst| worst.0)
+    }
+
+    /// The minutes that a label has taken, less those that its energy would save later on.
+    #[inline(always)]
+    fn time_for_range(&self, label: &Label) -> f64 {
+        let timing = label.least.timing;
+        let taken =
+            if self.vehicle.duration_matters { timing.duration } else { timing.earliest_end() };
+        let gain = self.open_charge(label).map_or(0.0, |(_, profile, _)| {
+            (label.top - label.least.level) * at_least(self.range_min - profile.pace, 0.0)
+        });
+        taken + timing.time_warp - self.range_min * at_most(label.least.level, label.top) - gain
     }
 }

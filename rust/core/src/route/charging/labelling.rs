@@ -4,11 +4,12 @@
 //! Labels move along the route stage by stage. On each stage they may also stop at a station,
 //! or at several in a row. Bounds and dominance keep them few.
 
-use super::candidates::Candidate;
-use super::choices::{FEW_BREAKS, Past, Record, departures, end_by};
+use super::beam::{self, Beam};
+use super::choices::{Past, Record, departures, end_by};
 use super::label::{Context, Label, State};
 use super::lookahead::{Lookahead, Outlook, Stage, lesser};
 use super::open_stop::OpenStop;
+use super::selection::Candidate;
 use super::sliding::slide;
 use super::yard::Offer;
 use crate::model::{Leg, ROUNDING};
@@ -20,6 +21,8 @@ use crate::schedule::Gap;
 
 /// How many stations of a stage a sketch tries.
 const SKETCHED: usize = 3;
+/// At how many bends of a curve a narrow beam tries to end a charge.
+const QUICK_KNEES: usize = 4;
 
 /// Memory that is reused from route to route.
 #[derive(Default)]
@@ -42,7 +45,7 @@ pub(super) struct Workspace {
 #[derive(Clone, Copy)]
 pub(super) struct Finish {
     /// Its last stop, with the level on leaving it.
-    last: Option<(usize, f64)>,
+    pub last: Option<(usize, f64)>,
     past: Past,
     departure_min: f64,
     cost: RouteCost,
@@ -54,6 +57,7 @@ pub(super) struct Labelling<'a, const TIMED: bool> {
     pub request: &'a Request<'a>,
     /// Try only the first few stations of each stage.
     pub sketch: bool,
+    pub beam: Beam<'a>,
     pub lookahead: &'a Lookahead,
     pub candidates: &'a [Candidate],
     pub space: &'a mut Workspace,
@@ -63,7 +67,22 @@ pub(super) struct Labelling<'a, const TIMED: bool> {
 }
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
-    pub fn run(mut self, stops: &mut Vec<ChargingStop>, slots: &mut Slots) -> Option<RouteCost> {
+    /// The best plan that it finds, whether it gave up before the end, and whether it had to narrow.
+    pub fn run(
+        mut self,
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> (Option<RouteCost>, bool, bool) {
+        self.label_stages();
+        (
+            self.best.map(|best| self.write_out(best, stops, slots)),
+            self.beam.has_given_up,
+            self.beam.was_narrowed,
+        )
+    }
+
+    #[inline(always)]
+    fn label_stages(&mut self) {
         let (vehicle, first) = (self.vehicle, &self.lookahead.stages[0]);
         self.space.stops.clear();
         self.space.stops.reserve(64);
@@ -97,14 +116,23 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             }
         }
         for at in 0..self.lookahead.stages.len() {
-            if labels.is_empty() {
+            if labels.is_empty() || !self.stop_on_stage(at, &labels) {
                 break;
             }
-            self.stop_on_stage(at, &labels);
             self.advance(at, &mut labels);
+            self.beam.next_stage();
         }
         self.space.labels = labels;
-        let Finish { last, past, departure_min, cost } = self.best?;
+    }
+
+    #[inline(always)]
+    fn write_out(
+        &self,
+        best: Finish,
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> RouteCost {
+        let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
         self.trace(last, cost, stops);
         slots.clear();
         let has_tariff = |stop: &ChargingStop| vehicle.profile(stop.station).tariff.is_some();
@@ -114,7 +142,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             && stops.iter().any(has_tariff)
             && stops.iter().all(|stop| stop.overlap_min.is_none());
         if !slides && !vehicle.has_choices {
-            return Some(cost);
+            return cost;
         }
         let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
         let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
@@ -135,7 +163,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             slide(self.network, &mut route, &open);
         }
         (*stops, *slots) = (route.stops, route.slots);
-        Some(route.cost)
+        route.cost
     }
 
     #[inline(always)]
@@ -144,20 +172,20 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             vehicle: self.vehicle,
             stops: &self.space.stops,
             time_warp_weight: self.request.time_warp_weight,
+            range_min: self.lookahead.range_min,
+            range_value: self.lookahead.range_value,
+            knees: if self.beam.width > beam::QUICK { usize::MAX } else { QUICK_KNEES },
         }
     }
 
-    /// At one place, for each set of breaks that they owe.
+    /// Whether there is time and memory for more.
     #[inline(always)]
-    pub(super) fn most_labels(&self) -> usize {
-        match self.request.effort {
-            Effort::Thorough if self.vehicle.breaks.len() <= FEW_BREAKS => 64,
-            _ => 8,
-        }
+    pub(super) fn goes_on(&mut self) -> bool {
+        self.beam.goes_on(self.space.stops.len() + self.space.records.len())
     }
 
     pub(super) fn stations(&self, stage: &Stage) -> std::ops::Range<usize> {
-        let all = stage.stations.range(self.request.calendar.is_some());
+        let all = stage.stations.range();
         if self.sketch { all.start..all.end.min(all.start + SKETCHED) } else { all }
     }
 
@@ -180,7 +208,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             let is_from_yard = label.stop.is_some_and(|stop| self.space.stops[stop].is_in_yard());
             let top = if is_leaving { self.vehicle.battery_kwh } else { label.top };
             if is_leaving || is_from_yard {
-                spare_min = (top - label.least.level) * self.vehicle.least_pace;
+                spare_min = at_least(top - label.least.level, 0.0) * self.vehicle.least_pace;
             }
         }
         Outlook { owed: label.past.owed, spare_min }
@@ -243,6 +271,23 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
     }
 
+    /// Ends the route with more than it needs, which pays while the price is negative.
+    #[inline(never)]
+    fn finish_with_surplus(&mut self, home: &Label) {
+        let mut levels = vec![home.top];
+        self.context().at_each_kink(home, |level| {
+            levels.push(level);
+            true
+        });
+        for level in levels {
+            let state = self.context().at(home, level);
+            // More energy for no less money is of no use.
+            if state.money + ROUNDING < home.least.money {
+                self.finish(home.stop.map(|stop| (stop, level + home.used_kwh)), home.past, state);
+            }
+        }
+    }
+
     /// Moves the labels, and those that stopped on the stage, to its end.
     fn advance(&mut self, at: usize, labels: &mut Vec<Label>) {
         let stage = &self.lookahead.stages[at];
@@ -255,7 +300,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         for (from, leg) in [(&*labels, stage.direct)].into_iter().chain(stopped.iter().zip(onward))
         {
             for label in from {
-                if label.bound + ROUNDING >= self.budget {
+                if label.bound + ROUNDING >= self.budget || !self.goes_on() {
                     continue;
                 }
                 if TIMED && self.vehicle.has_choices && (label.past.owed != 0 || !stage.is_settled)
@@ -285,14 +330,20 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let kept_kwh = if at + 1 < stages.len() { vehicle.reserve_kwh } else { vehicle.last_kwh };
         let Some(mut moved) = self.context().drive(label, leg, work, kept_kwh) else { return };
         let Some(ahead) = stages.get(at + 1) else {
+            if vehicle.is_paid() {
+                self.finish_with_surplus(&moved);
+            }
             let last = moved.stop.map(|stop| (stop, moved.least.level + moved.used_kwh));
             return self.finish(last, moved.past, moved.least);
         };
-        if has_chosen {
+        if moved.top + ROUNDING < ahead.escape_kwh {
+            return;
+        } else if has_chosen {
             self.try_finish(&moved, ahead, ahead.direct);
         }
         if self.assess(&mut moved, ahead, ahead.shortest, stages[at].later_detour) {
-            self.context().admit(next, moved, self.most_labels());
+            self.beam.count(1);
+            self.context().admit(next, moved, self.beam.width);
         }
     }
 
@@ -311,9 +362,10 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             let fill = stop.fill(profile, level);
             let kwh = if profile.curve.is_some() { level - stop.level } else { 0.0 };
             // Where waiting is free, any gap will do, and a wide window leaves room for others.
-            let any_gap = cost.time_warp == 0.0
-                && (stop.is_in_yard() || !self.vehicle.duration_matters)
-                && profile.tariff.is_none();
+            // But breaks are fitted around the stops as they are timed here.
+            let is_free = !self.vehicle.duration_matters && self.vehicle.breaks.is_empty();
+            let any_gap =
+                cost.time_warp == 0.0 && (stop.is_in_yard() || is_free) && profile.tariff.is_none();
             let window = if any_gap { profile.window } else { fill.window };
             stops.push(ChargingStop {
                 after: stop.after,

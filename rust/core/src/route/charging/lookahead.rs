@@ -1,11 +1,19 @@
 //! What lies ahead at each point of a route, and the lower bound on its cost that follows.
 
+use std::cell::RefCell;
+
+use super::availability::Occasion;
 use super::candidates::{CandidateStations, Shortlist};
-use super::choices::end_by;
+use super::choices::{departures, end_by};
 use super::label::State;
 use crate::model::{Leg, Place, ROUNDING};
 use crate::route::segment::{DurationSegment, at_least, at_most};
+use crate::route::station::{Demand, USUAL_SHARE};
 use crate::route::{Network, Request, Vehicle};
+use crate::schedule::Gap;
+
+/// The way to a quick station is taken to be this share of the drive that its energy is for.
+const DETOUR_SHARE: f64 = 0.25;
 
 /// The drive to the next customer, or home, and all that follows without a station stop.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +37,8 @@ pub(super) struct Stage {
     /// The least detour to a station on this stage, and on any later one.
     pub detour: Leg,
     pub later_detour: Leg,
+    /// The level at its start with which a station or the route's end is still in reach.
+    pub escape_kwh: f64,
     /// Whether no customer from its end on has a choice of windows, so that `rest` is exact.
     pub is_settled: bool,
 }
@@ -46,10 +56,20 @@ pub(super) struct Outlook {
 pub(super) struct Lookahead {
     pub departure: DurationSegment,
     pub stages: Vec<Stage>,
-    /// Whether some `shortest` differs from its `direct`.
+    /// Whether a stop can pay where no energy is lacking: some `shortest` differs from its `direct`,
+    /// or a price is negative.
     pub short_cuts: bool,
     /// Where the route may pass its range: by how much. The stages' energy is then cut to fit.
     pub overrun_min: f64,
+    /// The money that a kWh of range is likely to save in detours, and the minutes with its charging.
+    pub range_value: f64,
+    pub range_min: f64,
+    gaps: RefCell<Vec<Gap>>,
+}
+
+fn arc(vehicle: &Vehicle, sequence: &[Place], stage: usize) -> [Place; 2] {
+    let place = |at: usize, end: Place| sequence.get(at).copied().unwrap_or(end);
+    [place(stage.wrapping_sub(1), vehicle.depot), place(stage, vehicle.end)]
 }
 
 pub(super) fn lesser(a: Leg, b: Leg) -> Leg {
@@ -57,22 +77,21 @@ pub(super) fn lesser(a: Leg, b: Leg) -> Leg {
 }
 
 impl Lookahead {
-    /// Returns false if some stage cannot be driven at all.
+    /// Returns false if some stage cannot be driven at all. `count` says how many stations each
+    /// stage gets, in place of what the effort says.
     pub fn take(
         &mut self,
         network: &Network,
         candidates: &mut CandidateStations,
         request: &Request,
+        count: Option<usize>,
     ) -> bool {
         let (vehicle, sequence) = (&network.vehicles[request.vehicle_type], request.sequence);
-        let arc = |stage: usize| {
-            let place = |at: usize, end: Place| sequence.get(at).copied().unwrap_or(end);
-            [place(stage.wrapping_sub(1), vehicle.depot), place(stage, vehicle.end)]
-        };
+        let arc = |stage: usize| arc(vehicle, sequence, stage);
         let chooses = |&place: &Place| !network.windows_to_choose(place).is_empty();
         let last_choice = vehicle.has_choices.then(|| sequence.iter().rposition(chooses)).flatten();
         self.departure = vehicle.departure.not_before(network.release(sequence));
-        self.short_cuts = false;
+        self.short_cuts = vehicle.is_paid();
         self.stages.clear();
         self.stages.extend((0..sequence.len() + 1).map(|stage| {
             let [from, to] = arc(stage);
@@ -94,6 +113,7 @@ impl Lookahead {
                 rest_busy_min: 0.0,
                 detour: Leg::NO_ROAD,
                 later_detour: Leg::NO_ROAD,
+                escape_kwh: 0.0,
             }
         }));
         if vehicle.feels_load {
@@ -114,14 +134,27 @@ impl Lookahead {
                 stage.load(vehicle.free_kwh / vehicle.kwh(km));
             }
         }
-        let needs_energy = vehicle.kwh(km) > vehicle.own_kwh + ROUNDING;
+        let needs_energy = vehicle.kwh(km) > vehicle.own_kwh + ROUNDING || vehicle.is_paid();
         if (needs_energy || !network.metric) && (vehicle.can_recharge || vehicle.yard.is_some()) {
             candidates.tidy();
             // A vehicle under way stands at its anchor already.
             let skipped = usize::from(vehicle.anchor.is_some());
             for (at, stage) in self.stages.iter_mut().enumerate().skip(skipped) {
-                stage.stations =
-                    candidates.between(network, request.vehicle_type, arc(at), request.effort);
+                stage.stations = match count {
+                    _ if vehicle.is_paid() => {
+                        let own = request
+                            .along
+                            .iter()
+                            .filter(|s| s.after == at && s.overlap_min.is_none());
+                        candidates.along(
+                            request.vehicle_type,
+                            arc(at),
+                            own.map(|stop| stop.station),
+                        )
+                    }
+                    None => candidates.between(request.vehicle_type, arc(at), request.effort),
+                    Some(_) => candidates.choose(request.vehicle_type, arc(at), count),
+                };
                 let least = stage.stations.least.loaded(stage.load_factor);
                 if least.km + ROUNDING < stage.direct.km
                     || least.minutes + ROUNDING < stage.direct.minutes
@@ -147,6 +180,89 @@ impl Lookahead {
             }
         }
         (self.stages[0].shortest.km + self.stages[0].rest_km).is_finite()
+    }
+
+    /// Once the stations are chosen: how much range a label needs, and what more is worth.
+    pub fn weigh_range(&mut self, vehicle: &Vehicle) {
+        let (mut ahead, mut detours, mut count) = (vehicle.last_kwh, Leg::default(), 0.0);
+        let mut driven = Leg::default();
+        for stage in self.stages.iter_mut().rev() {
+            stage.escape_kwh = ahead + vehicle.kwh(stage.direct.energy_km);
+            if !stage.stations.range().is_empty() {
+                let to_station = vehicle.kwh(stage.stations.nearest_km * stage.load_factor);
+                stage.escape_kwh = at_most(vehicle.reserve_kwh + to_station, stage.escape_kwh);
+            }
+            if stage.detour.km.is_finite() {
+                (detours, count) = (detours + stage.detour, count + 1.0);
+            }
+            (ahead, driven) = (stage.escape_kwh, driven + stage.shortest);
+        }
+        let stop = Demand { money: vehicle.least_stop_price, minutes: vehicle.least_stop_min };
+        let value = vehicle.cost_of_stop(detours.times(1.0 / count), stop) / vehicle.usable_kwh;
+        let driving_min = DETOUR_SHARE * driven.minutes / vehicle.kwh(driven.energy_km);
+        [self.range_value, self.range_min] =
+            [value, vehicle.least_pace + driving_min].map(|x| if x.is_finite() { x } else { 0.0 });
+    }
+
+    /// A lower bound on the value of any plan within the vehicle's range. With `stops` it counts the
+    /// detour to a station, if one is certain.
+    pub fn floor(&self, vehicle: &Vehicle, time_warp_weight: f64, stops: bool) -> f64 {
+        let first = &self.stages[0];
+        let must_stop = vehicle.initial_kwh + ROUNDING < first.needed_kwh(vehicle, first.shortest);
+        let stop = (stops && must_stop).then(|| lesser(first.detour, first.later_detour));
+        let (weight, leg) = (time_warp_weight, first.shortest);
+        let bounds = departures(vehicle, self.departure).map(|(start, owed)| {
+            let outlook = Outlook {
+                owed,
+                spare_min: (vehicle.free_kwh - vehicle.own_kwh) * vehicle.least_pace,
+            };
+            match vehicle.timed {
+                true => first.bound::<true>(vehicle, weight, &start, outlook, leg, stop),
+                false => first.bound::<false>(vehicle, weight, &start, outlook, leg, stop),
+            }
+        });
+        bounds.fold(f64::INFINITY, f64::min)
+    }
+
+    /// Gives the stages other stations beside those that are shut or taken when the route passes.
+    #[inline(never)]
+    pub fn widen(
+        &mut self,
+        network: &Network,
+        candidates: &mut CandidateStations,
+        request: &Request,
+    ) {
+        let vehicle = &network.vehicles[request.vehicle_type];
+        let spare_money = request.budget - self.floor(vehicle, request.time_warp_weight, false);
+        if spare_money.is_nan() || spare_money < 0.0 {
+            return;
+        }
+        let first = self.stages[0];
+        let lacking =
+            first.needed_kwh(vehicle, first.shortest) - vehicle.free_kwh - vehicle.last_kwh;
+        let kwh = lacking.min(USUAL_SHARE * vehicle.usable_kwh).max(0.0);
+        let (mut before, mut level) = (self.departure, vehicle.free_kwh);
+        for (at, stage) in self.stages.iter_mut().enumerate() {
+            let (after, direct, gaps) = (stage.rest, stage.shortest, &self.gaps);
+            let occasion = Occasion {
+                network,
+                vehicle,
+                request,
+                direct,
+                before,
+                after,
+                kwh,
+                spare_money,
+                gaps,
+            };
+            stage.stations =
+                candidates.widen(stage.stations, arc(vehicle, request.sequence, at), &occasion);
+            // The energy that it has lacked so far has taken some time.
+            level -= vehicle.kwh(direct.energy_km);
+            before = before
+                .join(direct.minutes + at_least(-level, 0.0) * vehicle.least_pace, stage.arrival);
+            level = at_least(level, 0.0);
+        }
     }
 }
 
@@ -186,7 +302,13 @@ impl Stage {
             at_least(energy_km * vehicle.kwh_per_km + vehicle.last_kwh - state.level, 0.0);
         let money = state.money
             + km * vehicle.cost_per_km
-            + at_least(lacking * vehicle.least_price, stop_price);
+            + match vehicle.is_paid() {
+                true => {
+                    -vehicle.reward_per_kwh
+                        * (vehicle.kwh(energy_km) + vehicle.battery_kwh - state.level)
+                }
+                false => at_least(lacking * vehicle.least_price, stop_price),
+            };
         if !TIMED {
             return money;
         }

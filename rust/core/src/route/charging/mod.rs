@@ -3,6 +3,8 @@
 
 mod amounts;
 mod arrivals;
+mod availability;
+mod beam;
 mod cache;
 mod candidates;
 mod choices;
@@ -11,6 +13,7 @@ mod labelling;
 mod lookahead;
 mod open_stop;
 mod planner;
+mod selection;
 mod sliding;
 #[cfg(test)]
 mod tests;

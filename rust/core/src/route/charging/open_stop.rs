@@ -71,18 +71,18 @@ impl OpenStop {
     pub fn fill(&self, profile: &StationProfile, level: f64) -> Fill {
         let minutes = profile.minutes([self.level, level], self.gap.max_kw);
         let Window { mut earliest, mut latest } = self.starts(profile, minutes);
-        if profile.tariff.is_some() {
+        let mut price = profile.swap_price + profile.price_per_kwh * (level - self.level);
+        if let Some(tariff) = profile.tariff {
             let wanted = self.wanted_start.min(self.leave_by - minutes);
             earliest = wanted.max(self.first_start(profile)).min(latest);
+            let (rate, until) = tariff.step_at(earliest + profile.fixed_min);
             // It may start later for as long as it stays within one price.
-            latest = (profile.price_holds_until(earliest) - minutes - ROUNDING)
-                .min(latest)
-                .max(earliest);
+            latest = at_least(at_most(until - minutes - ROUNDING, latest), earliest);
+            price = match earliest + minutes <= until {
+                true => rate * (level - self.level),
+                false => profile.price(earliest, [self.level, level], self.gap.max_kw),
+            };
         }
-        Fill {
-            minutes,
-            price: profile.price(earliest, [self.level, level], self.gap.max_kw),
-            window: Window { earliest, latest },
-        }
+        Fill { minutes, price, window: Window { earliest, latest } }
     }
 }

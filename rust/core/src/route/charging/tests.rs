@@ -9,7 +9,9 @@ use crate::schedule::Calendar;
 /// planner on their cost, which is returned without the vehicles' fixed costs.
 fn planned(instance: &Instance, sequences: &[&[Place]]) -> Option<(f64, Vec<Route>)> {
     let network = Network::new(instance);
-    let (mut planner, mut calendar) = (Planner::new(&network, 0), Calendar::new(instance));
+    let control = control(1);
+    let (mut planner, mut calendar) =
+        (Planner::new(&network, &control, 0), Calendar::new(instance));
     let mut routes = Vec::new();
     for sequence in sequences {
         let strict = Request::strict(0, sequence, Effort::Thorough);
@@ -133,9 +135,10 @@ fn the_floor_is_below_the_plan_and_a_budget_below_that_finds_none() {
     let instance = town(8, 1);
     let network = Network::new(&instance);
     let request = Request::strict(0, &[1, 2, 3, 4, 5], Effort::Quick);
-    let best = Planner::new(&network, 0).route(&request).unwrap();
+    let control = control(1);
+    let best = Planner::new(&network, &control, 0).route(&request).unwrap();
     assert!(!best.stops.is_empty());
-    let mut cache = PlanCache::new(&network);
+    let mut cache = PlanCache::new(&network, &control);
     assert!(cache.floor(&request) <= best.cost.total);
     assert!(cache.plan(&Request { budget: best.cost.total - 0.01, ..request }, 0.0).is_none());
     assert_eq!(cache.plan(&request, 0.0).unwrap().stops, best.stops);

@@ -64,7 +64,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 add_offers(
                     OpenStop { gap, leave_by: deadline, ..stop },
                     profile,
-                    wanted,
+                    [wanted, vehicle.battery_kwh],
                     &mut offers,
                 );
             }
@@ -88,23 +88,41 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
 }
 
 /// For each price in the stop's gap: a charge that starts with that price and may run on, and one
-/// that ends with it and may start before.
-fn add_offers(stop: OpenStop, profile: &StationProfile, wanted: f64, offers: &mut Vec<Offer>) {
+/// that ends with it and may start before. Where a price is negative, each is ranked by its best amount.
+fn add_offers(
+    stop: OpenStop,
+    profile: &StationProfile,
+    [wanted, full]: [f64; 2],
+    offers: &mut Vec<Offer>,
+) {
     let Gap { closes, max_kw, .. } = stop.gap;
     let (opens, closes) = (stop.opens(profile), closes.min(stop.leave_by));
     let level = profile.level_after(stop.level, closes - opens, max_kw).clamp(stop.level, wanted);
     let minutes = profile.minutes([stop.level, wanted], max_kw);
+    let is_paid = profile.price_per_kwh < 0.0;
+    let longest = if is_paid { profile.minutes([stop.level, full], max_kw) } else { minutes };
     let (mut from, mut until) = (opens, profile.price_holds_until(opens));
     loop {
-        let may_differ = from > opens && until < closes && from + minutes > until;
+        let may_differ = from > opens && until < closes && from + longest > until;
         for leave_by in [stop.leave_by].into_iter().chain(may_differ.then_some(until)) {
             let stop = OpenStop { wanted_start: from, leave_by, ..stop };
-            let fill = stop.fill(profile, level);
+            let mut price = stop.fill(profile, level).price;
+            if is_paid {
+                let level_by =
+                    |start: f64, end: f64| profile.level_after(stop.level, end - start, max_kw);
+                let most = level_by(opens, closes).min(full);
+                let ends = profile.paid_steps(from).map(|end| level_by(from, end));
+                let more = ends
+                    .take_while(|&other| other < most)
+                    .chain([most])
+                    .filter(|&other| other > level);
+                price = more.map(|other| stop.fill(profile, other).price).fold(price, f64::min);
+            }
             let is_whole = opens + minutes <= stop.gap.closes + ROUNDING;
             offers.push(Offer {
                 stop,
                 lacking_kwh: if wanted - level > ROUNDING { wanted - level } else { 0.0 },
-                price: (fill.price * 1e6).round(),
+                price: (price * 1e6).round(),
                 end_min: if is_whole { from + minutes } else { f64::INFINITY },
             });
         }

@@ -26,17 +26,26 @@ pub fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -
     let network = planner.network;
     let mut current = Allocation {
         planned: vec![None; options.len()],
-        calendar: Calendar::new(network.instance),
+        calendar: network.unbooked.clone(),
         spare: network.vehicles.iter().map(|vehicle| vehicle.count.unwrap_or(usize::MAX)).collect(),
     };
-    (0..options.len()).for_each(|route| {
-        current.place(planner, route, &options[route].alone, Effort::Quick, Restraint::NONE)
-    });
+    for (route, Options { alone, .. }) in options.iter().enumerate() {
+        for effort in [Effort::Quick, Effort::Thorough] {
+            let is_abandoned = control.is_cancelled() && control.has_used_grace(1.0);
+            if current.planned[route].is_none() && !is_abandoned {
+                planner.is_hurried = control.is_hurried_by(PLACING_END) && effort == Effort::Quick;
+                current.place(planner, route, alone, effort, Restraint::NONE);
+            }
+        }
+    }
+    planner.is_hurried = false;
     // A route on its own has nobody to make way for it.
     if let [only] = options {
-        if current.rank().1 != only.alone[0].cost.total {
-            current.withdraw(network, 0);
-            current.place(planner, 0, &only.alone, Effort::Thorough, Restraint::NONE);
+        if current.planned[0].is_some() && current.rank().1 != only.alone[0].cost.total {
+            let mut other = current.clone();
+            other.withdraw(network, 0);
+            other.place(planner, 0, &only.alone, Effort::Thorough, Restraint::NONE);
+            current = if other.rank() < current.rank() { other } else { current };
         }
         return current;
     }
@@ -203,7 +212,7 @@ impl Allocation {
                 self.calendar.release(network, plan);
                 best = Some(plan.clone());
             } else {
-                let request = Request::strict(plan.vehicle_type, &plan.sequence, effort);
+                let request = Request::again(plan, effort);
                 best = planner
                     .route(&Request {
                         budget,

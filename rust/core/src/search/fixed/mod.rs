@@ -5,11 +5,14 @@
 
 mod allocation;
 
-use super::parameters::fixed_routes::ROUTES_PER_THREAD;
+use super::paid_energy::take_paid_energy;
+use super::parameters::fixed_routes::{HURRIED_TYPES, ROUTES_PER_THREAD, THOROUGH_END};
 use super::retiming::retime;
 use crate::control::{Control, side_by_side};
-use crate::model::{Instance, Place, Route};
-use crate::route::{Effort, Network, PlannedRoute, Planner, Request, why_not_drivable};
+use crate::model::{Cause, Instance, Place, Reason, Route};
+use crate::route::{
+    Effort, Network, PlannedRoute, Planner, Request, joined, why_no_turn, why_not_drivable,
+};
 use allocation::allocate;
 pub(super) use allocation::{Allocation, Options, improve};
 
@@ -21,7 +24,9 @@ pub struct FixedRoute {
 }
 
 /// A route's index, and why it cannot be driven.
-pub type Refusal = (usize, String);
+pub type Refusal = (usize, Reason);
+
+const STOPPED: &str = "the time was up before its charging was found";
 
 /// Routes without customers are dropped; the others keep their order.
 pub fn charge_routes(
@@ -29,10 +34,16 @@ pub fn charge_routes(
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Vec<Route>, Vec<Refusal>> {
-    let network = Network::without_table(instance);
+    let unpaid = instance.without_negative_prices();
+    let network = Network::without_table(&unpaid);
     let best = allocate_routes(&network, routes, control)?;
     let routes = best.calendar.timetables(&network, best.planned.into_iter().flatten().collect());
-    Ok(retime(&network, routes, control))
+    let routes = retime(&network, routes, control);
+    Ok(if instance.has_negative_price() {
+        take_paid_energy([&unpaid, instance], routes, control)
+    } else {
+        routes
+    })
 }
 
 /// A plan for every route that has a customer.
@@ -49,11 +60,12 @@ pub(super) fn allocate_routes(
         .collect();
     let batches = given.chunks(given.len().div_ceil(control.limits.threads).max(ROUTES_PER_THREAD));
     let plan_batch = |batch: &[(usize, &FixedRoute)]| {
-        let mut planner = Planner::new(network, arcs);
-        batch
-            .iter()
-            .map(|&(index, route)| (index, plan_alone(&mut planner, route, control)))
-            .collect::<Vec<_>>()
+        let mut planner = Planner::new(network, control, arcs);
+        let plan = |(rank, &(index, route)): (usize, &(usize, &FixedRoute))| {
+            let due = THOROUGH_END * (rank + 1) as f64 / batch.len() as f64;
+            (index, plan_alone(&mut planner, index, route, due))
+        };
+        batch.iter().enumerate().map(plan).collect::<Vec<_>>()
     };
     let (mut options, mut refusals) = (Vec::new(), Vec::new());
     for (index, plans) in
@@ -67,17 +79,17 @@ pub(super) fn allocate_routes(
     if !refusals.is_empty() {
         return Err(refusals);
     }
-    let best = allocate(&mut Planner::new(network, arcs), &options, control);
+    let mut planner = Planner::new(network, control, arcs);
+    let best = allocate(&mut planner, &options, control);
     for (route, _) in options.iter().zip(&best.planned).filter(|(_, plan)| plan.is_none()) {
         let why = match route.alone.iter().find(|plan| best.spare[plan.vehicle_type] > 0) {
-            None => "the other routes take every vehicle that could drive it".to_owned(),
+            _ if control.has_used_grace(1.0) => Cause::Stopped.because(STOPPED),
+            None => Cause::Fleet.because("the other routes take every vehicle that could drive it"),
             Some(plan) => {
-                let stations: Vec<&str> =
-                    plan.queues(network).map(|s| network.instance.ids[s].as_str()).collect();
-                format!(
-                    "it could be driven alone, but beside the others no turn was found for it at {} or elsewhere",
-                    stations.join(", ")
-                )
+                let why =
+                    why_no_turn(&mut planner, plan.vehicle_type, &plan.sequence, &best.calendar);
+                let why = why.unwrap_or_else(|| Cause::NoRoom.because("no turn was found for it"));
+                why.cause.because(format!("it could be driven alone, but {}", why.text))
             }
         };
         refusals.push((route.index, why));
@@ -88,37 +100,55 @@ pub(super) fn allocate_routes(
     Ok(best)
 }
 
+/// It takes less trouble once the share `due` of the time limit is over.
 fn plan_alone(
     planner: &mut Planner,
+    index: usize,
     route: &FixedRoute,
-    control: &Control,
-) -> Result<Vec<PlannedRoute>, String> {
-    let vehicles = &planner.network.vehicles;
-    let vehicle_types = || {
-        (0..vehicles.len())
-            .filter(|&vehicle_type| route.vehicle_type.is_none_or(|given| given == vehicle_type))
-    };
-    let network = planner.network;
-    let mut planned = Vec::new();
-    for vehicle_type in vehicle_types()
-        .filter(|&vehicle_type| network.can_carry(&vehicles[vehicle_type], &route.customers))
-    {
-        let request = Request::strict(vehicle_type, &route.customers, Effort::Thorough);
-        let hurried = control
-            .must_stop()
-            .then(|| planner.route(&Request { effort: Effort::Quick, ..request }));
-        planned.extend(hurried.flatten().or_else(|| planner.route(&request)));
+    due: f64,
+) -> Result<Vec<PlannedRoute>, Reason> {
+    let (network, control) = (planner.network, planner.control);
+    let all = network.vehicles.len();
+    let vehicle_types: Vec<usize> =
+        route.vehicle_type.map_or_else(|| (0..all).collect(), |given| vec![given]);
+    // Each route begins with another, so that the few that it gets to in a hurry are not all taken.
+    let first = index % vehicle_types.len();
+    let in_turn = vehicle_types[first..].iter().chain(&vehicle_types[..first]).copied();
+    let able = in_turn.filter(|&t| network.can_carry(&network.vehicles[t], &route.customers));
+    let (mut planned, mut not_proven) = (Vec::new(), Vec::new());
+    for (tried, vehicle_type) in able.enumerate() {
+        let (effort, is_over) = (planner.affordable_effort(due), control.has_used_grace(1.0));
+        let is_pressed = is_over || (planner.is_hurried && !control.must_stop());
+        let has_tried_enough = tried >= 2 * HURRIED_TYPES || control.is_cancelled();
+        if (is_pressed && planned.len() >= HURRIED_TYPES) || (is_over && has_tried_enough) {
+            break;
+        }
+        let request = Request::strict(vehicle_type, &route.customers, effort);
+        match planner.route(&request) {
+            Some(plan) => planned.push(plan),
+            None => not_proven.extend((effort == Effort::Quick).then_some(request)),
+        }
+    }
+    planner.is_hurried = false;
+    if planned.is_empty() {
+        let mut in_time = not_proven.iter().take_while(|_| !control.has_used_grace(1.0));
+        planned.extend(in_time.find_map(|request| planner.any_route(request)));
     }
     if planned.is_empty() {
-        let cause = |vehicle_type: usize| {
-            Some(format!(
-                "{}: {}",
-                vehicles[vehicle_type].id,
-                why_not_drivable(planner, vehicle_type, &route.customers)?
-            ))
+        let in_time = || !control.has_used_grace(1.0);
+        let why = |&vehicle_type: &usize| {
+            let why = why_not_drivable(planner, vehicle_type, &route.customers);
+            (vehicle_type, why.unwrap_or_else(|| Cause::NoRoom.because("no charging was found")))
         };
-        return Err(vehicle_types().filter_map(cause).collect::<Vec<_>>().join("; "));
+        let whys = vehicle_types.iter().take_while(|_| in_time()).map(why).collect();
+        return Err(if in_time() {
+            joined(network, whys)
+        } else {
+            Cause::Stopped.because(STOPPED)
+        });
     }
-    planned.sort_by(|a, b| a.cost.total.total_cmp(&b.cost.total));
+    planned.sort_by(|a, b| {
+        a.cost.total.total_cmp(&b.cost.total).then(a.vehicle_type.cmp(&b.vehicle_type))
+    });
     Ok(planned)
 }

@@ -154,7 +154,9 @@ fn cut_string<'a>(
     }
     if route.state.customers == 0 {
         solution.close_route(index);
-    } else if route.may_mend(problem) && rng.chance(options.strip) {
+    } else if route.may_mend(problem)
+        && rng.chance(options.strip.max((route.slow_share(problem) / SLOW_SHARE).powi(2)))
+    {
         route.relay(problem, false);
     } else {
         route.refresh(problem, (start - 1).min(route.nodes.len() - 2));

@@ -14,7 +14,8 @@ fn with_context(
 ) {
     with_first_plan(instance, |problem, first| {
         let objective = Objective::new(problem, Penalties::STRICT);
-        let (mut cache, mut rng) = (PlanCache::new(problem.network), Rng::new(0, 0));
+        let control = control(1);
+        let (mut cache, mut rng) = (PlanCache::new(problem.network, &control), Rng::new(0, 0));
         let cx = &mut Context { objective: &objective, cache: &mut cache, rng: &mut rng };
         let start = if routes.is_some() { Solution::empty(problem.network) } else { first };
         let mut solution = WorkingSolution::new(problem, start);

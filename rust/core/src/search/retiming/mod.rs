@@ -172,8 +172,8 @@ impl Model<'_> {
         self.program.at_most(vehicle.last_kwh, &level);
         self.program.at_most(&clock, vehicle.shift.latest);
         for (rule, _) in vehicle.breaks.iter().zip(&route.breaks).filter(|(_, at)| at.is_none()) {
-            match departure.value + EDGE >= rule.window.latest {
-                true => self.program.at_most(rule.window.latest, &departure),
+            match departure.value + EDGE >= vehicle.excused_from(rule) {
+                true => self.program.at_most(vehicle.excused_from(rule), &departure),
                 false => self.program.at_most(&clock, rule.window.latest),
             }
         }

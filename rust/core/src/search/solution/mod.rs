@@ -63,7 +63,7 @@ impl Solution {
         Self {
             routes: Vec::new(),
             unassigned: instance.customer_places().collect(),
-            calendar: Calendar::new(instance),
+            calendar: network.unbooked.clone(),
             spare: network
                 .vehicles
                 .iter()

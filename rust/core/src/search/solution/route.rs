@@ -59,6 +59,8 @@ pub struct Slack {
     pub per_min: f64,
     /// A detour that costs less than this changes nothing but the distance.
     pub exact_below: f64,
+    /// Whether insertion passes it by, until it is next edited.
+    pub is_barred: bool,
 }
 
 impl WorkingRoute {
@@ -95,6 +97,20 @@ impl WorkingRoute {
     #[inline]
     pub fn may_mend(&self, problem: &Problem) -> bool {
         self.has_stations() || (problem.network.is_rich && self.vehicle(problem).has_choices)
+    }
+
+    /// The share of its time that it was planned to lose at chargers slower than the quickest. The
+    /// estimates take that as given, and so see no room in it.
+    pub fn slow_share(&self, problem: &Problem) -> f64 {
+        let vehicle = self.vehicle(problem);
+        let on_the_road = self.planned.stops.iter().filter(|stop| stop.overlap_min.is_none());
+        let lost = on_the_road
+            .map(|stop| stop.kwh * (vehicle.profile(stop.station).pace - vehicle.least_pace));
+        if vehicle.timed {
+            lost.sum::<f64>() / self.state.summary.segment.timing.duration
+        } else {
+            0.0
+        }
     }
 
     /// Its places between the two ends.
@@ -410,6 +426,7 @@ impl WorkingRoute {
             per_km: per_km + paid_min * vehicle.cost_per_min,
             per_min: vehicle.cost_per_min,
             exact_below,
+            is_barred: false,
         };
         self.state.estimate = estimator.cost(vehicle, &summary, Leg::default());
         self.state.summary = summary;

@@ -4,7 +4,7 @@ use super::savings::savings;
 use super::warm_start;
 use crate::control::Control;
 use crate::model::{Leg, Place, Plan};
-use crate::route::{CustomerRun, Effort};
+use crate::route::{CustomerRun, Effort, Planner};
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
 use crate::search::operators::{cheapest_vehicle, reassign_vehicles, rebuild_chains};
@@ -47,7 +47,7 @@ pub fn construct(
     initial: Option<&Plan>,
     control: &Control,
 ) -> Result<FirstPlan, String> {
-    let search = RuinAndRecreate::new(problem, Rng::new(control.limits.seed, 0));
+    let search = RuinAndRecreate::new(problem, control, Rng::new(control.limits.seed, 0));
     let mut builder = Builder { problem, search, control, unservable_alone: Vec::new() };
     let start = warm_start::take_over(&mut builder.search.cache.planner, initial, control)?;
     // Savings joins routes only at their ends, which windows seldom allow, and goes by sums.
@@ -77,6 +77,44 @@ pub fn construct(
         best = builder.chain(best);
     }
     Ok(FirstPlan { solution: best, unservable_alone: Some(builder.unservable_alone) })
+}
+
+/// Gives unassigned customers routes of their own where that pays, with every station that is
+/// still free. It ends once a few have found none.
+pub fn serve_by_spare_vehicles(
+    problem: &Problem,
+    plan: &mut Solution,
+    planner: &mut Planner,
+    may_serve: impl Fn(Place) -> bool,
+) {
+    let (network, control, mut failures) = (problem.network, planner.control, 0);
+    let has_time = |_: &Place| !control.has_used_grace(LONE_GRACE);
+    for customer in plan.unassigned.clone().into_iter().take_while(has_time) {
+        let order = network.goods.order(customer);
+        let worth: f64 =
+            order.iter().map(|&c| problem.skip_penalty(c).unwrap_or(f64::INFINITY)).sum();
+        if customer != order[0]
+            || !may_serve(customer)
+            || problem.least_lone_cost(customer, true) >= worth
+        {
+            continue;
+        }
+        // An optional customer that the quick planner can serve has been weighed already.
+        if worth.is_finite()
+            && planner.lone_route(customer, Effort::Quick, None, |_| true).is_some()
+        {
+            continue;
+        }
+        let is_spare = |vehicle_type: usize| plan.spare[vehicle_type] > 0;
+        let route = planner.lone_route(customer, Effort::Thorough, Some(&plan.calendar), is_spare);
+        failures += usize::from(route.is_none());
+        if let Some(route) = route.filter(|route| route.cost.total < worth) {
+            plan.add(network, route);
+        } else if failures > MOST_LONE_FAILURES {
+            break;
+        }
+    }
+    plan.forget_served(network);
 }
 
 fn better(problem: &Problem, new: Solution, old: Solution) -> Solution {
@@ -163,9 +201,11 @@ impl<'a> Builder<'_, 'a> {
         let network = self.problem.network;
         let load = |sequence: &[Place]| sequence.iter().map(|&c| network.demand[c]).sum::<f64>();
         sequences.sort_by(|a, b| load(b).total_cmp(&load(a)));
-        for sequence in &sequences {
+        for (rank, sequence) in sequences.iter().enumerate() {
             let mut customers = &sequence[..];
             while customers.len() > 1 && self.goes_on() {
+                self.search.cache.planner.is_hurried =
+                    self.is_behind(rank as f64 / sequences.len() as f64);
                 let (run, spare) = (CustomerRun::of(network, customers), solution.spare.offered());
                 let vehicle = cheapest_vehicle(objective, spare, run, customers, Leg::default());
                 let is_driven = vehicle.is_some_and(|(vehicle_type, _)| {
@@ -183,32 +223,90 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// Returns whether it came to the end.
+    /// Whether the first plan is falling behind, with this share of its customers placed.
+    fn is_behind(&self, placed: f64) -> bool {
+        self.control.is_hurried_by(HURRY.0 + HURRY.1 * placed)
+    }
+
+    /// Returns whether it came to the end. While it is behind, it plans less often and less well.
     fn insert_all(
         &mut self,
         solution: &mut WorkingSolution<'a>,
         objective: &Objective<'a>,
-        mut queue: &[Place],
+        queue: &[Place],
     ) -> bool {
-        let mut batch = 1;
-        while !queue.is_empty() && self.goes_on() {
-            batch = batch.min(queue.len());
-            let added = self.search.add_customers(solution, objective, &queue[..batch], false);
-            if !added && batch > 1 {
-                batch /= 2;
-                continue;
-            } else if !added {
-                self.search.add_customers(solution, objective, &queue[..1], true);
+        let (mut size, mut refusals, mut batch) = (1, Vec::new(), Vec::new());
+        let mut is_waiting = vec![false; solution.route_of.len()];
+        queue.iter().for_each(|&customer| is_waiting[customer] = true);
+        let (mut next, mut left) = (0, queue.len());
+        while left > 0 && self.goes_on() {
+            let is_behind = self.is_behind(1.0 - left as f64 / queue.len() as f64);
+            self.search.cache.planner.is_hurried = is_behind;
+            next += queue[next..].iter().take_while(|&&customer| !is_waiting[customer]).count();
+            // Neighbours tend to join one route, which is then planned once for them all.
+            let near = self.problem.neighbours.of(queue[next]).iter().map(|&other| other as Place);
+            let near = near.take(if is_behind { usize::MAX } else { 0 });
+            batch.clear();
+            for customer in
+                [queue[next]].into_iter().chain(near).chain(queue[next..].iter().copied())
+            {
+                if batch.len() == size {
+                    break;
+                } else if std::mem::take(&mut is_waiting[customer]) {
+                    batch.push(customer);
+                }
             }
-            let route = solution.route_index(queue[batch - 1]);
-            let length = route.map_or(0, |index| solution.routes[index].state.customers);
-            queue = &queue[batch..];
+            if let [customer] = batch[..] {
+                self.insert_one(solution, objective, customer, &mut refusals);
+            } else if self.search.add_customers(solution, objective, &batch, false).is_err() {
+                batch.iter().for_each(|&customer| is_waiting[customer] = true);
+                size = batch.len() / 2;
+                continue;
+            }
+            left -= batch.len();
+            let route = solution.route_index(batch[0]);
             // Planning a very long route after every customer would take too long.
-            let most =
-                if length < SHORTEST_BATCHED_ROUTE { 1 } else { length / CUSTOMERS_PER_BATCHED };
-            batch = (2 * batch).min(most);
+            let most = match route.map_or(0, |index| solution.routes[index].state.customers) {
+                length if is_behind => 2 + length / CUSTOMERS_PER_HURRIED,
+                ..SHORTEST_BATCHED_ROUTE => 1,
+                length => length / CUSTOMERS_PER_BATCHED,
+            };
+            size = (2 * size).min(most);
         }
-        queue.is_empty()
+        self.search.cache.planner.is_hurried = false;
+        left == 0
+    }
+
+    /// The estimates may see room in a route that the planner or the queues deny. The customer then
+    /// tries others, and a route that keeps refusing is taken as full. `refusals` counts those in a row.
+    fn insert_one(
+        &mut self,
+        solution: &mut WorkingSolution<'a>,
+        objective: &Objective<'a>,
+        customer: Place,
+        refusals: &mut Vec<usize>,
+    ) {
+        let mut refused = Vec::new();
+        while let Err(tried) = self.search.add_customers(solution, objective, &[customer], false) {
+            match tried.into_iter().find(|&index| solution.routes[index].is_open()) {
+                Some(index) if refused.len() < MOST_REFUSALS => {
+                    solution.routes[index].state.slack.is_barred = true;
+                    refused.push(index);
+                }
+                _ => {
+                    _ = self.search.add_customers(solution, objective, &[customer], true);
+                    break;
+                }
+            }
+        }
+        refusals.resize(solution.routes.len(), 0);
+        let taker =
+            solution.route_index(customer).filter(|_| !self.search.cache.planner.is_hurried);
+        taker.into_iter().for_each(|index| refusals[index] = 0);
+        for index in refused {
+            refusals[index] += 1;
+            solution.routes[index].state.slack.is_barred = refusals[index] >= MOST_REFUSALS;
+        }
     }
 
     fn reassign_all(&mut self, solution: &mut WorkingSolution<'a>, objective: &Objective<'a>) {
@@ -223,28 +321,26 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// Tries harder to give each unassigned customer a route of its own, and notes who can have none.
+    /// Notes who can have no route of its own, even with all plugs free, and tries harder to give
+    /// the others one.
     fn serve_alone(&mut self, plan: &mut Solution) {
-        let (problem, control) = (self.problem, self.control);
+        let (network, control) = (self.problem.network, self.control);
         let planner = &mut self.search.cache.planner;
-        for customer in plan.unassigned.clone() {
-            let order = problem.network.goods.order(customer);
-            if customer != order[0]
-                || control.is_overdue()
-                || planner.lone_route(customer, Effort::Quick).is_some()
-            {
-                continue;
-            }
-            let worth: f64 =
-                order.iter().map(|&c| problem.skip_penalty(c).unwrap_or(f64::INFINITY)).sum();
-            match planner.lone_route(customer, Effort::Thorough) {
-                None => self.unservable_alone.extend(order.iter()),
-                Some(route) if route.cost.total < worth => _ = plan.add(problem.network, route),
-                Some(_) => {}
+        for &customer in plan.unassigned.iter().filter(|&&c| network.goods.leads(c)) {
+            let mut fails = |effort| {
+                !control.is_overdue()
+                    && planner.lone_route(customer, effort, None, |_| true).is_none()
+                    && !planner.has_given_up
+            };
+            if fails(Effort::Quick) && fails(Effort::Thorough) {
+                self.unservable_alone.extend(network.goods.order(customer).iter());
             }
         }
-        plan.forget_served(problem.network);
         self.unservable_alone.sort_unstable();
+        let unservable = &self.unservable_alone;
+        serve_by_spare_vehicles(self.problem, plan, planner, |c| {
+            unservable.binary_search(&c).is_err()
+        });
     }
 
     /// Serves customers that can only be reached by way of each other.

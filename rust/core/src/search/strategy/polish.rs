@@ -1,22 +1,21 @@
 //! Plans the charging of a finished plan once more, with every station that could help, and
 //! with every order at the yard's plugs.
 
-use crate::control::Control;
 use crate::route::{Effort, PlannedRoute, Planner, Request};
 use crate::search::fixed::{Allocation, Options, improve};
 use crate::search::parameters::budget::{LEAST_YARD_TRIES, MOST_PAIRINGS, YARD_SHARE};
 use crate::search::solution::Solution;
 
-/// One pass over the routes, or as many as there is time for.
-pub fn polish(solution: &mut Solution, planner: &mut Planner, control: &Control) {
-    let (network, calendar) = (planner.network, &mut solution.calendar);
-    for route in solution.routes.iter_mut().take_while(|_| !control.must_stop()) {
+/// One pass over the routes, or as many as there is time for with a share of the grace.
+pub fn polish(solution: &mut Solution, planner: &mut Planner, grace: f64) {
+    let (network, control, calendar) = (planner.network, planner.control, &mut solution.calendar);
+    for route in solution.routes.iter_mut().take_while(|_| !control.has_used_grace(grace)) {
         let boards: Vec<_> = route.queues(network).map(|s| (s, calendar[s].clone())).collect();
         calendar.release(network, route);
         let request = Request {
             budget: route.cost.total - 1e-6,
             calendar: network.queues.then_some(calendar),
-            ..Request::strict(route.vehicle_type, &route.sequence, Effort::Thorough)
+            ..Request::again(route, Effort::Thorough)
         };
         match planner.route(&request).filter(|better| calendar.book(network, better)) {
             Some(better) => *route = better,
@@ -25,20 +24,22 @@ pub fn polish(solution: &mut Solution, planner: &mut Planner, control: &Control)
     }
 }
 
-/// Shares out the plugs and the power anew, and in a small fleet the vehicles. In a yard every
+/// Shares out the plugs and the power anew, and with `may_exchange` a small fleet. In a yard every
 /// route wants the same few cheap hours, and one at a time they cannot make room for each other.
-pub fn reallocate(solution: &mut Solution, planner: &mut Planner, control: &Control) {
-    let network = planner.network;
+pub fn reallocate(solution: &mut Solution, planner: &mut Planner, may_exchange: bool) {
+    let (network, control) = (planner.network, planner.control);
     let is_small = solution.routes.len() * network.vehicles.len() <= MOST_PAIRINGS;
-    let may_exchange = is_small && network.instance.loyalty.vehicle_types.is_empty();
+    let may_exchange =
+        may_exchange && is_small && network.instance.loyalty.vehicle_types.is_empty();
     let options = |(index, route): (usize, &PlannedRoute)| {
         let may_drive = |&other: &usize| {
             other == route.vehicle_type
                 || (may_exchange && network.can_carry(&network.vehicles[other], &route.sequence))
         };
-        let types = (0..network.vehicles.len()).filter(may_drive);
+        let types =
+            (0..network.vehicles.len()).filter(may_drive).take_while(|_| !control.must_stop());
         let plans = types.filter_map(|other| {
-            planner.route(&Request::strict(other, &route.sequence, Effort::Quick))
+            planner.route(&Request { vehicle_type: other, ..Request::again(route, Effort::Quick) })
         });
         let mut alone: Vec<PlannedRoute> = plans.collect();
         let is_as_good = |plan: &PlannedRoute| {

@@ -34,7 +34,8 @@ pub fn eliminate_route<'a>(
         left_out = vec![search.rng.pick(&left_out)];
     }
     let mut least = f64::INFINITY;
-    if left_out.into_iter().all(|c| search.add_customers(solution, &objective, &[c], false)) {
+    if left_out.into_iter().all(|c| search.add_customers(solution, &objective, &[c], false).is_ok())
+    {
         least = work_off_penalties(search, solution, objective, goal, budget);
     }
     (if least == 0.0 { solution.latest_legal() } else { start }, least)

@@ -36,7 +36,7 @@ impl<'a> Team<'a> {
     ) -> Self {
         let limits = budget.control.limits;
         let worker = |stream| Worker {
-            search: RuinAndRecreate::new(problem, Rng::new(limits.seed, stream)),
+            search: RuinAndRecreate::new(problem, budget.control, Rng::new(limits.seed, stream)),
             penalties: Penalties::natural(problem).times(penalties::FIRST),
         };
         let team = Self {

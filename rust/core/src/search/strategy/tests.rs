@@ -22,7 +22,9 @@ fn team<'a>(problem: &'a Problem<'a>, control: &'a Control, start: Solution) -> 
 fn one_by_one(problem: &Problem) -> Solution {
     let (network, mut solution) = (problem.network, Solution::empty(problem.network));
     for customer in network.instance.customer_places().filter(|&c| network.goods.leads(c)) {
-        let route = Planner::new(network, 0).lone_route(customer, Effort::Quick).unwrap();
+        let route = Planner::new(network, &control(1), 0)
+            .lone_route(customer, Effort::Quick, None, |_| true)
+            .unwrap();
         assert!(solution.add(network, route));
     }
     solution.forget_served(network);
@@ -122,15 +124,12 @@ fn polishing_replaces_a_dear_stop() {
         instance
     };
     let (open, closed) = (rivals(500.0), with_closed_plug(rivals(500.0)));
-    let swapping = Planner::new(&crate::route::Network::new(&closed), 0).route(&Request::strict(
-        0,
-        &[1],
-        Effort::Quick,
-    ));
+    let swapping = Planner::new(&crate::route::Network::new(&closed), &control(1), 0)
+        .route(&Request::strict(0, &[1], Effort::Quick));
     with_first_plan(&open, |problem, _| {
         let mut solution = Solution::empty(problem.network);
         assert!(solution.add(problem.network, swapping.unwrap()));
-        polish(&mut solution, &mut Planner::new(problem.network, 0), &control(1));
+        polish(&mut solution, &mut Planner::new(problem.network, &control(1), 0), 0.0);
         assert_near(solution.routes[0].cost.total, 1000.0 + 120.0 + 2.0);
     });
 }

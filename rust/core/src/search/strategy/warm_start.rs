@@ -4,12 +4,11 @@ use std::collections::HashSet;
 
 use crate::check::{Kind, Violation, check};
 use crate::control::Control;
-use crate::model::{Place, Plan, Route, Window};
-use crate::route::{
-    ChargingStop, Effort, Network, PlannedRoute, Planner, Request, Rest, RouteCost, Slot, Slots,
-};
-use crate::schedule::Ticket;
+use crate::model::{Place, Plan, Route};
+use crate::route::{Effort, Network, PlannedRoute, Planner, Request};
+use crate::schedule::Calendar;
 use crate::search::fixed::{FixedRoute, Refusal, allocate_routes};
+use crate::search::parameters::construction::{HURRY, REPAIR_END};
 use crate::search::solution::Solution;
 
 /// What there is to start from: that, and a way home for every vehicle under way. The error says
@@ -20,12 +19,17 @@ pub fn take_over(
     control: &Control,
 ) -> Result<Solution, String> {
     let network = planner.network;
-    let kept =
-        plan.map(|plan| adopt(network, plan).unwrap_or_else(|| repair(planner, plan, control)));
-    let mut starts = kept.into_iter().chain([Solution::empty(network)]);
-    starts
-        .find_map(|start| with_ways_home(planner, start))
-        .map_or_else(|| share_ways_home(network, control), Ok)
+    let routes = plan.map_or(&[][..], |plan| &plan.routes);
+    let (intact, broken) = split_by_legality(network, routes);
+    // The intact routes may hold a plug without which another vehicle cannot get home.
+    let starts = [(&intact[..], &broken[..]), (&[], routes), (&[], &[])];
+    let start = starts.into_iter().find_map(|(intact, broken)| {
+        let mut solution = adopt(network, intact)?;
+        repair(planner, &mut solution, broken);
+        with_ways_home(planner, solution)
+    });
+    planner.is_hurried = false;
+    start.map_or_else(|| share_ways_home(network, control), Ok)
 }
 
 /// The vehicles under way, each with its anchor.
@@ -43,8 +47,10 @@ fn with_ways_home(planner: &mut Planner, mut solution: Solution) -> Option<Solut
         if solution.spare[vehicle_type] > 0 {
             let sequence = [anchor];
             network.can_carry(&network.vehicles[vehicle_type], &sequence).then_some(())?;
-            let strict = Request::strict(vehicle_type, &sequence, Effort::Thorough);
-            let route = planner.route(&Request { calendar: Some(&solution.calendar), ..strict })?;
+            let effort = planner.affordable_effort(HURRY.1);
+            let strict = Request::strict(vehicle_type, &sequence, effort);
+            let route =
+                planner.any_route(&Request { calendar: Some(&solution.calendar), ..strict })?;
             solution.add(network, route).then_some(())?;
             solution.unassigned.retain(|&customer| customer != anchor);
         }
@@ -58,7 +64,7 @@ fn share_ways_home(network: &Network, control: &Control) -> Result<Solution, Str
     let routes: Vec<FixedRoute> = under_way(network).map(alone).collect();
     let stranded = |(route, why): Refusal| {
         let id = routes[route].vehicle_type.map_or("", |index| &network.vehicles[index].id);
-        let why = why.strip_prefix(&format!("{id}: ")).unwrap_or(&why);
+        let why = why.text.strip_prefix(&format!("{id}: ")).unwrap_or(&why.text);
         format!("vehicle type {id:?} is under way and cannot end its route: {why}")
     };
     allocate_routes(network, &routes, control)
@@ -66,124 +72,52 @@ fn share_ways_home(network: &Network, control: &Control) -> Result<Solution, Str
         .map_err(|refusals| refusals.into_iter().map(stranded).collect::<Vec<_>>().join("; "))
 }
 
-/// A legal plan exactly as it stands, turns at the plugs included.
-fn adopt(network: &Network, plan: &Plan) -> Option<Solution> {
-    // Who is listed as unserved says nothing about the routes.
-    let is_of_list = |v: &Violation| matches!(v.kind, Kind::Forgotten | Kind::WronglyUnserved);
-    if !check(network.instance, plan).violations.iter().all(is_of_list) {
-        return None;
+/// The routes that are legal together, and the others.
+fn split_by_legality(network: &Network, routes: &[Route]) -> (Vec<Route>, Vec<Route>) {
+    let (mut plan, mut broken) =
+        (Plan { routes: routes.to_vec(), unserved: Vec::new() }, Vec::new());
+    while !plan.routes.is_empty() {
+        let mut is_broken = vec![false; plan.routes.len()];
+        // Whom the routes leave out says nothing about them.
+        let is_of_routes = |v: &Violation| !matches!(v.kind, Kind::Forgotten | Kind::NoRoute);
+        for fault in check(network.instance, &plan).violations.into_iter().filter(is_of_routes) {
+            let visits =
+                |route: &Route| route.stops.iter().any(|stop| Some(stop.place) == fault.place);
+            match fault.route.or_else(|| plan.routes.iter().position(visits)) {
+                Some(route) => is_broken[route] = true,
+                None => is_broken.fill(true),
+            }
+        }
+        if !is_broken.contains(&true) {
+            break;
+        }
+        let mut flags = is_broken.into_iter();
+        broken.extend(plan.routes.extract_if(.., |_| flags.next() == Some(true)));
     }
+    (plan.routes, broken)
+}
+
+/// Legal routes exactly as they stand, turns at the plugs included.
+pub fn adopt(network: &Network, routes: &[Route]) -> Option<Solution> {
     let mut solution = Solution::empty(network);
-    solution.routes = plan.routes.iter().map(|route| as_planned(network, route)).collect();
+    solution.routes = routes.iter().map(|route| PlannedRoute::as_timed(network, route)).collect();
     solution.routes.retain(|route| route.customers(network).next().is_some());
-    let mut turns = Vec::new();
-    for route in &solution.routes {
-        solution.spare[route.vehicle_type] -= 1;
-        let ticket = |stop| Ticket { route: route.key(network), stop };
-        turns.extend(
-            route
-                .stops
-                .iter()
-                .enumerate()
-                .map(|(at, stop)| (ticket(at), route.vehicle_type, *stop)),
-        );
-    }
-    // In order of time, fixed turns always find a lane if there is one.
-    turns.sort_by(|a, b| a.2.window.earliest.total_cmp(&b.2.window.earliest));
-    for (ticket, vehicle_type, stop) in turns {
-        solution.calendar.book_stop(
-            ticket,
-            network.vehicles[vehicle_type].profile(stop.station),
-            stop,
-            false,
-        )?;
-    }
+    solution.routes.iter().for_each(|route| solution.spare[route.vehicle_type] -= 1);
+    solution.calendar = Calendar::as_timed(network, &solution.routes)?;
     solution.forget_served(network);
     Some(solution)
 }
 
-fn as_planned(network: &Network, route: &Route) -> PlannedRoute {
-    let vehicle = &network.vehicles[route.vehicle_type];
-    let mut planned = PlannedRoute { vehicle_type: route.vehicle_type, ..PlannedRoute::default() };
-    let (mut level, mut money) = (vehicle.initial_kwh, vehicle.fixed_cost);
-    let end = route.stops.len() - usize::from(vehicle.end_depot.is_some());
-    let places: Vec<Place> = route.stops.iter().map(|stop| stop.place).collect();
-    let mut factors = network.goods.load_factors(vehicle, places.get(1..).unwrap_or_default());
-    // The start at each of the planned route's places.
-    let mut starts = Vec::new();
-    for (at, stop) in route.stops.iter().enumerate() {
-        if at > 0 {
-            let leg = network.leg(places[at - 1], stop.place).loaded(factors.next().unwrap_or(1.0));
-            (level, money) =
-                (level - vehicle.kwh(leg.energy_km), money + leg.km * vehicle.cost_per_km);
-        }
-        starts.push(stop.start_min);
-        if (1..end).contains(&at) && !network.is_station(stop.place) {
-            planned.sequence.push(stop.place);
-        }
-        let (station, start, overlap_min) = match stop.charge_start_min {
-            Some(start) => {
-                let Some(charger) = network.instance.depots[stop.place].charger else { continue };
-                let overlap_min =
-                    if at == 0 { f64::INFINITY } else { network.service[stop.place].duration };
-                (charger, start, Some(overlap_min))
-            }
-            None if network.is_station(stop.place) => (stop.place, stop.start_min, None),
-            None => continue,
-        };
-        let profile = vehicle.profile(station);
-        let levels = [
-            level,
-            if profile.curve.is_some() { level + stop.added_kwh } else { vehicle.battery_kwh },
-        ];
-        let charge = ChargingStop {
-            after: planned.sequence.len(),
-            station,
-            overlap_min,
-            from_kwh: level,
-            kwh: stop.added_kwh,
-            max_kw: stop.max_kw,
-            minutes: profile.minutes(levels, stop.max_kw),
-            delay_min: 0.0,
-            window: Window { earliest: start, latest: start },
-        };
-        let ready =
-            stop.start_min + if at == 0 { 0.0 } else { network.service[stop.place].duration };
-        starts.extend(overlap_min.map(|_| ready.max(charge.timing().earliest)));
-        planned.stops.push(charge);
-        (money, level) = (money + profile.price(start, levels, stop.max_kw), levels[1]);
-    }
-    if vehicle.has_choices {
-        planned.slots =
-            as_slots(&starts, planned.sequence.len() + planned.stops.len(), &route.breaks);
-    }
-    let wages = vehicle.cost_per_min * planned.timing(network).duration;
-    PlannedRoute { cost: RouteCost { total: money + wages, time_warp: 0.0 }, ..planned }
-}
-
-/// Every start and every break where it is. `count` places lie between the two ends.
-fn as_slots(starts: &[f64], count: usize, breaks: &[Option<f64>]) -> Slots {
-    let pinned =
-        |minute| Slot { window: Window { earliest: minute, latest: minute }, ..Slot::FREE };
-    let mut places: Vec<Slot> = starts.iter().map(|&start| pinned(start)).collect();
-    places.resize(count + 2, Slot::FREE);
-    let rest = |(rule, start): (usize, &Option<f64>)| {
-        let start = (*start)?;
-        let place = starts.partition_point(|&other| other <= start).max(1) - 1;
-        Some(Rest { rule, place, offset_min: start - starts[place] })
-    };
-    let mut rests: Vec<Rest> = breaks.iter().enumerate().filter_map(rest).collect();
-    rests.sort_by(|a, b| a.place.cmp(&b.place).then(a.offset_min.total_cmp(&b.offset_min)));
-    Slots { places, rests }
-}
-
-/// The routes of a plan for another instance or day, charged anew. Where one can no longer be
+/// Adds routes of a plan for another instance or day, charged anew. Where one can no longer be
 /// driven, it keeps its order and loses the customers that do not fit.
-fn repair(planner: &mut Planner, plan: &Plan, control: &Control) -> Solution {
-    let network = planner.network;
-    let mut solution = Solution::empty(network);
-    let mut met = vec![false; network.instance.place_count()];
-    for route in plan.routes.iter().take_while(|_| !control.is_overdue()) {
+fn repair(planner: &mut Planner, solution: &mut Solution, routes: &[Route]) {
+    let (network, control) = (planner.network, planner.control);
+    let mut met = vec![true; network.instance.place_count()];
+    solution.unassigned.iter().for_each(|&customer| met[customer] = false);
+    // Nothing else would place their customers sooner, so the clock only hurries this.
+    for route in
+        routes.iter().take_while(|_| !(control.is_cancelled() && control.has_used_grace(1.0)))
+    {
         let types = [route.vehicle_type].into_iter().chain(0..solution.spare.len());
         let is_free = |&t: &usize| {
             solution.spare[t] > 0
@@ -200,26 +134,41 @@ fn repair(planner: &mut Planner, plan: &Plan, control: &Control) -> Solution {
             let sequence = kept_trips(network, &given, keeps);
             let strict = Request::strict(vehicle_type, &sequence, Effort::Quick);
             let request = Request { calendar: Some(&solution.calendar), ..strict };
+            planner.is_hurried = control.is_hurried_by(HURRY.0 + HURRY.1);
             let may = !sequence.is_empty() && network.can_carry(vehicle, &sequence);
             may.then(|| planner.route(&request))?
         };
         let route = drive(&|_| true).or_else(|| {
-            let leads = given.iter().filter(|&&c| network.is_customer(c) && network.goods.leads(c));
-            let mut kept = HashSet::new();
-            leads.take_while(|_| !control.is_overdue()).fold(None, |best, &lead| {
-                kept.insert(lead);
-                drive(&|c| kept.contains(&network.goods.order(c)[0])).or_else(|| {
-                    kept.remove(&lead);
-                    best
-                })
-            })
+            let is_lead = |&c: &Place| network.is_customer(c) && network.goods.leads(c);
+            let leads: Vec<Place> = given.iter().copied().filter(is_lead).collect();
+            let (mut kept, mut best, mut rest) = (HashSet::<Place>::new(), None, &leads[..]);
+            let mut size = leads.len();
+            while !rest.is_empty() {
+                // Short of time, it only looks for the longest beginning that holds.
+                let is_short = control.is_hurried_by(REPAIR_END);
+                size = if is_short { size.div_ceil(2).min(rest.len()) } else { 1 };
+                let batch = &rest[..size];
+                kept.extend(batch);
+                let longer = drive(&|c| kept.contains(&network.goods.order(c)[0]));
+                if longer.is_none() {
+                    batch.iter().for_each(|lead| _ = kept.remove(lead));
+                }
+                match longer {
+                    Some(_) => (best, rest) = (longer, &rest[size..]),
+                    None if !is_short => rest = &rest[size..],
+                    None => {}
+                }
+                if is_short && size == 1 {
+                    break;
+                }
+            }
+            best
         });
         if let Some(route) = route {
             solution.add(network, route);
         }
     }
     solution.forget_served(network);
-    solution
 }
 
 /// The customers to keep, with the last reload between any two of them.

@@ -327,6 +327,7 @@ impl Scan<'_, '_, '_> {
             let mut room =
                 Room { route: index, cost: excess * load_weight, upgrade: None, leeway_min };
             if !route.is_open()
+                || slack.is_barred
                 || (room.cost + time_cost >= self.best.cost && !may_upgrade)
                 || !(PLAIN || self.is_able(index))
             {

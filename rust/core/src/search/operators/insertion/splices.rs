@@ -6,6 +6,7 @@
 
 use super::{Position, Room, Scan};
 use crate::route::{Reload, Splice, at_least, at_most, penalty};
+use crate::search::parameters::insertion::PAIR_WORK;
 
 impl Scan<'_, '_, '_> {
     #[inline(never)]
@@ -98,14 +99,17 @@ impl Scan<'_, '_, '_> {
             }
         }
         ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut work = PAIR_WORK[usize::from(self.cx.cache.planner.is_hurried)];
         for &(bound, [at, likeliest, end]) in &ranked {
-            if !self.may_beat(room, f64::from(bound)) {
+            if work < 0 || !self.may_beat(room, f64::from(bound)) {
                 break;
             }
+            work -= (end - at) as isize / 8;
             let pickup = self.query(room, self.customer).detour(at, [self.order[0]].into_iter());
             for until in std::iter::once(likeliest).chain((at + 1..end).filter(|&u| u != likeliest))
             {
-                if self.may_beat(room, f64::from(pickups[at] + deliveries[until])) {
+                if work >= 0 && self.may_beat(room, f64::from(pickups[at] + deliveries[until])) {
+                    work -= (until - at + 8) as isize;
                     let query = self.query(room, self.customer);
                     let bound = query.bound_on_detour(
                         pickup.and(query.detour(until, [self.order[1]].into_iter())),

@@ -1,0 +1,56 @@
+//! Why a customer is left out, or a route cannot be driven.
+
+/// From the furthest from being served to the nearest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    NoVehicle,
+    Skill,
+    UnderWay,
+    Sequence,
+    Load,
+    NoRoad,
+    Range,
+    Window,
+    Shift,
+    Duration,
+    Break,
+    Fleet,
+    Station,
+    NoRoom,
+    SkipPenalty,
+    Stopped,
+}
+
+impl Cause {
+    /// Programs rely on these, so none is ever renamed.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::NoVehicle => "no-vehicle",
+            Self::Skill => "skill",
+            Self::UnderWay => "under-way",
+            Self::Sequence => "sequence",
+            Self::Load => "load",
+            Self::NoRoad => "no-road",
+            Self::Range => "range",
+            Self::Window => "window",
+            Self::Shift => "shift",
+            Self::Duration => "duration",
+            Self::Break => "break",
+            Self::Fleet => "fleet",
+            Self::Station => "station",
+            Self::NoRoom => "no-room",
+            Self::SkipPenalty => "skip-penalty",
+            Self::Stopped => "stopped",
+        }
+    }
+
+    pub fn because(self, text: impl Into<String>) -> Reason {
+        Reason { cause: self, text: text.into() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reason {
+    pub cause: Cause,
+    pub text: String,
+}

@@ -1,0 +1,174 @@
+//! Picks from a pool of stations the few that are worth a stop between two places.
+//!
+//! Stations are ranked by what a usual stop there would cost, with the detour, the energy and the
+//! driver's time. Those that may be the only way through are added whatever they cost.
+
+use crate::model::{Leg, Place};
+use crate::route::station::{Demand, nearest_of_each_kind};
+use crate::route::{Network, Vehicle};
+
+/// How many of the cheapest a quick plan tries, and among how many it looks for those.
+pub(super) const QUICK: usize = 4;
+const SHORTLIST: usize = 16;
+const LONGEST_STRING: usize = 24;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    pub station: Place,
+    pub to: Leg,
+    pub onward: Leg,
+    /// Whether it is the charger of the depot at which the arc starts, used without a drive.
+    pub is_at_depot: bool,
+}
+
+impl Candidate {
+    #[inline]
+    pub fn new(network: &Network, [from, to]: [Place; 2], station: Place) -> Self {
+        let (to, onward) = (network.leg(from, station), network.leg(station, to));
+        Self { station, to, onward, is_at_depot: false }
+    }
+
+    #[inline]
+    pub fn drive(&self) -> Leg {
+        self.to + self.onward
+    }
+
+    fn no_further_than(&self, other: &Self) -> bool {
+        let shorter =
+            |a: Leg, b: Leg| a.km <= b.km && a.minutes <= b.minutes && a.energy_km <= b.energy_km;
+        shorter(self.to, other.to) && shorter(self.onward, other.onward)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Ranked {
+    pub candidate: Candidate,
+    /// A usual stop, and the same with the drive and the wages.
+    pub stop: Demand,
+    pub whole: Demand,
+    /// Whether it can be used without making the route late, as far as that is known.
+    pub is_timely: bool,
+}
+
+/// The stations to choose from on one arc.
+#[derive(Default)]
+pub(super) struct Pool {
+    pub ranked: Vec<Ranked>,
+    /// Whether only those near the arc's ends are in it.
+    pub is_local: bool,
+}
+
+/// Whether one station may not be enough to cross so many `energy_km`.
+pub(super) fn is_long(vehicle: &Vehicle, energy_km: f64) -> bool {
+    energy_km > vehicle.range_km() / 3.0 || energy_km.is_infinite()
+}
+
+impl Pool {
+    /// Takes the stations that `admits` lets in: with `is_local`, and where there are many, only of
+    /// those near the two ends.
+    pub fn gather(
+        &mut self,
+        network: &Network,
+        vehicle: &Vehicle,
+        arc: [Place; 2],
+        is_local: bool,
+        admits: impl Fn(&Candidate) -> bool,
+    ) {
+        let placed = |end| if end == network.open_end { arc[0] } else { end };
+        let near = |end| is_local.then(|| vehicle.stations_near(network, placed(end)))?;
+        let ranked = |&station: &Place| {
+            let candidate = Some(Candidate::new(network, arc, station)).filter(&admits)?;
+            let (stop, drive) = (vehicle.profile(station).usual, candidate.drive());
+            let (money, minutes) =
+                (vehicle.cost_of_stop(drive, stop), drive.minutes + stop.minutes);
+            Some(Ranked { candidate, stop, whole: Demand { money, minutes }, is_timely: true })
+        };
+        self.ranked.clear();
+        self.is_local = false;
+        if let [Some(first), Some(second)] = arc.map(near) {
+            let stations = first.iter().chain(second.iter().filter(|s| !first.contains(s)));
+            self.ranked.extend(stations.filter_map(ranked));
+            self.is_local = true;
+        } else {
+            self.ranked.extend(vehicle.stations.iter().filter_map(ranked));
+        }
+    }
+
+    /// Puts so many of the cheapest first, in order, and returns them.
+    pub fn cheapest(&mut self, count: usize) -> &mut [Ranked] {
+        let order = |a: &Ranked, b: &Ranked| {
+            let km = || a.candidate.drive().km.total_cmp(&b.candidate.drive().km);
+            (a.whole.money.total_cmp(&b.whole.money))
+                .then_with(km)
+                .then(a.candidate.station.cmp(&b.candidate.station))
+        };
+        let count = count.min(self.ranked.len());
+        if count < self.ranked.len() {
+            self.ranked.select_nth_unstable_by(count, order);
+        }
+        self.ranked[..count].sort_unstable_by(order);
+        &mut self.ranked[..count]
+    }
+
+    /// Adds to `list` so many of the cheapest, or else a few that no other outdoes, and then the
+    /// essential ones.
+    pub fn select(
+        &mut self,
+        vehicle: &Vehicle,
+        direct: Leg,
+        count: Option<usize>,
+        list: &mut Vec<Candidate>,
+    ) {
+        let start = list.len();
+        let takes_each = count.is_some() || direct.km.is_infinite();
+        for Ranked { candidate, .. } in self.cheapest(count.unwrap_or(SHORTLIST)) {
+            let outdoes = |kept: &Candidate| {
+                kept.no_further_than(candidate)
+                    && vehicle.profile(kept.station).matches(vehicle.profile(candidate.station))
+            };
+            let kept = &list[start..];
+            if takes_each || (kept.len() < QUICK && !kept.iter().any(outdoes)) {
+                list.push(*candidate);
+            }
+        }
+        if list.len() - start < self.ranked.len() {
+            self.essential(vehicle, direct.energy_km, |new| add_if_new(list, start, new));
+        }
+    }
+
+    /// The cheapest for a top-up and the quickest. Then, each with its better rivals: the one of
+    /// least detour, the nearest to each end, and on an arc too long for one battery a string.
+    fn essential(&self, vehicle: &Vehicle, direct_km: f64, mut add: impl FnMut(Candidate)) {
+        let timely = || self.ranked.iter().filter(|ranked| ranked.is_timely);
+        let mut add_best = |rank: &dyn Fn(&Ranked) -> f64| {
+            let ranks = timely().map(|r| (rank(r), r)).filter(|entry| entry.0.is_finite());
+            ranks.min_by(|a, b| a.0.total_cmp(&b.0)).into_iter().for_each(|b| add(b.1.candidate));
+        };
+        if !vehicle.stations.are_alike {
+            let top_up = |r: &Ranked| -> Demand { vehicle.profile(r.candidate.station).top_up };
+            add_best(&|r| vehicle.cost_of_stop(r.candidate.drive(), top_up(r)));
+            if vehicle.timed {
+                add_best(&|r| r.whole.minutes);
+            }
+        }
+        let mut add_nearest = |km: &dyn Fn(&Candidate) -> f64| {
+            let rivals = timely().map(|r| (km(&r.candidate), [r.stop, r.whole], &r.candidate));
+            nearest_of_each_kind(vehicle, rivals).for_each(|&candidate| add(candidate));
+        };
+        add_nearest(&|candidate| candidate.drive().km);
+        add_nearest(&|candidate| candidate.to.energy_km);
+        add_nearest(&|candidate| candidate.onward.energy_km);
+        let hops = (2.0 * direct_km / vehicle.range_km()).min(LONGEST_STRING as f64) as usize;
+        for share in (1..hops).map(|hop| hop as f64 / hops as f64) {
+            add_nearest(&|c| (1.0 - share) * c.to.km.powi(2) + share * c.onward.km.powi(2));
+        }
+    }
+}
+
+/// For the shortlist that begins at `start`.
+pub(super) fn add_if_new(list: &mut Vec<Candidate>, start: usize, new: Candidate) {
+    let is_it = |old: &Candidate| old.station == new.station && old.is_at_depot == new.is_at_depot;
+    if !list[start..].iter().any(is_it) {
+        list.push(new);
+    }
+}
