@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benches import (
+    awkward,
     baselines,
     bound,
     cec2020,
@@ -54,6 +55,7 @@ TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "scale": scale.scale,
     "region": scale.region,
     "region-huge": scale.huge_region,
+    "awkward": awkward.shapes,
     "threads": scale.threads,
     "evrptw-partial": evrptw.small_partial,
     "evrptw-full": evrptw.small_full,
@@ -73,6 +75,7 @@ TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "replan": disturbed.replan,
     "replan-closed": disturbed.replan_closed,
     "stress": disturbed.stress,
+    "stress-growth": awkward.stress_growth,
     "margin": disturbed.margin,
     "frvcpy": fixed_routes.beside_frvcpy,
     "micro": micro.micro,

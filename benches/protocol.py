@@ -74,6 +74,10 @@ class Protocol:
     def time_limit(self, instance: Instance) -> float:
         return self.seconds_per_customer * len(instance.customers)
 
+    def scaled(self, seconds: float) -> float:
+        """A time that a table states, under this protocol's limit."""
+        return seconds * self.seconds_per_customer / SECONDS_PER_CUSTOMER
+
     def cases(
         self,
         folder: str,

@@ -1,17 +1,12 @@
 """How the search grows with customers and with threads, on generated instances."""
 
-import math
-import sys
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
-from multiprocessing import get_context
-from pathlib import Path
 from statistics import fmean
 from typing import Literal
 
 import evrp_heri
-from benches.protocol import SECONDS_PER_CUSTOMER, Protocol, Run, means
+from benches.apart import first_plan_seconds, runs_apart
+from benches.protocol import Protocol, Run, means
 from benches.table import Table, gap
 
 _STATIONS = 200
@@ -25,9 +20,9 @@ def scale(protocol: Protocol, table: Table) -> None:
         if not protocol.only.search(name := f"region-{customers}"):
             continue
         instance = evrp_heri.generate("region", customers, stations=_STATIONS)
-        runs, peak = _runs_apart(protocol, instance, 10, protocol.seeds())
+        runs, peak = runs_apart(protocol, instance, 10, protocol.seeds())
         first, rate = (
-            fmean(map(_first_plan_seconds, runs)),
+            fmean(map(first_plan_seconds, runs)),
             fmean(map(_iterations_per_second, runs)),
         )
         table.add(name, **means(runs), first_plan_s=first, per_second=round(rate), peak_mb=peak)
@@ -90,50 +85,10 @@ def _add_region(
     protocol: Protocol, table: Table, instance: evrp_heri.Instance, seconds: int, seeds: list[int]
 ) -> None:
     if protocol.only.search(name := f"{len(instance.customers)}-{seconds}s"):
-        runs, peak = _runs_apart(protocol, instance, seconds, seeds)
-        first = fmean(map(_first_plan_seconds, runs))
+        runs, peak = runs_apart(protocol, instance, seconds, seeds)
+        first = fmean(map(first_plan_seconds, runs))
         table.add(name, **means(runs), first_plan_s=first, peak_mb=peak)
 
 
-def _runs_apart(
-    protocol: Protocol, instance: evrp_heri.Instance, seconds: float, seeds: list[int]
-) -> tuple[list[Run], float]:
-    """The runs, and their highest peak of memory. `seconds` scales with the protocol's limit."""
-    seconds *= protocol.seconds_per_customer / SECONDS_PER_CUSTOMER
-    runs, peaks = [], []
-    for seed in seeds:
-        # A new process each time, so that the peak is this run's own.
-        with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            run, peak = process.submit(
-                _measure, replace(protocol, judge=None), instance, seed, seconds
-            ).result()
-        protocol.check(instance, run.result.plan)
-        runs.append(run)
-        peaks.append(peak)
-    return runs, max(peaks)
-
-
-def _measure(
-    protocol: Protocol, instance: evrp_heri.Instance, seed: int, seconds: float
-) -> tuple[Run, float]:
-    return protocol.run(instance, seed, time_limit=seconds), _peak_megabytes()
-
-
-def _peak_megabytes() -> float:
-    if sys.platform == "linux":
-        # `ru_maxrss` would include the parent's peak here.
-        return (
-            int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024e-6
-        )
-    else:
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1e-6
-
-
-def _first_plan_seconds(run: Run) -> float:
-    return next((step.seconds for step in run.result.history if not step.missing), math.inf)
-
-
 def _iterations_per_second(run: Run) -> float:
-    return run.result.iterations / max(run.seconds - _first_plan_seconds(run), 1e-3)
+    return run.result.iterations / max(run.seconds - first_plan_seconds(run), 1e-3)
