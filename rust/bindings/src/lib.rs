@@ -30,7 +30,7 @@ pyo3::create_exception!(
     "The method refuses a part of the input."
 );
 pyo3::create_exception!(
-    _core,
+    evrp_heri._core,
     Undrivable,
     PyException,
     "Holds routes' indices, reasons and codes."
