@@ -177,6 +177,7 @@ pub(super) type Rival<T> = (f64, [Demand; 2], T);
 /// The station of lowest rank, and again and again the lowest of those that beat each one so far:
 /// by a stop twice as quick or half as dear, which makes up for the drive. So no slow or dear
 /// station hides a better one behind it.
+#[inline(always)]
 pub(super) fn nearest_of_each_kind<T>(
     vehicle: &Vehicle,
     rivals: impl Iterator<Item = Rival<T>> + Clone,
@@ -188,9 +189,13 @@ pub(super) fn nearest_of_each_kind<T>(
             (is_quicker && whole.minutes <= others_whole.minutes)
                 || (stop.money < MUCH_LESS * other.money && whole.money < others_whole.money)
         };
-        let is_better = |rival: &Rival<T>| picks[..count].iter().all(|&pick| beats(rival.1, pick));
-        let better = rivals.clone().filter(|rival| rival.0.is_finite() && is_better(rival));
-        let (_, demands, best) = better.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (mut least, mut found) = (f64::INFINITY, None);
+        for (rank, demands, station) in rivals.clone() {
+            if rank < least && picks[..count].iter().all(|&pick| beats(demands, pick)) {
+                (least, found) = (rank, Some((demands, station)));
+            }
+        }
+        let (demands, best) = found?;
         picks[count] = demands;
         Some(best)
     })

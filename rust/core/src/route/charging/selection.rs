@@ -9,7 +9,7 @@ use crate::route::{Network, Vehicle};
 
 /// How many of the cheapest a quick plan tries, and among how many it looks for those.
 pub(super) const QUICK: usize = 4;
-const SHORTLIST: usize = 16;
+const SHORTLIST: usize = 8;
 const LONGEST_STRING: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
@@ -121,7 +121,8 @@ impl Pool {
     ) {
         let start = list.len();
         let takes_each = count.is_some() || direct.km.is_infinite();
-        for Ranked { candidate, .. } in self.cheapest(count.unwrap_or(SHORTLIST)) {
+        let usual = if takes_each { 2 * SHORTLIST } else { SHORTLIST };
+        for Ranked { candidate, .. } in self.cheapest(count.unwrap_or(usual)) {
             let outdoes = |kept: &Candidate| {
                 kept.no_further_than(candidate)
                     && vehicle.profile(kept.station).matches(vehicle.profile(candidate.station))
@@ -132,36 +133,43 @@ impl Pool {
             }
         }
         if list.len() - start < self.ranked.len() {
-            self.essential(vehicle, direct.energy_km, |new| add_if_new(list, start, new));
+            self.essential(vehicle, direct.energy_km, |new| add_if_new(list, start, *new));
         }
     }
 
-    /// The cheapest for a top-up and the quickest. Then, each with its better rivals: the one of
-    /// least detour, the nearest to each end, and on an arc too long for one battery a string.
-    fn essential(&self, vehicle: &Vehicle, direct_km: f64, mut add: impl FnMut(Candidate)) {
-        let timely = || self.ranked.iter().filter(|ranked| ranked.is_timely);
-        let mut add_best = |rank: &dyn Fn(&Ranked) -> f64| {
-            let ranks = timely().map(|r| (rank(r), r)).filter(|entry| entry.0.is_finite());
-            ranks.min_by(|a, b| a.0.total_cmp(&b.0)).into_iter().for_each(|b| add(b.1.candidate));
-        };
+    /// The cheapest for a top-up, the quickest, the one of least detour, the nearest to each end, and
+    /// on an arc too long for one battery a string of them. On a short arc the same rivals would
+    /// stand behind all of those, so only one looks for them.
+    fn essential(&self, vehicle: &Vehicle, direct_km: f64, mut add: impl FnMut(&Candidate)) {
+        let kinds = if is_long(vehicle, direct_km) { usize::MAX } else { 1 };
         if !vehicle.stations.are_alike {
-            let top_up = |r: &Ranked| -> Demand { vehicle.profile(r.candidate.station).top_up };
-            add_best(&|r| vehicle.cost_of_stop(r.candidate.drive(), top_up(r)));
-            if vehicle.timed {
-                add_best(&|r| r.whole.minutes);
-            }
+            let top_up = |r: &Ranked| vehicle.profile(r.candidate.station).top_up;
+            let cost = |r: &Ranked| vehicle.cost_of_stop(r.candidate.drive(), top_up(r));
+            self.best(vehicle, cost).take(1).for_each(&mut add);
+            self.best(vehicle, |r| r.whole.minutes).take(vehicle.timed.into()).for_each(&mut add);
         }
-        let mut add_nearest = |km: &dyn Fn(&Candidate) -> f64| {
-            let rivals = timely().map(|r| (km(&r.candidate), [r.stop, r.whole], &r.candidate));
-            nearest_of_each_kind(vehicle, rivals).for_each(|&candidate| add(candidate));
-        };
-        add_nearest(&|candidate| candidate.drive().km);
-        add_nearest(&|candidate| candidate.to.energy_km);
-        add_nearest(&|candidate| candidate.onward.energy_km);
+        self.best(vehicle, |r| r.candidate.drive().km).for_each(&mut add);
+        self.best(vehicle, |r| r.candidate.to.energy_km).take(kinds).for_each(&mut add);
+        self.best(vehicle, |r| r.candidate.onward.energy_km).take(kinds).for_each(&mut add);
         let hops = (2.0 * direct_km / vehicle.range_km()).min(LONGEST_STRING as f64) as usize;
         for share in (1..hops).map(|hop| hop as f64 / hops as f64) {
-            add_nearest(&|c| (1.0 - share) * c.to.km.powi(2) + share * c.onward.km.powi(2));
+            let off = |c: &Candidate| (1.0 - share) * c.to.km.powi(2) + share * c.onward.km.powi(2);
+            self.best(vehicle, |r| off(&r.candidate)).for_each(&mut add);
         }
+    }
+
+    /// The timely station of lowest rank, and then its better rivals.
+    #[inline(always)]
+    fn best<'s>(
+        &'s self,
+        vehicle: &'s Vehicle,
+        rank: impl Fn(&Ranked) -> f64 + Clone + 's,
+    ) -> impl Iterator<Item = &'s Candidate> {
+        let timely = self.ranked.iter().filter(|ranked| ranked.is_timely);
+        nearest_of_each_kind(
+            vehicle,
+            timely.map(move |r| (rank(r), [r.stop, r.whole], &r.candidate)),
+        )
     }
 }
 
