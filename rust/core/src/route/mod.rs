@@ -14,6 +14,7 @@ mod roads;
 mod segment;
 mod slots;
 mod station;
+mod stations;
 mod vehicle;
 
 pub(crate) use charging::{Effort, PlanCache, Planner, Request, Restraint};

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::goods::Goods;
 use super::reach::Reach;
-use super::station::{StationProfile, Stations};
+use super::station::StationProfile;
+use super::stations::Stations;
 use crate::model::{Break, Instance, Place, ROUNDING, Travel, VehicleType, Window};
 use crate::route::segment::{DurationSegment, at_least};
 use crate::schedule::Calendar;

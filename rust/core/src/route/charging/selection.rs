@@ -4,7 +4,8 @@
 //! driver's time. Those that may be the only way through are added whatever they cost.
 
 use crate::model::{Leg, Place};
-use crate::route::station::{Demand, nearest_of_each_kind};
+use crate::route::station::Demand;
+use crate::route::stations::nearest_of_each_kind;
 use crate::route::{Network, Vehicle};
 
 /// How many of the cheapest a quick plan tries, and among how many it looks for those.
