@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import evrp_heri as ev
-from benches import every_rule, saved, table, tiny, yard_charging, yards
+from benches import compare, every_rule, fingerprints, saved, table, tiny, yard_charging, yards
 from benches.protocol import Protocol
 from evrp_heri._solver.prepared import prepared
 from tests.support.rule_mixes import RULES as ADDED_RULES
@@ -55,3 +55,24 @@ def test_first_come_first_served_is_legal_and_no_cheaper_than_the_linear_program
     kwh = sum(route.stops[0].added_kwh or 0 for route in verdict.plan.routes)
     least = yard_charging.least_energy_cost(yard, list(verdict.plan.routes))
     assert 0 < 0.1 * kwh - 1e-6 <= least < verdict.plan.costs.charging
+
+
+def test_a_fingerprint_repeats_and_tells_another_plan(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(fingerprints, "SAVED", tmp_path / "saved.json")
+    assert fingerprints.main(["--only", "^city$", "--save"]) == 0
+    assert fingerprints.main(["--only", "^city$"]) == 0
+    monkeypatch.setattr(fingerprints, "_ITERATIONS", 10)
+    assert fingerprints.main(["--only", "^city$"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("shift", "missing", "is_worse"), [(0, 0, False), (1, 0, False), (9, 0, True), (-9, 1, True)]
+)
+def test_a_change_is_worse_only_beyond_the_noise_or_by_serving_fewer(
+    shift: float, missing: int, is_worse: bool
+) -> None:
+    costs = [98.0, 100.0, 102.0, 100.0]
+    new = compare.Sample([cost + shift for cost in costs], missing, 1)
+    assert compare.report({"day": compare.Sample(costs, 0, 1)}, {"day": new}) == is_worse
