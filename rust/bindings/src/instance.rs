@@ -173,6 +173,7 @@ impl InstanceData<'_> {
             stations: self.stations.into_iter().map(station).collect(),
             vehicle_types: self.vehicle_types.into_iter().map(vehicle_type).collect(),
             travel: travel(py, self.travel)?,
+            profiles: Vec::new(),
             charging: if self.full_charging { Charging::Full } else { Charging::Partial },
         })
     }
@@ -219,6 +220,7 @@ fn station(data: StationData) -> Station {
 fn vehicle_type(data: VehicleData) -> VehicleType {
     let rest = |(duration_min, span)| Break { duration_min, window: window(span) };
     VehicleType {
+        profile: None,
         start_at: data.start_at,
         initial_load: data.initial_load,
         load_kwh_per_km: data.load_kwh_per_km,

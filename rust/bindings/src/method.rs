@@ -1,7 +1,7 @@
 //! The method to run, from its name and its Python parameters.
 
-use evrp_heri_core::baselines::Baseline;
-use evrp_heri_core::haco;
+use evrp_heri_core::paper::baselines::Baseline;
+use evrp_heri_core::paper::haco;
 use evrp_heri_core::solve::Method;
 use pyo3::prelude::*;
 

@@ -42,6 +42,7 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
         stations: stations.iter().map(|(_, station)| station.clone()).collect(),
         vehicle_types: vec![VehicleType {
             id: "van".into(),
+            profile: None,
             depot: 0,
             count: None,
             end_depot: Some(0),
@@ -66,6 +67,7 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
             max_duration_min: f64::INFINITY,
         }],
         travel: Travel::Euclidean { points, speed_kmh: 60.0, round_km: false },
+        profiles: Vec::new(),
         charging: Charging::Partial,
     }
 }

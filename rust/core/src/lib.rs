@@ -2,18 +2,16 @@
 
 #![forbid(unsafe_code)]
 
-pub mod baselines;
 pub mod bound;
 pub mod check;
 pub mod control;
+pub mod eval;
 #[cfg(test)]
 mod fixtures;
-pub mod haco;
+pub mod grid;
 pub mod idle_stops;
 pub mod model;
-mod paper;
-pub mod route;
-pub mod schedule;
+pub mod paper;
 pub mod search;
 pub mod solve;
 pub mod stress;

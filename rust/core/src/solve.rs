@@ -1,13 +1,14 @@
 //! The entry points. No plan leaves here without passing the checker.
 
-use crate::baselines::{self, Baseline};
 use crate::check::{Report, check};
 use crate::control::Control;
 use crate::idle_stops::{Reloads, drop_idle_stops};
 use crate::model::{Instance, Plan, Reason, Route, Unserved};
+use crate::paper::baselines::{self, Baseline};
+use crate::paper::haco;
 use crate::search::FixedRoute;
 use crate::underway::Anchored;
-use crate::{haco, route, search};
+use crate::{eval, search};
 
 #[derive(Clone, Debug)]
 pub enum Method {
@@ -69,7 +70,7 @@ pub fn solve(
         best = given;
     }
     let restated = anchored.plan(&best.plan);
-    best.plan.unserved = route::unserved(
+    best.plan.unserved = eval::unserved(
         anchored.instance(),
         &restated.as_ref().unwrap_or(&best.plan).routes,
         control,

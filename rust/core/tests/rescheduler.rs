@@ -1,6 +1,6 @@
 //! The rescheduler against an independent test of its timetables and against brute force.
 
-use evrp_heri_core::schedule::rescheduler::{Job, Task, Timetable, reschedule, schedule_all};
+use evrp_heri_core::paper::rescheduler::{Job, Task, Timetable, reschedule, schedule_all};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};

@@ -124,7 +124,7 @@ impl Drive<'_> {
     }
 
     fn come_from(&mut self, from: Place, due_min: f64) {
-        let leg = self.instance.travel.leg(from, self.at.2);
+        let leg = self.instance.roads_of(self.vehicle).leg(from, self.at.2);
         let is_road = leg.km.is_finite() && leg.minutes.is_finite();
         self.forbid(Kind::NoRoad, !is_road);
         // A missing road counts as no distance, so that the rest of the route is still judged.

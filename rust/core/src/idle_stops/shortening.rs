@@ -42,7 +42,7 @@ impl Removal {
         let breaks = Breaks::of(instance, old);
         for at in (kept..old.stops.len()).filter(|at| !self.stops.contains(at)) {
             let mut stop = self.stop(old, at);
-            let leg = instance.travel.leg(from, stop.place);
+            let leg = instance.roads_of(vehicle).leg(from, stop.place);
             let extra = for_load.get(kept - 1 + tail.len()).unwrap_or(&0.0);
             level -= leg.energy_km * (vehicle.consumption_kwh_per_km + extra);
             if leg.km.is_infinite() || level < vehicle.reserve_kwh - TOLERANCE {

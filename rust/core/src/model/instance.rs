@@ -152,6 +152,8 @@ pub struct Break {
 #[derive(Clone, Debug, PartialEq)]
 pub struct VehicleType {
     pub id: String,
+    /// Index into the instance's `profiles`. `None`: it drives on the plain roads.
+    pub profile: Option<usize>,
     /// Where its routes start.
     pub depot: Place,
     /// In place of that: it is one vehicle, under way at this place when its shift starts.
@@ -224,12 +226,19 @@ pub struct Instance {
     pub customers: Vec<Customer>,
     pub stations: Vec<Station>,
     pub vehicle_types: Vec<VehicleType>,
+    /// The plain roads, and others between the same places.
     pub travel: Travel,
+    pub profiles: Vec<Travel>,
     pub charging: Charging,
     pub loyalty: Loyalty,
 }
 
 impl Instance {
+    #[inline]
+    pub fn roads_of(&self, vehicle: &VehicleType) -> &Travel {
+        vehicle.profile.map_or(&self.travel, |profile| &self.profiles[profile])
+    }
+
     pub fn has_negative_price(&self) -> bool {
         self.stations.iter().any(Station::has_negative_price)
     }

@@ -47,6 +47,7 @@ impl Instance {
                 "skills",
                 customer(&|c| is_lacking(&c.skills)).or(station(&|s| is_lacking(&s.skills))),
             ),
+            ("profile", vehicle(&|v| v.profile.is_some())),
             ("end_depot", vehicle(&|v| v.end_depot.is_some_and(|end| end != v.depot))),
             ("returns", vehicle(&|v| v.end_depot.is_none())),
             ("end_kwh", vehicle(&|v| v.end_kwh > v.reserve_kwh)),

@@ -9,8 +9,8 @@ use super::network::Network;
 use super::solution::Solution;
 use super::trip::Trip;
 use crate::control::Control;
+use crate::eval::{self, Effort, Planner};
 use crate::model::Place;
-use crate::route::{self, Effort, Planner};
 
 /// How many of a customer's cheapest trips are offered to the queues.
 const TRIPS_TRIED: usize = 8;
@@ -55,7 +55,7 @@ fn lone_routes(network: &Network, customer: Place, control: &Control) -> Vec<Tri
     trips.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.places.len().cmp(&b.places.len())));
     trips.truncate(TRIPS_TRIED);
     if trips.is_empty() {
-        let engine = route::Network::without_table(network.instance);
+        let engine = eval::Network::without_table(network.instance);
         let route =
             Planner::new(&engine, control, 0)
                 .lone_route(customer, Effort::Thorough, None, |_| true);

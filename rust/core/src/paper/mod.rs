@@ -1,19 +1,22 @@
-//! The model of Song and Xu, Algorithms 18(4), 216, 2025, as HACO and its baselines share it: one
-//! kind of vehicle, no windows, and queues settled by the rescheduler.
+//! All of Song and Xu, Algorithms 18(4), 216, 2025: HACO, its four baselines, the rescheduler that
+//! settles their queues, and the model that they share, with one kind of vehicle and no windows.
 
-pub mod batch;
+pub mod baselines;
+mod batch;
 #[cfg(test)]
-pub mod fixtures;
-pub mod fleet;
-pub mod insertion;
-pub mod leftovers;
-pub mod network;
-pub mod scope;
-pub mod solution;
-pub mod trip;
-pub mod walk;
+mod fixtures;
+mod fleet;
+pub mod haco;
+mod insertion;
+mod leftovers;
+mod network;
+pub mod rescheduler;
+mod scope;
+mod solution;
+mod trip;
+mod walk;
 
-pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
+type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Says when to drop the work in hand.
-pub type Halt<'a> = &'a dyn Fn() -> bool;
+type Halt<'a> = &'a dyn Fn() -> bool;

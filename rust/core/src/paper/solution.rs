@@ -4,7 +4,7 @@ use super::network::Network;
 use super::trip::Trip;
 use crate::control::Control;
 use crate::model::{Place, Route};
-use crate::schedule::rescheduler::{Job, Timetable, reschedule, schedule_all};
+use crate::paper::rescheduler::{Job, Timetable, reschedule, schedule_all};
 
 /// The least share of a cost that counts as a saving, so that rounding cannot make moves cycle.
 pub const LEAST_SAVING: f64 = 1e-10;

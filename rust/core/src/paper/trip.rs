@@ -3,7 +3,7 @@
 use super::network::{Network, Supply};
 use super::walk::charges;
 use crate::model::{Place, Route, Stop};
-use crate::schedule::rescheduler::{Job, Task};
+use crate::paper::rescheduler::{Job, Task};
 
 /// The default is no trip: it has no places and costs nothing.
 #[derive(Clone, Debug, Default)]

@@ -1,8 +1,8 @@
 //! Distances in single precision, in the form that is quickest to read for a whole route.
 
 use super::neighbours::position;
+use crate::eval::{Network, at_most};
 use crate::model::{EARTH_RADIUS_KM, Place, Travel};
-use crate::route::{Network, at_most};
 
 /// A larger matrix is read where it is.
 const MOST_COPIED: usize = 3200;

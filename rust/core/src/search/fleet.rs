@@ -5,8 +5,8 @@
 //! class, so a fleet listed van by van takes it no longer than one listed by model.
 
 use super::rng::Rng;
+use crate::eval::Vehicle;
 use crate::model::Place;
-use crate::route::Vehicle;
 
 pub struct Fleet {
     /// The types of each class, best first.

@@ -12,8 +12,8 @@ use super::problem::Problem;
 use super::rng::Rng;
 use super::solution::WorkingSolution;
 use crate::control::Control;
+use crate::eval::PlanCache;
 use crate::model::Place;
-use crate::route::PlanCache;
 
 /// One thread's operators with their memory. Aligned so that two never share a cache line.
 #[repr(align(128))]

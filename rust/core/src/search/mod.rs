@@ -12,7 +12,7 @@
 //!             with a reload before or after it, if that helps            insertion/splices
 //!         give the changed routes the vehicles that suit them            vehicle_assignment
 //!         if their estimate is within the threshold, plan their charging evaluation
-//!             together with their breaks and their choice of windows     route/charging
+//!             together with their breaks and their choice of windows     eval/charging
 //!         book their turns at the plugs, ejecting or replanning          queueing
 //!         commit, or roll back                                           solution/working
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
@@ -21,7 +21,7 @@
 //!
 //! The method is SISR (Christiaens and Vanden Berghe, 2020), with time warp and overload allowed
 //! under adaptive penalties (Vidal, 2022). Only legal plans are kept. Operators see a route through
-//! its segments (`route::segment`) and the planner (`route::charging`), and strategies steer the
+//! its segments (`eval::segment`) and the planner (`eval::charging`), and strategies steer the
 //! operators only through the [`objective`]. Every tuned number is in [`parameters`].
 
 mod budget;
@@ -44,8 +44,8 @@ mod strategy;
 mod tests;
 
 use crate::control::Control;
+use crate::eval::{Network, Vehicle};
 use crate::model::{Instance, Plan, Route};
-use crate::route::{Network, Vehicle};
 use budget::Budget;
 pub use fixed::{FixedRoute, charge_routes};
 use problem::Problem;

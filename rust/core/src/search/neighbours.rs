@@ -9,8 +9,8 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::parameters::neighbours::*;
+use crate::eval::{Network, at_least, on_sphere};
 use crate::model::{Place, Travel};
-use crate::route::{Network, at_least, on_sphere};
 
 pub struct Neighbours<'a> {
     network: &'a Network<'a>,

@@ -3,8 +3,8 @@
 use super::penalties::Penalties;
 use super::problem::Problem;
 use super::solution::{WorkingRoute, WorkingSolution};
+use crate::eval::{CustomerRun, Estimator, Request, Segment, Summary, Vehicle, at_least, penalty};
 use crate::model::{Leg, Place};
-use crate::route::{CustomerRun, Estimator, Request, Segment, Summary, Vehicle, at_least, penalty};
 
 pub struct Objective<'a> {
     pub problem: &'a Problem<'a>,

@@ -7,9 +7,9 @@ use super::parameters::budget::PAID_GRACE;
 use super::strategy::{adopt, polish, reallocate};
 use crate::check::check_routes;
 use crate::control::Control;
+use crate::eval::{Network, Planner};
 use crate::idle_stops::{Reloads, drop_idle_stops};
 use crate::model::{Instance, Plan, Route};
-use crate::route::{Network, Planner};
 
 /// The routes must be legal, and stay so. `unpaid` is the instance without its negative prices.
 pub fn take_paid_energy(

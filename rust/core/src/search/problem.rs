@@ -4,8 +4,8 @@ use super::distances::Distances;
 use super::fleet::Fleet;
 use super::neighbours::Neighbours;
 use super::parameters::scales::*;
+use crate::eval::{Effort, Network, Vehicle, at_most};
 use crate::model::{Customer, Leg, Place, Steps, Travel, Window};
-use crate::route::{Effort, Network, Vehicle, at_most};
 
 pub struct Problem<'a> {
     pub network: &'a Network<'a>,

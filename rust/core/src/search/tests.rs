@@ -6,9 +6,9 @@ use super::problem::Problem;
 use super::solution::{Solution, WorkingSolution};
 use super::strategy::construct;
 use crate::check::check_routes;
+use crate::eval::Network;
 use crate::fixtures::*;
 use crate::model::{Instance, Plan, VehicleType};
-use crate::route::Network;
 
 pub fn with_first_plan(instance: &Instance, test: impl for<'a> FnOnce(&'a Problem<'a>, Solution)) {
     let network = Network::new(instance);

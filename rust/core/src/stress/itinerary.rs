@@ -78,7 +78,7 @@ impl<'a> Itinerary<'a> {
                 departure_kwh: seen.departure_kwh,
             };
             if let Some(before) = steps.last() {
-                step.reach_by(instance.travel.leg(before.place, step.place));
+                step.reach_by(instance.roads_of(vehicle).leg(before.place, step.place));
             }
             steps.push(step);
             let by_load = vehicle.load_kwh_per_km.iter().zip(load).map(|(kwh, g)| kwh * g.on_board);
@@ -107,7 +107,9 @@ impl<'a> Itinerary<'a> {
                 steps[at].place = station;
                 steps[at].refill = Some(Refill { station, max_kw: f64::INFINITY, ..refill });
                 for next in at..steps.len().min(at + 2) {
-                    let leg = instance.travel.leg(steps[next - 1].place, steps[next].place);
+                    let leg = instance
+                        .roads_of(self.vehicle)
+                        .leg(steps[next - 1].place, steps[next].place);
                     steps[next].reach_by(leg);
                 }
             }
@@ -125,8 +127,11 @@ impl<'a> Itinerary<'a> {
                 && step.start_min <= station.window.latest
         });
         let detours = open.filter_map(|place| {
-            let there = instance.travel.leg(before.place, place);
-            let onward = self.steps.get(at + 1).map(|next| instance.travel.leg(place, next.place));
+            let there = instance.roads_of(self.vehicle).leg(before.place, place);
+            let onward = self
+                .steps
+                .get(at + 1)
+                .map(|next| instance.roads_of(self.vehicle).leg(place, next.place));
             let minutes = there.minutes + onward.map_or(0.0, |leg| leg.minutes);
             let is_too_far = there.energy_km * step.kwh_per_km > before.departure_kwh + SLACK;
             minutes.is_finite().then_some((is_too_far, minutes, place))

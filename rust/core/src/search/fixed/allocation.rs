@@ -2,9 +2,9 @@
 //! a few routes at a time give up their turns and vehicles, and choose again in another order.
 
 use crate::control::Control;
+use crate::eval::{Effort, Network, PlannedRoute, Planner, Request, Restraint};
+use crate::grid::Calendar;
 use crate::model::Place;
-use crate::route::{Effort, Network, PlannedRoute, Planner, Request, Restraint};
-use crate::schedule::Calendar;
 use crate::search::parameters::fixed_routes::*;
 use crate::search::rng::Rng;
 use crate::search::solution::Solution;

@@ -9,10 +9,10 @@ use super::paid_energy::take_paid_energy;
 use super::parameters::fixed_routes::{HURRIED_TYPES, ROUTES_PER_THREAD, THOROUGH_END};
 use super::retiming::retime;
 use crate::control::{Control, side_by_side};
-use crate::model::{Cause, Instance, Place, Reason, Route};
-use crate::route::{
+use crate::eval::{
     Effort, Network, PlannedRoute, Planner, Request, joined, why_no_turn, why_not_drivable,
 };
+use crate::model::{Cause, Instance, Place, Reason, Route};
 use allocation::allocate;
 pub(super) use allocation::{Allocation, Options, improve};
 

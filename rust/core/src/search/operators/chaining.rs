@@ -6,8 +6,8 @@
 //! from depot to depot.
 
 use super::Context;
+use crate::eval::{CustomerRun, Vehicle, at_most};
 use crate::model::{Leg, Place};
-use crate::route::{CustomerRun, Vehicle, at_most};
 use crate::search::parameters::chaining::*;
 use crate::search::problem::Problem;
 use crate::search::solution::{UNASSIGNED, WorkingSolution};

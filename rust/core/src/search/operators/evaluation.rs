@@ -1,8 +1,8 @@
 //! Turns the edited routes into planned ones, as long as the change can still be accepted.
 
 use super::Context;
+use crate::eval::{CustomerRun, Estimator};
 use crate::model::Leg;
-use crate::route::{CustomerRun, Estimator};
 use crate::search::parameters::evaluation::*;
 use crate::search::solution::{WorkingRoute, WorkingSolution};
 

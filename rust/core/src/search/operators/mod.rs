@@ -13,7 +13,7 @@ mod vehicle_assignment;
 
 use super::objective::Objective;
 use super::rng::Rng;
-use crate::route::PlanCache;
+use crate::eval::PlanCache;
 pub use chaining::rebuild_chains;
 pub use evaluation::{Evaluation, Screening, estimated_rise, replan};
 pub use insertion::{Insertion, InsertionOptions, order_for_insertion};

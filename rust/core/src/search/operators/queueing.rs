@@ -6,8 +6,8 @@
 
 use super::Context;
 use super::evaluation::plan_unqueued;
+use crate::eval::Request;
 use crate::model::Place;
-use crate::route::Request;
 use crate::search::solution::WorkingSolution;
 
 /// Names a span that is kept free. It is a depot, and so names no route.

@@ -3,8 +3,8 @@
 //! counts as a route, and a pair goes as a whole.
 
 use super::{Context, replan};
+use crate::eval::Network;
 use crate::model::Place;
-use crate::route::Network;
 use crate::search::parameters::removal::*;
 use crate::search::solution::{UNASSIGNED, WorkingRoute, WorkingSolution};
 

@@ -2,8 +2,8 @@
 //! ruin. Strings alone cannot move half a route.
 
 use super::{Context, replan};
+use crate::eval::{Segment, at_least};
 use crate::model::{Leg, Place};
-use crate::route::{Segment, at_least};
 use crate::search::parameters::tail_exchange::*;
 use crate::search::solution::WorkingSolution;
 

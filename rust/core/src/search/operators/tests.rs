@@ -1,7 +1,7 @@
 use super::*;
+use crate::eval::Splice;
 use crate::fixtures::*;
 use crate::model::{Instance, Place, VehicleType};
-use crate::route::Splice;
 use crate::search::penalties::Penalties;
 use crate::search::solution::{Solution, UNASSIGNED, WorkingSolution};
 use crate::search::tests::{assert_legal, with_first_plan};

@@ -1,8 +1,8 @@
 //! Decides which vehicle drives which route, on whole routes.
 
 use super::{Context, replan};
+use crate::eval::CustomerRun;
 use crate::model::{Leg, Place};
-use crate::route::CustomerRun;
 use crate::search::objective::Objective;
 use crate::search::parameters::assignment::*;
 use crate::search::solution::WorkingSolution;

@@ -12,8 +12,8 @@ use super::parameters::retiming::*;
 use super::rng::Rng;
 use crate::check::check_routes;
 use crate::control::Control;
+use crate::eval::Network;
 use crate::model::{ChargeCurve, Charging, Place, Plan, Role, Route, Service, Station, Steps};
-use crate::route::Network;
 use linear::{Linear, Program};
 
 /// A value this near the edge of a step counts as on either side of it.

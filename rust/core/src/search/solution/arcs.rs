@@ -1,8 +1,8 @@
 //! A route's nodes as columns of single-precision numbers, from which the insertion bounds
 //! several positions at once.
 
+use crate::eval::DurationSegment;
 use crate::model::{Leg, Place};
-use crate::route::DurationSegment;
 use crate::search::distances::Distances;
 use crate::search::problem::Problem;
 

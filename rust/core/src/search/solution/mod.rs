@@ -10,9 +10,9 @@ mod trips;
 mod working;
 
 use super::problem::Problem;
+use crate::eval::{Network, PlannedRoute};
+use crate::grid::Calendar;
 use crate::model::{Place, Route};
-use crate::route::{Network, PlannedRoute};
-use crate::schedule::Calendar;
 pub use arcs::{ArcColumns, LANES};
 pub use route::{RouteState, WorkingRoute};
 pub use working::{UNASSIGNED, WorkingSolution};

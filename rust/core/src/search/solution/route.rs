@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::ArcColumns;
-use crate::model::{Leg, Place, ROUNDING};
-use crate::route::{
+use crate::eval::{
     CustomerRun, Effort, Estimator, LoadProfile, PartialRoute, PlannedRoute, Planner, RouteCost,
     Segment, Setting, Summary, Vehicle, at_least, at_most,
 };
+use crate::model::{Leg, Place, ROUNDING};
 use crate::search::problem::Problem;
 
 #[derive(Debug, Default)]

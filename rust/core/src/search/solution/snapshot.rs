@@ -2,9 +2,9 @@
 
 use super::Score;
 use super::route::WorkingRoute;
+use crate::eval::PlannedRoute;
+use crate::grid::Calendar;
 use crate::model::Place;
-use crate::route::PlannedRoute;
-use crate::schedule::Calendar;
 
 #[derive(Clone, Default)]
 pub struct Snapshot {

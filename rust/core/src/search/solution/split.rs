@@ -3,8 +3,8 @@
 //! Parts share nothing: each has its own routes, spare vehicles and time at the plugs.
 
 use super::Solution;
+use crate::eval::PlannedRoute;
 use crate::model::Place;
-use crate::route::PlannedRoute;
 use crate::search::problem::Problem;
 use crate::search::rng::Rng;
 

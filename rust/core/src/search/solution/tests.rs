@@ -1,6 +1,6 @@
 use super::*;
+use crate::eval::Splice;
 use crate::fixtures::*;
-use crate::route::Splice;
 use crate::search::rng::Rng;
 use crate::search::tests::{assert_legal, with_first_plan};
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::WorkingRoute;
+use crate::eval::{DurationSegment, Network, Order, PartialRoute, Setting, Splice, Summary};
 use crate::model::{Place, Window};
-use crate::route::{DurationSegment, Network, Order, PartialRoute, Setting, Splice, Summary};
 use crate::search::problem::Problem;
 
 /// A stop's setting before anything has been chosen for it.

@@ -3,9 +3,9 @@
 
 use super::snapshot::Snapshot;
 use super::{Score, Solution, WorkingRoute};
+use crate::eval::{Order, PlannedRoute, Splice};
+use crate::grid::{Board, Calendar};
 use crate::model::Place;
-use crate::route::{Order, PlannedRoute, Splice};
-use crate::schedule::{Board, Calendar};
 use crate::search::fleet::Spare;
 use crate::search::problem::Problem;
 

@@ -3,8 +3,8 @@
 use super::savings::savings;
 use super::warm_start;
 use crate::control::Control;
+use crate::eval::{CustomerRun, Effort, Planner};
 use crate::model::{Leg, Place, Plan};
-use crate::route::{CustomerRun, Effort, Planner};
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
 use crate::search::operators::{cheapest_vehicle, reassign_vehicles, rebuild_chains};

@@ -5,8 +5,8 @@
 //! pushes an easier one out (after Christiaens and Vanden Berghe, 2020).
 
 use super::annealing::{Cooling, iterate};
+use crate::eval::{PlannedRoute, Vehicle};
 use crate::model::Place;
-use crate::route::{PlannedRoute, Vehicle};
 use crate::search::budget::Budget;
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;

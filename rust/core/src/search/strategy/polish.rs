@@ -1,7 +1,7 @@
 //! Plans the charging of a finished plan once more, with every station that could help, and
 //! with every order at the yard's plugs.
 
-use crate::route::{Effort, PlannedRoute, Planner, Request};
+use crate::eval::{Effort, PlannedRoute, Planner, Request};
 use crate::search::fixed::{Allocation, Options, improve};
 use crate::search::parameters::budget::{LEAST_YARD_TRIES, MOST_PAIRINGS, YARD_SHARE};
 use crate::search::solution::Solution;

@@ -3,8 +3,8 @@
 //! routes (Golden, Assad, Levy and Gheysens, 1984).
 
 use crate::control::Control;
+use crate::eval::CustomerRun;
 use crate::model::{Leg, Place};
-use crate::route::CustomerRun;
 use crate::search::objective::Objective;
 use crate::search::operators::cheapest_vehicle;
 use crate::search::parameters::savings::*;

@@ -4,9 +4,9 @@ use super::route_elimination::eliminate_route;
 use super::savings::savings;
 use super::*;
 use crate::control::Control;
+use crate::eval::{Effort, Planner, Request};
 use crate::fixtures::*;
 use crate::model::{Instance, Plan};
-use crate::route::{Effort, Planner, Request};
 use crate::search::budget::Budget;
 use crate::search::objective::Objective;
 use crate::search::penalties::Penalties;
@@ -124,7 +124,7 @@ fn polishing_replaces_a_dear_stop() {
         instance
     };
     let (open, closed) = (rivals(500.0), with_closed_plug(rivals(500.0)));
-    let swapping = Planner::new(&crate::route::Network::new(&closed), &control(1), 0)
+    let swapping = Planner::new(&crate::eval::Network::new(&closed), &control(1), 0)
         .route(&Request::strict(0, &[1], Effort::Quick));
     with_first_plan(&open, |problem, _| {
         let mut solution = Solution::empty(problem.network);

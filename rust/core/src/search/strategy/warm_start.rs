@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use crate::check::{Kind, Violation, check};
 use crate::control::Control;
+use crate::eval::{Effort, Network, PlannedRoute, Planner, Request};
+use crate::grid::Calendar;
 use crate::model::{Place, Plan, Route};
-use crate::route::{Effort, Network, PlannedRoute, Planner, Request};
-use crate::schedule::Calendar;
 use crate::search::fixed::{FixedRoute, Refusal, allocate_routes};
 use crate::search::parameters::construction::{HURRY, REPAIR_END};
 use crate::search::solution::Solution;

@@ -4,8 +4,8 @@
 
 use wide::f32x4;
 
+use crate::eval::{at_least, at_most};
 use crate::model::{Leg, Place};
-use crate::route::{at_least, at_most};
 use crate::search::distances::Distances;
 use crate::search::objective::Objective;
 use crate::search::problem::Problem;

@@ -7,10 +7,10 @@ mod bounds;
 mod splices;
 
 use super::{Context, replan};
-use crate::model::{Leg, Place, ROUNDING};
-use crate::route::{
+use crate::eval::{
     CustomerRun, Order, Reload, Segment, Splice, Summary, Vehicle, at_least, at_most,
 };
+use crate::model::{Leg, Place, ROUNDING};
 use crate::search::parameters::insertion::*;
 use crate::search::problem::Problem;
 use crate::search::rng::Rng;

@@ -5,7 +5,7 @@
 //! the other. Then comes the load, and only then a walk from the first new stop to the last.
 
 use super::{Position, Room, Scan};
-use crate::route::{Reload, Splice, at_least, at_most, penalty};
+use crate::eval::{Reload, Splice, at_least, at_most, penalty};
 use crate::search::parameters::insertion::PAIR_WORK;
 
 impl Scan<'_, '_, '_> {

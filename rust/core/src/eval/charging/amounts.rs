@@ -1,0 +1,243 @@
+//! The step of the labelling that drives to a station, and so settles the charge before it.
+
+use super::choices::end_by;
+use super::label::{Label, State};
+use super::labelling::Labelling;
+use super::lookahead::{Outlook, Stage};
+use super::selection::Candidate;
+use crate::eval::Effort;
+use crate::eval::segment::{DurationSegment, at_least, at_most};
+use crate::model::{Leg, ROUNDING};
+
+/// Ends the search for chains of stations on one stage: usually, and once its work is used up.
+const MOST_CHAINED: [usize; 2] = [2000, 48];
+
+impl<const TIMED: bool> Labelling<'_, TIMED> {
+    /// Returns false if it gives up.
+    pub(super) fn stop_on_stage(&mut self, at: usize, labels: &[Label]) -> bool {
+        let stage = &self.lookahead.stages[at];
+        let candidates = &self.candidates[self.stations(stage)];
+        if self.space.stopped.len() < candidates.len() {
+            self.space.stopped.resize_with(candidates.len(), Vec::new);
+        }
+        self.space.unchained.clear();
+        for (slot, candidate) in candidates.iter().enumerate() {
+            self.space.stopped[slot].clear();
+            for label in labels {
+                if !self.goes_on() {
+                    return false;
+                }
+                match candidate.is_at_depot {
+                    true => self.stay_at_depot(label, at, slot),
+                    false => self.set_off(label, candidate.to.loaded(stage.load_factor), at, slot),
+                }
+            }
+        }
+        let mut done = 0;
+        while done
+            < self.space.unchained.len().min(MOST_CHAINED[usize::from(self.beam.is_behind())])
+        {
+            let (from, stop) = self.space.unchained[done];
+            done += 1;
+            // The stops at a depot's charger come first, and any station may follow those.
+            let is_at_depot = candidates[from].is_at_depot;
+            if !stage.stations.chains && !is_at_depot {
+                break;
+            }
+            let Some(&label) = self.space.stopped[from].iter().find(|l| l.stop == Some(stop))
+            else {
+                continue;
+            };
+            let any_way = self.request.effort == Effort::Thorough || stage.direct.km.is_infinite();
+            self.beam.count(candidates.len());
+            for (slot, candidate) in candidates.iter().enumerate() {
+                if !self.goes_on() {
+                    return false;
+                }
+                let leg = match slot != from && !candidate.is_at_depot {
+                    true if is_at_depot => candidate.to,
+                    // It might go back and forth in order to be paid.
+                    true if self.vehicle.is_paid() && slot < from => continue,
+                    true if any_way
+                        || self.vehicle.is_paid()
+                        || candidate.onward.km < candidates[from].onward.km =>
+                    {
+                        self.network.leg(candidates[from].station, candidate.station)
+                    }
+                    _ => continue,
+                };
+                self.set_off(&label, leg.loaded(stage.load_factor), at, slot);
+            }
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn stay_at_depot(&mut self, label: &Label, at: usize, slot: usize) {
+        self.go_to_station(label, Leg::default(), at, slot);
+    }
+
+    /// Drives to a station, with and without breaks on the way.
+    #[inline(always)]
+    fn set_off(&mut self, label: &Label, leg: Leg, at: usize, slot: usize) {
+        // A quick plan rests at a charger rather than on the way there, if it arrives in time.
+        let can_wait = || {
+            let station =
+                self.candidates[self.stations(&self.lookahead.stages[at]).start + slot].station;
+            let arrival = label.least.timing.earliest_end() + leg.minutes;
+            let may_end_there =
+                self.vehicle.end_depot.is_none() && at == self.request.sequence.len();
+            self.request.effort == Effort::Quick
+                && self.vehicle.profile(station).curve.is_some()
+                && !may_end_there
+                && arrival <= end_by(self.vehicle, label.past.owed)
+        };
+        if !TIMED || label.past.owed == 0 || can_wait() {
+            self.go_to_station(label, leg, at, slot);
+        } else {
+            self.rest_on_way_to_station(label, leg, at, slot);
+        }
+    }
+
+    #[inline(never)]
+    fn rest_on_way_to_station(&mut self, label: &Label, leg: Leg, at: usize, slot: usize) {
+        let forms = self.with_rests(label, leg, at);
+        forms.iter().for_each(|(label, _)| self.go_to_station(label, leg, at, slot));
+        self.space.rested = forms;
+    }
+
+    /// Decides the label's open charge in each way that can be best, and stops at the station.
+    #[inline(always)]
+    fn go_to_station(&mut self, label: &Label, leg: Leg, at: usize, slot: usize) {
+        let (vehicle, stage) = (self.vehicle, &self.lookahead.stages[at]);
+        let needed = vehicle.kwh(leg.energy_km) + vehicle.reserve_kwh;
+        if needed > label.top + ROUNDING {
+            return;
+        }
+        let candidate = &self.candidates[self.stations(stage).start + slot];
+        let onward = self.onward(stage, candidate);
+        if onward.km == f64::INFINITY {
+            return;
+        }
+        let whole = leg + onward;
+        if !self.may_pay(&label.least, self.outlook(label), stage, whole) {
+            return;
+        }
+        let lowest = at_least(at_most(needed, label.top), label.least.level);
+        let mut levels = std::mem::take(&mut self.space.levels);
+        levels.clear();
+        levels.push(lowest);
+        self.higher_levels(label, leg, stage, candidate, &mut levels);
+        for &level in &levels {
+            let left_with = level + label.used_kwh;
+            let took_nothing = |stop: usize| left_with <= self.space.stops[stop].level + ROUNDING;
+            if self.lookahead.short_cuts || !label.stop.is_some_and(took_nothing) {
+                let arrival = self.context().moved(
+                    self.context().at(label, level),
+                    leg,
+                    DurationSegment::EMPTY,
+                );
+                let outlook = Outlook { owed: label.past.owed, spare_min: 0.0 };
+                if level > lowest && !self.may_pay(&arrival, outlook, stage, onward) {
+                    continue;
+                }
+                self.arrive(
+                    label.stop.map(|stop| (stop, left_with)),
+                    arrival,
+                    label.past,
+                    at,
+                    slot,
+                );
+            }
+        }
+        self.space.levels = levels;
+    }
+
+    /// Whether a route that stops within `leg` of the stage's end could beat the budget.
+    #[inline(always)]
+    fn may_pay(&self, state: &State, outlook: Outlook, stage: &Stage, leg: Leg) -> bool {
+        let bound = stage.bound::<TIMED>(
+            self.vehicle,
+            self.request.time_warp_weight,
+            state,
+            outlook,
+            leg,
+            Some(Leg::default()),
+        );
+        bound + ROUNDING < self.budget
+    }
+
+    /// No more than the drive from a station to the stage's end.
+    #[inline(always)]
+    pub(super) fn onward(&self, stage: &Stage, candidate: &Candidate) -> Leg {
+        let may_be_shorter = self.lookahead.short_cuts || candidate.onward.km == f64::INFINITY;
+        if may_be_shorter && (stage.stations.chains || candidate.is_at_depot) {
+            Leg::default()
+        } else {
+            candidate.onward.loaded(stage.load_factor)
+        }
+    }
+
+    /// Adds the levels above `levels[0]` with which it may pay to set off for a charger.
+    #[inline(always)]
+    fn higher_levels(
+        &self,
+        label: &Label,
+        leg: Leg,
+        stage: &Stage,
+        candidate: &Candidate,
+        levels: &mut Vec<f64>,
+    ) {
+        let (context, next, lowest) =
+            (self.context(), self.vehicle.profile(candidate.station), levels[0]);
+        let Some((stop, own, _)) = context.open_charge(label) else { return };
+        let mut add = |level: f64| {
+            if level > lowest + ROUNDING {
+                levels.push(level);
+            }
+            true
+        };
+        if own.price_per_kwh < 0.0 {
+            context.at_each_kink(label, &mut add);
+            add(label.top);
+            return;
+        }
+        let Some(curve) = &next.curve else { return };
+        context.at_each_kink(label, &mut add);
+        let waits = TIMED
+            && (label.since.earliest > stop.first_start(own)
+                || stop.rest.is_some()
+                || stop.overlap_min.is_some());
+        let queues = self.request.board(self.network, next, candidate.station).is_some();
+        // What can be had as well at the next charger is best left until then.
+        if !waits && !queues && next.is_steady() && own.is_steady() && next.matches(own) {
+            return;
+        }
+        add(label.top);
+        if !curve.tapers() {
+            // Arriving at a bend skips a slow stretch of the next charge.
+            let arrivals =
+                curve.knees(context.knees).map(|bend| bend + self.vehicle.kwh(leg.energy_km));
+            arrivals.filter(|&level| level < label.top).for_each(|level| _ = add(level));
+        }
+        if TIMED && (own.price_per_kwh - next.price_per_kwh) * (own.pace - next.pace) < 0.0 {
+            // One is cheap and the other quick: take as much of the cheap as time allows.
+            let wanted = at_most(
+                stage.needed_kwh(self.vehicle, candidate.onward.loaded(stage.load_factor)),
+                self.vehicle.battery_kwh,
+            );
+            let spare_min = |level: f64| {
+                let there = context.moved(context.at(label, level), leg, DurationSegment::EMPTY);
+                let timing = there.timing.longer(
+                    next.minutes([there.level, wanted], next.peak_kw) + candidate.onward.minutes,
+                );
+                let room = self.vehicle.max_duration_min - timing.duration - stage.rest.duration;
+                room.min(stage.rest.latest - timing.earliest_end())
+            };
+            let (low, high) = (spare_min(lowest), spare_min(label.top));
+            if low * high < 0.0 {
+                add(lowest + (label.top - lowest) * low / (low - high));
+            }
+        }
+    }
+}

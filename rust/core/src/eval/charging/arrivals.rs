@@ -1,0 +1,240 @@
+//! The step of the labelling that decides, on arriving at a station, what to wait for.
+
+use super::beam;
+use super::choices::Past;
+use super::label::{Label, State};
+use super::labelling::Labelling;
+use super::open_stop::OpenStop;
+use crate::eval::segment::{DurationSegment, at_most};
+use crate::eval::{Choice, Effort, StationProfile};
+use crate::grid::{Gap, Wish};
+use crate::model::{Charging, Leg, ROUNDING};
+
+/// How many later steps of a tariff are worth waiting for.
+const TARIFF_STEPS: usize = 6;
+/// How many of a route's own stops may still hold up a plug. A pack can be out for longer.
+const FELT_STOPS: usize = 6;
+/// A gap at a plug is passed over if it allows less than this share of the wanted charge.
+const SHORTEST_SHARE: f64 = 0.1;
+
+impl<const TIMED: bool> Labelling<'_, TIMED> {
+    /// Makes a stop for each price and each gap at the plugs that is worth waiting for.
+    #[inline(always)]
+    pub(super) fn arrive(
+        &mut self,
+        parent: Option<(usize, f64)>,
+        arrival: State,
+        past: Past,
+        at: usize,
+        slot: usize,
+    ) {
+        let stage = &self.lookahead.stages[at];
+        let candidate = &self.candidates[self.stations(stage).start + slot];
+        let profile = self.vehicle.profile(candidate.station);
+        let delay_min = profile.packs.map_or(0.0, |(count, out_min)| {
+            let stops = &self.space.stops;
+            let earlier = std::iter::successors(parent, |&(at, _)| stops[at].parent);
+            let mut here =
+                earlier.map(|(at, _)| &stops[at]).filter(|s| s.station == candidate.station);
+            let since = |first: &OpenStop| arrival.timing.duration - first.approach.duration;
+            here.nth(count - 1).map_or(0.0, |first| (out_min - since(first)).max(0.0))
+        });
+        if delay_min == f64::INFINITY {
+            return;
+        }
+        let stays = |before: usize| self.lookahead.stages[before].arrival.duration;
+        let overlap_min =
+            candidate.is_at_depot.then(|| at.checked_sub(1).map_or(f64::INFINITY, stays));
+        let mut stop = OpenStop {
+            parent,
+            station: candidate.station,
+            after: at,
+            approach: arrival.timing.longer(delay_min),
+            delay_min,
+            overlap_min,
+            level: arrival.level,
+            gap: Gap { max_kw: profile.throttle(f64::INFINITY), ..Gap::ALL_DAY },
+            wanted_start: 0.0,
+            leave_by: stage.rest.latest - self.onward(stage, candidate).minutes,
+            rest: None,
+            past,
+        };
+        if stop.is_in_yard() {
+            return self.charge_in_yard(stop, arrival.money, slot);
+        }
+        self.queue(stop, arrival.money, slot);
+        let Some(tariff) = profile.tariff else { return };
+        if self.request.effort == Effort::Thorough {
+            // A charge may straddle a change of price to spare the driver a wait on either side.
+            let unhurried = stage.rest.earliest - candidate.onward.minutes;
+            let last = stage.rest.latest - candidate.onward.minutes;
+            let rules =
+                [(f64::MAX, unhurried), (f64::MAX, last), (stop.approach.latest_end(), last)];
+            for (wanted_start, leave_by) in
+                rules.into_iter().filter(|rule| rule.0.min(rule.1) < f64::MAX)
+            {
+                self.queue(OpenStop { wanted_start, leave_by, ..stop }, arrival.money, slot);
+            }
+        }
+        let mut step = stop.first_start(profile) + profile.fixed_min;
+        let mut dearest = tariff.at(step);
+        for _ in 0..TARIFF_STEPS.min(self.beam.width - beam::NARROWEST) {
+            // Skip to the next drop in price; with wages, any step may be the one that fits the day.
+            loop {
+                step = tariff.end_of_step(step);
+                let before = std::mem::replace(&mut dearest, tariff.at(step));
+                if step >= stop.leave_by {
+                    return;
+                } else if dearest < before || self.vehicle.duration_matters {
+                    break;
+                }
+            }
+            stop.wanted_start = step - profile.fixed_min;
+            self.queue(stop, arrival.money, slot);
+        }
+    }
+
+    #[inline(always)]
+    fn queue(&mut self, stop: OpenStop, money: f64, slot: usize) {
+        let (vehicle, stage) = (self.vehicle, &self.lookahead.stages[stop.after]);
+        let profile = vehicle.profile(stop.station);
+        let Some(others) = self.request.board(self.network, profile, stop.station) else {
+            return self.stop(stop, profile, money, slot);
+        };
+        let flexible =
+            profile.curve.is_some() && self.network.instance.charging == Charging::Partial;
+        let onward =
+            self.candidates[self.stations(stage).start + slot].onward.loaded(stage.load_factor);
+        let wanted = if flexible { stage.needed_kwh(vehicle, onward) } else { f64::INFINITY };
+        let wanted = wanted.min(vehicle.battery_kwh).max(stop.level);
+        let longest = stop.fill(profile, wanted).minutes;
+        let shortest = if flexible { SHORTEST_SHARE * longest } else { longest };
+        let stops = &self.space.stops;
+        let felt = if profile.curve.is_some() { FELT_STOPS } else { usize::MAX };
+        let earlier = std::iter::successors(stop.parent, |&(at, _)| stops[at].parent).take(felt);
+        let turn = |(at, level): (usize, f64)| {
+            let fill = stops[at].fill(profile, level);
+            (fill.window.earliest.max(stops[at].first_start(profile)), fill.minutes)
+        };
+        let mut own: Vec<_> =
+            earlier.filter(|&(at, _)| stops[at].station == stop.station).map(turn).collect();
+        own.reverse();
+        self.beam.count(beam::STOP * own.len());
+        let board = others.after(&own);
+        let from = stop.wanted_start.min(stop.leave_by - longest).max(stop.first_start(profile));
+        let mut gaps = std::mem::take(&mut self.space.gaps);
+        gaps.clear();
+        // A start before this only makes it wait further on.
+        let unhurried = (stage.rest.earliest - onward.minutes).min(stop.leave_by - shortest);
+        let ideal = if vehicle.duration_matters { from.max(unhurried) } else { from };
+        let wish = Wish {
+            earliest: from,
+            ideal,
+            shortest,
+            longest,
+            kwh: wanted - stop.level,
+            useful_kw: profile.peak_kw,
+        };
+        board.as_ref().unwrap_or(others).gaps(wish, &mut gaps);
+        for &gap in &gaps {
+            let stop = OpenStop { gap, ..stop };
+            if gap.first_start(profile.window, shortest).is_some() {
+                self.stop(stop, profile, money, slot);
+            }
+        }
+        self.space.gaps = gaps;
+    }
+
+    /// Makes the stop, and at a charger also one for each break that could be taken meanwhile.
+    #[inline(always)]
+    fn stop(&mut self, stop: OpenStop, profile: &StationProfile, money: f64, slot: usize) {
+        if TIMED && stop.past.owed != 0 {
+            self.rest_while_charging(stop, profile, money, slot);
+        }
+        self.open(stop, profile, money, slot);
+    }
+
+    #[inline(never)]
+    fn rest_while_charging(
+        &mut self,
+        stop: OpenStop,
+        profile: &StationProfile,
+        money: f64,
+        slot: usize,
+    ) {
+        let vehicle = self.vehicle;
+        // A route that does not return ends with its last charge, and a break may not outlast that.
+        let may_end_here = vehicle.end_depot.is_none() && stop.after == self.request.sequence.len();
+        if profile.curve.is_none() || may_end_here {
+            return;
+        }
+        let unhurried = self.lookahead.stages[stop.after].rest.earliest;
+        let filled = stop.first_start(profile)
+            + profile.minutes([stop.level, vehicle.battery_kwh], stop.gap.max_kw);
+        for (rule, _) in vehicle.breaks_among(stop.past.owed) {
+            if self.may_rest(stop.past.owed, rule, 0.0, filled.max(unhurried)) {
+                let (before, choice) = (stop.parent.map(|p| p.0), Choice::RestWhileCharging(rule));
+                let past = self.record(stop.past, stop.after, before, choice);
+                self.open(OpenStop { rest: Some(rule as u8), past, ..stop }, profile, money, slot);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn open(
+        &mut self,
+        mut stop: OpenStop,
+        profile: &StationProfile,
+        money: f64,
+        slot: usize,
+    ) {
+        let (stage, full) = (&self.lookahead.stages[stop.after], self.vehicle.battery_kwh);
+        stop.gap.max_kw = profile.throttle(stop.gap.max_kw);
+        let most = || {
+            profile.level_after(stop.level, stop.gap.closes - stop.opens(profile), stop.gap.max_kw)
+        };
+        let (lowest, top) = match (&profile.curve, self.network.instance.charging) {
+            (Some(_), Charging::Partial) => (stop.level, at_most(most(), full)),
+            (Some(_), Charging::Full) if most() + ROUNDING < full => return,
+            _ => (full, full),
+        };
+        let may_pass = self.lookahead.short_cuts && stop.overlap_min.is_none() && top >= stop.level;
+        if top <= stop.level + ROUNDING && !may_pass {
+            return;
+        }
+        let index = self.space.stops.len();
+        let least = State { timing: DurationSegment::EMPTY, money, level: lowest };
+        let mut label = Label {
+            stop: Some(index),
+            least,
+            top,
+            used_kwh: 0.0,
+            since: DurationSegment::EMPTY,
+            other_money: money,
+            bound: 0.0,
+            past: stop.past,
+        };
+        label.least = self.context().charged(&stop, &label, lowest);
+        let candidate = &self.candidates[self.stations(stage).start + slot];
+        let detour = if stage.stations.chains || candidate.is_at_depot {
+            Leg::default()
+        } else {
+            stage.later_detour
+        };
+        self.space.stops.push(stop);
+        self.try_finish(&label, stage, candidate.onward.loaded(stage.load_factor));
+        let is_hopeful = self.assess(&mut label, stage, self.onward(stage, candidate), detour);
+        if candidate.onward.km == f64::INFINITY {
+            // There is no telling what it needs until the next station is chosen.
+            label.top = top;
+        }
+        self.beam.count(beam::STOP);
+        let mut here = std::mem::take(&mut self.space.stopped[slot]);
+        if is_hopeful && self.context().admit(&mut here, label, self.beam.width) {
+            self.space.unchained.push((slot, index));
+        } else if self.best.and_then(|best| best.last).is_none_or(|last| last.0 != index) {
+            self.space.stops.pop();
+        }
+        self.space.stopped[slot] = here;
+    }
+}

@@ -1,0 +1,89 @@
+//! Remembers the planner's answers, by vehicle and customer sequence, with all plugs free.
+
+use super::{Planner, Request};
+use crate::control::Control;
+use crate::eval::{ChargingStop, Network, RouteCost, Slots, Vehicle};
+
+const MOST_ENTRIES: usize = 1 << 14;
+
+#[derive(Clone, Default)]
+pub struct Entry {
+    key: [u64; 2],
+    /// The weight of time warp under which it was worked out.
+    time_warp_weight: f64,
+    /// Without a plan, `cost.total` is a lower bound.
+    planned: bool,
+    pub cost: RouteCost,
+    pub stops: Vec<ChargingStop>,
+    pub slots: Slots,
+}
+
+pub struct PlanCache<'a> {
+    pub planner: Planner<'a>,
+    entries: Vec<Entry>,
+}
+
+impl<'a> PlanCache<'a> {
+    pub fn new(network: &'a Network<'a>, control: &'a Control) -> Self {
+        let arcs = network.instance.place_count().pow(2);
+        let needed = network.vehicles.iter().any(Vehicle::may_need_planner);
+        let size = if needed { (64 * arcs).min(MOST_ENTRIES).next_power_of_two() } else { 1 };
+        Self {
+            planner: Planner::new(network, control, 2 * arcs),
+            entries: vec![Entry::default(); size],
+        }
+    }
+
+    /// A lower bound on the plan's value: the value itself, once it has been planned.
+    pub fn floor(&mut self, request: &Request) -> f64 {
+        let (entry, planner) = self.look_up(request);
+        if entry.cost.total == f64::NEG_INFINITY {
+            entry.cost.total = planner.floor(request);
+        }
+        entry.cost.value(request.time_warp_weight)
+    }
+
+    /// The cheapest plan, if it keeps within the budget. It first looks for one below `guess`,
+    /// because a tight budget makes the planner several times faster.
+    pub fn plan(&mut self, request: &Request, guess: f64) -> Option<&Entry> {
+        let (entry, planner) = self.look_up(request);
+        for budget in [guess.min(request.budget), request.budget] {
+            if !entry.planned && entry.cost.total < budget {
+                entry.time_warp_weight = request.time_warp_weight;
+                match planner.plan(
+                    &Request { budget, ..*request },
+                    &mut entry.stops,
+                    &mut entry.slots,
+                ) {
+                    Some(cost) => (entry.planned, entry.cost) = (true, cost),
+                    None => entry.cost.total = budget,
+                }
+            }
+        }
+        let fits = entry.planned && entry.cost.value(request.time_warp_weight) < request.budget;
+        fits.then_some(entry)
+    }
+
+    fn look_up(&mut self, request: &Request) -> (&mut Entry, &mut Planner<'a>) {
+        let mix = |hash: u64, place: usize, odd: u64| {
+            (hash.rotate_left(29) ^ place as u64).wrapping_mul(odd)
+        };
+        let asker = [self.planner.network.vehicles[request.vehicle_type].twin, request.effort as _];
+        let key = request.sequence.iter().chain(&asker).fold([1, 2], |key, &place| {
+            [mix(key[0], place, 0x9E37_79B9_7F4A_7C15), mix(key[1], place, 0xD6E8_FEB8_6659_FD93)]
+        });
+        let at = (key[0] >> 40) as usize & (self.entries.len() - 1);
+        let (entry, weight) = (&mut self.entries[at], request.time_warp_weight);
+        // A late plan may not be the best once time warp is dearer, nor a bound hold once cheaper.
+        let current = if entry.planned {
+            entry.cost.time_warp == 0.0 || weight <= 1.5 * entry.time_warp_weight
+        } else {
+            weight >= 0.8 * entry.time_warp_weight
+        };
+        if entry.key != key || !current {
+            (entry.key, entry.time_warp_weight, entry.planned) = (key, weight, false);
+            entry.cost = RouteCost { total: f64::NEG_INFINITY, ..RouteCost::default() };
+        }
+        (entry, &mut self.planner)
+    }
+}

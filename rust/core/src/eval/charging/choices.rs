@@ -1,0 +1,177 @@
+//! The step of the labelling that takes breaks and chooses among a customer's windows.
+//!
+//! A break is taken on a leg or during a charge, or is not due because the route leaves after it or
+//! ends before its window closes. Each way is a label of its own.
+
+use super::label::{Label, State};
+use super::labelling::Labelling;
+use crate::eval::segment::DurationSegment;
+use crate::eval::{Choice, Effort, Vehicle};
+use crate::model::{Break, Leg, ROUNDING, Window};
+
+/// Ends the search for orders of breaks on one leg.
+const MOST_ORDERS: usize = 16;
+/// Up to so many breaks are tried in any order, and more only as their windows close.
+pub(super) const FEW_BREAKS: usize = 3;
+
+/// What a label has chosen so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Past {
+    /// The breaks that it has neither taken nor left behind by departing late, as bits.
+    pub owed: u64,
+    /// Index of its last [`Record`].
+    pub last: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Record {
+    pub parent: Option<u32>,
+    /// The stage, and the last stop before the choice.
+    pub stage: usize,
+    pub stop: Option<usize>,
+    pub choice: Choice,
+}
+
+/// The ways to set off: as early as allowed, and as soon as each break is not due. Each comes with
+/// the breaks that may still fall due.
+pub(super) fn departures<'v>(
+    vehicle: &'v Vehicle,
+    first: DurationSegment,
+) -> impl Iterator<Item = (State, u64)> + 'v {
+    let excused = || vehicle.breaks.iter().map(|rule| vehicle.excused_from(rule));
+    let later =
+        excused().filter(move |&minute| first.earliest < minute && minute < vehicle.shift.latest);
+    std::iter::once(first.earliest).chain(later).map(move |earliest| {
+        let open = excused().enumerate().filter(|&(_, minute)| minute > earliest);
+        let timing = DurationSegment { earliest, ..first };
+        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.initial_kwh };
+        (state, open.fold(0, |owed, (rule, _)| owed | 1 << rule))
+    })
+}
+
+/// The minute by which a route has to end if it takes none of these breaks.
+pub(super) fn end_by(vehicle: &Vehicle, owed: u64) -> f64 {
+    vehicle.breaks_among(owed).map(|(_, rule)| rule.window.latest).fold(f64::INFINITY, f64::min)
+}
+
+impl<const TIMED: bool> Labelling<'_, TIMED> {
+    pub(super) fn record(
+        &mut self,
+        past: Past,
+        stage: usize,
+        stop: Option<usize>,
+        choice: Choice,
+    ) -> Past {
+        self.space.records.push(Record { parent: past.last, stage, stop, choice });
+        let owed = match choice {
+            Choice::Rest(rule) | Choice::RestWhileCharging(rule) => past.owed & !(1 << rule),
+            _ => past.owed,
+        };
+        Past { owed, last: Some(self.space.records.len() as u32 - 1) }
+    }
+
+    /// Whether a break can come next, no sooner than `free_from`, and leave time for the others. A
+    /// quick plan does not wait for it if there will be another chance by `next_chance`.
+    pub(super) fn may_rest(
+        &self,
+        owed: u64,
+        rule: usize,
+        free_from: f64,
+        next_chance: f64,
+    ) -> bool {
+        let Break { duration_min, window } = self.vehicle.breaks[rule];
+        let end = free_from.max(window.earliest) + duration_min;
+        let is_sooner =
+            |(other, own): &(usize, &Break)| (own.window.latest, *other) < (window.latest, rule);
+        if owed.count_ones() as usize > FEW_BREAKS
+            && self.vehicle.breaks_among(owed).any(|other| is_sooner(&other))
+        {
+            return false;
+        }
+        (self.request.effort == Effort::Thorough || next_chance + duration_min >= window.earliest)
+            && end <= end_by(self.vehicle, owed & !(1 << rule)) + ROUNDING
+    }
+
+    /// The label, and then its forms with breaks on the next leg. Each comes with the earliest end
+    /// that their windows allow. The list is to be handed back to the workspace.
+    pub(super) fn with_rests(&mut self, label: &Label, leg: Leg, at: usize) -> Vec<(Label, f64)> {
+        let (vehicle, stage) = (self.vehicle, &self.lookahead.stages[at]);
+        let mut forms = std::mem::take(&mut self.space.rested);
+        forms.clear();
+        forms.push((*label, 0.0));
+        let mut done = 0;
+        while done < forms.len().min(MOST_ORDERS) {
+            let (label, free_from) = forms[done];
+            done += 1;
+            let arrival =
+                (label.least.timing.earliest_end() + leg.minutes).max(stage.rest.earliest);
+            // A longer charge at the open stop would bring it there later.
+            let may_linger = self.context().open_charge(&label).is_some();
+            let lingering = if may_linger {
+                self.context().at(&label, label.top).timing.earliest_end()
+            } else {
+                0.0
+            };
+            let next_chance = arrival.max(lingering + leg.minutes) + stage.arrival.duration;
+            for (rule, &Break { duration_min, window }) in vehicle.breaks_among(label.past.owed) {
+                if !self.may_rest(label.past.owed, rule, free_from, next_chance) {
+                    continue;
+                }
+                // It may stop anywhere on the leg, so the window opens a drive earlier for it.
+                let starts = Window { earliest: window.earliest - leg.minutes, ..window };
+                let rest = DurationSegment::stop(starts, duration_min);
+                let rested = Label {
+                    least: State { timing: label.least.timing.join(0.0, rest), ..label.least },
+                    since: label.since.join(0.0, rest),
+                    past: self.record(label.past, at, label.stop, Choice::Rest(rule)),
+                    ..label
+                };
+                forms.push((rested, free_from.max(window.earliest) + duration_min));
+            }
+        }
+        forms
+    }
+
+    /// Drives to the stage's end in every way that breaks and windows allow.
+    pub(super) fn reach_by_choice(
+        &mut self,
+        label: &Label,
+        leg: Leg,
+        at: usize,
+        next: &mut Vec<Label>,
+    ) {
+        let (network, arrival) = (self.network, self.lookahead.stages[at].arrival);
+        let place = self.request.sequence.get(at).copied();
+        if place.is_none() && self.vehicle.end_depot.is_none() {
+            return self.reach(label, leg, arrival, at, next, false);
+        }
+        let windows = place.map_or(&[][..], |place| network.windows_to_choose(place));
+        let forms = self.with_rests(label, leg, at);
+        for (rank, (label, _)) in forms.iter().enumerate() {
+            if windows.is_empty() {
+                self.reach(label, leg, arrival, at, next, rank > 0);
+            }
+            let timing = label.least.timing;
+            // Of the windows that have closed, only the last could be the least late.
+            let open = windows.partition_point(|w| w.latest < timing.earliest_end() + leg.minutes);
+            for &window in &windows[open.saturating_sub(1)..] {
+                let past = self.record(label.past, at, label.stop, Choice::Window(window));
+                let service = DurationSegment::stop(window, arrival.duration);
+                self.reach(&Label { past, ..*label }, leg, service, at, next, true);
+            }
+        }
+        self.space.rested = forms;
+    }
+
+    /// The choices that lead to `past` by way of these stops, each with the place before it.
+    pub(super) fn choices(&self, past: Past, stops: &[usize]) -> Vec<(usize, Choice)> {
+        let record = |at: Option<u32>| Some(self.space.records[at? as usize]);
+        let made = |stop: Option<usize>| stops.partition_point(|&other| Some(other) <= stop);
+        let records = std::iter::successors(record(past.last), |later| record(later.parent));
+        let mut choices: Vec<_> = records.map(|r| (r.stage + made(r.stop), r.choice)).collect();
+        choices.reverse();
+        let last = self.request.sequence.len() + stops.len();
+        choices.push((last, Choice::EndBy(end_by(self.vehicle, past.owed))));
+        choices
+    }
+}

@@ -1,0 +1,290 @@
+//! The instance arranged for quick look-ups.
+
+use super::goods::Goods;
+use super::roads::Roads;
+use super::vehicle::Vehicle;
+use crate::eval::segment::{DurationSegment, Segment};
+use crate::grid::Calendar;
+use crate::model::{Instance, Leg, Loyalty, Place, Travel, Window};
+
+/// A larger matrix is taken as asymmetric, with roads of many speeds, without a look.
+const SYMMETRY_CHECK: usize = 2500;
+
+pub struct Network<'a> {
+    pub instance: &'a Instance,
+    pub vehicles: Vec<Vehicle<'a>>,
+    /// By [`Place`]: the service at a customer, in any of its windows or between them, or a reload.
+    pub service: Vec<DurationSegment>,
+    /// By [`Place`]. Where the goods vary, their sum is only a lower bound on a trip's load.
+    pub demand: Vec<f64>,
+    pub goods: Goods,
+    /// By [`Place`]; empty if all goods are ready from the start.
+    releases: Vec<f64>,
+    /// Whether a customer asks for a skill.
+    pub has_skills: bool,
+    /// Whether sums do not describe a route: its goods vary or are released late, or it has windows
+    /// or breaks to choose. The literature calls such problems rich.
+    pub is_rich: bool,
+    /// Stands for the end of a route that does not return: it is 0 km from everywhere.
+    pub open_end: Place,
+    /// Whether no detour is shorter or quicker than the direct road.
+    pub metric: bool,
+    /// Whether every distance is the same both ways.
+    pub symmetric: bool,
+    /// Whether some station can have a queue.
+    pub queues: bool,
+    /// The stations with no vehicle of the fleet at them.
+    pub unbooked: Calendar,
+    /// Minutes per km, where all roads are level and share one speed.
+    pub pace: Option<f64>,
+    first_anchor: Place,
+    first_station: Place,
+    roads: Roads<'a>,
+}
+
+/// Why a vehicle may not drive a sequence, whatever the clock, the battery and the load.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Objection {
+    Skill {
+        customer: Place,
+    },
+    Reload {
+        depot: Place,
+    },
+    /// A vehicle under way does not go on from where it stands.
+    Start,
+    /// On its first trip the goods are not on board, or on a later one no longer.
+    Stock {
+        customer: Place,
+    },
+    /// The pickup does not come before the delivery on one trip.
+    Pair {
+        customer: Place,
+    },
+}
+
+impl<'a> Network<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        Self::build(instance, true)
+    }
+
+    /// For a few look-ups, which would not repay a table. It keeps the stations that are closed all
+    /// day, so that a reason can name them.
+    pub fn without_table(instance: &'a Instance) -> Self {
+        Self::build(instance, false)
+    }
+
+    fn build(instance: &'a Instance, tabulate: bool) -> Self {
+        let size = instance.place_count();
+        let (goods, mut releases, mut has_skills) = (Goods::new(instance), Vec::new(), false);
+        let (mut service, mut demand) =
+            (vec![DurationSegment::EMPTY; size + 1], vec![0.0; size + 1]);
+        for (visit, depot) in service.iter_mut().zip(&instance.depots) {
+            visit.duration = depot.reload_min;
+        }
+        for (place, customer) in instance.customer_places().zip(&instance.customers) {
+            service[place] = DurationSegment::stop(customer.window(), customer.service_min);
+            demand[place] = goods.least_demand(place);
+            has_skills |= !customer.skills.is_empty();
+            if customer.release_min > 0.0 {
+                releases.resize(size + 1, 0.0);
+                releases[place] = customer.release_min;
+            }
+        }
+        let (pace, symmetric) = match &instance.travel {
+            Travel::Euclidean { speed_kmh, .. } | Travel::Haversine { speed_kmh, .. } => {
+                (Some(60.0 / speed_kmh), true)
+            }
+            Travel::Matrix { energy_km, .. }
+                if energy_km.is_some() || !tabulate || size > SYMMETRY_CHECK =>
+            {
+                (None, false)
+            }
+            Travel::Matrix { km, minutes, .. } => {
+                let same = |a: Place| (0..a).all(|b| km[a * size + b] == km[b * size + a]);
+                (common_pace(km, minutes), (0..size).all(same))
+            }
+        };
+        let unbooked = Calendar::new(instance);
+        let vehicles = Vehicle::all(instance, &goods, &unbooked, tabulate);
+        Self {
+            instance,
+            is_rich: goods.vary
+                || !releases.is_empty()
+                || !instance.loyalty.vehicle_types.is_empty()
+                || vehicles.iter().any(|v| v.has_choices),
+            vehicles,
+            goods,
+            releases,
+            has_skills,
+            open_end: size,
+            first_anchor: instance.customer_places().end
+                - instance.vehicle_types.iter().filter(|v| v.start_at.is_some()).count(),
+            service,
+            demand,
+            metric: instance.travel.is_metric(),
+            symmetric,
+            queues: instance.station_places().any(|station| unbooked[station].is_limited()),
+            unbooked,
+            pace,
+            first_station: instance.station_places().start,
+            roads: Roads::new(&instance.travel, size, tabulate),
+        }
+    }
+
+    #[inline(always)]
+    pub fn km(&self, from: Place, to: Place) -> f64 {
+        if to == self.open_end { 0.0 } else { self.roads.km(from, to) }
+    }
+
+    /// A leg whose distance is known.
+    #[inline(always)]
+    pub fn leg_of(&self, from: Place, to: Place, km: f64) -> Leg {
+        match self.pace {
+            Some(pace) => Leg::level(km, km * pace),
+            None if to == self.open_end => Leg::default(),
+            None => self.instance.travel.leg(from, to),
+        }
+    }
+
+    #[inline(always)]
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
+        let km = self.km(from, to);
+        self.leg_of(from, to, km)
+    }
+
+    #[inline(always)]
+    pub fn is_station(&self, place: Place) -> bool {
+        (self.first_station..self.open_end).contains(&place)
+    }
+
+    #[inline(always)]
+    pub fn is_customer(&self, place: Place) -> bool {
+        place < self.first_station && !self.goods.is_depot(place)
+    }
+
+    /// Whether it is a customer that the search may move: any but an anchor.
+    #[inline(always)]
+    pub fn is_movable(&self, place: Place) -> bool {
+        place < self.first_anchor && !self.goods.is_depot(place)
+    }
+
+    /// What the search charges itself for the customers among these that are promised to another.
+    #[inline]
+    pub fn churn(&self, vehicle_type: usize, places: &[Place]) -> f64 {
+        let Loyalty { vehicle_types, move_cost } = &self.instance.loyalty;
+        if vehicle_types.is_empty() {
+            return 0.0;
+        }
+        let promised =
+            |place: &Place| *vehicle_types.get(place.checked_sub(self.instance.depots.len())?)?;
+        move_cost
+            * places.iter().filter_map(promised).filter(|&other| other != vehicle_type).count()
+                as f64
+    }
+
+    /// The shortest sequences in which a vehicle could serve a customer's order. One under way
+    /// starts at its anchor, and may have to reload first.
+    pub fn lone_sequences(&self, vehicle: &Vehicle, customer: Place) -> Vec<Vec<Place>> {
+        let order = self.goods.order(customer);
+        let Some(anchor) = vehicle.anchor else { return vec![order.to_vec()] };
+        let suits = |is_first| order.iter().all(|&c| self.goods.suits_trip(vehicle, c, is_first));
+        let depots = vehicle.reload_depots.iter().filter(|_| suits(false));
+        let mut all: Vec<_> =
+            depots.map(|&depot| [&[anchor, depot], &order[..]].concat()).collect();
+        if suits(true) || all.is_empty() {
+            all.insert(0, [&[anchor], &order[..]].concat());
+        }
+        all
+    }
+
+    /// The service at a customer, or a reload.
+    #[inline(always)]
+    pub fn visit(&self, customer: Place) -> Segment {
+        Segment::stop(self.service[customer], self.demand[customer])
+    }
+
+    /// A customer's windows if it has several, and otherwise none.
+    #[inline]
+    pub fn windows_to_choose(&self, place: Place) -> &[Window] {
+        let windows = self.is_customer(place).then(|| &self.instance.customer(place).windows[..]);
+        windows.filter(|windows| windows.len() > 1).unwrap_or_default()
+    }
+
+    pub fn has_releases(&self) -> bool {
+        !self.releases.is_empty()
+    }
+
+    /// When the goods are ready for the trip that these places begin with.
+    #[inline(always)]
+    pub fn release(&self, places: &[Place]) -> f64 {
+        if self.releases.is_empty() {
+            return 0.0;
+        }
+        let trip = places.iter().take_while(|&&place| !self.goods.is_depot(place));
+        trip.fold(0.0, |latest, &place| self.releases[place].max(latest))
+    }
+
+    /// The work at one place of a sequence. A reload waits for the goods of its trip.
+    #[inline(always)]
+    pub fn work(&self, sequence: &[Place], at: usize) -> DurationSegment {
+        match self.service[sequence[at]] {
+            reload if self.goods.is_depot(sequence[at]) => {
+                reload.not_before(self.release(&sequence[at + 1..]))
+            }
+            service => service,
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_skills_for(&self, vehicle: &Vehicle, customer: Place) -> bool {
+        !self.has_skills || vehicle.has(&self.instance.customer(customer).skills)
+    }
+
+    /// The first thing that speaks against these places, which may include stations.
+    pub fn objection(&self, vehicle: &Vehicle, places: &[Place]) -> Option<Objection> {
+        let in_trip = |place: &&Place| !self.goods.is_depot(**place);
+        if vehicle.anchor.is_some_and(|anchor| places.first() != Some(&anchor)) {
+            return Some(Objection::Start);
+        }
+        let mut is_first_trip = true;
+        places.iter().enumerate().find_map(|(at, &place)| {
+            if self.goods.is_depot(place) {
+                is_first_trip = false;
+                let may = vehicle.reload_depots.contains(&place);
+                return (!may).then_some(Objection::Reload { depot: place });
+            } else if self.is_customer(place) && !self.has_skills_for(vehicle, place) {
+                return Some(Objection::Skill { customer: place });
+            } else if !self.goods.suits_trip(vehicle, place, is_first_trip) {
+                return Some(Objection::Stock { customer: place });
+            }
+            let &[pickup, delivery] = &*self.goods.order(place) else { return None };
+            let is_paired = match place == pickup {
+                true => places[at..].iter().take_while(in_trip).any(|&other| other == delivery),
+                false => {
+                    places[..at].iter().rev().take_while(in_trip).any(|&other| other == pickup)
+                }
+            };
+            (!is_paired).then_some(Objection::Pair { customer: place })
+        })
+    }
+
+    /// The same in brief, for places whose depots come from a route of this instance.
+    #[inline(always)]
+    pub fn admits(&self, vehicle: &Vehicle, places: &[Place]) -> bool {
+        !(self.has_skills || self.goods.vary) || self.objection(vehicle, places).is_none()
+    }
+
+    /// Whether nothing but the clock or the battery could keep a vehicle from driving a sequence.
+    pub fn can_carry(&self, vehicle: &Vehicle, sequence: &[Place]) -> bool {
+        self.objection(vehicle, sequence).is_none()
+            && vehicle.overload(self.goods.load(vehicle, sequence)) == 0.0
+    }
+}
+
+/// Minutes per km, if they are exactly the same on every road.
+fn common_pace(km: &[f64], minutes: &[f64]) -> Option<f64> {
+    let legs = || km.iter().zip(minutes);
+    let pace = legs().map(|(km, minutes)| minutes / km).find(|pace| pace.is_normal())?;
+    legs().all(|(km, &minutes)| km * pace == minutes).then_some(pace)
+}

@@ -1,0 +1,171 @@
+//! Says which rule keeps a customer out of a plan, and by how much.
+//!
+//! It asks in turn whether a vehicle could serve the customer alone, whether a spare one could do so
+//! beside the plan's bookings, and what the route that comes nearest to taking it would break.
+
+mod near_miss;
+mod undrivable;
+
+use super::{Network, PlannedRoute, Planner};
+use crate::control::Control;
+use crate::grid::Calendar;
+use crate::model::{Cause, Instance, Place, Reason, Route, Unserved};
+use near_miss::near_miss;
+use undrivable::{figure, some_of};
+pub use undrivable::{why_no_turn, why_not_drivable};
+
+const STOPPED: &str = "the search was stopped before it came to this customer";
+const UNEXPLAINED: &str = "no place was found for it, and there was no time left to work out why";
+const NOT_PROVEN: &str = "no route by way of other customers was found, though one may exist";
+
+/// Every customer that is on none of the legal routes that a search returned, with the reason.
+pub fn unserved(instance: &Instance, routes: &[Route], control: &Control) -> Vec<Unserved> {
+    let mut served = vec![false; instance.place_count()];
+    routes.iter().flat_map(|route| &route.stops).for_each(|stop| served[stop.place] = true);
+    let left_out: Vec<Place> = instance.customer_places().filter(|&place| !served[place]).collect();
+    if left_out.is_empty() {
+        return Vec::new();
+    }
+    let instance = instance.without_negative_prices();
+    let network = Network::without_table(&instance);
+    let routes: Vec<_> =
+        routes.iter().map(|route| PlannedRoute::as_timed(&network, route)).collect();
+    let mut inquiry = Inquiry {
+        planner: Planner::new(&network, control, 0),
+        calendar: Calendar::as_timed(&network, &routes),
+        used: vec![0; network.vehicles.len()],
+        routes: &routes,
+        is_cut_short: control.best().is_none(),
+    };
+    routes.iter().for_each(|route| inquiry.used[route.vehicle_type] += 1);
+    let hurried = Cause::Stopped.because(if inquiry.is_cut_short { STOPPED } else { UNEXPLAINED });
+    let explain = |customer| {
+        let in_time = || !control.has_used_grace(1.0);
+        // What is found once the time is over may be due to that.
+        let reason = in_time().then(|| inquiry.why_left_out(customer)).filter(|_| in_time());
+        Unserved { customer, reason: reason.or_else(|| Some(hurried.clone())) }
+    };
+    left_out.into_iter().map(explain).collect()
+}
+
+struct Inquiry<'a> {
+    planner: Planner<'a>,
+    routes: &'a [PlannedRoute],
+    /// Their bookings, unless the engine cannot book them as they stand.
+    calendar: Option<Calendar>,
+    /// By vehicle type.
+    used: Vec<usize>,
+    /// Whether the search ended before it had a first plan.
+    is_cut_short: bool,
+}
+
+impl Inquiry<'_> {
+    fn why_left_out(&mut self, customer: Place) -> Reason {
+        let network = self.planner.network;
+        let (order, ids) = (network.goods.order(customer), &network.instance.ids);
+        let Reason { cause, text } = self.why_not_served(customer);
+        match *order {
+            [from, to] => {
+                cause.because(format!("as the pair from {} to {}: {text}", ids[from], ids[to]))
+            }
+            _ => Reason { cause, text },
+        }
+    }
+
+    fn why_not_served(&mut self, customer: Place) -> Reason {
+        let (network, order) = (self.planner.network, self.planner.network.goods.order(customer));
+        // With a matrix, the way past other customers may be shorter than the direct one.
+        let company_may_help = !network.metric && network.instance.customers.len() > order.len();
+        let penalties = order.iter().map(|&c| network.instance.customer(c).skip_penalty);
+        let penalty: Option<f64> = penalties.sum();
+        // Goods on board a vehicle are no concern of the others.
+        let carrier = network.instance.customer(customer).on_board;
+        let (mut by_type, mut full, mut only_tried_alone) = (Vec::new(), Vec::new(), false);
+        for (index, vehicle) in network.vehicles.iter().enumerate() {
+            if self.planner.control.has_used_grace(1.0) {
+                return Cause::Stopped.because(UNEXPLAINED);
+            } else if carrier.is_some_and(|other| other != index) {
+                continue;
+            } else if vehicle.count == Some(0) {
+                by_type.push((index, Cause::NoVehicle.because("there are 0 such vehicles")));
+                continue;
+            }
+            let sequences = network.lone_sequences(vehicle, customer);
+            let whys = sequences.iter().map(|s| (why_not_drivable(&mut self.planner, index, s), s));
+            let (why, sequence) =
+                whys.min_by_key(|why| why.0.is_some()).expect("there is a sequence");
+            let reason = match (why, vehicle.count.filter(|&count| self.used[index] >= count)) {
+                (Some(why), _) if company_may_help && network.can_carry(vehicle, sequence) => {
+                    only_tried_alone = true;
+                    why.cause.because(format!("on a route of its own {}", why.text))
+                }
+                (Some(why), _) => why,
+                (None, _) if self.is_cut_short => return Cause::Stopped.because(STOPPED),
+                (None, _) if penalty.is_some() => {
+                    return Cause::SkipPenalty.because(format!(
+                        "no way was found to serve it for less than its skip penalty of {}",
+                        figure(penalty.unwrap_or_default())
+                    ));
+                }
+                (None, Some(count)) => {
+                    full.push(index);
+                    Cause::Fleet.because(match vehicle.anchor {
+                        Some(_) => "it is under way already".to_owned(),
+                        None => format!("{count} of {count} vehicles are in use"),
+                    })
+                }
+                (None, None) => self.why_not_spare(index, sequence),
+            };
+            by_type.push((index, reason));
+        }
+        if only_tried_alone && self.is_cut_short {
+            return Cause::Stopped.because(STOPPED);
+        }
+        let mut reason = joined(network, by_type);
+        if !full.is_empty() {
+            let routes =
+                self.routes.iter().enumerate().filter(|r| full.contains(&r.1.vehicle_type));
+            match near_miss(&mut self.planner, routes, self.calendar.as_ref(), customer) {
+                Some((route, why)) => {
+                    reason.text +=
+                        &format!("; route {} comes nearest to taking it, but {why}", route + 1)
+                }
+                None => {
+                    reason = Cause::NoRoom
+                        .because(format!("{}, and no room was found for it", reason.text))
+                }
+            }
+        }
+        if only_tried_alone {
+            reason.text += &format!("; {NOT_PROVEN}");
+        }
+        reason
+    }
+
+    fn why_not_spare(&mut self, vehicle_type: usize, sequence: &[Place]) -> Reason {
+        let booked = self.calendar.as_ref();
+        match booked
+            .and_then(|others| why_no_turn(&mut self.planner, vehicle_type, sequence, others))
+        {
+            Some(why) => why.cause.because(format!("it could go alone, but {}", why.text)),
+            None => {
+                Cause::NoRoom.because("it could go alone, but no room was found for it in time")
+            }
+        }
+    }
+}
+
+/// One reason from those of several vehicle types, with the cause of the type that comes nearest.
+pub fn joined(network: &Network, by_type: Vec<(usize, Reason)>) -> Reason {
+    let cause = by_type.iter().map(|(_, reason)| reason.cause).max().unwrap_or(Cause::NoVehicle);
+    let mut texts: Vec<(String, Vec<&str>)> = Vec::new();
+    for (index, Reason { text, .. }) in by_type {
+        let id = &network.vehicles[index].id;
+        match texts.iter_mut().find(|known| known.0 == text) {
+            Some((_, ids)) => ids.push(id),
+            None => texts.push((text, vec![id])),
+        }
+    }
+    let listed = texts.iter().map(|(text, ids)| format!("{}: {text}", some_of(ids)));
+    cause.because(listed.collect::<Vec<_>>().join("; "))
+}

@@ -1,0 +1,325 @@
+//! A vehicle type with what the searches keep asking about it.
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+use super::goods::Goods;
+use super::reach::Reach;
+use super::station::StationProfile;
+use super::stations::Stations;
+use crate::eval::segment::{DurationSegment, at_least};
+use crate::grid::Calendar;
+use crate::model::{Break, Instance, Place, ROUNDING, Travel, VehicleType, Window};
+
+const LEAST_KWH_PER_KM: f64 = 1e-13;
+
+pub struct Vehicle<'a> {
+    spec: &'a VehicleType,
+    /// The first type with the same battery and charging, and the first that is the same in all
+    /// but its name and count. What is worked out for those holds for this one.
+    pub model: usize,
+    pub twin: usize,
+    pub stations: Stations<'a>,
+    /// Its end depot, or the network's `open_end`.
+    pub end: Place,
+    /// The customer at which it stands, if it is under way; see [`crate::underway`].
+    pub anchor: Option<Place>,
+    /// The charger at its depot, if it may use that before it leaves.
+    pub yard: Option<Place>,
+    /// Whether it may charge there or while it reloads.
+    pub charges_at_depots: bool,
+    /// Whether it can get energy once it has left.
+    pub can_recharge: bool,
+    /// Its consumption when empty: not quite 0 if its load takes energy, so that this is a multiple.
+    pub kwh_per_km: f64,
+    pub feels_load: bool,
+    /// What a route's load is held against; see [`Goods`].
+    pub capacity: f64,
+    /// Whether the planner has to choose its breaks or its customers' windows.
+    pub has_choices: bool,
+    pub cost_per_min: f64,
+    /// From full down to the reserve.
+    pub usable_kwh: f64,
+    /// The least level at the end of a route, reserve included.
+    pub last_kwh: f64,
+    /// Down to that from its `initial_kwh`, and from the most that it can leave with.
+    pub own_kwh: f64,
+    pub free_kwh: f64,
+    /// How long a route may surely be on its `own_kwh`, out and home. Below any length where energy
+    /// does not follow distance, or it does not come home.
+    pub sure_km: f64,
+    /// The level that the yard can give it before its shift starts, and the likely price of a kWh.
+    pub yard_kwh: f64,
+    pub yard_price: f64,
+    /// From departure to return.
+    pub longest_day_min: f64,
+    /// The reciprocals of its capacity and of that day.
+    share_per: [f64; 2],
+    /// Lower bounds over all stations on the price of a kWh and on the minutes it takes.
+    pub least_price: f64,
+    pub least_pace: f64,
+    /// What the lowest price lies below 0. `least_price` counts it as 0.
+    pub reward_per_kwh: f64,
+    /// Lower bounds on the price and the minutes of a stop, however little it takes.
+    pub least_stop_price: f64,
+    pub least_stop_min: f64,
+    /// Whether the clock can change what a route costs or whether it is legal.
+    pub timed: bool,
+    /// Whether the time from departure to return is paid or limited.
+    pub duration_matters: bool,
+    pub departure: DurationSegment,
+    pub homecoming: DurationSegment,
+    pub(super) reach: Arc<OnceLock<Reach>>,
+}
+
+impl Deref for Vehicle<'_> {
+    type Target = VehicleType;
+
+    #[inline]
+    fn deref(&self) -> &VehicleType {
+        self.spec
+    }
+}
+
+impl<'a> Vehicle<'a> {
+    /// One for each vehicle type. With `only_open` they know no station that is closed in all shifts.
+    pub fn all(
+        instance: &'a Instance,
+        goods: &Goods,
+        unbooked: &Calendar,
+        only_open: bool,
+    ) -> Vec<Self> {
+        let shifts = instance.vehicle_types.iter().map(|spec| spec.shift);
+        let span = |a: Window, b: Window| Window {
+            earliest: a.earliest.min(b.earliest),
+            latest: a.latest.max(b.latest),
+        };
+        let day = shifts.reduce(span).unwrap_or(Window::ANY_TIME);
+        let times = [day, if only_open { day } else { Window::ANY_TIME }];
+        let mut vehicles: Vec<Self> = Vec::with_capacity(instance.vehicle_types.len());
+        let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
+        let several_windows = instance.customers.iter().any(|c| c.windows.len() > 1);
+        let underway = instance.vehicle_types.iter().filter(|spec| spec.start_at.is_some());
+        let mut anchors = instance.customer_places().end - underway.count()..;
+        for (index, spec) in instance.vehicle_types.iter().enumerate() {
+            let model = vehicles.iter().position(|other| charge_alike(instance, other, spec));
+            let twin = vehicles.iter().position(|other| differ_in_name_only(other, spec));
+            let stations = model.map_or_else(
+                || Stations::new(instance, spec, unbooked, times),
+                |model| vehicles[model].stations.clone(),
+            );
+            let reach = twin.map_or_else(Arc::default, |twin| vehicles[twin].reach.clone());
+            let (model, twin) = (model.unwrap_or(index), twin.unwrap_or(index));
+            let end = spec.end_depot.unwrap_or(instance.place_count());
+            let has_choices = several_windows || !spec.breaks.is_empty();
+            let own = Self::new(spec, stations, goods, deadlines || has_choices);
+            let anchor = spec.start_at.and_then(|_| anchors.next());
+            let is_level = own.kwh_per_km == 0.0
+                || !matches!(instance.travel, Travel::Matrix { energy_km: Some(_), .. });
+            let sure_km = if is_level && spec.end_depot.is_some() {
+                own.own_kwh / own.kwh_per_km
+            } else {
+                f64::MIN
+            };
+            vehicles.push(Self { sure_km, model, twin, reach, end, anchor, has_choices, ..own });
+        }
+        vehicles
+    }
+
+    fn new(spec: &'a VehicleType, stations: Stations<'a>, goods: &Goods, deadlines: bool) -> Self {
+        let yard = stations.at_depot(spec.depot);
+        let at_reloads = || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
+        let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
+        let open = || {
+            stations.iter().copied().chain(yard).chain(at_reloads()).map(|s| stations.profile(s))
+        };
+        let feels_load = spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
+        let (yard_kwh, yard_price) =
+            yard.map_or((spec.initial_kwh, 0.0), |s| in_yard(spec, stations.profile(s)));
+        let usable_kwh = spec.battery_kwh - spec.reserve_kwh;
+        let least =
+            |of: &dyn Fn(&StationProfile) -> f64| open().map(of).reduce(f64::min).unwrap_or(0.0);
+        let per_kwh = |per_swap: f64| if usable_kwh > 0.0 { per_swap / usable_kwh } else { 0.0 };
+        let least_price = least(&|profile| profile.price_per_kwh + per_kwh(profile.swap_price));
+        let longest_day_min = (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
+        let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
+        let timed = duration_matters
+            || deadlines
+            || charges_at_depots
+            || open().any(|profile| profile.is_obstructed)
+            || spec.shift.latest.is_finite()
+            || open().any(|profile| profile.window.latest.is_finite() || profile.tariff.is_some());
+        let (capacity, last_kwh) =
+            (goods.capacity(&spec.load_capacity), spec.reserve_kwh.max(spec.end_kwh));
+        // With reloads, only the day limits what it can do.
+        let days_load = if spec.reload_depots.is_empty() { capacity } else { f64::INFINITY };
+        Self {
+            spec,
+            end: spec.depot,
+            capacity,
+            has_choices: false,
+            anchor: None,
+            sure_km: 0.0,
+            yard,
+            charges_at_depots,
+            can_recharge: !stations.is_empty() || at_reloads().next().is_some(),
+            kwh_per_km: spec.consumption_kwh_per_km.max(if feels_load {
+                LEAST_KWH_PER_KM
+            } else {
+                0.0
+            }),
+            feels_load,
+            yard_kwh,
+            yard_price,
+            last_kwh,
+            model: 0,
+            twin: 0,
+            cost_per_min: spec.cost_per_hour / 60.0,
+            usable_kwh,
+            own_kwh: spec.initial_kwh - last_kwh,
+            free_kwh: if yard.is_some() { spec.battery_kwh } else { spec.initial_kwh } - last_kwh,
+            longest_day_min,
+            share_per: [days_load, longest_day_min].map(|limit| 1.0 / limit.max(ROUNDING)),
+            least_price: least_price.max(0.0),
+            reward_per_kwh: (-least_price).max(0.0),
+            least_pace: least(&|profile| {
+                if profile.curve.is_some() { profile.pace } else { per_kwh(profile.fixed_min) }
+            }),
+            least_stop_price: least(&|profile| profile.swap_price),
+            least_stop_min: if charges_at_depots {
+                0.0
+            } else {
+                least(&|profile| profile.fixed_min)
+            },
+            timed,
+            duration_matters,
+            departure: DurationSegment::stop(Window { latest: f64::INFINITY, ..spec.shift }, 0.0),
+            homecoming: DurationSegment::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
+            reach: Arc::default(),
+            stations,
+        }
+    }
+
+    #[inline]
+    pub fn profile(&self, station: Place) -> &StationProfile<'a> {
+        self.stations.profile(station)
+    }
+
+    /// Whether it can be paid for taking energy.
+    #[inline(always)]
+    pub fn is_paid(&self) -> bool {
+        self.reward_per_kwh > 0.0
+    }
+
+    /// Whether the planner has a say even in a route without stations.
+    #[inline]
+    pub fn is_hard_to_estimate(&self) -> bool {
+        self.has_choices || self.charges_at_depots
+    }
+
+    #[inline]
+    pub fn may_need_planner(&self) -> bool {
+        self.is_hard_to_estimate() || !self.stations.is_empty()
+    }
+
+    /// The energy of a leg's `energy_km`; infinite where there is no road, also without a range limit.
+    #[inline(always)]
+    pub fn kwh(&self, km: f64) -> f64 {
+        if km == f64::INFINITY { km } else { km * self.kwh_per_km }
+    }
+
+    /// The km on a full battery.
+    pub fn range_km(&self) -> f64 {
+        let consumption = self.kwh_per_km;
+        if consumption > 0.0 { self.usable_kwh / consumption } else { f64::INFINITY }
+    }
+
+    /// Minutes by which a whole route misses its windows and its longest duration.
+    #[inline(always)]
+    pub fn time_warp(&self, route: DurationSegment) -> f64 {
+        beyond_rounding(route.time_warp + at_least(route.duration - self.max_duration_min, 0.0))
+    }
+
+    /// For a vehicle that cannot recharge: the part of a route's working time that lies beyond its
+    /// range. The search counts that as time warp, so that it can pass through such routes.
+    #[inline(always)]
+    pub fn overrun_min(&self, lacking_kwh: f64, energy_km: f64, busy_min: f64) -> f64 {
+        match !self.can_recharge && lacking_kwh > ROUNDING {
+            true => at_least(busy_min * lacking_kwh / self.kwh(energy_km), lacking_kwh),
+            false => 0.0,
+        }
+    }
+
+    /// The driver's pay for a route, plus its lateness at `time_warp_weight` a minute.
+    #[inline(always)]
+    pub fn time_cost(&self, route: DurationSegment, time_warp_weight: f64) -> f64 {
+        self.cost_per_min * route.duration + penalty(self.time_warp(route), time_warp_weight)
+    }
+
+    /// Those of its breaks whose bits are set, with their indices.
+    #[inline(always)]
+    pub fn breaks_among(&self, bits: u64) -> impl Iterator<Item = (usize, &Break)> {
+        self.breaks.iter().enumerate().filter(move |(rule, _)| bits >> rule & 1 == 1)
+    }
+
+    /// The minutes of those breaks that are due on a route which leaves by one time and cannot end
+    /// before another.
+    #[inline(always)]
+    pub fn rest_min(&self, among: u64, leaves_by: f64, ends_from: f64) -> f64 {
+        let due = self.breaks_among(among).filter(|(_, rule)| {
+            rule.window.latest + ROUNDING < ends_from
+                && leaves_by + ROUNDING < self.excused_from(rule)
+        });
+        due.fold(0.0, |minutes, (_, rule)| minutes + rule.duration_min)
+    }
+
+    /// The larger of the shares of its capacity and of its day that a route uses.
+    #[inline(always)]
+    pub fn utilisation(&self, load: f64, busy_min: f64) -> f64 {
+        at_least(load * self.share_per[0], busy_min * self.share_per[1])
+    }
+
+    #[inline(always)]
+    pub fn overload(&self, load: f64) -> f64 {
+        beyond_rounding(load - self.capacity)
+    }
+}
+
+/// The level that a vehicle can have by the start of its shift, and the lowest price until then.
+fn in_yard(spec: &VehicleType, charger: &StationProfile) -> (f64, f64) {
+    let (opens, leaves) = (charger.window.earliest, spec.shift.earliest);
+    let level = charger.level_after(spec.initial_kwh, leaves - opens, charger.peak_kw);
+    let price = charger.tariff.map_or(charger.price_per_kwh, |tariff| {
+        let steps = tariff.0.iter().filter(|step| opens < step.0 && step.0 < leaves);
+        steps.map(|step| step.1).fold(tariff.at(opens), f64::min)
+    });
+    (level.min(spec.battery_kwh).max(spec.initial_kwh), price)
+}
+
+fn charge_alike(instance: &Instance, a: &VehicleType, b: &VehicleType) -> bool {
+    let battery =
+        |v: &VehicleType| (v.battery_kwh, v.reserve_kwh, v.consumption_kwh_per_km, v.can_swap);
+    let same_stations = || instance.stations.iter().all(|s| a.has(&s.skills) == b.has(&s.skills));
+    battery(a) == battery(b)
+        && a.max_charge_kw == b.max_charge_kw
+        && a.load_kwh_per_km == b.load_kwh_per_km
+        && (a.skills == b.skills || same_stations())
+}
+
+fn differ_in_name_only(a: &VehicleType, b: &VehicleType) -> bool {
+    a.initial_kwh == b.initial_kwh
+        && a.shift == b.shift
+        && a.skills == b.skills
+        && *a == VehicleType { id: a.id.clone(), count: a.count, ..b.clone() }
+}
+
+#[inline(always)]
+fn beyond_rounding(excess: f64) -> f64 {
+    if excess > ROUNDING { excess } else { 0.0 }
+}
+
+/// What a violation costs. An infinite weight forbids it.
+#[inline(always)]
+pub fn penalty(amount: f64, weight: f64) -> f64 {
+    if amount > ROUNDING { amount * weight } else { 0.0 }
+}
