@@ -18,7 +18,7 @@ type Particulars = (usize, Option<Place>, Vec<Span>, Skills, Option<usize>);
 /// An instance that has crossed into Rust, with its ids as Python's strings for the way back.
 #[pyclass(frozen, module = "evrp_heri._core")]
 pub struct Model {
-    pub instance: Instance,
+    pub instance: Arc<Instance>,
     pub ids: Vec<Py<PyString>>,
     /// Whether there is more to say of a stop's goods than one falling load.
     pub has_cargo: bool,
@@ -28,7 +28,7 @@ pub struct Model {
 impl Model {
     #[new]
     fn new(py: Python<'_>, data: InstanceData<'_>) -> PyResult<Self> {
-        let instance = data.into_model(py)?;
+        let instance = Arc::new(data.into_model(py)?);
         let ids = instance.ids.iter().map(|id| PyString::new(py, id).unbind()).collect();
         let has_cargo = instance.dimensions != [""]
             || instance
@@ -49,7 +49,7 @@ impl Model {
     ) -> Self {
         let loyalty = Loyalty { vehicle_types, move_cost };
         Self {
-            instance: Instance { loyalty, ..self.instance.clone() },
+            instance: Arc::new(Instance { loyalty, ..Instance::clone(&self.instance) }),
             ids: self.ids.iter().map(|id| id.clone_ref(py)).collect(),
             has_cargo: self.has_cargo,
         }
@@ -200,7 +200,7 @@ fn customer(row: &[f64], (demand, pickup): (&[f64], &[f64])) -> Customer {
 fn station(data: StationData) -> Station {
     let service = match data.service {
         ServiceData::Charge(power, price) => {
-            Service::Charge { power_kw: Steps(power), price_per_kwh: Steps(price) }
+            Service::Charge { power_kw: Steps(power.into()), price_per_kwh: Steps(price.into()) }
         }
         ServiceData::Swap(swap_min, price_per_swap, batteries, recharge_min) => {
             Service::Swap { swap_min, price_per_swap, batteries, recharge_min }
@@ -212,7 +212,7 @@ fn station(data: StationData) -> Station {
         skills: data.skills,
         service,
         setup_min: data.setup_min,
-        site_kw: data.site_kw.map(Steps),
+        site_kw: data.site_kw.map(|steps| Steps(steps.into())),
         busy: data.busy.into_iter().map(window).collect(),
     }
 }
@@ -237,7 +237,7 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         consumption_kwh_per_km: data.consumption_kwh_per_km,
         initial_kwh: data.initial_kwh,
         reserve_kwh: data.reserve_kwh,
-        max_charge_kw: Steps(data.max_charge_kw),
+        max_charge_kw: Steps(data.max_charge_kw.into()),
         can_swap: data.can_swap,
         fixed_cost: data.fixed_cost,
         cost_per_km: data.cost_per_km,

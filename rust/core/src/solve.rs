@@ -1,5 +1,7 @@
 //! The entry points. No plan leaves here without passing the checker.
 
+use std::sync::Arc;
+
 use crate::check::{Report, check};
 use crate::control::Control;
 use crate::idle_stops::{Reloads, drop_idle_stops};
@@ -41,7 +43,7 @@ pub struct Solution {
 
 /// Plans routes and charging. The result is never worse than a legal `initial` plan.
 pub fn solve(
-    instance: &Instance,
+    instance: &Arc<Instance>,
     method: &Method,
     initial: Option<&Plan>,
     control: &Control,
@@ -89,7 +91,7 @@ fn refuse_initial(method: &str, initial: Option<&Plan>) -> Result<(), Error> {
 /// Finds the charging for routes whose customers and order are fixed. A vehicle under way that is
 /// given none gets one without customers, whose index in a refusal lies past the given routes.
 pub fn plan_charging(
-    instance: &Instance,
+    instance: &Arc<Instance>,
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Solution, Error> {

@@ -11,9 +11,9 @@ use crate::model::{Customer, Depot, Instance, Place, Plan, Route, Stop, Travel, 
 use crate::search::FixedRoute;
 
 pub struct Anchored<'a> {
-    original: &'a Instance,
+    original: &'a Arc<Instance>,
     /// `None` if no vehicle is under way.
-    restated: Option<Instance>,
+    restated: Option<Arc<Instance>>,
     /// The types under way.
     vehicles: Vec<usize>,
     /// By place of the restated instance: the original's.
@@ -21,7 +21,7 @@ pub struct Anchored<'a> {
 }
 
 impl<'a> Anchored<'a> {
-    pub fn new(original: &'a Instance) -> Self {
+    pub fn new(original: &'a Arc<Instance>) -> Self {
         let types = original.vehicle_types.iter().enumerate();
         let (vehicles, starts): (Vec<usize>, Vec<Place>) =
             types.filter_map(|(index, vehicle)| Some((index, vehicle.start_at?))).unzip();
@@ -33,12 +33,12 @@ impl<'a> Anchored<'a> {
                 .chain(starts.iter().copied())
                 .chain(original.station_places())
                 .collect();
-            anchored.restated = Some(anchored.restate());
+            anchored.restated = Some(anchored.restate().into());
         }
         anchored
     }
 
-    pub fn instance(&self) -> &Instance {
+    pub fn instance(&self) -> &Arc<Instance> {
         self.restated.as_ref().unwrap_or(self.original)
     }
 
@@ -115,7 +115,7 @@ impl<'a> Anchored<'a> {
         let mut instance = Instance {
             ids: self.origins.iter().map(|&place| self.original.ids[place].clone()).collect(),
             travel: self.travel(),
-            ..self.original.clone()
+            ..Instance::clone(self.original)
         };
         instance
             .depots

@@ -170,7 +170,7 @@ fn throttled(
     let (_, gap) = gaps.into_iter().filter_map(fits).min_by(|a, b| a.0.total_cmp(&b.0))?;
     let mut max_kw = gap.max_kw;
     if slowly {
-        let fair = profile.site_kw.map_or(0.0, |limit| site.fair_kw(limit.at(gap.opens)));
+        let fair = profile.site_kw.as_ref().map_or(0.0, |limit| site.fair_kw(limit.at(gap.opens)));
         max_kw = max_kw.min(profile.least_kw(stop.levels(), gap.closes - gap.opens).max(fair));
     }
     Some(stop.throttled(profile, max_kw).begun_at(gap.opens))

@@ -18,7 +18,7 @@ impl PlannedRoute {
         for (at, stop) in route.stops.iter().enumerate() {
             if at > 0 {
                 let leg =
-                    network.leg(places[at - 1], stop.place).loaded(factors.next().unwrap_or(1.0));
+                    vehicle.leg(places[at - 1], stop.place).loaded(factors.next().unwrap_or(1.0));
                 (level, money) =
                     (level - vehicle.kwh(leg.energy_km), money + leg.km * vehicle.cost_per_km);
             }

@@ -63,7 +63,7 @@ pub struct Goods {
 
 impl Goods {
     pub fn new(instance: &Instance) -> Self {
-        let (dimensions, size) = (instance.dimensions.len(), instance.place_count() + 1);
+        let (dimensions, size) = (instance.dimensions.len(), instance.place_count());
         let mut handling = vec![Handling::default(); size * dimensions];
         let (mut totals, mut orders) = (vec![0.0; dimensions], Vec::new());
         let mut has_pickups = false;

@@ -3,18 +3,22 @@
 
 mod booking;
 mod charging;
+mod distances;
 mod estimate;
 mod given;
 mod goods;
+mod neighbours;
 mod network;
 mod planned;
 mod reach;
 mod reasons;
 mod roads;
+mod route;
 mod segment;
 mod slots;
 mod station;
 mod stations;
+mod survey;
 mod vehicle;
 
 pub(crate) use charging::{Effort, PlanCache, Planner, Request, Restraint};
@@ -24,11 +28,13 @@ pub(crate) use network::{Network, Objection};
 pub(crate) use planned::{ChargingStop, PlannedRoute, RouteCost, Visit};
 pub use reasons::unserved;
 pub(crate) use reasons::{joined, why_no_turn, why_not_drivable};
-pub(crate) use roads::on_sphere;
+pub(crate) use roads::{OPEN_END, Roads};
+pub(crate) use route::{Query, WorkingRoute};
 pub(crate) use segment::{
     CustomerRun, DurationSegment, LoadProfile, PartialRoute, Reload, Segment, Setting, Splice,
     Summary, at_least, at_most,
 };
 pub(crate) use slots::{Choice, Rest, Slot, Slots};
 pub(crate) use station::StationProfile;
+pub(crate) use survey::Survey;
 pub(crate) use vehicle::{Vehicle, penalty};

@@ -1,18 +1,21 @@
 //! The instance arranged for quick look-ups.
 
-use super::goods::Goods;
-use super::roads::Roads;
-use super::vehicle::Vehicle;
-use crate::eval::segment::{DurationSegment, Segment};
+use std::sync::Arc;
+
+use super::neighbours::Neighbours;
+use super::{DurationSegment, Goods, OPEN_END, Roads, Segment, Survey, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Instance, Leg, Loyalty, Place, Travel, Window};
+use crate::model::{Instance, Loyalty, Place, Window};
 
-/// A larger matrix is taken as asymmetric, with roads of many speeds, without a look.
-const SYMMETRY_CHECK: usize = 2500;
-
-pub struct Network<'a> {
-    pub instance: &'a Instance,
-    pub vehicles: Vec<Vehicle<'a>>,
+pub struct Network {
+    pub instance: Arc<Instance>,
+    pub vehicles: Vec<Vehicle>,
+    /// Where they start, each place once.
+    pub starts: Vec<Place>,
+    /// The plain roads, which say what is near. A route is driven on its vehicle's.
+    pub roads: Arc<Roads>,
+    pub survey: Survey,
+    pub(super) neighbours: Neighbours,
     /// By [`Place`]: the service at a customer, in any of its windows or between them, or a reload.
     pub service: Vec<DurationSegment>,
     /// By [`Place`]. Where the goods vary, their sum is only a lower bound on a trip's load.
@@ -25,8 +28,9 @@ pub struct Network<'a> {
     /// Whether sums do not describe a route: its goods vary or are released late, or it has windows
     /// or breaks to choose. The literature calls such problems rich.
     pub is_rich: bool,
-    /// Stands for the end of a route that does not return: it is 0 km from everywhere.
-    pub open_end: Place,
+    /// Whether a customer has a window or a release time, and whether that or a station's hours bind.
+    pub has_timed_visits: bool,
+    pub has_windows: bool,
     /// Whether no detour is shorter or quicker than the direct road.
     pub metric: bool,
     /// Whether every distance is the same both ways.
@@ -35,11 +39,8 @@ pub struct Network<'a> {
     pub queues: bool,
     /// The stations with no vehicle of the fleet at them.
     pub unbooked: Calendar,
-    /// Minutes per km, where all roads are level and share one speed.
-    pub pace: Option<f64>,
     first_anchor: Place,
     first_station: Place,
-    roads: Roads<'a>,
 }
 
 /// Why a vehicle may not drive a sequence, whatever the clock, the battery and the load.
@@ -63,22 +64,25 @@ pub enum Objection {
     },
 }
 
-impl<'a> Network<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
-        Self::build(instance, true)
+impl Network {
+    /// For a search.
+    pub fn new(instance: impl Into<Arc<Instance>>) -> Self {
+        let mut network = Self::build(instance.into(), true);
+        network.neighbours = Neighbours::new(&network);
+        network.survey = Survey::of(&network);
+        network
     }
 
-    /// For a few look-ups, which would not repay a table. It keeps the stations that are closed all
-    /// day, so that a reason can name them.
-    pub fn without_table(instance: &'a Instance) -> Self {
-        Self::build(instance, false)
+    /// For a few look-ups, which would not repay tables, neighbours and a survey. It keeps the
+    /// stations that are closed all day, so that a reason can name them.
+    pub fn without_table(instance: impl Into<Arc<Instance>>) -> Self {
+        Self::build(instance.into(), false)
     }
 
-    fn build(instance: &'a Instance, tabulate: bool) -> Self {
+    fn build(instance: Arc<Instance>, tabulate: bool) -> Self {
         let size = instance.place_count();
-        let (goods, mut releases, mut has_skills) = (Goods::new(instance), Vec::new(), false);
-        let (mut service, mut demand) =
-            (vec![DurationSegment::EMPTY; size + 1], vec![0.0; size + 1]);
+        let (goods, mut releases, mut has_skills) = (Goods::new(&instance), Vec::new(), false);
+        let (mut service, mut demand) = (vec![DurationSegment::EMPTY; size], vec![0.0; size]);
         for (visit, depot) in service.iter_mut().zip(&instance.depots) {
             visit.duration = depot.reload_min;
         }
@@ -87,28 +91,24 @@ impl<'a> Network<'a> {
             demand[place] = goods.least_demand(place);
             has_skills |= !customer.skills.is_empty();
             if customer.release_min > 0.0 {
-                releases.resize(size + 1, 0.0);
+                releases.resize(size, 0.0);
                 releases[place] = customer.release_min;
             }
         }
-        let (pace, symmetric) = match &instance.travel {
-            Travel::Euclidean { speed_kmh, .. } | Travel::Haversine { speed_kmh, .. } => {
-                (Some(60.0 / speed_kmh), true)
-            }
-            Travel::Matrix { energy_km, .. }
-                if energy_km.is_some() || !tabulate || size > SYMMETRY_CHECK =>
-            {
-                (None, false)
-            }
-            Travel::Matrix { km, minutes, .. } => {
-                let same = |a: Place| (0..a).all(|b| km[a * size + b] == km[b * size + a]);
-                (common_pace(km, minutes), (0..size).all(same))
-            }
-        };
-        let unbooked = Calendar::new(instance);
-        let vehicles = Vehicle::all(instance, &goods, &unbooked, tabulate);
+        let travels = [&instance.travel].into_iter().chain(&instance.profiles);
+        let roads: Vec<_> = travels.map(|own| Arc::new(Roads::new(own, size, tabulate))).collect();
+        let unbooked = Calendar::new(&instance);
+        let vehicles = Vehicle::all(&instance, &goods, &roads, &unbooked, tabulate);
+        let mut starts: Vec<Place> = vehicles.iter().map(|vehicle| vehicle.depot).collect();
+        starts.sort_unstable();
+        starts.dedup();
+        let binds = |window: Window| window != Window::ANY_TIME;
+        let has_timed_visits =
+            !releases.is_empty() || instance.customers.iter().any(|c| binds(c.window()));
         Self {
-            instance,
+            starts,
+            has_timed_visits,
+            has_windows: has_timed_visits || instance.stations.iter().any(|s| binds(s.window)),
             is_rich: goods.vary
                 || !releases.is_empty()
                 || !instance.loyalty.vehicle_types.is_empty()
@@ -117,45 +117,25 @@ impl<'a> Network<'a> {
             goods,
             releases,
             has_skills,
-            open_end: size,
             first_anchor: instance.customer_places().end
                 - instance.vehicle_types.iter().filter(|v| v.start_at.is_some()).count(),
             service,
             demand,
-            metric: instance.travel.is_metric(),
-            symmetric,
+            metric: roads.iter().all(|roads| roads.travel.is_metric()),
+            symmetric: roads.iter().all(|roads| roads.symmetric),
             queues: instance.station_places().any(|station| unbooked[station].is_limited()),
             unbooked,
-            pace,
             first_station: instance.station_places().start,
-            roads: Roads::new(&instance.travel, size, tabulate),
+            roads: roads[0].clone(),
+            survey: Survey::default(),
+            neighbours: Neighbours::default(),
+            instance,
         }
-    }
-
-    #[inline(always)]
-    pub fn km(&self, from: Place, to: Place) -> f64 {
-        if to == self.open_end { 0.0 } else { self.roads.km(from, to) }
-    }
-
-    /// A leg whose distance is known.
-    #[inline(always)]
-    pub fn leg_of(&self, from: Place, to: Place, km: f64) -> Leg {
-        match self.pace {
-            Some(pace) => Leg::level(km, km * pace),
-            None if to == self.open_end => Leg::default(),
-            None => self.instance.travel.leg(from, to),
-        }
-    }
-
-    #[inline(always)]
-    pub fn leg(&self, from: Place, to: Place) -> Leg {
-        let km = self.km(from, to);
-        self.leg_of(from, to, km)
     }
 
     #[inline(always)]
     pub fn is_station(&self, place: Place) -> bool {
-        (self.first_station..self.open_end).contains(&place)
+        (self.first_station..OPEN_END).contains(&place)
     }
 
     #[inline(always)]
@@ -280,11 +260,4 @@ impl<'a> Network<'a> {
         self.objection(vehicle, sequence).is_none()
             && vehicle.overload(self.goods.load(vehicle, sequence)) == 0.0
     }
-}
-
-/// Minutes per km, if they are exactly the same on every road.
-fn common_pace(km: &[f64], minutes: &[f64]) -> Option<f64> {
-    let legs = || km.iter().zip(minutes);
-    let pace = legs().map(|(km, minutes)| minutes / km).find(|pace| pace.is_normal())?;
-    legs().all(|(km, &minutes)| km * pace == minutes).then_some(pace)
 }

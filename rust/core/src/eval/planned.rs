@@ -172,7 +172,7 @@ impl PlannedRoute {
 
     pub fn km(&self, network: &Network) -> f64 {
         let vehicle = &network.vehicles[self.vehicle_type];
-        let drive = |(km, from): (f64, Place), to: Place| (km + network.km(from, to), to);
+        let drive = |(km, from): (f64, Place), to: Place| (km + vehicle.roads.km(from, to), to);
         self.path().chain([vehicle.end]).fold((0.0, vehicle.depot), drive).0
     }
 
@@ -196,7 +196,7 @@ impl PlannedRoute {
             let leg = if self.stays_for(stop) {
                 Leg::default()
             } else {
-                network.leg(std::mem::replace(&mut before, place), place)
+                vehicle.leg(std::mem::replace(&mut before, place), place)
             };
             let drive_min = leg.minutes
                 + stop.map_or(0.0, |at| self.stops[at].delay_min)

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Network, Vehicle};
+use super::Vehicle;
 use crate::control::Control;
 use crate::model::{Place, ROUNDING};
 
@@ -40,15 +40,10 @@ pub(super) enum Shortfall {
     },
 }
 
-impl Vehicle<'_> {
+impl Vehicle {
     /// The first stretch that is too long even with a stop at the nearest station at each end.
-    pub(super) fn shortfall(
-        &self,
-        network: &Network,
-        control: &Control,
-        sequence: &[Place],
-    ) -> Option<Shortfall> {
-        let reach = self.reach(network, control);
+    pub(super) fn shortfall(&self, control: &Control, sequence: &[Place]) -> Option<Shortfall> {
+        let reach = self.reach(control);
         // The chains know nothing of the stations that a reload's charger brings within reach.
         if !self.stations.is_empty()
             && sequence.iter().any(|&place| self.stations.at_depot(place).is_some())
@@ -61,9 +56,9 @@ impl Vehicle<'_> {
             let home = at == sequence.len();
             // What it must have left at the end counts as used on the last leg.
             let kept = if home { self.last_kwh - self.reserve_kwh } else { 0.0 };
-            let direct = self.kwh(network.leg(from, to).energy_km) + kept;
-            let to_station = self.kwh(reach.home.last_hop_km(network, self, from));
-            let from_station = self.kwh(reach.out.last_hop_km(network, self, to));
+            let direct = self.kwh(self.leg(from, to).energy_km) + kept;
+            let to_station = self.kwh(reach.home.last_hop_km(self, from));
+            let from_station = self.kwh(reach.out.last_hop_km(self, to));
             let room = level_kwh - self.reserve_kwh - used + ROUNDING;
             let can_stop = (at == 0 || to_station <= room) && (home || from_station.is_finite());
             if can_stop
@@ -99,10 +94,10 @@ impl Vehicle<'_> {
     }
 
     /// Once the time is over it may lack some chains, and then proves nothing.
-    pub(super) fn reach(&self, network: &Network, control: &Control) -> &Reach {
+    pub(super) fn reach(&self, control: &Control) -> &Reach {
         self.reach.get_or_init(|| Reach {
-            out: Chains::new(network, self, true, control),
-            home: Chains::new(network, self, false, control),
+            out: Chains::new(self, true, control),
+            home: Chains::new(self, false, control),
         })
     }
 }
@@ -110,7 +105,7 @@ impl Vehicle<'_> {
 impl Chains {
     /// Dijkstra's method. Where no detour is a short cut, the direct distance from the depot tells
     /// which stations are out of range of another, and which chains cannot get much shorter.
-    fn new(network: &Network, vehicle: &Vehicle, outward: bool, control: &Control) -> Self {
+    fn new(vehicle: &Vehicle, outward: bool, control: &Control) -> Self {
         let stations = &vehicle.stations;
         let count = stations.len();
         let mut chains =
@@ -119,8 +114,13 @@ impl Chains {
             true => (vehicle.depot, vehicle.free_kwh + vehicle.last_kwh - vehicle.reserve_kwh),
             false => (vehicle.end, vehicle.battery_kwh - vehicle.last_kwh),
         };
-        let least =
-            |&station| if network.metric { chains.away(network, place, station) } else { 0.0 };
+        let least = |&station| {
+            if vehicle.roads.travel.is_metric() {
+                chains.away(vehicle, place, station)
+            } else {
+                0.0
+            }
+        };
         let least: Vec<f64> = stations.iter().map(least).collect();
         let mut open: Vec<usize> = (0..count).collect();
         open.sort_by(|&a, &b| least[b].total_cmp(&least[a]));
@@ -132,7 +132,7 @@ impl Chains {
             let first = open.partition_point(beyond);
             let mut kept = first;
             for slot in first..open.len() {
-                let (at, km) = (open[slot], chains.away(network, place, stations[open[slot]]));
+                let (at, km) = (open[slot], chains.away(vehicle, place, stations[open[slot]]));
                 if vehicle.kwh(km) <= allowed + ROUNDING && so_far + km < chains.km[at] {
                     (chains.km[at], chains.parent[at]) = (so_far + km, last);
                     // The bits of numbers that are not negative sort as the numbers do.
@@ -155,32 +155,31 @@ impl Chains {
     }
 
     /// The `energy_km` between a place nearer the depot and one further, in this direction of travel.
-    fn away(&self, network: &Network, nearer: Place, further: Place) -> f64 {
-        if self.outward { network.leg(nearer, further) } else { network.leg(further, nearer) }
+    fn away(&self, vehicle: &Vehicle, nearer: Place, further: Place) -> f64 {
+        if self.outward { vehicle.leg(nearer, further) } else { vehicle.leg(further, nearer) }
             .energy_km
     }
 
     /// Each station on a chain, with its km from or to `place`.
     fn ends<'s>(
         &'s self,
-        network: &'s Network,
         vehicle: &'s Vehicle,
         place: Place,
     ) -> impl Iterator<Item = (usize, f64)> + 's {
         (0..self.km.len())
             .filter(|&at| self.km[at].is_finite())
-            .map(move |at| (at, self.away(network, vehicle.stations[at], place)))
+            .map(move |at| (at, self.away(vehicle, vehicle.stations[at], place)))
     }
 
     /// The least km between `place` and a station on a chain.
-    fn last_hop_km(&self, network: &Network, vehicle: &Vehicle, place: Place) -> f64 {
-        self.ends(network, vehicle, place).map(|end| end.1).fold(f64::INFINITY, f64::min)
+    fn last_hop_km(&self, vehicle: &Vehicle, place: Place) -> f64 {
+        self.ends(vehicle, place).map(|end| end.1).fold(f64::INFINITY, f64::min)
     }
 
     /// The stations of two chains towards `place`: the one that ends nearest to it, and the
     /// shortest that ends within half a battery of it.
-    pub fn towards(&self, network: &Network, vehicle: &Vehicle, place: Place) -> Vec<Place> {
-        let ends = || self.ends(network, vehicle, place);
+    pub fn towards(&self, vehicle: &Vehicle, place: Place) -> Vec<Place> {
+        let ends = || self.ends(vehicle, place);
         let whole = |end: &(usize, f64)| self.km[end.0] + end.1;
         let nearest = ends().min_by(|a, b| a.1.total_cmp(&b.1));
         let shortest = ends()

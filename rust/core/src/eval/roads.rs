@@ -1,19 +1,41 @@
-//! Distances in the form that is quickest to ask.
+//! The roads of one kind of vehicle, in the form that is quickest to ask.
 
 use std::sync::Arc;
 
-use crate::model::{EARTH_RADIUS_KM, Place, Travel};
+use super::at_most;
+use super::distances::Distances;
+use crate::model::{EARTH_RADIUS_KM, Leg, Place, Travel};
+
+/// Stands for the end of a route that does not return: it is 0 km from everywhere.
+pub const OPEN_END: Place = (1 << 20) - 1;
 
 /// Up to so many places a table stays in the processor's cache, and beats a square root.
 const MOST_TABULATED: usize = 400;
+/// A larger matrix is taken as asymmetric, with roads of many speeds, without a look.
+const SYMMETRY_CHECK: usize = 2500;
+/// A missing road counts as so many times the longest of so many rows.
+const NO_ROAD: f64 = 100.0;
+const ROWS: usize = 200;
 
-pub(super) enum Roads<'a> {
+pub struct Roads {
+    pub travel: Travel,
+    lengths: Lengths,
+    /// Minutes per km, where all roads are level and share one speed.
+    pub pace: Option<f64>,
+    /// Whether every distance is the same both ways.
+    pub symmetric: bool,
+    /// Stands in for a missing road while a route is being rebuilt.
+    pub no_road_km: f64,
+    pub(super) distances: Distances,
+}
+
+enum Lengths {
     Table {
         size: usize,
         km: Arc<Vec<f64>>,
     },
     Plane {
-        points: &'a [[f64; 2]],
+        points: Vec<[f64; 2]>,
         round_km: bool,
     },
     /// Points on the unit sphere.
@@ -23,41 +45,53 @@ pub(super) enum Roads<'a> {
     },
 }
 
-/// Where `[lat, lon]` lies on the unit sphere.
-pub fn on_sphere(point: [f64; 2]) -> [f64; 3] {
-    let [lat, lon] = point.map(f64::to_radians);
-    [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
-}
-
-impl<'a> Roads<'a> {
-    pub fn new(travel: &'a Travel, size: usize, tabulate: bool) -> Self {
-        let roads = match travel {
-            Travel::Matrix { km, .. } => return Self::Table { size, km: km.clone() },
-            Travel::Euclidean { points, round_km, .. } => {
-                Self::Plane { points, round_km: *round_km }
+impl Roads {
+    /// Tables repay only the many look-ups of a search.
+    pub(super) fn new(travel: &Travel, size: usize, tabulate: bool) -> Self {
+        let (pace, mut symmetric, mut no_road_km);
+        (symmetric, no_road_km) = (true, f64::INFINITY);
+        let lengths = match travel {
+            Travel::Euclidean { points, speed_kmh, round_km } => {
+                pace = Some(60.0 / speed_kmh);
+                Lengths::Plane { points: points.clone(), round_km: *round_km }
             }
-            Travel::Haversine { points, detour_factor, .. } => Self::Globe {
-                points: points.iter().copied().map(on_sphere).collect(),
-                diameter_km: 2.0 * EARTH_RADIUS_KM * detour_factor,
-            },
+            Travel::Haversine { points, speed_kmh, detour_factor } => {
+                pace = Some(60.0 / speed_kmh);
+                let points = points.iter().copied().map(on_sphere).collect();
+                Lengths::Globe { points, diameter_km: 2.0 * EARTH_RADIUS_KM * detour_factor }
+            }
+            Travel::Matrix { km, minutes, energy_km, .. } => {
+                let looks = tabulate && energy_km.is_none() && size <= SYMMETRY_CHECK;
+                let same = |a: Place| (0..a).all(|b| km[a * size + b] == km[b * size + a]);
+                symmetric = looks && (0..size).all(same);
+                pace = looks.then(|| common_pace(km, minutes)).flatten();
+                let rows = km.chunks(size).step_by(size / ROWS + 1).flatten();
+                let longest = rows.filter(|km| km.is_finite()).fold(1.0, |most, km| km.max(most));
+                no_road_km = NO_ROAD * longest;
+                Lengths::Table { size, km: km.clone() }
+            }
         };
-        if !tabulate || size > MOST_TABULATED {
-            return roads;
+        let (travel, distances) = (travel.clone(), Distances::Original);
+        let mut roads = Self { travel, lengths, pace, symmetric, no_road_km, distances };
+        if tabulate {
+            roads.distances = Distances::new(&roads, size);
+            if size <= MOST_TABULATED {
+                let km = (0..size * size).map(|at| roads.km(at / size, at % size)).collect();
+                roads.lengths = Lengths::Table { size, km: Arc::new(km) };
+            }
         }
-        Self::Table {
-            size,
-            km: Arc::new((0..size * size).map(|at| roads.km(at / size, at % size)).collect()),
-        }
+        roads
     }
 
     #[inline(always)]
     pub fn km(&self, from: Place, to: Place) -> f64 {
-        match self {
-            Self::Table { size, km } => km[from * size + to],
-            Self::Plane { points, round_km } => {
+        match &self.lengths {
+            _ if to == OPEN_END => 0.0,
+            Lengths::Table { size, km } => km[from * size + to],
+            Lengths::Plane { points, round_km } => {
                 Travel::straight_km(points[from], points[to], *round_km)
             }
-            Self::Globe { points, diameter_km } => {
+            Lengths::Globe { points, diameter_km } => {
                 let [a, b] = [points[from], points[to]];
                 let square =
                     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)) / 4.0;
@@ -69,4 +103,55 @@ impl<'a> Roads<'a> {
             }
         }
     }
+
+    #[inline(always)]
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
+        self.leg_of(from, to, self.km(from, to))
+    }
+
+    /// A distance that is finite even where there is no road.
+    #[inline(always)]
+    pub fn finite_km(&self, from: Place, to: Place) -> f64 {
+        at_most(self.km(from, to), self.no_road_km)
+    }
+
+    /// Likewise a drive.
+    #[inline(always)]
+    pub fn finite_leg(&self, from: Place, to: Place) -> Leg {
+        match self.km(from, to) {
+            km if km < self.no_road_km => self.leg_of(from, to, km),
+            _ => Leg::level(self.no_road_km, 0.0),
+        }
+    }
+
+    #[inline(always)]
+    fn leg_of(&self, from: Place, to: Place, km: f64) -> Leg {
+        match self.pace {
+            Some(pace) => Leg::level(km, km * pace),
+            None if to == OPEN_END => Leg::default(),
+            None => self.travel.leg(from, to),
+        }
+    }
+
+    /// A point in space whose straight-line distances rank as the roads do.
+    pub(super) fn position(&self, place: Place) -> Option<[f64; 3]> {
+        match &self.travel {
+            Travel::Euclidean { points, .. } => Some([points[place][0], points[place][1], 0.0]),
+            Travel::Haversine { points, .. } => Some(on_sphere(points[place])),
+            Travel::Matrix { .. } => None,
+        }
+    }
+}
+
+/// Where `[lat, lon]` lies on the unit sphere.
+fn on_sphere(point: [f64; 2]) -> [f64; 3] {
+    let [lat, lon] = point.map(f64::to_radians);
+    [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
+}
+
+/// Minutes per km, if they are exactly the same on every road.
+fn common_pace(km: &[f64], minutes: &[f64]) -> Option<f64> {
+    let legs = || km.iter().zip(minutes);
+    let pace = legs().map(|(km, minutes)| minutes / km).find(|pace| pace.is_normal())?;
+    legs().all(|(km, &minutes)| km * pace == minutes).then_some(pace)
 }

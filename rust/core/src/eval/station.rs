@@ -44,11 +44,11 @@ pub struct Demand {
 }
 
 #[derive(Clone, Debug)]
-pub struct StationProfile<'a> {
+pub struct StationProfile {
     /// `None` at a swap station.
     pub curve: Option<ChargeCurve>,
     /// Present only if the price changes during the day.
-    pub tariff: Option<&'a Steps>,
+    pub tariff: Option<Steps>,
     /// The lowest price of a kWh; 0 at a swap station.
     pub price_per_kwh: f64,
     /// Minutes per kWh at the highest power; 0 at a swap station.
@@ -56,7 +56,7 @@ pub struct StationProfile<'a> {
     /// The most that flows: by the curve, and by the curve and the site's limit at its highest.
     curve_kw: f64,
     pub peak_kw: f64,
-    pub site_kw: Option<&'a Steps>,
+    pub site_kw: Option<Steps>,
     /// What a stop takes however little it adds: the swap, or the setup of a charge.
     pub fixed_min: f64,
     pub swap_price: f64,
@@ -73,21 +73,18 @@ pub struct StationProfile<'a> {
     pub top_up: Demand,
 }
 
-impl<'a> StationProfile<'a> {
-    pub(super) fn new(
-        station: &'a Station,
-        board: &Board,
-        curves: &mut Curves,
-        day: Window,
-    ) -> Self {
+impl StationProfile {
+    pub(super) fn new(station: &Station, board: &Board, curves: &mut Curves, day: Window) -> Self {
         let (own, vehicle) =
             (Self::of_service(station, board.is_limited(), curves), curves.vehicle);
         let is_obstructed = station.capacity.is_some_and(|plugs| plugs <= station.busy.len())
-            || own.site_kw.is_some_and(|limit| limit.lowest() < own.peak_kw);
+            || own.site_kw.as_ref().is_some_and(|limit| limit.lowest() < own.peak_kw);
         let opens = day.earliest.max(own.window.earliest);
         let closes = day.latest.min(own.window.latest).min(opens + 1440.0).max(opens + 1.0);
-        let price =
-            own.tariff.map_or(own.price_per_kwh, |t| t.integral(opens, closes) / (closes - opens));
+        let price = own
+            .tariff
+            .as_ref()
+            .map_or(own.price_per_kwh, |t| t.integral(opens, closes) / (closes - opens));
         let [usual, top_up] = [USUAL_SHARE, TOP_UP_SHARE].map(|share| {
             let (low, kwh) =
                 (vehicle.reserve_kwh, share * (vehicle.battery_kwh - vehicle.reserve_kwh));
@@ -98,7 +95,7 @@ impl<'a> StationProfile<'a> {
         Self { is_obstructed, keeps_hours: is_obstructed || is_closed, usual, top_up, ..own }
     }
 
-    fn of_service(station: &'a Station, limited: bool, curves: &mut Curves) -> Self {
+    fn of_service(station: &Station, limited: bool, curves: &mut Curves) -> Self {
         let free = Self {
             curve: None,
             tariff: None,
@@ -106,7 +103,7 @@ impl<'a> StationProfile<'a> {
             pace: 0.0,
             curve_kw: f64::INFINITY,
             peak_kw: f64::INFINITY,
-            site_kw: station.site_kw.as_ref(),
+            site_kw: station.site_kw.clone(),
             fixed_min: station.setup_min,
             swap_price: 0.0,
             packs: None,
@@ -120,14 +117,16 @@ impl<'a> StationProfile<'a> {
         match &station.service {
             Service::Charge { power_kw, price_per_kwh } => {
                 let curve = curves.at(power_kw);
-                let (curve_kw, site_kw) =
-                    (60.0 / curve.best_pace(), free.site_kw.map_or(f64::INFINITY, Steps::highest));
+                let (curve_kw, site_kw) = (
+                    60.0 / curve.best_pace(),
+                    free.site_kw.as_ref().map_or(f64::INFINITY, Steps::highest),
+                );
                 Self {
                     pace: curve.best_pace().max(60.0 / site_kw),
                     curve_kw,
                     peak_kw: curve_kw.min(site_kw),
                     curve: Some(curve),
-                    tariff: Some(price_per_kwh).filter(|tariff| !tariff.is_constant()),
+                    tariff: (!price_per_kwh.is_constant()).then(|| price_per_kwh.clone()),
                     price_per_kwh: price_per_kwh.lowest(),
                     ..free
                 }
@@ -218,7 +217,7 @@ impl<'a> StationProfile<'a> {
     /// The price of a stop that starts at `start_min`.
     #[inline(always)]
     pub fn price(&self, start_min: f64, [from_kwh, to_kwh]: [f64; 2], max_kw: f64) -> f64 {
-        match (&self.curve, self.tariff) {
+        match (&self.curve, &self.tariff) {
             (Some(curve), Some(tariff)) if max_kw >= self.curve_kw => {
                 curve.price(tariff, start_min + self.fixed_min, from_kwh, to_kwh)
             }
@@ -235,12 +234,14 @@ impl<'a> StationProfile<'a> {
     /// When the first price of a charge that starts at `start_min` ends.
     #[inline(always)]
     pub fn price_holds_until(&self, start_min: f64) -> f64 {
-        self.tariff.map_or(f64::INFINITY, |tariff| tariff.end_of_step(start_min + self.fixed_min))
+        self.tariff
+            .as_ref()
+            .map_or(f64::INFINITY, |tariff| tariff.end_of_step(start_min + self.fixed_min))
     }
 
     /// When each step of the tariff with a negative price ends, for a charge from `start_min` on.
     pub fn paid_steps(&self, start_min: f64) -> impl Iterator<Item = f64> + '_ {
-        let steps = self.tariff.into_iter().flat_map(move |t| t.onward(start_min + self.fixed_min));
+        let steps = self.tariff.iter().flat_map(move |t| t.onward(start_min + self.fixed_min));
         steps.filter(|&(price, end)| price < 0.0 && end.is_finite()).map(|(_, end)| end)
     }
 

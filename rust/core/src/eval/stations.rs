@@ -3,8 +3,8 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use super::Vehicle;
 use super::station::{Curves, Demand, StationProfile};
-use super::{Network, Vehicle};
 use crate::grid::Calendar;
 use crate::model::{Instance, Leg, Place, VehicleType, Window};
 
@@ -19,12 +19,12 @@ const MOST_KINDS: usize = 5;
 
 /// The stations that serve a model and that a road leads to. Its vehicles share one copy.
 #[derive(Clone)]
-pub struct Stations<'a> {
+pub struct Stations {
     serving: Arc<[Place]>,
     /// By depot: its charger, if that serves the model. Empty if none does.
     at_depots: Arc<[Option<Place>]>,
     first_station: Place,
-    profiles: Arc<[StationProfile<'a>]>,
+    profiles: Arc<[StationProfile]>,
     near: Arc<[OnceLock<Box<[Place]>>]>,
     /// Whether a stop costs the same and takes as long at each.
     pub are_alike: bool,
@@ -32,7 +32,7 @@ pub struct Stations<'a> {
     pub keep_hours: bool,
 }
 
-impl Deref for Stations<'_> {
+impl Deref for Stations {
     type Target = [Place];
 
     #[inline]
@@ -41,10 +41,10 @@ impl Deref for Stations<'_> {
     }
 }
 
-impl<'a> Stations<'a> {
+impl Stations {
     /// `day` spans all shifts. Stations that are closed throughout `needed` are left out.
     pub fn new(
-        instance: &'a Instance,
+        instance: &Instance,
         spec: &VehicleType,
         unbooked: &Calendar,
         [day, needed]: [Window; 2],
@@ -52,11 +52,11 @@ impl<'a> Stations<'a> {
         // Without a battery to fill, a station can still be the only way from one place to another.
         let has_use =
             spec.consumption_kwh_per_km > 0.0 || spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
-        let stops = has_use || !instance.travel.is_metric();
+        let travel = instance.roads_of(spec);
+        let stops = has_use || !travel.is_metric();
         let serves = |&station: &Place| stops && instance.station(station).serves(spec);
         let has_road = |&station: &Place| {
-            let leads_there =
-                |from| from != station && instance.travel.leg(from, station).km.is_finite();
+            let leads_there = |from| from != station && travel.leg(from, station).km.is_finite();
             (0..instance.place_count()).any(leads_there)
         };
         let opens = |&station: &Place| {
@@ -92,7 +92,7 @@ impl<'a> Stations<'a> {
     }
 
     #[inline]
-    pub fn profile(&self, station: Place) -> &StationProfile<'a> {
+    pub fn profile(&self, station: Place) -> &StationProfile {
         &self.profiles[station - self.first_station]
     }
 
@@ -103,21 +103,21 @@ impl<'a> Stations<'a> {
     }
 }
 
-impl Vehicle<'_> {
+impl Vehicle {
     /// The few that are nearest to a place or worth the way from it; `None` where there are not too
     /// many to look at them all.
-    pub fn stations_near(&self, network: &Network, place: Place) -> Option<&[Place]> {
+    pub fn stations_near(&self, place: Place) -> Option<&[Place]> {
         Some(self.stations.near.get(place)?.get_or_init(|| {
-            let km = |&station: &Place| match network.symmetric {
-                true => network.km(place, station),
-                false => network.km(place, station).min(network.km(station, place)),
+            let km = |&station: &Place| match self.roads.symmetric {
+                true => self.roads.km(place, station),
+                false => self.roads.km(place, station).min(self.roads.km(station, place)),
             };
             let km: Vec<f64> = self.stations.iter().map(km).collect();
             let all = || km.iter().copied().zip(self.stations.iter().copied());
             let mut near = Vec::from_iter(least::<NEAREST>(all()));
             if !self.stations.are_alike {
-                let pace = network.pace.unwrap_or_else(|| {
-                    let leg = near.first().map_or(Leg::NO_ROAD, |&s| network.leg(place, s));
+                let pace = self.roads.pace.unwrap_or_else(|| {
+                    let leg = near.first().map_or(Leg::NO_ROAD, |&s| self.leg(place, s));
                     Some(leg.minutes / leg.km).filter(|pace| pace.is_finite()).unwrap_or(1.0)
                 });
                 let rival = |(km, station): (f64, Place)| {

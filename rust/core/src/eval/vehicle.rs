@@ -5,22 +5,24 @@ use std::sync::{Arc, OnceLock};
 
 use super::goods::Goods;
 use super::reach::Reach;
+use super::roads::{OPEN_END, Roads};
 use super::station::StationProfile;
 use super::stations::Stations;
 use crate::eval::segment::{DurationSegment, at_least};
 use crate::grid::Calendar;
-use crate::model::{Break, Instance, Place, ROUNDING, Travel, VehicleType, Window};
+use crate::model::{Break, Instance, Leg, Place, ROUNDING, Travel, VehicleType, Window};
 
 const LEAST_KWH_PER_KM: f64 = 1e-13;
 
-pub struct Vehicle<'a> {
-    spec: &'a VehicleType,
-    /// The first type with the same battery and charging, and the first that is the same in all
+pub struct Vehicle {
+    spec: VehicleType,
+    pub roads: Arc<Roads>,
+    /// The first type with the same roads, battery and charging, and the first that is the same in all
     /// but its name and count. What is worked out for those holds for this one.
     pub model: usize,
     pub twin: usize,
-    pub stations: Stations<'a>,
-    /// Its end depot, or the network's `open_end`.
+    pub stations: Stations,
+    /// Its end depot, or [`OPEN_END`].
     pub end: Place,
     /// The customer at which it stands, if it is under way; see [`crate::underway`].
     pub anchor: Option<Place>,
@@ -72,20 +74,21 @@ pub struct Vehicle<'a> {
     pub(super) reach: Arc<OnceLock<Reach>>,
 }
 
-impl Deref for Vehicle<'_> {
+impl Deref for Vehicle {
     type Target = VehicleType;
 
     #[inline]
     fn deref(&self) -> &VehicleType {
-        self.spec
+        &self.spec
     }
 }
 
-impl<'a> Vehicle<'a> {
+impl Vehicle {
     /// One for each vehicle type. With `only_open` they know no station that is closed in all shifts.
     pub fn all(
-        instance: &'a Instance,
+        instance: &Instance,
         goods: &Goods,
+        roads: &[Arc<Roads>],
         unbooked: &Calendar,
         only_open: bool,
     ) -> Vec<Self> {
@@ -110,12 +113,13 @@ impl<'a> Vehicle<'a> {
             );
             let reach = twin.map_or_else(Arc::default, |twin| vehicles[twin].reach.clone());
             let (model, twin) = (model.unwrap_or(index), twin.unwrap_or(index));
-            let end = spec.end_depot.unwrap_or(instance.place_count());
+            let end = spec.end_depot.unwrap_or(OPEN_END);
             let has_choices = several_windows || !spec.breaks.is_empty();
-            let own = Self::new(spec, stations, goods, deadlines || has_choices);
+            let roads = roads[spec.profile.map_or(0, |profile| profile + 1)].clone();
+            let own = Self::new(spec, roads, stations, goods, deadlines || has_choices);
             let anchor = spec.start_at.and_then(|_| anchors.next());
             let is_level = own.kwh_per_km == 0.0
-                || !matches!(instance.travel, Travel::Matrix { energy_km: Some(_), .. });
+                || !matches!(own.roads.travel, Travel::Matrix { energy_km: Some(_), .. });
             let sure_km = if is_level && spec.end_depot.is_some() {
                 own.own_kwh / own.kwh_per_km
             } else {
@@ -126,7 +130,13 @@ impl<'a> Vehicle<'a> {
         vehicles
     }
 
-    fn new(spec: &'a VehicleType, stations: Stations<'a>, goods: &Goods, deadlines: bool) -> Self {
+    fn new(
+        spec: &VehicleType,
+        roads: Arc<Roads>,
+        stations: Stations,
+        goods: &Goods,
+        deadlines: bool,
+    ) -> Self {
         let yard = stations.at_depot(spec.depot);
         let at_reloads = || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
         let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
@@ -154,7 +164,8 @@ impl<'a> Vehicle<'a> {
         // With reloads, only the day limits what it can do.
         let days_load = if spec.reload_depots.is_empty() { capacity } else { f64::INFINITY };
         Self {
-            spec,
+            spec: spec.clone(),
+            roads,
             end: spec.depot,
             capacity,
             has_choices: false,
@@ -200,8 +211,13 @@ impl<'a> Vehicle<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
+        self.roads.leg(from, to)
+    }
+
     #[inline]
-    pub fn profile(&self, station: Place) -> &StationProfile<'a> {
+    pub fn profile(&self, station: Place) -> &StationProfile {
         self.stations.profile(station)
     }
 
@@ -289,7 +305,7 @@ impl<'a> Vehicle<'a> {
 fn in_yard(spec: &VehicleType, charger: &StationProfile) -> (f64, f64) {
     let (opens, leaves) = (charger.window.earliest, spec.shift.earliest);
     let level = charger.level_after(spec.initial_kwh, leaves - opens, charger.peak_kw);
-    let price = charger.tariff.map_or(charger.price_per_kwh, |tariff| {
+    let price = charger.tariff.as_ref().map_or(charger.price_per_kwh, |tariff| {
         let steps = tariff.0.iter().filter(|step| opens < step.0 && step.0 < leaves);
         steps.map(|step| step.1).fold(tariff.at(opens), f64::min)
     });
@@ -300,7 +316,7 @@ fn charge_alike(instance: &Instance, a: &VehicleType, b: &VehicleType) -> bool {
     let battery =
         |v: &VehicleType| (v.battery_kwh, v.reserve_kwh, v.consumption_kwh_per_km, v.can_swap);
     let same_stations = || instance.stations.iter().all(|s| a.has(&s.skills) == b.has(&s.skills));
-    battery(a) == battery(b)
+    (battery(a), a.profile) == (battery(b), b.profile)
         && a.max_charge_kw == b.max_charge_kw
         && a.load_kwh_per_km == b.load_kwh_per_km
         && (a.skills == b.skills || same_stations())

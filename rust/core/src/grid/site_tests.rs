@@ -15,7 +15,7 @@ fn gaps(site: &Site) -> Vec<(f64, f64, f64)> {
 
 #[test]
 fn a_tapering_charge_frees_its_power_and_a_release_all_of_it() {
-    let mut site = Site::new(&Steps(vec![(0.0, 30.0), (100.0, 0.0)]), None, &[]);
+    let mut site = Site::new(&Steps([(0.0, 30.0), (100.0, 0.0)].into()), None, &[]);
     assert!(book(&mut site, 1, 10.0, &[(20.0, 25.0), (20.0, 10.0)]));
     assert_eq!(
         gaps(&site),

@@ -1,7 +1,7 @@
 //! The problem. Values are taken as valid; an absent limit is infinite.
 
-use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Steps, Travel};
 
@@ -244,13 +244,13 @@ impl Instance {
     }
 
     /// With 0 in their place.
-    pub fn without_negative_prices(&self) -> Cow<'_, Self> {
-        let mut instance = Cow::Borrowed(self);
+    pub fn without_negative_prices(self: &Arc<Self>) -> Arc<Self> {
+        let mut instance = self.clone();
         for at in (0..self.stations.len()).filter(|&at| self.stations[at].has_negative_price()) {
-            if let Service::Charge { price_per_kwh, .. } =
-                &mut instance.to_mut().stations[at].service
+            if let Service::Charge { price_per_kwh: Steps(steps), .. } =
+                &mut Arc::make_mut(&mut instance).stations[at].service
             {
-                price_per_kwh.0.iter_mut().for_each(|step| step.1 = step.1.max(0.0));
+                Arc::make_mut(steps).iter_mut().for_each(|step| step.1 = step.1.max(0.0));
             }
         }
         instance

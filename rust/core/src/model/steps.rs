@@ -1,12 +1,14 @@
 //! A step function: power by state of charge, or price by minute.
 
+use std::sync::Arc;
+
 /// Pairs of `(from, value)`, ascending, the first from 0.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Steps(pub Vec<(f64, f64)>);
+pub struct Steps(pub Arc<[(f64, f64)]>);
 
 impl Steps {
     pub fn constant(value: f64) -> Self {
-        Self(vec![(0.0, value)])
+        Self([(0.0, value)].into())
     }
 
     pub fn is_constant(&self) -> bool {

@@ -55,7 +55,7 @@ fn lone_routes(network: &Network, customer: Place, control: &Control) -> Vec<Tri
     trips.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.places.len().cmp(&b.places.len())));
     trips.truncate(TRIPS_TRIED);
     if trips.is_empty() {
-        let engine = eval::Network::without_table(network.instance);
+        let engine = eval::Network::without_table(network.instance.clone());
         let route =
             Planner::new(&engine, control, 0)
                 .lone_route(customer, Effort::Thorough, None, |_| true);

@@ -6,7 +6,6 @@
 
 use super::rng::Rng;
 use crate::eval::Vehicle;
-use crate::model::Place;
 
 pub struct Fleet {
     /// The types of each class, best first.
@@ -15,7 +14,6 @@ pub struct Fleet {
     ranks: Vec<(usize, usize)>,
     /// By class: those with the same ends and no fewer skills that carry more, smallest first.
     larger: Vec<Vec<usize>>,
-    pub depots: Vec<Place>,
     /// Whether any two vehicles differ in more than their names.
     pub is_mixed: bool,
     /// Whether they differ in their capacities or costs, so that the mix has to be chosen.
@@ -23,8 +21,8 @@ pub struct Fleet {
 }
 
 fn dominates(a: &Vehicle, b: &Vehicle) -> bool {
-    (a.depot, a.end, a.can_swap, a.end_kwh, size(a))
-        == (b.depot, b.end, b.can_swap, b.end_kwh, size(b))
+    (a.depot, a.end, a.profile, a.can_swap, a.end_kwh, size(a))
+        == (b.depot, b.end, b.profile, b.can_swap, b.end_kwh, size(b))
         && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
         && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
         && merits(a).iter().zip(merits(b)).all(|(&a, b)| a >= b)
@@ -64,7 +62,7 @@ impl Fleet {
             let own = leader(class);
             let carries_more = |&other: &usize| {
                 let other = leader(other);
-                (other.depot, other.end) == (own.depot, own.end)
+                (other.depot, other.end, other.profile) == (own.depot, own.end, own.profile)
                     && other.capacity > own.capacity
                     && other.has(&own.skills)
             };
@@ -72,14 +70,10 @@ impl Fleet {
             larger.sort_by(|&a, &b| leader(a).capacity.total_cmp(&leader(b).capacity));
             larger
         };
-        let mut depots: Vec<Place> = vehicles.iter().map(|vehicle| vehicle.depot).collect();
-        depots.sort_unstable();
-        depots.dedup();
         Self {
             larger: (0..classes.len()).map(larger).collect(),
             classes,
             ranks,
-            depots,
             is_mixed: vehicles.iter().any(|vehicle| vehicle.twin != 0),
             has_sizes: vehicles.iter().any(|vehicle| size(vehicle) != size(&vehicles[0])),
         }

@@ -46,15 +46,9 @@ enum Ruin {
 }
 
 impl<'a> RuinAndRecreate<'a> {
-    pub fn new(problem: &'a Problem<'a>, control: &'a Control, rng: Rng) -> Self {
+    pub fn new(problem: &'a Problem, control: &'a Control, rng: Rng) -> Self {
         let (insertion, evaluation, removed) = Default::default();
-        Self {
-            rng,
-            cache: PlanCache::new(problem.network, control),
-            insertion,
-            evaluation,
-            removed,
-        }
+        Self { rng, cache: PlanCache::new(problem, control), insertion, evaluation, removed }
     }
 
     /// The threshold of acceptance is drawn first, so that a hopeless change is dropped early.
@@ -203,7 +197,7 @@ fn recreate<'a>(
     };
     // Wages for the service are due wherever a customer goes, unless waiting absorbs them.
     let due = |c: Place| {
-        let wages = problem.least_wage * problem.network.service[c].duration;
+        let wages = problem.least_wage * problem.service[c].duration;
         wages.min(objective.unassigned_cost(c))
     };
     let mut ahead: f64 = removed.iter().map(|&customer| due(customer)).sum();
@@ -219,7 +213,7 @@ fn recreate<'a>(
             .sum::<f64>();
         ahead -= due(customer);
         // Only on a rich route can one insertion take long.
-        let is_late = problem.network.is_rich && cx.cache.planner.control.must_stop();
+        let is_late = problem.is_rich && cx.cache.planner.control.must_stop();
         if slack < ahead.max(0.0) - 1e-6 || is_late {
             return false;
         }
@@ -239,10 +233,10 @@ impl Tactics {
             let faulty = || solution.open().filter(|(_, route)| route.breaks_rule(problem));
             if let Some((_, route)) = faulty().nth(rng.below(faulty().count())) {
                 let place = rng.pick(&route.planned.sequence);
-                seed = if problem.network.is_customer(place) { place } else { seed };
+                seed = if problem.is_customer(place) { place } else { seed };
             }
         }
-        let chains = match problem.impassable_km {
+        let chains = match problem.survey.impassable_km {
             Some(_) => CHAINS_SPARSE,
             None if seeks_unassigned && problem.unservable_alone[seed] => CHAINS_DENSE,
             None => 0.0,
@@ -266,7 +260,7 @@ impl Tactics {
         let is_daring = seeks_unassigned && !problem.is_required(seed) && rng.chance(0.5);
         let blindly = (RANDOM_CUSTOMERS / customers).powi(2).min(MOST_RANDOM);
         let at_random = rng.chance(blindly);
-        let gives_way = problem.network.queues && rng.chance(blindly);
+        let gives_way = problem.queues && rng.chance(blindly);
         let reassigns = problem.fleet.is_mixed && !at_random && rng.chance(REASSIGN);
         let classes = problem.fleet.classes.len();
         let insertion = InsertionOptions {
@@ -299,12 +293,14 @@ impl Tactics {
             },
             strip: if is_wide { WIDE_STRIP } else { STRIP },
             whole_route: WHOLE_ROUTE,
-            merges_trips: at_random
-                || (problem.network.goods.has_reloads && rng.chance(MERGE_TRIPS)),
+            merges_trips: at_random || (problem.goods.has_reloads && rng.chance(MERGE_TRIPS)),
         };
-        let needs_bound =
-            is_hopeful || at_random || gives_way || problem.short_cuts || ruin == Ruin::Chains;
-        let screening = match needs_bound || problem.impassable_km.is_some() {
+        let needs_bound = is_hopeful
+            || at_random
+            || gives_way
+            || problem.survey.short_cuts
+            || ruin == Ruin::Chains;
+        let screening = match needs_bound || problem.survey.impassable_km.is_some() {
             true => Screening::Bound,
             false => Screening::Estimate { optimism: rng.unit().powi(OPTIMISM_POWER) },
         };

@@ -25,11 +25,9 @@
 //! operators only through the [`objective`]. Every tuned number is in [`parameters`].
 
 mod budget;
-mod distances;
 mod fixed;
 mod fleet;
 mod iteration;
-mod neighbours;
 mod objective;
 mod operators;
 mod paid_energy;
@@ -42,6 +40,8 @@ mod solution;
 mod strategy;
 #[cfg(test)]
 mod tests;
+
+use std::sync::Arc;
 
 use crate::control::Control;
 use crate::eval::{Network, Vehicle};
@@ -56,33 +56,32 @@ use strategy::{FirstPlan, Team};
 /// Vehicles under way must have been [anchored](crate::underway); the error names one that is
 /// stranded.
 pub fn solve(
-    instance: &Instance,
+    instance: &Arc<Instance>,
     initial: Option<&Plan>,
     control: &Control,
 ) -> Result<Vec<Route>, String> {
     let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
-    let network = Network::new(&unpaid);
-    let mut problem = Problem::new(&network);
+    let mut problem = Problem::new(Network::new(unpaid.clone()));
     let FirstPlan { mut solution, unservable_alone } =
         strategy::construct(&problem, initial, control)?;
     let Some(unservable_alone) = unservable_alone else {
-        return Ok(solution.into_routes(&network));
+        return Ok(solution.into_routes(&problem));
     };
     unservable_alone.iter().for_each(|&customer| problem.unservable_alone[customer] = true);
     // Where no detour is a short cut, company does not help a customer.
     let mut excluded = Score::default();
-    if network.metric {
+    if problem.metric {
         unservable_alone.iter().for_each(|&customer| excluded.leave_out(&problem, customer));
         solution.unassigned.retain(|&customer| !problem.unservable_alone[customer]);
     }
 
-    let charges = network.vehicles.iter().any(Vehicle::may_need_planner);
+    let charges = problem.vehicles.iter().any(Vehicle::may_need_planner);
     let missing = if charges { excluded.missing + solution.score(&problem).missing } else { 0 };
     let (each, most) = parameters::budget::REASONS;
     let for_reasons = control.limits.time_limit.map_or(0.0, |limit| each * missing as f64 / limit);
     let budget = Budget::whole(control, instance.customers.len()).sparing(most.min(for_reasons));
     let mut yards =
-        network.vehicles.iter().filter_map(|vehicle| Some(vehicle.profile(vehicle.yard?)));
+        problem.vehicles.iter().filter_map(|vehicle| Some(vehicle.profile(vehicle.yard?)));
     let shares_yard = yards.any(|yard| yard.limited && yard.tariff.is_some());
     let budget = match (shares_yard || is_paid, charges) {
         (true, _) => budget.sparing(parameters::budget::YARD_SHARE),
@@ -104,7 +103,7 @@ pub fn solve(
     if shares_yard && !is_paid {
         strategy::reallocate(&mut team.best, planner, true);
     }
-    let routes = retiming::retime(&network, team.best.into_routes(&network), control);
+    let routes = retiming::retime(&problem, team.best.into_routes(&problem), control);
     Ok(if is_paid {
         paid_energy::take_paid_energy([&unpaid, instance], routes, control)
     } else {

@@ -2,12 +2,14 @@
 
 use super::penalties::Penalties;
 use super::problem::Problem;
-use super::solution::{WorkingRoute, WorkingSolution};
-use crate::eval::{CustomerRun, Estimator, Request, Segment, Summary, Vehicle, at_least, penalty};
+use super::solution::WorkingSolution;
+use crate::eval::{
+    CustomerRun, Estimator, Request, Segment, Summary, Vehicle, WorkingRoute, at_least, penalty,
+};
 use crate::model::{Leg, Place};
 
 pub struct Objective<'a> {
-    pub problem: &'a Problem<'a>,
+    pub problem: &'a Problem,
     pub penalties: Penalties,
     /// At 0 a route pays its vehicle's whole fixed cost, and at 1 only the share of the vehicle that
     /// it uses. In between the cost is concave in that share, so that it pays to fill full routes
@@ -24,7 +26,7 @@ pub struct Objective<'a> {
 }
 
 impl<'a> Objective<'a> {
-    pub fn new(problem: &'a Problem<'a>, penalties: Penalties) -> Self {
+    pub fn new(problem: &'a Problem, penalties: Penalties) -> Self {
         Self {
             problem,
             penalties,
@@ -38,7 +40,7 @@ impl<'a> Objective<'a> {
 
     /// Sets the cost of leaving out each customer, given its skip penalty.
     pub fn price_unassigned(&mut self, cost: impl Fn(Option<f64>) -> f64) {
-        let instance = self.problem.network.instance;
+        let instance = &self.problem.instance;
         self.unassigned_costs = vec![0.0; instance.depots.len()];
         self.unassigned_costs.extend(instance.customers.iter().map(|c| cost(c.skip_penalty)));
     }
@@ -54,7 +56,7 @@ impl<'a> Objective<'a> {
     /// The same for a customer with its partner.
     #[inline]
     pub fn order_cost(&self, customer: Place) -> f64 {
-        match *self.problem.network.goods.order(customer) {
+        match *self.problem.goods.order(customer) {
             [pickup, delivery] => self.unassigned_cost(pickup) + self.unassigned_cost(delivery),
             _ => self.unassigned_cost(customer),
         }
@@ -119,11 +121,7 @@ impl<'a> Objective<'a> {
         if self.guided_penalties.is_empty() || !route.breaks_rule(self.problem) {
             return 0.0;
         }
-        route
-            .planned
-            .customers(self.problem.network)
-            .map(|customer| self.guided_penalties[customer])
-            .sum()
+        route.planned.customers(self.problem).map(|customer| self.guided_penalties[customer]).sum()
     }
 
     /// The likely value of an edited route, if placing its stations anew saves the share
@@ -169,8 +167,8 @@ impl<'a> Objective<'a> {
         run: &CustomerRun,
         sequence: &[Place],
     ) -> Option<Summary> {
-        let network = self.problem.network;
-        network.admits(vehicle, sequence).then(|| run.loaded_on(network, vehicle, sequence))
+        let problem = self.problem;
+        problem.admits(vehicle, sequence).then(|| run.driven_by(problem, vehicle, sequence))
     }
 
     /// Asks the planner for a plan with all plugs free.

@@ -3,6 +3,8 @@
 //! Routes are chosen as if no price were below 0, so that no vehicle goes out or drives further in
 //! order to be paid. Then their charges are planned once more, at the true prices.
 
+use std::sync::Arc;
+
 use super::parameters::budget::PAID_GRACE;
 use super::strategy::{adopt, polish, reallocate};
 use crate::check::check_routes;
@@ -13,7 +15,7 @@ use crate::model::{Instance, Plan, Route};
 
 /// The routes must be legal, and stay so. `unpaid` is the instance without its negative prices.
 pub fn take_paid_energy(
-    [unpaid, instance]: [&Instance; 2],
+    [unpaid, instance]: [&Arc<Instance>; 2],
     routes: Vec<Route>,
     control: &Control,
 ) -> Vec<Route> {
@@ -22,7 +24,7 @@ pub fn take_paid_energy(
     let mut report = check_routes(unpaid, &plan);
     drop_idle_stops(unpaid, &mut plan, &mut report, Reloads::Keep, control);
 
-    let network = Network::without_table(instance);
+    let network = Network::without_table(instance.clone());
     let Some(mut solution) = adopt(&network, &plan.routes) else { return plan.routes };
     let mut planner = Planner::new(&network, control, 4 * instance.customers.len());
     polish(&mut solution, &mut planner, PAID_GRACE);

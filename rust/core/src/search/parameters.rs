@@ -26,35 +26,10 @@ pub mod budget {
 }
 
 pub mod scales {
-    /// How many customers are looked at to learn an instance's scales, and how many of their rows
-    /// in a matrix.
-    pub const SAMPLE: usize = 200;
-    pub const ROWS: usize = 32;
-    /// The neighbours that make a hop.
-    pub const HOPS: usize = 5;
     /// A missing customer costs so many times the dearest route that it could need.
     pub const MISSING: f64 = 10.0;
-    /// A missing road is so many times the longest.
-    pub const NO_ROAD: f64 = 100.0;
-    /// Roads are sparse if this share of the arcs is missing, or so many times longer than the rest.
-    pub const SPARSE_SHARE: f64 = 0.2;
-    pub const BIG_NUMBER: f64 = 4.0;
-    /// Stations are short cuts if this share of the arcs shrinks to this share by way of one.
-    pub const SHORT_CUT_SHARE: f64 = 0.02;
-    pub const SHORT_CUT: f64 = 0.9;
     /// A vehicle that costs more than this outweighs all else.
     pub const DEAR_VEHICLE_HOPS: f64 = 1000.0;
-    /// Up to so many places, the planner is always thorough.
-    pub const THOROUGH_PLACES: usize = 12;
-}
-
-pub mod neighbours {
-    pub const COUNT: usize = 64;
-    /// Under time windows they are chosen from so many nearest in space.
-    pub const POOL: usize = 160;
-    /// What a minute of waiting and of time warp count beside a minute of driving.
-    pub const WAIT_WEIGHT: f64 = 0.2;
-    pub const TIME_WARP_WEIGHT: f64 = 1.0;
 }
 
 pub mod penalties {

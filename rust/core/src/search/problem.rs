@@ -1,16 +1,14 @@
 //! What all threads of a search know and never change.
 
-use super::distances::Distances;
-use super::fleet::Fleet;
-use super::neighbours::Neighbours;
-use super::parameters::scales::*;
-use crate::eval::{Effort, Network, Vehicle, at_most};
-use crate::model::{Customer, Leg, Place, Steps, Travel, Window};
+use std::ops::Deref;
 
-pub struct Problem<'a> {
-    pub network: &'a Network<'a>,
-    pub neighbours: Neighbours<'a>,
-    pub distances: Distances,
+use super::fleet::Fleet;
+use super::parameters::scales::*;
+use crate::eval::{Effort, Network, Survey, Vehicle};
+use crate::model::{Customer, Leg, Place, Steps};
+
+pub struct Problem {
+    network: Network,
     pub fleet: Fleet,
     /// The cost of driving between near customers: the unit of temperatures and penalties.
     pub hop_cost: f64,
@@ -28,17 +26,8 @@ pub struct Problem<'a> {
     pub has_prizes: bool,
     /// What the search charges itself for leaving out a required customer.
     pub missing_cost: f64,
-    /// Stands in for a missing road while a route is being rebuilt.
-    pub no_road_km: f64,
-    /// Whether a customer has a window, and whether a customer or a station has.
-    pub has_timed_visits: bool,
-    pub has_windows: bool,
     /// Whether a stretch driven backwards is as good, charging and breaks aside.
     pub reversible: bool,
-    /// Where many pairs of places have no road: the km that says so, infinite or a big number.
-    pub impassable_km: Option<f64>,
-    /// Whether a way through a station is often shorter or quicker than the direct road.
-    pub short_cuts: bool,
     /// How hard the planner tries within the search.
     pub effort: Effort,
     /// By [`Place`]: no more than a route to it alone costs beside its vehicle, and the least that
@@ -66,51 +55,37 @@ fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.filter(|v| v.is_finite()).fold(0.0, f64::max)
 }
 
-impl<'a> Problem<'a> {
-    pub fn new(network: &'a Network<'a>) -> Self {
-        let instance = network.instance;
-        let mut windows = instance.customers.iter().map(|customer| customer.window());
-        let binds = |window: Window| window != Window::ANY_TIME;
-        let timed_visits = network.has_releases() || windows.any(binds);
-        let has_windows = timed_visits || instance.stations.iter().any(|s| binds(s.window));
-        let (neighbours, fleet) =
-            (Neighbours::new(network, timed_visits), Fleet::new(&network.vehicles));
-        let sample: Vec<Place> =
-            instance.customer_places().step_by(instance.customers.len() / SAMPLE + 1).collect();
-        let vehicles = || fleet.leaders().map(|leader| &network.vehicles[leader]);
+impl Deref for Problem {
+    type Target = Network;
 
-        let near = |&c: &Place| neighbours.of(c).iter().map(move |&other| [c, other as Place]);
-        let is_matrix = matches!(instance.travel, Travel::Matrix { .. });
-        let nearest = sample.iter().flat_map(|c| near(c).take(1)).map(|[a, b]| network.leg(a, b));
-        let legs = sampled_legs(network, &sample, &fleet.depots).into_iter().chain(nearest);
-        let impassable_km = impassable_km(legs.filter(|_| is_matrix).map(|leg| leg.km).collect());
-        let is_road = |&[a, b]: &[Place; 2]| network.km(a, b) < impassable_km.unwrap_or(f64::MAX);
-        let hops: Vec<Leg> = (sample.iter().flat_map(|c| near(c).filter(is_road).take(HOPS)))
-            .map(|[a, b]| network.leg(a, b))
-            .collect();
+    #[inline(always)]
+    fn deref(&self) -> &Network {
+        &self.network
+    }
+}
+
+impl Problem {
+    pub fn new(network: Network) -> Self {
+        let (instance, fleet) = (&network.instance, Fleet::new(&network.vehicles));
+        let Survey { ref sample, ref hops, farthest, impassable_km, short_cuts, has_few_places } =
+            network.survey;
+        let vehicles = || fleet.leaders().map(|leader| &network.vehicles[leader]);
         let hop_cost = mean(vehicles().map(|v| mean(hops.iter().map(|&leg| drive_cost(v, leg)))));
 
         let there_and_back = |vehicle: &Vehicle, c| {
-            let legs = [network.leg(vehicle.depot, c), network.leg(c, vehicle.end)];
+            let legs = [vehicle.leg(vehicle.depot, c), vehicle.leg(c, vehicle.end)];
             vehicle.fixed_cost + legs.iter().map(|&leg| drive_cost(vehicle, leg)).sum::<f64>()
         };
         let lone_routes = |&c: &Place| vehicles().map(move |vehicle| there_and_back(vehicle, c));
         let lone_cost = mean(sample.iter().map(|c| lone_routes(c).fold(f64::INFINITY, f64::min)));
         let hop_cost = if hop_cost > 0.0 { hop_cost } else { (lone_cost / 100.0).max(1e-6) };
-        let farthest = farthest(
-            network,
-            &sample,
-            &(0..instance.depots.len())
-                .take(ROWS)
-                .chain(fleet.depots.iter().copied())
-                .collect::<Vec<_>>(),
-        );
         let dearest_stop = largest(vehicles().flat_map(|v| {
             let profiles =
                 v.stations.iter().copied().chain(v.yard).map(|station| v.profile(station));
             profiles.map(|s| {
                 s.swap_price
-                    + s.tariff.map_or(s.price_per_kwh, Steps::highest) * v.usable_kwh.min(1e3)
+                    + s.tariff.as_ref().map_or(s.price_per_kwh, Steps::highest)
+                        * v.usable_kwh.min(1e3)
             })
         }));
         // Where roads are few, the way to one customer may lead past all the others.
@@ -130,12 +105,9 @@ impl<'a> Problem<'a> {
             + dearest_skip
             + hop_cost
             + instance.loyalty.move_cost;
-        let no_road_km = if is_matrix { NO_ROAD * farthest.km.max(1.0) } else { f64::INFINITY };
-        let few_places = instance.place_count() <= THOROUGH_PLACES;
-        let short_cuts = has_short_cuts(network, &sample, &neighbours, &fleet.depots);
         let lone_drive = |place: Place| {
             let drives = vehicles().map(|v| {
-                let [out, home] = [network.leg(v.depot, place), network.leg(place, v.end)];
+                let [out, home] = [v.leg(v.depot, place), v.leg(place, v.end)];
                 let minutes = out.minutes + network.service[place].duration + home.minutes;
                 let cost = (out.km + home.km) * v.cost_per_km + minutes * v.cost_per_min;
                 if cost.is_finite() && !short_cuts { cost } else { 0.0 }
@@ -150,7 +122,6 @@ impl<'a> Problem<'a> {
         };
         let with_skills = if network.has_skills { instance.customer_places().end } else { 0 };
         Self {
-            network,
             able_shares: (0..with_skills).map(able_share).collect(),
             lone_drives: (0..instance.customer_places().end).map(lone_drive).collect(),
             least_fixed_cost: vehicles().map(|v| v.fixed_cost).fold(f64::INFINITY, f64::min),
@@ -170,32 +141,13 @@ impl<'a> Problem<'a> {
                 instance.customer_places().filter(leads).map(|c| network.goods.size(c)),
             ),
             missing_cost: MISSING * dearest,
-            no_road_km,
-            distances: Distances::new(network, no_road_km),
-            has_timed_visits: timed_visits,
-            has_windows,
-            reversible: network.symmetric && !timed_visits && !network.goods.are_directed,
-            impassable_km,
-            short_cuts,
-            effort: if few_places { Effort::Thorough } else { Effort::Quick },
+            reversible: network.symmetric
+                && !network.has_timed_visits
+                && !network.goods.are_directed,
+            effort: if has_few_places { Effort::Thorough } else { Effort::Quick },
             unservable_alone: vec![false; instance.place_count()],
-            neighbours,
             fleet,
-        }
-    }
-
-    /// A distance that is finite even where there is no road.
-    #[inline(always)]
-    pub fn leg_km(&self, from: Place, to: Place) -> f64 {
-        at_most(self.network.km(from, to), self.no_road_km)
-    }
-
-    /// Likewise a drive.
-    #[inline(always)]
-    pub fn leg(&self, from: Place, to: Place) -> Leg {
-        match self.network.km(from, to) {
-            km if km < self.no_road_km => self.network.leg_of(from, to, km),
-            _ => Leg::level(self.no_road_km, 0.0),
+            network,
         }
     }
 
@@ -224,66 +176,6 @@ impl<'a> Problem<'a> {
     /// Whether it is required, and not known to be out of reach.
     pub fn is_wanted(&self, customer: Place) -> bool {
         self.is_required(customer)
-            && (!self.unservable_alone[customer] || self.impassable_km.is_some())
+            && (!self.unservable_alone[customer] || self.survey.impassable_km.is_some())
     }
-}
-
-/// The drives in both directions between the sample and the depots, and within a matrix's sample.
-fn sampled_legs(network: &Network, sample: &[Place], depots: &[Place]) -> Vec<Leg> {
-    let is_matrix = matches!(network.instance.travel, Travel::Matrix { .. });
-    let ends = || depots.iter().chain(sample.iter().filter(|_| is_matrix).take(ROWS));
-    let arcs = ends().flat_map(|&a| sample.iter().flat_map(move |&b| [[a, b], [b, a]]));
-    arcs.filter(|[a, b]| a != b).map(|[a, b]| network.leg(a, b)).collect()
-}
-
-fn farthest(network: &Network, sample: &[Place], depots: &[Place]) -> Leg {
-    let mut legs = sampled_legs(network, sample, depots);
-    if !network.metric {
-        let stations = network.instance.station_places().take(ROWS).collect::<Vec<_>>();
-        legs.extend(sampled_legs(network, &[sample, depots].concat(), &stations));
-    }
-    legs.into_iter()
-        .filter(|leg| leg.km.is_finite())
-        .fold(Leg::default(), |a, b| a.zip(b, f64::max))
-}
-
-/// The least km of the arcs that stand for no road, if those are many: they are missing, or all
-/// about equal and far longer than any other.
-fn impassable_km(mut km: Vec<f64>) -> Option<f64> {
-    km.retain(|&km| km > 0.0);
-    km.sort_by(f64::total_cmp);
-    let rank = (km.len() as f64 * (1.0 - SPARSE_SHARE)) as usize;
-    let typical = *km.get(rank)?;
-    let beyond_gap = km[..=rank].windows(2).rfind(|pair| pair[1] > BIG_NUMBER * pair[0]);
-    let least = beyond_gap.map_or(f64::INFINITY, |pair| pair[1]);
-    (least <= typical && typical <= 2.0 * least).then_some(least)
-}
-
-fn has_short_cuts(
-    network: &Network,
-    sample: &[Place],
-    neighbours: &Neighbours,
-    depots: &[Place],
-) -> bool {
-    let stations = network.instance.station_places();
-    if network.metric || stations.is_empty() {
-        return false;
-    }
-    let cuts_short = |&[from, to]: &[Place; 2]| {
-        let direct = network.leg(from, to);
-        stations.clone().any(|station| {
-            let [there, on] = [network.leg(from, station), network.leg(station, to)];
-            there.km + on.km < SHORT_CUT * direct.km
-                || there.minutes + on.minutes < SHORT_CUT * direct.minutes
-        })
-    };
-    let arcs: Vec<[Place; 2]> = (sample.iter().take(ROWS))
-        .flat_map(|&c| {
-            let near = neighbours.of(c).iter().take(HOPS).map(move |&other| [c, other as Place]);
-            near.chain(depots.iter().flat_map(move |&depot| [[depot, c], [c, depot]]))
-        })
-        .collect();
-    network.instance.place_count() <= THOROUGH_PLACES
-        || arcs.iter().filter(|arc| cuts_short(arc)).count() as f64
-            > SHORT_CUT_SHARE * arcs.len() as f64
 }

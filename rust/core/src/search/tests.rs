@@ -10,9 +10,8 @@ use crate::eval::Network;
 use crate::fixtures::*;
 use crate::model::{Instance, Plan, VehicleType};
 
-pub fn with_first_plan(instance: &Instance, test: impl for<'a> FnOnce(&'a Problem<'a>, Solution)) {
-    let network = Network::new(instance);
-    let problem = Problem::new(&network);
+pub fn with_first_plan(instance: &Instance, test: impl FnOnce(&Problem, Solution)) {
+    let problem = Problem::new(Network::new(instance.clone()));
     test(&problem, construct(&problem, None, &control(1)).unwrap().solution);
 }
 
@@ -20,8 +19,8 @@ pub fn with_first_plan(instance: &Instance, test: impl for<'a> FnOnce(&'a Proble
 #[track_caller]
 pub fn assert_legal(problem: &Problem, solution: &Solution) {
     let believed: f64 = solution.routes.iter().map(|route| route.cost.total).sum();
-    let plan = Plan { routes: solution.clone().into_routes(problem.network), unserved: Vec::new() };
-    let report = check_routes(problem.network.instance, &plan);
+    let plan = Plan { routes: solution.clone().into_routes(problem), unserved: Vec::new() };
+    let report = check_routes(&problem.instance, &plan);
     assert_eq!(report.violations, []);
     assert!(report.cost() <= believed + 1e-6, "{} is above {believed}", report.cost());
 }
@@ -33,7 +32,7 @@ fn vans_that_differ_only_in_charge_are_one_class_with_the_fullest_on_offer() {
     let charged = |initial_kwh| VehicleType { initial_kwh, ..van.clone() };
     instance.vehicle_types =
         vec![charged(40.0), charged(90.0), charged(60.0), VehicleType { fixed_cost: 5.0, ..van }];
-    let fleet = Fleet::new(&Network::new(&instance).vehicles);
+    let fleet = Fleet::new(&Network::new(instance.clone()).vehicles);
     assert_eq!(fleet.classes, [vec![3], vec![1, 2, 0]]);
     let mut spare = Spare::new(&fleet, vec![1; 4]);
     spare.take(1);

@@ -93,7 +93,7 @@ impl<'a> Site<'a> {
         };
         let mut plugs = Free::of(station.capacity);
         station.busy.iter().for_each(|span| plugs.hold((span.earliest, span.latest)));
-        let power = station.site_kw.as_ref().map_or(Free::of(None), |kw| Free(kw.0.clone()));
+        let power = station.site_kw.as_ref().map_or(Free::of(None), |kw| Free(kw.0.to_vec()));
         Self { station, plugs, packs: Free::of(size), power, recharge_min }
     }
 

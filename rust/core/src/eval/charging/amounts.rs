@@ -62,7 +62,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                         || self.vehicle.is_paid()
                         || candidate.onward.km < candidates[from].onward.km =>
                     {
-                        self.network.leg(candidates[from].station, candidate.station)
+                        self.vehicle.leg(candidates[from].station, candidate.station)
                     }
                     _ => continue,
                 };

@@ -63,7 +63,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return self.charge_in_yard(stop, arrival.money, slot);
         }
         self.queue(stop, arrival.money, slot);
-        let Some(tariff) = profile.tariff else { return };
+        let Some(tariff) = &profile.tariff else { return };
         if self.request.effort == Effort::Thorough {
             // A charge may straddle a change of price to spare the driver a wait on either side.
             let unhurried = stage.rest.earliest - candidate.onward.minutes;

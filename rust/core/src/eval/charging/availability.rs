@@ -13,8 +13,8 @@ use crate::model::{Leg, ROUNDING, Window};
 
 /// One arc of one route.
 pub(super) struct Occasion<'a> {
-    pub network: &'a Network<'a>,
-    pub vehicle: &'a Vehicle<'a>,
+    pub network: &'a Network,
+    pub vehicle: &'a Vehicle,
     pub request: &'a Request<'a>,
     pub direct: Leg,
     /// The route up to the arc, and from its end on.

@@ -24,7 +24,7 @@ pub struct PlanCache<'a> {
 }
 
 impl<'a> PlanCache<'a> {
-    pub fn new(network: &'a Network<'a>, control: &'a Control) -> Self {
+    pub fn new(network: &'a Network, control: &'a Control) -> Self {
         let arcs = network.instance.place_count().pow(2);
         let needed = network.vehicles.iter().any(Vehicle::may_need_planner);
         let size = if needed { (64 * arcs).min(MOST_ENTRIES).next_power_of_two() } else { 1 };

@@ -33,7 +33,7 @@ impl Shortlist {
 }
 
 pub(super) struct CandidateStations<'a> {
-    network: &'a Network<'a>,
+    network: &'a Network,
     control: &'a Control,
     pub list: Vec<Candidate>,
     /// The part of the list that the slots point into. The rest is for one route only.
@@ -44,7 +44,7 @@ pub(super) struct CandidateStations<'a> {
 
 impl<'a> CandidateStations<'a> {
     /// Room for about `arcs` arcs.
-    pub fn new(network: &'a Network<'a>, control: &'a Control, arcs: usize) -> Self {
+    pub fn new(network: &'a Network, control: &'a Control, arcs: usize) -> Self {
         let arcs = if network.instance.stations.is_empty() { 0 } else { arcs };
         let slots = vec![Shortlist::default(); arcs.clamp(16, 1 << 16).next_power_of_two()];
         Self { network, control, list: Vec::new(), remembered: 0, slots, pool: Pool::default() }
@@ -88,20 +88,20 @@ impl<'a> CandidateStations<'a> {
         arc: [Place; 2],
         count: Option<usize>,
     ) -> Shortlist {
-        let (network, vehicle) = (self.network, &self.network.vehicles[vehicle_type]);
+        let vehicle = &self.network.vehicles[vehicle_type];
         let ([from, to], start) = (arc, self.list.len());
-        let direct = network.leg(from, to);
+        let direct = vehicle.leg(from, to);
         let long = is_long(vehicle, direct.energy_km);
         self.list.reserve(128);
-        self.pool.gather(network, vehicle, arc, !long && count <= Some(THOROUGH), |_| true);
+        self.pool.gather(vehicle, arc, !long && count <= Some(THOROUGH), |_| true);
         self.pool.select(vehicle, direct, count, &mut self.list);
         let is_far = direct.energy_km > vehicle.range_km() / 2.0 || direct.km.is_infinite();
         if (is_far || count.is_some()) && self.list.len() - start < vehicle.stations.len() {
-            let reach = || vehicle.reach(network, self.control);
-            let out = (from == vehicle.depot).then(|| reach().out.towards(network, vehicle, to));
-            let home = (to == vehicle.end).then(|| reach().home.towards(network, vehicle, from));
+            let reach = || vehicle.reach(self.control);
+            let out = (from == vehicle.depot).then(|| reach().out.towards(vehicle, to));
+            let home = (to == vehicle.end).then(|| reach().home.towards(vehicle, from));
             for station in out.into_iter().chain(home).flatten() {
-                add_if_new(&mut self.list, start, Candidate::new(network, arc, station));
+                add_if_new(&mut self.list, start, Candidate::new(vehicle, arc, station));
             }
         }
         self.finish(vehicle, arc, start, long || count.is_some(), count.is_some())
@@ -115,14 +115,14 @@ impl<'a> CandidateStations<'a> {
         arc: [Place; 2],
         own: impl Iterator<Item = Place>,
     ) -> Shortlist {
-        let (network, vehicle) = (self.network, &self.network.vehicles[vehicle_type]);
+        let vehicle = &self.network.vehicles[vehicle_type];
         let start = self.list.len();
-        self.list.extend(own.map(|station| Candidate::new(network, arc, station)));
+        self.list.extend(own.map(|station| Candidate::new(vehicle, arc, station)));
         let is_chain = self.list.len() > start + 1;
         if !is_chain {
-            let km = self.list.get(start).map_or(network.km(arc[0], arc[1]), |own| own.drive().km);
-            self.pool
-                .gather(network, vehicle, arc, true, |other| other.drive().km <= km + ROUNDING);
+            let km =
+                self.list.get(start).map_or(vehicle.roads.km(arc[0], arc[1]), |own| own.drive().km);
+            self.pool.gather(vehicle, arc, true, |other| other.drive().km <= km + ROUNDING);
             for ranked in self.pool.cheapest(THOROUGH) {
                 add_if_new(&mut self.list, start, ranked.candidate);
             }
@@ -139,7 +139,7 @@ impl<'a> CandidateStations<'a> {
         chains: bool,
         any_order: bool,
     ) -> Shortlist {
-        let direct = self.network.leg(from, to);
+        let direct = vehicle.leg(from, to);
         let least = |of: fn(&Candidate) -> Leg| {
             self.list[start..].iter().map(of).fold(Leg::NO_ROAD, |a, b| a.zip(b, f64::min))
         };
@@ -159,15 +159,15 @@ impl<'a> CandidateStations<'a> {
     /// If one of the usual stations is shut or taken on this occasion, chooses again by what each
     /// can give then: first near the arc, and if too little is free there, among all.
     pub fn widen(&mut self, usual: Shortlist, arc: [Place; 2], occasion: &Occasion) -> Shortlist {
-        let (network, vehicle) = (self.network, occasion.vehicle);
+        let vehicle = occasion.vehicle;
         let on_the_road = || self.list[usual.range()].iter().filter(|c| !c.is_at_depot);
         let is_hindered = |c: &Candidate| occasion.may_pay(c) && occasion.is_hindered(c);
         if on_the_road().count() == vehicle.stations.len() || !on_the_road().any(is_hindered) {
             return usual;
         }
-        let direct = network.leg(arc[0], arc[1]);
+        let direct = vehicle.leg(arc[0], arc[1]);
         for is_local in [!is_long(vehicle, direct.energy_km), false] {
-            self.pool.gather(network, vehicle, arc, is_local, |c| occasion.may_pay(c));
+            self.pool.gather(vehicle, arc, is_local, |c| occasion.may_pay(c));
             let is_local = self.pool.is_local;
             let mut best = self.pool.cheapest(2 * QUICK).iter();
             if !is_local || best.any(|ranked| !occasion.is_hindered(&ranked.candidate)) {

@@ -40,7 +40,7 @@ pub(super) struct Label {
 /// What labels are read against.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a, const TIMED: bool> {
-    pub vehicle: &'a Vehicle<'a>,
+    pub vehicle: &'a Vehicle,
     pub stops: &'a [OpenStop],
     pub time_warp_weight: f64,
     /// How many bends of a curve count as kinks.
@@ -132,10 +132,7 @@ impl<const TIMED: bool> Context<'_, TIMED> {
 
     /// The charger at which the label can still take more.
     #[inline(always)]
-    pub fn open_charge(
-        &self,
-        label: &Label,
-    ) -> Option<(&OpenStop, &StationProfile<'_>, &ChargeCurve)> {
+    pub fn open_charge(&self, label: &Label) -> Option<(&OpenStop, &StationProfile, &ChargeCurve)> {
         if label.top <= label.least.level + ROUNDING {
             return None;
         }

@@ -52,8 +52,8 @@ pub(super) struct Finish {
 }
 
 pub(super) struct Labelling<'a, const TIMED: bool> {
-    pub network: &'a Network<'a>,
-    pub vehicle: &'a Vehicle<'a>,
+    pub network: &'a Network,
+    pub vehicle: &'a Vehicle,
     pub request: &'a Request<'a>,
     /// Try only the first few stations of each stage.
     pub sketch: bool,

@@ -95,7 +95,7 @@ impl Lookahead {
         self.stages.clear();
         self.stages.extend((0..sequence.len() + 1).map(|stage| {
             let [from, to] = arc(stage);
-            let direct = network.leg(from, to);
+            let direct = vehicle.leg(from, to);
             let reloads = stage > 0 && vehicle.stations.at_depot(from).is_some();
             Stage {
                 direct,

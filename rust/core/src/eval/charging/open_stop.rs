@@ -72,7 +72,7 @@ impl OpenStop {
         let minutes = profile.minutes([self.level, level], self.gap.max_kw);
         let Window { mut earliest, mut latest } = self.starts(profile, minutes);
         let mut price = profile.swap_price + profile.price_per_kwh * (level - self.level);
-        if let Some(tariff) = profile.tariff {
+        if let Some(tariff) = &profile.tariff {
             let wanted = self.wanted_start.min(self.leave_by - minutes);
             earliest = wanted.max(self.first_start(profile)).min(latest);
             let (rate, until) = tariff.step_at(earliest + profile.fixed_min);

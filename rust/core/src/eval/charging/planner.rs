@@ -97,7 +97,7 @@ const FAR_BEHIND: f64 = 0.1;
 const MOST_CANDIDATES: usize = 1 << 20;
 
 pub struct Planner<'a> {
-    pub network: &'a Network<'a>,
+    pub network: &'a Network,
     pub control: &'a Control,
     /// Whether quick plans keep as few labels as will do.
     pub is_hurried: bool,
@@ -111,7 +111,7 @@ pub struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     /// `arcs`: about how many different arcs it will meet.
-    pub fn new(network: &'a Network<'a>, control: &'a Control, arcs: usize) -> Self {
+    pub fn new(network: &'a Network, control: &'a Control, arcs: usize) -> Self {
         let (is_hurried, has_given_up, was_narrowed, lookahead, space) = Default::default();
         let candidates = CandidateStations::new(network, control, arcs);
         Self {
@@ -168,7 +168,7 @@ impl<'a> Planner<'a> {
         let (network, vehicle) = (self.network, &self.network.vehicles[request.vehicle_type]);
         let is_hopeless = || {
             self.lookahead.floor(vehicle, request.time_warp_weight, false).is_infinite()
-                || vehicle.shortfall(network, self.control, request.sequence).is_some()
+                || vehicle.shortfall(self.control, request.sequence).is_some()
         };
         if vehicle.stations.len() <= THOROUGH
             || self.has_given_up
@@ -284,10 +284,8 @@ impl<'a> Planner<'a> {
                 continue;
             }
             for sequence in network.lone_sequences(vehicle, customer) {
-                let may_reach = || {
-                    effort == Effort::Quick
-                        || vehicle.shortfall(network, control, &sequence).is_none()
-                };
+                let may_reach =
+                    || effort == Effort::Quick || vehicle.shortfall(control, &sequence).is_none();
                 if network.can_carry(vehicle, &sequence) && may_reach() {
                     let budget =
                         best.as_ref().map_or(f64::INFINITY, |best: &PlannedRoute| best.cost.total);

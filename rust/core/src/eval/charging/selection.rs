@@ -5,7 +5,7 @@
 
 use crate::eval::station::Demand;
 use crate::eval::stations::nearest_of_each_kind;
-use crate::eval::{Network, Vehicle};
+use crate::eval::{OPEN_END, Vehicle};
 use crate::model::{Leg, Place};
 
 /// How many of the cheapest a quick plan tries, and among how many it looks for those.
@@ -24,8 +24,8 @@ pub(super) struct Candidate {
 
 impl Candidate {
     #[inline]
-    pub fn new(network: &Network, [from, to]: [Place; 2], station: Place) -> Self {
-        let (to, onward) = (network.leg(from, station), network.leg(station, to));
+    pub fn new(vehicle: &Vehicle, [from, to]: [Place; 2], station: Place) -> Self {
+        let (to, onward) = (vehicle.leg(from, station), vehicle.leg(station, to));
         Self { station, to, onward, is_at_depot: false }
     }
 
@@ -69,16 +69,15 @@ impl Pool {
     /// those near the two ends.
     pub fn gather(
         &mut self,
-        network: &Network,
         vehicle: &Vehicle,
         arc: [Place; 2],
         is_local: bool,
         admits: impl Fn(&Candidate) -> bool,
     ) {
-        let placed = |end| if end == network.open_end { arc[0] } else { end };
-        let near = |end| is_local.then(|| vehicle.stations_near(network, placed(end)))?;
+        let placed = |end| if end == OPEN_END { arc[0] } else { end };
+        let near = |end| is_local.then(|| vehicle.stations_near(placed(end)))?;
         let ranked = |&station: &Place| {
-            let candidate = Some(Candidate::new(network, arc, station)).filter(&admits)?;
+            let candidate = Some(Candidate::new(vehicle, arc, station)).filter(&admits)?;
             let (stop, drive) = (vehicle.profile(station).usual, candidate.drive());
             let (money, minutes) =
                 (vehicle.cost_of_stop(drive, stop), drive.minutes + stop.minutes);

@@ -34,7 +34,7 @@ pub(super) fn slide(network: &Network, route: &mut PlannedRoute, open: &[OpenSto
     };
     let mut shifts = vec![least, most];
     for (stop, start) in charges() {
-        for (edge, _) in vehicle.profile(stop.station).tariff.iter().flat_map(|tariff| &tariff.0) {
+        for (edge, _) in vehicle.profile(stop.station).tariff.iter().flat_map(|tariff| &*tariff.0) {
             shifts.extend([
                 edge - start - vehicle.profile(stop.station).fixed_min,
                 edge - start - stop.minutes,

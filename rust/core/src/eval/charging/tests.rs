@@ -8,7 +8,7 @@ use crate::model::{Break, Instance, Place, Plan, Route, Service, Station, Steps,
 /// Plans routes one after another, each beside those before it. The checker has to agree with the
 /// planner on their cost, which is returned without the vehicles' fixed costs.
 fn planned(instance: &Instance, sequences: &[&[Place]]) -> Option<(f64, Vec<Route>)> {
-    let network = Network::new(instance);
+    let network = Network::new(instance.clone());
     let control = control(1);
     let (mut planner, mut calendar) =
         (Planner::new(&network, &control, 0), Calendar::new(instance));
@@ -33,7 +33,7 @@ fn far_customer(station: Station) -> Instance {
 
 fn with_tariff(plugs: usize, steps: &[(f64, f64)]) -> Station {
     let service =
-        Service::Charge { power_kw: Steps::constant(60.0), price_per_kwh: Steps(steps.to_vec()) };
+        Service::Charge { power_kw: Steps::constant(60.0), price_per_kwh: Steps(steps.into()) };
     Station { service, ..charger(plugs) }
 }
 
@@ -133,7 +133,7 @@ fn tops_up_while_it_reloads() {
 #[test]
 fn the_floor_is_below_the_plan_and_a_budget_below_that_finds_none() {
     let instance = town(8, 1);
-    let network = Network::new(&instance);
+    let network = Network::new(instance.clone());
     let request = Request::strict(0, &[1, 2, 3, 4, 5], Effort::Quick);
     let control = control(1);
     let best = Planner::new(&network, &control, 0).route(&request).unwrap();

@@ -127,7 +127,7 @@ fn add_offers(
             });
         }
         from = until - profile.fixed_min;
-        match profile.tariff {
+        match &profile.tariff {
             Some(tariff) if until < closes && from <= profile.window.latest => {
                 until = tariff.end_of_step(until)
             }

@@ -6,6 +6,8 @@
 mod near_miss;
 mod undrivable;
 
+use std::sync::Arc;
+
 use super::{Network, PlannedRoute, Planner};
 use crate::control::Control;
 use crate::grid::Calendar;
@@ -19,15 +21,14 @@ const UNEXPLAINED: &str = "no place was found for it, and there was no time left
 const NOT_PROVEN: &str = "no route by way of other customers was found, though one may exist";
 
 /// Every customer that is on none of the legal routes that a search returned, with the reason.
-pub fn unserved(instance: &Instance, routes: &[Route], control: &Control) -> Vec<Unserved> {
+pub fn unserved(instance: &Arc<Instance>, routes: &[Route], control: &Control) -> Vec<Unserved> {
     let mut served = vec![false; instance.place_count()];
     routes.iter().flat_map(|route| &route.stops).for_each(|stop| served[stop.place] = true);
     let left_out: Vec<Place> = instance.customer_places().filter(|&place| !served[place]).collect();
     if left_out.is_empty() {
         return Vec::new();
     }
-    let instance = instance.without_negative_prices();
-    let network = Network::without_table(&instance);
+    let network = Network::without_table(instance.without_negative_prices());
     let routes: Vec<_> =
         routes.iter().map(|route| PlannedRoute::as_timed(&network, route)).collect();
     let mut inquiry = Inquiry {

@@ -49,7 +49,7 @@ impl Try {
         old: &[Place],
         added: &[Place],
     ) -> Option<Self> {
-        let drive = |from: Place, to: Place| network.leg(from, to).minutes;
+        let drive = |from: Place, to: Place| vehicle.leg(from, to).minutes;
         let next = |at: usize| old.get(at).copied().unwrap_or(vehicle.end);
         let mut rests = vec![vehicle.homecoming; old.len() + 1];
         for at in (0..old.len()).rev() {

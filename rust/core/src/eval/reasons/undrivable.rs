@@ -102,7 +102,7 @@ fn why_no_plan(
 }
 
 fn objection(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Option<Reason> {
-    let Instance { ids, skills, .. } = network.instance;
+    let Instance { ids, skills, .. } = &*network.instance;
     Some(match network.objection(vehicle, sequence)? {
         Objection::Start => {
             Cause::UnderWay.because("it is under way, and goes on from where it stands")
@@ -266,7 +266,7 @@ fn first_shortfall(
     customers: &[Place],
 ) -> Option<Reason> {
     let ids = &network.instance.ids;
-    Some(match vehicle.shortfall(network, control, customers)? {
+    Some(match vehicle.shortfall(control, customers)? {
         Shortfall::NoRoad { from, to } => {
             Cause::NoRoad.because(format!("there is no road from {} to {}", ids[from], ids[to]))
         }

@@ -184,6 +184,8 @@ pub struct CustomerRun {
     pub last: Place,
     /// Of its first trip.
     release_min: f64,
+    /// The roads that it is measured on.
+    profile: Option<usize>,
     pub segment: Segment,
 }
 
@@ -191,19 +193,20 @@ impl CustomerRun {
     #[inline]
     pub fn single(network: &Network, customer: Place) -> Self {
         let (release_min, segment) = (network.release(&[customer]), network.visit(customer));
-        Self { first: customer, last: customer, release_min, segment }
+        Self { first: customer, last: customer, release_min, profile: None, segment }
     }
 
-    /// Of at least one place.
-    pub fn of(network: &Network, sequence: &[Place]) -> Self {
+    /// Of at least one place, on a vehicle's roads.
+    pub fn of(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Self {
         let visit = |at| Segment::stop(network.work(sequence, at), network.demand[sequence[at]]);
         let then = |run: Segment, at: usize| {
-            run.join(network.leg(sequence[at - 1], sequence[at]), &visit(at))
+            run.join(vehicle.leg(sequence[at - 1], sequence[at]), &visit(at))
         };
         Self {
             first: sequence[0],
             last: sequence[sequence.len() - 1],
             release_min: network.release(sequence),
+            profile: vehicle.profile,
             segment: (1..sequence.len()).fold(visit(0), then),
         }
     }
@@ -215,32 +218,24 @@ impl CustomerRun {
 
     /// Only runs without reloads can be joined.
     #[inline(always)]
-    pub fn join(&self, network: &Network, next: &Self) -> Self {
-        self.join_by(network.leg(self.last, next.first), next)
-    }
-
-    #[inline(always)]
-    pub fn join_by(&self, leg: Leg, next: &Self) -> Self {
+    pub fn join(&self, leg: Leg, next: &Self) -> Self {
         let release_min = at_least(self.release_min, next.release_min);
         Self {
-            first: self.first,
             last: next.last,
             release_min,
             segment: self.segment.join(leg, &next.segment),
+            ..*self
         }
     }
 
-    /// The route that a vehicle would make of it without stopping at a station.
+    /// The route that a vehicle would make of it without stopping at a station. Without its
+    /// `sequence`, that goes by sums and by the roads that it is measured on.
     #[inline(always)]
-    pub fn driven_by(&self, network: &Network, vehicle: &Vehicle) -> Summary {
-        let ends = [network.leg(vehicle.depot, self.first), network.leg(self.last, vehicle.end)];
-        self.driven_over(vehicle, ends)
-    }
-
-    /// The same, with all that follows from its goods. `sequence` is read only if those vary.
-    #[inline(always)]
-    pub fn loaded_on(&self, network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Summary {
-        let (goods, direct) = (&network.goods, self.driven_by(network, vehicle));
+    pub fn driven_by(&self, network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Summary {
+        let fits = vehicle.profile == self.profile || sequence.is_empty();
+        let run = if fits { self } else { &Self::of(network, vehicle, sequence) };
+        let ends = [vehicle.leg(vehicle.depot, self.first), vehicle.leg(self.last, vehicle.end)];
+        let (goods, direct) = (&network.goods, run.driven_over(vehicle, ends));
         if !goods.vary {
             return direct;
         }
@@ -251,7 +246,7 @@ impl CustomerRun {
                 [vehicle.depot].into_iter().chain(places()).zip(places().chain([vehicle.end]));
             let arcs = arcs.zip(goods.load_factors(vehicle, sequence));
             whole.energy_km =
-                arcs.map(|((a, b), factor)| network.leg(a, b).energy_km * factor).sum();
+                arcs.map(|((a, b), factor)| vehicle.leg(a, b).energy_km * factor).sum();
         }
         Summary::without_stations(vehicle, whole)
     }

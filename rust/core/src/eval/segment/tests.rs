@@ -59,15 +59,15 @@ fn a_break_beside_a_charge_ends_when_both_have() {
 #[test]
 fn a_prefix_and_a_suffix_tell_the_energy_that_a_route_lacks() {
     let instance = instance(&[[70.0, 0.0]], &[([60.0, 0.0], charger(1))]);
-    let network = Network::new(&instance);
+    let network = Network::new(instance.clone());
     let van = &network.vehicles[0];
     let summary = |places: &[Place]| {
         let (mut prefix, mut from) = (PartialRoute::departure(van, None), 0);
         for &place in places {
-            prefix = prefix.extend::<true>(&network, van, network.leg(from, place), place, None);
+            prefix = prefix.extend::<true>(&network, van, van.leg(from, place), place, None);
             from = place;
         }
-        prefix.join(van, network.leg(from, 0), &PartialRoute::homecoming(van))
+        prefix.join(van, van.leg(from, 0), &PartialRoute::homecoming(van))
     };
     assert_near(summary(&[1]).lacking_kwh, 40.0);
     assert_near(summary(&[1, 2]).lacking_kwh, 0.0);
@@ -78,7 +78,7 @@ fn a_prefix_and_a_suffix_tell_the_energy_that_a_route_lacks() {
 fn the_load_profile_prices_every_splice_as_a_walk_would() {
     let mut instance = rich_town(12, 0);
     instance.vehicle_types[0].load_capacity = vec![3.0];
-    let network = Network::new(&instance);
+    let network = Network::new(instance.clone());
     let (goods, van) = (&network.goods, &network.vehicles[0]);
     let nodes = [0, 1, 3, 2, 4, 0, 5, 6, 10, 0];
     let mut profile = LoadProfile::default();

@@ -130,12 +130,8 @@ fn draw_restraint(network: &Network, route: &PlannedRoute, rng: &mut Rng) -> Opt
         let not_before = last.min(opens + 1.1 * rng.unit() * (last - opens));
         return Some(Restraint { not_before, ..Restraint::NONE });
     }
-    let changes = profile
-        .tariff
-        .into_iter()
-        .chain(profile.site_kw)
-        .flat_map(|steps| &steps.0)
-        .map(|step| step.0);
+    let steps = profile.tariff.iter().chain(&profile.site_kw).flat_map(|steps| &*steps.0);
+    let changes = steps.map(|step| step.0);
     let edges: Vec<f64> =
         changes.filter(|&edge| opens < edge && edge < leaves).chain([opens, leaves]).collect();
     let minutes = (rng.pick(&edges) - rng.pick(&edges)).abs();

@@ -5,6 +5,8 @@
 
 mod allocation;
 
+use std::sync::Arc;
+
 use super::paid_energy::take_paid_energy;
 use super::parameters::fixed_routes::{HURRIED_TYPES, ROUTES_PER_THREAD, THOROUGH_END};
 use super::retiming::retime;
@@ -30,12 +32,12 @@ const STOPPED: &str = "the time was up before its charging was found";
 
 /// Routes without customers are dropped; the others keep their order.
 pub fn charge_routes(
-    instance: &Instance,
+    instance: &Arc<Instance>,
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Vec<Route>, Vec<Refusal>> {
     let unpaid = instance.without_negative_prices();
-    let network = Network::without_table(&unpaid);
+    let network = Network::without_table(unpaid.clone());
     let best = allocate_routes(&network, routes, control)?;
     let routes = best.calendar.timetables(&network, best.planned.into_iter().flatten().collect());
     let routes = retime(&network, routes, control);

@@ -50,7 +50,7 @@ struct Step {
 }
 
 struct Chains<'s, 'c, 'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a Problem,
     cx: &'s mut Context<'c, 'a>,
     fragments: Vec<Fragment>,
     /// The spare vehicle types that it uses, each with how many are left.
@@ -105,16 +105,16 @@ pub fn rebuild_chains<'a>(
 /// Takes up unassigned customers and a few routes near the seed, in pieces. Also returns what they
 /// add to the objective as they are.
 fn cut(solution: &mut WorkingSolution, cx: &mut Context, seed: Place) -> (Vec<Vec<Place>>, f64) {
-    let near = solution.problem.neighbours.of(seed).iter().map(|&other| other as Place);
+    let near = solution.problem.neighbours(seed).iter().map(|&other| other as Place);
     let near: Vec<Place> = std::iter::once(seed).chain(near).collect();
     let mut singles = solution.unassigned.clone();
-    if solution.problem.impassable_km.is_none() {
+    if solution.problem.survey.impassable_km.is_none() {
         singles = near.iter().copied().filter(|&c| solution.route_of[c] == UNASSIGNED).collect();
         singles.truncate(MOST_UNASSIGNED);
     }
     let mut leads: Vec<Place> =
-        singles.drain(..).map(|c| solution.problem.network.goods.order(c)[0]).collect();
-    if solution.problem.network.goods.has_pairs() {
+        singles.drain(..).map(|c| solution.problem.goods.order(c)[0]).collect();
+    if solution.problem.goods.has_pairs() {
         leads.sort_unstable();
         leads.dedup();
     }
@@ -144,29 +144,29 @@ fn cut(solution: &mut WorkingSolution, cx: &mut Context, seed: Place) -> (Vec<Ve
 }
 
 impl<'a> Chains<'_, '_, 'a> {
-    fn vehicle(&self, slot: usize) -> &'a Vehicle<'a> {
-        &self.problem.network.vehicles[self.vehicles[slot].0]
+    fn vehicle(&self, slot: usize) -> &'a Vehicle {
+        &self.problem.vehicles[self.vehicles[slot].0]
     }
 
     /// The direct road, or a way through stations where that is missing or much longer.
     fn link_between(&mut self, slot: usize, arc: [Place; 2]) -> Option<Link> {
-        let (problem, mut leg) = (self.problem, self.problem.network.leg(arc[0], arc[1]));
+        let (problem, mut leg) = (self.problem, self.vehicle(slot).leg(arc[0], arc[1]));
         let mut by_station = false;
-        if problem.short_cuts {
+        if problem.survey.short_cuts {
             let by = self.cx.cache.planner.by_station(self.vehicles[slot].0, arc, problem.effort);
             by_station = by.km < leg.km || by.minutes < leg.minutes;
             leg = by.zip(leg, at_most);
         }
-        let is_last_resort = leg.km >= problem.impassable_km.unwrap_or(f64::INFINITY);
+        let is_last_resort = leg.km >= problem.survey.impassable_km.unwrap_or(f64::INFINITY);
         let is_open = !is_last_resort || (leg.km.is_finite() && !self.scarce_first);
         is_open.then_some(Link { leg, by_station })
     }
 
     fn link(&mut self, pieces: Vec<Vec<Place>>) {
-        let (problem, network) = (self.problem, self.problem.network);
-        let mut starts = vec![usize::MAX; network.instance.place_count()];
+        let problem = self.problem;
+        let mut starts = vec![usize::MAX; problem.instance.place_count()];
         for customers in pieces {
-            let run = CustomerRun::of(network, &customers);
+            let run = CustomerRun::of(problem, &problem.vehicles[0], &customers);
             starts[run.first] = self.fragments.len();
             let mut ends = Vec::new();
             for slot in 0..self.vehicles.len() {
@@ -194,13 +194,13 @@ impl<'a> Chains<'_, '_, 'a> {
         }
         for from in 0..self.fragments.len() {
             let (run, mut successors) = (self.fragments[from].run, Vec::new());
-            for next in problem.neighbours.of(run.last).iter().map(|&next| starts[next as Place]) {
+            for next in problem.neighbours(run.last).iter().map(|&next| starts[next as Place]) {
                 let Some(other) = self.fragments.get(next).filter(|_| next != from).map(|f| f.run)
                 else {
                     continue;
                 };
                 let in_time =
-                    |link: &Link| run.join_by(link.leg, &other).segment.timing.time_warp == 0.0;
+                    |link: &Link| run.join(link.leg, &other).segment.timing.time_warp == 0.0;
                 successors.extend(
                     self.link_between(0, [run.last, other.first])
                         .filter(in_time)
@@ -275,14 +275,14 @@ impl<'a> Chains<'_, '_, 'a> {
     /// The value of all routes if the present one goes home from here.
     fn go_home(&mut self, step: &Step, limit: f64) -> Option<f64> {
         let home = self.fragments[step.fragment].ends[step.vehicle][1]?;
-        let (network, vehicle) = (self.problem.network, self.vehicle(step.vehicle));
+        let (problem, vehicle) = (self.problem, self.vehicle(step.vehicle));
         let (value, needs_planner) = self.value(step, home.leg);
         if step.closed + value >= limit {
             return None;
         } else if !(needs_planner
             || home.by_station
-            || network.is_rich
-            || network.has_skills
+            || problem.is_rich
+            || problem.has_skills
             || vehicle.charges_at_depots)
         {
             return Some(step.closed + value);
@@ -291,7 +291,7 @@ impl<'a> Chains<'_, '_, 'a> {
         let fragments =
             self.path[step.first_step..].iter().map(|step| &self.fragments[step.fragment]);
         let customers: Vec<Place> = fragments.flat_map(|f| f.customers.iter().copied()).collect();
-        if !network.can_carry(vehicle, &customers) {
+        if !problem.can_carry(vehicle, &customers) {
             return None;
         }
         let request =
@@ -319,7 +319,7 @@ impl<'a> Chains<'_, '_, 'a> {
             let next = &self.fragments[fragment];
             let (left, lost) = (step.left - next.prize, lost - at_stake(next));
             let (run, by_station) =
-                (step.run.join_by(link.leg, &next.run), step.by_station || link.by_station);
+                (step.run.join(link.leg, &next.run), step.by_station || link.by_station);
             let rank = self.rank(fragment, link);
             ranked.push((rank, Step { fragment, run, by_station, left, lost, ..step }));
         }

@@ -1,10 +1,10 @@
 //! Turns the edited routes into planned ones, as long as the change can still be accepted.
 
 use super::Context;
-use crate::eval::{CustomerRun, Estimator};
+use crate::eval::{CustomerRun, Estimator, WorkingRoute};
 use crate::model::Leg;
 use crate::search::parameters::evaluation::*;
-use crate::search::solution::{WorkingRoute, WorkingSolution};
+use crate::search::solution::WorkingSolution;
 
 /// How a hopeless change is dropped before the planner is asked.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,8 +51,7 @@ impl Evaluation {
         screening: Screening,
         threshold: f64,
     ) -> Option<f64> {
-        let (problem, network, objective) =
-            (solution.problem, solution.problem.network, cx.objective);
+        let (problem, objective) = (solution.problem, cx.objective);
         let mut slack = threshold + objective.assignment_gain(solution);
         if let Screening::Estimate { optimism } = screening
             && estimated_rise(solution, cx, optimism) > slack + 1e-7
@@ -69,10 +68,10 @@ impl Evaluation {
                 continue;
             }
             let (vehicle, planned) = (route.vehicle(problem), &mut route.planned);
-            let run = CustomerRun::of(network, &planned.sequence);
-            let direct = network
+            let run = CustomerRun::of(problem, vehicle, &planned.sequence);
+            let direct = problem
                 .admits(vehicle, &planned.sequence)
-                .then(|| run.loaded_on(network, vehicle, &planned.sequence))?;
+                .then(|| run.driven_by(problem, vehicle, &planned.sequence))?;
             // Without a direct road, the route's own detours stand in for it.
             let is_drivable = direct.segment.km.is_finite();
             let whole = if is_drivable { &direct.segment } else { &route.state.summary.segment };
@@ -81,7 +80,7 @@ impl Evaluation {
                 route.state.summary.segment.load.peak(),
                 whole.busy_min,
             );
-            let may_cut_short = !network.metric && (problem.short_cuts || thorough);
+            let may_cut_short = !problem.metric && (problem.survey.short_cuts || thorough);
             let may_stop = (vehicle.can_recharge && direct.lacking_kwh > 0.0)
                 || (may_cut_short && !vehicle.stations.is_empty());
             let needs_yard =

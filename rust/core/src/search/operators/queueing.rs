@@ -21,7 +21,7 @@ pub fn book_touched<'a>(
     mut ejections: usize,
     mut slack: f64,
 ) -> Option<f64> {
-    if !solution.problem.network.queues {
+    if !solution.problem.queues {
         return Some(slack);
     }
     (0..solution.touched.len()).for_each(|rank| solution.release_saved(rank));
@@ -59,9 +59,9 @@ pub fn book_giving_way<'a>(
     cx: &mut Context<'_, 'a>,
     mut slack: f64,
 ) -> Option<f64> {
-    let (network, weight) = (solution.problem.network, cx.objective.penalties.time_warp);
+    let (problem, weight) = (solution.problem, cx.objective.penalties.time_warp);
     (0..solution.touched.len()).for_each(|rank| solution.release_saved(rank));
-    let queues = |&index: &usize| solution.routes[index].planned.queues(network).next().is_some();
+    let queues = |&index: &usize| solution.routes[index].planned.queues(problem).next().is_some();
     let mut order: Vec<usize> = solution.touched.iter().copied().filter(queues).collect();
     let Some(&any) = order.first() else { return Some(slack) };
     while let Some(rival) = rival(solution, cx, any).filter(|_| cx.rng.chance(0.7)) {
@@ -72,16 +72,16 @@ pub fn book_giving_way<'a>(
     cx.rng.shuffle(&mut order);
     let first = &solution.routes[order[0]].planned;
     let stop = cx.rng.pick(&first.stops);
-    let wanted = first.start_at(network, stop.station)?;
+    let wanted = first.start_at(problem, stop.station)?;
     let edge =
-        wanted + (2.0 * cx.rng.unit() - 1.0) * cx.rng.unit() * first.timing(network).duration;
+        wanted + (2.0 * cx.rng.unit() - 1.0) * cx.rng.unit() * first.timing(problem).duration;
     let (from, to) =
         if cx.rng.chance(0.7) { (edge.max(0.0), f64::INFINITY) } else { (0.0, edge.max(0.0)) };
     solution.touch_station(stop.station);
     solution.calendar[stop.station].block(BLOCK, from, to);
     for (turn, &index) in order.iter().chain(&order).enumerate() {
         if turn >= order.len() {
-            solution.calendar.release(network, &solution.routes[index].planned);
+            solution.calendar.release(problem, &solution.routes[index].planned);
         }
         let planned = &mut solution.routes[index].planned;
         let request = cx.objective.request(planned.vehicle_type, &planned.sequence, f64::INFINITY);
@@ -98,7 +98,7 @@ pub fn book_giving_way<'a>(
 fn rival(solution: &WorkingSolution, cx: &mut Context, index: usize) -> Option<usize> {
     let planned = &solution.routes[index].planned;
     let stop = cx.rng.pick(&planned.stops);
-    let wanted = planned.start_at(solution.problem.network, stop.station)?;
+    let wanted = planned.start_at(solution.problem, stop.station)?;
     let mut best = (f64::INFINITY, None);
     for (ticket, start, _) in solution.calendar[stop.station].starts() {
         let rank = ((start - wanted).abs() + stop.minutes) * (0.2 + cx.rng.unit());

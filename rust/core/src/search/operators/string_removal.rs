@@ -3,10 +3,10 @@
 //! counts as a route, and a pair goes as a whole.
 
 use super::{Context, replan};
-use crate::eval::Network;
+use crate::eval::{Network, WorkingRoute};
 use crate::model::Place;
 use crate::search::parameters::removal::*;
-use crate::search::solution::{UNASSIGNED, WorkingRoute, WorkingSolution};
+use crate::search::solution::{UNASSIGNED, WorkingSolution};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RemovalOptions {
@@ -31,7 +31,7 @@ pub fn remove_strings<'a>(
     removed: &mut Vec<Place>,
 ) -> bool {
     let served = solution.customers.len() - solution.unassigned.len();
-    let (problem, network) = (solution.problem, solution.problem.network);
+    let problem = solution.problem;
     let reloads =
         solution.route_index(seed).map_or(0, |index| solution.routes[index].state.reloads);
     let mean_length = served as f64 / (solution.open_routes.max(1) * (1 + reloads)) as f64;
@@ -41,10 +41,10 @@ pub fn remove_strings<'a>(
     let strings = (1 + (cx.rng.unit() * most_strings) as usize).min(MOST_STRINGS);
     let (mut ruined, mut count) = ([(0, 0); MOST_STRINGS], 0);
     let (mut recalls, open_routes) = (options.recalls, solution.open_routes);
-    let neighbours = problem.neighbours.of(seed).iter().map(|&other| other as Place);
+    let neighbours = problem.neighbours(seed).iter().map(|&other| other as Place);
     for customer in std::iter::once(seed).chain(neighbours) {
-        let trip = |index: usize| match network.goods.has_reloads {
-            true => (index, trip_number(network, &solution.routes[index], customer)),
+        let trip = |index: usize| match problem.goods.has_reloads {
+            true => (index, trip_number(problem, &solution.routes[index], customer)),
             false => (index, 0),
         };
         match solution.route_index(customer).map(trip) {
@@ -73,13 +73,13 @@ pub fn remove_strings<'a>(
         recall(solution, cx, options, customer, removed);
     }
     let mut has_lost_trip = false;
-    for &(index, _) in &ruined[..if network.goods.has_reloads { count } else { 0 }] {
+    for &(index, _) in &ruined[..if problem.goods.has_reloads { count } else { 0 }] {
         let route = &mut solution.routes[index];
         let vehicle = route.vehicle(problem);
         let fits = |both: &[Place]| {
             let joined: Vec<Place> =
-                both.iter().copied().filter(|&c| network.is_customer(c)).collect();
-            vehicle.overload(network.goods.load(vehicle, &joined)) == 0.0
+                both.iter().copied().filter(|&c| problem.is_customer(c)).collect();
+            vehicle.overload(problem.goods.load(vehicle, &joined)) == 0.0
         };
         let merges = |both: &[Place]| cx.rng.chance(MERGE) && (options.merges_trips || fits(both));
         if route.state.reloads > 0 && route.drop_reloads(problem, merges) {
@@ -127,7 +127,7 @@ fn cut_string<'a>(
     let index = solution.route_of[customer] as usize;
     let route = solution.touch(index);
     let at = route.position(customer);
-    let trip = route.trip(problem.network, at);
+    let trip = route.trip(problem, at);
     let count = trip.len() - 1;
     let length = 1 + (rng.unit() * longest.min(count as f64)) as usize;
     let mut spared = 0;
@@ -145,8 +145,8 @@ fn cut_string<'a>(
         route.remove(problem, start + head + spared..start + width, removed);
     }
     route.remove(problem, start..start + head, removed);
-    for rank in known..if problem.network.goods.has_pairs() { removed.len() } else { known } {
-        for &partner in problem.network.goods.order(removed[rank]).iter() {
+    for rank in known..if problem.goods.has_pairs() { removed.len() } else { known } {
+        for &partner in problem.goods.order(removed[rank]).iter() {
             if let Some(at) = route.nodes.iter().position(|&place| place == partner) {
                 route.remove(problem, at..at + 1, removed);
             }

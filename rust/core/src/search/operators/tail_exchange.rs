@@ -2,7 +2,7 @@
 //! ruin. Strings alone cannot move half a route.
 
 use super::{Context, replan};
-use crate::eval::{Segment, at_least};
+use crate::eval::{OPEN_END, Segment, at_least};
 use crate::model::{Leg, Place};
 use crate::search::parameters::tail_exchange::*;
 use crate::search::solution::WorkingSolution;
@@ -27,7 +27,7 @@ pub fn exchange_tails<'a>(
 ) -> bool {
     let problem = solution.problem;
     let Some(own) = solution.route_index(seed) else { return false };
-    let (neighbours, at) = (problem.neighbours.of(seed), solution.routes[own].position(seed));
+    let (neighbours, at) = (problem.neighbours(seed), solution.routes[own].position(seed));
     let skipped = cx.rng.below(neighbours.len().min(SKIPPED));
     for other in neighbours.iter().skip(skipped).take(TRIED).map(|&other| other as Place) {
         let Some(theirs) = solution.route_index(other) else { continue };
@@ -81,26 +81,25 @@ fn fits(solution: &mut WorkingSolution, driver: usize, halves: [Half; 2], any_si
         let (prefix, suffix) = route.around(problem, half.cut);
         (if half.is_front { prefix.segment } else { suffix.segment }, place)
     });
-    let leg =
-        if end == problem.network.open_end { Leg::default() } else { problem.leg(end, start) };
-    let (whole, route) = (first.join(leg, &last), &solution.routes[driver]);
-    let vehicle = route.vehicle(problem);
+    let (route, vehicle) = (&solution.routes[driver], solution.routes[driver].vehicle(problem));
+    let leg = if end == OPEN_END { Leg::default() } else { vehicle.roads.finite_leg(end, start) };
+    let whole = first.join(leg, &last);
     let larger = solution.spare.larger_than(route.planned.vehicle_type).filter(|_| any_size).last();
-    let capacity = larger.map_or(vehicle, |larger| &problem.network.vehicles[larger]).capacity;
+    let capacity = larger.map_or(vehicle, |larger| &problem.vehicles[larger]).capacity;
     let late = at_least(whole.busy_min - vehicle.longest_day_min, whole.timing.time_warp);
     let per_customer = route.state.summary.segment.busy_min / route.state.customers as f64;
     let is_light =
-        problem.network.goods.vary || whole.load.peak() <= capacity + LEEWAY * problem.mean_demand;
+        problem.goods.vary || whole.load.peak() <= capacity + LEEWAY * problem.mean_demand;
     is_light && late <= LEEWAY * per_customer
 }
 
 /// What [`fits`] cannot tell from the halves' sums: skills, and goods that vary.
 fn carries(solution: &WorkingSolution, driver: usize, places: &[Place]) -> bool {
-    let (problem, network) = (solution.problem, solution.problem.network);
+    let problem = solution.problem;
     let vehicle = solution.routes[driver].vehicle(problem);
-    let overload = || vehicle.overload(network.goods.load(vehicle, places));
-    network.admits(vehicle, places)
-        && (!network.goods.vary || overload() <= LEEWAY * problem.mean_demand)
+    let overload = || vehicle.overload(problem.goods.load(vehicle, places));
+    problem.admits(vehicle, places)
+        && (!problem.goods.vary || overload() <= LEEWAY * problem.mean_demand)
 }
 
 /// The first half towards its cut, then the second away from its own.
@@ -132,7 +131,7 @@ fn replace<'a>(
         replan(solution, cx, index);
     }
     for &place in places {
-        if problem.network.is_customer(place) && solution.route_index(place) != Some(index) {
+        if problem.is_customer(place) && solution.route_index(place) != Some(index) {
             solution.relink(place, index);
         }
     }

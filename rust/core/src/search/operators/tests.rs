@@ -15,9 +15,9 @@ fn with_context(
     with_first_plan(instance, |problem, first| {
         let objective = Objective::new(problem, Penalties::STRICT);
         let control = control(1);
-        let (mut cache, mut rng) = (PlanCache::new(problem.network, &control), Rng::new(0, 0));
+        let (mut cache, mut rng) = (PlanCache::new(problem, &control), Rng::new(0, 0));
         let cx = &mut Context { objective: &objective, cache: &mut cache, rng: &mut rng };
-        let start = if routes.is_some() { Solution::empty(problem.network) } else { first };
+        let start = if routes.is_some() { Solution::empty(problem) } else { first };
         let mut solution = WorkingSolution::new(problem, start);
         for &customers in routes.unwrap_or_default() {
             customers.iter().for_each(|&customer| solution.take_up(customer));
@@ -42,7 +42,7 @@ fn a_ruin_takes_the_seed_and_whole_pairs() {
         for seed in 1..=30 {
             let mut removed = Vec::new();
             remove_strings(solution, cx, &RemovalOptions::default(), seed, &mut removed);
-            let goods = &solution.problem.network.goods;
+            let goods = &solution.problem.goods;
             assert!(!removed.is_empty());
             for customer in 1..=30 {
                 let is_on_route = solution.open().any(|(_, route)| route.nodes.contains(&customer));
@@ -65,7 +65,7 @@ fn an_insertion_takes_the_cheapest_of_all_positions() {
         (vec![9.0], 0.0);
     (instance.customers[6].pickup, instance.customers[6].deliver_to) = (vec![1.0], Some(8));
     with_context(&instance, Some(&[&[1, 2, 3, 4, 5, 6]]), |solution, cx| {
-        let (problem, order) = (solution.problem, solution.problem.network.goods.order(7));
+        let (problem, order) = (solution.problem, solution.problem.goods.order(7));
         let before = solution.routes[0].state.summary.segment.km;
         let splices =
             (0..7).flat_map(|at| (at..7).map(move |until| Splice { at, until, reload: None }));
@@ -103,7 +103,7 @@ fn exchanging_tails_keeps_every_customer() {
         while !exchange_tails(solution, cx, 1, false) {}
         settle(solution, cx);
         assert!([3, 4].iter().any(|&other| solution.route_of[other] == solution.route_of[1]));
-        assert_eq!(solution.latest_legal().served(solution.problem.network), 4);
+        assert_eq!(solution.latest_legal().served(solution.problem), 4);
     });
 }
 

@@ -26,7 +26,8 @@ impl Work {
         };
         let run = match solution.touched.contains(&index) {
             true => {
-                CustomerRun::of(solution.problem.network, route.list_sequence(solution.problem))
+                let problem = solution.problem;
+                CustomerRun::of(problem, route.vehicle(problem), route.list_sequence(problem))
             }
             false => route.state.run.expect("an open route has customers"),
         };
@@ -35,7 +36,7 @@ impl Work {
 
     #[inline]
     fn value(&self, objective: &Objective, vehicle_type: usize, sequence: &[Place]) -> f64 {
-        let vehicle = &objective.problem.network.vehicles[vehicle_type];
+        let vehicle = &objective.problem.vehicles[vehicle_type];
         let direct = objective.direct(vehicle, &self.run, sequence);
         direct.map_or(f64::INFINITY, |direct| {
             objective.estimate_direct(vehicle, &direct, self.detour)
@@ -53,10 +54,10 @@ pub fn cheapest_vehicle(
     detour: Leg,
 ) -> Option<(usize, f64)> {
     let (work, mut best) = (Work { run, detour }, (0, f64::INFINITY));
-    let network = objective.problem.network;
+    let problem = objective.problem;
     for vehicle_type in types {
-        let vehicle = &network.vehicles[vehicle_type];
-        if network.goods.vary
+        let vehicle = &problem.vehicles[vehicle_type];
+        if problem.goods.vary
             || vehicle.fixed_cost + objective.surcharge_on(vehicle, &run.segment) < best.1
         {
             let value = work.value(objective, vehicle_type, sequence);
@@ -88,7 +89,7 @@ pub fn reassign_vehicles<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Contex
             let other = solution.touched.get(turn).copied();
             let other = other.unwrap_or_else(|| cx.rng.below(solution.routes.len()));
             let theirs = solution.routes[other].planned.vehicle_type;
-            let twin = |vehicle_type: usize| problem.network.vehicles[vehicle_type].twin;
+            let twin = |vehicle_type: usize| problem.vehicles[vehicle_type].twin;
             if !solution.routes[other].is_open() || twin(theirs) == twin(own) {
                 continue;
             }
@@ -120,20 +121,18 @@ pub fn shake_vehicle<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Context<'_
     let class = cx.rng.below(problem.fleet.classes.len());
     let any = cx.rng.pick(&problem.fleet.classes[class]);
     let offered = solution.spare.best_of(class).filter(|_| !cx.rng.chance(ANY_SPARE));
-    let twin = |vehicle_type: usize| problem.network.vehicles[vehicle_type].twin;
+    let twin = |vehicle_type: usize| problem.vehicles[vehicle_type].twin;
     let own = twin(solution.routes[index].planned.vehicle_type);
     let wanted = offered.unwrap_or(any);
     let may_drive = |solution: &WorkingSolution, vehicle_type: usize, index: usize| {
-        problem
-            .network
-            .admits(&problem.network.vehicles[vehicle_type], solution.routes[index].stops())
+        problem.admits(&problem.vehicles[vehicle_type], solution.routes[index].stops())
     };
     if twin(wanted) == own {
         let vehicle = solution.routes[index].vehicle(problem);
         let may_differ = !problem.reversible || vehicle.end != vehicle.depot;
         if may_differ
             && vehicle.anchor.is_none()
-            && !problem.network.goods.has_pairs()
+            && !problem.goods.has_pairs()
             && cx.rng.chance(TURN_ROUND)
         {
             solution.routes[index].nodes.reverse();

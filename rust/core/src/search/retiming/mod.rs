@@ -20,7 +20,7 @@ use linear::{Linear, Program};
 const EDGE: f64 = 1e-6;
 
 struct Model<'m> {
-    network: &'m Network<'m>,
+    network: &'m Network,
     rng: &'m mut Rng,
     program: Program,
     cost: Linear,
@@ -43,7 +43,7 @@ pub fn retime(network: &Network, routes: Vec<Route>, control: &Control) -> Vec<R
     }
     let judged = |routes: Vec<Route>| {
         let plan = Plan { routes, unserved: Vec::new() };
-        let report = check_routes(network.instance, &plan);
+        let report = check_routes(&network.instance, &plan);
         (report.violations.is_empty(), report.cost(), plan.routes)
     };
     let (_, mut cost, mut routes) = judged(routes);
@@ -108,7 +108,7 @@ impl Model<'_> {
         let mut decisions = vec![(departure.clone(), Linear::default())];
         let factors = network.goods.load_factors(vehicle, &places[1..]);
         for ((pair, at), factor) in route.stops.windows(2).zip(1..).zip(factors) {
-            let (leg, stop) = (network.leg(pair[0].place, pair[1].place), pair[1]);
+            let (leg, stop) = (vehicle.leg(pair[0].place, pair[1].place), pair[1]);
             let (start, mut kwh) = (self.program.variable(stop.start_min), Linear::default());
             let mut arrival = clock.clone() + leg.minutes;
             let is_charger =

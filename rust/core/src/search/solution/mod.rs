@@ -1,20 +1,15 @@
 //! Solutions: at rest as a [`Solution`], and while they are edited as a [`WorkingSolution`].
 
-mod arcs;
-mod route;
 mod snapshot;
 mod split;
 #[cfg(test)]
 mod tests;
-mod trips;
 mod working;
 
 use super::problem::Problem;
 use crate::eval::{Network, PlannedRoute};
 use crate::grid::Calendar;
 use crate::model::{Place, Route};
-pub use arcs::{ArcColumns, LANES};
-pub use route::{RouteState, WorkingRoute};
 pub use working::{UNASSIGNED, WorkingSolution};
 
 /// Lower is better: serving required customers ranks above cost.
@@ -31,14 +26,14 @@ impl Score {
     }
 
     pub fn leave_out(&mut self, problem: &Problem, customer: Place) {
-        match problem.network.instance.customer(customer).skip_penalty {
+        match problem.instance.customer(customer).skip_penalty {
             Some(penalty) => self.cost += penalty,
             None => self.missing += 1,
         }
     }
 
     pub fn take_in(&mut self, problem: &Problem, customer: Place) {
-        match problem.network.instance.customer(customer).skip_penalty {
+        match problem.instance.customer(customer).skip_penalty {
             Some(penalty) => self.cost -= penalty,
             None => self.missing -= 1,
         }
@@ -58,7 +53,7 @@ pub struct Solution {
 
 impl Solution {
     pub fn empty(network: &Network) -> Self {
-        let instance = network.instance;
+        let instance = &network.instance;
         let enough = instance.customers.len();
         Self {
             routes: Vec::new(),
@@ -95,7 +90,7 @@ impl Solution {
         let mut score = Score {
             missing: 0,
             cost: self.routes.iter().map(|route| route.cost.total).sum::<f64>()
-                + self.churn(problem.network),
+                + self.churn(problem),
         };
         self.unassigned.iter().for_each(|&customer| score.leave_out(problem, customer));
         score

@@ -1,8 +1,7 @@
 //! A copy of a working solution's legal state, kept up by copying only what has changed since.
 
 use super::Score;
-use super::route::WorkingRoute;
-use crate::eval::PlannedRoute;
+use crate::eval::{PlannedRoute, WorkingRoute};
 use crate::grid::Calendar;
 use crate::model::Place;
 

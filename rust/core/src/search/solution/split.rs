@@ -11,7 +11,7 @@ use crate::search::rng::Rng;
 impl Solution {
     /// Parts of about equal size, each of routes that lie near each other. The cuts are random.
     pub fn split(&self, problem: &Problem, count: usize, rng: &mut Rng) -> Vec<Self> {
-        let instance = problem.network.instance;
+        let instance = &problem.instance;
         let mut groups = Vec::with_capacity(count);
         bisect(problem, self.routes.iter().collect(), count, rng, &mut groups);
         let mut part_of = vec![usize::MAX; instance.place_count()];
@@ -24,12 +24,12 @@ impl Solution {
         let stations =
             instance.station_places().filter(|&station| self.calendar[station].is_limited());
         for place in self.unassigned.iter().copied().chain(stations) {
-            let near = problem.neighbours.of(place).iter().map(|&other| part_of[other as Place]);
+            let near = problem.neighbours(place).iter().map(|&other| part_of[other as Place]);
             let nearest = near.skip(rng.below(3)).find(|&part| part < count);
             part_of[place] = nearest.unwrap_or_else(|| rng.below(count));
         }
         for &customer in &self.unassigned {
-            part_of[customer] = part_of[problem.network.goods.order(customer)[0]];
+            part_of[customer] = part_of[problem.goods.order(customer)[0]];
         }
         let mut spare = problem.fleet.deal(&self.spare, count, rng);
         let part = |(part, routes): (usize, Vec<&PlannedRoute>)| Self {
@@ -81,7 +81,8 @@ fn bisect<'t>(
     });
     let lean = |route: &PlannedRoute| {
         let sample = route.sequence.iter().step_by(route.sequence.len() / 4 + 1);
-        let leans = sample.map(|&c| problem.leg_km(poles[0], c) - problem.leg_km(poles[1], c));
+        let leans = sample
+            .map(|&c| problem.roads.finite_km(poles[0], c) - problem.roads.finite_km(poles[1], c));
         leans.clone().sum::<f64>() / leans.len() as f64
     };
     let mut ranked: Vec<(f64, &PlannedRoute)> =

@@ -1,5 +1,5 @@
 use super::*;
-use crate::eval::Splice;
+use crate::eval::{Splice, WorkingRoute};
 use crate::fixtures::*;
 use crate::search::rng::Rng;
 use crate::search::tests::{assert_legal, with_first_plan};
@@ -14,7 +14,7 @@ fn rolling_back_undoes_a_change() {
         };
         let before = state(&solution);
         let customers = solution.dissolve_route(0);
-        solution.open_route(0, &problem.network.goods.order(customers[0]));
+        solution.open_route(0, &problem.goods.order(customers[0]));
         assert_ne!(state(&solution), before);
         solution.roll_back();
         assert_eq!(state(&solution), before);
@@ -31,7 +31,7 @@ fn a_splice_comes_out_as_it_was_foreseen() {
         let mut solution = WorkingSolution::new(problem, first);
         let customers = solution.dissolve_route(0);
         let route = &mut solution.routes[1];
-        for order in customers.iter().map(|&customer| problem.network.goods.order(customer)) {
+        for order in customers.iter().map(|&customer| problem.goods.order(customer)) {
             for at in 0..route.nodes.len() - 1 {
                 let (foreseen, _) = route.summary_with_order(problem, &order, Splice::after(at));
                 let mut copy = WorkingRoute::default();
@@ -54,7 +54,7 @@ fn parts_hold_every_customer_once_and_join_again() {
         let parts = whole.split(problem, 3, &mut Rng::new(0, 0));
         assert!(parts.iter().all(|part| !part.routes.is_empty()));
         let joined = whole.rejoin(parts);
-        assert_eq!((joined.served(problem.network), &joined.spare), (60, &whole.spare));
+        assert_eq!((joined.served(problem), &joined.spare), (60, &whole.spare));
         assert_legal(problem, &joined);
     });
 }

@@ -2,8 +2,8 @@
 //! rolled back, at a cost that depends on the routes it touched and not on the size of the plan.
 
 use super::snapshot::Snapshot;
-use super::{Score, Solution, WorkingRoute};
-use crate::eval::{Order, PlannedRoute, Splice};
+use super::{Score, Solution};
+use crate::eval::{Order, PlannedRoute, Splice, WorkingRoute};
 use crate::grid::{Board, Calendar};
 use crate::model::Place;
 use crate::search::fleet::Spare;
@@ -14,7 +14,7 @@ pub const UNASSIGNED: u32 = u32::MAX - 1;
 const FOREIGN: u32 = u32::MAX;
 
 pub struct WorkingSolution<'a> {
-    pub problem: &'a Problem<'a>,
+    pub problem: &'a Problem,
     /// Some may be closed.
     pub routes: Vec<WorkingRoute>,
     /// The index of each customer's route, by [`Place`].
@@ -44,13 +44,13 @@ pub struct WorkingSolution<'a> {
 }
 
 impl<'a> WorkingSolution<'a> {
-    pub fn new(problem: &'a Problem<'a>, solution: Solution) -> Self {
+    pub fn new(problem: &'a Problem, solution: Solution) -> Self {
         let score = solution.score(problem);
-        let mut route_of = vec![FOREIGN; problem.network.instance.place_count()];
+        let mut route_of = vec![FOREIGN; problem.instance.place_count()];
         let (mut routes, mut customers) = (Vec::new(), Vec::new());
         for (index, planned) in solution.routes.into_iter().enumerate() {
-            planned.customers(problem.network).for_each(|c| route_of[c] = index as u32);
-            customers.extend(planned.customers(problem.network));
+            planned.customers(problem).for_each(|c| route_of[c] = index as u32);
+            customers.extend(planned.customers(problem));
             routes.push(WorkingRoute::default());
             routes[index].planned = planned;
             routes[index].follow_plan(problem);
@@ -147,19 +147,17 @@ impl<'a> WorkingSolution<'a> {
 
     /// Gives up the turns that the touched route of this rank had.
     pub fn release_saved(&mut self, rank: usize) {
-        let (network, planned) =
-            (self.problem.network, std::mem::take(&mut self.saved[rank].planned));
-        planned.queues(network).for_each(|station| self.touch_station(station));
-        self.calendar.release(network, &planned);
+        let (problem, planned) = (self.problem, std::mem::take(&mut self.saved[rank].planned));
+        planned.queues(problem).for_each(|station| self.touch_station(station));
+        self.calendar.release(problem, &planned);
         self.saved[rank].planned = planned;
     }
 
     /// Books the stops of a touched route as planned, if they all fit.
     pub fn book(&mut self, index: usize) -> bool {
-        let (network, planned) =
-            (self.problem.network, std::mem::take(&mut self.routes[index].planned));
-        planned.queues(network).for_each(|station| self.touch_station(station));
-        let booked = self.calendar.book(network, &planned);
+        let (problem, planned) = (self.problem, std::mem::take(&mut self.routes[index].planned));
+        planned.queues(problem).for_each(|station| self.touch_station(station));
+        let booked = self.calendar.book(problem, &planned);
         self.routes[index].planned = planned;
         booked
     }
@@ -185,7 +183,7 @@ impl<'a> WorkingSolution<'a> {
     /// Takes up a customer with its partner, if it has one, and adds them to `removed`.
     #[inline]
     pub fn take_up_order(&mut self, customer: Place, removed: &mut Vec<Place>) {
-        for &customer in self.problem.network.goods.order(customer).iter() {
+        for &customer in self.problem.goods.order(customer).iter() {
             self.take_up(customer);
             removed.push(customer);
         }
@@ -234,7 +232,7 @@ impl<'a> WorkingSolution<'a> {
     pub fn dissolve_route(&mut self, index: usize) -> Vec<Place> {
         let problem = self.problem;
         let mut customers = self.touch(index).list_sequence(problem).to_vec();
-        customers.retain(|&place| problem.network.is_customer(place));
+        customers.retain(|&place| problem.is_customer(place));
         customers.iter().for_each(|&customer| self.take_up(customer));
         self.close_route(index);
         customers

@@ -34,7 +34,7 @@ enum Method {
 }
 
 struct Builder<'c, 'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a Problem,
     search: RuinAndRecreate<'a>,
     control: &'c Control,
     /// Sorted.
@@ -51,8 +51,7 @@ pub fn construct(
     let mut builder = Builder { problem, search, control, unservable_alone: Vec::new() };
     let start = warm_start::take_over(&mut builder.search.cache.planner, initial, control)?;
     // Savings joins routes only at their ends, which windows seldom allow, and goes by sums.
-    let is_plain =
-        !(problem.has_timed_visits || problem.network.goods.vary || problem.network.has_skills);
+    let is_plain = !(problem.has_timed_visits || problem.goods.vary || problem.has_skills);
     let by_savings = start.routes.is_empty() && is_plain;
     let method =
         if by_savings { Method::Savings { most_load: f64::INFINITY } } else { Method::FarFirst };
@@ -73,7 +72,7 @@ pub fn construct(
             best = better(problem, builder.build(&start, method).0, best);
         }
     }
-    if !problem.network.metric && !builder.unservable_alone.is_empty() {
+    if !problem.metric && !builder.unservable_alone.is_empty() {
         best = builder.chain(best);
     }
     Ok(FirstPlan { solution: best, unservable_alone: Some(builder.unservable_alone) })
@@ -87,10 +86,10 @@ pub fn serve_by_spare_vehicles(
     planner: &mut Planner,
     may_serve: impl Fn(Place) -> bool,
 ) {
-    let (network, control, mut failures) = (problem.network, planner.control, 0);
+    let (control, mut failures) = (planner.control, 0);
     let has_time = |_: &Place| !control.has_used_grace(LONE_GRACE);
     for customer in plan.unassigned.clone().into_iter().take_while(has_time) {
-        let order = network.goods.order(customer);
+        let order = problem.goods.order(customer);
         let worth: f64 =
             order.iter().map(|&c| problem.skip_penalty(c).unwrap_or(f64::INFINITY)).sum();
         if customer != order[0]
@@ -109,12 +108,12 @@ pub fn serve_by_spare_vehicles(
         let route = planner.lone_route(customer, Effort::Thorough, Some(&plan.calendar), is_spare);
         failures += usize::from(route.is_none());
         if let Some(route) = route.filter(|route| route.cost.total < worth) {
-            plan.add(network, route);
+            plan.add(problem, route);
         } else if failures > MOST_LONE_FAILURES {
             break;
         }
     }
-    plan.forget_served(network);
+    plan.forget_served(problem);
 }
 
 fn better(problem: &Problem, new: Solution, old: Solution) -> Solution {
@@ -123,7 +122,7 @@ fn better(problem: &Problem, new: Solution, old: Solution) -> Solution {
 
 /// A few of the fleet's capacities below the largest, smallest first.
 fn smaller_capacities(problem: &Problem) -> Vec<f64> {
-    let vehicles = &problem.network.vehicles;
+    let vehicles = &problem.vehicles;
     let mut sizes: Vec<f64> = problem.fleet.leaders().map(|t| vehicles[t].capacity).collect();
     sizes.sort_by(f64::total_cmp);
     sizes.dedup();
@@ -158,7 +157,7 @@ impl<'a> Builder<'_, 'a> {
             .unassigned
             .iter()
             .copied()
-            .filter(|&c| self.may_serve(c) && problem.network.goods.leads(c))
+            .filter(|&c| self.may_serve(c) && problem.goods.leads(c))
             .collect();
         let mut solution = WorkingSolution::new(problem, start.clone());
         if let Method::Savings { most_load } = method {
@@ -170,11 +169,10 @@ impl<'a> Builder<'_, 'a> {
         }
         let sign = if method == Method::NearFirst { 1.0 } else { -1.0 };
         let away =
-            |c: Place| problem.fleet.depots.iter().map(move |&depot| problem.leg_km(depot, c));
+            |c: Place| problem.starts.iter().map(move |&depot| problem.roads.finite_km(depot, c));
         // Those whom few vehicles may serve come before those vehicles are full.
         let urgency = |c: Place| {
-            let is_optional =
-                !problem.network.goods.order(c).iter().any(|&c| problem.is_required(c));
+            let is_optional = !problem.goods.order(c).iter().any(|&c| problem.is_required(c));
             (is_optional, (problem.able_share(c) * SKILL_RANKS) as usize)
         };
         let mut ranked: Vec<_> = (queue.iter())
@@ -198,15 +196,18 @@ impl<'a> Builder<'_, 'a> {
         objective: &Objective<'a>,
         mut sequences: Vec<Vec<Place>>,
     ) {
-        let network = self.problem.network;
-        let load = |sequence: &[Place]| sequence.iter().map(|&c| network.demand[c]).sum::<f64>();
+        let problem = self.problem;
+        let load = |sequence: &[Place]| sequence.iter().map(|&c| problem.demand[c]).sum::<f64>();
         sequences.sort_by(|a, b| load(b).total_cmp(&load(a)));
         for (rank, sequence) in sequences.iter().enumerate() {
             let mut customers = &sequence[..];
             while customers.len() > 1 && self.goes_on() {
                 self.search.cache.planner.is_hurried =
                     self.is_behind(rank as f64 / sequences.len() as f64);
-                let (run, spare) = (CustomerRun::of(network, customers), solution.spare.offered());
+                let (run, spare) = (
+                    CustomerRun::of(problem, &problem.vehicles[0], customers),
+                    solution.spare.offered(),
+                );
                 let vehicle = cheapest_vehicle(objective, spare, run, customers, Leg::default());
                 let is_driven = vehicle.is_some_and(|(vehicle_type, _)| {
                     self.search.attempt(solution, objective, |solution, _, _| {
@@ -244,7 +245,7 @@ impl<'a> Builder<'_, 'a> {
             self.search.cache.planner.is_hurried = is_behind;
             next += queue[next..].iter().take_while(|&&customer| !is_waiting[customer]).count();
             // Neighbours tend to join one route, which is then planned once for them all.
-            let near = self.problem.neighbours.of(queue[next]).iter().map(|&other| other as Place);
+            let near = self.problem.neighbours(queue[next]).iter().map(|&other| other as Place);
             let near = near.take(if is_behind { usize::MAX } else { 0 });
             batch.clear();
             for customer in
@@ -324,16 +325,16 @@ impl<'a> Builder<'_, 'a> {
     /// Notes who can have no route of its own, even with all plugs free, and tries harder to give
     /// the others one.
     fn serve_alone(&mut self, plan: &mut Solution) {
-        let (network, control) = (self.problem.network, self.control);
+        let (problem, control) = (self.problem, self.control);
         let planner = &mut self.search.cache.planner;
-        for &customer in plan.unassigned.iter().filter(|&&c| network.goods.leads(c)) {
+        for &customer in plan.unassigned.iter().filter(|&&c| problem.goods.leads(c)) {
             let mut fails = |effort| {
                 !control.is_overdue()
                     && planner.lone_route(customer, effort, None, |_| true).is_none()
                     && !planner.has_given_up
             };
             if fails(Effort::Quick) && fails(Effort::Thorough) {
-                self.unservable_alone.extend(network.goods.order(customer).iter());
+                self.unservable_alone.extend(problem.goods.order(customer).iter());
             }
         }
         self.unservable_alone.sort_unstable();

@@ -5,7 +5,7 @@
 //! pushes an easier one out (after Christiaens and Vanden Berghe, 2020).
 
 use super::annealing::{Cooling, iterate};
-use crate::eval::{PlannedRoute, Vehicle};
+use crate::eval::{PlannedRoute, Vehicle, WorkingRoute};
 use crate::model::Place;
 use crate::search::budget::Budget;
 use crate::search::iteration::RuinAndRecreate;
@@ -14,7 +14,7 @@ use crate::search::parameters::fleet_minimisation::*;
 use crate::search::penalties::Penalties;
 use crate::search::problem::Problem;
 use crate::search::rng::Rng;
-use crate::search::solution::{Solution, WorkingRoute, WorkingSolution};
+use crate::search::solution::{Solution, WorkingSolution};
 
 /// The unassigned customers that ought to be served.
 pub fn wanted(problem: &Problem, unassigned: &[Place]) -> impl Iterator<Item = Place> {
@@ -23,25 +23,26 @@ pub fn wanted(problem: &Problem, unassigned: &[Place]) -> impl Iterator<Item = P
 
 /// Whether a vehicle less might be possible and would be worth a search of its own.
 pub fn may_drop_route(problem: &Problem, plan: &Solution) -> bool {
-    let network = problem.network;
     let fits = |need: &dyn Fn(Place) -> f64, room: fn(&Vehicle) -> f64| {
-        let customers = plan.routes.iter().flat_map(|route| route.customers(network));
+        let customers = plan.routes.iter().flat_map(|route| route.customers(problem));
         let needed: f64 = customers.filter(|&c| problem.is_required(c)).map(need).sum();
-        let largest = network.vehicles.iter().map(room).fold(0.0, f64::max);
+        let largest = problem.vehicles.iter().map(room).fold(0.0, f64::max);
         needed <= (plan.routes.len() - 1) as f64 * largest
     };
     let overhead = |route: &PlannedRoute| {
-        let vehicle = &network.vehicles[route.vehicle_type];
-        let away = route.customers(network).map(|customer| problem.leg_km(vehicle.depot, customer));
+        let vehicle = &problem.vehicles[route.vehicle_type];
+        let away = route
+            .customers(problem)
+            .map(|customer| problem.roads.finite_km(vehicle.depot, customer));
         // Where only the load limits a route, annealing finds the number of routes by itself.
         let stem_km = if vehicle.timed { 2.0 * away.fold(f64::INFINITY, f64::min) } else { 0.0 };
         vehicle.fixed_cost + stem_km * vehicle.cost_per_km
     };
     let cost: f64 = plan.routes.iter().map(|route| route.cost.total).sum();
     plan.routes.len() > 1
-        && plan.routes.iter().any(|route| network.vehicles[route.vehicle_type].anchor.is_none())
-        && (network.goods.has_reloads || fits(&|c| network.demand[c], |vehicle| vehicle.capacity))
-        && fits(&|c| network.service[c].duration, |vehicle| vehicle.longest_day_min)
+        && plan.routes.iter().any(|route| problem.vehicles[route.vehicle_type].anchor.is_none())
+        && (problem.goods.has_reloads || fits(&|c| problem.demand[c], |vehicle| vehicle.capacity))
+        && fits(&|c| problem.service[c].duration, |vehicle| vehicle.longest_day_min)
         && plan.routes.iter().map(overhead).sum::<f64>() > LEAST_OVERHEAD * cost
 }
 
@@ -114,7 +115,7 @@ pub fn dissolve_small_route(rng: &mut Rng, solution: &mut WorkingSolution) {
 }
 
 fn strict_objective<'a>(
-    problem: &'a Problem<'a>,
+    problem: &'a Problem,
     most_routes: usize,
     pressure: Pressure,
 ) -> Objective<'a> {
@@ -134,7 +135,7 @@ fn press<'a>(
 ) {
     let effort = if solution.problem.is_fleet_hard { HARD_PATIENCE } else { PATIENCE };
     let patience = effort * solution.customers.len() as f64;
-    let order_size = 1 + usize::from(solution.problem.network.goods.has_pairs());
+    let order_size = 1 + usize::from(solution.problem.goods.has_pairs());
     let (mut fewest, mut waited) = (usize::MAX, 0.0);
     iterate(search, solution, &mut objective, cooling, budget, |solution, objective| {
         raise_unassigned_costs(solution, objective, MINIMISING);

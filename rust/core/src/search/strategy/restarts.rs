@@ -142,7 +142,7 @@ impl Job {
     /// Returns the plans worth keeping, and by how much a route elimination missed a legal plan.
     fn work<'a>(
         self,
-        problem: &'a Problem<'a>,
+        problem: &'a Problem,
         worker: &mut Worker<'a>,
         full_cooling: Cooling,
         mut budget: Budget,

@@ -75,7 +75,7 @@ fn guide(solution: &WorkingSolution, objective: &mut Objective, rise: f64) -> f6
     for (_, route) in solution.open().filter(|(_, route)| route.breaks_rule(solution.problem)) {
         route
             .planned
-            .customers(solution.problem.network)
+            .customers(solution.problem)
             .for_each(|c| objective.guided_penalties[c] += rise);
         sum += objective.value(route) - objective.guided_penalty(route) - route.planned.cost.total;
     }

@@ -12,7 +12,7 @@ use crate::search::problem::Problem;
 
 /// Routes as undirected chains, so that joining and turning one take constant time.
 struct Chains<'o, 'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a Problem,
     objective: &'o Objective<'a>,
     most_load: f64,
     /// By [`Place`]: the customers on either side.
@@ -34,7 +34,7 @@ pub fn savings(
     let mut chains = Chains::new(objective, customers, most_load);
     let (problem, mut pairs) = (objective.problem, Vec::new());
     for &customer in customers.iter().take_while(|_| !control.is_overdue()) {
-        let near = problem.neighbours.of(customer).iter().take(NEIGHBOURS);
+        let near = problem.neighbours(customer).iter().take(NEIGHBOURS);
         pairs.extend(near.map(|&other| chains.saving(customer, other as Place)));
     }
     chains.join_all(pairs);
@@ -48,7 +48,7 @@ pub fn savings(
     for (rank, &end) in ends.iter().enumerate().take_while(|_| !control.is_overdue()) {
         let others = &ends[rank.saturating_sub(RING)..ends.len().min(rank + RING)];
         let mut own: Vec<_> =
-            others.iter().map(|&other| (problem.leg_km(end, other), other)).collect();
+            others.iter().map(|&other| (problem.roads.finite_km(end, other), other)).collect();
         if own.len() > NEIGHBOURS {
             own.select_nth_unstable_by(NEIGHBOURS, |a, b| a.0.total_cmp(&b.0));
         }
@@ -63,17 +63,19 @@ pub fn savings(
 
 impl<'o, 'a> Chains<'o, 'a> {
     fn new(objective: &'o Objective<'a>, customers: &[Place], most_load: f64) -> Self {
-        let (problem, size) = (objective.problem, objective.problem.network.instance.place_count());
+        let (problem, size) = (objective.problem, objective.problem.instance.place_count());
         let (links, ends, stems) = (vec![[None; 2]; size], vec![None; size], vec![[0.0; 2]; size]);
         let mut chains = Self { problem, objective, most_load, links, ends, stems };
         for &customer in customers {
-            let run = CustomerRun::single(problem.network, customer);
+            let run = CustomerRun::single(problem, customer);
             chains.ends[customer] = Some((run, chains.value(run)));
             let least = |km: &dyn Fn(Place) -> f64| {
-                problem.fleet.depots.iter().map(|&depot| km(depot)).fold(f64::INFINITY, f64::min)
+                problem.starts.iter().map(|&depot| km(depot)).fold(f64::INFINITY, f64::min)
             };
-            chains.stems[customer] =
-                [least(&|d| problem.leg_km(d, customer)), least(&|d| problem.leg_km(customer, d))];
+            chains.stems[customer] = [
+                least(&|d| problem.roads.finite_km(d, customer)),
+                least(&|d| problem.roads.finite_km(customer, d)),
+            ];
         }
         chains
     }
@@ -87,13 +89,14 @@ impl<'o, 'a> Chains<'o, 'a> {
 
     fn has_room(&self, run: &CustomerRun) -> bool {
         let load = run.segment.load.peak() + self.problem.mean_demand;
-        let mut vehicles = self.problem.fleet.leaders().map(|t| &self.problem.network.vehicles[t]);
+        let mut vehicles = self.problem.fleet.leaders().map(|t| &self.problem.vehicles[t]);
         load <= self.most_load && vehicles.any(|vehicle| vehicle.overload(load) == 0.0)
     }
 
     /// For driving from one customer straight to another.
     fn saving(&self, from: Place, to: Place) -> (f32, u32, u32) {
-        let saved = self.stems[from][1] + self.stems[to][0] - SHAPE * self.problem.leg_km(from, to);
+        let saved = self.stems[from][1] + self.stems[to][0]
+            - SHAPE * self.problem.roads.finite_km(from, to);
         (saved as f32, from as u32, to as u32)
     }
 
@@ -121,7 +124,7 @@ impl<'o, 'a> Chains<'o, 'a> {
         if head.last != from || tail.first != to {
             return;
         }
-        let run = head.join(self.problem.network, &tail);
+        let run = head.join(self.problem.roads.leg(from, to), &tail);
         let value =
             if run.segment.load.peak() > self.most_load { f64::INFINITY } else { self.value(run) };
         if value < head_value + tail_value {

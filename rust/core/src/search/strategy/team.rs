@@ -12,7 +12,7 @@ use crate::search::rng::Rng;
 use crate::search::solution::{Score, Solution};
 
 pub struct Team<'a> {
-    pub problem: &'a Problem<'a>,
+    pub problem: &'a Problem,
     pub workers: Vec<Worker<'a>>,
     pub rng: Rng,
     pub budget: Budget<'a>,
@@ -28,12 +28,7 @@ pub struct Team<'a> {
 }
 
 impl<'a> Team<'a> {
-    pub fn new(
-        problem: &'a Problem<'a>,
-        budget: Budget<'a>,
-        first: Solution,
-        excluded: Score,
-    ) -> Self {
+    pub fn new(problem: &'a Problem, budget: Budget<'a>, first: Solution, excluded: Score) -> Self {
         let limits = budget.control.limits;
         let worker = |stream| Worker {
             search: RuinAndRecreate::new(problem, budget.control, Rng::new(limits.seed, stream)),
@@ -47,7 +42,7 @@ impl<'a> Team<'a> {
             budget,
             progress: 0.0,
             best_score: first.score(problem),
-            customers: first.unassigned.len() + first.served(problem.network),
+            customers: first.unassigned.len() + first.served(problem),
             best: first,
             excluded,
         };
@@ -73,19 +68,19 @@ impl<'a> Team<'a> {
 
     /// From hot enough to rearrange routes to cold enough to keep them.
     pub fn cooling(&self) -> Cooling {
-        let (problem, network, routes) = (self.problem, self.problem.network, &self.best.routes);
+        let (problem, routes) = (self.problem, &self.best.routes);
         let hops = routes
             .iter()
-            .map(|route| drive_cost(&network.vehicles[route.vehicle_type], problem.hop));
+            .map(|route| drive_cost(&problem.vehicles[route.vehicle_type], problem.hop));
         let hop_cost = Some(hops.sum::<f64>() / routes.len() as f64).filter(|&cost| cost > 0.0);
         let hop_cost = hop_cost.unwrap_or(problem.hop_cost);
         let driving = self.best.routes.iter().map(|route| {
-            let vehicle = &network.vehicles[route.vehicle_type];
+            let vehicle = &problem.vehicles[route.vehicle_type];
             let service_min: f64 =
-                route.sequence.iter().map(|&c| network.service[c].duration).sum();
+                route.sequence.iter().map(|&c| problem.service[c].duration).sum();
             route.cost.total - vehicle.fixed_cost - vehicle.cost_per_min * service_min
         });
-        let per_customer = driving.sum::<f64>() / self.best.served(network).max(1) as f64;
+        let per_customer = driving.sum::<f64>() / self.best.served(problem).max(1) as f64;
         // Routes are rearranged at about the cost of a customer, and polished at that of a hop.
         let hops = (per_customer / hop_cost).clamp(1.0, 100.0);
         let [first, last] =
@@ -101,13 +96,13 @@ impl<'a> Team<'a> {
     /// Whether fixed costs should be amortised at first: they matter, but not above all else, and
     /// the routes are limited by what a vehicle can do.
     pub fn mixes(&self) -> bool {
-        let (network, routes) = (self.problem.network, &self.best.routes);
+        let (problem, routes) = (self.problem, &self.best.routes);
         let (mut fixed, mut used) = (0.0, 0.0);
         for route in routes {
-            let (vehicle, whole) = (&network.vehicles[route.vehicle_type], route.timing(network));
+            let (vehicle, whole) = (&problem.vehicles[route.vehicle_type], route.timing(problem));
             fixed += vehicle.fixed_cost;
             used +=
-                vehicle.utilisation(network.goods.load(vehicle, &route.sequence), whole.duration);
+                vehicle.utilisation(problem.goods.load(vehicle, &route.sequence), whole.duration);
         }
         let count = routes.len() as f64;
         self.problem.fleet.has_sizes
@@ -146,7 +141,7 @@ impl<'a> Team<'a> {
     fn report(&self) {
         let (score, excluded) = (self.best_score, self.excluded);
         let (cost, missing) = (
-            score.cost + excluded.cost - self.best.churn(self.problem.network),
+            score.cost + excluded.cost - self.best.churn(self.problem),
             score.missing + excluded.missing,
         );
         self.budget.control.report(cost, self.best.routes.len(), missing);

@@ -14,13 +14,13 @@ use crate::search::problem::Problem;
 use crate::search::solution::{Score, Solution, WorkingSolution};
 use crate::search::tests::{assert_legal, with_first_plan};
 
-fn team<'a>(problem: &'a Problem<'a>, control: &'a Control, start: Solution) -> Team<'a> {
+fn team<'a>(problem: &'a Problem, control: &'a Control, start: Solution) -> Team<'a> {
     Team::new(problem, Budget::whole(control, 0), start, Score::default())
 }
 
 /// Every order on a route of its own.
 fn one_by_one(problem: &Problem) -> Solution {
-    let (network, mut solution) = (problem.network, Solution::empty(problem.network));
+    let (network, mut solution) = (problem, Solution::empty(problem));
     for customer in network.instance.customer_places().filter(|&c| network.goods.leads(c)) {
         let route = Planner::new(network, &control(1), 0)
             .lone_route(customer, Effort::Quick, None, |_| true)
@@ -59,9 +59,9 @@ fn savings_joins_neighbours_up_to_the_capacity() {
 #[test]
 fn a_warm_start_keeps_a_legal_plan_as_it_is() {
     with_first_plan(&rich_town(20, 4), |problem, first| {
-        let plan = Plan { routes: first.into_routes(problem.network), unserved: Vec::new() };
+        let plan = Plan { routes: first.into_routes(problem), unserved: Vec::new() };
         let again = construct(problem, Some(&plan), &control(1)).unwrap().solution;
-        let routes = again.into_routes(problem.network);
+        let routes = again.into_routes(problem);
         let stops = |routes: &[crate::model::Route]| {
             routes.iter().flat_map(|r| r.stops.clone()).collect::<Vec<_>>()
         };
@@ -124,12 +124,12 @@ fn polishing_replaces_a_dear_stop() {
         instance
     };
     let (open, closed) = (rivals(500.0), with_closed_plug(rivals(500.0)));
-    let swapping = Planner::new(&crate::eval::Network::new(&closed), &control(1), 0)
+    let swapping = Planner::new(&crate::eval::Network::new(closed.clone()), &control(1), 0)
         .route(&Request::strict(0, &[1], Effort::Quick));
     with_first_plan(&open, |problem, _| {
-        let mut solution = Solution::empty(problem.network);
-        assert!(solution.add(problem.network, swapping.unwrap()));
-        polish(&mut solution, &mut Planner::new(problem.network, &control(1), 0), 0.0);
+        let mut solution = Solution::empty(problem);
+        assert!(solution.add(problem, swapping.unwrap()));
+        polish(&mut solution, &mut Planner::new(problem, &control(1), 0), 0.0);
         assert_near(solution.routes[0].cost.total, 1000.0 + 120.0 + 2.0);
     });
 }

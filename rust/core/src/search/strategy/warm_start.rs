@@ -80,7 +80,7 @@ fn split_by_legality(network: &Network, routes: &[Route]) -> (Vec<Route>, Vec<Ro
         let mut is_broken = vec![false; plan.routes.len()];
         // Whom the routes leave out says nothing about them.
         let is_of_routes = |v: &Violation| !matches!(v.kind, Kind::Forgotten | Kind::NoRoute);
-        for fault in check(network.instance, &plan).violations.into_iter().filter(is_of_routes) {
+        for fault in check(&network.instance, &plan).violations.into_iter().filter(is_of_routes) {
             let visits =
                 |route: &Route| route.stops.iter().any(|stop| Some(stop.place) == fault.place);
             match fault.route.or_else(|| plan.routes.iter().position(visits)) {

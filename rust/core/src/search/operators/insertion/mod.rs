@@ -3,19 +3,17 @@
 //! A position is judged in tiers: by a bound; then by the route's segments, with its stations as
 //! they are; and only if those do not suffice, by the charging planner.
 
-mod bounds;
 mod splices;
 
 use super::{Context, replan};
 use crate::eval::{
-    CustomerRun, Order, Reload, Segment, Splice, Summary, Vehicle, at_least, at_most,
+    CustomerRun, Order, Query, Reload, Segment, Splice, Summary, Vehicle, at_least, at_most,
 };
 use crate::model::{Leg, Place, ROUNDING};
 use crate::search::parameters::insertion::*;
 use crate::search::problem::Problem;
 use crate::search::rng::Rng;
 use crate::search::solution::WorkingSolution;
-use bounds::Query;
 
 #[derive(Clone, Copy, Debug)]
 pub struct InsertionOptions {
@@ -119,7 +117,7 @@ struct Scan<'s, 'c, 'a> {
     solution: &'s mut WorkingSolution<'a>,
     cx: &'s mut Context<'c, 'a>,
     options: &'s InsertionOptions,
-    problem: &'a Problem<'a>,
+    problem: &'a Problem,
     order: Order,
     /// The order's first stop.
     customer: Place,
@@ -144,7 +142,7 @@ impl Insertion {
         let (problem, least_base) = (solution.problem, f64::INFINITY);
         let cost = at_most(cx.objective.order_cost(customer) * options.prize_factor, f64::MAX);
         let best = Candidate { cost, position: Position::Nowhere, is_planned: false };
-        let (goods, opens_trip) = (&problem.network.goods, false);
+        let (goods, opens_trip) = (&problem.goods, false);
         let (order, customer) = (goods.order(customer), goods.order(customer)[0]);
         let mut scan = Scan {
             memory: self,
@@ -192,7 +190,7 @@ impl Insertion {
     /// Puts a customer's order anywhere, or now and then nowhere. Among few customers that
     /// reaches every plan, also those that no estimate would lead to.
     pub fn insert_at_random(solution: &mut WorkingSolution, cx: &mut Context, customer: Place) {
-        let (problem, order) = (solution.problem, solution.problem.network.goods.order(customer));
+        let (problem, order) = (solution.problem, solution.problem.goods.order(customer));
         if cx.rng.chance(if problem.is_required(customer) { 0.05 } else { 0.3 }) {
             return;
         }
@@ -208,8 +206,7 @@ impl Insertion {
                 splice.reload =
                     Some(Reload { depot: cx.rng.pick(depots), is_first: cx.rng.chance(0.5) });
             } else if order.len() > 1 {
-                splice.until +=
-                    cx.rng.below(route.trip(problem.network, splice.at).end - splice.at);
+                splice.until += cx.rng.below(route.trip(problem, splice.at).end - splice.at);
             }
             solution.splice(index, &order, splice);
             if splice.reload.is_some() && solution.routes[index].drop_reloads(problem, |_| false) {
@@ -226,25 +223,24 @@ impl Insertion {
 /// Sorts the removed customers by one of several rules, and keeps one for each pair. The last is to
 /// be inserted first.
 pub fn order_for_insertion(problem: &Problem, customers: &mut Vec<Place>, rng: &mut Rng) {
-    let network = problem.network;
-    if network.goods.has_pairs() {
-        customers.retain(|&customer| network.goods.leads(customer));
+    if problem.goods.has_pairs() {
+        customers.retain(|&customer| problem.goods.leads(customer));
     }
     rng.shuffle(customers);
-    let depot = rng.pick(&problem.fleet.depots);
+    let depot = rng.pick(&problem.starts);
     let mut sort =
         |key: &dyn Fn(Place) -> f64| customers.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
     match rng.below(if problem.has_windows { 15 } else { 11 }) {
         0..4 => {}
-        4..8 if network.goods.vary => sort(&|c| network.goods.size(c)),
-        4..8 => sort(&|c| network.demand[c]),
-        8..10 => sort(&|c| problem.leg_km(depot, c)),
-        10 => sort(&|c| -problem.leg_km(depot, c)),
-        11..13 => sort(&|c| network.service[c].earliest - network.service[c].latest),
-        13 => sort(&|c| -network.service[c].earliest),
-        _ => sort(&|c| network.service[c].latest),
+        4..8 if problem.goods.vary => sort(&|c| problem.goods.size(c)),
+        4..8 => sort(&|c| problem.demand[c]),
+        8..10 => sort(&|c| problem.roads.finite_km(depot, c)),
+        10 => sort(&|c| -problem.roads.finite_km(depot, c)),
+        11..13 => sort(&|c| problem.service[c].earliest - problem.service[c].latest),
+        13 => sort(&|c| -problem.service[c].earliest),
+        _ => sort(&|c| problem.service[c].latest),
     }
-    if network.has_skills && rng.chance(SCARCE_FIRST) {
+    if problem.has_skills && rng.chance(SCARCE_FIRST) {
         sort(&|c| -problem.able_share(c));
     }
 }
@@ -260,7 +256,7 @@ impl Scan<'_, '_, '_> {
             .iter()
             .take(MOST_LISTED - NEIGHBOURS)
             .for_each(|&index| list.add(index, true));
-        for &other in self.problem.neighbours.of(self.customer).iter().take(NEIGHBOURS) {
+        for &other in self.problem.neighbours(self.customer).iter().take(NEIGHBOURS) {
             let index = solution.route_of[other as usize] as usize;
             list.add(index, index < count);
         }
@@ -273,7 +269,7 @@ impl Scan<'_, '_, '_> {
             let first = self.cx.rng.below(count);
             list.count = 0;
             let others = (first..count).chain(0..first);
-            if self.problem.network.has_skills {
+            if self.problem.has_skills {
                 others
                     .filter(|&index| self.is_able(index))
                     .take(OTHER_ROUTES)
@@ -288,9 +284,9 @@ impl Scan<'_, '_, '_> {
     /// Whether the route's vehicle has the skills for the order.
     #[inline(always)]
     fn is_able(&self, index: usize) -> bool {
-        let (network, route) = (self.problem.network, &self.solution.routes[index]);
-        let has_skills = |&c: &Place| network.has_skills_for(route.vehicle(self.problem), c);
-        !network.has_skills || self.order.iter().all(has_skills)
+        let (problem, route) = (self.problem, &self.solution.routes[index]);
+        let has_skills = |&c: &Place| problem.has_skills_for(route.vehicle(self.problem), c);
+        !problem.has_skills || self.order.iter().all(has_skills)
     }
 
     #[inline(always)]
@@ -304,13 +300,13 @@ impl Scan<'_, '_, '_> {
     /// `PLAIN` spares the commonest problems the questions that only others raise.
     #[inline(never)]
     fn routes_of<const PLAIN: bool>(&mut self, indices: &[u32]) {
-        let (network, objective) = (self.problem.network, self.cx.objective);
-        let mut visit = network.visit(self.customer);
+        let (problem, objective) = (self.problem, self.cx.objective);
+        let mut visit = problem.visit(self.customer);
         if let Some(&delivery) = self.order.get(1).filter(|_| !PLAIN) {
-            visit = visit.with_detour(Leg::default(), &network.visit(delivery));
+            visit = visit.with_detour(Leg::default(), &problem.visit(delivery));
         }
         // On a rich route, what the goods cost depends on the position.
-        let is_rich = !PLAIN && network.is_rich;
+        let is_rich = !PLAIN && problem.is_rich;
         let demand = if is_rich { 0.0 } else { visit.load.peak() };
         let load_weight = at_most(objective.penalties.load, f64::MAX);
         let time_warp_weight = at_most(objective.penalties.time_warp, f64::MAX);
@@ -336,7 +332,7 @@ impl Scan<'_, '_, '_> {
             let share = objective.share_of_fixed_cost(route, &visit);
             room.cost += share;
             if is_rich {
-                room.cost += network.churn(route.planned.vehicle_type, &self.order);
+                room.cost += problem.churn(route.planned.vehicle_type, &self.order);
             }
             self.least_base = at_most(share + wages, self.least_base);
             if may_upgrade && excess > 0.0 {
@@ -352,7 +348,9 @@ impl Scan<'_, '_, '_> {
 
     #[inline(always)]
     fn query(&self, room: Room, customer: Place) -> Query<'_> {
-        Query::new(self.cx.objective, &self.solution.routes[room.route], customer, room.leeway_min)
+        let (route, weight) =
+            (&self.solution.routes[room.route], self.cx.objective.penalties.time_warp);
+        route.query(self.problem, customer, room.leeway_min, weight)
     }
 
     /// Tries the positions of one route, the most promising first.
@@ -360,7 +358,12 @@ impl Scan<'_, '_, '_> {
     fn route<const PLAIN: bool>(&mut self, room: Room) {
         let (problem, route) = (self.problem, &self.solution.routes[room.route]);
         let (arcs, bounds) = (route.nodes.len() - 1, &mut self.memory.bounds);
-        let query = Query::new(self.cx.objective, route, self.customer, room.leeway_min);
+        let query = route.query(
+            problem,
+            self.customer,
+            room.leeway_min,
+            self.cx.objective.penalties.time_warp,
+        );
         let least = if PLAIN { query.bound_between_places(bounds) } else { query.bound(bounds) };
         if room.cost + f64::from(least) >= self.best.cost {
             return;
@@ -400,11 +403,10 @@ impl Scan<'_, '_, '_> {
         let (problem, objective) = (self.problem, self.cx.objective);
         let route = &mut self.solution.routes[room.route];
         let (own, before) = (route.vehicle(problem), route.state.summary.segment);
-        let after = before.with_detour(Leg::default(), &problem.network.visit(self.customer));
+        let after = before.with_detour(Leg::default(), &problem.visit(self.customer));
         let carries = |(_, larger): &(usize, &Vehicle)| larger.overload(after.load.peak()) == 0.0;
         let larger = self.solution.spare.larger_than(route.planned.vehicle_type);
-        let Some((vehicle_type, larger)) =
-            larger.map(|t| (t, &problem.network.vehicles[t])).find(carries)
+        let Some((vehicle_type, larger)) = larger.map(|t| (t, &problem.vehicles[t])).find(carries)
         else {
             return;
         };
@@ -444,7 +446,7 @@ impl Scan<'_, '_, '_> {
         let (problem, route) = (self.problem, &mut self.solution.routes[room.route]);
         let legs = route.legs_to(problem, at, self.customer);
         let summary = route.summary_with(problem, at, self.customer, legs);
-        let is_roadless = legs[0].km.max(legs[1].km) >= problem.no_road_km;
+        let is_roadless = legs[0].km.max(legs[1].km) >= route.vehicle(problem).roads.no_road_km;
         self.judge(
             room,
             Position::Within { room, splice: Splice::after(at) },
@@ -489,7 +491,7 @@ impl Scan<'_, '_, '_> {
     }
 
     fn new_routes(&mut self) {
-        let (problem, objective, network) = (self.problem, self.cx.objective, self.problem.network);
+        let (problem, objective) = (self.problem, self.cx.objective);
         if self.solution.open_routes >= objective.most_routes {
             return;
         }
@@ -497,19 +499,19 @@ impl Scan<'_, '_, '_> {
             return;
         }
         let favourite = self.options.favourite_class.and_then(|c| self.solution.spare.best_of(c));
-        let run = CustomerRun::of(network, &self.order);
+        let run = CustomerRun::of(problem, &problem.vehicles[0], &self.order);
         for class in 0..problem.fleet.classes.len() {
             let spare = self.solution.spare.best_of(class);
             let Some(vehicle_type) = spare.filter(|&t| favourite.is_none_or(|f| f == t)) else {
                 continue;
             };
-            let vehicle = &network.vehicles[vehicle_type];
+            let vehicle = &problem.vehicles[vehicle_type];
             if objective.amortisation == 0.0 && vehicle.fixed_cost >= self.best.cost {
                 continue;
             }
             let Some(direct) = objective.direct(vehicle, &run, &self.order) else { continue };
             let cost = objective.estimate_direct(vehicle, &direct, Leg::default())
-                + network.churn(vehicle_type, &self.order);
+                + problem.churn(vehicle_type, &self.order);
             let position = Position::NewRoute { vehicle_type };
             if vehicle.overload(direct.segment.load.peak()) > 0.0 {
                 continue;
@@ -519,7 +521,7 @@ impl Scan<'_, '_, '_> {
                     position,
                     direct.lacking_kwh > 0.0 || vehicle.is_hard_to_estimate(),
                 );
-            } else if problem.short_cuts || direct.segment.km == f64::INFINITY {
+            } else if problem.survey.short_cuts || direct.segment.km == f64::INFINITY {
                 // A way through stations may do where the direct road does not.
                 let fixed = vehicle.fixed_cost
                     + objective.surcharge(
@@ -540,7 +542,7 @@ impl Scan<'_, '_, '_> {
 
     /// Asks the planner about the most promising candidates that need other stations.
     fn verify(&mut self) {
-        let (problem, objective, network) = (self.problem, self.cx.objective, self.problem.network);
+        let (problem, objective) = (self.problem, self.cx.objective);
         let Insertion { unsure, sequence, .. } = self.memory;
         let mut tries = self.options.verifications;
         while let Some(rank) =
@@ -565,7 +567,7 @@ impl Scan<'_, '_, '_> {
                         .additions(&self.order)
                         .rev()
                         .for_each(|(at, new)| sequence.insert(at, new));
-                    sequence.retain(|&place| !network.is_station(place));
+                    sequence.retain(|&place| !problem.is_station(place));
                     let before = route.state.estimate;
                     (
                         route.planned.vehicle_type,
@@ -574,13 +576,14 @@ impl Scan<'_, '_, '_> {
                 }
                 Position::NewRoute { vehicle_type } => {
                     sequence.extend(self.order.iter());
-                    let vehicle = &network.vehicles[vehicle_type];
-                    let run = CustomerRun::of(network, sequence);
+                    let vehicle = &problem.vehicles[vehicle_type];
+                    let run = CustomerRun::of(problem, vehicle, sequence);
                     let ends = [[vehicle.depot, run.first], [run.last, vehicle.end]];
-                    let direct = run.driven_over(vehicle, ends.map(|[a, b]| problem.leg(a, b)));
-                    let load = network.goods.load(vehicle, sequence);
+                    let direct =
+                        run.driven_over(vehicle, ends.map(|[a, b]| vehicle.roads.finite_leg(a, b)));
+                    let load = problem.goods.load(vehicle, sequence);
                     let surcharge = objective.surcharge(vehicle, load, direct.segment.busy_min);
-                    (vehicle_type, -surcharge - network.churn(vehicle_type, sequence))
+                    (vehicle_type, -surcharge - problem.churn(vehicle_type, sequence))
                 }
                 _ => continue,
             };

@@ -13,7 +13,7 @@ impl Scan<'_, '_, '_> {
     pub(super) fn splices(&mut self, room: Room) {
         let is_pair = self.order.len() > 1;
         // Where roads are few, one stop may have no place without the other, or without a depot.
-        let is_sparse = self.problem.impassable_km.is_some();
+        let is_sparse = self.problem.survey.impassable_km.is_some();
         let mut bounds = std::mem::take(&mut self.memory.pair_bounds);
         let mut is_hopeful = true;
         for (rank, bounds) in bounds.iter_mut().enumerate().take(self.order.len()) {
@@ -50,7 +50,7 @@ impl Scan<'_, '_, '_> {
     /// The whole order on one arc, with a reload where that could help.
     #[inline(always)]
     fn together(&mut self, room: Room, at: usize, bound: f64) {
-        let (problem, network) = (self.problem, self.problem.network);
+        let problem = self.problem;
         let (mut excess, plain) = (0.0, Splice::after(at));
         if !self.opens_trip {
             let bound = if self.order.len() > 1 {
@@ -64,14 +64,14 @@ impl Scan<'_, '_, '_> {
         let depots = &route.vehicle(problem).reload_depots;
         let may_help = excess > 0.0
             || self.opens_trip
-            || problem.impassable_km.is_some()
-            || network.release(&self.order) > 0.0;
+            || problem.survey.impassable_km.is_some()
+            || problem.release(&self.order) > 0.0;
         if depots.is_empty() || !may_help || !route.profile.can_part(at) {
             return;
         }
-        let trip = route.trip(network, at);
+        let trip = route.trip(problem, at);
         let sides = [(true, trip.start..at + 1), (false, at + 1..trip.end)]
-            .map(|(is_first, other)| route.serves_among(network, other).then_some(is_first));
+            .map(|(is_first, other)| route.serves_among(problem, other).then_some(is_first));
         for is_first in sides.into_iter().flatten() {
             for &depot in depots {
                 let splice = Splice { reload: Some(Reload { depot, is_first }), ..plain };
@@ -83,7 +83,7 @@ impl Scan<'_, '_, '_> {
     /// A pair's stops on different arcs of one trip, the most promising pickups first.
     #[inline(always)]
     fn apart(&mut self, room: Room, pickups: &[f32], deliveries: &[f32]) {
-        let (network, route) = (self.problem.network, &self.solution.routes[room.route]);
+        let (problem, route) = (self.problem, &self.solution.routes[room.route]);
         let mut ranked = std::mem::take(&mut self.memory.pickups);
         ranked.clear();
         // From the back, so that the trip's end and its least bound on a later delivery are at hand.
@@ -92,7 +92,7 @@ impl Scan<'_, '_, '_> {
             if self.may_beat(room, f64::from(pickups[at] + least)) {
                 ranked.push((pickups[at] + least, [at, likeliest, end]));
             }
-            if network.goods.is_depot(route.nodes[at]) {
+            if problem.goods.is_depot(route.nodes[at]) {
                 (end, least) = (at, f32::INFINITY);
             } else if deliveries[at] < least {
                 (least, likeliest) = (deliveries[at], at);
@@ -142,9 +142,9 @@ impl Scan<'_, '_, '_> {
     #[inline(always)]
     fn consider(&mut self, room: Room, splice: Splice, mut bound: f64) -> f64 {
         let (problem, route) = (self.problem, &self.solution.routes[room.route]);
-        let (goods, vehicle) = (&problem.network.goods, route.vehicle(problem));
+        let (goods, vehicle) = (&problem.goods, route.vehicle(problem));
         if vehicle.anchor.is_some() {
-            let is_first = route.trip(problem.network, splice.at).start == 0
+            let is_first = route.trip(problem, splice.at).start == 0
                 && splice.reload.is_none_or(|r| !r.is_first);
             if splice.at == 0 || !self.order.iter().all(|&c| goods.suits_trip(vehicle, c, is_first))
             {
@@ -155,9 +155,9 @@ impl Scan<'_, '_, '_> {
         let weight = at_most(self.cx.objective.penalties.load, f64::MAX);
         let room =
             Room { cost: room.cost + penalty(excess.abs(), weight).copysign(excess), ..room };
-        let release_min = problem.network.release(&self.order);
+        let release_min = problem.release(&self.order);
         if release_min > 0.0 && splice.reload.is_none_or(|reload| !reload.is_first) {
-            let start = route.trip(problem.network, splice.at).start;
+            let start = route.trip(problem, splice.at).start;
             bound = at_least(
                 self.query(room, self.customer).bound_on_release(start, release_min),
                 bound,
@@ -166,7 +166,7 @@ impl Scan<'_, '_, '_> {
         if self.may_beat(room, bound) && !self.blinks() {
             let route = &mut self.solution.routes[room.route];
             let (summary, _) = route.summary_with_order(problem, &self.order, splice);
-            let is_roadless = summary.segment.km >= problem.no_road_km;
+            let is_roadless = summary.segment.km >= vehicle.roads.no_road_km;
             self.judge(room, Position::Within { room, splice }, &summary, is_roadless);
         }
         excess

@@ -4,12 +4,11 @@
 
 use wide::f32x4;
 
-use crate::eval::{at_least, at_most};
+use super::arcs::LANES;
+use super::{RouteState, WorkingRoute};
+use crate::eval::distances::Distances;
+use crate::eval::{Network, OPEN_END, Vehicle, at_least, at_most};
 use crate::model::{Leg, Place};
-use crate::search::distances::Distances;
-use crate::search::objective::Objective;
-use crate::search::problem::Problem;
-use crate::search::solution::{LANES, RouteState, WorkingRoute};
 
 /// Stands in for an infinite weight, which would turn zero into NaN.
 const HUGE_WEIGHT: f64 = 1e18;
@@ -18,12 +17,13 @@ const ROUNDER: f32 = 8_388_608.0;
 
 /// One customer's insertion into one route.
 pub struct Query<'q> {
-    pub problem: &'q Problem<'q>,
-    pub route: &'q WorkingRoute,
-    pub customer: Place,
+    network: &'q Network,
+    vehicle: &'q Vehicle,
+    route: &'q WorkingRoute,
+    customer: Place,
     /// The time warp that costs nothing, and the weight of the rest.
-    pub leeway_min: f64,
-    pub time_warp_weight: f64,
+    leeway_min: f64,
+    time_warp_weight: f64,
 }
 
 /// What new stops add to a route, service included, and how late they are sure to make it.
@@ -75,24 +75,27 @@ fn splat(value: f64) -> f32x4 {
     f32x4::splat(value as f32)
 }
 
-impl<'q> Query<'q> {
+impl WorkingRoute {
     #[inline(always)]
-    pub fn new(
-        objective: &Objective<'q>,
-        route: &'q WorkingRoute,
+    pub fn query<'q>(
+        &'q self,
+        network: &'q Network,
         customer: Place,
         leeway_min: f64,
-    ) -> Self {
-        let (problem, time_warp_weight) = (objective.problem, objective.penalties.time_warp);
-        Self { problem, route, customer, leeway_min, time_warp_weight }
+        time_warp_weight: f64,
+    ) -> Query<'q> {
+        let vehicle = self.vehicle(network);
+        Query { network, vehicle, route: self, customer, leeway_min, time_warp_weight }
     }
+}
 
+impl Query<'_> {
     /// Bounds the insertion after each node but the last, and returns the least bound.
     #[inline(always)]
     pub fn bound(&self, bounds: &mut Vec<f32>) -> f32 {
         let (least, nodes) = (self.bound_between_places(bounds), &self.route.nodes);
         let at = nodes.len() - 2;
-        if nodes[at + 1] != self.problem.network.open_end {
+        if nodes[at + 1] != OPEN_END {
             return least;
         }
         bounds[at] = self.bound_on_arc(at, [self.customer].into_iter()) as f32;
@@ -110,19 +113,19 @@ impl<'q> Query<'q> {
     /// Of any places in a row after one node.
     #[inline(always)]
     pub fn detour(&self, at: usize, places: impl Iterator<Item = Place>) -> Detour {
-        let (problem, route) = (self.problem, self.route);
+        let (network, roads, route) = (self.network, &self.vehicle.roads, self.route);
         let (mut from, mut added) = (route.nodes[at], Leg::default() - route.legs[at]);
         let mut clock = route.arcs.leave.get(at).map_or(0.0, |&leave| f64::from(leave));
         let mut late = 0.0;
         for place in places {
-            let (leg, service) = (problem.leg(from, place), problem.network.service[place]);
-            clock = at_least(clock, problem.network.release(&[place]));
+            let (leg, service) = (roads.finite_leg(from, place), network.service[place]);
+            clock = at_least(clock, network.release(&[place]));
             clock = at_least(clock + leg.minutes, service.earliest);
             late = at_least(clock - service.latest, late);
             (from, clock, added) = (place, clock + service.duration, added + leg);
             added.minutes += service.duration;
         }
-        let onward = problem.leg(from, route.nodes[at + 1]);
+        let onward = roads.finite_leg(from, route.nodes[at + 1]);
         let late = at_least(clock + onward.minutes - self.deadline(at + 1), late);
         Detour { added: added + onward, late }
     }
@@ -153,7 +156,7 @@ impl<'q> Query<'q> {
     #[inline(always)]
     fn lateness(&self, minutes: f64) -> f64 {
         let cured =
-            self.problem.impassable_km.map_or(0.0, |_| -self.route.state.estimate.time_warp);
+            self.network.survey.impassable_km.map_or(0.0, |_| -self.route.state.estimate.time_warp);
         at_least(minutes - self.leeway_min - 1e-3, cured)
             * at_most(self.time_warp_weight, HUGE_WEIGHT)
     }
@@ -161,14 +164,14 @@ impl<'q> Query<'q> {
     /// The same for a route that ends at a depot.
     #[inline(always)]
     pub fn bound_between_places(&self, bounds: &mut Vec<f32>) -> f32 {
-        let (problem, arcs, customer) = (self.problem, &self.route.arcs, self.customer);
+        let (roads, arcs, customer) = (&*self.vehicle.roads, &self.route.arcs, self.customer);
         if bounds.len() < arcs.km.len() {
             bounds.resize(2 * arcs.km.len(), 0.0);
         }
-        let pace = splat(problem.network.pace.unwrap_or_default());
+        let pace = splat(roads.pace.unwrap_or_default());
         let both_ways = move |km: f32x4| Drives { km: [km; 2], minutes: [km * pace; 2] };
         let ids = &arcs.ids[..];
-        match &problem.distances {
+        match &roads.distances {
             Distances::Points { points, is_globe, round_km } => {
                 let (point, [x, y, z]) = (points[customer], &arcs.axes);
                 let (x, y, z) = (&x[..], &y[..], &z[..]);
@@ -191,7 +194,7 @@ impl<'q> Query<'q> {
                     move |at| both_ways(flat(at).sqrt() + rounder - rounder),
                 )
             }
-            Distances::Rows { km, minutes: None } if problem.network.symmetric => {
+            Distances::Rows { km, minutes: None } if roads.symmetric => {
                 let [row, _] = km.of(customer);
                 self.by(
                     bounds,
@@ -217,8 +220,8 @@ impl<'q> Query<'q> {
                 bounds,
                 #[inline(always)]
                 move |at| {
-                    let to = block(ids, at).map(|node| problem.leg(node as Place, customer));
-                    let from = block(ids, at).map(|node| problem.leg(customer, node as Place));
+                    let to = block(ids, at).map(|node| roads.finite_leg(node as Place, customer));
+                    let from = block(ids, at).map(|node| roads.finite_leg(customer, node as Place));
                     Drives {
                         km: [to, from].map(|legs| legs.map(|leg| leg.km as f32).into()),
                         minutes: [to, from].map(|legs| legs.map(|leg| leg.minutes as f32).into()),
@@ -231,7 +234,7 @@ impl<'q> Query<'q> {
     /// Given the drives of the nodes from any one on.
     #[inline(always)]
     fn by(&self, bounds: &mut [f32], drives: impl Fn(usize) -> Drives) -> f32 {
-        match (self.route.vehicle(self.problem).timed, self.problem.has_windows) {
+        match (self.vehicle.timed, self.network.has_windows) {
             (false, _) => self.scan::<false, false>(bounds, drives),
             (true, false) => self.scan::<true, false>(bounds, drives),
             (true, true) => self.scan::<true, true>(bounds, drives),
@@ -244,8 +247,8 @@ impl<'q> Query<'q> {
         bounds: &mut [f32],
         drives: impl Fn(usize) -> Drives,
     ) -> f32 {
-        let (problem, arcs, state) = (self.problem, &self.route.arcs, &self.route.state);
-        let (window, slack) = (&problem.network.service[self.customer], &state.slack);
+        let (network, arcs, state) = (self.network, &self.route.arcs, &self.route.state);
+        let (window, slack) = (&network.service[self.customer], &state.slack);
         // A rate of zero would make the padding past the last arc look free.
         let (per_km, per_min) = (splat(at_least(slack.per_km, 1e-12)), splat(slack.per_min));
         let (service, idle) = (splat(window.duration), splat(slack.idle_min));
@@ -253,9 +256,9 @@ impl<'q> Query<'q> {
         let (opens, closes) = (splat(window.earliest), splat(window.latest * (1.0 + 2e-6)));
         let free = splat(state.summary.segment.timing.time_warp + self.leeway_min + 1e-3);
         // Where roads are few, a customer more may well take time warp away.
-        let cured = splat(problem.impassable_km.map_or(0.0, |_| -state.estimate.time_warp));
+        let cured = splat(network.survey.impassable_km.map_or(0.0, |_| -state.estimate.time_warp));
         let weight = splat(at_most(self.time_warp_weight, HUGE_WEIGHT));
-        let (arc_minutes, pace) = match problem.network.pace {
+        let (arc_minutes, pace) = match self.vehicle.roads.pace {
             Some(pace) => (&arcs.km[..], splat(pace)),
             None => (&arcs.minutes[..], f32x4::ONE),
         };

@@ -1,7 +1,6 @@
 //! Distances in single precision, in the form that is quickest to read for a whole route.
 
-use super::neighbours::position;
-use crate::eval::{Network, at_most};
+use super::Roads;
 use crate::model::{EARTH_RADIUS_KM, Place, Travel};
 
 /// A larger matrix is read where it is.
@@ -53,29 +52,22 @@ impl Rows {
 }
 
 impl Distances {
-    pub fn new(network: &Network, no_road_km: f64) -> Self {
-        let (travel, size) = (&network.instance.travel, network.instance.place_count());
-        let (scale, round_km) = match *travel {
+    pub fn new(roads: &Roads, size: usize) -> Self {
+        let (scale, round_km) = match roads.travel {
             Travel::Euclidean { round_km, .. } => (1.0, round_km),
             Travel::Haversine { detour_factor, .. } => (EARTH_RADIUS_KM * detour_factor, false),
             Travel::Matrix { .. } if size > MOST_COPIED => return Self::Original,
             Travel::Matrix { .. } => {
-                let km = |a, b| at_most(network.km(a, b), no_road_km);
-                let minutes = |a, b| match network.leg(a, b) {
-                    leg if leg.km < no_road_km => leg.minutes,
-                    _ => 0.0,
-                };
-                return Self::Rows {
-                    km: Rows::new(size, network.symmetric, km),
-                    minutes: network.pace.is_none().then(|| Rows::new(size, false, minutes)),
-                };
+                let minutes = || Rows::new(size, false, |a, b| roads.finite_leg(a, b).minutes);
+                let km = Rows::new(size, roads.symmetric, |a, b| roads.finite_km(a, b));
+                return Self::Rows { km, minutes: roads.pace.is_none().then(minutes) };
             }
         };
-        let origin = position(travel, 0).unwrap_or_default();
+        let origin = roads.position(0).unwrap_or_default();
         let point = |at: [f64; 3]| [0, 1, 2].map(|axis| ((at[axis] - origin[axis]) * scale) as f32);
         Self::Points {
-            points: (0..size).filter_map(|place| position(travel, place)).map(point).collect(),
-            is_globe: matches!(travel, Travel::Haversine { .. }),
+            points: (0..size).filter_map(|place| roads.position(place)).map(point).collect(),
+            is_globe: matches!(roads.travel, Travel::Haversine { .. }),
             round_km,
         }
     }

@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use super::WorkingRoute;
-use crate::eval::{DurationSegment, Network, Order, PartialRoute, Setting, Splice, Summary};
+use crate::eval::{
+    DurationSegment, Network, OPEN_END, Order, PartialRoute, Setting, Splice, Summary,
+};
 use crate::model::{Place, Window};
-use crate::search::problem::Problem;
 
 /// A stop's setting before anything has been chosen for it.
 fn unchosen(network: &Network, place: Place) -> Setting {
-    Setting { window: network.service[place].window(), rest_min: 0.0 }
+    let window = if place == OPEN_END { Window::ANY_TIME } else { network.service[place].window() };
+    Setting { window, rest_min: 0.0 }
 }
 
 impl WorkingRoute {
@@ -54,19 +56,20 @@ impl WorkingRoute {
     }
 
     /// Makes each leg take the energy of what is on board.
-    pub(super) fn load_legs(&mut self, problem: &Problem) {
+    pub(super) fn load_legs(&mut self, network: &Network) {
         let inner = &self.nodes[1..self.nodes.len() - 1];
-        let factors = problem.network.goods.load_factors(self.vehicle(problem), inner);
+        let vehicle = self.vehicle(network);
+        let factors = network.goods.load_factors(vehicle, inner);
         for ((leg, arc), factor) in self.legs.iter_mut().zip(self.nodes.windows(2)).zip(factors) {
-            *leg = problem.leg(arc[0], arc[1]).loaded(factor);
+            *leg = vehicle.roads.finite_leg(arc[0], arc[1]).loaded(factor);
         }
         self.forget(0..self.nodes.len());
     }
 
     /// The load factor on a splice's first arc, and the `energy_km` that it takes to carry the
     /// order's goods along the route's present arcs: up to its last stop, and from there on.
-    fn haulage(&self, problem: &Problem, order: &Order, splice: Splice) -> (f64, [f64; 2]) {
-        let (network, vehicle) = (problem.network, self.vehicle(problem));
+    fn haulage(&self, network: &Network, order: &Order, splice: Splice) -> (f64, [f64; 2]) {
+        let vehicle = self.vehicle(network);
         if !vehicle.feels_load {
             return (1.0, [0.0; 2]);
         }
@@ -84,7 +87,7 @@ impl WorkingRoute {
             if reload.is_some_and(|r| r.is_first) { 0.0 } else { before * km(trip.start..at) };
         let taken =
             if reload.is_some_and(|r| !r.is_first) { 0.0 } else { after * km(until + 1..trip.end) };
-        let level = problem.leg(self.nodes[at], self.nodes[at + 1]).energy_km;
+        let level = vehicle.roads.finite_leg(self.nodes[at], self.nodes[at + 1]).energy_km;
         let factor = if level > 0.0 { self.legs[at].energy_km / level } else { 1.0 };
         (factor + (before + after) / 2.0, [brought + between * km(at..until), taken])
     }
@@ -105,28 +108,28 @@ impl WorkingRoute {
     /// The route with an order in it, and the windows that suit the order's stops.
     pub fn summary_with_order(
         &mut self,
-        problem: &Problem,
+        network: &Network,
         order: &Order,
         splice: Splice,
     ) -> (Summary, [Window; 2]) {
-        let (network, vehicle) = (problem.network, self.vehicle(problem));
-        let (mut prefix, mut at, later_release) = self.prefix_for(problem, order, splice);
+        let vehicle = self.vehicle(network);
+        let (mut prefix, mut at, later_release) = self.prefix_for(network, order, splice);
         let (mut place, mut windows) = (self.nodes[at], [Window::ANY_TIME; 2]);
-        let (factor, [mut brought, taken]) = self.haulage(problem, order, splice);
+        let (factor, [mut brought, taken]) = self.haulage(network, order, splice);
         for (after, new) in splice.additions(order) {
             while at < after {
                 let next = self.nodes[at + 1];
                 let leg = if place == self.nodes[at] {
                     self.legs[at]
                 } else {
-                    problem.leg(place, next).loaded(factor)
+                    vehicle.roads.finite_leg(place, next).loaded(factor)
                 };
                 prefix =
                     prefix.extend::<true>(network, vehicle, leg, next, self.settings.get(at + 1));
                 (place, at) = (next, at + 1);
             }
             let (mut leg, mut setting) =
-                (problem.leg(place, new).loaded(factor), unchosen(network, new));
+                (vehicle.roads.finite_leg(place, new).loaded(factor), unchosen(network, new));
             leg.energy_km += std::mem::take(&mut brought);
             if network.goods.is_depot(new) {
                 setting.window.earliest = later_release;
@@ -134,16 +137,16 @@ impl WorkingRoute {
                 if vehicle.has_choices {
                     let arrival = prefix.segment.timing.longer(leg.minutes);
                     setting.window =
-                        self.best_window(problem, arrival, new, at).unwrap_or(setting.window);
+                        self.best_window(network, arrival, new, at).unwrap_or(setting.window);
                 }
                 windows[usize::from(new != order[0])] = setting.window;
             }
             (prefix, place) =
                 (prefix.extend::<true>(network, vehicle, leg, new, Some(&setting)), new);
         }
-        let mut onward = problem.leg(place, self.nodes[at + 1]).loaded(factor);
+        let mut onward = vehicle.roads.finite_leg(place, self.nodes[at + 1]).loaded(factor);
         onward.energy_km += taken;
-        (prefix.join(vehicle, onward, self.around(problem, at).1), windows)
+        (prefix.join(vehicle, onward, self.around(network, at).1), windows)
     }
 
     /// The summary up to the last node that the splice leaves as it is, or else up to the depot
@@ -151,13 +154,13 @@ impl WorkingRoute {
     #[inline(always)]
     fn prefix_for(
         &mut self,
-        problem: &Problem,
+        network: &Network,
         order: &Order,
         splice: Splice,
     ) -> (PartialRoute, usize, f64) {
-        let (network, vehicle, at) = (problem.network, self.vehicle(problem), splice.at);
+        let (vehicle, at) = (self.vehicle(network), splice.at);
         if !network.has_releases() {
-            return (*self.around(problem, at).0, at, 0.0);
+            return (*self.around(network, at).0, at, 0.0);
         }
         let (trip, own) = (self.trip(network, at), network.release(order));
         let mut setting = self.settings[trip.start];
@@ -169,28 +172,27 @@ impl WorkingRoute {
             *joined = joined.max(own);
         }
         if std::mem::replace(&mut setting.window.earliest, first) == first {
-            return (*self.around(problem, at).0, at, second);
+            return (*self.around(network, at).0, at, second);
         }
         let Some(before) = trip.start.checked_sub(1) else {
             return (PartialRoute::departure(vehicle, Some(&setting)), 0, second);
         };
         let (leg, depot) = (self.legs[before], self.nodes[trip.start]);
-        let prefix = self.around(problem, before).0;
+        let prefix = self.around(network, before).0;
         (prefix.extend::<true>(network, vehicle, leg, depot, Some(&setting)), trip.start, second)
     }
 
     /// Of a customer that has several, if the route goes on from it to the node after `at`.
     fn best_window(
         &mut self,
-        problem: &Problem,
+        network: &Network,
         arrival: DurationSegment,
         customer: Place,
         at: usize,
     ) -> Option<Window> {
-        let network = problem.network;
         let windows = Some(network.windows_to_choose(customer)).filter(|all| !all.is_empty())?;
-        let onward = problem.leg(customer, self.nodes[at + 1]).minutes;
-        let rest = self.around(problem, at).1.segment.timing;
+        let onward = self.vehicle(network).roads.finite_leg(customer, self.nodes[at + 1]).minutes;
+        let rest = self.around(network, at).1.segment.timing;
         let ranked = windows.iter().map(|&window| {
             let service = DurationSegment::stop(window, network.service[customer].duration);
             let whole = arrival.join(0.0, service).join(onward, rest);
@@ -203,50 +205,49 @@ impl WorkingRoute {
 
     /// Puts an order into the route.
     #[inline(always)]
-    pub fn splice(&mut self, problem: &Problem, order: &Order, splice: Splice) {
-        match problem.network.is_rich {
-            true => self.splice_rich(problem, order, splice),
-            false => self.insert(problem, splice.at, order[0]),
+    pub fn splice(&mut self, network: &Network, order: &Order, splice: Splice) {
+        match network.is_rich {
+            true => self.splice_rich(network, order, splice),
+            false => self.insert(network, splice.at, order[0]),
         }
     }
 
     #[inline(never)]
-    fn splice_rich(&mut self, problem: &Problem, order: &Order, splice: Splice) {
-        let network = problem.network;
+    fn splice_rich(&mut self, network: &Network, order: &Order, splice: Splice) {
         let chooses = order.iter().any(|&place| !network.windows_to_choose(place).is_empty());
-        let windows = chooses.then(|| self.summary_with_order(problem, order, splice).1);
+        let windows = chooses.then(|| self.summary_with_order(network, order, splice).1);
         for (at, place) in splice.additions(order).rev() {
             let mut setting = unchosen(network, place);
             if let Some(windows) = windows.filter(|_| network.is_customer(place)) {
                 setting.window = windows[usize::from(place != order[0])];
             }
-            self.put(at, place, self.legs_to(problem, at, place));
+            self.put(at, place, self.legs_to(network, at, place));
             self.settings.insert(at + 1, setting);
         }
         self.state.customers += order.len();
         self.state.reloads += usize::from(splice.reload.is_some());
-        self.refresh(problem, splice.at);
+        self.refresh(network, splice.at);
     }
 
     /// Takes out the reloads that start or follow a trip without customers, and those of the others
     /// that `merges` names. [`Self::refresh`] must follow if there were any, which it returns.
     pub fn drop_reloads(
         &mut self,
-        problem: &Problem,
+        network: &Network,
         mut merges: impl FnMut(&[Place]) -> bool,
     ) -> bool {
-        let (network, before) = (problem.network, self.state.reloads);
+        let before = self.state.reloads;
         for at in (1..self.nodes.len() - 1).rev() {
             if network.goods.is_depot(self.nodes[at]) {
                 let (start, end) = (self.trip(network, at - 1).start, self.trip(network, at).end);
                 let is_idle =
                     !self.serves_among(network, start..at) || !self.serves_among(network, at..end);
                 let suits = |&place: &Place| {
-                    network.goods.suits_trip(self.vehicle(problem), place, start == 0)
+                    network.goods.suits_trip(self.vehicle(network), place, start == 0)
                 };
                 let both = &self.nodes[start + 1..end];
                 if is_idle || (both.iter().all(suits) && merges(both)) {
-                    self.cut(problem, at..at + 1, |_| true);
+                    self.cut(network, at..at + 1, |_| true);
                     self.state.reloads -= 1;
                 }
             }

@@ -1,14 +1,18 @@
 //! A route while the search edits it: its stations stand among its customers and reloads.
 
+mod arcs;
+mod bounds;
+mod trips;
+
 use std::ops::Range;
 
-use super::ArcColumns;
 use crate::eval::{
-    CustomerRun, Effort, Estimator, LoadProfile, PartialRoute, PlannedRoute, Planner, RouteCost,
-    Segment, Setting, Summary, Vehicle, at_least, at_most,
+    CustomerRun, Effort, Estimator, LoadProfile, Network, OPEN_END, PartialRoute, PlannedRoute,
+    Planner, RouteCost, Segment, Setting, Summary, Vehicle, at_least, at_most,
 };
 use crate::model::{Leg, Place, ROUNDING};
-use crate::search::problem::Problem;
+use arcs::ArcColumns;
+pub use bounds::Query;
 
 #[derive(Debug, Default)]
 pub struct WorkingRoute {
@@ -17,9 +21,9 @@ pub struct WorkingRoute {
     /// From its depot to its end; empty while no vehicle drives it.
     pub nodes: Vec<Place>,
     pub legs: Vec<Leg>,
-    pub arcs: ArcColumns,
+    arcs: ArcColumns,
     /// Only a rich route has these two: one setting for each node, and what is on board.
-    pub(super) settings: Vec<Setting>,
+    settings: Vec<Setting>,
     pub profile: LoadProfile,
     /// Summaries from the start and from the end, as far as they have been asked for.
     prefixes: Vec<PartialRoute>,
@@ -79,8 +83,8 @@ impl WorkingRoute {
     }
 
     #[inline(always)]
-    pub fn vehicle<'a>(&self, problem: &Problem<'a>) -> &'a Vehicle<'a> {
-        &problem.network.vehicles[self.planned.vehicle_type]
+    pub fn vehicle<'a>(&self, network: &'a Network) -> &'a Vehicle {
+        &network.vehicles[self.planned.vehicle_type]
     }
 
     #[inline]
@@ -95,14 +99,14 @@ impl WorkingRoute {
 
     /// Whether planning it anew could make good some time warp.
     #[inline]
-    pub fn may_mend(&self, problem: &Problem) -> bool {
-        self.has_stations() || (problem.network.is_rich && self.vehicle(problem).has_choices)
+    pub fn may_mend(&self, network: &Network) -> bool {
+        self.has_stations() || (network.is_rich && self.vehicle(network).has_choices)
     }
 
     /// The share of its time that it was planned to lose at chargers slower than the quickest. The
     /// estimates take that as given, and so see no room in it.
-    pub fn slow_share(&self, problem: &Problem) -> f64 {
-        let vehicle = self.vehicle(problem);
+    pub fn slow_share(&self, network: &Network) -> f64 {
+        let vehicle = self.vehicle(network);
         let on_the_road = self.planned.stops.iter().filter(|stop| stop.overlap_min.is_none());
         let lost = on_the_road
             .map(|stop| stop.kwh * (vehicle.profile(stop.station).pace - vehicle.least_pace));
@@ -122,13 +126,13 @@ impl WorkingRoute {
         self.nodes.iter().position(|&place| place == customer).expect("it is on this route")
     }
 
-    pub fn is_overloaded(&self, problem: &Problem) -> bool {
-        self.vehicle(problem).overload(self.state.summary.segment.load.peak()) > 0.0
+    pub fn is_overloaded(&self, network: &Network) -> bool {
+        self.vehicle(network).overload(self.state.summary.segment.load.peak()) > 0.0
     }
 
     /// Of a planned route.
-    pub fn breaks_rule(&self, problem: &Problem) -> bool {
-        self.planned.cost.time_warp > 0.0 || self.is_overloaded(problem)
+    pub fn breaks_rule(&self, network: &Network) -> bool {
+        self.planned.cost.time_warp > 0.0 || self.is_overloaded(network)
     }
 
     pub fn close(&mut self) {
@@ -141,46 +145,46 @@ impl WorkingRoute {
     }
 
     /// Makes `planned` list the sequence as edited. Its stops and cost are void until planned.
-    pub fn list_sequence(&mut self, problem: &Problem) -> &[Place] {
+    pub fn list_sequence(&mut self, network: &Network) -> &[Place] {
         let places = self.nodes[1..self.nodes.len() - 1].iter();
         self.planned.sequence.clear();
-        self.planned.sequence.extend(places.filter(|&&place| !problem.network.is_station(place)));
+        self.planned.sequence.extend(places.filter(|&&place| !network.is_station(place)));
         &self.planned.sequence
     }
 
     /// Lays the route out as it was planned.
-    pub fn follow_plan(&mut self, problem: &Problem) {
-        let vehicle = self.vehicle(problem);
+    pub fn follow_plan(&mut self, network: &Network) {
+        let vehicle = self.vehicle(network);
         self.nodes.clear();
         self.nodes.push(vehicle.depot);
         self.nodes.extend(self.planned.path());
         self.nodes.push(vehicle.end);
-        self.index(problem, Some(self.planned.cost));
+        self.index(network, Some(self.planned.cost));
     }
 
     /// Lays the route out along these places, unplanned.
-    pub fn lay_out(&mut self, problem: &Problem, places: impl Iterator<Item = Place>) {
-        let depot = self.vehicle(problem).depot;
+    pub fn lay_out(&mut self, network: &Network, places: impl Iterator<Item = Place>) {
+        let depot = self.vehicle(network).depot;
         self.nodes.clear();
         self.nodes.extend([depot].into_iter().chain(places).chain([depot]));
-        self.relay(problem, true);
-        if self.state.reloads > 0 && self.drop_reloads(problem, |_| false) {
-            self.relay(problem, true);
+        self.relay(network, true);
+        if self.state.reloads > 0 && self.drop_reloads(network, |_| false) {
+            self.relay(network, true);
         }
     }
 
     /// Lays the route out again for its vehicle, with the stations that can still be of use or
     /// with none.
-    pub fn relay(&mut self, problem: &Problem, keep_stations: bool) {
-        let (network, vehicle) = (problem.network, self.vehicle(problem));
+    pub fn relay(&mut self, network: &Network, keep_stations: bool) {
+        let vehicle = self.vehicle(network);
         let last = self.nodes.len() - 1;
         (self.nodes[0], self.nodes[last]) = (vehicle.depot, vehicle.end);
         let serves = |station| keep_stations && network.instance.station(station).serves(vehicle);
         self.nodes.retain(|&place| !network.is_station(place) || serves(place));
-        self.list_sequence(problem);
-        self.index(problem, None);
-        if self.has_stations() && !problem.short_cuts && !self.needs_stations(vehicle) {
-            self.relay(problem, false);
+        self.list_sequence(network);
+        self.index(network, None);
+        if self.has_stations() && !network.survey.short_cuts && !self.needs_stations(vehicle) {
+            self.relay(network, false);
         }
     }
 
@@ -192,10 +196,10 @@ impl WorkingRoute {
     }
 
     /// Works out all that follows from `nodes` and the planned sequence.
-    fn index(&mut self, problem: &Problem, planned: Option<RouteCost>) {
-        let (network, vehicle) = (problem.network, self.vehicle(problem));
+    fn index(&mut self, network: &Network, planned: Option<RouteCost>) {
+        let vehicle = self.vehicle(network);
         self.legs.clear();
-        self.legs.extend(self.nodes.windows(2).map(|arc| problem.leg(arc[0], arc[1])));
+        self.legs.extend(self.nodes.windows(2).map(|arc| vehicle.roads.finite_leg(arc[0], arc[1])));
         self.prefixes.clear();
         self.suffixes.clear();
         let mut reloads = 0;
@@ -209,10 +213,10 @@ impl WorkingRoute {
             customers: sequence.len() - reloads,
             reloads,
             estimator: Estimator::new(vehicle, stations),
-            run: (!sequence.is_empty()).then(|| CustomerRun::of(network, sequence)),
+            run: (!sequence.is_empty()).then(|| CustomerRun::of(network, vehicle, sequence)),
             ..RouteState::default()
         };
-        self.refresh(problem, 0);
+        self.refresh(network, 0);
         let has_stations = self.has_stations();
         let state = &mut self.state;
         if let Some(planned) = planned.filter(|_| has_stations || vehicle.is_hard_to_estimate()) {
@@ -224,7 +228,7 @@ impl WorkingRoute {
         let direct = state
             .run
             .filter(|_| has_stations)
-            .map(|run| run.loaded_on(network, vehicle, &self.planned.sequence));
+            .map(|run| run.driven_by(network, vehicle, &self.planned.sequence));
         if let Some(direct) = direct.filter(|direct| direct.segment.km.is_finite()) {
             let least = Estimator::without_stations(vehicle).cost(vehicle, &direct, Leg::default());
             state.direct = direct.segment.carrying(whole.load.peak());
@@ -239,17 +243,17 @@ impl WorkingRoute {
 
     /// Puts a customer after the node at `at` of a route that is not rich.
     #[inline(always)]
-    pub(super) fn insert(&mut self, problem: &Problem, at: usize, customer: Place) {
-        let legs = self.legs_to(problem, at, customer);
-        let summary = self.summary_with(problem, at, customer, legs);
+    fn insert(&mut self, network: &Network, at: usize, customer: Place) {
+        let legs = self.legs_to(network, at, customer);
+        let summary = self.summary_with(network, at, customer, legs);
         self.put(at, customer, legs);
-        self.arcs.insert(problem, at, customer, legs);
+        self.arcs.insert(&self.vehicle(network).roads, at, customer, legs);
         self.state.customers += 1;
-        self.note(problem, summary);
+        self.note(network, summary);
     }
 
     #[inline(always)]
-    pub(super) fn put(&mut self, at: usize, place: Place, legs: [Leg; 2]) {
+    fn put(&mut self, at: usize, place: Place, legs: [Leg; 2]) {
         self.forget(at + 1..at + 1);
         self.legs[at] = legs[0];
         self.legs.insert(at + 1, legs[1]);
@@ -258,10 +262,10 @@ impl WorkingRoute {
 
     /// Takes out the customers, but no anchor, among the nodes in `range`. [`Self::refresh`]
     /// must follow.
-    pub fn remove(&mut self, problem: &Problem, range: Range<usize>, removed: &mut Vec<Place>) {
+    pub fn remove(&mut self, network: &Network, range: Range<usize>, removed: &mut Vec<Place>) {
         let known = removed.len();
-        self.cut(problem, range, |place| {
-            let goes = problem.network.is_movable(place);
+        self.cut(network, range, |place| {
+            let goes = network.is_movable(place);
             removed.extend(goes.then_some(place));
             goes
         });
@@ -270,14 +274,9 @@ impl WorkingRoute {
 
     /// Takes out those nodes in `range` that `goes` names. Their breaks pass to the node before.
     #[inline(always)]
-    pub(super) fn cut(
-        &mut self,
-        problem: &Problem,
-        range: Range<usize>,
-        mut goes: impl FnMut(Place) -> bool,
-    ) {
+    fn cut(&mut self, network: &Network, range: Range<usize>, mut goes: impl FnMut(Place) -> bool) {
         self.forget(range.clone());
-        let (mut kept, is_rich) = (range.start, problem.network.is_rich);
+        let (mut kept, is_rich) = (range.start, network.is_rich);
         for at in range.clone() {
             if !goes(self.nodes[at]) {
                 self.nodes[kept] = self.nodes[at];
@@ -296,16 +295,17 @@ impl WorkingRoute {
         self.nodes.drain(kept..range.end);
         self.legs.drain(kept..range.end);
         for at in range.start - 1..kept {
-            self.legs[at] = problem.leg(self.nodes[at], self.nodes[at + 1]);
+            self.legs[at] =
+                self.vehicle(network).roads.finite_leg(self.nodes[at], self.nodes[at + 1]);
         }
     }
 
     /// Brings the summary up to date, which is quickest at an arc that has changed.
-    pub fn refresh(&mut self, problem: &Problem, at: usize) {
-        let (network, vehicle) = (problem.network, self.vehicle(problem));
-        self.arcs.rebuild(problem, &self.nodes, &self.legs);
+    pub fn refresh(&mut self, network: &Network, at: usize) {
+        let vehicle = self.vehicle(network);
+        self.arcs.rebuild(&vehicle.roads, network.has_windows, &self.nodes, &self.legs);
         if vehicle.feels_load {
-            self.load_legs(problem);
+            self.load_legs(network);
         }
         if network.has_releases() {
             self.release_trips(network);
@@ -313,11 +313,13 @@ impl WorkingRoute {
         if self.is_order_free(vehicle) {
             let mut whole = Segment::default();
             for (leg, &place) in self.legs.iter().zip(&self.nodes[1..]) {
-                whole = whole.with_detour(*leg, &network.visit(place));
+                let visit =
+                    if place == OPEN_END { Segment::default() } else { network.visit(place) };
+                whole = whole.with_detour(*leg, &visit);
             }
-            return self.note_loaded(problem, Summary::without_stations(vehicle, whole));
+            return self.note_loaded(network, Summary::without_stations(vehicle, whole));
         }
-        if problem.has_windows {
+        if network.has_windows {
             let last = self.nodes.len() - 1;
             for (at, prefix) in self.prefixes.iter().enumerate() {
                 self.arcs.note_prefix(at, prefix.segment.timing);
@@ -325,64 +327,64 @@ impl WorkingRoute {
             for (back, suffix) in self.suffixes.iter().enumerate() {
                 self.arcs.note_suffix(last - back, suffix.segment.timing);
             }
-            self.summarise(problem, last - 1, last - 1);
+            self.summarise(network, last - 1, last - 1);
         }
         let leg = self.legs[at];
-        let (prefix, suffix) = self.around(problem, at);
+        let (prefix, suffix) = self.around(network, at);
         let summary = prefix.join(vehicle, leg, suffix);
-        self.note_loaded(problem, summary);
+        self.note_loaded(network, summary);
     }
 
     #[inline(always)]
-    fn note_loaded(&mut self, problem: &Problem, mut summary: Summary) {
-        if problem.network.is_rich {
-            let load =
-                self.profile.update(&problem.network.goods, self.vehicle(problem), &self.nodes);
+    fn note_loaded(&mut self, network: &Network, mut summary: Summary) {
+        if network.is_rich {
+            let load = self.profile.update(&network.goods, self.vehicle(network), &self.nodes);
             summary.segment = summary.segment.carrying(load);
-            self.state.churn = problem.network.churn(self.planned.vehicle_type, &self.nodes);
+            self.state.churn = network.churn(self.planned.vehicle_type, &self.nodes);
         }
-        self.note(problem, summary);
+        self.note(network, summary);
     }
 
     /// The drives to a customer from the node at `at`, and on to the next.
     #[inline(always)]
-    pub fn legs_to(&self, problem: &Problem, at: usize, customer: Place) -> [Leg; 2] {
-        [problem.leg(self.nodes[at], customer), problem.leg(customer, self.nodes[at + 1])]
+    pub fn legs_to(&self, network: &Network, at: usize, customer: Place) -> [Leg; 2] {
+        let roads = &self.vehicle(network).roads;
+        [roads.finite_leg(self.nodes[at], customer), roads.finite_leg(customer, self.nodes[at + 1])]
     }
 
     /// The route with a customer after the node at `at`, given [`Self::legs_to`] it.
     #[inline(always)]
     pub fn summary_with(
         &mut self,
-        problem: &Problem,
+        network: &Network,
         at: usize,
         customer: Place,
         [to, onward]: [Leg; 2],
     ) -> Summary {
-        let (network, vehicle) = (problem.network, self.vehicle(problem));
+        let vehicle = self.vehicle(network);
         if self.is_order_free(vehicle) {
             let detour = to + onward - self.legs[at];
             let whole = self.state.summary.segment.with_detour(detour, &network.visit(customer));
             return Summary::without_stations(vehicle, whole);
         }
-        let (prefix, suffix) = self.around(problem, at);
+        let (prefix, suffix) = self.around(network, at);
         prefix.extend::<true>(network, vehicle, to, customer, None).join(vehicle, onward, suffix)
     }
 
     /// The summaries up to the node at `at`, and from the next one on.
     #[inline(always)]
-    pub fn around(&mut self, problem: &Problem, at: usize) -> (&PartialRoute, &PartialRoute) {
+    pub fn around(&mut self, network: &Network, at: usize) -> (&PartialRoute, &PartialRoute) {
         let back = self.nodes.len() - 2 - at;
         if self.prefixes.len() <= at || self.suffixes.len() <= back {
-            self.summarise(problem, at, back);
+            self.summarise(network, at, back);
         }
         (&self.prefixes[at], &self.suffixes[back])
     }
 
     /// The least detour to a station from an arc that has none at its ends.
-    pub fn stop_detour(&mut self, problem: &Problem, planner: &mut Planner) -> Leg {
+    pub fn stop_detour(&mut self, network: &Network, planner: &mut Planner) -> Leg {
         *self.state.stop_detour.get_or_insert_with(|| {
-            let is_free = |arc: &[Place]| !arc.iter().any(|&end| problem.network.is_station(end));
+            let is_free = |arc: &[Place]| !arc.iter().any(|&end| network.is_station(end));
             let arcs = self.nodes.windows(2).zip(&self.legs).filter(|(arc, _)| is_free(arc));
             let detours = arcs.map(|(arc, direct)| {
                 let arc = [arc[0], arc[1]];
@@ -407,8 +409,8 @@ impl WorkingRoute {
     }
 
     #[inline(always)]
-    fn note(&mut self, problem: &Problem, summary: Summary) {
-        let vehicle = self.vehicle(problem);
+    fn note(&mut self, network: &Network, summary: Summary) {
+        let vehicle = self.vehicle(network);
         let (estimator, whole) = (&self.state.estimator, &summary.segment);
         let working_min = estimator.working_min(vehicle, &summary);
         let idle_min = at_least(whole.timing.duration - working_min, 0.0);
@@ -416,7 +418,7 @@ impl WorkingRoute {
         let paid_min = if idle_min > ROUNDING { 0.0 } else { charging_min };
         let mut exact_below = f64::NEG_INFINITY;
         if self.is_order_free(vehicle) && summary.lacking_kwh == 0.0 {
-            let range_km = at_most(vehicle.sure_km, problem.no_road_km / 2.0);
+            let range_km = at_most(vehicle.sure_km, vehicle.roads.no_road_km / 2.0);
             exact_below = (0.999 * range_km - whole.km) * per_km;
         }
         self.state.slack = Slack {
@@ -434,14 +436,14 @@ impl WorkingRoute {
 
     /// Keeps the summaries of the nodes outside the range.
     #[inline(always)]
-    pub(super) fn forget(&mut self, changed: Range<usize>) {
+    fn forget(&mut self, changed: Range<usize>) {
         self.prefixes.truncate(changed.start);
         self.suffixes.truncate(self.nodes.len() - changed.end);
     }
 
     /// Extends the prefixes up to node `at`, and the suffixes to so many nodes `back` from the end.
-    fn summarise(&mut self, problem: &Problem, at: usize, back: usize) {
-        let (network, vehicle, last) = (problem.network, self.vehicle(problem), self.legs.len());
+    fn summarise(&mut self, network: &Network, at: usize, back: usize) {
+        let (vehicle, last) = (self.vehicle(network), self.legs.len());
         if self.prefixes.is_empty() {
             self.prefixes.push(PartialRoute::departure(vehicle, self.settings.first()));
             self.arcs.note_prefix(0, self.prefixes[0].segment.timing);

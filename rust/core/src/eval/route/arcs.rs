@@ -1,10 +1,9 @@
 //! A route's nodes as columns of single-precision numbers, from which the insertion bounds
 //! several positions at once.
 
-use crate::eval::DurationSegment;
+use crate::eval::distances::Distances;
+use crate::eval::{DurationSegment, OPEN_END, Roads};
 use crate::model::{Leg, Place};
-use crate::search::distances::Distances;
-use crate::search::problem::Problem;
 
 /// How many positions are bounded at once. Every column has so many entries past the last node.
 pub const LANES: usize = 4;
@@ -41,7 +40,7 @@ impl ArcColumns {
     }
 
     /// The times are left wide open.
-    pub fn rebuild(&mut self, problem: &Problem, nodes: &[Place], legs: &[Leg]) {
+    pub fn rebuild(&mut self, roads: &Roads, has_windows: bool, nodes: &[Place], legs: &[Leg]) {
         let size = nodes.len() + LANES;
         fn fill<T: Copy>(
             column: &mut Vec<T>,
@@ -54,9 +53,8 @@ impl ArcColumns {
             column.resize(size, rest);
         }
         // An open end is nowhere, and the bound on the arc to it is worked out apart.
-        let places =
-            || nodes.iter().map(|&node| if node == problem.network.open_end { 0 } else { node });
-        if let Distances::Points { points, is_globe, .. } = &problem.distances {
+        let places = || nodes.iter().map(|&node| if node == OPEN_END { 0 } else { node });
+        if let Distances::Points { points, is_globe, .. } = &roads.distances {
             for (axis, column) in self.axes.iter_mut().enumerate().take(2 + usize::from(*is_globe))
             {
                 fill(column, size, places().map(|node| points[node][axis]), 0.0);
@@ -65,10 +63,10 @@ impl ArcColumns {
             fill(&mut self.ids, size, places().map(|node| node as u32), 0);
         }
         fill(&mut self.km, size, legs.iter().map(|leg| leg.km as f32), NO_ARC);
-        if problem.network.pace.is_none() {
+        if roads.pace.is_none() {
             fill(&mut self.minutes, size, legs.iter().map(|leg| leg.minutes as f32), 0.0);
         }
-        if problem.has_windows {
+        if has_windows {
             fill(&mut self.leave, size, [].into_iter(), 0.0);
             fill(&mut self.deadline, size, [].into_iter(), f32::MAX);
         }
@@ -76,8 +74,8 @@ impl ArcColumns {
 
     /// Puts a customer after the node at `at`, given the drives to it and from it.
     #[inline]
-    pub fn insert(&mut self, problem: &Problem, at: usize, customer: Place, legs: [Leg; 2]) {
-        let point = match &problem.distances {
+    pub fn insert(&mut self, roads: &Roads, at: usize, customer: Place, legs: [Leg; 2]) {
+        let point = match &roads.distances {
             Distances::Points { points, .. } => points[customer],
             _ => {
                 self.ids.insert(at + 1, customer as u32);

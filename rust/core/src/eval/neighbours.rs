@@ -1,0 +1,80 @@
+//! The nearest customers of every place, worked out when first asked for.
+//!
+//! Under time windows, customers are near only if one can follow the other without much waiting
+//! or time warp (Vidal, Crainic, Gendreau and Prins, 2013).
+
+use std::sync::OnceLock;
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::{Network, at_least};
+use crate::model::Place;
+
+const COUNT: usize = 64;
+/// Under time windows they are chosen from so many nearest in space.
+const POOL: usize = 160;
+/// What a minute of waiting counts beside one of driving or of time warp.
+const WAIT_WEIGHT: f64 = 0.2;
+
+#[derive(Default)]
+pub(super) struct Neighbours {
+    /// Absent with a matrix, whose rows are read instead.
+    index: Option<RTree<GeomWithData<[f64; 3], u32>>>,
+    lists: Vec<OnceLock<Box<[u32]>>>,
+}
+
+impl Neighbours {
+    pub fn new(network: &Network) -> Self {
+        let entry = |place| Some(GeomWithData::new(network.roads.position(place)?, place as u32));
+        let entries: Option<Vec<_>> = network.instance.customer_places().map(entry).collect();
+        let lists = (0..network.instance.place_count()).map(|_| OnceLock::new()).collect();
+        Self { index: entries.map(RTree::bulk_load), lists }
+    }
+}
+
+impl Network {
+    /// Nearest first, without the place itself.
+    #[inline]
+    pub fn neighbours(&self, place: Place) -> &[u32] {
+        self.neighbours.lists[place].get_or_init(|| self.find_neighbours(place))
+    }
+
+    fn find_neighbours(&self, place: Place) -> Box<[u32]> {
+        let is_other = |&other: &Place| other != place;
+        let rank = |other: Place| (self.proximity(place, other), other as u32);
+        let mut ranked: Vec<_> = match (&self.neighbours.index, self.roads.position(place)) {
+            (Some(index), Some(point)) => {
+                let nearest = index.nearest_neighbor_iter(point).map(|entry| entry.data as Place);
+                let pool = if self.has_timed_visits { POOL } else { COUNT };
+                nearest.filter(is_other).take(pool).map(rank).collect()
+            }
+            _ => self.instance.customer_places().filter(is_other).map(rank).collect(),
+        };
+        let order = |a: &(f64, u32), b: &(f64, u32)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        if ranked.len() > COUNT {
+            ranked.select_nth_unstable_by(COUNT, order);
+            ranked.truncate(COUNT);
+        }
+        ranked.sort_unstable_by(order);
+        ranked.into_iter().map(|entry| entry.1).collect()
+    }
+
+    /// In km, or under time windows in minutes.
+    fn proximity(&self, place: Place, other: Place) -> f64 {
+        let leg = match self.roads.leg(place, other) {
+            leg if leg.km.is_finite() => leg,
+            _ => self.roads.leg(other, place),
+        };
+        if !self.has_timed_visits || leg.km.is_infinite() {
+            return leg.km;
+        }
+        let mismatch = |first: Place, next: Place| {
+            let (first, next) = (self.service[first], self.service[next]);
+            let wait = at_least(next.earliest - leg.minutes - first.latest_end(), 0.0);
+            let time_warp = at_least(first.earliest_end() + leg.minutes - next.latest, 0.0);
+            WAIT_WEIGHT * wait + time_warp
+        };
+        leg.minutes + mismatch(place, other).min(mismatch(other, place))
+    }
+}
