@@ -15,4 +15,3 @@ pub mod paper;
 pub mod search;
 pub mod solve;
 pub mod stress;
-mod underway;

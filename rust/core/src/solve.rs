@@ -9,7 +9,6 @@ use crate::model::{Instance, Plan, Reason, Route, Unserved};
 use crate::paper::baselines::{self, Baseline};
 use crate::paper::haco;
 use crate::search::FixedRoute;
-use crate::underway::Anchored;
 use crate::{eval, search};
 
 #[derive(Clone, Debug)]
@@ -48,13 +47,8 @@ pub fn solve(
     initial: Option<&Plan>,
     control: &Control,
 ) -> Result<Solution, Error> {
-    let anchored = Anchored::new(instance);
     let routes = match method {
-        Method::Auto => {
-            let restated = initial.and_then(|plan| anchored.plan(plan));
-            let routes = search::solve(anchored.instance(), restated.as_ref().or(initial), control);
-            anchored.original_routes(routes.map_err(Error::Unsupported)?)
-        }
+        Method::Auto => search::solve(instance, initial, control).map_err(Error::Unsupported)?,
         Method::Haco(parameters) => {
             refuse_initial("haco", initial)?;
             haco::solve(instance, parameters, control).map_err(Error::Unsupported)?
@@ -71,13 +65,7 @@ pub fn solve(
     {
         best = given;
     }
-    let restated = anchored.plan(&best.plan);
-    best.plan.unserved = eval::unserved(
-        anchored.instance(),
-        &restated.as_ref().unwrap_or(&best.plan).routes,
-        control,
-    );
-    best.plan.unserved.iter_mut().for_each(|u| u.customer = anchored.original_place(u.customer));
+    best.plan.unserved = eval::unserved(instance, &best.plan.routes, control);
     Ok(best.reported(control))
 }
 
@@ -95,10 +83,7 @@ pub fn plan_charging(
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Solution, Error> {
-    let anchored = Anchored::new(instance);
-    let charged =
-        search::charge_routes(anchored.instance(), &anchored.fixed_routes(routes), control);
-    let routes = anchored.original_routes(charged.map_err(Error::Undrivable)?);
+    let routes = search::charge_routes(instance, routes, control).map_err(Error::Undrivable)?;
     Ok(checked(instance, routes, Reloads::Keep, control)?.reported(control))
 }
 

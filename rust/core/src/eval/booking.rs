@@ -1,5 +1,7 @@
 //! Enters a route's station stops in the calendar, and reads their times back.
 
+use std::collections::HashMap;
+
 use crate::eval::{ChargingStop, DurationSegment, Network, PlannedRoute, StationProfile, Visit};
 use crate::grid::{Board, Calendar, Charge, Gap, Site, Ticket};
 use crate::model::{Place, ROUNDING, Route, Window};
@@ -44,7 +46,7 @@ impl Calendar {
                 let latest = rest.latest.min(done.latest_end() + idle).max(earliest);
                 unbooked -= 1;
                 let (ticket, profile) =
-                    (Ticket { route: route.key(network), stop: at }, vehicle.profile(visit.place));
+                    (Ticket { route: route.id, stop: at }, vehicle.profile(visit.place));
                 let stop = route.stops[at].begun_within(Window { earliest, latest });
                 let booked = match stop.is_in_yard() {
                     true => {
@@ -117,18 +119,18 @@ impl Calendar {
     }
 
     pub fn release(&mut self, network: &Network, route: &PlannedRoute) {
-        route.queues(network).for_each(|station| self[station].release(route.key(network)));
+        route.queues(network).for_each(|station| self[station].release(route.id));
     }
 
     /// The routes of booked routes, with clock times.
     pub fn timetables(&self, network: &Network, mut routes: Vec<PlannedRoute>) -> Vec<Route> {
-        let mut route_of = vec![usize::MAX; network.instance.place_count()];
-        for (at, route) in routes.iter().enumerate() {
-            route_of[route.key(network)] = at;
-        }
-        let turns = network.instance.station_places().flat_map(|s| self[s].starts());
-        for (ticket, start, max_kw) in turns.filter(|turn| !network.is_station(turn.0.route)) {
-            let route = &mut routes[route_of[ticket.route]];
+        let index: HashMap<_, _> = routes.iter().map(|route| route.id).zip(0..).collect();
+        for (ticket, start, max_kw) in
+            network.instance.station_places().flat_map(|s| self[s].starts())
+        {
+            let Some(route) = index.get(&ticket.route).map(|&at: &usize| &mut routes[at]) else {
+                continue;
+            };
             let stop = &mut route.stops[ticket.stop];
             let profile = network.vehicles[route.vehicle_type].profile(stop.station);
             *stop = max_kw.map_or(*stop, |kw| stop.throttled(profile, kw)).begun_at(start);

@@ -1,15 +1,18 @@
 //! Takes over legal routes exactly as they are timed, whoever planned them.
 
 use super::{ChargingStop, Network, PlannedRoute, Rest, RouteCost, Slot, Slots};
-use crate::grid::{Calendar, Ticket};
+use crate::grid::{Calendar, RouteId, Ticket};
 use crate::model::{Place, Route, Window};
 
 impl PlannedRoute {
     pub fn as_timed(network: &Network, route: &Route) -> Self {
         let vehicle = &network.vehicles[route.vehicle_type];
-        let mut planned =
-            PlannedRoute { vehicle_type: route.vehicle_type, ..PlannedRoute::default() };
-        let (mut level, mut money) = (vehicle.initial_kwh, vehicle.fixed_cost);
+        let mut planned = PlannedRoute {
+            id: RouteId::fresh(),
+            vehicle_type: route.vehicle_type,
+            ..PlannedRoute::default()
+        };
+        let (mut level, mut money) = (vehicle.start.kwh, vehicle.fixed_cost);
         let end = route.stops.len() - usize::from(vehicle.end_depot.is_some());
         let places: Vec<Place> = route.stops.iter().map(|stop| stop.place).collect();
         let mut factors = network.goods.load_factors(vehicle, places.get(1..).unwrap_or_default());
@@ -35,7 +38,9 @@ impl PlannedRoute {
                         if at == 0 { f64::INFINITY } else { network.service[stop.place].duration };
                     (charger, start, Some(overlap_min))
                 }
-                None if network.is_station(stop.place) => (stop.place, stop.start_min, None),
+                None if at > 0 && network.is_station(stop.place) => {
+                    (stop.place, stop.start_min, None)
+                }
                 None => continue,
             };
             let profile = vehicle.profile(station);
@@ -70,13 +75,14 @@ impl PlannedRoute {
 }
 
 impl Calendar {
-    /// The bookings of such routes, but for those without a customer. `None` if they do not fit.
+    /// The bookings of such routes. `None` if they do not fit.
     pub fn as_timed(network: &Network, routes: &[PlannedRoute]) -> Option<Self> {
         let mut turns = Vec::new();
-        for route in routes.iter().filter(|route| route.customers(network).next().is_some()) {
-            let (key, vehicle) = (route.key(network), &network.vehicles[route.vehicle_type]);
-            let stops = route.stops.iter().enumerate();
-            turns.extend(stops.map(|(stop, own)| (Ticket { route: key, stop }, vehicle, *own)));
+        for route in routes {
+            let (vehicle, stops) =
+                (&network.vehicles[route.vehicle_type], route.stops.iter().enumerate());
+            turns
+                .extend(stops.map(|(stop, own)| (Ticket { route: route.id, stop }, vehicle, *own)));
         }
         // In order of time, fixed turns always find a lane if there is one.
         turns.sort_by(|a, b| a.2.window.earliest.total_cmp(&b.2.window.earliest));

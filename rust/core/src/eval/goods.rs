@@ -41,7 +41,8 @@ pub enum Stock {
     /// It has none.
     Nowhere,
     Depot,
-    OnBoard,
+    /// Of this vehicle type.
+    OnBoard(usize),
 }
 
 pub struct Goods {
@@ -92,7 +93,7 @@ impl Goods {
             stocks.resize(size, Stock::Nowhere);
             for (place, customer) in instance.customer_places().zip(&instance.customers) {
                 stocks[place] = match customer.on_board {
-                    Some(_) => Stock::OnBoard,
+                    Some(carrier) => Stock::OnBoard(carrier),
                     None if customer.demand.iter().any(|&amount| amount > 0.0) => Stock::Depot,
                     None => Stock::Nowhere,
                 };
@@ -138,8 +139,11 @@ impl Goods {
     /// Whether a vehicle may serve a customer on its first trip, or on a later one.
     #[inline(always)]
     pub fn suits_trip(&self, vehicle: &Vehicle, customer: Place, is_first: bool) -> bool {
-        vehicle.anchor.is_none()
-            || self.stock(customer) != if is_first { Stock::Depot } else { Stock::OnBoard }
+        match self.stock(customer) {
+            Stock::Nowhere => true,
+            Stock::Depot => !(is_first && vehicle.start.is_under_way),
+            Stock::OnBoard(carrier) => is_first && carrier == vehicle.index,
+        }
     }
 
     /// What a stop's demand, and its gain, add to a vehicle's consumption, as multiples of that.
@@ -155,6 +159,8 @@ impl Goods {
     /// For the arc to each of these places, and the one after the last: the vehicle's consumption
     /// with what is on board, as a multiple of its `kwh_per_km`.
     pub fn load_factors(&self, vehicle: &Vehicle, places: &[Place]) -> impl Iterator<Item = f64> {
+        let collected = vehicle.start.load.iter().zip(&vehicle.load_kwh_per_km);
+        let mut collected = collected.map(|(load, rate)| load * rate / vehicle.kwh_per_km);
         let mut factor = 1.0;
         (0..=places.len()).map(move |at| {
             match places[..at].last().filter(|&&before| !self.is_depot(before)) {
@@ -162,7 +168,9 @@ impl Goods {
                 Some(&before) => factor += self.drag(vehicle, before)[1],
                 None => {
                     let trip = places[at..].iter().take_while(|&&place| !self.is_depot(place));
-                    factor = trip.fold(1.0, |factor, &place| factor + self.drag(vehicle, place)[0]);
+                    factor = trip.fold(1.0 + collected.by_ref().sum::<f64>(), |factor, &place| {
+                        factor + self.drag(vehicle, place)[0]
+                    });
                 }
             }
             // Rounding must not make it less than an empty vehicle's.
@@ -213,22 +221,26 @@ impl Goods {
     }
 
     /// The most that is on board on each trip, in each dimension.
-    pub(super) fn peaks(&self, sequence: &[Place]) -> impl Iterator<Item = (usize, f64)> {
-        sequence.split(|&place| self.is_depot(place)).flat_map(move |trip| {
+    pub(super) fn peaks(
+        &self,
+        vehicle: &Vehicle,
+        sequence: &[Place],
+    ) -> impl Iterator<Item = (usize, f64)> {
+        sequence.split(|&place| self.is_depot(place)).enumerate().flat_map(move |(rank, trip)| {
             (0..self.scales.len()).map(move |k| {
                 let (mut brought, mut gained, mut most) = (0.0, 0.0, 0.0);
                 for Handling { demand, gain } in trip.iter().map(|&place| self.handling(place, k)) {
                     (brought, gained) = (brought + demand, gained + gain);
                     most = at_least(gained, most);
                 }
-                (k, brought + most)
+                (k, brought + most + if rank == 0 { vehicle.start.load[k] } else { 0.0 })
             })
         })
     }
 
     /// The load of these customers and reloads.
     pub fn load(&self, vehicle: &Vehicle, sequence: &[Place]) -> f64 {
-        self.load_at(vehicle, self.peaks(sequence))
+        self.load_at(vehicle, self.peaks(vehicle, sequence))
     }
 
     #[inline(always)]

@@ -8,10 +8,11 @@ use std::sync::OnceLock;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::{Network, at_least};
+use super::{Network, Vehicle, at_least};
 use crate::model::Place;
 
 const COUNT: usize = 64;
+const UNDER_WAY: usize = 3;
 /// Under time windows they are chosen from so many nearest in space.
 const POOL: usize = 160;
 /// What a minute of waiting counts beside one of driving or of time warp.
@@ -22,14 +23,18 @@ pub(super) struct Neighbours {
     /// Absent with a matrix, whose rows are read instead.
     index: Option<RTree<GeomWithData<[f64; 3], u32>>>,
     lists: Vec<OnceLock<Box<[u32]>>>,
+    /// Likewise of the vehicles under way; empty if there are none.
+    vehicles: Vec<OnceLock<Box<[u32]>>>,
 }
 
 impl Neighbours {
     pub fn new(network: &Network) -> Self {
         let entry = |place| Some(GeomWithData::new(network.roads.position(place)?, place as u32));
         let entries: Option<Vec<_>> = network.instance.customer_places().map(entry).collect();
-        let lists = (0..network.instance.place_count()).map(|_| OnceLock::new()).collect();
-        Self { index: entries.map(RTree::bulk_load), lists }
+        let lists = vec![OnceLock::new(); network.instance.place_count()];
+        let is_any = network.vehicles.iter().any(|vehicle| vehicle.start.is_under_way);
+        let vehicles = if is_any { lists.clone() } else { Vec::new() };
+        Self { index: entries.map(RTree::bulk_load), lists, vehicles }
     }
 }
 
@@ -38,6 +43,19 @@ impl Network {
     #[inline]
     pub fn neighbours(&self, place: Place) -> &[u32] {
         self.neighbours.lists[place].get_or_init(|| self.find_neighbours(place))
+    }
+
+    /// The nearest vehicles under way that may serve a customer. No neighbour need be on their routes.
+    #[inline]
+    pub fn near_vehicles(&self, customer: Place) -> &[u32] {
+        let Some(list) = self.neighbours.vehicles.get(customer) else { return &[] };
+        list.get_or_init(|| {
+            let may_serve = |v: &&Vehicle| v.start.is_under_way && self.may_serve(v, customer);
+            let km = |v: &Vehicle| v.roads.finite_km(v.start.place, customer);
+            let mut able: Vec<_> = self.vehicles.iter().filter(may_serve).collect();
+            able.sort_by(|a, b| km(a).total_cmp(&km(b)));
+            able.iter().take(UNDER_WAY).map(|vehicle| vehicle.index as u32).collect()
+        })
     }
 
     fn find_neighbours(&self, place: Place) -> Box<[u32]> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::neighbours::Neighbours;
 use super::{DurationSegment, Goods, OPEN_END, Roads, Segment, Survey, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Instance, Loyalty, Place, Window};
+use crate::model::{Customer, Instance, Loyalty, Place, Window};
 
 pub struct Network {
     pub instance: Arc<Instance>,
@@ -23,7 +23,7 @@ pub struct Network {
     pub goods: Goods,
     /// By [`Place`]; empty if all goods are ready from the start.
     releases: Vec<f64>,
-    /// Whether a customer asks for a skill.
+    /// Whether a customer asks for a skill, or for the vehicle that has its goods.
     pub has_skills: bool,
     /// Whether sums do not describe a route: its goods vary or are released late, or it has windows
     /// or breaks to choose. The literature calls such problems rich.
@@ -39,7 +39,6 @@ pub struct Network {
     pub queues: bool,
     /// The stations with no vehicle of the fleet at them.
     pub unbooked: Calendar,
-    first_anchor: Place,
     first_station: Place,
 }
 
@@ -52,8 +51,6 @@ pub enum Objection {
     Reload {
         depot: Place,
     },
-    /// A vehicle under way does not go on from where it stands.
-    Start,
     /// On its first trip the goods are not on board, or on a later one no longer.
     Stock {
         customer: Place,
@@ -89,7 +86,7 @@ impl Network {
         for (place, customer) in instance.customer_places().zip(&instance.customers) {
             service[place] = DurationSegment::stop(customer.window(), customer.service_min);
             demand[place] = goods.least_demand(place);
-            has_skills |= !customer.skills.is_empty();
+            has_skills |= !customer.skills.is_empty() || customer.on_board.is_some();
             if customer.release_min > 0.0 {
                 releases.resize(size, 0.0);
                 releases[place] = customer.release_min;
@@ -99,7 +96,7 @@ impl Network {
         let roads: Vec<_> = travels.map(|own| Arc::new(Roads::new(own, size, tabulate))).collect();
         let unbooked = Calendar::new(&instance);
         let vehicles = Vehicle::all(&instance, &goods, &roads, &unbooked, tabulate);
-        let mut starts: Vec<Place> = vehicles.iter().map(|vehicle| vehicle.depot).collect();
+        let mut starts: Vec<Place> = vehicles.iter().map(|vehicle| vehicle.start.place).collect();
         starts.sort_unstable();
         starts.dedup();
         let binds = |window: Window| window != Window::ANY_TIME;
@@ -117,8 +114,6 @@ impl Network {
             goods,
             releases,
             has_skills,
-            first_anchor: instance.customer_places().end
-                - instance.vehicle_types.iter().filter(|v| v.start_at.is_some()).count(),
             service,
             demand,
             metric: roads.iter().all(|roads| roads.travel.is_metric()),
@@ -143,12 +138,6 @@ impl Network {
         place < self.first_station && !self.goods.is_depot(place)
     }
 
-    /// Whether it is a customer that the search may move: any but an anchor.
-    #[inline(always)]
-    pub fn is_movable(&self, place: Place) -> bool {
-        place < self.first_anchor && !self.goods.is_depot(place)
-    }
-
     /// What the search charges itself for the customers among these that are promised to another.
     #[inline]
     pub fn churn(&self, vehicle_type: usize, places: &[Place]) -> f64 {
@@ -164,16 +153,15 @@ impl Network {
     }
 
     /// The shortest sequences in which a vehicle could serve a customer's order. One under way
-    /// starts at its anchor, and may have to reload first.
+    /// may have to reload first.
     pub fn lone_sequences(&self, vehicle: &Vehicle, customer: Place) -> Vec<Vec<Place>> {
         let order = self.goods.order(customer);
-        let Some(anchor) = vehicle.anchor else { return vec![order.to_vec()] };
         let suits = |is_first| order.iter().all(|&c| self.goods.suits_trip(vehicle, c, is_first));
-        let depots = vehicle.reload_depots.iter().filter(|_| suits(false));
-        let mut all: Vec<_> =
-            depots.map(|&depot| [&[anchor, depot], &order[..]].concat()).collect();
+        let depots =
+            vehicle.reload_depots.iter().filter(|_| vehicle.start.is_under_way && suits(false));
+        let mut all: Vec<_> = depots.map(|&depot| [&[depot], &order[..]].concat()).collect();
         if suits(true) || all.is_empty() {
-            all.insert(0, [&[anchor], &order[..]].concat());
+            all.insert(0, order.to_vec());
         }
         all
     }
@@ -217,23 +205,23 @@ impl Network {
     }
 
     #[inline(always)]
-    pub fn has_skills_for(&self, vehicle: &Vehicle, customer: Place) -> bool {
-        !self.has_skills || vehicle.has(&self.instance.customer(customer).skills)
+    pub fn may_serve(&self, vehicle: &Vehicle, customer: Place) -> bool {
+        !self.has_skills || {
+            let Customer { skills, on_board, .. } = self.instance.customer(customer);
+            vehicle.has(skills) && on_board.is_none_or(|carrier| carrier == vehicle.index)
+        }
     }
 
     /// The first thing that speaks against these places, which may include stations.
     pub fn objection(&self, vehicle: &Vehicle, places: &[Place]) -> Option<Objection> {
         let in_trip = |place: &&Place| !self.goods.is_depot(**place);
-        if vehicle.anchor.is_some_and(|anchor| places.first() != Some(&anchor)) {
-            return Some(Objection::Start);
-        }
         let mut is_first_trip = true;
         places.iter().enumerate().find_map(|(at, &place)| {
             if self.goods.is_depot(place) {
                 is_first_trip = false;
                 let may = vehicle.reload_depots.contains(&place);
                 return (!may).then_some(Objection::Reload { depot: place });
-            } else if self.is_customer(place) && !self.has_skills_for(vehicle, place) {
+            } else if self.is_customer(place) && !self.may_serve(vehicle, place) {
                 return Some(Objection::Skill { customer: place });
             } else if !self.goods.suits_trip(vehicle, place, is_first_trip) {
                 return Some(Objection::Stock { customer: place });
@@ -253,6 +241,17 @@ impl Network {
     #[inline(always)]
     pub fn admits(&self, vehicle: &Vehicle, places: &[Place]) -> bool {
         !(self.has_skills || self.goods.vary) || self.objection(vehicle, places).is_none()
+    }
+
+    /// Whether it has a customer, or a vehicle that is under way.
+    pub fn is_worth_a_route(&self, vehicle_type: Option<usize>, sequence: &[Place]) -> bool {
+        vehicle_type.is_some_and(|index| self.vehicles[index].start.is_under_way)
+            || sequence.iter().any(|&place| self.is_customer(place))
+    }
+
+    /// Whether a route may pass from one vehicle type to another.
+    pub fn may_hand_over(&self, from: usize, to: usize) -> bool {
+        from == to || [from, to].iter().all(|&index| !self.vehicles[index].start.is_under_way)
     }
 
     /// Whether nothing but the clock or the battery could keep a vehicle from driving a sequence.

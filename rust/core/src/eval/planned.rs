@@ -2,6 +2,7 @@
 
 use super::{Network, Slots, StationProfile};
 use crate::eval::segment::DurationSegment;
+use crate::grid::RouteId;
 use crate::model::{Leg, Place, Route, Stop, Window};
 
 /// A charge or a swap.
@@ -76,6 +77,7 @@ impl ChargingStop {
 
 #[derive(Debug, Default, PartialEq)]
 pub struct PlannedRoute {
+    pub id: RouteId,
     /// Index of the vehicle type.
     pub vehicle_type: usize,
     /// Its customers, and the depots at which it reloads.
@@ -108,7 +110,7 @@ impl Clone for PlannedRoute {
     }
 
     fn clone_from(&mut self, source: &Self) {
-        self.vehicle_type = source.vehicle_type;
+        (self.id, self.vehicle_type) = (source.id, source.vehicle_type);
         self.sequence.clone_from(&source.sequence);
         self.stops.clone_from(&source.stops);
         self.slots.copy_from(&source.slots);
@@ -132,14 +134,14 @@ impl PlannedRoute {
         self.sequence.iter().copied().filter(|&place| !network.goods.is_depot(place))
     }
 
-    /// Its first customer, which names it in the queues.
-    #[inline]
-    pub fn key(&self, network: &Network) -> Place {
-        self.customers(network).next().expect("a route has a customer")
+    /// Places that say where it is: its sequence, or without one its start.
+    pub fn landmarks<'s>(&'s self, network: &'s Network) -> &'s [Place] {
+        let start = std::slice::from_ref(&network.vehicles[self.vehicle_type].start.place);
+        if self.sequence.is_empty() { start } else { &self.sequence }
     }
 
     pub fn departure(&self, network: &Network) -> DurationSegment {
-        let own = network.vehicles[self.vehicle_type].departure;
+        let own = network.vehicles[self.vehicle_type].start.departure;
         self.in_slot(0, own.not_before(network.release(&self.sequence)))
     }
 
@@ -173,7 +175,7 @@ impl PlannedRoute {
     pub fn km(&self, network: &Network) -> f64 {
         let vehicle = &network.vehicles[self.vehicle_type];
         let drive = |(km, from): (f64, Place), to: Place| (km + vehicle.roads.km(from, to), to);
-        self.path().chain([vehicle.end]).fold((0.0, vehicle.depot), drive).0
+        self.path().chain([vehicle.end]).fold((0.0, vehicle.start.place), drive).0
     }
 
     /// Whether one of its places is a depot's charger.
@@ -185,7 +187,7 @@ impl PlannedRoute {
     /// Everything after the departure, the end included.
     pub fn visits<'s>(&'s self, network: &'s Network) -> impl Iterator<Item = Visit> + 's {
         let vehicle = &network.vehicles[self.vehicle_type];
-        let (mut before, mut served) = (vehicle.depot, 0);
+        let (mut before, mut served) = (vehicle.start.place, 0);
         self.places().chain([(vehicle.end, None)]).zip(1..).map(move |((place, stop), rank)| {
             let own = match stop {
                 Some(at) => self.stops[at].timing(),
@@ -237,7 +239,7 @@ impl PlannedRoute {
 
     pub fn timetable(&self, network: &Network) -> Route {
         let (vehicle, starts) = (&network.vehicles[self.vehicle_type], self.starts(network));
-        let mut stops = vec![Stop::at(vehicle.depot, starts[0])];
+        let mut stops = vec![Stop::at(vehicle.start.place, starts[0])];
         let places = self.places().chain(vehicle.end_depot.map(|end| (end, None)));
         for ((place, stop), &start_min) in places.zip(&starts[1..]) {
             let mut next = Stop::at(place, start_min);

@@ -51,7 +51,8 @@ impl Vehicle {
             return None;
         }
         // The least energy used since the battery was last filled, and the level it then had.
-        let (mut from, mut used, mut level_kwh) = (self.depot, 0.0, self.free_kwh + self.last_kwh);
+        let (mut from, mut used, mut level_kwh) =
+            (self.start.place, 0.0, self.free_kwh + self.last_kwh);
         for (at, &to) in sequence.iter().chain([&self.end]).enumerate() {
             let home = at == sequence.len();
             // What it must have left at the end counts as used on the last leg.
@@ -111,7 +112,9 @@ impl Chains {
         let mut chains =
             Self { km: vec![f64::INFINITY; count], parent: vec![None; count], outward };
         let (mut place, mut allowed) = match outward {
-            true => (vehicle.depot, vehicle.free_kwh + vehicle.last_kwh - vehicle.reserve_kwh),
+            true => {
+                (vehicle.start.place, vehicle.free_kwh + vehicle.last_kwh - vehicle.reserve_kwh)
+            }
             false => (vehicle.end, vehicle.battery_kwh - vehicle.last_kwh),
         };
         let least = |&station| {

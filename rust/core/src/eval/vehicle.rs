@@ -10,12 +10,39 @@ use super::station::StationProfile;
 use super::stations::Stations;
 use crate::eval::segment::{DurationSegment, at_least};
 use crate::grid::Calendar;
-use crate::model::{Break, Instance, Leg, Place, ROUNDING, Travel, VehicleType, Window};
+use crate::model::{Amount, Break, Instance, Leg, Place, ROUNDING, Travel, VehicleType, Window};
 
 const LEAST_KWH_PER_KM: f64 = 1e-13;
 
+/// Where, when and with what a vehicle sets off: fresh from its depot, or from anywhere in mid-day.
+pub struct Start {
+    pub place: Place,
+    pub departure: DurationSegment,
+    pub kwh: f64,
+    /// What it has collected, by dimension.
+    pub load: Amount,
+    /// Then it leaves at once, always has a route, and keeps that route for itself.
+    pub is_under_way: bool,
+}
+
+impl Start {
+    fn of(spec: &VehicleType) -> Self {
+        let Window { earliest, .. } = spec.shift;
+        let latest = if spec.start_at.is_some() { earliest } else { f64::INFINITY };
+        Self {
+            place: spec.start_at.unwrap_or(spec.depot),
+            departure: DurationSegment::stop(Window { earliest, latest }, 0.0),
+            kwh: spec.initial_kwh,
+            load: spec.initial_load.clone(),
+            is_under_way: spec.start_at.is_some(),
+        }
+    }
+}
+
 pub struct Vehicle {
     spec: VehicleType,
+    pub index: usize,
+    pub start: Start,
     pub roads: Arc<Roads>,
     /// The first type with the same roads, battery and charging, and the first that is the same in all
     /// but its name and count. What is worked out for those holds for this one.
@@ -24,8 +51,6 @@ pub struct Vehicle {
     pub stations: Stations,
     /// Its end depot, or [`OPEN_END`].
     pub end: Place,
-    /// The customer at which it stands, if it is under way; see [`crate::underway`].
-    pub anchor: Option<Place>,
     /// The charger at its depot, if it may use that before it leaves.
     pub yard: Option<Place>,
     /// Whether it may charge there or while it reloads.
@@ -69,7 +94,6 @@ pub struct Vehicle {
     pub timed: bool,
     /// Whether the time from departure to return is paid or limited.
     pub duration_matters: bool,
-    pub departure: DurationSegment,
     pub homecoming: DurationSegment,
     pub(super) reach: Arc<OnceLock<Reach>>,
 }
@@ -102,8 +126,6 @@ impl Vehicle {
         let mut vehicles: Vec<Self> = Vec::with_capacity(instance.vehicle_types.len());
         let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
         let several_windows = instance.customers.iter().any(|c| c.windows.len() > 1);
-        let underway = instance.vehicle_types.iter().filter(|spec| spec.start_at.is_some());
-        let mut anchors = instance.customer_places().end - underway.count()..;
         for (index, spec) in instance.vehicle_types.iter().enumerate() {
             let model = vehicles.iter().position(|other| charge_alike(instance, other, spec));
             let twin = vehicles.iter().position(|other| differ_in_name_only(other, spec));
@@ -117,7 +139,7 @@ impl Vehicle {
             let has_choices = several_windows || !spec.breaks.is_empty();
             let roads = roads[spec.profile.map_or(0, |profile| profile + 1)].clone();
             let own = Self::new(spec, roads, stations, goods, deadlines || has_choices);
-            let anchor = spec.start_at.and_then(|_| anchors.next());
+
             let is_level = own.kwh_per_km == 0.0
                 || !matches!(own.roads.travel, Travel::Matrix { energy_km: Some(_), .. });
             let sure_km = if is_level && spec.end_depot.is_some() {
@@ -125,7 +147,7 @@ impl Vehicle {
             } else {
                 f64::MIN
             };
-            vehicles.push(Self { sure_km, model, twin, reach, end, anchor, has_choices, ..own });
+            vehicles.push(Self { sure_km, model, twin, reach, end, index, has_choices, ..own });
         }
         vehicles
     }
@@ -137,7 +159,7 @@ impl Vehicle {
         goods: &Goods,
         deadlines: bool,
     ) -> Self {
-        let yard = stations.at_depot(spec.depot);
+        let yard = stations.at_depot(spec.depot).filter(|_| spec.start_at.is_none());
         let at_reloads = || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
         let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
         let open = || {
@@ -155,6 +177,7 @@ impl Vehicle {
         let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
         let timed = duration_matters
             || deadlines
+            || spec.start_at.is_some()
             || charges_at_depots
             || open().any(|profile| profile.is_obstructed)
             || spec.shift.latest.is_finite()
@@ -169,7 +192,8 @@ impl Vehicle {
             end: spec.depot,
             capacity,
             has_choices: false,
-            anchor: None,
+            index: 0,
+            start: Start::of(spec),
             sure_km: 0.0,
             yard,
             charges_at_depots,
@@ -204,7 +228,7 @@ impl Vehicle {
             },
             timed,
             duration_matters,
-            departure: DurationSegment::stop(Window { latest: f64::INFINITY, ..spec.shift }, 0.0),
+
             homecoming: DurationSegment::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
             reach: Arc::default(),
             stations,
@@ -323,7 +347,8 @@ fn charge_alike(instance: &Instance, a: &VehicleType, b: &VehicleType) -> bool {
 }
 
 fn differ_in_name_only(a: &VehicleType, b: &VehicleType) -> bool {
-    a.initial_kwh == b.initial_kwh
+    a.start_at.is_none()
+        && a.initial_kwh == b.initial_kwh
         && a.shift == b.shift
         && a.skills == b.skills
         && *a == VehicleType { id: a.id.clone(), count: a.count, ..b.clone() }

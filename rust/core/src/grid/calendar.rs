@@ -1,6 +1,6 @@
 //! Who holds which plug, bay or pack when, at every station.
 
-use super::lane::{Gap, Ticket, Wish};
+use super::lane::{Gap, RouteId, Ticket, Wish};
 use super::pool::{Fit, Pool};
 use super::site::Site;
 use crate::model::{Instance, Place, Service, Station, Window};
@@ -34,7 +34,7 @@ impl Clone for Board {
 }
 
 impl Board {
-    pub fn new(station: &Station, place: Place, most_vehicles: usize) -> Self {
+    pub fn new(station: &Station, most_vehicles: usize) -> Self {
         let mut plugs =
             station.capacity.filter(|&plugs| plugs < most_vehicles + station.busy.len());
         let mut board = Self::default();
@@ -53,7 +53,7 @@ impl Board {
                 // Spans that the checker lets touch may overlap by rounding, so each may slip.
                 let from = Window { latest: f64::INFINITY, ..span };
                 let Some(fit) = pool.first_fit(from, span.latest - span.earliest) else { continue };
-                let (ticket, start) = (Ticket { route: place, stop: 0 }, fit.start);
+                let (ticket, start) = (Ticket::default(), fit.start);
                 pool.take(
                     fit,
                     ticket,
@@ -106,8 +106,8 @@ impl Board {
         self.plugs.as_mut().is_some_and(|plugs| plugs.repack(ticket, window, minutes))
     }
 
-    /// Cancels every turn of the route that begins with this customer.
-    pub fn release(&mut self, route: Place) {
+    /// Cancels every turn of a route.
+    pub fn release(&mut self, route: RouteId) {
         self.plugs.iter_mut().chain(&mut self.packs).for_each(|pool| pool.release(route));
         self.site.iter_mut().for_each(|site| site.release(route));
     }
@@ -148,7 +148,7 @@ impl Board {
     }
 
     /// Takes a span of time out of use, as far as it is free, until `route` is released.
-    pub fn block(&mut self, route: Place, from: f64, to: f64) {
+    pub fn block(&mut self, route: RouteId, from: f64, to: f64) {
         let (ticket, window) = (Ticket { route, stop: 0 }, Window { earliest: from, latest: from });
         for pool in self.plugs.iter_mut().chain(&mut self.packs) {
             for _ in 0..MOST_BLOCKED {
@@ -164,7 +164,7 @@ impl Board {
         let mut board = (!turns.is_empty() && self.site.is_none()).then(|| self.clone())?;
         for &(earliest, minutes) in turns {
             let window = Window { earliest, latest: f64::INFINITY };
-            board.book(Ticket { route: 0, stop: 0 }, window, minutes, false);
+            board.book(Ticket::default(), window, minutes, false);
         }
         Some(board)
     }
@@ -209,24 +209,29 @@ pub struct Calendar {
 impl Calendar {
     pub fn new(instance: &Instance) -> Self {
         let most_vehicles = most_vehicles(instance);
-        let board = |(station, place)| Board::new(station, place, most_vehicles);
+        let board = |station| Board::new(station, most_vehicles);
         Self {
             first_station: instance.station_places().start,
-            boards: instance.stations.iter().zip(instance.station_places()).map(board).collect(),
+            boards: instance.stations.iter().map(board).collect(),
         }
     }
 
     /// What one part of the plan may use while the other parts change at the same time.
-    /// `part_of` a route's first customer is its part; of a station, the part that gets it if
-    /// nobody stops there yet.
-    pub fn share(&self, part: usize, part_of: impl Fn(Place) -> usize) -> Self {
+    /// A station's `heir` gets it if nobody stops there yet, and the time after a busy span.
+    pub fn share(
+        &self,
+        part: usize,
+        part_of: impl Fn(RouteId) -> Option<usize>,
+        heir: impl Fn(Place) -> usize,
+    ) -> Self {
         let boards = self.boards.iter().zip(self.first_station..).map(|(board, station)| {
-            let cut = |pool: &Pool| pool.share(part, &part_of, part_of(station));
+            let part_of = |route| part_of(route).unwrap_or(heir(station));
+            let cut = |pool: &Pool| pool.share(part, &part_of, heir(station));
             Board {
                 plugs: board.plugs.as_ref().map(cut),
                 packs: board.packs.as_ref().map(cut),
                 recharge_min: board.recharge_min,
-                site: board.site.as_ref().map(|site| site.share(part, &part_of, part_of(station))),
+                site: board.site.as_ref().map(|site| site.share(part, &part_of, heir(station))),
             }
         });
         Self { first_station: self.first_station, boards: boards.collect() }
@@ -251,7 +256,8 @@ impl Calendar {
 /// The most routes that a plan can have.
 fn most_vehicles(instance: &Instance) -> usize {
     let counts = instance.vehicle_types.iter().map(|vehicle| vehicle.count.unwrap_or(usize::MAX));
-    counts.fold(0, usize::saturating_add).min(instance.customers.len())
+    let under_way = instance.vehicle_types.iter().filter(|vehicle| vehicle.start_at.is_some());
+    counts.fold(0, usize::saturating_add).min(instance.customers.len() + under_way.count())
 }
 
 impl std::ops::Index<Place> for Calendar {

@@ -1,10 +1,12 @@
 //! Whatever is booked, released, shared out and joined again, no plug serves two at once.
 
+use std::sync::LazyLock;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::Board;
-use super::lane::Ticket;
+use super::lane::{RouteId, Ticket};
 use super::pool::Pool;
 use crate::model::{Service, Station, Window};
 
@@ -15,8 +17,14 @@ fn window(earliest: f64, latest: f64) -> Window {
     Window { earliest, latest }
 }
 
+static IDS: LazyLock<[RouteId; 24]> = LazyLock::new(|| [(); 24].map(|()| RouteId::fresh()));
+
+fn rank(route: RouteId) -> usize {
+    IDS.iter().position(|&id| id == route).unwrap()
+}
+
 fn ticket(route: usize) -> Ticket {
-    Ticket { route, stop: 0 }
+    Ticket { route: IDS[route], stop: 0 }
 }
 
 fn book(pool: &mut Pool, route: usize, (earliest, slack, minutes): Wish) -> bool {
@@ -43,7 +51,7 @@ fn a_pack_that_never_recharges_is_given_once() {
         batteries: Some(1),
         recharge_min: f64::INFINITY,
     };
-    let mut board = Board::new(&Station::offering(service), 1, 9);
+    let mut board = Board::new(&Station::offering(service), 9);
     assert_eq!(board.book(ticket(0), Window::ANY_TIME, 5.0, true), Some(0.0));
     assert_eq!(board.book(ticket(1), Window::ANY_TIME, 5.0, true), None);
 }
@@ -60,13 +68,13 @@ proptest! {
     ) {
         let mut pool = Pool::new(plugs);
         let mut booked: Vec<usize> = (0..12).filter(|&r| book(&mut pool, r, wishes[r])).collect();
-        let mut shares: Vec<Pool> = (0..3).map(|part| pool.share(part, &|r| parts[r], 0)).collect();
-        cancelled.iter().for_each(|&route| shares[parts[route]].release(route));
+        let mut shares: Vec<Pool> = (0..3).map(|part| pool.share(part, &|r| parts[rank(r)], 0)).collect();
+        cancelled.iter().for_each(|&route| shares[parts[route]].release(IDS[route]));
         booked.retain(|route| !cancelled.contains(route));
         booked.extend((12..24).filter(|&r| book(&mut shares[parts[r]], r, wishes[r])));
         pool.absorb(shares.iter());
 
-        let mut held: Vec<usize> = pool.turns().filter_map(|t| Some(t.ticket?.route)).collect();
+        let mut held: Vec<usize> = pool.turns().filter_map(|t| Some(rank(t.ticket?.route))).collect();
         held.sort_unstable();
         prop_assert_eq!(held, booked);
         for turn in pool.turns() {

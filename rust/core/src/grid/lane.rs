@@ -1,12 +1,28 @@
 //! One plug, bay or battery pack over the day.
 
-use crate::model::{Place, ROUNDING, Window};
+use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Names a station stop: its route's first customer, or the station itself for a span that is
-/// `busy`, and its rank among that route's stops.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::model::{ROUNDING, Window};
+
+/// Names a route for as long as it lives, whatever becomes of its stops and its vehicle. Ids are
+/// only compared for equality, so the order in which threads draw them changes no plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct RouteId(u64);
+
+impl RouteId {
+    /// The default, which also holds the spans that are `busy`.
+    pub const NONE: Self = Self(0);
+
+    pub fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// Names a station stop: its route, and its rank among that route's stops.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Ticket {
-    pub route: Place,
+    pub route: RouteId,
     pub stop: usize,
 }
 

@@ -1,7 +1,7 @@
 //! The plugs, the bays or the packs of one station.
 
-use super::lane::{Gap, Lane, Ticket, Turn, Wish};
-use crate::model::{Place, ROUNDING, Window};
+use super::lane::{Gap, Lane, RouteId, Ticket, Turn, Wish};
+use crate::model::{ROUNDING, Window};
 
 /// How many gaps that are too short for a whole charge are worth trying, and how many in all.
 const SHORT_GAPS: usize = 3;
@@ -115,7 +115,7 @@ impl Pool {
         self.lanes.iter().enumerate().filter_map(at_end).min_by(|a, b| a.start.total_cmp(&b.start))
     }
 
-    pub fn release(&mut self, route: Place) {
+    pub fn release(&mut self, route: RouteId) {
         for lane in &mut self.lanes {
             let before = lane.turns.len();
             lane.turns.retain(|turn| turn.ticket.is_none_or(|ticket| ticket.route != route));
@@ -169,7 +169,7 @@ impl Pool {
     /// The share of one part of the plan. A turn's part owns the lane until the next turn starts,
     /// so whatever the parts do with their shares, [`Self::absorb`] finds no clash.
     /// Unused lanes go to the parts that queue here, or else to `heir`.
-    pub fn share(&self, part: usize, part_of: &impl Fn(Place) -> usize, heir: usize) -> Self {
+    pub fn share(&self, part: usize, part_of: &impl Fn(RouteId) -> usize, heir: usize) -> Self {
         let owner = |turn: &Turn| turn.ticket.map(|ticket| part_of(ticket.route));
         let mut lanes = Vec::with_capacity(self.lanes.len());
         for lane in self.lanes.iter().filter(|lane| !lane.turns.is_empty()) {

@@ -2,8 +2,8 @@
 //!
 //! A charge here does not slide: its power is booked minute by minute, as its curve draws it.
 
-use super::lane::{Gap, Ticket, Wish};
-use crate::model::{Place, Steps, Window};
+use super::lane::{Gap, RouteId, Ticket, Wish};
+use crate::model::{Steps, Window};
 
 /// Power is counted in whole units, so that giving it back leaves no rounding behind.
 const UNITS_PER_KW: f64 = 1e9;
@@ -23,7 +23,7 @@ struct Level {
 /// A part of a charge at one power. It holds a plug.
 #[derive(Clone, Copy, Debug)]
 struct Draw {
-    route: Place,
+    route: RouteId,
     from: f64,
     to: f64,
     power: i64,
@@ -73,7 +73,10 @@ impl Site {
         let free = limit_kw.0.iter().map(level).collect();
         let mut site = Self { free, scarce_plugs: plugs.unwrap_or(0), ..Self::default() };
         for span in busy {
-            site.add(Draw { route: 0, from: span.earliest, to: span.latest, power: 0 }, -1);
+            site.add(
+                Draw { route: RouteId::NONE, from: span.earliest, to: span.latest, power: 0 },
+                -1,
+            );
         }
         site
     }
@@ -118,7 +121,7 @@ impl Site {
         std::iter::once(window.earliest).chain(starts).collect()
     }
 
-    pub(super) fn release(&mut self, route: Place) {
+    pub(super) fn release(&mut self, route: RouteId) {
         self.charges.retain(|charge| charge.ticket.route != route);
         while let Some(at) = self.draws.iter().position(|draw| draw.route == route) {
             let draw = self.draws.swap_remove(at);
@@ -182,7 +185,7 @@ impl Site {
     pub(super) fn share(
         &self,
         part: usize,
-        part_of: &impl Fn(Place) -> usize,
+        part_of: &impl Fn(RouteId) -> usize,
         heir: usize,
     ) -> Self {
         let owners = || self.charges.iter().map(|charge| part_of(charge.ticket.route));

@@ -21,8 +21,9 @@ pub struct Fleet {
 }
 
 fn dominates(a: &Vehicle, b: &Vehicle) -> bool {
-    (a.depot, a.end, a.profile, a.can_swap, a.end_kwh, size(a))
-        == (b.depot, b.end, b.profile, b.can_swap, b.end_kwh, size(b))
+    !(a.start.is_under_way || b.start.is_under_way)
+        && (a.start.place, a.end, a.profile, a.can_swap, a.end_kwh, size(a))
+            == (b.start.place, b.end, b.profile, b.can_swap, b.end_kwh, size(b))
         && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
         && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
         && merits(a).iter().zip(merits(b)).all(|(&a, b)| a >= b)
@@ -62,9 +63,11 @@ impl Fleet {
             let own = leader(class);
             let carries_more = |&other: &usize| {
                 let other = leader(other);
-                (other.depot, other.end, other.profile) == (own.depot, own.end, own.profile)
+                (other.start.place, other.end, other.profile)
+                    == (own.start.place, own.end, own.profile)
                     && other.capacity > own.capacity
                     && other.has(&own.skills)
+                    && !(own.start.is_under_way || other.start.is_under_way)
             };
             let mut larger: Vec<usize> = (0..classes.len()).filter(carries_more).collect();
             larger.sort_by(|&a, &b| leader(a).capacity.total_cmp(&leader(b).capacity));

@@ -53,8 +53,7 @@ use solution::Score;
 use strategy::{FirstPlan, Team};
 
 /// The routes of the best legal plan found within the limits. `initial` need not be legal.
-/// Vehicles under way must have been [anchored](crate::underway); the error names one that is
-/// stranded.
+/// The error names a vehicle under way that is stranded.
 pub fn solve(
     instance: &Arc<Instance>,
     initial: Option<&Plan>,

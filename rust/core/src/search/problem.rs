@@ -73,7 +73,7 @@ impl Problem {
         let hop_cost = mean(vehicles().map(|v| mean(hops.iter().map(|&leg| drive_cost(v, leg)))));
 
         let there_and_back = |vehicle: &Vehicle, c| {
-            let legs = [vehicle.leg(vehicle.depot, c), vehicle.leg(c, vehicle.end)];
+            let legs = [vehicle.leg(vehicle.start.place, c), vehicle.leg(c, vehicle.end)];
             vehicle.fixed_cost + legs.iter().map(|&leg| drive_cost(vehicle, leg)).sum::<f64>()
         };
         let lone_routes = |&c: &Place| vehicles().map(move |vehicle| there_and_back(vehicle, c));
@@ -107,7 +107,7 @@ impl Problem {
             + instance.loyalty.move_cost;
         let lone_drive = |place: Place| {
             let drives = vehicles().map(|v| {
-                let [out, home] = [v.leg(v.depot, place), v.leg(place, v.end)];
+                let [out, home] = [v.leg(v.start.place, place), v.leg(place, v.end)];
                 let minutes = out.minutes + network.service[place].duration + home.minutes;
                 let cost = (out.km + home.km) * v.cost_per_km + minutes * v.cost_per_min;
                 if cost.is_finite() && !short_cuts { cost } else { 0.0 }
@@ -116,8 +116,7 @@ impl Problem {
         };
         let leads = |&customer: &Place| network.goods.leads(customer);
         let able_share = |place: Place| {
-            let is_able =
-                |v: &&Vehicle| !network.is_customer(place) || network.has_skills_for(v, place);
+            let is_able = |v: &&Vehicle| !network.is_customer(place) || network.may_serve(v, place);
             vehicles().filter(is_able).count() as f32 / fleet.classes.len() as f32
         };
         let with_skills = if network.has_skills { instance.customer_places().end } else { 0 };

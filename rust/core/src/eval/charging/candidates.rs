@@ -26,6 +26,11 @@ pub(super) struct Shortlist {
 }
 
 impl Shortlist {
+    /// For a vehicle that is under way at a depot with a charger, and cannot stay for that.
+    pub fn skip_depot(&mut self) {
+        (self.start, self.count) = (self.start + 1, self.count - 1);
+    }
+
     #[inline]
     pub fn range(&self) -> std::ops::Range<usize> {
         self.start as usize..self.start as usize + self.count as usize
@@ -63,7 +68,7 @@ impl<'a> CandidateStations<'a> {
     pub fn between(&mut self, vehicle_type: usize, arc: [Place; 2], effort: Effort) -> Shortlist {
         let vehicle = &self.network.vehicles[vehicle_type];
         // The chains from the depot depend on the level at departure.
-        let owner = if arc[0] == vehicle.depot || arc[1] == vehicle.end {
+        let owner = if arc[0] == vehicle.start.place || arc[1] == vehicle.end {
             vehicle.twin
         } else {
             vehicle.model
@@ -98,7 +103,7 @@ impl<'a> CandidateStations<'a> {
         let is_far = direct.energy_km > vehicle.range_km() / 2.0 || direct.km.is_infinite();
         if (is_far || count.is_some()) && self.list.len() - start < vehicle.stations.len() {
             let reach = || vehicle.reach(self.control);
-            let out = (from == vehicle.depot).then(|| reach().out.towards(vehicle, to));
+            let out = (from == vehicle.start.place).then(|| reach().out.towards(vehicle, to));
             let home = (to == vehicle.end).then(|| reach().home.towards(vehicle, from));
             for station in out.into_iter().chain(home).flatten() {
                 add_if_new(&mut self.list, start, Candidate::new(vehicle, arc, station));

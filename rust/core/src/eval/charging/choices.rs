@@ -39,12 +39,12 @@ pub(super) fn departures<'v>(
     first: DurationSegment,
 ) -> impl Iterator<Item = (State, u64)> + 'v {
     let excused = || vehicle.breaks.iter().map(|rule| vehicle.excused_from(rule));
-    let later =
-        excused().filter(move |&minute| first.earliest < minute && minute < vehicle.shift.latest);
+    let last = first.latest.min(vehicle.shift.latest);
+    let later = excused().filter(move |&minute| first.earliest < minute && minute < last);
     std::iter::once(first.earliest).chain(later).map(move |earliest| {
         let open = excused().enumerate().filter(|&(_, minute)| minute > earliest);
         let timing = DurationSegment { earliest, ..first };
-        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.initial_kwh };
+        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.start.kwh };
         (state, open.fold(0, |owed, (rule, _)| owed | 1 << rule))
     })
 }

@@ -151,8 +151,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             vehicle_type: self.request.vehicle_type,
             sequence: self.request.sequence.to_vec(),
             stops: std::mem::take(stops),
-            slots: Slots::default(),
             cost,
+            ..PlannedRoute::default()
         };
         if vehicle.has_choices {
             slots.settle(self.network, &route, departure_min, &self.choices(past, &made));

@@ -69,7 +69,7 @@ pub(super) struct Lookahead {
 
 fn arc(vehicle: &Vehicle, sequence: &[Place], stage: usize) -> [Place; 2] {
     let place = |at: usize, end: Place| sequence.get(at).copied().unwrap_or(end);
-    [place(stage.wrapping_sub(1), vehicle.depot), place(stage, vehicle.end)]
+    [place(stage.wrapping_sub(1), vehicle.start.place), place(stage, vehicle.end)]
 }
 
 pub(super) fn lesser(a: Leg, b: Leg) -> Leg {
@@ -90,7 +90,7 @@ impl Lookahead {
         let arc = |stage: usize| arc(vehicle, sequence, stage);
         let chooses = |&place: &Place| !network.windows_to_choose(place).is_empty();
         let last_choice = vehicle.has_choices.then(|| sequence.iter().rposition(chooses)).flatten();
-        self.departure = vehicle.departure.not_before(network.release(sequence));
+        self.departure = vehicle.start.departure.not_before(network.release(sequence));
         self.short_cuts = vehicle.is_paid();
         self.stages.clear();
         self.stages.extend((0..sequence.len() + 1).map(|stage| {
@@ -137,14 +137,13 @@ impl Lookahead {
         let needs_energy = vehicle.kwh(km) > vehicle.own_kwh + ROUNDING || vehicle.is_paid();
         if (needs_energy || !network.metric) && (vehicle.can_recharge || vehicle.yard.is_some()) {
             candidates.tidy();
-            // A vehicle under way stands at its anchor already.
-            let skipped = usize::from(vehicle.anchor.is_some());
-            for (at, stage) in self.stages.iter_mut().enumerate().skip(skipped) {
+            for (at, stage) in self.stages.iter_mut().enumerate() {
                 stage.stations = match count {
                     _ if vehicle.is_paid() => {
                         let own = request
-                            .along
+                            .present
                             .iter()
+                            .flat_map(|route| &route.stops)
                             .filter(|s| s.after == at && s.overlap_min.is_none());
                         candidates.along(
                             request.vehicle_type,
@@ -155,6 +154,12 @@ impl Lookahead {
                     None => candidates.between(request.vehicle_type, arc(at), request.effort),
                     Some(_) => candidates.choose(request.vehicle_type, arc(at), count),
                 };
+                if at == 0
+                    && vehicle.yard.is_none()
+                    && vehicle.stations.at_depot(vehicle.start.place).is_some()
+                {
+                    stage.stations.skip_depot();
+                }
                 let least = stage.stations.least.loaded(stage.load_factor);
                 if least.km + ROUNDING < stage.direct.km
                     || least.minutes + ROUNDING < stage.direct.minutes
@@ -208,7 +213,7 @@ impl Lookahead {
     /// detour to a station, if one is certain.
     pub fn floor(&self, vehicle: &Vehicle, time_warp_weight: f64, stops: bool) -> f64 {
         let first = &self.stages[0];
-        let must_stop = vehicle.initial_kwh + ROUNDING < first.needed_kwh(vehicle, first.shortest);
+        let must_stop = vehicle.start.kwh + ROUNDING < first.needed_kwh(vehicle, first.shortest);
         let stop = (stops && must_stop).then(|| lesser(first.detour, first.later_detour));
         let (weight, leg) = (time_warp_weight, first.shortest);
         let bounds = departures(vehicle, self.departure).map(|(start, owed)| {

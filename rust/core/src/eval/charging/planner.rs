@@ -7,7 +7,7 @@ use super::labelling::{Labelling, Workspace};
 use super::lookahead::Lookahead;
 use crate::control::Control;
 use crate::eval::{ChargingStop, Network, PlannedRoute, RouteCost, Slots, StationProfile, penalty};
-use crate::grid::{Board, Calendar};
+use crate::grid::{Board, Calendar, RouteId};
 use crate::model::{Leg, Place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +45,8 @@ pub struct Request<'a> {
     /// Whether a vehicle that cannot recharge may pass its range, as if that were lateness.
     pub may_overrun: bool,
     pub restraint: Restraint,
-    /// The route's present stops. A vehicle that can be paid for energy drives no further than these.
-    pub along: &'a [ChargingStop],
+    /// The route as it is planned now. A vehicle that can be paid for energy drives no further.
+    pub present: Option<&'a PlannedRoute>,
 }
 
 impl<'a> Request<'a> {
@@ -61,13 +61,13 @@ impl<'a> Request<'a> {
             effort,
             may_overrun: false,
             restraint: Restraint::NONE,
-            along: &[],
+            present: None,
         }
     }
 
     /// The same for a route that has been planned before.
     pub fn again(route: &'a PlannedRoute, effort: Effort) -> Self {
-        Self { along: &route.stops, ..Self::strict(route.vehicle_type, &route.sequence, effort) }
+        Self { present: Some(route), ..Self::strict(route.vehicle_type, &route.sequence, effort) }
     }
 
     /// The bookings that a stop at a station has to respect, if any.
@@ -229,12 +229,13 @@ impl<'a> Planner<'a> {
         let (mut stops, mut slots) = Default::default();
         let cost = self.plan(request, &mut stops, &mut slots)?;
         let (vehicle_type, sequence) = (request.vehicle_type, request.sequence.to_vec());
-        let route = PlannedRoute { vehicle_type, sequence, stops, slots, cost };
+        let id = request.present.map_or_else(RouteId::fresh, |present| present.id);
+        let route = PlannedRoute { id, vehicle_type, sequence, stops, slots, cost };
         // With a matrix, leaving out a station can make the way longer.
-        let is_further = self.network.vehicles[vehicle_type].is_paid() && {
-            let before = PlannedRoute { stops: request.along.to_vec(), ..route.clone() };
-            route.km(self.network) > before.km(self.network) + SAME
-        };
+        let is_further = self.network.vehicles[vehicle_type].is_paid()
+            && request
+                .present
+                .is_some_and(|present| route.km(self.network) > present.km(self.network) + SAME);
         (!is_further).then_some(route)
     }
 

@@ -23,7 +23,7 @@ const NOT_PROVEN: &str = "no route by way of other customers was found, though o
 /// Every customer that is on none of the legal routes that a search returned, with the reason.
 pub fn unserved(instance: &Arc<Instance>, routes: &[Route], control: &Control) -> Vec<Unserved> {
     let mut served = vec![false; instance.place_count()];
-    routes.iter().flat_map(|route| &route.stops).for_each(|stop| served[stop.place] = true);
+    routes.iter().flat_map(|route| &route.stops[1..]).for_each(|stop| served[stop.place] = true);
     let left_out: Vec<Place> = instance.customer_places().filter(|&place| !served[place]).collect();
     if left_out.is_empty() {
         return Vec::new();
@@ -110,9 +110,9 @@ impl Inquiry<'_> {
                 }
                 (None, Some(count)) => {
                     full.push(index);
-                    Cause::Fleet.because(match vehicle.anchor {
-                        Some(_) => "it is under way already".to_owned(),
-                        None => format!("{count} of {count} vehicles are in use"),
+                    Cause::Fleet.because(match vehicle.start.is_under_way {
+                        true => "it is under way already".to_owned(),
+                        false => format!("{count} of {count} vehicles are in use"),
                     })
                 }
                 (None, None) => self.why_not_spare(index, sequence),

@@ -57,14 +57,13 @@ impl Try {
         }
         let reloads = network.goods.is_depot(added[0]);
         let (mut done, mut last) =
-            (vehicle.departure.not_before(network.release(old)), vehicle.depot);
+            (vehicle.start.departure.not_before(network.release(old)), vehicle.start.place);
         let (mut best, mut is_first_trip) = (None, true);
         for at in 0..=old.len() {
             let suits =
                 |&c: &Place| network.goods.suits_trip(vehicle, c, is_first_trip && !reloads);
             let ends_trip = at == old.len() || network.goods.is_depot(old[at]);
-            let may = (at > 0 || vehicle.anchor.is_none()) && (ends_trip || !reloads);
-            if may && added[usize::from(reloads)..].iter().all(suits) {
+            if (ends_trip || !reloads) && added[usize::from(reloads)..].iter().all(suits) {
                 let visit = |(timing, from): (DurationSegment, Place), rank: usize| {
                     (timing.join(drive(from, added[rank]), network.work(added, rank)), added[rank])
                 };

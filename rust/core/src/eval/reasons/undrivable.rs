@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::eval::reach::Shortfall;
-use crate::eval::{Effort, Network, Objection, PlannedRoute, Planner, Request, Stock, Vehicle};
+use crate::eval::{Effort, Network, Objection, PlannedRoute, Planner, Request, Vehicle};
 use crate::grid::Calendar;
 use crate::model::{Break, Cause, Clock, Instance, Place, ROUNDING, Reason};
 
@@ -104,11 +104,8 @@ fn why_no_plan(
 fn objection(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Option<Reason> {
     let Instance { ids, skills, .. } = &*network.instance;
     Some(match network.objection(vehicle, sequence)? {
-        Objection::Start => {
-            Cause::UnderWay.because("it is under way, and goes on from where it stands")
-        }
         Objection::Skill { customer } | Objection::Stock { customer }
-            if network.goods.stock(customer) == Stock::OnBoard =>
+            if network.instance.customer(customer).on_board.is_some() =>
         {
             let carrier =
                 network.instance.customer(customer).on_board.map(|t| &*network.vehicles[t].id);
@@ -141,7 +138,7 @@ fn objection(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Option
 
 fn overload(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Option<Reason> {
     let (goods, dimensions) = (&network.goods, &network.instance.dimensions);
-    let mut peaks = goods.peaks(sequence).enumerate();
+    let mut peaks = goods.peaks(vehicle, sequence).enumerate();
     let (rank, (k, peak)) = peaks.find(|&(_, (k, peak))| goods.excess(vehicle, k, peak) > 0.0)?;
     let amount = |value: f64| format!("{} {}", figure(value), dimensions[k]).trim_end().to_owned();
     let trip = match sequence.iter().any(|&place| goods.is_depot(place)) {

@@ -18,7 +18,7 @@ pub use bounds::Query;
 pub struct WorkingRoute {
     /// As last planned, but for the vehicle type. Edits change only the fields below.
     pub planned: PlannedRoute,
-    /// From its depot to its end; empty while no vehicle drives it.
+    /// From its start, which may be any place, to its end; empty while no vehicle drives it.
     pub nodes: Vec<Place>,
     pub legs: Vec<Leg>,
     arcs: ArcColumns,
@@ -93,6 +93,11 @@ impl WorkingRoute {
     }
 
     #[inline]
+    pub fn is_under_way(&self, network: &Network) -> bool {
+        self.vehicle(network).start.is_under_way
+    }
+
+    #[inline]
     pub fn has_stations(&self) -> bool {
         self.nodes.len() > self.state.customers + self.state.reloads + 2
     }
@@ -123,7 +128,7 @@ impl WorkingRoute {
     }
 
     pub fn position(&self, customer: Place) -> usize {
-        self.nodes.iter().position(|&place| place == customer).expect("it is on this route")
+        1 + self.stops().iter().position(|&place| place == customer).expect("it is on this route")
     }
 
     pub fn is_overloaded(&self, network: &Network) -> bool {
@@ -139,7 +144,7 @@ impl WorkingRoute {
         self.planned.sequence.clear();
         self.planned.stops.clear();
         self.planned.slots.clear();
-        self.planned.cost = RouteCost::default();
+        (self.planned.id, self.planned.cost) = Default::default();
         self.nodes.clear();
         self.state = RouteState::default();
     }
@@ -156,7 +161,7 @@ impl WorkingRoute {
     pub fn follow_plan(&mut self, network: &Network) {
         let vehicle = self.vehicle(network);
         self.nodes.clear();
-        self.nodes.push(vehicle.depot);
+        self.nodes.push(vehicle.start.place);
         self.nodes.extend(self.planned.path());
         self.nodes.push(vehicle.end);
         self.index(network, Some(self.planned.cost));
@@ -164,9 +169,8 @@ impl WorkingRoute {
 
     /// Lays the route out along these places, unplanned.
     pub fn lay_out(&mut self, network: &Network, places: impl Iterator<Item = Place>) {
-        let depot = self.vehicle(network).depot;
         self.nodes.clear();
-        self.nodes.extend([depot].into_iter().chain(places).chain([depot]));
+        self.nodes.extend([0].into_iter().chain(places).chain([0]));
         self.relay(network, true);
         if self.state.reloads > 0 && self.drop_reloads(network, |_| false) {
             self.relay(network, true);
@@ -178,9 +182,10 @@ impl WorkingRoute {
     pub fn relay(&mut self, network: &Network, keep_stations: bool) {
         let vehicle = self.vehicle(network);
         let last = self.nodes.len() - 1;
-        (self.nodes[0], self.nodes[last]) = (vehicle.depot, vehicle.end);
+        (self.nodes[0], self.nodes[last]) = (OPEN_END, vehicle.end);
         let serves = |station| keep_stations && network.instance.station(station).serves(vehicle);
         self.nodes.retain(|&place| !network.is_station(place) || serves(place));
+        self.nodes[0] = vehicle.start.place;
         self.list_sequence(network);
         self.index(network, None);
         if self.has_stations() && !network.survey.short_cuts && !self.needs_stations(vehicle) {
@@ -208,12 +213,12 @@ impl WorkingRoute {
             reloads = self.stops().iter().filter(|&&place| network.goods.is_depot(place)).count();
         }
         let sequence = &self.planned.sequence;
-        let stations = self.nodes.iter().copied().filter(|&place| network.is_station(place));
+        let stations = self.stops().iter().copied().filter(|&place| network.is_station(place));
         self.state = RouteState {
             customers: sequence.len() - reloads,
             reloads,
             estimator: Estimator::new(vehicle, stations),
-            run: (!sequence.is_empty()).then(|| CustomerRun::of(network, vehicle, sequence)),
+            run: Some(CustomerRun::of(network, vehicle, sequence)),
             ..RouteState::default()
         };
         self.refresh(network, 0);
@@ -260,12 +265,11 @@ impl WorkingRoute {
         self.nodes.insert(at + 1, place);
     }
 
-    /// Takes out the customers, but no anchor, among the nodes in `range`. [`Self::refresh`]
-    /// must follow.
+    /// Takes out the customers among the nodes in `range`. [`Self::refresh`] must follow.
     pub fn remove(&mut self, network: &Network, range: Range<usize>, removed: &mut Vec<Place>) {
         let known = removed.len();
         self.cut(network, range, |place| {
-            let goes = network.is_movable(place);
+            let goes = network.is_customer(place);
             removed.extend(goes.then_some(place));
             goes
         });
@@ -340,7 +344,7 @@ impl WorkingRoute {
         if network.is_rich {
             let load = self.profile.update(&network.goods, self.vehicle(network), &self.nodes);
             summary.segment = summary.segment.carrying(load);
-            self.state.churn = network.churn(self.planned.vehicle_type, &self.nodes);
+            self.state.churn = network.churn(self.planned.vehicle_type, self.stops());
         }
         self.note(network, summary);
     }

@@ -26,23 +26,25 @@ impl WorkingRoute {
         (0..=at).rfind(is_depot).unwrap_or(0)..(at + 1..last).find(is_depot).unwrap_or(last)
     }
 
-    /// Whether one of these nodes is a customer.
+    /// Whether these nodes make a trip: one is a customer, or the start of a vehicle under way.
     #[inline]
     pub fn serves_among(&self, network: &Network, nodes: Range<usize>) -> bool {
-        self.nodes[nodes].iter().any(|&place| network.is_customer(place))
+        (nodes.start == 0 && self.vehicle(network).start.is_under_way)
+            || self.nodes[nodes].iter().any(|&place| network.is_customer(place))
     }
 
     /// Sets the nodes as the plan has them, or with `is_planned` false as if nothing were chosen.
     pub(super) fn set_nodes(&mut self, network: &Network, is_planned: bool) {
         self.settings.clear();
-        self.settings.extend(self.nodes.iter().map(|&place| unchosen(network, place)));
+        self.settings.push(unchosen(network, OPEN_END));
+        self.settings.extend(self.nodes[1..].iter().map(|&place| unchosen(network, place)));
         let (planned, mut node) = (&self.planned, 0);
         if !is_planned || planned.slots.places.is_empty() {
             return;
         }
         let (breaks, mut rests) =
             (&network.vehicles[planned.vehicle_type].breaks, planned.slots.rests.iter().peekable());
-        let places = [(self.nodes[0], None)].into_iter().chain(planned.places());
+        let places = [(OPEN_END, None)].into_iter().chain(planned.places());
         for (rank, ((place, stop), slot)) in places.zip(&planned.slots.places).enumerate() {
             node += usize::from(rank > 0 && !planned.stays_for(stop));
             let setting = &mut self.settings[node];
@@ -96,7 +98,7 @@ impl WorkingRoute {
     pub(super) fn release_trips(&mut self, network: &Network) {
         let last = self.nodes.len() - 1;
         for at in 0..last {
-            if network.goods.is_depot(self.nodes[at]) {
+            if at == 0 || network.goods.is_depot(self.nodes[at]) {
                 let release = network.release(&self.nodes[at + 1..last]);
                 if std::mem::replace(&mut self.settings[at].window.earliest, release) != release {
                     self.forget(at..at + 1);

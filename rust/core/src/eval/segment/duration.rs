@@ -55,10 +55,11 @@ impl DurationSegment {
         arrival.join(0.0, Self { duration, earliest, ..Self::EMPTY })
     }
 
-    /// Of a stop that has no deadline.
+    /// Of a stop. If that is past its deadline, it is late.
     #[inline(always)]
     pub fn not_before(self, minute: f64) -> Self {
-        Self { earliest: at_least(minute, self.earliest), ..self }
+        let (earliest, latest) = (at_least(minute, self.earliest), at_least(minute, self.latest));
+        Self { earliest, latest, time_warp: at_least(minute - self.latest, 0.0), ..self }
     }
 
     #[inline(always)]

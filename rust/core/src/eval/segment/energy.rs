@@ -27,7 +27,7 @@ impl EnergySegment {
 
     /// Where the vehicle's hours count, the unpaid time in the yard is taken to suffice.
     pub fn at_departure(vehicle: &Vehicle) -> Self {
-        let Some(yard) = vehicle.yard else { return Self::at_depot(vehicle.initial_kwh) };
+        let Some(yard) = vehicle.yard else { return Self::at_depot(vehicle.start.kwh) };
         let top = vehicle.battery_kwh;
         let level = if vehicle.duration_matters { top } else { vehicle.yard_kwh };
         Self { level, top, pace: vehicle.profile(yard).pace, lacking: 0.0 }

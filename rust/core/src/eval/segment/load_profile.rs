@@ -55,7 +55,7 @@ pub struct LoadProfile {
     levels: Vec<Level>,
     /// By arc: how many pairs are on board; empty if there are no pairs.
     open_pairs: Vec<i32>,
-    /// The last node whose goods a vehicle under way has on board, or else its anchor. Otherwise 0.
+    /// The last node whose goods a vehicle under way has on board, or 0.
     last_on_board: usize,
 }
 
@@ -80,8 +80,10 @@ impl LoadProfile {
                     ahead + goods.handling(place, k).demand
                 };
             }
-            let (mut on_board, mut peak) = (0.0, 0.0);
-            for (level, &place) in levels.iter_mut().zip(starts) {
+            let mut on_board = levels[0].undelivered + vehicle.start.load[k];
+            let mut peak = on_board;
+            (levels[0].on_board, levels[0].peak_before) = (on_board, peak);
+            for (level, &place) in levels.iter_mut().zip(starts).skip(1) {
                 if goods.is_depot(place) {
                     (on_board, peak) = (level.undelivered, 0.0);
                 }
@@ -95,19 +97,22 @@ impl LoadProfile {
                 peak = if goods.is_depot(place) { 0.0 } else { level.peak_after };
             }
         }
-        let is_on_board = |&place: &Place| goods.stock(place) == Stock::OnBoard;
-        self.last_on_board =
-            vehicle.anchor.map_or(0, |_| starts.iter().rposition(is_on_board).unwrap_or(1));
+        let is_on_board = |&place: &Place| matches!(goods.stock(place), Stock::OnBoard(_));
+        let last_on_board =
+            vehicle.start.is_under_way.then(|| starts.iter().rposition(is_on_board));
+        self.last_on_board = last_on_board.flatten().unwrap_or(0);
         if goods.has_pairs() {
             let mut open = 0;
             self.open_pairs.clear();
-            self.open_pairs.extend(starts.iter().map(|&place| {
+            self.open_pairs.push(0);
+            self.open_pairs.extend(starts[1..].iter().map(|&place| {
                 let order = goods.order(place);
                 open += i32::from(order[0] == place) - i32::from(order[order.len() - 1] == place);
                 open
             }));
         }
-        let trips = starts.iter().enumerate().filter(|(_, place)| goods.is_depot(**place));
+        let trips =
+            starts.iter().enumerate().filter(|&(at, place)| at == 0 || goods.is_depot(*place));
         let dimensions = || self.levels.chunks_exact(starts.len()).enumerate();
         let peaks =
             trips.flat_map(|(at, _)| dimensions().map(move |(k, of)| (k, of[at].peak_after)));

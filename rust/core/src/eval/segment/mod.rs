@@ -11,7 +11,7 @@ mod load_profile;
 #[cfg(test)]
 mod tests;
 
-use super::{Network, Vehicle};
+use super::{Network, OPEN_END, Vehicle};
 use crate::model::{Charging, Leg, Place, ROUNDING, Window};
 pub use duration::{DurationSegment, at_least, at_most};
 use energy::EnergySegment;
@@ -105,7 +105,7 @@ pub struct PartialRoute {
 
 impl PartialRoute {
     pub fn departure(vehicle: &Vehicle, setting: Option<&Setting>) -> Self {
-        let mut segment = Segment::stop(vehicle.departure, 0.0);
+        let mut segment = Segment::stop(vehicle.start.departure, 0.0);
         if let Some(setting) = setting {
             segment.timing =
                 segment.timing.not_before(setting.window.earliest).longer(setting.rest_min);
@@ -196,8 +196,13 @@ impl CustomerRun {
         Self { first: customer, last: customer, release_min, profile: None, segment }
     }
 
-    /// Of at least one place, on a vehicle's roads.
+    /// On a vehicle's roads. Without any places it only serves for that vehicle.
     pub fn of(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Self {
+        if sequence.is_empty() {
+            let (first, last, segment) =
+                (OPEN_END, vehicle.start.place, Segment::stop(DurationSegment::EMPTY, 0.0));
+            return Self { first, last, release_min: 0.0, profile: vehicle.profile, segment };
+        }
         let visit = |at| Segment::stop(network.work(sequence, at), network.demand[sequence[at]]);
         let then = |run: Segment, at: usize| {
             run.join(vehicle.leg(sequence[at - 1], sequence[at]), &visit(at))
@@ -234,7 +239,8 @@ impl CustomerRun {
     pub fn driven_by(&self, network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Summary {
         let fits = vehicle.profile == self.profile || sequence.is_empty();
         let run = if fits { self } else { &Self::of(network, vehicle, sequence) };
-        let ends = [vehicle.leg(vehicle.depot, self.first), vehicle.leg(self.last, vehicle.end)];
+        let ends =
+            [vehicle.leg(vehicle.start.place, self.first), vehicle.leg(self.last, vehicle.end)];
         let (goods, direct) = (&network.goods, run.driven_over(vehicle, ends));
         if !goods.vary {
             return direct;
@@ -242,8 +248,10 @@ impl CustomerRun {
         let mut whole = direct.segment.carrying(goods.load(vehicle, sequence));
         if vehicle.feels_load {
             let places = || sequence.iter().copied();
-            let arcs =
-                [vehicle.depot].into_iter().chain(places()).zip(places().chain([vehicle.end]));
+            let arcs = [vehicle.start.place]
+                .into_iter()
+                .chain(places())
+                .zip(places().chain([vehicle.end]));
             let arcs = arcs.zip(goods.load_factors(vehicle, sequence));
             whole.energy_km =
                 arcs.map(|((a, b), factor)| vehicle.leg(a, b).energy_km * factor).sum();
@@ -254,7 +262,7 @@ impl CustomerRun {
     /// As [`Self::driven_by`], given the drives out and home.
     #[inline(always)]
     pub fn driven_over(&self, vehicle: &Vehicle, [out, home]: [Leg; 2]) -> Summary {
-        let whole = Segment::stop(vehicle.departure.not_before(self.release_min), 0.0)
+        let whole = Segment::stop(vehicle.start.departure.not_before(self.release_min), 0.0)
             .join(out, &self.segment)
             .join(home, &Segment::stop(vehicle.homecoming, 0.0));
         Summary::without_stations(vehicle, whole)

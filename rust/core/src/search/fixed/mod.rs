@@ -18,11 +18,22 @@ use crate::model::{Cause, Instance, Place, Reason, Route};
 use allocation::allocate;
 pub(super) use allocation::{Allocation, Options, improve};
 
+#[derive(Clone)]
 pub struct FixedRoute {
     /// `None`: the cheapest that is free.
     pub vehicle_type: Option<usize>,
     /// With the depots at which it reloads.
     pub customers: Vec<Place>,
+}
+
+impl FixedRoute {
+    /// A route without customers for each vehicle under way that has none of these.
+    pub(super) fn ways_home(network: &Network, routes: &[Self]) -> Vec<Self> {
+        let under_way = network.vehicles.iter().filter(|vehicle| vehicle.start.is_under_way);
+        let types = under_way.map(|vehicle| Some(vehicle.index));
+        let idle = types.filter(|&own| routes.iter().all(|route| route.vehicle_type != own));
+        idle.map(|vehicle_type| Self { vehicle_type, customers: Vec::new() }).collect()
+    }
 }
 
 /// A route's index, and why it cannot be driven.
@@ -38,7 +49,8 @@ pub fn charge_routes(
 ) -> Result<Vec<Route>, Vec<Refusal>> {
     let unpaid = instance.without_negative_prices();
     let network = Network::without_table(unpaid.clone());
-    let best = allocate_routes(&network, routes, control)?;
+    let routes = [routes, &FixedRoute::ways_home(&network, routes)].concat();
+    let best = allocate_routes(&network, &routes, control)?;
     let routes = best.calendar.timetables(&network, best.planned.into_iter().flatten().collect());
     let routes = retime(&network, routes, control);
     Ok(if instance.has_negative_price() {
@@ -48,7 +60,7 @@ pub fn charge_routes(
     })
 }
 
-/// A plan for every route that has a customer.
+/// A plan for every route that is worth one.
 pub(super) fn allocate_routes(
     network: &Network,
     routes: &[FixedRoute],
@@ -58,7 +70,7 @@ pub(super) fn allocate_routes(
     let given: Vec<_> = routes
         .iter()
         .enumerate()
-        .filter(|(_, route)| route.customers.iter().any(|&c| network.is_customer(c)))
+        .filter(|(_, route)| network.is_worth_a_route(route.vehicle_type, &route.customers))
         .collect();
     let batches = given.chunks(given.len().div_ceil(control.limits.threads).max(ROUTES_PER_THREAD));
     let plan_batch = |batch: &[(usize, &FixedRoute)]| {
@@ -113,10 +125,13 @@ fn plan_alone(
     let all = network.vehicles.len();
     let vehicle_types: Vec<usize> =
         route.vehicle_type.map_or_else(|| (0..all).collect(), |given| vec![given]);
+    let may_take =
+        |t: usize| route.vehicle_type.is_some() || !network.vehicles[t].start.is_under_way;
     // Each route begins with another, so that the few that it gets to in a hurry are not all taken.
     let first = index % vehicle_types.len();
     let in_turn = vehicle_types[first..].iter().chain(&vehicle_types[..first]).copied();
-    let able = in_turn.filter(|&t| network.can_carry(&network.vehicles[t], &route.customers));
+    let able = in_turn
+        .filter(|&t| may_take(t) && network.can_carry(&network.vehicles[t], &route.customers));
     let (mut planned, mut not_proven) = (Vec::new(), Vec::new());
     for (tried, vehicle_type) in able.enumerate() {
         let (effort, is_over) = (planner.affordable_effort(due), control.has_used_grace(1.0));
@@ -139,6 +154,12 @@ fn plan_alone(
     if planned.is_empty() {
         let in_time = || !control.has_used_grace(1.0);
         let why = |&vehicle_type: &usize| {
+            if !may_take(vehicle_type) {
+                return (
+                    vehicle_type,
+                    Cause::UnderWay.because("it is under way, and goes on from where it stands"),
+                );
+            }
             let why = why_not_drivable(planner, vehicle_type, &route.customers);
             (vehicle_type, why.unwrap_or_else(|| Cause::NoRoom.because("no charging was found")))
         };

@@ -125,8 +125,7 @@ fn cut(solution: &mut WorkingSolution, cx: &mut Context, seed: Place) -> (Vec<Ve
     let count = cx.rng.below(MOST_ROUTES) + usize::from(solution.route_index(seed).is_some());
     let mut routes = Vec::new();
     for _ in 0..count {
-        let can_close =
-            |&index: &usize| solution.routes[index].vehicle(solution.problem).anchor.is_none();
+        let can_close = |&index: &usize| !solution.routes[index].is_under_way(solution.problem);
         let on_route = |&customer: &Place| solution.route_index(customer).filter(can_close);
         let anywhere = on_route(&cx.rng.pick(&solution.customers));
         let nearest = near.iter().find_map(on_route).filter(|_| !cx.rng.chance(ANY_ROUTE));
@@ -171,9 +170,10 @@ impl<'a> Chains<'_, '_, 'a> {
             let mut ends = Vec::new();
             for slot in 0..self.vehicles.len() {
                 let (vehicle, timing) = (self.vehicle(slot), run.segment.timing);
-                let out = self.link_between(slot, [vehicle.depot, run.first]);
-                let in_time =
-                    |link: &Link| vehicle.departure.join(link.leg.minutes, timing).time_warp == 0.0;
+                let out = self.link_between(slot, [vehicle.start.place, run.first]);
+                let in_time = |link: &Link| {
+                    vehicle.start.departure.join(link.leg.minutes, timing).time_warp == 0.0
+                };
                 ends.push([out.filter(in_time), self.link_between(slot, [run.last, vehicle.end])]);
             }
             let prize = customers.iter().map(|&c| self.cx.objective.unassigned_cost(c)).sum();

@@ -7,11 +7,8 @@
 use super::Context;
 use super::evaluation::plan_unqueued;
 use crate::eval::Request;
-use crate::model::Place;
+use crate::grid::RouteId;
 use crate::search::solution::WorkingSolution;
-
-/// Names a span that is kept free. It is a depot, and so names no route.
-const BLOCK: Place = 0;
 
 /// Books the touched routes, which must be planned, with up to so many `ejections`. Returns what
 /// is left of `slack`; `None` if it costs more.
@@ -77,8 +74,9 @@ pub fn book_giving_way<'a>(
         wanted + (2.0 * cx.rng.unit() - 1.0) * cx.rng.unit() * first.timing(problem).duration;
     let (from, to) =
         if cx.rng.chance(0.7) { (edge.max(0.0), f64::INFINITY) } else { (0.0, edge.max(0.0)) };
+    let block = RouteId::fresh();
     solution.touch_station(stop.station);
-    solution.calendar[stop.station].block(BLOCK, from, to);
+    solution.calendar[stop.station].block(block, from, to);
     for (turn, &index) in order.iter().chain(&order).enumerate() {
         if turn >= order.len() {
             solution.calendar.release(problem, &solution.routes[index].planned);
@@ -88,7 +86,7 @@ pub fn book_giving_way<'a>(
         let request = Request { calendar: Some(&solution.calendar), ..request };
         let cost = cx.cache.planner.plan(&request, &mut planned.stops, &mut planned.slots)?;
         slack -= cost.value(weight) - std::mem::replace(&mut planned.cost, cost).value(weight);
-        solution.calendar[stop.station].release(BLOCK);
+        solution.calendar[stop.station].release(block);
         solution.book(index).then_some(())?;
     }
     (slack >= 0.0).then_some(slack)
@@ -102,12 +100,13 @@ fn rival(solution: &WorkingSolution, cx: &mut Context, index: usize) -> Option<u
     let mut best = (f64::INFINITY, None);
     for (ticket, start, _) in solution.calendar[stop.station].starts() {
         let rank = ((start - wanted).abs() + stop.minutes) * (0.2 + cx.rng.unit());
-        let other = solution.route_index(ticket.route).filter(|at| !solution.touched.contains(at));
-        if rank < best.0 && other.is_some() {
-            best = (rank, other);
+        let is_touched =
+            || solution.touched.iter().any(|&at| solution.routes[at].planned.id == ticket.route);
+        if rank < best.0 && ticket.route != RouteId::NONE && !is_touched() {
+            best = (rank, Some(ticket.route));
         }
     }
-    best.1
+    best.1.and_then(|id| solution.routes.iter().position(|route| route.planned.id == id))
 }
 
 /// Plans the route against the calendar, and returns how much dearer that makes it.

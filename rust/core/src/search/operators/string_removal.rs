@@ -50,7 +50,7 @@ pub fn remove_strings<'a>(
         match solution.route_index(customer).map(trip) {
             Some(trip @ (index, _)) if !ruined[..count].contains(&trip) => {
                 let is_short = solution.routes[index].state.customers <= LONGEST_WHOLE_ROUTE;
-                let can_close = solution.routes[index].vehicle(problem).anchor.is_none();
+                let can_close = !solution.routes[index].is_under_way(problem);
                 if count == 0 && is_short && can_close && cx.rng.chance(options.whole_route) {
                     removed.extend(solution.dissolve_route(index));
                 } else {
@@ -147,14 +147,17 @@ fn cut_string<'a>(
     route.remove(problem, start..start + head, removed);
     for rank in known..if problem.goods.has_pairs() { removed.len() } else { known } {
         for &partner in problem.goods.order(removed[rank]).iter() {
-            if let Some(at) = route.nodes.iter().position(|&place| place == partner) {
-                route.remove(problem, at..at + 1, removed);
+            if let Some(at) = route.stops().iter().position(|&place| place == partner) {
+                route.remove(problem, at + 1..at + 2, removed);
             }
         }
     }
-    if route.state.customers == 0 {
-        solution.close_route(index);
-    } else if route.may_mend(problem)
+    removed[known..].iter().for_each(|&customer| solution.take_up(customer));
+    if solution.close_if_empty(index) {
+        return;
+    }
+    let route = &mut solution.routes[index];
+    if route.may_mend(problem)
         && rng.chance(options.strip.max((route.slow_share(problem) / SLOW_SHARE).powi(2)))
     {
         route.relay(problem, false);
@@ -164,5 +167,4 @@ fn cut_string<'a>(
             replan(solution, cx, index);
         }
     }
-    removed[known..].iter().for_each(|&customer| solution.take_up(customer));
 }

@@ -123,11 +123,8 @@ fn replace<'a>(
     places: &[Place],
 ) {
     let problem = solution.problem;
-    let route = solution.touch(index);
-    route.lay_out(problem, places.iter().copied());
-    if route.state.customers == 0 {
-        solution.close_route(index);
-    } else if route.vehicle(problem).has_choices {
+    solution.touch(index).lay_out(problem, places.iter().copied());
+    if !solution.close_if_empty(index) && solution.routes[index].vehicle(problem).has_choices {
         replan(solution, cx, index);
     }
     for &place in places {

@@ -29,7 +29,7 @@ impl Work {
                 let problem = solution.problem;
                 CustomerRun::of(problem, route.vehicle(problem), route.list_sequence(problem))
             }
-            false => route.state.run.expect("an open route has customers"),
+            false => route.state.run.expect("it is open"),
         };
         Self { run, detour }
     }
@@ -75,7 +75,7 @@ pub fn reassign_vehicles<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Contex
     let (problem, objective) = (solution.problem, cx.objective);
     for rank in 0..solution.touched.len() {
         let index = solution.touched[rank];
-        if !solution.routes[index].is_open() {
+        if !solution.routes[index].is_open() || solution.routes[index].is_under_way(problem) {
             continue;
         }
         let (work, own) =
@@ -90,7 +90,10 @@ pub fn reassign_vehicles<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Contex
             let other = other.unwrap_or_else(|| cx.rng.below(solution.routes.len()));
             let theirs = solution.routes[other].planned.vehicle_type;
             let twin = |vehicle_type: usize| problem.vehicles[vehicle_type].twin;
-            if !solution.routes[other].is_open() || twin(theirs) == twin(own) {
+            if !solution.routes[other].is_open()
+                || twin(theirs) == twin(own)
+                || !problem.may_hand_over(theirs, own)
+            {
                 continue;
             }
             let value = work.value(objective, theirs, &solution.routes[index].planned.sequence);
@@ -125,13 +128,15 @@ pub fn shake_vehicle<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Context<'_
     let own = twin(solution.routes[index].planned.vehicle_type);
     let wanted = offered.unwrap_or(any);
     let may_drive = |solution: &WorkingSolution, vehicle_type: usize, index: usize| {
-        problem.admits(&problem.vehicles[vehicle_type], solution.routes[index].stops())
+        let route = &solution.routes[index];
+        problem.may_hand_over(route.planned.vehicle_type, vehicle_type)
+            && problem.admits(&problem.vehicles[vehicle_type], route.stops())
     };
     if twin(wanted) == own {
         let vehicle = solution.routes[index].vehicle(problem);
-        let may_differ = !problem.reversible || vehicle.end != vehicle.depot;
+        let may_differ = !problem.reversible || vehicle.end != vehicle.start.place;
         if may_differ
-            && vehicle.anchor.is_none()
+            && !vehicle.start.is_under_way
             && !problem.goods.has_pairs()
             && cx.rng.chance(TURN_ROUND)
         {

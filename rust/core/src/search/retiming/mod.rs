@@ -99,12 +99,12 @@ impl Model<'_> {
         let (network, vehicle) = (self.network, &self.network.vehicles[route.vehicle_type]);
         let departure = self.program.variable(route.stops[0].start_min);
         let places: Vec<Place> = route.stops.iter().map(|stop| stop.place).collect();
-        let first = vehicle.departure.not_before(network.release(&places[1..]));
-        self.program.at_most(first.earliest, &departure);
+        let first = vehicle.start.departure.not_before(network.release(&places[1..]));
+        self.program.within(&departure, first.earliest, first.latest);
         let breaks = self.breaks(route);
         let mut ahead =
             breaks.iter().map(|(rule, at)| (at, vehicle.breaks[*rule].duration_min)).peekable();
-        let (mut clock, mut level) = (departure.clone(), Linear::from(vehicle.initial_kwh));
+        let (mut clock, mut level) = (departure.clone(), Linear::from(vehicle.start.kwh));
         let mut decisions = vec![(departure.clone(), Linear::default())];
         let factors = network.goods.load_factors(vehicle, &places[1..]);
         for ((pair, at), factor) in route.stops.windows(2).zip(1..).zip(factors) {

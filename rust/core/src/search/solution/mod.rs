@@ -54,7 +54,7 @@ pub struct Solution {
 impl Solution {
     pub fn empty(network: &Network) -> Self {
         let instance = &network.instance;
-        let enough = instance.customers.len();
+        let enough = instance.customers.len().max(1);
         Self {
             routes: Vec::new(),
             unassigned: instance.customer_places().collect(),

@@ -8,7 +8,7 @@ use crate::model::Place;
 #[derive(Clone, Default)]
 pub struct Snapshot {
     pub score: Score,
-    /// By route; without customers where the route was closed.
+    /// By route; without an id where the route was closed.
     pub routes: Vec<PlannedRoute>,
     pub calendar: Calendar,
     changed_routes: Marks,

@@ -2,6 +2,8 @@
 //!
 //! Parts share nothing: each has its own routes, spare vehicles and time at the plugs.
 
+use std::collections::HashMap;
+
 use super::Solution;
 use crate::eval::PlannedRoute;
 use crate::model::Place;
@@ -14,12 +16,12 @@ impl Solution {
         let instance = &problem.instance;
         let mut groups = Vec::with_capacity(count);
         bisect(problem, self.routes.iter().collect(), count, rng, &mut groups);
-        let mut part_of = vec![usize::MAX; instance.place_count()];
+        let (mut part_of, mut owners) = (vec![usize::MAX; instance.place_count()], HashMap::new());
         for (part, routes) in groups.iter().enumerate() {
-            routes
-                .iter()
-                .flat_map(|route| &route.sequence)
-                .for_each(|&customer| part_of[customer] = part);
+            for route in routes {
+                route.sequence.iter().for_each(|&customer| part_of[customer] = part);
+                owners.insert(route.id, part);
+            }
         }
         let stations =
             instance.station_places().filter(|&station| self.calendar[station].is_limited());
@@ -40,7 +42,11 @@ impl Solution {
                 .copied()
                 .filter(|&customer| part_of[customer] == part)
                 .collect(),
-            calendar: self.calendar.share(part, |place| part_of[place]),
+            calendar: self.calendar.share(
+                part,
+                |id| owners.get(&id).copied(),
+                |place| part_of[place],
+            ),
             spare: std::mem::take(&mut spare[part]),
         };
         groups.into_iter().enumerate().map(part).collect()
@@ -77,10 +83,10 @@ fn bisect<'t>(
     }
     let poles = [(); 2].map(|()| {
         let route = rng.pick(&routes);
-        rng.pick(&route.sequence)
+        rng.pick(route.landmarks(problem))
     });
     let lean = |route: &PlannedRoute| {
-        let sample = route.sequence.iter().step_by(route.sequence.len() / 4 + 1);
+        let sample = route.landmarks(problem).iter().step_by(route.sequence.len() / 4 + 1);
         let leans = sample
             .map(|&c| problem.roads.finite_km(poles[0], c) - problem.roads.finite_km(poles[1], c));
         leans.clone().sum::<f64>() / leans.len() as f64

@@ -4,7 +4,7 @@
 use super::snapshot::Snapshot;
 use super::{Score, Solution};
 use crate::eval::{Order, PlannedRoute, Splice, WorkingRoute};
-use crate::grid::{Board, Calendar};
+use crate::grid::{Board, Calendar, RouteId};
 use crate::model::Place;
 use crate::search::fleet::Spare;
 use crate::search::problem::Problem;
@@ -19,6 +19,8 @@ pub struct WorkingSolution<'a> {
     pub routes: Vec<WorkingRoute>,
     /// The index of each customer's route, by [`Place`].
     pub route_of: Vec<u32>,
+    /// Likewise by vehicle type, for those under way.
+    pub route_of_vehicle: Vec<u32>,
     pub customers: Vec<Place>,
     pub calendar: Calendar,
     pub spare: Spare<'a>,
@@ -47,10 +49,12 @@ impl<'a> WorkingSolution<'a> {
     pub fn new(problem: &'a Problem, solution: Solution) -> Self {
         let score = solution.score(problem);
         let mut route_of = vec![FOREIGN; problem.instance.place_count()];
+        let mut route_of_vehicle = vec![FOREIGN; problem.vehicles.len()];
         let (mut routes, mut customers) = (Vec::new(), Vec::new());
         for (index, planned) in solution.routes.into_iter().enumerate() {
             planned.customers(problem).for_each(|c| route_of[c] = index as u32);
             customers.extend(planned.customers(problem));
+            route_of_vehicle[planned.vehicle_type] = index as u32;
             routes.push(WorkingRoute::default());
             routes[index].planned = planned;
             routes[index].follow_plan(problem);
@@ -63,6 +67,7 @@ impl<'a> WorkingSolution<'a> {
             open_routes: routes.len(),
             routes,
             route_of,
+            route_of_vehicle,
             customers,
             calendar: solution.calendar,
             spare: Spare::new(&problem.fleet, solution.spare),
@@ -96,7 +101,7 @@ impl<'a> WorkingSolution<'a> {
 
     fn solution(&self, snapshot: &Snapshot) -> Solution {
         let routes: Vec<PlannedRoute> =
-            snapshot.routes.iter().filter(|route| !route.sequence.is_empty()).cloned().collect();
+            snapshot.routes.iter().filter(|route| route.id != RouteId::NONE).cloned().collect();
         let mut served = vec![false; self.route_of.len()];
         let mut spare = self.spare.counts().to_vec();
         self.open().for_each(|(_, route)| spare[route.planned.vehicle_type] += 1);
@@ -213,7 +218,7 @@ impl<'a> WorkingSolution<'a> {
         });
         let problem = self.problem;
         let route = self.touch(index);
-        route.planned.vehicle_type = vehicle_type;
+        (route.planned.id, route.planned.vehicle_type) = (RouteId::fresh(), vehicle_type);
         route.lay_out(problem, customers.iter().copied());
         customers.iter().for_each(|&customer| self.route_of[customer] = index as u32);
         self.spare.take(vehicle_type);
@@ -221,8 +226,14 @@ impl<'a> WorkingSolution<'a> {
         index
     }
 
-    /// Of a touched route.
-    pub fn close_route(&mut self, index: usize) {
+    /// Closes a touched route that has no customer left, unless its vehicle is under way.
+    pub fn close_if_empty(&mut self, index: usize) -> bool {
+        let route = &self.routes[index];
+        let closes = route.state.customers == 0 && !route.is_under_way(self.problem);
+        closes.then(|| self.close_route(index)).is_some()
+    }
+
+    fn close_route(&mut self, index: usize) {
         self.spare.give_back(self.routes[index].planned.vehicle_type);
         self.open_routes -= 1;
         self.routes[index].close();

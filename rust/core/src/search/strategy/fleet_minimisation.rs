@@ -33,14 +33,18 @@ pub fn may_drop_route(problem: &Problem, plan: &Solution) -> bool {
         let vehicle = &problem.vehicles[route.vehicle_type];
         let away = route
             .customers(problem)
-            .map(|customer| problem.roads.finite_km(vehicle.depot, customer));
+            .map(|customer| problem.roads.finite_km(vehicle.start.place, customer));
         // Where only the load limits a route, annealing finds the number of routes by itself.
-        let stem_km = if vehicle.timed { 2.0 * away.fold(f64::INFINITY, f64::min) } else { 0.0 };
+        let stem_km = if vehicle.timed && !vehicle.start.is_under_way {
+            2.0 * away.fold(f64::INFINITY, f64::min)
+        } else {
+            0.0
+        };
         vehicle.fixed_cost + stem_km * vehicle.cost_per_km
     };
     let cost: f64 = plan.routes.iter().map(|route| route.cost.total).sum();
     plan.routes.len() > 1
-        && plan.routes.iter().any(|route| problem.vehicles[route.vehicle_type].anchor.is_none())
+        && plan.routes.iter().any(|route| !problem.vehicles[route.vehicle_type].start.is_under_way)
         && (problem.goods.has_reloads || fits(&|c| problem.demand[c], |vehicle| vehicle.capacity))
         && fits(&|c| problem.service[c].duration, |vehicle| vehicle.longest_day_min)
         && plan.routes.iter().map(overhead).sum::<f64>() > LEAST_OVERHEAD * cost
@@ -101,8 +105,7 @@ pub fn anneal_strictly<'a>(
 
 /// Leaves the customers of one of the smaller routes unassigned.
 pub fn dissolve_small_route(rng: &mut Rng, solution: &mut WorkingSolution) {
-    let can_close =
-        |(_, route): &(usize, &WorkingRoute)| route.vehicle(solution.problem).anchor.is_none();
+    let can_close = |(_, route): &(usize, &WorkingRoute)| !route.is_under_way(solution.problem);
     let sizes = solution
         .open()
         .filter(can_close)

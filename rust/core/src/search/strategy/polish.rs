@@ -34,7 +34,9 @@ pub fn reallocate(solution: &mut Solution, planner: &mut Planner, may_exchange: 
     let options = |(index, route): (usize, &PlannedRoute)| {
         let may_drive = |&other: &usize| {
             other == route.vehicle_type
-                || (may_exchange && network.can_carry(&network.vehicles[other], &route.sequence))
+                || (may_exchange
+                    && network.may_hand_over(route.vehicle_type, other)
+                    && network.can_carry(&network.vehicles[other], &route.sequence))
         };
         let types =
             (0..network.vehicles.len()).filter(may_drive).take_while(|_| !control.must_stop());

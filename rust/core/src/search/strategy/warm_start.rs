@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::check::{Kind, Violation, check};
 use crate::control::Control;
-use crate::eval::{Effort, Network, PlannedRoute, Planner, Request};
+use crate::eval::{Effort, Network, PlannedRoute, Planner, Request, Vehicle};
 use crate::grid::Calendar;
 use crate::model::{Place, Plan, Route};
 use crate::search::fixed::{FixedRoute, Refusal, allocate_routes};
@@ -32,27 +32,15 @@ pub fn take_over(
     start.map_or_else(|| share_ways_home(network, control), Ok)
 }
 
-/// The vehicles under way, each with its anchor.
-fn under_way<'n>(network: &'n Network) -> impl Iterator<Item = (usize, Place)> + 'n {
-    network
-        .vehicles
-        .iter()
-        .enumerate()
-        .filter_map(|(index, vehicle)| Some((index, vehicle.anchor?)))
-}
-
 fn with_ways_home(planner: &mut Planner, mut solution: Solution) -> Option<Solution> {
     let network = planner.network;
-    for (vehicle_type, anchor) in under_way(network) {
-        if solution.spare[vehicle_type] > 0 {
-            let sequence = [anchor];
-            network.can_carry(&network.vehicles[vehicle_type], &sequence).then_some(())?;
-            let effort = planner.affordable_effort(HURRY.1);
-            let strict = Request::strict(vehicle_type, &sequence, effort);
+    for vehicle in network.vehicles.iter().filter(|vehicle| vehicle.start.is_under_way) {
+        if solution.spare[vehicle.index] > 0 {
+            network.can_carry(vehicle, &[]).then_some(())?;
+            let strict = Request::strict(vehicle.index, &[], planner.affordable_effort(HURRY.1));
             let route =
                 planner.any_route(&Request { calendar: Some(&solution.calendar), ..strict })?;
             solution.add(network, route).then_some(())?;
-            solution.unassigned.retain(|&customer| customer != anchor);
         }
     }
     Some(solution)
@@ -60,8 +48,7 @@ fn with_ways_home(planner: &mut Planner, mut solution: Solution) -> Option<Solut
 
 /// For vehicles that have to make way for each other at the plugs.
 fn share_ways_home(network: &Network, control: &Control) -> Result<Solution, String> {
-    let alone = |(index, anchor)| FixedRoute { vehicle_type: Some(index), customers: vec![anchor] };
-    let routes: Vec<FixedRoute> = under_way(network).map(alone).collect();
+    let routes = FixedRoute::ways_home(network, &[]);
     let stranded = |(route, why): Refusal| {
         let id = routes[route].vehicle_type.map_or("", |index| &network.vehicles[index].id);
         let why = why.text.strip_prefix(&format!("{id}: ")).unwrap_or(&why.text);
@@ -101,7 +88,9 @@ fn split_by_legality(network: &Network, routes: &[Route]) -> (Vec<Route>, Vec<Ro
 pub fn adopt(network: &Network, routes: &[Route]) -> Option<Solution> {
     let mut solution = Solution::empty(network);
     solution.routes = routes.iter().map(|route| PlannedRoute::as_timed(network, route)).collect();
-    solution.routes.retain(|route| route.customers(network).next().is_some());
+    solution
+        .routes
+        .retain(|route| network.is_worth_a_route(Some(route.vehicle_type), &route.sequence));
     solution.routes.iter().for_each(|route| solution.spare[route.vehicle_type] -= 1);
     solution.calendar = Calendar::as_timed(network, &solution.routes)?;
     solution.forget_served(network);
@@ -121,17 +110,19 @@ fn repair(planner: &mut Planner, solution: &mut Solution, routes: &[Route]) {
         let types = [route.vehicle_type].into_iter().chain(0..solution.spare.len());
         let is_free = |&t: &usize| {
             solution.spare[t] > 0
-                && (t == route.vehicle_type || network.vehicles[t].anchor.is_none())
+                && (t == route.vehicle_type || !network.vehicles[t].start.is_under_way)
         };
         let Some(vehicle_type) = types.into_iter().find(is_free) else { continue };
         let vehicle = &network.vehicles[vehicle_type];
-        let mut given: Vec<Place> = route.stops.iter().map(|stop| stop.place).collect();
+        let start = network.vehicles[route.vehicle_type].start.place;
+        let skipped = usize::from(route.stops.first().is_some_and(|stop| stop.place == start));
+        let mut given: Vec<Place> = route.stops[skipped..].iter().map(|stop| stop.place).collect();
         given.retain(|&place| match network.is_customer(place) {
             true => !std::mem::replace(&mut met[place], true),
             false => vehicle.reload_depots.contains(&place),
         });
         let mut drive = |keeps: &dyn Fn(Place) -> bool| {
-            let sequence = kept_trips(network, &given, keeps);
+            let sequence = kept_trips(network, vehicle, &given, keeps);
             let strict = Request::strict(vehicle_type, &sequence, Effort::Quick);
             let request = Request { calendar: Some(&solution.calendar), ..strict };
             planner.is_hurried = control.is_hurried_by(HURRY.0 + HURRY.1);
@@ -172,11 +163,16 @@ fn repair(planner: &mut Planner, solution: &mut Solution, routes: &[Route]) {
 }
 
 /// The customers to keep, with the last reload between any two of them.
-fn kept_trips(network: &Network, places: &[Place], keeps: &dyn Fn(Place) -> bool) -> Vec<Place> {
+fn kept_trips(
+    network: &Network,
+    vehicle: &Vehicle,
+    places: &[Place],
+    keeps: &dyn Fn(Place) -> bool,
+) -> Vec<Place> {
     let (mut sequence, mut reload) = (Vec::new(), None);
     for &place in places {
         if !network.is_customer(place) {
-            reload = Some(place).filter(|_| !sequence.is_empty());
+            reload = Some(place).filter(|_| vehicle.start.is_under_way || !sequence.is_empty());
         } else if keeps(place) {
             sequence.extend(reload.take().into_iter().chain([place]));
         }

@@ -94,6 +94,7 @@ struct RouteList {
 }
 
 const MOST_LISTED: usize = 64;
+const MOST_TOUCHED: usize = 40;
 
 impl Default for RouteList {
     fn default() -> Self {
@@ -199,8 +200,8 @@ impl Insertion {
         let within = solution.open().nth(pick).map(|(index, _)| index);
         if let Some(index) = within {
             let route = &solution.routes[index];
-            let first = usize::from(route.vehicle(problem).anchor.is_some());
-            let mut splice = Splice::after(first + cx.rng.below(route.nodes.len() - 1 - first));
+
+            let mut splice = Splice::after(cx.rng.below(route.nodes.len() - 1));
             let depots = &route.vehicle(problem).reload_depots;
             if !depots.is_empty() && cx.rng.chance(0.4) {
                 splice.reload =
@@ -251,17 +252,16 @@ impl Scan<'_, '_, '_> {
     fn near_routes(&mut self) {
         let (solution, mut list) = (&*self.solution, RouteList::default());
         let count = solution.routes.len();
-        solution
-            .touched
-            .iter()
-            .take(MOST_LISTED - NEIGHBOURS)
-            .for_each(|&index| list.add(index, true));
+        solution.touched.iter().take(MOST_TOUCHED).for_each(|&index| list.add(index, true));
         for &other in self.problem.neighbours(self.customer).iter().take(NEIGHBOURS) {
             let index = solution.route_of[other as usize] as usize;
             list.add(index, index < count);
         }
+        for &vehicle in self.problem.near_vehicles(self.customer) {
+            let index = solution.route_of_vehicle[vehicle as usize] as usize;
+            list.add(index, index < count);
+        }
         self.routes(&list.indices[..list.count]);
-
         let detour_cost = self.best.cost - at_most(self.least_base, self.best.cost);
         if detour_cost > DEAR_HOPS * self.problem.hop_cost && self.options.far_routes
             || self.least_base.is_infinite()
@@ -285,7 +285,7 @@ impl Scan<'_, '_, '_> {
     #[inline(always)]
     fn is_able(&self, index: usize) -> bool {
         let (problem, route) = (self.problem, &self.solution.routes[index]);
-        let has_skills = |&c: &Place| problem.has_skills_for(route.vehicle(self.problem), c);
+        let has_skills = |&c: &Place| problem.may_serve(route.vehicle(self.problem), c);
         !problem.has_skills || self.order.iter().all(has_skills)
     }
 
@@ -416,7 +416,7 @@ impl Scan<'_, '_, '_> {
         if larger.fixed_cost - own.fixed_cost + surcharge >= limit {
             return;
         }
-        let timing = larger.departure.join(0.0, before.timing).join(0.0, larger.homecoming);
+        let timing = larger.start.departure.join(0.0, before.timing).join(0.0, larger.homecoming);
         let moved = Summary::without_stations(larger, Segment { timing, ..before });
         let kept = Summary::without_stations(own, before);
         let mut detour = Leg::default();
@@ -578,7 +578,7 @@ impl Scan<'_, '_, '_> {
                     sequence.extend(self.order.iter());
                     let vehicle = &problem.vehicles[vehicle_type];
                     let run = CustomerRun::of(problem, vehicle, sequence);
-                    let ends = [[vehicle.depot, run.first], [run.last, vehicle.end]];
+                    let ends = [[vehicle.start.place, run.first], [run.last, vehicle.end]];
                     let direct =
                         run.driven_over(vehicle, ends.map(|[a, b]| vehicle.roads.finite_leg(a, b)));
                     let load = problem.goods.load(vehicle, sequence);

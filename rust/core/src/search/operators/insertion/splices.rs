@@ -143,11 +143,10 @@ impl Scan<'_, '_, '_> {
     fn consider(&mut self, room: Room, splice: Splice, mut bound: f64) -> f64 {
         let (problem, route) = (self.problem, &self.solution.routes[room.route]);
         let (goods, vehicle) = (&problem.goods, route.vehicle(problem));
-        if vehicle.anchor.is_some() {
+        if vehicle.start.is_under_way {
             let is_first = route.trip(problem, splice.at).start == 0
                 && splice.reload.is_none_or(|r| !r.is_first);
-            if splice.at == 0 || !self.order.iter().all(|&c| goods.suits_trip(vehicle, c, is_first))
-            {
+            if !self.order.iter().all(|&c| goods.suits_trip(vehicle, c, is_first)) {
                 return f64::INFINITY;
             }
         }
