@@ -15,8 +15,8 @@ from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._validation import nearest, record, rules, shown, validate
 from evrp_heri.formats._arguments import as_instance
 
-# The index of a vehicle type, if one is given, and those of the customers and reloading depots.
-_Indexed = tuple[int | None, list[int]]
+# A `_FixedRoute` with indices for its ids.
+_Indexed = dict[str, Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +87,7 @@ def _plain_lists(instance: Prepared, routes: object) -> list[_Indexed] | None:
         seen.update(places)
         if len(seen) < expected:
             return None
-        fixed.append((None, places))
+        fixed.append({"vehicle_type": None, "customers": places})
     return fixed
 
 
@@ -96,10 +96,10 @@ def _checked(instance: Instance, routes: Sequence[_FixedRoute]) -> list[_Indexed
         raise InputError(*faults)
     ready = prepared(instance)
     return [
-        (
-            ready.types.get(route.vehicle_type or ""),
-            [ready.places[name] for name in route.customers],
-        )
+        {
+            "vehicle_type": ready.types.get(route.vehicle_type or ""),
+            "customers": [ready.places[name] for name in route.customers],
+        }
         for route in routes
     ]
 

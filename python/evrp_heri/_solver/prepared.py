@@ -20,8 +20,8 @@ class Prepared:
         data = instance_data(instance)
         self.model = _core.Model(data)
         self.dimensions: list[str] = data["dimensions"]
-        self.places = index_by_id(places_of(instance))
-        self.ids = list(self.places)
+        self.ids: list[str] = data["ids"]
+        self.places = {name: index for index, name in enumerate(self.ids)}
         self.extras = {p.id: p.extra for p in places_of(instance) if p.extra}
         self.type_extras = {kind.id: kind.extra for kind in instance.vehicle_types}
         self.types = index_by_id(instance.vehicle_types)

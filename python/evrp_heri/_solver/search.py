@@ -14,12 +14,12 @@ from evrp_heri._solver.run import Run
 from evrp_heri._solver.to_core import plan_data
 
 
-class Loyalty(NamedTuple):
-    """What the default engine charges itself for churn. It is no part of the plan's cost."""
+class MoveCost(NamedTuple):
+    """What the default engine charges itself for a move. It is no part of the plan's cost."""
 
     # The id of the vehicle type that a customer has been promised to, by the customer's id.
     vehicle_types: Mapping[str, str]
-    move_cost: float
+    each: float
 
 
 def search(
@@ -28,13 +28,13 @@ def search(
     method: str = "auto",
     parameters: HacoParameters | None = None,
     initial: Plan | None = None,
-    loyalty: Loyalty | None = None,
+    moves: MoveCost | None = None,
 ) -> Result:
     problem = prepared(instance)
     start = None if initial is None else plan_data(problem.surviving(initial), (), problem.places)
     model = problem.model
-    if loyalty is not None:
-        promised = (loyalty.vehicle_types.get(name, "") for name in problem.customers)
-        model = model.with_loyalty(list(map(problem.types.get, promised)), loyalty.move_cost)
+    if moves is not None:
+        promised = (moves.vehicle_types.get(name, "") for name in problem.customers)
+        model = model.with_move_cost(list(map(problem.types.get, promised)), moves.each)
     solve = partial(_core.solve, model, method, parameters, start)
     return run.result(instance, solve)

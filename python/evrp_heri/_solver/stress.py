@@ -84,7 +84,7 @@ def stress(
 
     routes, ready = legal_plan(instance, plan).plan.routes, prepared(instance)
     question = asked | {
-        "factors": tuple(1 + asked[name] for name in more),
+        **{name: 1 + asked[name] for name in more},
         "closed": [ready.places[name] for name in asked["closed"]],
         "spread": _SPREAD if spread is None else asked["spread"],
         "outage": asked["outage"] or 0.0,

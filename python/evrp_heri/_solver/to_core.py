@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp_heri._model.amounts import UNNAMED, Amount, figure
-from evrp_heri._model.instance import Instance, dimensions_of, places_of
+from evrp_heri._model.instance import Instance, dimensions_of
 from evrp_heri._model.places import Charger, Place, SwapStation, windows_of
 from evrp_heri._model.plan import Stop, Unserved
 from evrp_heri._model.travel import Euclidean, Haversine
@@ -32,27 +32,27 @@ def index_by_id(items: Iterable[Place | VehicleType]) -> dict[str, int]:
 
 
 def instance_data(instance: Instance) -> dict[str, Any]:
-    places, customers = places_of(instance), instance.customers
+    customers = instance.customers
+    places: list[Place] = [*instance.depots, *instance.stations, *customers]
     indices, dimensions = index_by_id(places), dimensions_of(instance)
     asked = {skill for place in (*customers, *instance.stations) for skill in place.skills}
     skills = {name: index for index, name in enumerate(sorted(asked))}
-    figures = [
-        (
-            c.service_min,
-            *c.window,
-            c.release_min,
-            math.nan if c.skip_penalty is None else c.skip_penalty,
-        )
-        for c in customers
-    ]
     return {
         "ids": [place.id for place in places],
         "dimensions": dimensions,
         "skills": list(skills),
-        "depots": [(d.reload_min, indices.get(d.charger or "")) for d in instance.depots],
-        "customers": np.array(figures, dtype=np.float64).reshape(-1, 5),
-        "demands": _amounts([customer.demand for customer in customers], dimensions),
-        "pickups": _amounts([customer.pickup for customer in customers], dimensions),
+        "depots": [
+            {"reload_min": depot.reload_min, "charger": indices.get(depot.charger or "")}
+            for depot in instance.depots
+        ],
+        "customers": {
+            "demand": _amounts([c.demand for c in customers], dimensions),
+            "pickup": _amounts([c.pickup for c in customers], dimensions),
+            "window": _column([c.window for c in customers]).reshape(-1, 2),
+            "service_min": _column([c.service_min for c in customers]),
+            "release_min": _column([c.release_min for c in customers]),
+            "skip_penalty": _column([c.skip_penalty for c in customers]),
+        },
         "particulars": _particulars(instance, indices, skills),
         "stations": [_station(station, skills) for station in instance.stations],
         "vehicle_types": [
@@ -69,12 +69,15 @@ def plan_data(
     """The id of every stop is in `places`."""
     stops = [stop for route in routes for stop in route.stops]
     return {
-        "routes": [(route.vehicle_type, len(route.stops), route.breaks) for route in routes],
+        "routes": [
+            {"vehicle_type": r.vehicle_type, "stop_count": len(r.stops), "breaks": r.breaks}
+            for r in routes
+        ],
         "places": np.array([places[stop.id] for stop in stops], dtype=np.uintp),
-        "start_min": np.array([stop.start_min for stop in stops], dtype=np.float64),
-        "added_kwh": np.array([stop.added_kwh or 0 for stop in stops], dtype=np.float64),
+        "start_min": _column([stop.start_min for stop in stops]),
+        "added_kwh": _column([stop.added_kwh or 0 for stop in stops]),
         "charges": [
-            (index, stop.max_kw, stop.charge_start_min)
+            {"index": index, "max_kw": stop.max_kw, "charge_start_min": stop.charge_start_min}
             for index, stop in enumerate(stops)
             if stop.max_kw is not None or stop.charge_start_min is not None
         ],
@@ -82,29 +85,38 @@ def plan_data(
     }
 
 
+def _column(figures: Sequence[Any]) -> NDArray[np.float64]:
+    """`None` becomes NaN."""
+    return np.array(figures, dtype=np.float64)
+
+
 def _amounts(amounts: list[Amount], dimensions: list[str]) -> NDArray[np.float64]:
     """A row for each amount."""
     is_bare = dimensions == [UNNAMED]
     figures = amounts if is_bare else [figure(a, name) for a in amounts for name in dimensions]
-    return np.array(figures, dtype=np.float64).reshape(-1, len(dimensions))
+    return _column(figures).reshape(-1, len(dimensions))
 
 
 def _particulars(
     instance: Instance, places: dict[str, int], skills: dict[str, int]
-) -> list[tuple[Any, ...]]:
+) -> list[dict[str, Any]]:
     """The fields that fit in no array, for the customers who have any."""
     types = index_by_id(instance.vehicle_types)
     return [
-        (
-            index,
-            places.get(c.deliver_to or ""),
-            windows_of(c),
-            _indices(c.skills, skills),
-            types.get(c.on_board or ""),
-        )
+        {
+            "index": index,
+            "deliver_to": places.get(c.deliver_to or ""),
+            "windows": windows_of(c),
+            "skills": _indices(c.skills, skills),
+            "on_board": types.get(c.on_board or ""),
+        }
         for index, c in enumerate(instance.customers)
         if c.deliver_to or c.windows or c.skills or c.on_board
     ]
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}
 
 
 def _indices(names: Iterable[str], known: dict[str, int]) -> list[int]:
@@ -120,10 +132,10 @@ def _count(count: int | None) -> int | None:
 
 
 def _station(s: Charger | SwapStation, skills: dict[str, int]) -> dict[str, Any]:
-    service = (
-        (_steps(s.power_kw), _steps(s.price_per_kwh))
+    service: dict[str, Any] = (
+        {"power_kw": _steps(s.power_kw), "price_per_kwh": _steps(s.price_per_kwh)}
         if isinstance(s, Charger)
-        else (s.swap_min, s.price_per_swap, _count(s.batteries), s.recharge_min)
+        else _fields(s) | {"batteries": _count(s.batteries)}
     )
     return {
         "capacity": _count(s.capacity),
@@ -140,7 +152,7 @@ def _vehicle_type(
     vehicle: VehicleType, places: dict[str, int], dimensions: list[str], skills: dict[str, int]
 ) -> dict[str, Any]:
     depot = places.get(vehicle.depot or "", 0)
-    return {name: getattr(vehicle, name) for name in VehicleType.__dataclass_fields__} | {
+    return _fields(vehicle) | {
         "depot": depot,
         "end_depot": places.get(vehicle.end_depot or "", depot) if vehicle.returns else None,
         "reload_depots": _indices(vehicle.reload_depots, places),
@@ -151,7 +163,7 @@ def _vehicle_type(
         "load_capacity": [figure(vehicle.load_capacity, name, math.inf) for name in dimensions],
         "initial_kwh": vehicle.battery_kwh if vehicle.initial_kwh is None else vehicle.initial_kwh,
         "max_charge_kw": _steps(vehicle.max_charge_kw),
-        "breaks": [(rest.duration_min, rest.window) for rest in vehicle.breaks],
+        "breaks": [_fields(rest) for rest in vehicle.breaks],
         "skills": _indices(skills_of(vehicle), skills),
     }
 

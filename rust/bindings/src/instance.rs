@@ -3,17 +3,15 @@
 use std::sync::Arc;
 
 use evrp_heri_core::model::{
-    Break, Charging, Customer, Depot, Instance, Loyalty, Place, Service, Skills, Station, Steps,
-    Travel, VehicleType, Window,
+    Break, Charging, Customer, Depot, Instance, Place, Service, Skills, Station, Steps, Travel,
+    VehicleType, Window,
 };
-use numpy::PyReadonlyArray2;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 type Span = (f64, f64);
 type StepList = Vec<(f64, f64)>;
-/// A customer's index, receiver, windows, skills, and the vehicle type that has it on board.
-type Particulars = (usize, Option<Place>, Vec<Span>, Skills, Option<usize>);
 
 /// An instance that has crossed into Rust, with its ids as Python's strings for the way back.
 #[pyclass(frozen, module = "evrp_heri._core")]
@@ -41,15 +39,16 @@ impl Model {
 
     /// A copy in which the default engine pays `move_cost` for each customer that it gives to
     /// another vehicle type than the one listed for it.
-    fn with_loyalty(
+    fn with_move_cost(
         &self,
         py: Python<'_>,
         vehicle_types: Vec<Option<usize>>,
         move_cost: f64,
     ) -> Self {
-        let loyalty = Loyalty { vehicle_types, move_cost };
+        let mut instance = Instance { move_cost, ..Instance::clone(&self.instance) };
+        instance.customers.iter_mut().zip(vehicle_types).for_each(|(c, own)| c.promised_to = own);
         Self {
-            instance: Arc::new(Instance { loyalty, ..Instance::clone(&self.instance) }),
+            instance: Arc::new(instance),
             ids: self.ids.iter().map(|id| id.clone_ref(py)).collect(),
             has_cargo: self.has_cargo,
         }
@@ -67,18 +66,51 @@ struct InstanceData<'py> {
     ids: Vec<String>,
     dimensions: Vec<String>,
     skills: Vec<String>,
-    /// The time to reload, and the charger.
-    depots: Vec<(f64, Option<Place>)>,
-    /// Rows of service, earliest, latest, release and skip penalty (NaN: must be served).
-    customers: PyReadonlyArray2<'py, f64>,
-    demands: PyReadonlyArray2<'py, f64>,
-    pickups: PyReadonlyArray2<'py, f64>,
-    /// For the customers who have any.
+    depots: Vec<DepotData>,
+    customers: CustomerColumns<'py>,
     particulars: Vec<Particulars>,
     stations: Vec<StationData>,
     vehicle_types: Vec<VehicleData>,
     travel: TravelData<'py>,
     full_charging: bool,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct DepotData {
+    reload_min: f64,
+    charger: Option<Place>,
+}
+
+/// A row for each customer.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct CustomerColumns<'py> {
+    demand: PyReadonlyArray2<'py, f64>,
+    pickup: PyReadonlyArray2<'py, f64>,
+    window: PyReadonlyArray2<'py, f64>,
+    service_min: PyReadonlyArray1<'py, f64>,
+    release_min: PyReadonlyArray1<'py, f64>,
+    /// NaN: must be served.
+    skip_penalty: PyReadonlyArray1<'py, f64>,
+}
+
+/// The fields that fit in no column, of a customer who has any.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Particulars {
+    index: usize,
+    deliver_to: Option<Place>,
+    windows: Vec<Span>,
+    skills: Skills,
+    on_board: Option<usize>,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct BreakData {
+    duration_min: f64,
+    window: Span,
 }
 
 #[derive(FromPyObject)]
@@ -95,10 +127,10 @@ struct StationData {
 
 #[derive(FromPyObject)]
 enum ServiceData {
-    /// Power and price.
-    Charge(StepList, StepList),
-    /// Duration, price, packs and their recharge time.
-    Swap(f64, f64, Option<usize>, f64),
+    #[pyo3(from_item_all)]
+    Charge { power_kw: StepList, price_per_kwh: StepList },
+    #[pyo3(from_item_all)]
+    Swap { swap_min: f64, price_per_swap: f64, batteries: Option<usize>, recharge_min: f64 },
 }
 
 #[derive(FromPyObject)]
@@ -125,8 +157,7 @@ struct VehicleData {
     shift: Span,
     max_duration_min: f64,
     end_kwh: f64,
-    /// Duration and window.
-    breaks: Vec<(f64, Span)>,
+    breaks: Vec<BreakData>,
     skills: Skills,
 }
 
@@ -148,26 +179,21 @@ enum TravelData<'py> {
 
 impl InstanceData<'_> {
     fn into_model(self, py: Python<'_>) -> PyResult<Instance> {
-        let width = self.dimensions.len();
-        let amounts = (self.demands.as_slice()?.chunks_exact(width))
-            .zip(self.pickups.as_slice()?.chunks_exact(width));
-        let rows = self.customers.as_slice()?.chunks_exact(5).zip(amounts);
-        let mut customers: Vec<_> = rows.map(|(row, amounts)| customer(row, amounts)).collect();
-        for (index, deliver_to, windows, skills, on_board) in self.particulars {
-            let customer = &mut customers[index];
-            customer.windows = windows.into_iter().map(window).collect();
-            (customer.deliver_to, customer.skills, customer.on_board) =
-                (deliver_to, skills, on_board);
+        let mut customers = customers(&self.customers);
+        for Particulars { index, deliver_to, windows, skills, on_board } in self.particulars {
+            let (windows, rest) =
+                (windows.into_iter().map(window).collect(), customers[index].clone());
+            customers[index] = Customer { deliver_to, windows, skills, on_board, ..rest };
         }
         Ok(Instance {
-            loyalty: Default::default(),
+            move_cost: 0.0,
             ids: self.ids,
             dimensions: self.dimensions,
             skills: self.skills,
             depots: self
                 .depots
                 .into_iter()
-                .map(|(reload_min, charger)| Depot { reload_min, charger })
+                .map(|DepotData { reload_min, charger }| Depot { reload_min, charger })
                 .collect(),
             customers,
             stations: self.stations.into_iter().map(station).collect(),
@@ -183,26 +209,31 @@ fn window((earliest, latest): Span) -> Window {
     Window { earliest, latest }
 }
 
-fn customer(row: &[f64], (demand, pickup): (&[f64], &[f64])) -> Customer {
-    Customer {
-        on_board: None,
-        demand: demand.to_vec(),
-        pickup: pickup.to_vec(),
-        deliver_to: None,
-        service_min: row[0],
-        windows: vec![window((row[1], row[2]))],
-        release_min: row[3],
-        skills: Skills::new(),
-        skip_penalty: (!row[4].is_nan()).then_some(row[4]),
-    }
+fn customers(columns: &CustomerColumns) -> Vec<Customer> {
+    let [demand, pickup, window] =
+        [&columns.demand, &columns.pickup, &columns.window].map(|table| table.as_array());
+    let [service_min, release_min, skip_penalty] =
+        [&columns.service_min, &columns.release_min, &columns.skip_penalty]
+            .map(|column| column.as_array());
+    let customer = |row| Customer {
+        demand: demand.row(row).to_vec(),
+        pickup: pickup.row(row).to_vec(),
+        service_min: service_min[row],
+        windows: vec![Window { earliest: window[[row, 0]], latest: window[[row, 1]] }],
+        release_min: release_min[row],
+        skip_penalty: Some(skip_penalty[row]).filter(|penalty| !penalty.is_nan()),
+        ..Customer::taking(0.0)
+    };
+    (0..service_min.len()).map(customer).collect()
 }
 
 fn station(data: StationData) -> Station {
     let service = match data.service {
-        ServiceData::Charge(power, price) => {
-            Service::Charge { power_kw: Steps(power.into()), price_per_kwh: Steps(price.into()) }
-        }
-        ServiceData::Swap(swap_min, price_per_swap, batteries, recharge_min) => {
+        ServiceData::Charge { power_kw, price_per_kwh } => Service::Charge {
+            power_kw: Steps(power_kw.into()),
+            price_per_kwh: Steps(price_per_kwh.into()),
+        },
+        ServiceData::Swap { swap_min, price_per_swap, batteries, recharge_min } => {
             Service::Swap { swap_min, price_per_swap, batteries, recharge_min }
         }
     };
@@ -218,7 +249,8 @@ fn station(data: StationData) -> Station {
 }
 
 fn vehicle_type(data: VehicleData) -> VehicleType {
-    let rest = |(duration_min, span)| Break { duration_min, window: window(span) };
+    let rest =
+        |own: BreakData| Break { duration_min: own.duration_min, window: window(own.window) };
     VehicleType {
         profile: None,
         start_at: data.start_at,

@@ -55,16 +55,23 @@ fn solve<'py>(
     settings.run(py, model, &control, false, job)
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct GivenRoute {
+    vehicle_type: Option<usize>,
+    customers: Vec<Place>,
+}
+
 #[pyfunction]
 fn plan_charging<'py>(
     py: Python<'py>,
     model: &Model,
-    routes: Vec<(Option<usize>, Vec<Place>)>,
+    routes: Vec<GivenRoute>,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyDict>> {
     let control = settings.control(py)?;
     let routes: Vec<_> = (routes.into_iter())
-        .map(|(vehicle_type, customers)| FixedRoute { vehicle_type, customers })
+        .map(|GivenRoute { vehicle_type, customers }| FixedRoute { vehicle_type, customers })
         .collect();
     let brief = matches!(&routes[..], [only] if only.customers.len() <= BRIEF_ROUTE);
     let job = || entry::plan_charging(&model.instance, &routes, &control);

@@ -12,14 +12,30 @@ use crate::instance::Model;
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct PlanData<'py> {
-    /// Vehicle type, number of stops, and the starts of breaks.
-    routes: Vec<(usize, usize, Vec<Option<f64>>)>,
+    routes: Vec<RouteData>,
     places: PyReadonlyArray1<'py, usize>,
     start_min: PyReadonlyArray1<'py, f64>,
     added_kwh: PyReadonlyArray1<'py, f64>,
-    /// The number among all stops, `max_kw` and `charge_start_min`, of those that have either.
-    charges: Vec<(usize, Option<f64>, Option<f64>)>,
+    charges: Vec<ChargeData>,
     unserved: Vec<Place>,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct RouteData {
+    vehicle_type: usize,
+    stop_count: usize,
+    breaks: Vec<Option<f64>>,
+}
+
+/// Of a stop that has either of the two.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct ChargeData {
+    /// Among all the plan's stops.
+    index: usize,
+    max_kw: Option<f64>,
+    charge_start_min: Option<f64>,
 }
 
 impl PlanData<'_> {
@@ -32,16 +48,17 @@ impl PlanData<'_> {
                 ..Stop::at(place, start_min)
             });
         let mut stops: Vec<Stop> = stops.collect();
-        for (at, max_kw, charge_start_min) in self.charges {
+        for ChargeData { index: at, max_kw, charge_start_min } in self.charges {
             stops[at] =
                 Stop { max_kw: max_kw.unwrap_or(f64::INFINITY), charge_start_min, ..stops[at] };
         }
         let mut stops = stops.into_iter();
-        let routes = self.routes.into_iter().map(|(vehicle_type, length, mut breaks)| {
-            // A plan may leave out the breaks that it does not take, or be for an earlier fleet.
-            breaks.resize(instance.vehicle_types[vehicle_type].breaks.len(), None);
-            Route { vehicle_type, stops: stops.by_ref().take(length).collect(), breaks }
-        });
+        let routes =
+            self.routes.into_iter().map(|RouteData { vehicle_type, stop_count, mut breaks }| {
+                // A plan may leave out the breaks that it does not take, or be for an earlier fleet.
+                breaks.resize(instance.vehicle_types[vehicle_type].breaks.len(), None);
+                Route { vehicle_type, stops: stops.by_ref().take(stop_count).collect(), breaks }
+            });
         let unserved =
             self.unserved.into_iter().map(|customer| Unserved { customer, reason: None });
         Ok(Plan { routes: routes.collect(), unserved: unserved.collect() })

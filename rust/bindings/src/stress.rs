@@ -16,8 +16,10 @@ const SLICE: Duration = Duration::from_millis(20);
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Question {
-    /// On consumption, driving and service.
-    factors: (f64, f64, f64),
+    /// These three are factors.
+    consumption: f64,
+    driving: f64,
+    service: f64,
     closed: Vec<Place>,
     /// `None`: the scenario as it is.
     days: Option<u64>,
@@ -46,8 +48,7 @@ pub fn stress(
     plan: PlanData<'_>,
     question: Question,
 ) -> PyResult<Answer> {
-    let Question { factors: (consumption, driving, service), closed, days, spread, outage, seed } =
-        question;
+    let Question { consumption, driving, service, closed, days, spread, outage, seed } = question;
     let (instance, plan) = (&model.instance, plan.into_model(&model.instance)?);
     let scenario = Scenario { consumption, driving, service, closed };
     let trial = py.detach(|| Trial::new(instance, &plan, &check(instance, &plan), &scenario));

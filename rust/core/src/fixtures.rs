@@ -29,11 +29,12 @@ pub fn swap_station() -> Station {
 
 /// The depot is place 0, at the origin. The battery holds 100 kWh and a vehicle costs 1,000.
 pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Instance {
-    let mut points = [&[[0.0, 0.0]], customers].concat();
-    points.extend(stations.iter().map(|(point, _)| point));
+    let at_stations = stations.iter().map(|station| station.0);
+    let points: Vec<_> =
+        [[0.0, 0.0]].into_iter().chain(at_stations).chain(customers.iter().copied()).collect();
     let customer = Customer::taking(1.0);
     Instance {
-        loyalty: Default::default(),
+        move_cost: 0.0,
         ids: (0..points.len()).map(|place| format!("P{place}")).collect(),
         dimensions: vec![String::new()],
         skills: Vec::new(),
@@ -72,7 +73,7 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
     }
 }
 
-/// Two vehicles that each need 20 kWh at minute 60, from one plug (place 3) or a swap (place 4).
+/// Two vehicles that each need 20 kWh at minute 60, from one plug (place 1) or a swap (place 2).
 pub fn rivals(shift_min: f64) -> Instance {
     let spot = [60.0, 0.0];
     let mut instance = instance(&[spot; 2], &[(spot, charger(1)), (spot, swap_station())]);
@@ -105,7 +106,7 @@ pub fn rich_town(customers: usize, seed: u64) -> Instance {
     for (index, customer) in town.customers.iter_mut().enumerate() {
         match index % 6 {
             0 if index + 1 < customers => {
-                (customer.pickup, customer.deliver_to) = (vec![2.0], Some(index + 2))
+                (customer.pickup, customer.deliver_to) = (vec![2.0], Some(index + 4))
             }
             2 => customer.pickup = vec![2.0],
             3 => customer.release_min = 80.0,

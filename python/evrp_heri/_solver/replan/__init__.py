@@ -23,7 +23,7 @@ from evrp_heri._solver.replan.vans import is_parked, vans_of
 from evrp_heri._solver.replan.workday import Workday
 from evrp_heri._solver.results import Result, Verdict
 from evrp_heri._solver.run import OnProgress, Run
-from evrp_heri._solver.search import Loyalty, search
+from evrp_heri._solver.search import MoveCost, search
 from evrp_heri._validation import arguments, rules, shown
 from evrp_heri.formats._arguments import as_instance
 from evrp_heri.formats._changes import PlanClock, minutes_of, read_changes
@@ -120,8 +120,8 @@ def replanned(
         if van.rest and van.type and van.type.start_at
         for stop in van.rest.stops[1:]
     }
-    loyalty = Loyalty(promised, _usual_move_cost(old.plan) if move_cost is None else move_cost)
-    result = _searched(run, rest, loyalty)
+    moves = MoveCost(promised, _usual_move_cost(old.plan) if move_cost is None else move_cost)
+    result = _searched(run, rest, moves)
     reasons = _reasons(rest, old.plan)
     unserved = [replace(u, **reasons.get(u.id, {})) for u in result.plan.unserved]
     result = replace(result, plan=replace(result.plan, unserved=tuple(unserved)))
@@ -138,9 +138,9 @@ def _usual_move_cost(plan: Plan) -> float:
     return _MOVE_SHARE * sum(abs(route.cost or 0.0) for route in plan.routes) / max(served, 1)
 
 
-def _searched(run: Run, rest: Rest, loyalty: Loyalty) -> Result:
+def _searched(run: Run, rest: Rest, moves: MoveCost) -> Result:
     """An instance weighs only the goods that get delivered, so the others are then added."""
-    result = search(run, rest.instance, initial=rest.plan, loyalty=loyalty)
+    result = search(run, rest.instance, initial=rest.plan, moves=moves)
     moving = {v.id for v in rest.instance.vehicle_types if not is_parked(v)}
     carried = {
         customer.id
@@ -154,7 +154,7 @@ def _searched(run: Run, rest: Rest, loyalty: Loyalty) -> Result:
         instance = with_dead_weight(result.instance, left)
         if (verdict := check(instance, result.plan)).is_legal:
             return replace(result, instance=instance, plan=verdict.plan)
-        result = search(run, instance, initial=result.plan, loyalty=loyalty)
+        result = search(run, instance, initial=result.plan, moves=moves)
     return result
 
 

@@ -40,6 +40,7 @@ struct Origin {
 
 pub struct CompletionTable {
     pub resource: DiscreteResource,
+    depots: usize,
     first_customer: usize,
     /// By place, as are `duals`.
     origins: Vec<Origin>,
@@ -52,11 +53,18 @@ impl CompletionTable {
     /// An empty table. `None` if the time ends.
     pub fn new(vehicle: &Vehicle, resource: DiscreteResource, control: &Control) -> Option<Self> {
         let (places, first_customer) =
-            (vehicle.instance.place_count(), vehicle.instance.depots.len());
+            (vehicle.instance.place_count(), vehicle.instance.customer_places().start);
         let origin = |from| (!control.must_stop()).then(|| Origin::new(vehicle, &resource, from));
         let origins = (0..places).map(origin).collect::<Option<_>>()?;
         let (duals, table) = (vec![0.0; places], vec![NO_WAY; (resource.most + 1) * places]);
-        Some(Self { resource, first_customer, origins, duals, table })
+        Some(Self {
+            resource,
+            depots: vehicle.instance.depots.len(),
+            first_customer,
+            origins,
+            duals,
+            table,
+        })
     }
 
     /// Lets the q-routes take a step that the vehicle was barred from.
@@ -76,7 +84,7 @@ impl CompletionTable {
             if control.must_stop() {
                 return None;
             }
-            for from in self.first_customer..places {
+            for from in self.depots..places {
                 let mut ways = Ways { best: self.origins[from].home(left), ..NO_WAY };
                 self.onward(from, left)
                     .for_each(|(reduced_cost, to, _)| ways.offer(reduced_cost, to));

@@ -142,7 +142,7 @@ impl Labelling<'_> {
             }
             round = self.extend(&round, &mut customers, below, MOST_LABELS.saturating_sub(stored));
             for partial in &mut round {
-                let customer = partial.at as usize - instance.depots.len();
+                let customer = partial.at as usize - instance.customer_places().start;
                 partial.path = extractor.extend(partial.path, customer);
             }
         }
@@ -214,7 +214,7 @@ impl Labelling<'_> {
         if let Some(station) = bucket.station {
             return partial.label.recharge(self.vehicle, from, station);
         }
-        let customer = bucket.place - self.vehicle.instance.depots.len();
+        let customer = bucket.place - self.vehicle.instance.customer_places().start;
         if partial.memory.contains(customer) {
             return None;
         }
@@ -223,7 +223,7 @@ impl Labelling<'_> {
 
     fn remembered(&self, mut memory: Set, bucket: &Bucket) -> Set {
         if bucket.station.is_none() {
-            let customer = bucket.place - self.vehicle.instance.depots.len();
+            let customer = bucket.place - self.vehicle.instance.customer_places().start;
             if self.request.mode != Mode::Enumeration {
                 memory.keep(&self.vehicle.network.neighbours[customer]);
             }

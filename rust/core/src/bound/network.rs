@@ -74,7 +74,7 @@ impl Network {
         others.sort_by(|&a, &b| round_trip(a).total_cmp(&round_trip(b)));
         let mut set = Set::default();
         for member in [place].into_iter().chain(others).take(NEIGHBOURS) {
-            set.insert(member - instance.depots.len());
+            set.insert(member - instance.customer_places().start);
         }
         set
     }

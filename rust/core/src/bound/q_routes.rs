@@ -132,7 +132,7 @@ pub fn relaxed_plan(
     for &(_, index, first, left) in routes.iter().take(fleet) {
         let q_routes = &mut by_type[index];
         let route = q_routes.table(is_exact).q_route(first, left);
-        route.iter().for_each(|place| subgradient[place - instance.depots.len()] -= 1.0);
+        route.iter().for_each(|place| subgradient[place - instance.customer_places().start] -= 1.0);
         for step in route.windows(2).filter(|_| is_exact) {
             q_routes.sparse.allow(&q_routes.vehicle, step[0], step[1]);
         }

@@ -1,11 +1,12 @@
 //! The instance arranged for quick look-ups.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::neighbours::Neighbours;
 use super::{DurationSegment, Goods, OPEN_END, Roads, Segment, Survey, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Customer, Instance, Loyalty, Place, Window};
+use crate::model::{Customer, Instance, Place, Window};
 
 pub struct Network {
     pub instance: Arc<Instance>,
@@ -39,7 +40,7 @@ pub struct Network {
     pub queues: bool,
     /// The stations with no vehicle of the fleet at them.
     pub unbooked: Calendar,
-    first_station: Place,
+    stations: Range<Place>,
 }
 
 /// Why a vehicle may not drive a sequence, whatever the clock, the battery and the load.
@@ -108,7 +109,7 @@ impl Network {
             has_windows: has_timed_visits || instance.stations.iter().any(|s| binds(s.window)),
             is_rich: goods.vary
                 || !releases.is_empty()
-                || !instance.loyalty.vehicle_types.is_empty()
+                || instance.move_cost > 0.0
                 || vehicles.iter().any(|v| v.has_choices),
             vehicles,
             goods,
@@ -120,7 +121,7 @@ impl Network {
             symmetric: roads.iter().all(|roads| roads.symmetric),
             queues: instance.station_places().any(|station| unbooked[station].is_limited()),
             unbooked,
-            first_station: instance.station_places().start,
+            stations: instance.station_places(),
             roads: roads[0].clone(),
             survey: Survey::default(),
             neighbours: Neighbours::default(),
@@ -130,26 +131,23 @@ impl Network {
 
     #[inline(always)]
     pub fn is_station(&self, place: Place) -> bool {
-        (self.first_station..OPEN_END).contains(&place)
+        self.stations.contains(&place)
     }
 
     #[inline(always)]
     pub fn is_customer(&self, place: Place) -> bool {
-        place < self.first_station && !self.goods.is_depot(place)
+        (self.stations.end..OPEN_END).contains(&place)
     }
 
     /// What the search charges itself for the customers among these that are promised to another.
     #[inline]
-    pub fn churn(&self, vehicle_type: usize, places: &[Place]) -> f64 {
-        let Loyalty { vehicle_types, move_cost } = &self.instance.loyalty;
-        if vehicle_types.is_empty() {
+    pub fn move_cost(&self, vehicle_type: usize, places: &[Place]) -> f64 {
+        if self.instance.move_cost == 0.0 {
             return 0.0;
         }
-        let promised =
-            |place: &Place| *vehicle_types.get(place.checked_sub(self.instance.depots.len())?)?;
-        move_cost
-            * places.iter().filter_map(promised).filter(|&other| other != vehicle_type).count()
-                as f64
+        let customers = places.iter().filter(|&&place| self.is_customer(place));
+        let promised = customers.filter_map(|&place| self.instance.customer(place).promised_to);
+        self.instance.move_cost * promised.filter(|&other| other != vehicle_type).count() as f64
     }
 
     /// The shortest sequences in which a vehicle could serve a customer's order. One under way

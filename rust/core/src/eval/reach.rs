@@ -61,7 +61,8 @@ impl Vehicle {
             let to_station = self.kwh(reach.home.last_hop_km(self, from));
             let from_station = self.kwh(reach.out.last_hop_km(self, to));
             let room = level_kwh - self.reserve_kwh - used + ROUNDING;
-            let can_stop = (at == 0 || to_station <= room) && (home || from_station.is_finite());
+            let can_stop =
+                ((at == 0 && !home) || to_station <= room) && (home || from_station.is_finite());
             if can_stop
                 && (direct > room || self.battery_kwh - from_station > level_kwh - used - direct)
             {

@@ -48,8 +48,8 @@ enum Lengths {
 impl Roads {
     /// Tables repay only the many look-ups of a search.
     pub(super) fn new(travel: &Travel, size: usize, tabulate: bool) -> Self {
-        let (pace, mut symmetric, mut no_road_km);
-        (symmetric, no_road_km) = (true, f64::INFINITY);
+        let (mut symmetric, mut no_road_km) = (true, f64::INFINITY);
+        let pace;
         let lengths = match travel {
             Travel::Euclidean { points, speed_kmh, round_km } => {
                 pace = Some(60.0 / speed_kmh);

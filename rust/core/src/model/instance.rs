@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Steps, Travel};
 
-/// Index of a place: depots first, then customers, then stations.
+/// Index of a place: depots, then stations, then customers, so that a new order renumbers nothing.
 pub type Place = usize;
 
 /// What a place is, with its index in the instance's list of that kind.
@@ -65,6 +65,8 @@ pub struct Customer {
     pub skills: Skills,
     /// The vehicle type, under way, that carries its demand and alone serves it, on its first trip.
     pub on_board: Option<usize>,
+    /// The vehicle type that has it in the plan so far.
+    pub promised_to: Option<usize>,
     /// `None`: must be served.
     pub skip_penalty: Option<f64>,
 }
@@ -81,6 +83,7 @@ impl Customer {
             release_min: 0.0,
             skills: Skills::new(),
             on_board: None,
+            promised_to: None,
             skip_penalty: None,
         }
     }
@@ -205,15 +208,6 @@ impl VehicleType {
     }
 }
 
-/// What the default engine charges itself for churn. It is no part of a plan's cost.
-#[derive(Clone, Debug, Default)]
-pub struct Loyalty {
-    /// By customer: the vehicle type that it has been promised to; or empty.
-    pub vehicle_types: Vec<Option<usize>>,
-    /// For each customer that another serves.
-    pub move_cost: f64,
-}
-
 #[derive(Clone, Debug)]
 pub struct Instance {
     /// The user's id of each [`Place`], for messages.
@@ -230,7 +224,9 @@ pub struct Instance {
     pub travel: Travel,
     pub profiles: Vec<Travel>,
     pub charging: Charging,
-    pub loyalty: Loyalty,
+    /// What the default engine charges itself for each customer that it gives to another vehicle
+    /// type than it is `promised_to`. It is no part of a plan's cost.
+    pub move_cost: f64,
 }
 
 impl Instance {
@@ -257,35 +253,35 @@ impl Instance {
     }
 
     pub fn place_count(&self) -> usize {
-        self.station_places().end
+        self.customer_places().end
     }
 
     #[inline]
     pub fn customer_places(&self) -> Range<Place> {
-        self.depots.len()..self.depots.len() + self.customers.len()
+        let first = self.station_places().end;
+        first..first + self.customers.len()
     }
 
     #[inline]
     pub fn station_places(&self) -> Range<Place> {
-        let first = self.customer_places().end;
-        first..first + self.stations.len()
+        self.depots.len()..self.depots.len() + self.stations.len()
     }
 
     #[inline]
     pub fn role(&self, place: Place) -> Role {
-        let customers = self.customer_places();
-        if place < customers.start {
+        let stations = self.station_places();
+        if place < stations.start {
             Role::Depot(place)
-        } else if place < customers.end {
-            Role::Customer(place - customers.start)
+        } else if place < stations.end {
+            Role::Station(place - stations.start)
         } else {
-            Role::Station(place - customers.end)
+            Role::Customer(place - stations.end)
         }
     }
 
     #[inline]
     pub fn customer(&self, place: Place) -> &Customer {
-        &self.customers[place - self.depots.len()]
+        &self.customers[place - self.customer_places().start]
     }
 
     #[inline]

@@ -12,8 +12,8 @@ mod travel;
 pub use charging::ChargeCurve;
 pub use clock::Clock;
 pub use instance::{
-    Amount, Break, Charging, Customer, Depot, Instance, Loyalty, Place, Role, Service, Skills,
-    Station, VehicleType, Window,
+    Amount, Break, Charging, Customer, Depot, Instance, Place, Role, Service, Skills, Station,
+    VehicleType, Window,
 };
 pub use plan::{Plan, Route, Stop, Unserved};
 pub use reason::{Cause, Reason};

@@ -120,7 +120,7 @@ impl<'a> Network<'a> {
 
     #[inline]
     pub fn is_station(&self, place: Place) -> bool {
-        place >= self.instance.station_places().start
+        self.instance.station_places().contains(&place)
     }
 
     #[inline]

@@ -36,10 +36,11 @@ pub fn ensure_supported(instance: &Instance, method: &str) -> Result<(), String>
         };
         ("station", field)
     });
-    for (id, (kind, field)) in
-        instance.ids[instance.depots.len()..].iter().zip(customers.chain(stations))
+    for (place, (kind, field)) in
+        instance.customer_places().zip(customers).chain(instance.station_places().zip(stations))
     {
         if let Some(field) = field {
+            let id = &instance.ids[place];
             let form = if field == "price_per_kwh" { " in steps" } else { "" };
             return refuse(format!("does not honour `{field}`{form} ({kind} \"{id}\")"));
         }

@@ -41,7 +41,7 @@ impl<'a> Objective<'a> {
     /// Sets the cost of leaving out each customer, given its skip penalty.
     pub fn price_unassigned(&mut self, cost: impl Fn(Option<f64>) -> f64) {
         let instance = &self.problem.instance;
-        self.unassigned_costs = vec![0.0; instance.depots.len()];
+        self.unassigned_costs = vec![0.0; instance.customer_places().start];
         self.unassigned_costs.extend(instance.customers.iter().map(|c| cost(c.skip_penalty)));
     }
 
@@ -113,7 +113,7 @@ impl<'a> Objective<'a> {
         route.planned.cost.value(self.penalties.time_warp)
             + self.surcharge_on(route.vehicle(self.problem), &route.state.direct)
             + self.guided_penalty(route)
-            + route.state.churn
+            + route.state.move_cost
     }
 
     #[inline]
@@ -145,7 +145,7 @@ impl<'a> Objective<'a> {
         let busy_min = whole.busy_min - state.station_detours.minutes;
         cost.value(self.penalties.time_warp)
             + self.surcharge(vehicle, whole.load.peak(), busy_min)
-            + state.churn
+            + state.move_cost
     }
 
     /// The likely value of a route that has no stations yet.

@@ -104,7 +104,7 @@ impl Problem {
             + dearest_stop
             + dearest_skip
             + hop_cost
-            + instance.loyalty.move_cost;
+            + instance.move_cost;
         let lone_drive = |place: Place| {
             let drives = vehicles().map(|v| {
                 let [out, home] = [v.leg(v.start.place, place), v.leg(place, v.end)];

@@ -39,28 +39,28 @@ fn with_tariff(plugs: usize, steps: &[(f64, f64)]) -> Station {
 
 #[test]
 fn takes_no_more_than_it_needs() {
-    assert_near(planned(&far_customer(charger(1)), &[&[1]]).unwrap().0, 140.0 + 4.0);
+    assert_near(planned(&far_customer(charger(1)), &[&[2]]).unwrap().0, 140.0 + 4.0);
 }
 
 #[test]
 fn finds_nothing_where_the_station_is_out_of_reach() {
     let instance = instance(&[[120.0, 0.0]], &[([101.0, 0.0], charger(1))]);
-    assert!(planned(&instance, &[&[1]]).is_none());
+    assert!(planned(&instance, &[&[2]]).is_none());
 }
 
 #[test]
 fn waits_for_a_lower_price_unless_the_driver_costs_more() {
     let mut instance = far_customer(with_tariff(1, &[(0.0, 1.0), (300.0, 0.1)]));
     instance.customers[0].windows = vec![window(0.0, 70.0)];
-    assert_near(planned(&instance, &[&[1]]).unwrap().0, 140.0 + 4.0);
+    assert_near(planned(&instance, &[&[2]]).unwrap().0, 140.0 + 4.0);
     instance.vehicle_types[0].cost_per_hour = 60.0;
-    assert_near(planned(&instance, &[&[1]]).unwrap().0, 140.0 + 40.0 + 180.0);
+    assert_near(planned(&instance, &[&[2]]).unwrap().0, 140.0 + 40.0 + 180.0);
 }
 
 #[test]
 fn swaps_where_the_queue_would_take_too_long() {
-    assert_near(planned(&rivals(160.0), &[&[1], &[2]]).unwrap().0, 240.0 + 2.0 + 2.0);
-    assert_near(planned(&rivals(150.0), &[&[1], &[2]]).unwrap().0, 240.0 + 2.0 + 50.0);
+    assert_near(planned(&rivals(160.0), &[&[3], &[4]]).unwrap().0, 240.0 + 2.0 + 2.0);
+    assert_near(planned(&rivals(150.0), &[&[3], &[4]]).unwrap().0, 240.0 + 2.0 + 50.0);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn rests_while_it_charges() {
     instance.vehicle_types[0].cost_per_hour = 60.0;
     instance.vehicle_types[0].breaks =
         vec![Break { duration_min: 30.0, window: window(60.0, 100.0) }];
-    let (cost, routes) = planned(&instance, &[&[1]]).unwrap();
+    let (cost, routes) = planned(&instance, &[&[2]]).unwrap();
     assert_near(cost, 140.0 + 4.0 + 180.0);
     assert_eq!(routes[0].breaks, [Some(80.0)]);
 }
@@ -108,10 +108,10 @@ fn vans_in_a_yard_share_its_power_in_the_cheap_hours() {
     let yard = with_tariff(2, &[(0.0, 1.0), (100.0, 0.1), (200.0, 1.0)]);
     let yard = Station { site_kw: Some(Steps::constant(48.0)), ..yard };
     let mut instance = instance(&[[20.0, 0.0], [-20.0, 0.0]], &[([0.0, 0.0], yard)]);
-    instance.depots[0].charger = Some(3);
+    instance.depots[0].charger = Some(1);
     (instance.vehicle_types[0].initial_kwh, instance.vehicle_types[0].shift) =
         (0.0, window(300.0, 400.0));
-    let (cost, routes) = planned(&instance, &[&[1], &[2]]).unwrap();
+    let (cost, routes) = planned(&instance, &[&[2], &[3]]).unwrap();
     assert_near(cost, 80.0 + 8.0);
     routes.iter().for_each(|route| assert_near(route.stops[0].max_kw, 24.0));
 }
@@ -119,10 +119,10 @@ fn vans_in_a_yard_share_its_power_in_the_cheap_hours() {
 #[test]
 fn tops_up_while_it_reloads() {
     let mut instance = instance(&[[30.0, 0.0], [-30.0, 0.0]], &[([0.0, 0.0], charger(1))]);
-    (instance.depots[0].charger, instance.depots[0].reload_min) = (Some(3), 25.0);
+    (instance.depots[0].charger, instance.depots[0].reload_min) = (Some(1), 25.0);
     (instance.vehicle_types[0].reload_depots, instance.vehicle_types[0].cost_per_hour) =
         (vec![0], 60.0);
-    let (cost, routes) = planned(&instance, &[&[1, 0, 2]]).unwrap();
+    let (cost, routes) = planned(&instance, &[&[2, 0, 3]]).unwrap();
     assert_near(cost, 120.0 + 2.0 + 145.0);
     assert_eq!(
         (routes[0].stops[2].charge_start_min, routes[0].stops[2].added_kwh),
@@ -134,7 +134,7 @@ fn tops_up_while_it_reloads() {
 fn the_floor_is_below_the_plan_and_a_budget_below_that_finds_none() {
     let instance = town(8, 1);
     let network = Network::new(instance.clone());
-    let request = Request::strict(0, &[1, 2, 3, 4, 5], Effort::Quick);
+    let request = Request::strict(0, &[3, 4, 5, 6, 7], Effort::Quick);
     let control = control(1);
     let best = Planner::new(&network, &control, 0).route(&request).unwrap();
     assert!(!best.stops.is_empty());
@@ -148,11 +148,11 @@ fn the_floor_is_below_the_plan_and_a_budget_below_that_finds_none() {
 fn goes_by_a_second_station_where_the_first_has_no_road_onward() {
     let mut instance = instance(&[[0.0; 2]], &[([0.0; 2], charger(1)), ([0.0; 2], charger(1))]);
     let mut km = vec![f64::INFINITY; 16];
-    for (from, to, length) in [(0, 1, 60.0), (1, 0, 50.0), (1, 2, 30.0), (2, 3, 60.0), (3, 0, 60.0)]
+    for (from, to, length) in [(0, 3, 60.0), (3, 0, 50.0), (3, 1, 30.0), (1, 2, 60.0), (2, 0, 60.0)]
     {
         km[4 * from + to] = length;
     }
     let km = std::sync::Arc::new(km);
     instance.travel = Travel::Matrix { size: 4, km: km.clone(), minutes: km, energy_km: None };
-    assert_near(planned(&instance, &[&[1]]).unwrap().0, 210.0 + 11.0);
+    assert_near(planned(&instance, &[&[3]]).unwrap().0, 210.0 + 11.0);
 }

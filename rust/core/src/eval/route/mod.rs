@@ -35,7 +35,7 @@ pub struct WorkingRoute {
 pub struct RouteState {
     pub customers: usize,
     pub reloads: usize,
-    pub churn: f64,
+    pub move_cost: f64,
     /// With the stations as they are. Every edit keeps these three up to date.
     pub summary: Summary,
     pub estimate: RouteCost,
@@ -344,7 +344,7 @@ impl WorkingRoute {
         if network.is_rich {
             let load = self.profile.update(&network.goods, self.vehicle(network), &self.nodes);
             summary.segment = summary.segment.carrying(load);
-            self.state.churn = network.churn(self.planned.vehicle_type, self.stops());
+            self.state.move_cost = network.move_cost(self.planned.vehicle_type, self.stops());
         }
         self.note(network, summary);
     }

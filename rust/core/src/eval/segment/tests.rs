@@ -69,9 +69,9 @@ fn a_prefix_and_a_suffix_tell_the_energy_that_a_route_lacks() {
         }
         prefix.join(van, van.leg(from, 0), &PartialRoute::homecoming(van))
     };
-    assert_near(summary(&[1]).lacking_kwh, 40.0);
-    assert_near(summary(&[1, 2]).lacking_kwh, 0.0);
-    assert_near(summary(&[1, 2]).segment.timing.duration, 140.0 + 40.0);
+    assert_near(summary(&[2]).lacking_kwh, 40.0);
+    assert_near(summary(&[2, 1]).lacking_kwh, 0.0);
+    assert_near(summary(&[2, 1]).segment.timing.duration, 140.0 + 40.0);
 }
 
 #[test]
@@ -80,14 +80,14 @@ fn the_load_profile_prices_every_splice_as_a_walk_would() {
     instance.vehicle_types[0].load_capacity = vec![3.0];
     let network = Network::new(instance.clone());
     let (goods, van) = (&network.goods, &network.vehicles[0]);
-    let nodes = [0, 1, 3, 2, 4, 0, 5, 6, 10, 0];
+    let nodes = [0, 3, 5, 4, 6, 0, 7, 8, 12, 0];
     let mut profile = LoadProfile::default();
     let before = van.overload(profile.update(goods, van, &nodes));
     assert!(before > 0.0 && !profile.can_part(2) && profile.can_part(3));
 
     let reloads = [true, false].map(|is_first| Some(Reload { depot: 0, is_first }));
     let mut tried = 0;
-    for order in [7, 9, 11].map(|customer| goods.order(customer)) {
+    for order in [9, 11, 13].map(|customer| goods.order(customer)) {
         for (at, until) in
             (0..9).flat_map(|at| (at..if at < 5 { 5 } else { 9 }).map(move |to| (at, to)))
         {

@@ -85,7 +85,7 @@ impl Evaluation {
                 || (may_cut_short && !vehicle.stations.is_empty());
             let needs_yard =
                 vehicle.yard.is_some() && vehicle.kwh(direct.segment.energy_km) > vehicle.own_kwh;
-            slack -= route.state.churn;
+            slack -= route.state.move_cost;
             if may_stop || needs_yard || vehicle.has_choices {
                 let request = objective.request(planned.vehicle_type, &planned.sequence, 0.0);
                 let floor = cx.cache.floor(&request);

@@ -39,12 +39,12 @@ fn settle<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Context<'_, 'a>) {
 #[test]
 fn a_ruin_takes_the_seed_and_whole_pairs() {
     with_context(&rich_town(30, 0), None, |solution, cx| {
-        for seed in 1..=30 {
+        for seed in 3..=32 {
             let mut removed = Vec::new();
             remove_strings(solution, cx, &RemovalOptions::default(), seed, &mut removed);
             let goods = &solution.problem.goods;
             assert!(!removed.is_empty());
-            for customer in 1..=30 {
+            for customer in 3..=32 {
                 let is_on_route = solution.open().any(|(_, route)| route.nodes.contains(&customer));
                 assert_eq!(
                     removed.iter().filter(|&&c| c == customer).count(),
@@ -63,18 +63,18 @@ fn an_insertion_takes_the_cheapest_of_all_positions() {
     let mut instance = town(8, 3);
     (instance.vehicle_types[0].load_capacity, instance.vehicle_types[0].consumption_kwh_per_km) =
         (vec![9.0], 0.0);
-    (instance.customers[6].pickup, instance.customers[6].deliver_to) = (vec![1.0], Some(8));
-    with_context(&instance, Some(&[&[1, 2, 3, 4, 5, 6]]), |solution, cx| {
-        let (problem, order) = (solution.problem, solution.problem.goods.order(7));
+    (instance.customers[6].pickup, instance.customers[6].deliver_to) = (vec![1.0], Some(10));
+    with_context(&instance, Some(&[&[3, 4, 5, 6, 7, 8]]), |solution, cx| {
+        let (problem, order) = (solution.problem, solution.problem.goods.order(9));
         let before = solution.routes[0].state.summary.segment.km;
         let splices =
             (0..7).flat_map(|at| (at..7).map(move |until| Splice { at, until, reload: None }));
         let km =
             splices.map(|s| solution.routes[0].summary_with_order(problem, &order, s).0.segment.km);
         let least = km.fold(f64::INFINITY, f64::min);
-        solution.take_up_order(7, &mut Vec::new());
+        solution.take_up_order(9, &mut Vec::new());
         let cost =
-            Insertion::default().insert(solution, cx, &InsertionOptions::default(), 7, false);
+            Insertion::default().insert(solution, cx, &InsertionOptions::default(), 9, false);
         assert_near(cost.unwrap(), least - before);
         settle(solution, cx);
     });
@@ -144,10 +144,10 @@ fn an_evaluation_refuses_what_exceeds_its_threshold() {
 
 #[test]
 fn the_second_at_a_busy_plug_is_planned_anew() {
-    with_context(&rivals(150.0), Some(&[&[1], &[2]]), |solution, _| {
+    with_context(&rivals(150.0), Some(&[&[3], &[4]]), |solution, _| {
         let stations: Vec<Place> =
             solution.open().map(|(_, r)| r.planned.stops[0].station).collect();
-        assert_eq!(stations, [3, 4]);
+        assert_eq!(stations, [1, 2]);
     });
 }
 

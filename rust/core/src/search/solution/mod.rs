@@ -90,14 +90,14 @@ impl Solution {
         let mut score = Score {
             missing: 0,
             cost: self.routes.iter().map(|route| route.cost.total).sum::<f64>()
-                + self.churn(problem),
+                + self.move_cost(problem),
         };
         self.unassigned.iter().for_each(|&customer| score.leave_out(problem, customer));
         score
     }
 
-    pub fn churn(&self, network: &Network) -> f64 {
-        self.routes.iter().map(|route| network.churn(route.vehicle_type, &route.sequence)).sum()
+    pub fn move_cost(&self, network: &Network) -> f64 {
+        self.routes.iter().map(|route| network.move_cost(route.vehicle_type, &route.sequence)).sum()
     }
 
     /// Ranks plans with vehicles before cost.

@@ -315,7 +315,7 @@ impl<'a> WorkingSolution<'a> {
                 _ => {}
             }
             self.score.cost += route.planned.cost.total - saved.planned.cost.total;
-            self.score.cost += route.state.churn - saved.state.churn;
+            self.score.cost += route.state.move_cost - saved.state.move_cost;
             self.late_routes += usize::from(route.planned.cost.time_warp > 0.0);
             self.late_routes -= usize::from(saved.planned.cost.time_warp > 0.0);
             self.overloaded_routes += usize::from(route.is_overloaded(problem));

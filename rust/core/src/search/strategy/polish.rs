@@ -29,8 +29,7 @@ pub fn polish(solution: &mut Solution, planner: &mut Planner, grace: f64) {
 pub fn reallocate(solution: &mut Solution, planner: &mut Planner, may_exchange: bool) {
     let (network, control) = (planner.network, planner.control);
     let is_small = solution.routes.len() * network.vehicles.len() <= MOST_PAIRINGS;
-    let may_exchange =
-        may_exchange && is_small && network.instance.loyalty.vehicle_types.is_empty();
+    let may_exchange = may_exchange && is_small && network.instance.move_cost == 0.0;
     let options = |(index, route): (usize, &PlannedRoute)| {
         let may_drive = |&other: &usize| {
             other == route.vehicle_type

@@ -141,7 +141,7 @@ impl<'a> Team<'a> {
     fn report(&self) {
         let (score, excluded) = (self.best_score, self.excluded);
         let (cost, missing) = (
-            score.cost + excluded.cost - self.best.churn(self.problem),
+            score.cost + excluded.cost - self.best.move_cost(self.problem),
             score.missing + excluded.missing,
         );
         self.budget.control.report(cost, self.best.routes.len(), missing);

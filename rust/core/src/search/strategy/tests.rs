@@ -125,7 +125,7 @@ fn polishing_replaces_a_dear_stop() {
     };
     let (open, closed) = (rivals(500.0), with_closed_plug(rivals(500.0)));
     let swapping = Planner::new(&crate::eval::Network::new(closed.clone()), &control(1), 0)
-        .route(&Request::strict(0, &[1], Effort::Quick));
+        .route(&Request::strict(0, &[3], Effort::Quick));
     with_first_plan(&open, |problem, _| {
         let mut solution = Solution::empty(problem);
         assert!(solution.add(problem, swapping.unwrap()));

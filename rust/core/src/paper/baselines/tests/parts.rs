@@ -17,21 +17,21 @@ fn row(count: u32) -> Vec<[f64; 2]> {
 fn a_route_gets_as_many_stops_as_it_needs() {
     let instance = instance(&[[110.0, 0.0], [0.0, 80.0]], &[([70.0, 0.0], charger(1))]);
     let network = Network::new(&instance, 20);
-    let placements = Placements::find(&network, &[1], Allowed::Any).unwrap();
-    assert_eq!(placements.trip(&network, 0).unwrap().places, [3, 1, 3]);
+    let placements = Placements::find(&network, &[2], Allowed::Any).unwrap();
+    assert_eq!(placements.trip(&network, 0).unwrap().places, [1, 2, 1]);
     assert_eq!(placements.costs().collect::<Vec<_>>(), [1232.0]);
-    assert!(Placements::find(&network, &[1], Allowed::SwapsOnly).is_none());
-    assert!(Placements::find(&network, &[2], Allowed::Any).is_none());
+    assert!(Placements::find(&network, &[2], Allowed::SwapsOnly).is_none());
+    assert!(Placements::find(&network, &[3], Allowed::Any).is_none());
 }
 
 #[test]
 fn a_tour_is_cut_at_the_load_and_swaps_where_the_plug_is_taken() {
-    for (shift_min, second_stop) in [(160.0, 3), (159.0, 4)] {
+    for (shift_min, second_stop) in [(160.0, 1), (159.0, 2)] {
         let instance = rivals(shift_min);
         let network = Network::new(&instance, 20);
         let mut solution = Solution::empty(&network);
-        tour::cut(&mut solution, [2, 1].into_iter(), NEVER);
-        assert_eq!(places(&solution), [[3, 2], [second_stop, 1]]);
+        tour::cut(&mut solution, [4, 3].into_iter(), NEVER);
+        assert_eq!(places(&solution), [[1, 4], [second_stop, 3]]);
     }
 }
 
@@ -88,9 +88,9 @@ fn the_penalty_counts_overtime_from_driving_and_from_the_queue() {
     let instance = rivals(135.0);
     let relaxed = Network::new(&instance, 20).relaxed(30.0, 10.0);
     // They are back at minutes 140 and 160.
-    let mut solution = solution(&relaxed, &[&[1, 3], &[2, 3]]);
+    let mut solution = solution(&relaxed, &[&[3, 1], &[4, 1]]);
     assert_eq!(solution.cost(), 2244.0 + 10.0 * (5.0 + 25.0));
-    assert!(Mover::default().attempt(&mut solution, 2, Move::Refuel, -200.0));
+    assert!(Mover::default().attempt(&mut solution, 4, Move::Refuel, -200.0));
     assert_eq!(solution.cost(), 2292.0 + 10.0 * 5.0);
 }
 

@@ -47,7 +47,7 @@ fn a_small_fleet_serves_as_many_as_it_can() {
 fn a_customer_beyond_a_chain_of_stations_is_served_and_one_out_of_reach_is_not() {
     let stations = [([90.0, 0.0], charger(1)), ([180.0, 0.0], charger(1))];
     for routes in visits(&instance(&[[220.0, 0.0], [0.0, 60.0]], &stations)) {
-        assert_eq!(routes, [[0, 3, 4, 1, 4, 3, 0]]);
+        assert_eq!(routes, [[0, 1, 2, 3, 2, 1, 0]]);
     }
 }
 

@@ -17,20 +17,20 @@ fn the_sets_hold_only_places_from_which_the_vehicle_gets_home() {
     let network = Network::new(&instance, 20);
     let allowed = |stage| {
         let mut allowed = Vec::new();
-        NodeSets { network: &network, stage }.fill(Walk::start(&network), &[1, 2, 3], &mut allowed);
+        NodeSets { network: &network, stage }.fill(Walk::start(&network), &[2, 3, 4], &mut allowed);
         allowed
     };
-    assert_eq!(allowed(Stage::First), [1, 2, 4]);
-    assert_eq!(allowed(Stage::Second), [1]);
+    assert_eq!(allowed(Stage::First), [2, 3, 1]);
+    assert_eq!(allowed(Stage::Second), [2]);
 }
 
 #[test]
 fn a_partial_charge_is_just_enough_for_the_next_stretch() {
     let mut instance = instance(&[[110.0, 0.0]], &[([70.0, 0.0], charger(1))]);
     instance.vehicle_types[0].reserve_kwh = 5.0;
-    assert_eq!(charges(&Network::new(&instance, 20), &[2, 1, 2]), Some(vec![55.0, 0.0, 70.0]));
+    assert_eq!(charges(&Network::new(&instance, 20), &[1, 2, 1]), Some(vec![55.0, 0.0, 70.0]));
     instance.charging = Charging::Full;
-    assert_eq!(charges(&Network::new(&instance, 20), &[2, 1, 2]), Some(vec![70.0, 0.0, 80.0]));
+    assert_eq!(charges(&Network::new(&instance, 20), &[1, 2, 1]), Some(vec![70.0, 0.0, 80.0]));
 }
 
 #[test]
@@ -62,11 +62,11 @@ fn the_second_stage_swaps_for_the_vehicle_that_found_no_plug() {
     let network = Network::new(&instance, 20);
     let parameters = Parameters { greediness: 1.0, ..Parameters::default() };
     let mut pheromone = Pheromone::new(5, 1.0);
-    pheromone.deposit(0, &[1, 3], 9.0);
-    pheromone.deposit(0, &[2, 3], 9.0);
+    pheromone.deposit(0, &[3, 1], 9.0);
+    pheromone.deposit(0, &[4, 1], 9.0);
     let transition =
         Transition { network: &network, parameters: &parameters, pheromone: &pheromone };
     let solution =
         construct(&network, &transition, &mut Xoshiro256PlusPlus::seed_from_u64(0), NEVER);
-    assert_eq!(places(&solution), [[2, 3], [1, 4]]);
+    assert_eq!(places(&solution), [[4, 1], [3, 2]]);
 }

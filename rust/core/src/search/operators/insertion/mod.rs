@@ -332,7 +332,7 @@ impl Scan<'_, '_, '_> {
             let share = objective.share_of_fixed_cost(route, &visit);
             room.cost += share;
             if is_rich {
-                room.cost += problem.churn(route.planned.vehicle_type, &self.order);
+                room.cost += problem.move_cost(route.planned.vehicle_type, &self.order);
             }
             self.least_base = at_most(share + wages, self.least_base);
             if may_upgrade && excess > 0.0 {
@@ -511,7 +511,7 @@ impl Scan<'_, '_, '_> {
             }
             let Some(direct) = objective.direct(vehicle, &run, &self.order) else { continue };
             let cost = objective.estimate_direct(vehicle, &direct, Leg::default())
-                + problem.churn(vehicle_type, &self.order);
+                + problem.move_cost(vehicle_type, &self.order);
             let position = Position::NewRoute { vehicle_type };
             if vehicle.overload(direct.segment.load.peak()) > 0.0 {
                 continue;
@@ -583,7 +583,7 @@ impl Scan<'_, '_, '_> {
                         run.driven_over(vehicle, ends.map(|[a, b]| vehicle.roads.finite_leg(a, b)));
                     let load = problem.goods.load(vehicle, sequence);
                     let surcharge = objective.surcharge(vehicle, load, direct.segment.busy_min);
-                    (vehicle_type, -surcharge - problem.churn(vehicle_type, sequence))
+                    (vehicle_type, -surcharge - problem.move_cost(vehicle_type, sequence))
                 }
                 _ => continue,
             };
