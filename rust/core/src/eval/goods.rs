@@ -188,6 +188,16 @@ impl Goods {
         self.handling[place * self.scales.len() + dimension]
     }
 
+    /// An order's own goods before its first stop, between its stops, and after its last.
+    #[inline(always)]
+    pub(super) fn carried(&self, order: &Order, dimension: usize) -> [f64; 3] {
+        let first = self.handling(order[0], dimension);
+        let last =
+            order.get(1).map_or(Handling::default(), |&place| self.handling(place, dimension));
+        let before = first.demand + last.demand;
+        [before, before + first.gain, before + first.gain + last.gain]
+    }
+
     /// The least of its scaled demands: their sum over a trip must be within the `capacity`.
     pub(super) fn least_demand(&self, place: Place) -> f64 {
         let used = self.scales.iter().enumerate().filter(|(_, scale)| **scale > 0.0);

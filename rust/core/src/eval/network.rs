@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::neighbours::Neighbours;
-use super::{DurationSegment, Goods, OPEN_END, Roads, Segment, Survey, Vehicle};
+use super::{DurationSegment, Goods, OPEN_END, Order, Roads, Segment, Survey, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Customer, Instance, Place, Window};
+use crate::model::{Customer, Instance, Leg, Place, Window};
 
 pub struct Network {
     pub instance: Arc<Instance>,
@@ -24,11 +24,10 @@ pub struct Network {
     pub goods: Goods,
     /// By [`Place`]; empty if all goods are ready from the start.
     releases: Vec<f64>,
-    /// Whether a customer asks for a skill, or for the vehicle that has its goods.
+    /// Whether a customer asks for a skill that a vehicle lacks, or for the vehicle that has its goods.
     pub has_skills: bool,
-    /// Whether sums do not describe a route: its goods vary or are released late, or it has windows
-    /// or breaks to choose. The literature calls such problems rich.
-    pub is_rich: bool,
+    /// Whether the stops of a route have [settings](super::Setting).
+    pub(super) has_settings: bool,
     /// Whether a customer has a window or a release time, and whether that or a station's hours bind.
     pub has_timed_visits: bool,
     pub has_windows: bool,
@@ -84,11 +83,16 @@ impl Network {
         for (visit, depot) in service.iter_mut().zip(&instance.depots) {
             visit.duration = depot.reload_min;
         }
+        let specs = || instance.vehicle_types.iter();
+        let first_departure = specs().map(|v| v.shift.earliest).fold(f64::INFINITY, f64::min);
+        let is_common: Vec<_> =
+            (0..instance.skills.len()).map(|skill| specs().all(|v| v.has(&[skill]))).collect();
         for (place, customer) in instance.customer_places().zip(&instance.customers) {
             service[place] = DurationSegment::stop(customer.window(), customer.service_min);
             demand[place] = goods.least_demand(place);
-            has_skills |= !customer.skills.is_empty() || customer.on_board.is_some();
-            if customer.release_min > 0.0 {
+            has_skills |= customer.on_board.is_some()
+                || !customer.skills.iter().all(|&skill| is_common[skill]);
+            if customer.release_min > first_departure {
                 releases.resize(size, 0.0);
                 releases[place] = customer.release_min;
             }
@@ -107,10 +111,7 @@ impl Network {
             starts,
             has_timed_visits,
             has_windows: has_timed_visits || instance.stations.iter().any(|s| binds(s.window)),
-            is_rich: goods.vary
-                || !releases.is_empty()
-                || instance.move_cost > 0.0
-                || vehicles.iter().any(|v| v.has_choices),
+            has_settings: !releases.is_empty() || vehicles.iter().any(|v| v.has_choices),
             vehicles,
             goods,
             releases,
@@ -168,6 +169,17 @@ impl Network {
     #[inline(always)]
     pub fn visit(&self, customer: Place) -> Segment {
         Segment::stop(self.service[customer], self.demand[customer])
+    }
+
+    /// The work that an order brings wherever it goes.
+    #[inline(always)]
+    pub fn visit_of(&self, order: &Order) -> Segment {
+        match **order {
+            [pickup, delivery] => {
+                self.visit(pickup).with_detour(Leg::default(), &self.visit(delivery))
+            }
+            _ => self.visit(order[0]),
+        }
     }
 
     /// A customer's windows if it has several, and otherwise none.
@@ -238,7 +250,13 @@ impl Network {
     /// The same in brief, for places whose depots come from a route of this instance.
     #[inline(always)]
     pub fn admits(&self, vehicle: &Vehicle, places: &[Place]) -> bool {
-        !(self.has_skills || self.goods.vary) || self.objection(vehicle, places).is_none()
+        !self.is_selective() || self.objection(vehicle, places).is_none()
+    }
+
+    /// Whether it takes more than sums to tell that a vehicle can carry a sequence.
+    #[inline(always)]
+    pub fn is_selective(&self) -> bool {
+        self.has_skills || self.goods.vary
     }
 
     /// Whether it has a customer, or a vehicle that is under way.

@@ -126,7 +126,15 @@ impl Vehicle {
         let mut vehicles: Vec<Self> = Vec::with_capacity(instance.vehicle_types.len());
         let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
         let several_windows = instance.customers.iter().any(|c| c.windows.len() > 1);
-        for (index, spec) in instance.vehicle_types.iter().enumerate() {
+        for (index, mut spec) in instance.vehicle_types.iter().cloned().enumerate() {
+            let may_be_due = |rule: &Break| {
+                rule.window.latest < spec.shift.latest
+                    && spec.excused_from(rule) > spec.shift.earliest
+            };
+            if !spec.breaks.iter().any(may_be_due) {
+                spec.breaks.clear();
+            }
+            let spec = &spec;
             let model = vehicles.iter().position(|other| charge_alike(instance, other, spec));
             let twin = vehicles.iter().position(|other| differ_in_name_only(other, spec));
             let stations = model.map_or_else(

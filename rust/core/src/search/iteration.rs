@@ -212,8 +212,8 @@ fn recreate<'a>(
             .map(|saved| optimism * saved.state.avoidable + objective.guided_penalty(saved))
             .sum::<f64>();
         ahead -= due(customer);
-        // Only on a rich route can one insertion take long.
-        let is_late = problem.is_rich && cx.cache.planner.control.must_stop();
+        // Only the positions of pairs and reloads can be so many that one insertion takes long.
+        let is_late = problem.goods.vary && cx.cache.planner.control.must_stop();
         if slack < ahead.max(0.0) - 1e-6 || is_late {
             return false;
         }

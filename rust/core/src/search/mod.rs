@@ -9,7 +9,7 @@
 //!         remove strings of customers from neighbouring routes           operators/string_removal
 //!             now and then after exchanging tails, or as whole chains    tail_exchange, chaining
 //!         insert each, or its pair, where segments say it costs least    insertion
-//!             with a reload before or after it, if that helps            insertion/splices
+//!             with a reload before or after it, if that helps            insertion/positions
 //!         give the changed routes the vehicles that suit them            vehicle_assignment
 //!         if their estimate is within the threshold, plan their charging evaluation
 //!             together with their breaks and their choice of windows     eval/charging

@@ -17,8 +17,6 @@ pub struct Problem {
     pub mean_demand: f64,
     /// The lowest pay for a minute.
     pub least_wage: f64,
-    /// Whether no route is rich or open-ended, and no customer asks for a skill.
-    pub is_plain: bool,
     /// Whether a vehicle outweighs all else and there are pairs. They are so hard to place that a
     /// smaller fleet is found only by a long search, which is then worth it.
     pub is_fleet_hard: bool,
@@ -130,9 +128,6 @@ impl Problem {
                 mean(hops.iter().map(|leg| leg.minutes)).max(1e-6),
             ),
             least_wage: vehicles().map(|v| v.cost_per_min).fold(f64::MAX, f64::min),
-            is_plain: !network.is_rich
-                && !network.has_skills
-                && vehicles().all(|v| v.end_depot.is_some()),
             is_fleet_hard: network.goods.has_pairs()
                 && vehicles().all(|v| v.fixed_cost > DEAR_VEHICLE_HOPS * hop_cost),
             has_prizes: instance.customers.iter().any(|customer| customer.skip_penalty.is_some()),

@@ -7,7 +7,7 @@ use wide::f32x4;
 use super::arcs::LANES;
 use super::{RouteState, WorkingRoute};
 use crate::eval::distances::Distances;
-use crate::eval::{Network, OPEN_END, Vehicle, at_least, at_most};
+use crate::eval::{Network, OPEN_END, Order, Splice, Vehicle, at_least, at_most};
 use crate::model::{Leg, Place};
 
 /// Stands in for an infinite weight, which would turn zero into NaN.
@@ -139,13 +139,16 @@ impl Query<'_> {
         added.km * slack.per_km + paid * slack.per_min + self.lateness(late)
     }
 
-    /// A bound on what it costs if the trip that starts at a node has to wait for goods.
+    /// A bound on what it costs that the order's trip has to wait for its goods.
     #[inline(always)]
-    pub fn bound_on_release(&self, start: usize, release_min: f64) -> f64 {
-        let warped = self.route.state.summary.segment.timing.time_warp;
-        self.lateness(
-            release_min + self.route.legs[start].minutes - self.deadline(start + 1) - warped,
-        )
+    pub fn bound_on_release(&self, order: &Order, splice: Splice) -> f64 {
+        let release_min = self.network.release(order);
+        if release_min == 0.0 || splice.reloads_first() {
+            return f64::NEG_INFINITY;
+        }
+        let (route, start) = (self.route, self.route.trip(self.network, splice.at).start);
+        let warped = route.state.summary.segment.timing.time_warp;
+        self.lateness(release_min + route.legs[start].minutes - self.deadline(start + 1) - warped)
     }
 
     #[inline(always)]
@@ -163,7 +166,7 @@ impl Query<'_> {
 
     /// The same for a route that ends at a depot.
     #[inline(always)]
-    pub fn bound_between_places(&self, bounds: &mut Vec<f32>) -> f32 {
+    fn bound_between_places(&self, bounds: &mut Vec<f32>) -> f32 {
         let (roads, arcs, customer) = (&*self.vehicle.roads, &self.route.arcs, self.customer);
         if bounds.len() < arcs.km.len() {
             bounds.resize(2 * arcs.km.len(), 0.0);

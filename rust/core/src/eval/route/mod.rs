@@ -2,6 +2,7 @@
 
 mod arcs;
 mod bounds;
+mod splicing;
 mod trips;
 
 use std::ops::Range;
@@ -22,8 +23,9 @@ pub struct WorkingRoute {
     pub nodes: Vec<Place>,
     pub legs: Vec<Leg>,
     arcs: ArcColumns,
-    /// Only a rich route has these two: one setting for each node, and what is on board.
+    /// One for each node, if the network has settings.
     settings: Vec<Setting>,
+    /// Only kept up where the goods vary.
     pub profile: LoadProfile,
     /// Summaries from the start and from the end, as far as they have been asked for.
     prefixes: Vec<PartialRoute>,
@@ -78,8 +80,8 @@ impl WorkingRoute {
         self.state = other.state;
         if !other.settings.is_empty() {
             self.settings.clone_from(&other.settings);
-            self.profile.copy_from(&other.profile);
         }
+        self.profile.copy_from(&other.profile);
     }
 
     #[inline(always)]
@@ -105,7 +107,7 @@ impl WorkingRoute {
     /// Whether planning it anew could make good some time warp.
     #[inline]
     pub fn may_mend(&self, network: &Network) -> bool {
-        self.has_stations() || (network.is_rich && self.vehicle(network).has_choices)
+        self.has_stations() || self.vehicle(network).has_choices
     }
 
     /// The share of its time that it was planned to lose at chargers slower than the quickest. The
@@ -207,11 +209,11 @@ impl WorkingRoute {
         self.legs.extend(self.nodes.windows(2).map(|arc| vehicle.roads.finite_leg(arc[0], arc[1])));
         self.prefixes.clear();
         self.suffixes.clear();
-        let mut reloads = 0;
-        if network.is_rich {
+        if network.has_settings {
             self.set_nodes(network, planned.is_some());
-            reloads = self.stops().iter().filter(|&&place| network.goods.is_depot(place)).count();
         }
+        let stops = if network.goods.has_reloads { self.stops() } else { &[] };
+        let reloads = stops.iter().filter(|&&place| network.goods.is_depot(place)).count();
         let sequence = &self.planned.sequence;
         let stations = self.stops().iter().copied().filter(|&place| network.is_station(place));
         self.state = RouteState {
@@ -246,25 +248,6 @@ impl WorkingRoute {
         }
     }
 
-    /// Puts a customer after the node at `at` of a route that is not rich.
-    #[inline(always)]
-    fn insert(&mut self, network: &Network, at: usize, customer: Place) {
-        let legs = self.legs_to(network, at, customer);
-        let summary = self.summary_with(network, at, customer, legs);
-        self.put(at, customer, legs);
-        self.arcs.insert(&self.vehicle(network).roads, at, customer, legs);
-        self.state.customers += 1;
-        self.note(network, summary);
-    }
-
-    #[inline(always)]
-    fn put(&mut self, at: usize, place: Place, legs: [Leg; 2]) {
-        self.forget(at + 1..at + 1);
-        self.legs[at] = legs[0];
-        self.legs.insert(at + 1, legs[1]);
-        self.nodes.insert(at + 1, place);
-    }
-
     /// Takes out the customers among the nodes in `range`. [`Self::refresh`] must follow.
     pub fn remove(&mut self, network: &Network, range: Range<usize>, removed: &mut Vec<Place>) {
         let known = removed.len();
@@ -280,20 +263,20 @@ impl WorkingRoute {
     #[inline(always)]
     fn cut(&mut self, network: &Network, range: Range<usize>, mut goes: impl FnMut(Place) -> bool) {
         self.forget(range.clone());
-        let (mut kept, is_rich) = (range.start, network.is_rich);
+        let (mut kept, has_settings) = (range.start, network.has_settings);
         for at in range.clone() {
             if !goes(self.nodes[at]) {
                 self.nodes[kept] = self.nodes[at];
-                if is_rich {
+                if has_settings {
                     self.settings[kept] = self.settings[at];
                 }
                 kept += 1;
-            } else if is_rich && self.settings[at].rest_min > 0.0 {
+            } else if has_settings && self.settings[at].rest_min > 0.0 {
                 self.settings[kept - 1].rest_min += self.settings[at].rest_min;
                 self.prefixes.truncate(kept - 1);
             }
         }
-        if is_rich {
+        if has_settings {
             self.settings.drain(kept..range.end);
         }
         self.nodes.drain(kept..range.end);
@@ -341,38 +324,12 @@ impl WorkingRoute {
 
     #[inline(always)]
     fn note_loaded(&mut self, network: &Network, mut summary: Summary) {
-        if network.is_rich {
+        if network.goods.vary {
             let load = self.profile.update(&network.goods, self.vehicle(network), &self.nodes);
             summary.segment = summary.segment.carrying(load);
-            self.state.move_cost = network.move_cost(self.planned.vehicle_type, self.stops());
         }
+        self.state.move_cost = network.move_cost(self.planned.vehicle_type, self.stops());
         self.note(network, summary);
-    }
-
-    /// The drives to a customer from the node at `at`, and on to the next.
-    #[inline(always)]
-    pub fn legs_to(&self, network: &Network, at: usize, customer: Place) -> [Leg; 2] {
-        let roads = &self.vehicle(network).roads;
-        [roads.finite_leg(self.nodes[at], customer), roads.finite_leg(customer, self.nodes[at + 1])]
-    }
-
-    /// The route with a customer after the node at `at`, given [`Self::legs_to`] it.
-    #[inline(always)]
-    pub fn summary_with(
-        &mut self,
-        network: &Network,
-        at: usize,
-        customer: Place,
-        [to, onward]: [Leg; 2],
-    ) -> Summary {
-        let vehicle = self.vehicle(network);
-        if self.is_order_free(vehicle) {
-            let detour = to + onward - self.legs[at];
-            let whole = self.state.summary.segment.with_detour(detour, &network.visit(customer));
-            return Summary::without_stations(vehicle, whole);
-        }
-        let (prefix, suffix) = self.around(network, at);
-        prefix.extend::<true>(network, vehicle, to, customer, None).join(vehicle, onward, suffix)
     }
 
     /// The summaries up to the node at `at`, and from the next one on.
@@ -421,7 +378,7 @@ impl WorkingRoute {
         let (per_km, charging_min) = estimator.per_km(vehicle, &summary);
         let paid_min = if idle_min > ROUNDING { 0.0 } else { charging_min };
         let mut exact_below = f64::NEG_INFINITY;
-        if self.is_order_free(vehicle) && summary.lacking_kwh == 0.0 {
+        if self.is_order_free(vehicle) && summary.lacking_kwh == 0.0 && !network.goods.vary {
             let range_km = at_most(vehicle.sure_km, vehicle.roads.no_road_km / 2.0);
             exact_below = (0.999 * range_km - whole.km) * per_km;
         }

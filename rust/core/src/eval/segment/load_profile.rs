@@ -1,6 +1,6 @@
 //! What is on board along each arc of a route, so that an insertion is priced without a walk.
 
-use super::at_least;
+use super::{at_least, at_most};
 use crate::eval::{Goods, Order, Stock, Vehicle};
 use crate::model::Place;
 
@@ -38,6 +38,11 @@ impl Splice {
         Self { at, until: at, reload: None }
     }
 
+    #[inline(always)]
+    pub fn reloads_first(self) -> bool {
+        self.reload.is_some_and(|reload| reload.is_first)
+    }
+
     /// The new places in order, each with the node that it follows.
     #[inline(always)]
     pub fn additions(self, order: &[Place]) -> impl DoubleEndedIterator<Item = (usize, Place)> {
@@ -53,6 +58,8 @@ impl Splice {
 pub struct LoadProfile {
     /// By dimension, and then by arc.
     levels: Vec<Level>,
+    /// The first and the last arc of each trip.
+    trips: Vec<[usize; 2]>,
     /// By arc: how many pairs are on board; empty if there are no pairs.
     open_pairs: Vec<i32>,
     /// The last node whose goods a vehicle under way has on board, or 0.
@@ -60,8 +67,13 @@ pub struct LoadProfile {
 }
 
 impl LoadProfile {
+    #[inline]
     pub fn copy_from(&mut self, other: &Self) {
+        if other.levels.is_empty() {
+            return;
+        }
         self.levels.clone_from(&other.levels);
+        self.trips.clone_from(&other.trips);
         self.open_pairs.clone_from(&other.open_pairs);
         self.last_on_board = other.last_on_board;
     }
@@ -111,12 +123,63 @@ impl LoadProfile {
                 open
             }));
         }
-        let trips =
-            starts.iter().enumerate().filter(|&(at, place)| at == 0 || goods.is_depot(*place));
-        let dimensions = || self.levels.chunks_exact(starts.len()).enumerate();
-        let peaks =
-            trips.flat_map(|(at, _)| dimensions().map(move |(k, of)| (k, of[at].peak_after)));
-        goods.load_at(vehicle, peaks)
+        self.trips.clear();
+        for (at, &place) in starts.iter().enumerate() {
+            match self.trips.last_mut() {
+                Some(trip) if !goods.is_depot(place) => trip[1] = at,
+                _ => self.trips.push([at; 2]),
+            }
+        }
+        let peaks = |trip: &[usize; 2]| {
+            let first = trip[0];
+            self.dimensions().map(move |(k, levels)| (k, levels[first].peak_after))
+        };
+        goods.load_at(vehicle, self.trips.iter().flat_map(peaks))
+    }
+
+    #[inline(always)]
+    fn dimensions(&self) -> impl Iterator<Item = (usize, &[Level])> {
+        self.levels.chunks_exact(self.trips[self.trips.len() - 1][1] + 1).enumerate()
+    }
+
+    /// For each trip, the sums of `excess` at its peak: as it is, and with an order at best and at worst.
+    #[inline(always)]
+    fn excesses(
+        &self,
+        goods: &Goods,
+        vehicle: &Vehicle,
+        order: &Order,
+    ) -> impl Iterator<Item = [f64; 3]> {
+        self.trips.iter().map(move |&[first, last]| {
+            self.dimensions().fold([0.0; 3], |sums, (k, levels)| {
+                let ([before, between, after], peak) =
+                    (goods.carried(order, k), levels[first].peak_after);
+                let worst = peak + at_least(at_least(before, between), after);
+                if worst <= vehicle.load_capacity[k] {
+                    return sums;
+                }
+                let ends = at_least(levels[first].on_board + before, levels[last].on_board + after);
+                let peaks = [peak, at_least(ends, peak), worst];
+                [0, 1, 2].map(|at| sums[at] + goods.excess(vehicle, k, peaks[at]))
+            })
+        })
+    }
+
+    /// The least and the most by which an order could raise the excess.
+    #[inline]
+    pub fn excess_range(&self, goods: &Goods, vehicle: &Vehicle, order: &Order) -> [f64; 2] {
+        self.excesses(goods, vehicle, order).fold(
+            [f64::INFINITY, 0.0],
+            |[least, most], [now, best, worst]| {
+                [at_most(best - now, least), at_least(worst - now, most)]
+            },
+        )
+    }
+
+    /// Whether a vehicle could carry every trip as it is, and one of them perhaps with the order.
+    pub fn fits(&self, goods: &Goods, vehicle: &Vehicle, order: &Order) -> bool {
+        let trips = || self.excesses(goods, vehicle, order);
+        trips().all(|[now, ..]| now == 0.0) && trips().any(|[_, best, _]| best == 0.0)
     }
 
     /// Whether the route can be cut after this node without parting a pair, or a vehicle under way
@@ -135,12 +198,9 @@ impl LoadProfile {
         order: &Order,
         splice: Splice,
     ) -> f64 {
-        let (mut added, arcs) = (0.0, self.levels.len() / goods.scales.len());
-        for (k, levels) in self.levels.chunks_exact(arcs).enumerate() {
-            // The order's own goods before its first stop, between its stops, and after its last.
-            let before: f64 = order.iter().map(|&place| goods.handling(place, k).demand).sum();
-            let between = before + goods.handling(order[0], k).gain;
-            let after = between + order.get(1).map_or(0.0, |&place| goods.handling(place, k).gain);
+        let mut added = 0.0;
+        for (k, levels) in self.dimensions() {
+            let [before, between, after] = goods.carried(order, k);
             let Level { on_board, undelivered, peak_before, peak_after } = levels[splice.at];
             let collected = on_board - undelivered;
             let [head, tail] = [peak_before - undelivered, peak_after - collected];

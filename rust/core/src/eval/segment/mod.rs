@@ -87,7 +87,7 @@ impl Summary {
     }
 }
 
-/// What a stop of a rich route keeps while the route is edited, as its stations do.
+/// What a stop keeps while the route is edited, as its stations do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Setting {
     /// The window that was chosen for a customer. At a depot it opens with the trip's release.

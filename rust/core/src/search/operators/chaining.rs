@@ -281,9 +281,8 @@ impl<'a> Chains<'_, '_, 'a> {
             return None;
         } else if !(needs_planner
             || home.by_station
-            || problem.is_rich
-            || problem.has_skills
-            || vehicle.charges_at_depots)
+            || problem.is_selective()
+            || vehicle.is_hard_to_estimate())
         {
             return Some(step.closed + value);
         }

@@ -69,8 +69,7 @@ fn an_insertion_takes_the_cheapest_of_all_positions() {
         let before = solution.routes[0].state.summary.segment.km;
         let splices =
             (0..7).flat_map(|at| (at..7).map(move |until| Splice { at, until, reload: None }));
-        let km =
-            splices.map(|s| solution.routes[0].summary_with_order(problem, &order, s).0.segment.km);
+        let km = splices.map(|s| solution.routes[0].summary_with(problem, &order, s).segment.km);
         let least = km.fold(f64::INFINITY, f64::min);
         solution.take_up_order(9, &mut Vec::new());
         let cost =

@@ -33,7 +33,7 @@ fn a_splice_comes_out_as_it_was_foreseen() {
         let route = &mut solution.routes[1];
         for order in customers.iter().map(|&customer| problem.goods.order(customer)) {
             for at in 0..route.nodes.len() - 1 {
-                let (foreseen, _) = route.summary_with_order(problem, &order, Splice::after(at));
+                let foreseen = route.summary_with(problem, &order, Splice::after(at));
                 let mut copy = WorkingRoute::default();
                 copy.copy_from(route);
                 copy.splice(problem, &order, Splice::after(at));

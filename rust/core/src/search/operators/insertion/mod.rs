@@ -3,13 +3,13 @@
 //! A position is judged in tiers: by a bound; then by the route's segments, with its stations as
 //! they are; and only if those do not suffice, by the charging planner.
 
-mod splices;
+mod positions;
 
 use super::{Context, replan};
 use crate::eval::{
-    CustomerRun, Order, Query, Reload, Segment, Splice, Summary, Vehicle, at_least, at_most,
+    CustomerRun, Order, Reload, Segment, Splice, Summary, Vehicle, at_least, at_most,
 };
-use crate::model::{Leg, Place, ROUNDING};
+use crate::model::{Leg, Place};
 use crate::search::parameters::insertion::*;
 use crate::search::problem::Problem;
 use crate::search::rng::Rng;
@@ -51,8 +51,6 @@ impl Default for InsertionOptions {
 struct Candidate {
     cost: f64,
     position: Position,
-    /// Whether the planner has been asked, so that its stations can be taken over.
-    is_planned: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,11 +60,13 @@ enum Position {
     NewRoute { vehicle_type: usize },
 }
 
-/// What a route asks for carrying the customer's goods.
+/// What a route asks for carrying the order's goods.
 #[derive(Clone, Copy, Debug)]
 struct Room {
     route: usize,
     cost: f64,
+    /// The overload that this pays for.
+    excess: f64,
     upgrade: Option<usize>,
     /// The time warp that planning it anew may make good.
     leeway_min: f64,
@@ -75,8 +75,8 @@ struct Room {
 /// Memory that is reused from one customer to the next.
 #[derive(Default)]
 pub struct Insertion {
-    bounds: Vec<f32>,
-    pair_bounds: [Vec<f32>; 2],
+    /// For each stop of the order, by arc.
+    bounds: [Vec<f32>; 2],
     /// A bound, then the arc of a pickup, that of its likeliest delivery, and its trip's end.
     pickups: Vec<(f32, [usize; 3])>,
     /// The candidates that need other stations.
@@ -120,11 +120,14 @@ struct Scan<'s, 'c, 'a> {
     options: &'s InsertionOptions,
     problem: &'a Problem,
     order: Order,
-    /// The order's first stop.
-    customer: Place,
-    /// Whether only positions with a reload are wanted.
+    /// Whether only positions with a reload are wanted, and whether only those that need no planner.
     opens_trip: bool,
+    only_sure: bool,
     best: Candidate,
+    /// Whether the planner has been asked about that, so that its stations can be taken over.
+    is_planned: bool,
+    /// What a position has to beat: the best, or the one candidate that the planner will be asked about.
+    limit: f64,
     /// The least that any route has asked before detours and penalties.
     least_base: f64,
 }
@@ -140,11 +143,9 @@ impl Insertion {
         customer: Place,
         alone: bool,
     ) -> Option<f64> {
-        let (problem, least_base) = (solution.problem, f64::INFINITY);
-        let cost = at_most(cx.objective.order_cost(customer) * options.prize_factor, f64::MAX);
-        let best = Candidate { cost, position: Position::Nowhere, is_planned: false };
-        let (goods, opens_trip) = (&problem.goods, false);
-        let (order, customer) = (goods.order(customer), goods.order(customer)[0]);
+        let (problem, order) = (solution.problem, solution.problem.goods.order(customer));
+        let limit = at_most(cx.objective.order_cost(customer) * options.prize_factor, f64::MAX);
+        let opens_trip = alone && problem.goods.has_reloads && cx.rng.chance(OPEN_TRIP);
         let mut scan = Scan {
             memory: self,
             solution,
@@ -152,14 +153,15 @@ impl Insertion {
             options,
             problem,
             order,
-            customer,
             opens_trip,
-            best,
-            least_base,
+            only_sure: false,
+            best: Candidate { cost: limit, position: Position::Nowhere },
+            is_planned: false,
+            limit,
+            least_base: f64::INFINITY,
         };
-        if alone && goods.has_reloads && scan.cx.rng.chance(OPEN_TRIP) {
-            scan.opens_trip = true;
-            scan.near_routes();
+        if opens_trip {
+            scan.open_routes();
             scan.verify();
             scan.opens_trip = false;
         }
@@ -168,11 +170,11 @@ impl Insertion {
             scan.verify();
         }
         if matches!(scan.best.position, Position::Nowhere) {
-            scan.near_routes();
+            scan.open_routes();
             scan.new_routes();
             scan.verify();
         }
-        let Candidate { cost, position, is_planned } = scan.best;
+        let (Candidate { cost, position }, is_planned) = (scan.best, scan.is_planned);
         let index = match position {
             Position::Nowhere => return None,
             Position::NewRoute { vehicle_type } => solution.open_route(vehicle_type, &order),
@@ -233,8 +235,7 @@ pub fn order_for_insertion(problem: &Problem, customers: &mut Vec<Place>, rng: &
         |key: &dyn Fn(Place) -> f64| customers.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
     match rng.below(if problem.has_windows { 15 } else { 11 }) {
         0..4 => {}
-        4..8 if problem.goods.vary => sort(&|c| problem.goods.size(c)),
-        4..8 => sort(&|c| problem.demand[c]),
+        4..8 => sort(&|c| problem.goods.size(c)),
         8..10 => sort(&|c| problem.roads.finite_km(depot, c)),
         10 => sort(&|c| -problem.roads.finite_km(depot, c)),
         11..13 => sort(&|c| problem.service[c].earliest - problem.service[c].latest),
@@ -247,164 +248,106 @@ pub fn order_for_insertion(problem: &Problem, customers: &mut Vec<Place>, rng: &
 }
 
 impl Scan<'_, '_, '_> {
+    fn open_routes(&mut self) {
+        self.limit = self.best.cost;
+        self.near_routes();
+        // The planner may refute the candidate that has hidden the sure ones.
+        if self.limit < self.best.cost {
+            (self.limit, self.only_sure) = (self.best.cost, true);
+            self.near_routes();
+            self.only_sure = false;
+        }
+    }
+
     /// Looks at the routes that the change has touched, those of the customer's neighbours, and,
     /// if none of them is cheap, some more.
     fn near_routes(&mut self) {
-        let (solution, mut list) = (&*self.solution, RouteList::default());
+        let (problem, solution, mut list) = (self.problem, &*self.solution, RouteList::default());
         let count = solution.routes.len();
         solution.touched.iter().take(MOST_TOUCHED).for_each(|&index| list.add(index, true));
-        for &other in self.problem.neighbours(self.customer).iter().take(NEIGHBOURS) {
+        for &other in problem.neighbours(self.order[0]).iter().take(NEIGHBOURS) {
             let index = solution.route_of[other as usize] as usize;
             list.add(index, index < count);
         }
-        for &vehicle in self.problem.near_vehicles(self.customer) {
+        for &vehicle in problem.near_vehicles(self.order[0]) {
             let index = solution.route_of_vehicle[vehicle as usize] as usize;
             list.add(index, index < count);
         }
         self.routes(&list.indices[..list.count]);
-        let detour_cost = self.best.cost - at_most(self.least_base, self.best.cost);
-        if detour_cost > DEAR_HOPS * self.problem.hop_cost && self.options.far_routes
+        let detour_cost = self.limit - at_most(self.least_base, self.limit);
+        if detour_cost > DEAR_HOPS * problem.hop_cost && self.options.far_routes
             || self.least_base.is_infinite()
         {
             let first = self.cx.rng.below(count);
             list.count = 0;
-            let others = (first..count).chain(0..first);
-            if self.problem.has_skills {
-                others
-                    .filter(|&index| self.is_able(index))
-                    .take(OTHER_ROUTES)
-                    .for_each(|index| list.add(index, true));
-            } else {
-                others.take(OTHER_ROUTES).for_each(|index| list.add(index, true));
-            }
+            let others = (first..count).chain(0..first).filter(|&index| self.is_able(index));
+            others.take(OTHER_ROUTES).for_each(|index| list.add(index, true));
             self.routes(&list.indices[..list.count]);
         }
     }
 
-    /// Whether the route's vehicle has the skills for the order.
     #[inline(always)]
     fn is_able(&self, index: usize) -> bool {
-        let (problem, route) = (self.problem, &self.solution.routes[index]);
-        let has_skills = |&c: &Place| problem.may_serve(route.vehicle(self.problem), c);
-        !problem.has_skills || self.order.iter().all(has_skills)
+        self.solution.routes[index].may_serve(self.problem, &self.order)
     }
 
-    #[inline(always)]
-    fn routes(&mut self, indices: &[u32]) {
-        match self.problem.is_plain {
-            true => self.routes_of::<true>(indices),
-            false => self.routes_of::<false>(indices),
-        }
-    }
-
-    /// `PLAIN` spares the commonest problems the questions that only others raise.
+    /// Asks each route what it would take wherever the order went, and then for its positions.
     #[inline(never)]
-    fn routes_of<const PLAIN: bool>(&mut self, indices: &[u32]) {
+    fn routes(&mut self, indices: &[u32]) {
         let (problem, objective) = (self.problem, self.cx.objective);
-        let mut visit = problem.visit(self.customer);
-        if let Some(&delivery) = self.order.get(1).filter(|_| !PLAIN) {
-            visit = visit.with_detour(Leg::default(), &problem.visit(delivery));
-        }
-        // On a rich route, what the goods cost depends on the position.
-        let is_rich = !PLAIN && problem.is_rich;
-        let demand = if is_rich { 0.0 } else { visit.load.peak() };
+        let visit = problem.visit_of(&self.order);
         let load_weight = at_most(objective.penalties.load, f64::MAX);
         let time_warp_weight = at_most(objective.penalties.time_warp, f64::MAX);
-        let may_upgrade = self.options.upgrades && self.problem.fleet.is_mixed;
+        let may_upgrade = self.options.upgrades && problem.fleet.is_mixed;
         for index in indices.iter().map(|&index| index as usize) {
             let route = &self.solution.routes[index];
             let slack = &route.state.slack;
-            let may_mend = self.options.leeway_min > 0.0 && route.may_mend(self.problem);
+            let may_mend = self.options.leeway_min > 0.0 && route.may_mend(problem);
             let leeway_min = if may_mend { self.options.leeway_min } else { 0.0 };
-            let excess = at_least(demand - slack.load, 0.0);
             let overtime = at_least(visit.busy_min - slack.spare_min - leeway_min, 0.0);
             let wages = slack.per_min * at_least(visit.busy_min - slack.idle_min, 0.0);
             let time_cost = wages + overtime * time_warp_weight;
-            let mut room =
-                Room { route: index, cost: excess * load_weight, upgrade: None, leeway_min };
             if !route.is_open()
                 || slack.is_barred
-                || (room.cost + time_cost >= self.best.cost && !may_upgrade)
-                || !(PLAIN || self.is_able(index))
+                || time_cost >= self.limit
+                || !self.is_able(index)
             {
                 continue;
             }
+            let [excess, most_excess] = route.excess_range(problem, &self.order, &visit);
+            let may_reload = problem.goods.has_reloads
+                && (most_excess > 0.0
+                    || self.opens_trip
+                    || route.may_need_reload(problem, &self.order));
+            if excess * load_weight + time_cost >= self.limit && !(may_upgrade || may_reload) {
+                continue;
+            }
             let share = objective.share_of_fixed_cost(route, &visit);
-            room.cost += share;
-            if is_rich {
-                room.cost += problem.move_cost(route.planned.vehicle_type, &self.order);
-            }
             self.least_base = at_most(share + wages, self.least_base);
+            let cost = share + problem.move_cost(route.planned.vehicle_type, &self.order);
+            let bare = Room { route: index, cost, excess: 0.0, upgrade: None, leeway_min };
+            let mut room = Room { cost: cost + excess * load_weight, excess, ..bare };
             if may_upgrade && excess > 0.0 {
-                self.upgrade(&mut room, self.best.cost - time_cost);
+                self.upgrade(&mut room, &visit, self.limit - time_cost);
             }
-            match room.cost + time_cost < self.best.cost {
-                true if is_rich => self.splices(room),
-                true => self.route::<PLAIN>(room),
-                false => {}
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn query(&self, room: Room, customer: Place) -> Query<'_> {
-        let (route, weight) =
-            (&self.solution.routes[room.route], self.cx.objective.penalties.time_warp);
-        route.query(self.problem, customer, room.leeway_min, weight)
-    }
-
-    /// Tries the positions of one route, the most promising first.
-    #[inline(always)]
-    fn route<const PLAIN: bool>(&mut self, room: Room) {
-        let (problem, route) = (self.problem, &self.solution.routes[room.route]);
-        let (arcs, bounds) = (route.nodes.len() - 1, &mut self.memory.bounds);
-        let query = route.query(
-            problem,
-            self.customer,
-            room.leeway_min,
-            self.cx.objective.penalties.time_warp,
-        );
-        let least = if PLAIN { query.bound_between_places(bounds) } else { query.bound(bounds) };
-        if room.cost + f64::from(least) >= self.best.cost {
-            return;
-        }
-        let bounds = &self.memory.bounds[..arcs];
-        let Some(first) = bounds.iter().position(|&bound| bound == least) else { return };
-        let is_exact = f64::from(least) < route.state.slack.exact_below;
-        if !self.blinks() {
-            if is_exact {
-                return self.offer(
-                    room.cost + f64::from(least),
-                    Position::Within { room, splice: Splice::after(first) },
-                    false,
-                );
-            }
-            self.position(room, first);
-        }
-        let mut from = 0;
-        loop {
-            // The bounds have only single precision, so a tie must not count as a chance.
-            let limit = ((self.best.cost - room.cost) - 1e-4 * problem.hop_cost) as f32;
-            if least >= limit {
-                return;
-            }
-            let rest = &self.memory.bounds[from..arcs];
-            let Some(offset) = rest.iter().position(|&bound| bound < limit) else { return };
-            from += offset + 1;
-            if from - 1 != first && !self.blinks() {
-                self.position(room, from - 1);
+            let is_worth = |room: &Room| room.cost + time_cost < self.limit;
+            let room = Some(room).filter(|room| !self.opens_trip && is_worth(room));
+            let bare = Some(bare).filter(|bare| may_reload && is_worth(bare));
+            if room.is_some() || bare.is_some() {
+                self.positions(room, bare);
             }
         }
     }
 
     /// Offers the next larger spare vehicle, if that is cheaper than overload and than `limit`.
     #[inline(never)]
-    fn upgrade(&mut self, room: &mut Room, limit: f64) {
+    fn upgrade(&mut self, room: &mut Room, visit: &Segment, limit: f64) {
         let (problem, objective) = (self.problem, self.cx.objective);
         let route = &mut self.solution.routes[room.route];
         let (own, before) = (route.vehicle(problem), route.state.summary.segment);
-        let after = before.with_detour(Leg::default(), &problem.visit(self.customer));
-        let carries = |(_, larger): &(usize, &Vehicle)| larger.overload(after.load.peak()) == 0.0;
+        let after = before.with_detour(Leg::default(), visit);
+        let carries =
+            |(_, larger): &(usize, &Vehicle)| route.fits(problem, larger, &self.order, visit);
         let larger = self.solution.spare.larger_than(route.planned.vehicle_type);
         let Some((vehicle_type, larger)) = larger.map(|t| (t, &problem.vehicles[t])).find(carries)
         else {
@@ -426,67 +369,12 @@ impl Scan<'_, '_, '_> {
         let cost = objective.estimate_direct(larger, &moved, detour)
             - objective.estimate_direct(own, &kept, detour)
             + objective.surcharge_on(larger, &after)
-            - objective.surcharge_on(larger, &before);
+            - objective.surcharge_on(larger, &before)
+            + problem.move_cost(vehicle_type, route.stops())
+            - route.state.move_cost
+            + problem.move_cost(vehicle_type, &self.order);
         if cost < limit {
-            (room.cost, room.upgrade) = (cost, Some(vehicle_type));
-        }
-    }
-
-    /// Overlooking a position now and then keeps the same ruin from always ending the same way.
-    #[inline(always)]
-    fn blinks(&mut self) -> bool {
-        let left = self.memory.until_blink.checked_sub(1);
-        self.memory.until_blink = left.unwrap_or_else(|| 1 + self.cx.rng.below(2 * BLINK));
-        left == Some(0)
-    }
-
-    /// Judges one position by the route's segments.
-    #[inline(never)]
-    fn position(&mut self, room: Room, at: usize) {
-        let (problem, route) = (self.problem, &mut self.solution.routes[room.route]);
-        let legs = route.legs_to(problem, at, self.customer);
-        let summary = route.summary_with(problem, at, self.customer, legs);
-        let is_roadless = legs[0].km.max(legs[1].km) >= route.vehicle(problem).roads.no_road_km;
-        self.judge(
-            room,
-            Position::Within { room, splice: Splice::after(at) },
-            &summary,
-            is_roadless,
-        );
-    }
-
-    /// Offers a position, given what it would make of the route.
-    #[inline(always)]
-    fn judge(&mut self, room: Room, position: Position, summary: &Summary, is_roadless: bool) {
-        let (problem, weight) = (self.problem, self.cx.objective.penalties.time_warp);
-        let route = &mut self.solution.routes[room.route];
-        let vehicle = route.vehicle(problem);
-        let lacks = summary.lacking_kwh > 0.0 && vehicle.can_recharge;
-        let lacked = route.state.summary.lacking_kwh > 0.0;
-        let mut detour = Leg::default();
-        if lacks && !lacked {
-            if vehicle.stations.is_empty() {
-                return;
-            } else if self.options.leeway_min == 0.0 {
-                detour = route.stop_detour(problem, &mut self.cx.cache.planner);
-            }
-        }
-        if is_roadless && !vehicle.can_recharge {
-            return;
-        }
-        let before = route.state.estimate;
-        let after = route.state.estimator.cost(vehicle, summary, detour);
-        let later = after.time_warp - before.time_warp;
-        let mendable = later > 0.0 && later <= self.options.leeway_min && route.may_mend(problem);
-        let mut cost = room.cost + after.total - before.total;
-        if mendable {
-            cost += later / self.options.leeway_min * problem.hop_cost;
-        } else if later.abs() > ROUNDING {
-            cost += later * weight;
-        }
-        if cost < self.best.cost {
-            let is_unsure = (mendable || lacks || is_roadless) && self.options.verifications > 0;
-            self.offer(cost, position, is_unsure);
+            *room = Room { cost, excess: 0.0, upgrade: Some(vehicle_type), ..*room };
         }
     }
 
@@ -495,7 +383,7 @@ impl Scan<'_, '_, '_> {
         if self.solution.open_routes >= objective.most_routes {
             return;
         }
-        if problem.least_lone_cost(self.customer, objective.amortisation == 0.0) >= self.best.cost {
+        if problem.least_lone_cost(self.order[0], objective.amortisation == 0.0) >= self.best.cost {
             return;
         }
         let favourite = self.options.favourite_class.and_then(|c| self.solution.spare.best_of(c));
@@ -536,8 +424,15 @@ impl Scan<'_, '_, '_> {
 
     #[inline(always)]
     fn offer(&mut self, cost: f64, position: Position, is_unsure: bool) {
-        let candidate = Candidate { cost, position, is_planned: false };
-        if is_unsure { self.memory.unsure.push(candidate) } else { self.best = candidate }
+        let candidate = Candidate { cost, position };
+        if is_unsure {
+            self.memory.unsure.push(candidate)
+        } else {
+            self.best = candidate
+        }
+        if !is_unsure || self.options.verifications == 1 {
+            self.limit = cost;
+        }
     }
 
     /// Asks the planner about the most promising candidates that need other stations.
@@ -558,7 +453,7 @@ impl Scan<'_, '_, '_> {
                 Position::Within { room, splice } if tries > 0 => {
                     let route = &self.solution.routes[room.route];
                     if route.nodes.len() > LONGEST_VERIFIED {
-                        self.best = candidate;
+                        (self.best, self.is_planned) = (candidate, false);
                         break;
                     }
                     tries -= 1;
@@ -591,7 +486,7 @@ impl Scan<'_, '_, '_> {
             let guess = worth + candidate.cost + GUESS_HOPS * problem.hop_cost;
             if let Some(planned) = self.cx.cache.plan(&request, guess) {
                 let cost = planned.cost.value(request.time_warp_weight) - worth;
-                self.best = Candidate { cost, is_planned: true, ..candidate };
+                (self.best, self.is_planned) = (Candidate { cost, ..candidate }, true);
             }
         }
         unsure.clear();
