@@ -54,6 +54,7 @@ pub struct Goods {
     /// By dimension: the factor that makes its mean amount that of the first one in use, or 0.
     pub(super) scales: Vec<f64>,
     depot_count: usize,
+    sizes: Vec<f64>,
     /// By [`Place`], and then by dimension.
     handling: Vec<Handling>,
     /// By [`Place`]; empty if there are no pairs.
@@ -101,15 +102,22 @@ impl Goods {
         }
         let mut rates = instance.vehicle_types.iter().flat_map(|vehicle| &vehicle.load_kwh_per_km);
         let are_directed = has_pickups || !stocks.is_empty() || rates.any(|&kwh| kwh > 0.0);
+        let scales: Vec<f64> =
+            totals.iter().map(|&total| if total > 0.0 { first / total } else { 0.0 }).collect();
+        let size_of = |own: &[Handling]| {
+            let sizes = own
+                .iter()
+                .zip(&scales)
+                .map(|(own, scale)| (own.demand + own.gain.max(0.0)) * scale);
+            sizes.fold(0.0, f64::max)
+        };
         Self {
             vary: dimensions > 1 || are_directed || has_reloads,
             are_directed,
             stocks,
             has_reloads,
-            scales: totals
-                .iter()
-                .map(|&total| if total > 0.0 { first / total } else { 0.0 })
-                .collect(),
+            sizes: handling.chunks(dimensions).map(size_of).collect(),
+            scales,
             depot_count: instance.depots.len(),
             handling,
             orders,
@@ -209,11 +217,7 @@ impl Goods {
     /// The largest of its scaled demands and pickups.
     #[inline]
     pub fn size(&self, place: Place) -> f64 {
-        let sizes = self.scales.iter().enumerate().map(|(k, scale)| {
-            let Handling { demand, gain } = self.handling(place, k);
-            (demand + at_least(gain, 0.0)) * scale
-        });
-        sizes.fold(0.0, f64::max)
+        self.sizes[place]
     }
 
     /// A vehicle's scaled capacity in the dimension that is likely to fill first.

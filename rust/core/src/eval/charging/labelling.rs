@@ -214,25 +214,26 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         Outlook { owed: label.past.owed, spare_min }
     }
 
-    /// Sets the label's bound, and says whether it can still beat the budget. Finishing with no
-    /// further stop is tried when a label is made, so one that has nothing else left to choose has
-    /// to stop again.
+    /// Sets the label's bound, and says whether it can still beat the budget. It either stops again,
+    /// or takes all that it needs at its last stop. The latter is tried when a label is made, unless
+    /// there are still breaks or windows to choose.
     #[inline(always)]
     pub(super) fn assess(&self, label: &mut Label, stage: &Stage, leg: Leg, detour: Leg) -> bool {
-        let needed = stage.needed_kwh(self.vehicle, leg);
-        let has_finished = !self.lookahead.short_cuts && stage.is_settled && label.past.owed == 0;
-        let next_stop = (has_finished || label.top + ROUNDING < needed).then_some(detour);
-        if !self.lookahead.short_cuts {
-            label.top = at_most(label.top, needed);
+        let (needed, outlook) = (stage.needed_kwh(self.vehicle, leg), self.outlook(label));
+        let weight = self.request.time_warp_weight;
+        let bound = |state: &State, stop| {
+            stage.bound::<TIMED>(self.vehicle, weight, state, outlook, leg, stop)
+        };
+        let may_finish = label.top + ROUNDING >= needed;
+        if self.lookahead.short_cuts {
+            label.bound = bound(&label.least, (!may_finish).then_some(detour));
+            return label.bound + ROUNDING < self.budget;
         }
-        label.bound = stage.bound::<TIMED>(
-            self.vehicle,
-            self.request.time_warp_weight,
-            &label.least,
-            self.outlook(label),
-            leg,
-            next_stop,
-        );
+        label.top = at_most(label.top, needed);
+        label.bound = bound(&label.least, Some(detour));
+        if may_finish && !(stage.is_settled && label.past.owed == 0) {
+            label.bound = at_most(bound(&self.context().at(label, label.top), None), label.bound);
+        }
         label.bound + ROUNDING < self.budget
     }
 

@@ -57,6 +57,7 @@ pub struct RouteState {
 /// What a route has left for one more customer, and what it asks for a detour.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Slack {
+    /// Infinite where the goods vary, and no one number tells.
     pub load: f64,
     /// The time that is left of the day, and the waiting that a detour could use instead.
     pub spare_min: f64,
@@ -383,7 +384,11 @@ impl WorkingRoute {
             exact_below = (0.999 * range_km - whole.km) * per_km;
         }
         self.state.slack = Slack {
-            load: at_least(vehicle.capacity - whole.load.peak(), 0.0) + ROUNDING,
+            load: if network.goods.vary {
+                f64::INFINITY
+            } else {
+                at_least(vehicle.capacity - whole.load.peak(), 0.0) + ROUNDING
+            },
             spare_min: at_least(vehicle.longest_day_min - working_min, 0.0) + ROUNDING,
             idle_min,
             per_km: per_km + paid_min * vehicle.cost_per_min,

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::WorkingRoute;
 use super::trips::unchosen;
+use super::{Slack, WorkingRoute};
 use crate::eval::{
     DurationSegment, Network, Order, PartialRoute, Segment, Splice, Summary, Vehicle, at_least,
 };
@@ -15,13 +15,27 @@ impl WorkingRoute {
         !network.has_skills || order.iter().all(|&c| network.may_serve(self.vehicle(network), c))
     }
 
-    /// The least and the most by which an order, with no new reload, could raise the overload.
+    /// Where the goods vary: the least by which an order would raise the overload, and whether a
+    /// new reload could help it.
     #[inline(always)]
-    pub fn excess_range(&self, network: &Network, order: &Order, visit: &Segment) -> [f64; 2] {
-        match network.goods.vary {
-            true => self.profile.excess_range(&network.goods, self.vehicle(network), order),
-            false => [at_least(visit.load.peak() - self.state.slack.load, 0.0); 2],
-        }
+    pub fn room_for(&self, network: &Network, order: &Order) -> Option<(f64, bool)> {
+        let goods = Some(&network.goods).filter(|goods| goods.vary)?;
+        let [least, most] = self.profile.excess_range(goods, self.vehicle(network), order);
+        let has_other_use = || {
+            network.release(order) > 0.0
+                || self.is_under_way(network)
+                || network.survey.impassable_km.is_some()
+        };
+        Some((least, goods.has_reloads && (most > 0.0 || has_other_use())))
+    }
+
+    /// A bound on the wages for an order with a new reload.
+    pub fn least_reload_cost(&self, network: &Network, order: &Order) -> f64 {
+        let depots = self.vehicle(network).reload_depots.iter();
+        let reload_min =
+            depots.map(|&depot| network.service[depot].duration).fold(f64::MAX, f64::min);
+        let Slack { idle_min, per_min, .. } = self.state.slack;
+        per_min * at_least(network.visit_of(order).busy_min + reload_min - idle_min, 0.0)
     }
 
     /// Whether another vehicle could carry its goods with the order's.
@@ -35,13 +49,6 @@ impl WorkingRoute {
                 other.overload(self.state.summary.segment.load.peak() + visit.load.peak()) == 0.0
             }
         }
-    }
-
-    /// Whether a reload could help an order for another reason than its weight.
-    pub fn may_need_reload(&self, network: &Network, order: &Order) -> bool {
-        network.release(order) > 0.0
-            || self.is_under_way(network)
-            || network.survey.impassable_km.is_some()
     }
 
     /// By how much a splice raises the overload of a vehicle, if that depends on the position.

@@ -307,34 +307,34 @@ impl Scan<'_, '_, '_> {
             let overtime = at_least(visit.busy_min - slack.spare_min - leeway_min, 0.0);
             let wages = slack.per_min * at_least(visit.busy_min - slack.idle_min, 0.0);
             let time_cost = wages + overtime * time_warp_weight;
+            let excess = at_least(visit.load.peak() - slack.load, 0.0);
             if !route.is_open()
                 || slack.is_barred
-                || time_cost >= self.limit
+                || (excess * load_weight + time_cost >= self.limit && !may_upgrade)
                 || !self.is_able(index)
             {
-                continue;
-            }
-            let [excess, most_excess] = route.excess_range(problem, &self.order, &visit);
-            let may_reload = problem.goods.has_reloads
-                && (most_excess > 0.0
-                    || self.opens_trip
-                    || route.may_need_reload(problem, &self.order));
-            if excess * load_weight + time_cost >= self.limit && !(may_upgrade || may_reload) {
                 continue;
             }
             let share = objective.share_of_fixed_cost(route, &visit);
             self.least_base = at_most(share + wages, self.least_base);
             let cost = share + problem.move_cost(route.planned.vehicle_type, &self.order);
-            let bare = Room { route: index, cost, excess: 0.0, upgrade: None, leeway_min };
-            let mut room = Room { cost: cost + excess * load_weight, excess, ..bare };
+            let (excess, may_reload) =
+                route.room_for(problem, &self.order).unwrap_or((excess, false));
+            let mut room = Room {
+                route: index,
+                cost: cost + excess * load_weight,
+                excess,
+                upgrade: None,
+                leeway_min,
+            };
             if may_upgrade && excess > 0.0 {
                 self.upgrade(&mut room, &visit, self.limit - time_cost);
             }
-            let is_worth = |room: &Room| room.cost + time_cost < self.limit;
-            let room = Some(room).filter(|room| !self.opens_trip && is_worth(room));
-            let bare = Some(bare).filter(|bare| may_reload && is_worth(bare));
-            if room.is_some() || bare.is_some() {
-                self.positions(room, bare);
+            if !self.opens_trip && room.cost + time_cost < self.limit {
+                self.positions(room);
+            }
+            if (may_reload || self.opens_trip) && cost + time_cost < self.limit {
+                self.beside_reloads(Room { cost, excess: 0.0, upgrade: None, ..room });
             }
         }
     }

@@ -9,36 +9,36 @@ use crate::model::{Leg, ROUNDING};
 use crate::search::parameters::insertion::{BLINK, PAIR_WORK};
 
 impl Scan<'_, '_, '_> {
-    /// Tries those without a reload at the price of `room`, and those with one at that of `reloading`.
+    /// Those that need no new reload.
     #[inline(always)]
-    pub(super) fn positions(&mut self, room: Option<Room>, reloading: Option<Room>) {
-        let Some(cheaper) = reloading.or(room) else { return };
-        let (problem, route) = (self.problem, &self.solution.routes[cheaper.route]);
+    pub(super) fn positions(&mut self, room: Room) {
+        if self.order.len() > 1 {
+            self.pair(room);
+        } else if let Some(least) = self.bound(room, 0, false) {
+            self.alone(room, least);
+        }
+    }
+
+    /// Bounds one of the order's stops on every arc, and returns the least bound if there is hope.
+    /// Where roads are few, a stop that `has_company` may have no place without that.
+    #[inline(always)]
+    fn bound(&mut self, room: Room, rank: usize, has_company: bool) -> Option<f32> {
+        let (route, bounds) = (&self.solution.routes[room.route], &mut self.memory.bounds[rank]);
         if self.only_sure && route.state.summary.lacking_kwh > 0.0 {
-            return;
+            return None;
         }
-        // Where roads are few, one stop may have no place without the other, or without a depot.
-        let is_sparse =
-            problem.survey.impassable_km.is_some() && (self.order.len() > 1 || reloading.is_some());
-        let (arcs, mut least) = (route.nodes.len() - 1, 0.0);
-        for (rank, &stop) in self.order.iter().enumerate() {
-            let weight = self.cx.objective.penalties.time_warp;
-            least = route
-                .query(problem, stop, cheaper.leeway_min, weight)
-                .bound(&mut self.memory.bounds[rank]);
-            if !is_sparse && cheaper.cost + f64::from(least) >= self.limit {
-                return;
-            }
-        }
-        match (room, reloading) {
-            (Some(room), None) if self.order.len() == 1 => self.alone(room, arcs, least),
-            _ => self.together(room, reloading, arcs, is_sparse),
-        }
+        let weight = self.cx.objective.penalties.time_warp;
+        let least =
+            route.query(self.problem, self.order[rank], room.leeway_min, weight).bound(bounds);
+        let is_hopeful = room.cost + f64::from(least) < self.limit;
+        (is_hopeful || (has_company && self.problem.survey.impassable_km.is_some()))
+            .then_some(least)
     }
 
     /// A single stop, on the most promising arc first.
     #[inline(always)]
-    fn alone(&mut self, room: Room, arcs: usize, least: f32) {
+    fn alone(&mut self, room: Room, least: f32) {
+        let arcs = self.solution.routes[room.route].legs.len();
         let Some(first) = self.memory.bounds[0][..arcs].iter().position(|&bound| bound == least)
         else {
             return;
@@ -66,51 +66,68 @@ impl Scan<'_, '_, '_> {
         }
     }
 
-    /// The whole order on one arc, then a pair apart, then beside a reload.
-    #[inline(never)]
-    fn together(
-        &mut self,
-        room: Option<Room>,
-        reloading: Option<Room>,
-        arcs: usize,
-        is_sparse: bool,
-    ) {
-        let (bounds, is_pair) = (std::mem::take(&mut self.memory.bounds), self.order.len() > 1);
-        let [first, last] = [&bounds[0][..arcs], &bounds[usize::from(is_pair)][..arcs]];
-        let own = |at: usize| if is_sparse { 0.0 } else { f64::from(first[at].max(last[at])) };
-        let likeliest = (0..arcs).min_by(|&a, &b| own(a).total_cmp(&own(b))).unwrap_or(0);
-        let in_turn =
-            || std::iter::once(likeliest).chain((0..arcs).filter(move |&at| at != likeliest));
-        if let Some(room) = room {
-            in_turn().for_each(|at| self.on_arc(room, Splice::after(at), own(at)));
-            if is_pair {
-                self.apart(room, first, last);
+    /// Visits each arc with the bound of the whole order on it, the likeliest first. Returns whether
+    /// there was any hope.
+    #[inline(always)]
+    fn each_arc(&mut self, room: Room, mut visit: impl FnMut(&mut Self, usize, f64)) -> bool {
+        if !(0..self.order.len()).all(|rank| self.bound(room, rank, true).is_some()) {
+            return false;
+        }
+        let (arcs, last) = (self.solution.routes[room.route].legs.len(), self.order.len() - 1);
+        let own = |scan: &Self, at: usize| match scan.problem.survey.impassable_km {
+            Some(_) => 0.0,
+            None => at_least(scan.memory.bounds[0][at].into(), scan.memory.bounds[last][at].into()),
+        };
+        let likeliest =
+            (1..arcs).fold(0, |best, at| if own(self, at) < own(self, best) { at } else { best });
+        for turn in 0..arcs {
+            let at = if turn == 0 { likeliest } else { turn - usize::from(turn <= likeliest) };
+            if own(self, at) < self.leaves(room) {
+                visit(self, at, own(self, at));
             }
         }
-        if let Some(room) = reloading {
-            in_turn().for_each(|at| self.beside_reload(room, at, own(at)));
-        }
-        self.memory.bounds = bounds;
+        true
     }
 
-    #[inline(always)]
-    fn beside_reload(&mut self, room: Room, at: usize, bound: f64) {
-        let (problem, route) = (self.problem, &self.solution.routes[room.route]);
-        if bound >= self.leaves(room) || !route.profile.can_part(at) {
+    #[inline(never)]
+    fn pair(&mut self, room: Room) {
+        if self.each_arc(room, |scan, at, bound| scan.on_arc(room, Splice::after(at), bound)) {
+            let (bounds, arcs) = (
+                std::mem::take(&mut self.memory.bounds),
+                self.solution.routes[room.route].legs.len(),
+            );
+            self.apart(room, &bounds[0][..arcs], &bounds[1][..arcs]);
+            self.memory.bounds = bounds;
+        }
+    }
+
+    /// The whole order on one arc, with a new reload just before it or just after it.
+    #[inline(never)]
+    pub(super) fn beside_reloads(&mut self, room: Room) {
+        let problem = self.problem;
+        let depots = &self.solution.routes[room.route].vehicle(problem).reload_depots;
+        let least = self.solution.routes[room.route].least_reload_cost(problem, &self.order);
+        if depots.is_empty() || least >= self.leaves(room) {
             return;
         }
-        let (depots, trip) = (&route.vehicle(problem).reload_depots, route.trip(problem, at));
-        let sides = [(true, trip.start..at + 1), (false, at + 1..trip.end)]
-            .map(|(is_first, other)| route.serves_among(problem, other).then_some(is_first));
-        for is_first in sides.into_iter().flatten() {
-            for &depot in depots {
-                self.on_arc(
-                    room,
-                    Splice { at, until: at, reload: Some(Reload { depot, is_first }) },
-                    bound,
-                );
+        self.each_arc(room, |scan, at, bound| {
+            let route = &scan.solution.routes[room.route];
+            let trip = route.trip(problem, at);
+            let sides =
+                [(true, trip.start..at + 1), (false, at + 1..trip.end)].map(|(is_first, other)| {
+                    (route.profile.can_part(at) && route.serves_among(problem, other))
+                        .then_some(is_first)
+                });
+            for is_first in sides.into_iter().flatten() {
+                for &depot in depots {
+                    scan.on_arc(
+                        room,
+                        Splice { at, until: at, reload: Some(Reload { depot, is_first }) },
+                        bound,
+                    );
+                }
             }
-        }
+        });
     }
 
     #[inline(always)]
