@@ -188,10 +188,15 @@ fn recreate<'a>(
         return true;
     }
     let (optimism, mut slack) = match tactics.screening {
-        Screening::Estimate { optimism } if !tactics.reassigns => {
+        Screening::Estimate { optimism } => {
+            let hope = if tactics.reassigns {
+                problem.dearest_vehicle + REASSIGN_HOPS * problem.hop_cost
+            } else {
+                0.0
+            };
             let recalled = solution.moves().filter(|&(_, was_unassigned, _)| was_unassigned);
             let gain: f64 = recalled.map(|(c, ..)| objective.unassigned_cost(c)).sum();
-            (optimism, threshold + gain - estimated_rise(solution, cx, optimism))
+            (optimism, threshold + gain + hope - estimated_rise(solution, cx, optimism))
         }
         _ => (0.0, f64::INFINITY),
     };
@@ -203,15 +208,23 @@ fn recreate<'a>(
     let mut ahead: f64 = removed.iter().map(|&customer| due(customer)).sum();
     ahead -= problem.least_wage
         * solution.changes().map(|(route, _)| route.state.slack.idle_min).sum::<f64>();
+    // A route that is touched adds to the slack: a little, or all its guided penalty.
+    let margin = if objective.guided_penalties.is_empty() {
+        CEILING_HOPS * problem.hop_cost
+    } else {
+        f64::INFINITY
+    };
     while let Some(customer) = removed.pop() {
         let (touched, alone) = (solution.touched.len(), std::mem::take(&mut opens_route));
-        let cost = insertion.insert(solution, cx, &tactics.insertion, customer, alone);
+        ahead -= due(customer);
+        let ceiling = slack - ahead.max(0.0) + margin;
+        let options = InsertionOptions { ceiling, ..tactics.insertion };
+        let cost = insertion.insert(solution, cx, &options, customer, alone);
         slack -= cost.unwrap_or_else(|| objective.order_cost(customer));
         slack += solution.saved[touched..solution.touched.len()]
             .iter()
             .map(|saved| optimism * saved.state.avoidable + objective.guided_penalty(saved))
             .sum::<f64>();
-        ahead -= due(customer);
         // Only the positions of pairs and reloads can be so many that one insertion takes long.
         let is_late = problem.goods.vary && cx.cache.planner.control.must_stop();
         if slack < ahead.max(0.0) - 1e-6 || is_late {
@@ -276,6 +289,7 @@ impl Tactics {
                 false if problem.has_prizes && rng.chance(INFLATE) => 1.0 + INFLATION * rng.unit(),
                 false => 1.0,
             },
+            ceiling: f64::INFINITY,
             far_routes: rng.chance(FAR_ROUTES),
             upgrades: reassigns || rng.chance(UPGRADE),
             favourite_class: (classes > 1 && rng.chance(FAVOURITE)).then(|| rng.below(classes)),

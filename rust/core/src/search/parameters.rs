@@ -96,6 +96,10 @@ pub mod iteration {
     /// this over the customers, up to a limit.
     pub const RANDOM_CUSTOMERS: f64 = 3.0;
     pub const MOST_RANDOM: f64 = 0.4;
+    /// An insertion may cost so much more than the change has left.
+    pub const CEILING_HOPS: f64 = 2.0;
+    /// Choosing vehicles again is hoped to save a vehicle's fixed cost, and so much more.
+    pub const REASSIGN_HOPS: f64 = 20.0;
     /// The optimism of an estimate is a uniform draw to this power.
     pub const OPTIMISM_POWER: i32 = 3;
     pub const MOST_EJECTIONS: usize = 2;
@@ -180,6 +184,8 @@ pub mod evaluation {
     /// station.
     pub const GUESS_HOPS: f64 = 0.05;
     pub const LACKING_GUESS_HOPS: f64 = 2.0;
+    /// A route that is planned anew in mid-change may cost so much more than its estimate.
+    pub const REPLAN_HOPS: f64 = 10.0;
     /// The chance that an unchanged route looks for a better place in the queues.
     pub const REBOOK: f64 = 0.3;
     /// A change that saves more than this on fixed costs may break no rule.

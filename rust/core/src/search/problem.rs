@@ -15,6 +15,8 @@ pub struct Problem {
     /// Such a drive.
     pub hop: Leg,
     pub mean_demand: f64,
+    /// The highest fixed cost.
+    pub dearest_vehicle: f64,
     /// The lowest pay for a minute.
     pub least_wage: f64,
     /// Whether a vehicle outweighs all else and there are pairs. They are so hard to place that a
@@ -122,6 +124,7 @@ impl Problem {
             able_shares: (0..with_skills).map(able_share).collect(),
             lone_drives: (0..instance.customer_places().end).map(lone_drive).collect(),
             least_fixed_cost: vehicles().map(|v| v.fixed_cost).fold(f64::INFINITY, f64::min),
+            dearest_vehicle: largest(vehicles().map(|v| v.fixed_cost)),
             hop_cost,
             hop: Leg::level(
                 mean(hops.iter().map(|leg| leg.km)).max(1e-6),

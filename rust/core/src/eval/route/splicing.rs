@@ -21,12 +21,29 @@ impl WorkingRoute {
     pub fn room_for(&self, network: &Network, order: &Order) -> Option<(f64, bool)> {
         let goods = Some(&network.goods).filter(|goods| goods.vary)?;
         let [least, most] = self.profile.excess_range(goods, self.vehicle(network), order);
-        let has_other_use = || {
-            network.release(order) > 0.0
-                || self.is_under_way(network)
-                || network.survey.impassable_km.is_some()
+        Some((least, goods.has_reloads && (most > 0.0 || self.has_use_for_reload(network, order))))
+    }
+
+    /// Whether a reload could help an order on one arc.
+    #[inline(always)]
+    pub fn may_need_reload(&self, network: &Network, order: &Order, at: usize) -> bool {
+        let excess = || {
+            self.profile.added_excess(
+                &network.goods,
+                self.vehicle(network),
+                order,
+                Splice::after(at),
+            )
         };
-        Some((least, goods.has_reloads && (most > 0.0 || has_other_use())))
+        self.has_use_for_reload(network, order) || excess() > 0.0
+    }
+
+    /// Its weight aside.
+    #[inline(always)]
+    fn has_use_for_reload(&self, network: &Network, order: &Order) -> bool {
+        network.release(order) > 0.0
+            || self.is_under_way(network)
+            || network.survey.impassable_km.is_some()
     }
 
     /// A bound on the wages for an order with a new reload.

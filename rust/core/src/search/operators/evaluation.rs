@@ -126,12 +126,15 @@ pub fn plan_unqueued(route: &mut WorkingRoute, cx: &mut Context, budget: f64) ->
     Some(found.cost.value(weight))
 }
 
-/// Places the stations and breaks of a touched route anew; without any, if it cannot be driven as it is.
+/// Places the stations and breaks of a touched route anew; without any, if no plan comes near its
+/// estimate. Finding the best of very dear plans takes long, and they are seldom kept.
 pub fn replan<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Context<'_, 'a>, index: usize) {
     let (problem, route) = (solution.problem, &mut solution.routes[index]);
     route.list_sequence(problem);
+    let budget = route.state.estimate.value(cx.objective.penalties.time_warp)
+        + REPLAN_HOPS * problem.hop_cost;
     let has_use = route.vehicle(problem).may_need_planner();
-    match has_use.then(|| plan_unqueued(route, cx, f64::INFINITY)).flatten() {
+    match has_use.then(|| plan_unqueued(route, cx, budget)).flatten() {
         Some(_) => route.follow_plan(problem),
         None => route.relay(problem, false),
     }

@@ -141,6 +141,7 @@ pub fn shake_vehicle<'a>(solution: &mut WorkingSolution<'a>, cx: &mut Context<'_
             && cx.rng.chance(TURN_ROUND)
         {
             solution.routes[index].nodes.reverse();
+            solution.routes[index].relay(problem, true);
             replan(solution, cx, index);
         }
     } else if solution.spare.counts()[wanted] > 0

@@ -25,6 +25,8 @@ pub struct InsertionOptions {
     /// A customer is inserted for up to this multiple of the cost of leaving it out. That serves
     /// groups whose members are not worth it one by one.
     pub prize_factor: f64,
+    /// No dearer position is of use to the change, so none is looked for.
+    pub ceiling: f64,
     /// Whether routes without a near customer are tried where the others are dear.
     pub far_routes: bool,
     /// Whether a route may take a larger vehicle to make room.
@@ -40,6 +42,7 @@ impl Default for InsertionOptions {
             leeway_min,
             verifications: 1,
             prize_factor,
+            ceiling: f64::INFINITY,
             far_routes: false,
             upgrades: true,
             favourite_class: None,
@@ -144,7 +147,10 @@ impl Insertion {
         alone: bool,
     ) -> Option<f64> {
         let (problem, order) = (solution.problem, solution.problem.goods.order(customer));
-        let limit = at_most(cx.objective.order_cost(customer) * options.prize_factor, f64::MAX);
+        let limit = at_most(
+            cx.objective.order_cost(customer) * options.prize_factor,
+            at_most(options.ceiling, f64::MAX),
+        );
         let opens_trip = alone && problem.goods.has_reloads && cx.rng.chance(OPEN_TRIP);
         let mut scan = Scan {
             memory: self,
@@ -275,9 +281,10 @@ impl Scan<'_, '_, '_> {
         }
         self.routes(&list.indices[..list.count]);
         let detour_cost = self.limit - at_most(self.least_base, self.limit);
-        if detour_cost > DEAR_HOPS * problem.hop_cost && self.options.far_routes
-            || self.least_base.is_infinite()
-        {
+        let (has_none, InsertionOptions { far_routes, ceiling, .. }) =
+            (self.least_base.is_infinite(), *self.options);
+        let is_dear = has_none || detour_cost > DEAR_HOPS * problem.hop_cost;
+        if (is_dear && far_routes) || (has_none && self.limit < ceiling) {
             let first = self.cx.rng.below(count);
             list.count = 0;
             let others = (first..count).chain(0..first).filter(|&index| self.is_able(index));

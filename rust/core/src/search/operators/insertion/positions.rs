@@ -112,12 +112,14 @@ impl Scan<'_, '_, '_> {
         }
         self.each_arc(room, |scan, at, bound| {
             let route = &scan.solution.routes[room.route];
+            if !(route.profile.can_part(at)
+                && (scan.opens_trip || route.may_need_reload(problem, &scan.order, at)))
+            {
+                return;
+            }
             let trip = route.trip(problem, at);
-            let sides =
-                [(true, trip.start..at + 1), (false, at + 1..trip.end)].map(|(is_first, other)| {
-                    (route.profile.can_part(at) && route.serves_among(problem, other))
-                        .then_some(is_first)
-                });
+            let sides = [(true, trip.start..at + 1), (false, at + 1..trip.end)]
+                .map(|(is_first, other)| route.serves_among(problem, other).then_some(is_first));
             for is_first in sides.into_iter().flatten() {
                 for &depot in depots {
                     scan.on_arc(
