@@ -8,7 +8,7 @@ from typing import Any
 import pytest
 
 import evrp_heri as ev
-from evrp_heri.formats._table_writer import fleet_path, write_table
+from evrp_heri.formats._tables.writer import fleet_path, write_table
 from tests.support.cases import Json, line
 from tests.support.rule_mixes import rest_of_day
 from tests.support.tables import VAN, read_csv, saved

@@ -10,12 +10,11 @@ from evrp_heri._errors import InputError, warn
 from evrp_heri._io.files import FilePath, Writable
 from evrp_heri._io.json import write_json
 from evrp_heri._model.amounts import dimensions
-from evrp_heri._model.cautions import cautions
-from evrp_heri._model.conflicts import conflicts
+from evrp_heri._model.checks.contradictions import contradictions
+from evrp_heri._model.checks.structure import size_faults, structure_faults
+from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.origin import marked, origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation
-from evrp_heri._model.relations import relation_faults, size_faults
-from evrp_heri._model.ties import tie_faults
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation import (
@@ -133,8 +132,8 @@ def dimensions_of(instance: Instance) -> list[str]:
 
 def _validated(given: Mapping[str, Any]) -> dict[str, Any]:
     fields = _faultless(given)
-    for caution in cautions(fields["customers"], fields["stations"], fields["vehicle_types"]):
-        warn(caution)
+    for warning in warnings_about(fields["customers"], fields["stations"], fields["vehicle_types"]):
+        warn(warning)
     return fields
 
 
@@ -144,8 +143,7 @@ def _faultless(given: Mapping[str, Any]) -> dict[str, Any]:
     try:
         fields = validate(Instance, given)
     except InputError as error:
-        raise InputError(*error.problems, *relation_faults(given)) from None
-    between = conflicts(fields["customers"], fields["vehicle_types"])
-    if faults := [*size_faults(fields), *relation_faults(fields), *between, *tie_faults(fields)]:
+        raise InputError(*error.problems, *structure_faults(given)) from None
+    if faults := [*size_faults(fields), *structure_faults(fields), *contradictions(fields)]:
         raise InputError(*faults)
     return fields

@@ -4,9 +4,9 @@ import copy
 from typing import Any, Literal
 
 from evrp_heri._errors import InputError
+from evrp_heri._model.checks.structure import MOST_ITEMS
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
-from evrp_heri._model.relations import MOST_ITEMS
 from evrp_heri._validation import plain, record, shown
 
 DOCUMENTS = {"instance": Instance, "plan": Plan}

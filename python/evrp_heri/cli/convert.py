@@ -53,7 +53,7 @@ def command(
         problem.write(out)
         click.echo(f"Instance written to {out}", err=True)
         return
-    from evrp_heri.formats._table_writer import fleet_path, write_table
+    from evrp_heri.formats._tables.writer import fleet_path, write_table
 
     for path in (out, fleet_path(out)):
         ensure_free("--out", path, inputs)

@@ -93,7 +93,7 @@ def _read(source: Any, options: Options) -> Instance:
     # Excel's "Unicode Text" is a table whose name ends in .txt.
     is_text_table = suffix == ".txt" and options.given("fleet", "vehicles")
     if suffix in _TABLES or is_text_table or is_frame(source) or _are_records(source):
-        from evrp_heri.formats._table import read_table
+        from evrp_heri.formats._tables.reader import read_table
 
         return read_table(source, options)
     if isinstance(source, Mapping):

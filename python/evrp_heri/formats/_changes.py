@@ -15,10 +15,10 @@ from evrp_heri._model.changes import Changes
 from evrp_heri._model.clocks import real_minutes
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._validation import rules, shown, validate
-from evrp_heri.formats._fleet import load
 from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables.cells import as_cell
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
+from evrp_heri.formats._tables.fleet import load
 from evrp_heri.formats._tables.vehicle_cells import MINUTES
 from evrp_heri.formats._tables.windows import Times, both_ends, each_window, is_clock_time, is_dated
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from evrp_heri._model.instance import Instance
-from evrp_heri.formats._doubts import warn_of_doubts, warn_of_shares
+from evrp_heri.formats._plausibility import warn_if_implausible, warn_of_shares
 from evrp_heri.formats._spelling import leniently
 
 
@@ -11,7 +11,7 @@ def instance_from(data: Any, name: str) -> Instance:
     instance = leniently(Instance.from_dict, data)
     # On a plane it may be a benchmark, whose units need not be those of any real van.
     if instance.depots[0].lat is not None:
-        warn_of_doubts(instance, name)
+        warn_if_implausible(instance, name)
     else:
         warn_of_shares(instance, name)
     return instance

@@ -1,1 +1,1 @@
-"""Tables of places: from files and DataFrames to cells, and from cells to places."""
+"""Tables and their fleet file: `reader` makes an instance of them, and `writer` writes one."""

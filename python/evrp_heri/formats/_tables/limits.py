@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from evrp_heri._errors import InputError, too_large
-from evrp_heri._model.relations import MOST_ITEMS
+from evrp_heri._model.checks.structure import MOST_ITEMS
 from evrp_heri.formats._tables.cells import Row, require_size
 from evrp_heri.formats._tables.choice import Choice
 from evrp_heri.formats._tables.columns import columns_of, find_header

@@ -9,13 +9,13 @@ from evrp_heri._errors import bad_argument, blaming, contradiction, inform, warn
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix
-from evrp_heri.formats._day import Day
-from evrp_heri.formats._doubts import warn_of_doubts
-from evrp_heri.formats._fleet import USUAL_KMH, completed
 from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
 from evrp_heri.formats._options import Options
-from evrp_heri.formats._table import by_the_clock, instance_of
+from evrp_heri.formats._plausibility import warn_if_implausible
 from evrp_heri.formats._tables.clock import DAY
+from evrp_heri.formats._tables.day import Day
+from evrp_heri.formats._tables.fleet import USUAL_KMH, completed
+from evrp_heri.formats._tables.reader import by_the_clock, instance_of
 from evrp_heri.formats._vroom.document import Costs, Document, document_from
 from evrp_heri.formats._vroom.items import Fields, Items
 from evrp_heri.formats._vroom.times import Clock
@@ -70,7 +70,7 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     instance = by_the_clock(_on_their_day(instance, clock), day, name)
     _tell_differences(document, clock, name, has_zone=day.zone is not None)
     if instance.depots[0].lat is not None:
-        warn_of_doubts(instance, name)
+        warn_if_implausible(instance, name)
     has_degrees = all(place.lat is not None for place in places_of(instance))
     midnight = clock.midnight if day.zone else None
     return marked(instance, Origin(osrm=day.osrm if has_degrees else None, midnight=midnight))

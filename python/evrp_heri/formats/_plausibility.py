@@ -34,7 +34,7 @@ _LATE = 3 * DAY
 _HOURS = "by minute 24; if these are hours, write them like"
 
 
-def warn_of_doubts(instance: Instance, name: str, *, by_clock: bool = False) -> None:
+def warn_if_implausible(instance: Instance, name: str, *, by_clock: bool = False) -> None:
     """With `by_clock`, windows were written as times of day, and have no other reading."""
     places = places_of(instance)
     for doubt in (*_positions(places), *_travel(instance, places), *_amounts(instance)):

@@ -15,7 +15,7 @@ _MOST_NAMED = 10
 _FEW_BREAKS = 6
 
 
-def cautions(
+def warnings_about(
     customers: Sequence[Customer],
     stations: Sequence[Charger | SwapStation],
     vehicles: Sequence[VehicleType],

@@ -14,14 +14,14 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import shown
-from evrp_heri.formats._day import Day
-from evrp_heri.formats._doubts import warn_of_doubts
-from evrp_heri.formats._fleet import completed
 from evrp_heri.formats._options import Options
+from evrp_heri.formats._plausibility import warn_if_implausible
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import as_clock
 from evrp_heri.formats._tables.columns import words_of
+from evrp_heri.formats._tables.day import Day
+from evrp_heri.formats._tables.fleet import completed
 from evrp_heri.formats._tables.nights import (
     from_the_evening_before,
     in_real_minutes,
@@ -64,7 +64,7 @@ def read_table(source: Any, options: Options) -> Instance:
         instance, midnight = in_real_minutes(instance, as_read, dated, midnight)
     if not day.tables[0].layout.rows:
         warn(f"{name}: has no row below its header")
-    warn_of_doubts(instance, name, by_clock=any(t.by_clock or t.by_date for t in day.tables))
+    warn_if_implausible(instance, name, by_clock=any(t.by_clock or t.by_date for t in day.tables))
     goods = [c for table in day.every_table for c in table.layout.fields.values() if c.dimension]
     named = (u for table in day.every_table for u in table.load_units.values())
     unit = next(filter(None, (*(units.load_unit(c.dimension) for c in goods), *named)), "")

@@ -17,11 +17,11 @@ from evrp_heri._errors import (
 )
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._validation import nearest, rules, shown
-from evrp_heri.formats._fleet import Fleet
 from evrp_heri.formats._options import Options
 from evrp_heri.formats._tables.cells import Grid
 from evrp_heri.formats._tables.choice import flag, listed
 from evrp_heri.formats._tables.dates import zone_named
+from evrp_heri.formats._tables.fleet import Fleet
 from evrp_heri.formats._tables.frame import records_grid
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.places import Places

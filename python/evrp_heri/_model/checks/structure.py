@@ -1,6 +1,6 @@
-"""The rules that tie an instance's items together.
+"""Errors in how an instance is put together: sizes, ids, positions and vehicles' depots.
 
-They read objects and dicts alike and skip malformed values, so that their faults are listed
+These checks read objects and dicts alike and skip malformed values, so that their faults are listed
 together with those of single fields.
 """
 
@@ -30,7 +30,7 @@ def size_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
             yield Problem(fault, "too-large")
 
 
-def relation_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
+def structure_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
     places = [entry for group in _PLACES for entry in _entries(fields, group)]
     vehicles = _entries(fields, "vehicle_types")
     yield from _duplicates(places)
