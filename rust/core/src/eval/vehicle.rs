@@ -253,6 +253,28 @@ impl Vehicle {
         self.stations.profile(station)
     }
 
+    /// Whether it can drive whatever another can, for no more.
+    pub fn dominates(&self, other: &Self) -> bool {
+        let (a, b) = (self, other);
+        !(a.start.is_under_way || b.start.is_under_way)
+            && (a.start.place, a.end, a.profile, a.can_swap, a.end_kwh, a.size())
+                == (b.start.place, b.end, b.profile, b.can_swap, b.end_kwh, b.size())
+            && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
+            && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
+            && a.merits().iter().zip(b.merits()).all(|(&a, b)| a >= b)
+    }
+
+    /// Its capacity and its costs.
+    pub fn size(&self) -> (&[f64], [f64; 3]) {
+        (&self.load_capacity, [self.fixed_cost, self.cost_per_km, self.cost_per_hour])
+    }
+
+    /// The figures of which more is never worse.
+    pub fn merits(&self) -> [f64; 6] {
+        let Window { earliest, latest } = self.shift;
+        [self.own_kwh, self.usable_kwh, -self.kwh_per_km, -earliest, latest, self.max_duration_min]
+    }
+
     /// Whether it can be paid for taking energy.
     #[inline(always)]
     pub fn is_paid(&self) -> bool {

@@ -1,8 +1,8 @@
 //! The vehicle types, sorted into classes.
 //!
-//! Within a class each type is at least as good as the next: it has the same depots, capacity,
-//! skills, breaks and costs, and no less charge or shift. The search looks only at the best spare vehicle of each
-//! class, so a fleet listed van by van takes it no longer than one listed by model.
+//! Within a class each type [dominates](Vehicle::dominates) the next.
+//! The search looks only at the best spare vehicle of each class,
+//! so a fleet listed van by van takes it no longer than one listed by model.
 
 use super::rng::Rng;
 use crate::eval::Vehicle;
@@ -20,36 +20,17 @@ pub struct Fleet {
     pub has_sizes: bool,
 }
 
-fn dominates(a: &Vehicle, b: &Vehicle) -> bool {
-    !(a.start.is_under_way || b.start.is_under_way)
-        && (a.start.place, a.end, a.profile, a.can_swap, a.end_kwh, size(a))
-            == (b.start.place, b.end, b.profile, b.can_swap, b.end_kwh, size(b))
-        && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
-        && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
-        && merits(a).iter().zip(merits(b)).all(|(&a, b)| a >= b)
-}
-
-fn size<'v>(v: &'v Vehicle) -> (&'v [f64], [f64; 3]) {
-    (&v.load_capacity, [v.fixed_cost, v.cost_per_km, v.cost_per_hour])
-}
-
-fn merits(v: &Vehicle) -> [f64; 6] {
-    let Vehicle { own_kwh, usable_kwh, .. } = *v;
-    let (start, end) = (v.shift.earliest, v.shift.latest);
-    [own_kwh, usable_kwh, -v.kwh_per_km, -start, end, v.max_duration_min]
-}
-
 impl Fleet {
     pub fn new(vehicles: &[Vehicle]) -> Self {
         let mut order: Vec<usize> = (0..vehicles.len()).collect();
         order.sort_by(|&a, &b| {
-            let pairs = merits(&vehicles[b]).into_iter().zip(merits(&vehicles[a]));
+            let pairs = vehicles[b].merits().into_iter().zip(vehicles[a].merits());
             pairs.fold(std::cmp::Ordering::Equal, |order, (b, a)| order.then(b.total_cmp(&a)))
         });
         let (mut classes, mut ranks) = (Vec::<Vec<usize>>::new(), vec![(0, 0); vehicles.len()]);
         for index in order {
             let leads = |class: &Vec<usize>| {
-                class.last().is_some_and(|&last| dominates(&vehicles[last], &vehicles[index]))
+                class.last().is_some_and(|&last| vehicles[last].dominates(&vehicles[index]))
             };
             let class = classes.iter().position(leads).unwrap_or_else(|| {
                 classes.push(Vec::new());
@@ -78,7 +59,7 @@ impl Fleet {
             classes,
             ranks,
             is_mixed: vehicles.iter().any(|vehicle| vehicle.twin != 0),
-            has_sizes: vehicles.iter().any(|vehicle| size(vehicle) != size(&vehicles[0])),
+            has_sizes: vehicles.iter().any(|vehicle| vehicle.size() != vehicles[0].size()),
         }
     }
 
