@@ -98,7 +98,7 @@ def test_hundreds_of_stops_at_one_plug_are_booked_without_drift() -> None:
     day = instance_of("pairs", 1200)
     van = replace(day.vehicle_types[0], battery_kwh=25, shift=(0, 30_000), count=4)
     day = replace(day, vehicle_types=[van])
-    result = ev.solve(day, time_limit=3, threads=1)
+    result = ev.solve(day, max_iterations=0, threads=1)
     assert ev.check(day, result.plan).is_legal
     assert max(sum(s.kind == "charge" for s in r.stops) for r in result.plan.routes) > 100
 

@@ -19,6 +19,7 @@ class Places:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.all = places_of(instance)
+        self.index = {place.id: index for index, place in enumerate(self.all)}
         self.km, self.minutes = _roads(instance, self.all)
         index = np.arange(len(self.all))
         self.is_station = index >= len(instance.depots) + len(instance.customers)

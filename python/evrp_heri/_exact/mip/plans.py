@@ -9,7 +9,6 @@ from evrp_heri._exact.mip.model import Model
 from evrp_heri._exact.mip.places import initial_kwh
 from evrp_heri._exact.mip.program import Array
 from evrp_heri._model.plan import Stop
-from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.to_core import TypedRoute
 
 Routes = list[TypedRoute]
@@ -51,7 +50,7 @@ def start_from(model: Model, routes: Routes, is_whole: bool) -> tuple[Array, Arr
 
     The solver works out the other columns, and adds routes unless the plan `is_whole`.
     """
-    net, index = model.net, prepared(model.net.instance).places
+    net, index = model.net, model.net.places.index
     free = {place: list(nodes) for place, _, nodes in net.stations()}
     paths = [[index[stop.id] for stop in route.stops] for route in routes]
     turns = sorted(

@@ -27,25 +27,30 @@ def reasons(
     settings: dict[str, Any],
 ) -> list[tuple[str, str]]:
     """The text and the code of each. `net` is missing if time ran out before it was built."""
-    clock, model = settings["clock"], prepared(instance).model
+    clock, ready = settings["clock"], prepared(instance)
     deadline = max(_OVERRUN[0] * clock() + _OVERRUN[1], settings["time_limit"] or 0)
     alone = settings | {"time_limit": None, "max_iterations": 0, "threads": 1, "poll": None}
 
+    optional = {customer.id for customer in instance.customers if customer.skip_penalty is not None}
+
     def reason(place: int) -> tuple[str, str]:
-        is_unreachable = net is not None and not net.is_reachable[place]
+        name = ready.ids[place]
+        is_unreachable = net is not None and not net.is_reachable[net.places.index[name]]
         if net is None or not (is_final or is_unreachable):
             return "the MIP was stopped before it found a plan that serves this customer", "stopped"
         # Off the triangle inequality, a customer may be in reach only by way of others.
         if clock() < deadline and (is_unreachable or not net.places.has_shortcuts):
             try:
-                _core.plan_charging(model, [(None, [place])], alone)
+                _core.plan_charging(
+                    ready.model, [{"vehicle_type": None, "customers": [place]}], alone
+                )
             except _core.Undrivable as error:
                 _, text, code = error.args[0][0]
                 return text, code
         if is_unreachable:
             return "no vehicle can get there and back within its limits", "range"
         among = "" if restriction(net) is None else f", among {restriction(net)}"
-        if instance.customers[place - len(instance.depots)].skip_penalty is not None:
+        if name in optional:
             return f"the best plan pays its skip penalty{among}", "skip-penalty"
         return f"it cannot be served as well as the others{among}", "no-room"
 

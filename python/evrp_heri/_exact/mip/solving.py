@@ -168,7 +168,7 @@ class _Search:
         )
 
     def _unreachable(self, net: Network) -> int:
-        places = prepared(self._instance).places
+        places = net.places.index
         return sum(not net.is_reachable[places[name]] for name in self._best.checked["missing"])
 
     def _must_stop(self) -> bool:
