@@ -32,6 +32,7 @@ def variants(day: Instance) -> Iterator[tuple[str, Instance]]:
     yield "dimension", replace(day, customers=customers, vehicle_types=vehicles)
     yield "break", with_vehicles(breaks=[{"duration_min": 30, "window": [1300, 1400]}])
     yield "reloads", with_vehicles(reload_depots=[depot.id for depot in day.depots])
+    yield "limits", with_vehicles(max_km=2000, max_stops=200)
     yield "release", with_first(release_min=1)
     yield "windows", with_first(window=(0, float("inf")), windows=[first.window, (1300, 1400)])
     skilled = with_vehicles(skills=["key"]).vehicle_types

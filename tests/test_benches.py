@@ -42,7 +42,11 @@ def test_only_a_run_worse_than_the_saved_answer_is_a_miss(
 
 def test_the_day_with_every_rule_has_them_all_and_its_twin_none() -> None:
     day = every_rule.day()
-    assert {field for field, _ in prepared(day).model.rules()} == set(ADDED_RULES) - {"charging"}
+    assert {field for field, _ in prepared(day).model.rules()} == set(ADDED_RULES) - {
+        "charging",
+        "max_km",
+        "max_stops",
+    }
     assert prepared(every_rule.without_rules(day)).model.rules() == []
 
 

@@ -47,6 +47,8 @@ BROKEN = [
     ({"van": {"shift": [3, 500]}}, LEGAL, ("before_shift", 0, 0, "D", 3)),
     ({"van": {"shift": [0, 140]}}, LEGAL, ("after_shift", 0, 4, "D", 4)),
     ({"van": {"max_duration_min": 100}}, LEGAL, ("too_long", 0, None, None, 44)),
+    ({"van": {"max_km": 100}}, LEGAL, ("too_far", 0, None, None, 20)),
+    ({"van": {"max_stops": 1}}, LEGAL, ("too_many_stops", 0, None, None, 1)),
     ({"van": {"load_capacity": 5}}, LEGAL, ("overloaded", 0, None, None, 2)),
     ({}, charging(3), ("battery_low", 0, 4, "D", 1)),
     ({"van": {"reserve_kwh": 2}}, LEGAL, ("battery_low", 0, 4, "D", 2)),
@@ -101,6 +103,7 @@ def test_a_road_missing_from_one_table_is_missing_in_that_direction_only() -> No
         ({"S": {"capacity": 1, "swap_min": 0}}, two_vans("S", 0)),
         ({"S": {"batteries": 1, "recharge_min": 60}}, two_vans("S", 65)),
         ({"van": {"load_capacity": 7, "shift": [0, 144], "max_duration_min": 144}}, LEGAL),
+        ({"van": {"max_km": 120, "max_stops": 2}}, LEGAL),
     ],
 )
 def test_a_limit_that_is_just_met_is_legal(changes: Json, plan: ev.Plan) -> None:

@@ -40,6 +40,8 @@ USES: dict[str, Json] = BEYOND_THE_BOUND | {
     '`site_kw` (station "P")': {"P": {"site_kw": 20}},
     '`busy` (station "S")': {"S": {"busy": [[0, 9]]}},
     '`end_kwh` (vehicle type "van")': {"van": {"end_kwh": 1}},
+    '`max_km` (vehicle type "van")': {"van": {"max_km": 130}},
+    '`max_stops` (vehicle type "van")': {"van": {"max_stops": 1}},
     '`breaks` (vehicle type "van")': {"van": {"breaks": [{"duration_min": 9, "window": [0, 60]}]}},
 }
 

@@ -59,7 +59,7 @@ def test_planned_quietly(
         ("curve-points", "day.json", ["a step from 100 %, which never applies"]),
         ("dead-charger", SITES, ['"Out of service", so row 2 is left out']),
         ("efficiency-against-range", LEEDS, ['32 km, but column D "Range (mi)" says 230 km']),
-        ("ignored-rules", BRISTOL, ['"Max stops" may', '"Priority" and column F "Chilled" may']),
+        ("ignored-rules", BRISTOL, ['"Priority" and column F "Chilled" may']),
         ("per-what", FLAT, ["CNY/kWh"]),
         ("registry", SITES, ["capacity=Level2 Ports", "--default stations.power_kw=VALUE"]),
         ("two-shifts", "day.csv --vehicles v.csv", ["a row with its own id"]),

@@ -47,7 +47,7 @@ VAN = "Battery,kWh/km,"
         (chargers, "kW,Status Code", ["50,E", "50,E", "50,T"], "status:T=out"),
         (chargers, "kW,Notes", ["50,", "50,out of order"], "looks like a status"),
         (chargers, "kW,Pack size (kWh)", ["50,282"], "a rule"),
-        (vans, f"{VAN}Max stops", ["60,0.2,20"], "a rule"),
+        (vans, f"{VAN}Max trips", ["60,0.2,20"], "a rule"),
         (vans, f"{VAN}lat,lon", ["60,0.2,52.5,-1.2"], "another position"),
         (vans, f"{VAN}Available", ["60,0.2,Yes", "60,0.2,No"], "row 3 is left out"),
     ],

@@ -99,7 +99,6 @@ def test_a_cost_of_time_on_roads_of_several_speeds_is_said_to_differ() -> None:
     ("data", "message"),
     [
         (changed("vehicles", max_travel_time=9), r"vehicles\[0\]: max_travel_time cannot be hon"),
-        (changed("vehicles", max_distance=9), "max_distance cannot be honoured"),
         (changed("vehicles", steps=[{"type": "job", "id": 1}]), "steps cannot be honoured"),
         (changed("vehicles", profile="bike"), "a profile that differs"),
         (changed("vehicles", speed_factor=2), "a speed_factor that differs"),
@@ -222,3 +221,9 @@ def test_vehicles_that_share_an_id_share_its_battery() -> None:
 def test_setup_at_the_start_is_said_to_differ() -> None:
     with pytest.warns(ev.InputWarning, match="setup is spent at every task"):
         ev.read(changed("jobs", location_index=0, setup=60))
+
+
+def test_max_distance_is_in_metres() -> None:
+    data = changed("vehicles", max_distance=12_500)
+    data["matrices"]["car"]["distances"] = SECONDS
+    assert [van.max_km for van in ev.read(data).vehicle_types] == [12.5, math.inf]

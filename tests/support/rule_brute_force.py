@@ -87,6 +87,8 @@ class _RouteSearch:
         skills = {van["id"], *van.get("skills", ())}
         if not all(skills.issuperset(customer.get("skills", ())) for customer in customers):
             return
+        if len(customers) > van.get("max_stops", math.inf):
+            return
         home = depots[van.get("depot", "D")]
         end = [depots[van.get("end_depot", home["id"])]] if van.get("returns", True) else []
         first = self._under_way() if "start_at" in van else home
@@ -167,6 +169,8 @@ class _RouteSearch:
     def _lower_bound(self, places: _Places) -> float:
         """As if charges were instant and free, and no break were due. Infinite if that fails."""
         van, legs = self.van, self._legs(places)
+        if sum(km for km, _ in legs) > van.get("max_km", math.inf):
+            return math.inf
         clock, level, busy = van["shift"][0], van["battery_kwh"], 0.0
         level = level if "charger" in places[0] else van.get("initial_kwh", level)
         drives = zip(places[1:], legs, self._kwh(places), strict=True)

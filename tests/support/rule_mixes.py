@@ -9,7 +9,7 @@ from tests.support.mixes import Json, Mixer
 
 RULES = (
     "charging", "dimensions", "pickup", "deliver_to", "windows", "release_min", "skills",
-    "end_depot", "returns", "end_kwh", "reload_depots", "breaks",
+    "end_depot", "returns", "end_kwh", "reload_depots", "breaks", "max_km", "max_stops",
 )  # fmt: skip
 GRID_RULES = ("energy_km", "load_kwh_per_km", "setup_min", "site_kw", "charger", "start_at", "busy")
 
@@ -85,6 +85,7 @@ class _DayMixer(Mixer):
             end_kwh=vehicle["battery_kwh"] * self.uniform(0, 0.7),
             breaks=breaks,
         )
+        vehicle |= self.rarely(max_km=self.uniform(40, 300), max_stops=self.randint(0, 5))
         vehicle |= self.some(**self.choice([{"returns": False}, {"end_depot": depots[-1]}]))
         vehicle["skills"] = [skill for skill in self.skills[:2] if self.random() < 0.7]
 
@@ -228,6 +229,8 @@ class _TinyMixer(random.Random):
                 (v, {"reload_depots": self.choice([["D"], ["D", "E"]])}) for v in vans
             ],
             "breaks": [(v, {"breaks": rests[: self.choice([1, 1, 2])]}) for v in vans],
+            "max_km": [(v, {"max_km": 8 * v["load_capacity"]}) for v in vans],
+            "max_stops": [(v, {"max_stops": 1 + v["load_capacity"] % 2}) for v in vans],
         }
 
     def split_amounts(self, customers: list[Json], vans: list[Json]) -> None:

@@ -23,9 +23,10 @@ class Break:
 class VehicleType:
     """Identical vehicles, each of which drives at most one route.
 
-    `None` means the first depot, any number of vehicles, or a full battery at the start.
+    `None` means the first depot, any number of vehicles or stops, or a full battery at the start.
     Routes end at `end_depot`, by default where they start; without `returns`, at their last stop.
     With `start_at` the type is one vehicle, under way at that place with `initial_load` collected.
+    `max_km` and `max_stops` hold for each route, and only customers count as stops.
     `extra` holds the user's own text, such as the driver's name, for the output.
     """
 
@@ -55,6 +56,8 @@ class VehicleType:
     reload_depots: rules.Ids = ()
     breaks: Annotated[Sequence[Break], rules.items(record(Break), most=rules.MOST_BREAKS)] = ()
     extra: rules.Extra = rules.NO_EXTRA
+    max_km: rules.Limit = math.inf
+    max_stops: rules.Count = None
 
 
 def skills_of(vehicle: VehicleType) -> set[str]:

@@ -156,6 +156,8 @@ struct VehicleData {
     cost_per_hour: f64,
     shift: Span,
     max_duration_min: f64,
+    max_km: f64,
+    max_stops: Option<usize>,
     end_kwh: f64,
     breaks: Vec<BreakData>,
     skills: Skills,
@@ -276,6 +278,8 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         cost_per_hour: data.cost_per_hour,
         shift: window(data.shift),
         max_duration_min: data.max_duration_min,
+        max_km: data.max_km,
+        max_stops: data.max_stops.unwrap_or(usize::MAX),
     }
 }
 

@@ -66,6 +66,8 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
             cost_per_hour: 0.0,
             shift: Window::ANY_TIME,
             max_duration_min: f64::INFINITY,
+            max_km: f64::INFINITY,
+            max_stops: usize::MAX,
         }],
         travel: Travel::Euclidean { points, speed_kmh: 60.0, round_km: false },
         profiles: Vec::new(),

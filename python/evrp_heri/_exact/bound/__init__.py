@@ -29,7 +29,7 @@ _SECONDS_PER_CUSTOMER, _LEAST_SECONDS, _MOST_SECONDS = 0.4, 10.0, 60.0
 _SEARCH_SHARE, _SEARCH_ITERATIONS_PER_CUSTOMER = 0.1, 300
 # These only forbid plans, so a bound that leaves them out still holds.
 _RELAXED = (
-    *("dimensions", "pickup", "deliver_to", "windows"),
+    *("dimensions", "pickup", "deliver_to", "windows", "max_km", "max_stops"),
     *("release_min", "skills", "end_kwh", "breaks", "site_kw", "busy"),
 )
 

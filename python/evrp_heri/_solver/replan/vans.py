@@ -163,11 +163,14 @@ class _Cut:
         latest = min(vehicle.shift[1], out + vehicle.max_duration_min)
         if ready > latest + 10 * _ROUNDING:
             return self.stopped(done, _too_late(ready, latest))
+        served = sum(each.kind == "customer" for each in done)
         own = replace(
             self.own_type(level, ready),
             start_at=stop.id,
             fixed_cost=0.0,
             max_duration_min=max(vehicle.max_duration_min - (ready - out), 0.0),
+            max_km=max(vehicle.max_km - self.km_to(at), 0.0),
+            max_stops=vehicle.max_stops and vehicle.max_stops - served,
             breaks=[rule for rule, _ in breaks],
         )
         if (is_disturbed and stop.kind in ("charge", "swap")) or at == len(self.stops) - 1:
@@ -176,6 +179,11 @@ class _Cut:
         stops = [Stop(stop.id, ready), *self.stops[len(done) :]]
         rest = Route(own.id, stops, breaks=[start for _, start in breaks])
         return replace(self.van, done=done, type=own, rest=rest)
+
+    def km_to(self, at: int) -> float:
+        ready, driven = prepared(self.news.before), Route(self.vehicle.id, self.stops[: at + 1])
+        (route,) = _core.check(ready.model, ready.route_data([driven]))["routes"]
+        return route[4]
 
     def stopped(self, done: Sequence[Stop], problem: str) -> Van:
         return parked(replace(self.van, done=done), self.name(), done[-1].id, self.news, problem)

@@ -52,6 +52,7 @@ _AS_TEXT: dict[str, Callable[[Any], Any]] = {
     "shift": vehicle_cells.period,
     "breaks": vehicle_cells.breaks,
     "max_duration_min": MINUTES.read,
+    "max_km": Quantity(units.KM).read,
     "max_charge_kw": Quantity(units.KW).curve,
     "consumption_kwh_per_km": partial(vehicle_cells.consumption, quantity=_RATE),
     "skills": names_in,

@@ -235,6 +235,8 @@ VEHICLES = Vocabulary(
         "shift_start": (units.MINUTES, "shiftstart shiftfrom earliestdeparture"),
         "shift_end": (units.MINUTES, "shiftend shiftto latestreturn"),
         "max_duration_min": (units.MINUTES, "maxduration"),
+        "max_km": (units.KM, "maxkm maxdistance maxmiles maxmileage distancelimit"),
+        "max_stops": (units.COUNT, "maxstops maxdrops maxorders maxcustomers maxtasks stoplimit"),
         "skills": (units.NONE, "skills skill"),
         "end_depot": (units.NONE, "enddepot"),
         "start_at": (units.NONE, "startat"),

@@ -92,6 +92,7 @@ class Vehicle:
     breaks: Annotated[Sequence[Break], rules.items(record(Break))] = ()
     speed_factor: Annotated[float, rules.number(0.01, 5)] = 1
     max_tasks: _Whole = None
+    max_distance: _Whole = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,14 +119,13 @@ _PARTS: dict[type, dict[str, type]] = {
 _READ_ELSEWHERE = ("matrices", "matrix", "options")
 # Rules that VROOM passes over when they stand on the wrong kind of object.
 _RULES = {*Job.__annotations__, "capacity", "service", "setup", "time_window", "time_windows"}
-_NO_LIMIT = 1e9
+NO_LIMIT = 1e9
 _PER_TYPE = dict.fromkeys(
     ("setup_per_type", "service_per_type"), "a task takes every vehicle the same time"
 )
 _NOT_HONOURED: dict[type, dict[str, str]] = {
     Vehicle: {
         "max_travel_time": "max_duration_min in a fleet file limits the whole route's time",
-        "max_distance": "a battery in a fleet file limits the range",
         "steps": "start from a plan with --initial",
     },
     Break: {"max_load": "a break is taken whatever is on board"},
@@ -181,8 +181,8 @@ def _known(data: Any, cls: type, path: str, strays: _Strays) -> Any:
 def _says_nothing(key: object, value: Any) -> bool:
     if key == "steps" and isinstance(value, list):
         return all(isinstance(s, Mapping) and s.get("type") in ("start", "end") for s in value)
-    if key in ("max_travel_time", "max_distance") and rules.is_number(value):
-        return bool(value >= _NO_LIMIT)
+    if key == "max_travel_time" and rules.is_number(value):
+        return bool(value >= NO_LIMIT)
     return value is None or (isinstance(value, (list, dict)) and not value)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from evrp_heri._errors import contradiction
 from evrp_heri._validation import rules
-from evrp_heri.formats._vroom.document import Document, Task, Vehicle
+from evrp_heri.formats._vroom.document import NO_LIMIT, Document, Task, Vehicle
 from evrp_heri.formats._vroom.times import Clock
 
 Fields = dict[str, Any]
@@ -69,6 +69,7 @@ class Items:
             {"duration_min": rest.service / 60, "window": self._window(rest.time_windows[0])}
             for rest in vehicle.breaks
         ]
+        metres = vehicle.max_distance
         is_limited = vehicle.capacity or vehicle.max_tasks is not None
         optional = {
             "load_capacity": self._amount(vehicle.capacity, vehicle.max_tasks)
@@ -77,6 +78,7 @@ class Items:
             "shift": self._window(vehicle.time_window) if vehicle.time_window else (),
             "skills": _skills(vehicle.skills),
             "breaks": breaks,
+            "max_km": () if metres is None or metres >= NO_LIMIT else metres / 1000,
         }
         return fields | {name: value for name, value in optional.items() if value not in ((), [])}
 

@@ -43,9 +43,17 @@ pub(super) fn replay(
 
     let (mut report, end_min) = (drive.report, drive.clock);
     let duration = end_min - first.start_min;
-    if duration - vehicle.max_duration_min > TOLERANCE {
-        let excess = duration - vehicle.max_duration_min;
-        violations.push(Violation::of_route(Kind::TooLong, index, excess));
+    // Nothing is done at the first stop, though a vehicle under way may start at a customer.
+    let customers = instance.customer_places();
+    let served = route.stops[1..].iter().filter(|stop| customers.contains(&stop.place)).count();
+    for (kind, excess) in [
+        (Kind::TooLong, duration - vehicle.max_duration_min),
+        (Kind::TooFar, report.distance_km - vehicle.max_km),
+        (Kind::TooManyStops, served.saturating_sub(vehicle.max_stops) as f64),
+    ] {
+        if excess > TOLERANCE {
+            violations.push(Violation::of_route(kind, index, excess));
+        }
     }
     rests.judge(vehicle, index, (first.start_min, end_min), violations);
     report.costs.fixed = vehicle.fixed_cost;

@@ -18,6 +18,8 @@ pub enum Kind {
     LeavesLate,
     AfterShift,
     TooLong,
+    TooFar,
+    TooManyStops,
     MissedBreak,
     LeavesDuringBreak,
     BreakBeforeWindow,
@@ -78,6 +80,8 @@ impl Kind {
             Self::LeavesLate => ("leaves_late", "is under way at @, but leaves # min later"),
             Self::AfterShift => ("after_shift", "returns # min after the shift ends at @"),
             Self::TooLong => ("too_long", "takes # min more than max_duration_min"),
+            Self::TooFar => ("too_far", "drives # km more than max_km"),
+            Self::TooManyStops => ("too_many_stops", "its customers are # over max_stops"),
             Self::MissedBreak => {
                 ("missed_break", "takes no $, but goes on for # min after its window closes at @")
             }

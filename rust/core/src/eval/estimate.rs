@@ -100,7 +100,8 @@ impl Estimator {
             busy_min + standing_min(vehicle, summary, at_least(bought * self.pace, least_min));
         timing.duration = at_least(working_min, timing.duration);
         let late = at_least(working_min - vehicle.longest_day_min, vehicle.time_warp(timing));
-        let time_warp = late + overrun_min - self.time_warp_offset;
+        let beyond = vehicle.too_far(km) + vehicle.too_many(summary.segment.stops, busy_min);
+        let time_warp = late + overrun_min + beyond - self.time_warp_offset;
         RouteCost {
             total: money + vehicle.cost_per_min * timing.duration,
             time_warp: if time_warp > ROUNDING { time_warp } else { 0.0 },

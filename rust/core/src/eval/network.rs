@@ -168,7 +168,8 @@ impl Network {
     /// The service at a customer, or a reload.
     #[inline(always)]
     pub fn visit(&self, customer: Place) -> Segment {
-        Segment::stop(self.service[customer], self.demand[customer])
+        let stops = u32::from(customer >= self.stations.end);
+        Segment { stops, ..Segment::stop(self.service[customer], self.demand[customer]) }
     }
 
     /// The work that an order brings wherever it goes.

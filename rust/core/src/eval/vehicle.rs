@@ -90,7 +90,7 @@ pub struct Vehicle {
     /// Lower bounds on the price and the minutes of a stop, however little it takes.
     pub least_stop_price: f64,
     pub least_stop_min: f64,
-    /// Whether the clock can change what a route costs or whether it is legal.
+    /// Whether the clock can change what a route costs, or it can have time warp.
     pub timed: bool,
     /// Whether the time from departure to return is paid or limited.
     pub duration_matters: bool,
@@ -186,6 +186,8 @@ impl Vehicle {
         let timed = duration_matters
             || deadlines
             || spec.start_at.is_some()
+            || spec.max_km.is_finite()
+            || spec.max_stops < usize::MAX
             || charges_at_depots
             || open().any(|profile| profile.is_obstructed)
             || spec.shift.latest.is_finite()
@@ -270,9 +272,18 @@ impl Vehicle {
     }
 
     /// The figures of which more is never worse.
-    pub fn merits(&self) -> [f64; 6] {
+    pub fn merits(&self) -> [f64; 8] {
         let Window { earliest, latest } = self.shift;
-        [self.own_kwh, self.usable_kwh, -self.kwh_per_km, -earliest, latest, self.max_duration_min]
+        [
+            self.own_kwh,
+            self.usable_kwh,
+            -self.kwh_per_km,
+            -earliest,
+            latest,
+            self.max_duration_min,
+            self.max_km,
+            self.max_stops as f64,
+        ]
     }
 
     /// Whether it can be paid for taking energy.
@@ -317,6 +328,21 @@ impl Vehicle {
         match !self.can_recharge && lacking_kwh > ROUNDING {
             true => at_least(busy_min * lacking_kwh / self.kwh(energy_km), lacking_kwh),
             false => 0.0,
+        }
+    }
+
+    /// The km beyond its limit, each of which counts as a minute of time warp.
+    #[inline(always)]
+    pub fn too_far(&self, km: f64) -> f64 {
+        beyond_rounding(km - self.max_km)
+    }
+
+    /// Likewise the share of a route's working time that its stops beyond the limit take.
+    #[inline(always)]
+    pub fn too_many(&self, stops: u32, busy_min: f64) -> f64 {
+        match (stops as usize).saturating_sub(self.max_stops) {
+            0 => 0.0,
+            excess => excess as f64 * at_least(busy_min / f64::from(stops), 1.0),
         }
     }
 

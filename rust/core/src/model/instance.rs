@@ -187,6 +187,10 @@ pub struct VehicleType {
     /// Earliest departure and latest return.
     pub shift: Window,
     pub max_duration_min: f64,
+    /// On one route, with its detours to stations and depots.
+    pub max_km: f64,
+    /// The most customers on one route; `usize::MAX` for any number.
+    pub max_stops: usize,
     pub breaks: Vec<Break>,
     /// With its own `id`, if any place asks for that.
     pub skills: Skills,

@@ -16,7 +16,7 @@ pub use instance::{
     VehicleType, Window,
 };
 pub use plan::{Plan, Route, Stop, Unserved};
-pub use reason::{Cause, Reason};
+pub use reason::{Cause, Reason, figure};
 pub use rules::UsedRule;
 pub use steps::Steps;
 pub use travel::{EARTH_RADIUS_KM, Leg, Travel};

@@ -8,7 +8,9 @@ pub enum Cause {
     UnderWay,
     Sequence,
     Load,
+    MaxStops,
     NoRoad,
+    MaxKm,
     Range,
     Window,
     Shift,
@@ -30,7 +32,9 @@ impl Cause {
             Self::UnderWay => "under-way",
             Self::Sequence => "sequence",
             Self::Load => "load",
+            Self::MaxStops => "max-stops",
             Self::NoRoad => "no-road",
+            Self::MaxKm => "max-km",
             Self::Range => "range",
             Self::Window => "window",
             Self::Shift => "shift",
@@ -53,4 +57,9 @@ impl Cause {
 pub struct Reason {
     pub cause: Cause,
     pub text: String,
+}
+
+/// To two decimals at most.
+pub fn figure(value: f64) -> String {
+    format!("{value:.2}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }

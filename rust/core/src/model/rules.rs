@@ -53,6 +53,8 @@ impl Instance {
             ("end_kwh", vehicle(&|v| v.end_kwh > v.reserve_kwh)),
             ("reload_depots", vehicle(&|v| !v.reload_depots.is_empty())),
             ("breaks", vehicle(&|v| !v.breaks.is_empty())),
+            ("max_km", vehicle(&|v| v.max_km.is_finite())),
+            ("max_stops", vehicle(&|v| v.max_stops < self.customers.len())),
             ("energy_km", has_slopes.then(|| "travel".to_owned())),
             ("load_kwh_per_km", vehicle(&|v| is_some(&v.load_kwh_per_km))),
             ("setup_min", station(&|s| s.setup_min > 0.0)),

@@ -53,6 +53,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             delay_min,
             overlap_min,
             level: arrival.level,
+            km: arrival.km,
+            money: arrival.money,
             gap: Gap { max_kw: profile.throttle(f64::INFINITY), ..Gap::ALL_DAY },
             wanted_start: 0.0,
             leave_by: stage.rest.latest - self.onward(stage, candidate).minutes,
@@ -60,9 +62,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             past,
         };
         if stop.is_in_yard() {
-            return self.charge_in_yard(stop, arrival.money, slot);
+            return self.charge_in_yard(stop, slot);
         }
-        self.queue(stop, arrival.money, slot);
+        self.queue(stop, slot);
         let Some(tariff) = &profile.tariff else { return };
         if self.request.effort == Effort::Thorough {
             // A charge may straddle a change of price to spare the driver a wait on either side.
@@ -73,7 +75,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             for (wanted_start, leave_by) in
                 rules.into_iter().filter(|rule| rule.0.min(rule.1) < f64::MAX)
             {
-                self.queue(OpenStop { wanted_start, leave_by, ..stop }, arrival.money, slot);
+                self.queue(OpenStop { wanted_start, leave_by, ..stop }, slot);
             }
         }
         let mut step = stop.first_start(profile) + profile.fixed_min;
@@ -90,16 +92,16 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 }
             }
             stop.wanted_start = step - profile.fixed_min;
-            self.queue(stop, arrival.money, slot);
+            self.queue(stop, slot);
         }
     }
 
     #[inline(always)]
-    fn queue(&mut self, stop: OpenStop, money: f64, slot: usize) {
+    fn queue(&mut self, stop: OpenStop, slot: usize) {
         let (vehicle, stage) = (self.vehicle, &self.lookahead.stages[stop.after]);
         let profile = vehicle.profile(stop.station);
         let Some(others) = self.request.board(self.network, profile, stop.station) else {
-            return self.stop(stop, profile, money, slot);
+            return self.stop(stop, profile, slot);
         };
         let flexible =
             profile.curve.is_some() && self.network.instance.charging == Charging::Partial;
@@ -139,7 +141,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         for &gap in &gaps {
             let stop = OpenStop { gap, ..stop };
             if gap.first_start(profile.window, shortest).is_some() {
-                self.stop(stop, profile, money, slot);
+                self.stop(stop, profile, slot);
             }
         }
         self.space.gaps = gaps;
@@ -147,21 +149,15 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
 
     /// Makes the stop, and at a charger also one for each break that could be taken meanwhile.
     #[inline(always)]
-    fn stop(&mut self, stop: OpenStop, profile: &StationProfile, money: f64, slot: usize) {
+    fn stop(&mut self, stop: OpenStop, profile: &StationProfile, slot: usize) {
         if TIMED && stop.past.owed != 0 {
-            self.rest_while_charging(stop, profile, money, slot);
+            self.rest_while_charging(stop, profile, slot);
         }
-        self.open(stop, profile, money, slot);
+        self.open(stop, profile, slot);
     }
 
     #[inline(never)]
-    fn rest_while_charging(
-        &mut self,
-        stop: OpenStop,
-        profile: &StationProfile,
-        money: f64,
-        slot: usize,
-    ) {
+    fn rest_while_charging(&mut self, stop: OpenStop, profile: &StationProfile, slot: usize) {
         let vehicle = self.vehicle;
         // A route that does not return ends with its last charge, and a break may not outlast that.
         let may_end_here = vehicle.end_depot.is_none() && stop.after == self.request.sequence.len();
@@ -175,19 +171,13 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             if self.may_rest(stop.past.owed, rule, 0.0, filled.max(unhurried)) {
                 let (before, choice) = (stop.parent.map(|p| p.0), Choice::RestWhileCharging(rule));
                 let past = self.record(stop.past, stop.after, before, choice);
-                self.open(OpenStop { rest: Some(rule as u8), past, ..stop }, profile, money, slot);
+                self.open(OpenStop { rest: Some(rule as u8), past, ..stop }, profile, slot);
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn open(
-        &mut self,
-        mut stop: OpenStop,
-        profile: &StationProfile,
-        money: f64,
-        slot: usize,
-    ) {
+    pub(super) fn open(&mut self, mut stop: OpenStop, profile: &StationProfile, slot: usize) {
         let (stage, full) = (&self.lookahead.stages[stop.after], self.vehicle.battery_kwh);
         stop.gap.max_kw = profile.throttle(stop.gap.max_kw);
         let most = || {
@@ -203,14 +193,15 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return;
         }
         let index = self.space.stops.len();
-        let least = State { timing: DurationSegment::EMPTY, money, level: lowest };
+        let least =
+            State { timing: DurationSegment::EMPTY, money: stop.money, level: lowest, km: stop.km };
         let mut label = Label {
             stop: Some(index),
             least,
             top,
             used_kwh: 0.0,
             since: DurationSegment::EMPTY,
-            other_money: money,
+            other_money: stop.money,
             bound: 0.0,
             past: stop.past,
         };

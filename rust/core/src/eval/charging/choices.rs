@@ -44,7 +44,7 @@ pub(super) fn departures<'v>(
     std::iter::once(first.earliest).chain(later).map(move |earliest| {
         let open = excused().enumerate().filter(|&(_, minute)| minute > earliest);
         let timing = DurationSegment { earliest, ..first };
-        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.start.kwh };
+        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.start.kwh, km: 0.0 };
         (state, open.fold(0, |owed, (rule, _)| owed | 1 << rule))
     })
 }

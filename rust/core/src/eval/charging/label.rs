@@ -17,6 +17,7 @@ pub(super) struct State {
     /// Spent so far, wages aside.
     pub money: f64,
     pub level: f64,
+    pub km: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +44,7 @@ pub(super) struct Context<'a, const TIMED: bool> {
     pub vehicle: &'a Vehicle,
     pub stops: &'a [OpenStop],
     pub time_warp_weight: f64,
+    pub minds_km: bool,
     /// How many bends of a curve count as kinks.
     pub knees: usize,
     /// The money and the minutes that a kWh of range counts for when a label has to go.
@@ -73,7 +75,7 @@ impl<const TIMED: bool> Context<'_, TIMED> {
             }
             timing = stop.approach.join(0.0, here).join(0.0, timing);
         }
-        State { timing, money: label.other_money + fill.price, level }
+        State { timing, money: label.other_money + fill.price, level, km: label.least.km }
     }
 
     /// The time of a stop that goes on beside a depot's work or a break.
@@ -127,6 +129,7 @@ impl<const TIMED: bool> Context<'_, TIMED> {
             timing: if TIMED { state.timing.join(leg.minutes, service) } else { state.timing },
             money: state.money + leg.km * self.vehicle.cost_per_km,
             level: state.level - leg.energy_km * self.vehicle.kwh_per_km,
+            km: state.km + leg.km,
         }
     }
 
@@ -220,9 +223,10 @@ impl<const TIMED: bool> Context<'_, TIMED> {
     fn beats(&self, a: &State, b: &State) -> bool {
         let mut dearer = a.money - b.money;
         if TIMED {
+            let further = if self.minds_km { at_least(a.km - b.km, 0.0) } else { 0.0 };
             let (a, b) = (a.timing, b.timing);
-            let mut later =
-                a.time_warp - b.time_warp + at_least(a.earliest_end() - b.earliest_end(), 0.0);
+            let mut later = further + a.time_warp - b.time_warp
+                + at_least(a.earliest_end() - b.earliest_end(), 0.0);
             if self.vehicle.duration_matters {
                 let longer =
                     a.duration - b.duration + at_least(b.latest_end() - a.latest_end(), 0.0);

@@ -172,6 +172,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             vehicle: self.vehicle,
             stops: &self.space.stops,
             time_warp_weight: self.request.time_warp_weight,
+            minds_km: self.lookahead.minds_km,
             range_min: self.lookahead.range_min,
             range_value: self.lookahead.range_value,
             knees: if self.beam.width > beam::QUICK { usize::MAX } else { QUICK_KNEES },
@@ -263,7 +264,11 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 home.timing.join(0.0, DurationSegment { latest, ..DurationSegment::EMPTY });
         }
         let wages = if TIMED { self.vehicle.cost_per_min * home.timing.duration } else { 0.0 };
-        let time_warp = if TIMED { self.vehicle.time_warp(home.timing) } else { 0.0 };
+        let time_warp = if TIMED {
+            self.vehicle.time_warp(home.timing) + self.vehicle.too_far(home.km)
+        } else {
+            0.0
+        };
         let cost = RouteCost { total: home.money + wages, time_warp };
         let value = cost.value(self.request.time_warp_weight);
         if value < self.budget {

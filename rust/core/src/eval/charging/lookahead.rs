@@ -8,12 +8,14 @@ use super::choices::{departures, end_by};
 use super::label::State;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::station::{Demand, USUAL_SHARE};
-use crate::eval::{Network, Request, Vehicle};
+use crate::eval::{Effort, Network, Request, Vehicle};
 use crate::grid::Gap;
 use crate::model::{Leg, Place, ROUNDING};
 
 /// The way to a quick station is taken to be this share of the drive that its energy is for.
 const DETOUR_SHARE: f64 = 0.25;
+/// A quick plan takes it that stations make a route no more than so many times as long.
+const LONGEST_DETOURS: f64 = 1.5;
 
 /// The drive to the next customer, or home, and all that follows without a station stop.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +61,10 @@ pub(super) struct Lookahead {
     /// Whether a stop can pay where no energy is lacking: some `shortest` differs from its `direct`,
     /// or a price is negative.
     pub short_cuts: bool,
-    /// Where the route may pass its range: by how much. The stages' energy is then cut to fit.
+    /// Whether its detours could take it beyond its `max_km`.
+    pub minds_km: bool,
+    /// The time warp that no charging changes: for too many stops, and where the route may pass its
+    /// range. The stages' energy is then cut to fit.
     pub overrun_min: f64,
     /// The money that a kWh of range is likely to save in detours, and the minutes with its charging.
     pub range_value: f64,
@@ -124,15 +129,25 @@ impl Lookahead {
             }
         }
         let km: f64 = self.stages.iter().map(|stage| stage.direct.energy_km).sum();
+        let busy_min = |stages: &[Stage]| {
+            stages
+                .iter()
+                .map(|s| s.direct.minutes + s.arrival.duration)
+                .filter(|minutes| minutes.is_finite())
+                .sum()
+        };
         self.overrun_min = 0.0;
         if request.may_overrun && !vehicle.can_recharge && vehicle.free_kwh > 0.0 && km.is_finite()
         {
-            let busy_min = self.stages.iter().map(|s| s.direct.minutes + s.arrival.duration).sum();
             self.overrun_min =
-                vehicle.overrun_min(vehicle.kwh(km) - vehicle.free_kwh, km, busy_min);
+                vehicle.overrun_min(vehicle.kwh(km) - vehicle.free_kwh, km, busy_min(&self.stages));
             for stage in self.stages.iter_mut().filter(|_| self.overrun_min > 0.0) {
                 stage.load(vehicle.free_kwh / vehicle.kwh(km));
             }
+        }
+        if sequence.len() > vehicle.max_stops {
+            let stops = sequence.iter().filter(|&&place| network.is_customer(place)).count();
+            self.overrun_min += vehicle.too_many(stops as u32, busy_min(&self.stages));
         }
         let needs_energy = vehicle.kwh(km) > vehicle.own_kwh + ROUNDING || vehicle.is_paid();
         if (needs_energy || !network.metric) && (vehicle.can_recharge || vehicle.yard.is_some()) {
@@ -184,7 +199,11 @@ impl Lookahead {
                     stage.arrival.duration + next.shortest.minutes + next.rest_busy_min;
             }
         }
-        (self.stages[0].shortest.km + self.stages[0].rest_km).is_finite()
+        let least_km = self.stages[0].shortest.km + self.stages[0].rest_km;
+        let longest =
+            if request.effort == Effort::Quick { LONGEST_DETOURS * least_km } else { f64::MAX };
+        self.minds_km = vehicle.max_km < longest;
+        least_km.is_finite()
     }
 
     /// Once the stations are chosen: how much range a label needs, and what more is worth.
@@ -331,6 +350,7 @@ impl Stage {
         let overtime = at_least(now + busy_min - vehicle.shift.latest, overdue);
         whole.duration = at_least(state.timing.duration + busy_min, whole.duration);
         whole.time_warp = at_least(state.timing.time_warp + overtime, whole.time_warp);
+        whole.time_warp += vehicle.too_far(state.km + km);
         money + vehicle.time_cost(whole, time_warp_weight)
     }
 }

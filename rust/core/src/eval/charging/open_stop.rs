@@ -18,7 +18,10 @@ pub(super) struct OpenStop {
     pub delay_min: f64,
     /// As a [`ChargingStop`](crate::eval::ChargingStop) has it.
     pub overlap_min: Option<f64>,
+    /// On arrival.
     pub level: f64,
+    pub km: f64,
+    pub money: f64,
     /// When the plug is free, and with what power.
     pub gap: Gap,
     /// Under a tariff: the start that it waits for, if it can still end by `leave_by`.

@@ -206,7 +206,8 @@ impl<'a> Planner<'a> {
             return None;
         }
         let overrun_min = self.lookahead.overrun_min;
-        let budget = request.budget - penalty(overrun_min, request.time_warp_weight);
+        let budget = Some(request.budget - penalty(overrun_min, request.time_warp_weight))
+            .filter(|left| *left > f64::MIN)?;
         let request = &Request { budget, ..*request };
         let may_be_hindered = vehicle.stations.keep_hours || request.calendar.is_some();
         if count.is_none() && may_be_hindered && !vehicle.is_paid() {

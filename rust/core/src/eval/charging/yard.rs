@@ -24,11 +24,11 @@ pub(super) struct Offer {
 }
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
-    pub(super) fn charge_in_yard(&mut self, stop: OpenStop, money: f64, slot: usize) {
+    pub(super) fn charge_in_yard(&mut self, stop: OpenStop, slot: usize) {
         let (vehicle, profile) = (self.vehicle, self.vehicle.profile(stop.station));
         let board = self.request.calendar.filter(|_| profile.limited).map(|all| &all[stop.station]);
         if board.is_none() && profile.tariff.is_none() {
-            return self.open(stop, profile, money, slot);
+            return self.open(stop, profile, slot);
         }
         let mut gaps = std::mem::take(&mut self.space.gaps);
         gaps.clear();
@@ -81,7 +81,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let way = |stop: &OpenStop| (stop.gap, stop.wanted_start, stop.leave_by);
         for (rank, stop) in kept.iter().enumerate() {
             if kept[..rank].iter().all(|other| way(other) != way(stop)) {
-                self.open(*stop, profile, money, slot);
+                self.open(*stop, profile, slot);
             }
         }
     }

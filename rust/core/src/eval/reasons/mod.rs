@@ -11,9 +11,9 @@ use std::sync::Arc;
 use super::{Network, PlannedRoute, Planner};
 use crate::control::Control;
 use crate::grid::Calendar;
-use crate::model::{Cause, Instance, Place, Reason, Route, Unserved};
+use crate::model::{Cause, Instance, Place, Reason, Route, Unserved, figure};
 use near_miss::near_miss;
-use undrivable::{figure, some_of};
+use undrivable::some_of;
 pub use undrivable::{why_no_turn, why_not_drivable};
 
 const STOPPED: &str = "the search was stopped before it came to this customer";

@@ -4,7 +4,7 @@ use crate::control::Control;
 use crate::eval::reach::Shortfall;
 use crate::eval::{Effort, Network, Objection, PlannedRoute, Planner, Request, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Break, Cause, Clock, Instance, Place, ROUNDING, Reason};
+use crate::model::{Break, Cause, Clock, Instance, Place, ROUNDING, Reason, figure};
 
 /// Makes lateness the last resort, so that a plan shows how late it has to be.
 const DEAR_LATENESS: f64 = 1e9;
@@ -29,6 +29,15 @@ pub fn why_not_drivable(
     if !network.can_carry(vehicle, customers) {
         return objection(network, vehicle, customers)
             .or_else(|| overload(network, vehicle, customers));
+    }
+    let stops = customers.iter().filter(|&&place| network.is_customer(place)).count();
+    if stops > vehicle.max_stops {
+        let (customers, most) =
+            (if stops == 1 { "customer" } else { "customers" }, vehicle.max_stops);
+        return Some(
+            Cause::MaxStops
+                .because(format!("the route would serve {stops} {customers}, the limit is {most}")),
+        );
     }
     // With a matrix, a station may be within reach only by way of a customer.
     let shortfall = first_shortfall(network, planner.control, vehicle, customers);
@@ -152,9 +161,14 @@ fn overload(network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Option<
     )
 }
 
-/// Which limit of time the least late plan for a route misses.
+/// Which limit the least late plan for a route misses.
 fn lateness(network: &Network, route: &PlannedRoute) -> Reason {
     let vehicle = &network.vehicles[route.vehicle_type];
+    if vehicle.too_far(route.km(network)) > 0.0 {
+        let [km, most] = [route.km(network), vehicle.max_km].map(figure);
+        return Cause::MaxKm
+            .because(format!("the route would be {km} km long, the limit is {most}"));
+    }
     let rested: f64 =
         route.slots.rests.iter().map(|rest| vehicle.breaks[rest.rule].duration_min).sum();
     let releases = route.sequence.split(|&place| network.goods.is_depot(place));
@@ -285,9 +299,4 @@ fn first_shortfall(
             ))
         }
     })
-}
-
-/// Two decimals at most, without trailing zeros.
-pub(super) fn figure(value: f64) -> String {
-    format!("{value:.2}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }

@@ -383,13 +383,15 @@ impl WorkingRoute {
             let range_km = at_most(vehicle.sure_km, vehicle.roads.no_road_km / 2.0);
             exact_below = (0.999 * range_km - whole.km) * per_km;
         }
+        let day_min =
+            if (whole.stops as usize) < vehicle.max_stops { vehicle.longest_day_min } else { 0.0 };
         self.state.slack = Slack {
             load: if network.goods.vary {
                 f64::INFINITY
             } else {
                 at_least(vehicle.capacity - whole.load.peak(), 0.0) + ROUNDING
             },
-            spare_min: at_least(vehicle.longest_day_min - working_min, 0.0) + ROUNDING,
+            spare_min: at_least(day_min - working_min, 0.0) + ROUNDING,
             idle_min,
             per_km: per_km + paid_min * vehicle.cost_per_min,
             per_min: vehicle.cost_per_min,

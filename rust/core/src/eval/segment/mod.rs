@@ -25,6 +25,8 @@ pub struct Segment {
     pub energy_km: f64,
     /// Driving, service and swaps: the time without waiting and charging.
     pub busy_min: f64,
+    /// The customers.
+    pub stops: u32,
     pub load: LoadSegment,
     pub timing: DurationSegment,
 }
@@ -36,6 +38,7 @@ impl Segment {
             km: 0.0,
             energy_km: 0.0,
             busy_min: timing.duration,
+            stops: 0,
             load: LoadSegment::stop(demand),
             timing,
         }
@@ -65,6 +68,7 @@ impl Segment {
             km: self.km + leg.km + next.km,
             energy_km: self.energy_km + leg.energy_km + next.energy_km,
             busy_min: self.busy_min + leg.minutes + next.busy_min,
+            stops: self.stops + next.stops,
             load: self.load.join(next.load),
             timing: self.timing.join(leg.minutes + charging_min, next.timing),
         }
@@ -203,7 +207,8 @@ impl CustomerRun {
                 (OPEN_END, vehicle.start.place, Segment::stop(DurationSegment::EMPTY, 0.0));
             return Self { first, last, release_min: 0.0, profile: vehicle.profile, segment };
         }
-        let visit = |at| Segment::stop(network.work(sequence, at), network.demand[sequence[at]]);
+        let visit =
+            |at| Segment { timing: network.work(sequence, at), ..network.visit(sequence[at]) };
         let then = |run: Segment, at: usize| {
             run.join(vehicle.leg(sequence[at - 1], sequence[at]), &visit(at))
         };

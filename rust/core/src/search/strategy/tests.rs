@@ -6,7 +6,7 @@ use super::*;
 use crate::control::Control;
 use crate::eval::{Effort, Planner, Request};
 use crate::fixtures::*;
-use crate::model::{Instance, Plan};
+use crate::model::{Instance, Plan, Travel, VehicleType};
 use crate::search::budget::Budget;
 use crate::search::objective::Objective;
 use crate::search::penalties::Penalties;
@@ -131,5 +131,22 @@ fn polishing_replaces_a_dear_stop() {
         assert!(solution.add(problem, swapping.unwrap()));
         polish(&mut solution, &mut Planner::new(problem, &control(1), 0), 0.0);
         assert_near(solution.routes[0].cost.total, 1000.0 + 120.0 + 2.0);
+    });
+}
+
+#[test]
+fn each_vehicle_drives_on_its_own_roads() {
+    let mut instance = town(20, 8);
+    let Travel::Euclidean { points, .. } = &instance.travel else { unreachable!() };
+    let points = points.iter().map(|point| point.map(|km| km / 2.0)).collect();
+    instance.profiles = vec![Travel::Euclidean { points, speed_kmh: 20.0, round_km: false }];
+    let van = instance.vehicle_types[0].clone();
+    instance.vehicle_types.push(VehicleType { profile: Some(0), count: Some(2), ..van });
+    with_first_plan(&instance, |problem, first| {
+        let control = iterations(1000);
+        let mut team = team(problem, &control, first);
+        search_by_restarts(&mut team);
+        assert_eq!((team.best.spare[1], team.best.routes.len()), (0, 4));
+        assert_legal(problem, &team.best);
     });
 }
