@@ -1,11 +1,13 @@
 //! Builds the core's instance from the arrays and records that Python hands over.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use evrp_heri_core::model::{
     Break, Charging, Customer, Depot, Instance, Place, Service, Skills, Station, Steps, Travel,
     VehicleType, Window,
 };
+use evrp_heri_core::solve::Prepared;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -16,17 +18,25 @@ type StepList = Vec<(f64, f64)>;
 /// An instance that has crossed into Rust, with its ids as Python's strings for the way back.
 #[pyclass(frozen, module = "evrp_heri._core")]
 pub struct Model {
-    pub instance: Arc<Instance>,
+    prepared: Prepared,
     pub ids: Vec<Py<PyString>>,
     /// Whether there is more to say of a stop's goods than one falling load.
     pub has_cargo: bool,
+}
+
+impl Deref for Model {
+    type Target = Prepared;
+
+    fn deref(&self) -> &Prepared {
+        &self.prepared
+    }
 }
 
 #[pymethods]
 impl Model {
     #[new]
     fn new(py: Python<'_>, data: InstanceData<'_>) -> PyResult<Self> {
-        let instance = Arc::new(data.into_model(py)?);
+        let instance = data.into_model(py)?;
         let ids = instance.ids.iter().map(|id| PyString::new(py, id).unbind()).collect();
         let has_cargo = instance.dimensions != [""]
             || instance
@@ -34,7 +44,7 @@ impl Model {
                 .iter()
                 .any(|v| !v.reload_depots.is_empty() || v.initial_load[0] > 0.0)
             || instance.customers.iter().any(|customer| customer.pickup[0] > 0.0);
-        Ok(Self { instance, ids, has_cargo })
+        Ok(Self { prepared: Prepared::new(instance), ids, has_cargo })
     }
 
     /// A copy in which the default engine pays `move_cost` for each customer that it gives to
@@ -48,7 +58,7 @@ impl Model {
         let mut instance = Instance { move_cost, ..Instance::clone(&self.instance) };
         instance.customers.iter_mut().zip(vehicle_types).for_each(|(c, own)| c.promised_to = own);
         Self {
-            instance: Arc::new(instance),
+            prepared: Prepared::new(instance),
             ids: self.ids.iter().map(|id| id.clone_ref(py)).collect(),
             has_cargo: self.has_cargo,
         }

@@ -74,7 +74,7 @@ fn plan_charging<'py>(
         .map(|GivenRoute { vehicle_type, customers }| FixedRoute { vehicle_type, customers })
         .collect();
     let brief = matches!(&routes[..], [only] if only.customers.len() <= BRIEF_ROUTE);
-    let job = || entry::plan_charging(&model.instance, &routes, &control);
+    let job = || entry::plan_charging(model, &routes, &control);
     settings.run(py, model, &control, brief, job)
 }
 

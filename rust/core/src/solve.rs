@@ -1,9 +1,10 @@
 //! The entry points. No plan leaves here without passing the checker.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::check::{Report, check};
 use crate::control::Control;
+use crate::eval::Network;
 use crate::idle_stops::{Reloads, drop_idle_stops};
 use crate::model::{Instance, Plan, Reason, Route, Unserved};
 use crate::paper::baselines::{self, Baseline};
@@ -38,6 +39,32 @@ pub enum Error {
 pub struct Solution {
     pub plan: Plan,
     pub report: Report,
+}
+
+/// An instance with what one call has worked out about it for the next.
+pub struct Prepared {
+    pub instance: Arc<Instance>,
+    network: Mutex<Option<Network>>,
+}
+
+impl Prepared {
+    pub fn new(instance: Instance) -> Self {
+        Self { instance: Arc::new(instance), network: Mutex::default() }
+    }
+
+    /// Lends a job the network of the instance without its negative prices.
+    fn with_network<T>(&self, control: &Control, job: impl FnOnce(&Network) -> T) -> T {
+        let kept = || self.network.lock().unwrap_or_else(PoisonError::into_inner);
+        let taken = kept().take();
+        let network = taken
+            .unwrap_or_else(|| Network::without_table(self.instance.without_negative_prices()));
+        let outcome = job(&network);
+        // What it has worked out once the time was over may be incomplete.
+        if !control.has_used_grace(1.0) {
+            *kept() = Some(network);
+        }
+        outcome
+    }
 }
 
 /// Plans routes and charging. The result is never worse than a legal `initial` plan.
@@ -79,11 +106,13 @@ fn refuse_initial(method: &str, initial: Option<&Plan>) -> Result<(), Error> {
 /// Finds the charging for routes whose customers and order are fixed. A vehicle under way that is
 /// given none gets one without customers, whose index in a refusal lies past the given routes.
 pub fn plan_charging(
-    instance: &Arc<Instance>,
+    prepared: &Prepared,
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Solution, Error> {
-    let routes = search::charge_routes(instance, routes, control).map_err(Error::Undrivable)?;
+    let instance = &prepared.instance;
+    let charge = |network: &Network| search::charge_routes(network, instance, routes, control);
+    let routes = prepared.with_network(control, charge).map_err(Error::Undrivable)?;
     Ok(checked(instance, routes, Reloads::Keep, control)?.reported(control))
 }
 

@@ -21,8 +21,17 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             self.space.stopped.resize_with(candidates.len(), Vec::new);
         }
         self.space.unchained.clear();
+        self.space.hopeful.clear();
         for (slot, candidate) in candidates.iter().enumerate() {
             self.space.stopped[slot].clear();
+            // Where no detour is a short cut, a station that cannot pay directly cannot in a chain.
+            let whole = candidate.to.loaded(stage.load_factor) + self.onward(stage, candidate);
+            let may_pay =
+                |label: &Label| self.may_pay(&label.least, self.outlook(label), stage, whole);
+            if stage.stations.chains && self.network.metric && !labels.iter().any(may_pay) {
+                continue;
+            }
+            self.space.hopeful.push(slot);
             for label in labels {
                 if !self.goes_on() {
                     return false;
@@ -49,8 +58,10 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 continue;
             };
             let any_way = self.request.effort == Effort::Thorough || stage.direct.km.is_infinite();
-            self.beam.count(candidates.len());
-            for (slot, candidate) in candidates.iter().enumerate() {
+            self.beam.count(self.space.hopeful.len());
+            for rank in 0..self.space.hopeful.len() {
+                let (slot, candidate) =
+                    (self.space.hopeful[rank], &candidates[self.space.hopeful[rank]]);
                 if !self.goes_on() {
                     return false;
                 }

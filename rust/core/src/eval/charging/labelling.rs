@@ -32,6 +32,8 @@ pub(super) struct Workspace {
     pub next: Vec<Label>,
     /// The labels at each of the stage's stations.
     pub stopped: Vec<Vec<Label>>,
+    /// Those of the stations that may be worth a stop.
+    pub hopeful: Vec<usize>,
     /// Stops, by station and index, from which the other stations have not been tried.
     pub unchained: Vec<(usize, usize)>,
     pub levels: Vec<f64>,

@@ -41,20 +41,20 @@ pub type Refusal = (usize, Reason);
 
 const STOPPED: &str = "the time was up before its charging was found";
 
-/// Routes without customers are dropped; the others keep their order.
-pub fn charge_routes(
+/// Routes without customers are dropped; the others keep their order. The network is that of the
+/// instance without its negative prices.
+pub(crate) fn charge_routes(
+    network: &Network,
     instance: &Arc<Instance>,
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Vec<Route>, Vec<Refusal>> {
-    let unpaid = instance.without_negative_prices();
-    let network = Network::without_table(unpaid.clone());
-    let routes = [routes, &FixedRoute::ways_home(&network, routes)].concat();
-    let best = allocate_routes(&network, &routes, control)?;
-    let routes = best.calendar.timetables(&network, best.planned.into_iter().flatten().collect());
-    let routes = retime(&network, routes, control);
+    let routes = [routes, &FixedRoute::ways_home(network, routes)].concat();
+    let best = allocate_routes(network, &routes, control)?;
+    let routes = best.calendar.timetables(network, best.planned.into_iter().flatten().collect());
+    let routes = retime(network, routes, control);
     Ok(if instance.has_negative_price() {
-        take_paid_energy([&unpaid, instance], routes, control)
+        take_paid_energy([&network.instance, instance], routes, control)
     } else {
         routes
     })
