@@ -31,7 +31,6 @@ struct Tactics {
     ruin: Ruin,
     removal: RemovalOptions,
     insertion: InsertionOptions,
-    at_random: bool,
     gives_way: bool,
     /// Whether the touched routes choose their vehicles again at the end.
     reassigns: bool,
@@ -183,10 +182,6 @@ fn recreate<'a>(
 ) -> bool {
     let (problem, objective) = (solution.problem, cx.objective);
     order_for_insertion(problem, removed, cx.rng);
-    if tactics.at_random {
-        removed.drain(..).for_each(|customer| Insertion::insert_at_random(solution, cx, customer));
-        return true;
-    }
     let (optimism, mut slack) = match tactics.screening {
         Screening::Estimate { optimism } => {
             let hope = if tactics.reassigns {
@@ -269,21 +264,14 @@ impl Tactics {
         let usually = (HOPEFUL_CUSTOMERS / customers).clamp(LEAST_HOPEFUL, HOPEFUL);
         let is_hopeful =
             rng.chance(if is_recalling && solution.score.missing > 0 { HOPEFUL } else { usually });
-        let is_wide = is_hopeful && !is_recalling && rng.chance(0.5);
         let is_daring = seeks_unassigned && !problem.is_required(seed) && rng.chance(0.5);
-        let blindly = (RANDOM_CUSTOMERS / customers).powi(2).min(MOST_RANDOM);
-        let at_random = rng.chance(blindly);
-        let gives_way = problem.queues && rng.chance(blindly);
-        let reassigns = problem.fleet.is_mixed && !at_random && rng.chance(REASSIGN);
+        let gives_way =
+            problem.queues && rng.chance((GIVE_WAY_CUSTOMERS / customers).powi(2).min(GIVE_WAY));
+        let reassigns = problem.fleet.is_mixed && rng.chance(REASSIGN);
         let classes = problem.fleet.classes.len();
         let insertion = InsertionOptions {
-            leeway_min: problem.hop.minutes
-                * if is_wide { WIDE_LEEWAY } else { f64::from(is_hopeful) },
-            verifications: if is_wide {
-                MOST_VERIFICATIONS
-            } else {
-                usize::from(is_hopeful || rng.chance(VERIFY))
-            },
+            leeway_min: problem.hop.minutes * f64::from(is_hopeful),
+            verifications: usize::from(is_hopeful || rng.chance(VERIFY)),
             prize_factor: match is_daring {
                 true => f64::INFINITY,
                 false if problem.has_prizes && rng.chance(INFLATE) => 1.0 + INFLATION * rng.unit(),
@@ -305,19 +293,15 @@ impl Tactics {
             } else {
                 CHEAP_RECALL_HOPS * problem.hop_cost
             },
-            strip: if is_wide { WIDE_STRIP } else { STRIP },
-            whole_route: WHOLE_ROUTE,
-            merges_trips: at_random || (problem.goods.has_reloads && rng.chance(MERGE_TRIPS)),
+
+            merges_trips: problem.goods.has_reloads && rng.chance(MERGE_TRIPS),
         };
-        let needs_bound = is_hopeful
-            || at_random
-            || gives_way
-            || problem.survey.short_cuts
-            || ruin == Ruin::Chains;
+        let needs_bound =
+            is_hopeful || gives_way || problem.survey.short_cuts || ruin == Ruin::Chains;
         let screening = match needs_bound || problem.survey.impassable_km.is_some() {
             true => Screening::Bound,
             false => Screening::Estimate { optimism: rng.unit().powi(OPTIMISM_POWER) },
         };
-        Self { seed, ruin, removal, insertion, at_random, gives_way, reassigns, screening }
+        Self { seed, ruin, removal, insertion, gives_way, reassigns, screening }
     }
 }

@@ -64,7 +64,6 @@ pub mod iteration {
     pub const CHAINS_SPARSE: f64 = 0.25;
     pub const CHAINS_DENSE: f64 = 0.2;
     pub const TAIL_EXCHANGE: f64 = 0.05;
-    pub const WHOLE_ROUTE: f64 = 0.015;
     /// The chance that a ruin joins trips whatever their load.
     pub const MERGE_TRIPS: f64 = 0.03;
     /// The chance that a route or a trip is opened for free: where one was emptied, and elsewhere.
@@ -83,19 +82,13 @@ pub mod iteration {
     /// The chance that a position which lacks energy is put to the planner, and how many at most.
     pub const VERIFY: f64 = 0.5;
     pub const MOST_VERIFICATIONS: usize = 5;
-    /// The chance that late positions are too: so many over the customers, within two limits.
+    /// The chance that those late by a hop are too: so many over the customers, within two limits.
     pub const HOPEFUL_CUSTOMERS: f64 = 2.0;
     pub const LEAST_HOPEFUL: f64 = 0.01;
     pub const HOPEFUL: f64 = 0.4;
-    /// Such a position may be late by one hop, or half of the time by so many.
-    pub const WIDE_LEEWAY: f64 = 30.0;
-    /// The chance that a ruined route loses its stations: usually, and with that wide leeway.
-    pub const STRIP: f64 = 0.02;
-    pub const WIDE_STRIP: f64 = 0.5;
-    /// The chance of inserting at random, and that of giving way in the queues, is the square of
-    /// this over the customers, up to a limit.
-    pub const RANDOM_CUSTOMERS: f64 = 3.0;
-    pub const MOST_RANDOM: f64 = 0.4;
+    /// The chance of giving way in the queues is the square of this over the customers, up to a limit.
+    pub const GIVE_WAY_CUSTOMERS: f64 = 3.0;
+    pub const GIVE_WAY: f64 = 0.4;
     /// An insertion may cost so much more than the change has left.
     pub const CEILING_HOPS: f64 = 2.0;
     /// Choosing vehicles again is hoped to save a vehicle's fixed cost, and so much more.
@@ -111,12 +104,16 @@ pub mod removal {
     pub const LONG: (f64, f64) = (20.0, 30.0);
     pub const LONG_SHARE: f64 = 0.05;
     pub const MOST_STRINGS: usize = 20;
+    /// The chance that the seed's route is removed whole, if it is no longer than this.
+    pub const WHOLE_ROUTE: f64 = 0.015;
     pub const LONGEST_WHOLE_ROUTE: usize = 50;
     /// The chance that a string spares its middle, and that this grows by one more.
     pub const SPLIT: f64 = 0.5;
     pub const SPARE_MORE: f64 = 0.7;
     /// The chance that a ruined route's stations are placed anew before it is refilled.
     pub const REPLAN: f64 = 0.03;
+    /// The chance that it loses its stations, breaks and chosen windows.
+    pub const STRIP: f64 = 0.02;
     /// A route that loses this share of its time at slow chargers always loses its stations.
     pub const SLOW_SHARE: f64 = 0.25;
     /// The chance that two ruined trips become one, if their goods fit.
@@ -280,17 +277,9 @@ pub mod restarts {
     /// The share of runs that decide the fleet's mix anew.
     pub const REMIX_SHARE: f64 = 0.5;
     /// Once so many tries at the fleet have failed, only half of the jobs try, this share of them by
-    /// route elimination; but all do while that has come within so many hops of a legal plan.
+    /// route elimination.
     pub const FAILURES: usize = 2;
     pub const ELIMINATION_SHARE: f64 = 0.7;
-    pub const NEAR_MISS: f64 = 0.5;
-    /// Where runs are short beside the budget, this share of them starts so much hotter.
-    pub const OVERHEAT_SHARE: f64 = 0.3;
-    pub const OVERHEAT: f64 = 6.0;
-    /// A plan with fewer vehicles than the best stays in the running up to this ratio of costs, and
-    /// gets this share of the runs.
-    pub const IN_THE_RUNNING: f64 = 1.03;
-    pub const SMALLEST_SHARE: f64 = 0.4;
 }
 
 pub mod decomposition {

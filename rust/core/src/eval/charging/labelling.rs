@@ -10,7 +10,6 @@ use super::label::{Context, Label, State};
 use super::lookahead::{Lookahead, Outlook, Stage, lesser};
 use super::open_stop::OpenStop;
 use super::selection::Candidate;
-use super::sliding::slide;
 use super::yard::Offer;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::{
@@ -137,35 +136,21 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
         self.trace(last, cost, stops);
         slots.clear();
-        let has_tariff = |stop: &ChargingStop| vehicle.profile(stop.station).tariff.is_some();
-        let is_thorough = self.request.effort == Effort::Thorough;
-        let slides = is_thorough
-            && cost.time_warp == 0.0
-            && stops.iter().any(has_tariff)
-            && stops.iter().all(|stop| stop.overlap_min.is_none());
-        if !slides && !vehicle.has_choices {
+        if !vehicle.has_choices {
             return cost;
         }
         let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
         let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
         made.reverse();
-        let mut route = PlannedRoute {
+        let route = PlannedRoute {
             vehicle_type: self.request.vehicle_type,
             sequence: self.request.sequence.to_vec(),
             stops: std::mem::take(stops),
-            cost,
             ..PlannedRoute::default()
         };
-        if vehicle.has_choices {
-            slots.settle(self.network, &route, departure_min, &self.choices(past, &made));
-            route.slots = std::mem::take(slots);
-        }
-        if slides {
-            let open: Vec<OpenStop> = made.iter().map(|&at| self.space.stops[at]).collect();
-            slide(self.network, &mut route, &open);
-        }
-        (*stops, *slots) = (route.stops, route.slots);
-        route.cost
+        slots.settle(self.network, &route, departure_min, &self.choices(past, &made));
+        *stops = route.stops;
+        cost
     }
 
     #[inline(always)]

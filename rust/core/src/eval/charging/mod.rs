@@ -14,7 +14,6 @@ mod lookahead;
 mod open_stop;
 mod planner;
 mod selection;
-mod sliding;
 #[cfg(test)]
 mod tests;
 mod yard;

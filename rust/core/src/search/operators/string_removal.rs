@@ -14,10 +14,6 @@ pub struct RemovalOptions {
     /// leaving one out at which it does.
     pub recalls: usize,
     pub dearest_recall: f64,
-    /// The chance that a ruined route loses its stations, breaks and chosen windows.
-    pub strip: f64,
-    /// The chance that the seed's route is removed whole.
-    pub whole_route: f64,
     /// Whether ruined trips may be joined even if their goods do not fit.
     pub merges_trips: bool,
 }
@@ -51,10 +47,10 @@ pub fn remove_strings<'a>(
             Some(trip @ (index, _)) if !ruined[..count].contains(&trip) => {
                 let is_short = solution.routes[index].state.customers <= LONGEST_WHOLE_ROUTE;
                 let can_close = !solution.routes[index].is_under_way(problem);
-                if count == 0 && is_short && can_close && cx.rng.chance(options.whole_route) {
+                if count == 0 && is_short && can_close && cx.rng.chance(WHOLE_ROUTE) {
                     removed.extend(solution.dissolve_route(index));
                 } else {
-                    cut_string(solution, cx, options, customer, longest, removed);
+                    cut_string(solution, cx, customer, longest, removed);
                 }
                 ruined[count] = trip;
                 count += 1;
@@ -118,7 +114,6 @@ fn recall(
 fn cut_string<'a>(
     solution: &mut WorkingSolution<'a>,
     cx: &mut Context<'_, 'a>,
-    options: &RemovalOptions,
     customer: Place,
     longest: f64,
     removed: &mut Vec<Place>,
@@ -158,7 +153,7 @@ fn cut_string<'a>(
     }
     let route = &mut solution.routes[index];
     if route.may_mend(problem)
-        && rng.chance(options.strip.max((route.slow_share(problem) / SLOW_SHARE).powi(2)))
+        && rng.chance(STRIP.max((route.slow_share(problem) / SLOW_SHARE).powi(2)))
     {
         route.relay(problem, false);
     } else {

@@ -29,7 +29,6 @@ struct Job {
 struct SmallestFleet {
     plan: Solution,
     failures: usize,
-    nearest_miss: f64,
 }
 
 pub fn search_by_restarts(team: &mut Team) {
@@ -54,12 +53,9 @@ pub fn search_by_restarts(team: &mut Team) {
         let jobs: Vec<Job> = (0..threads).map(&mut job).collect();
         smallest.failures += jobs.iter().filter(|job| job.first.is_some()).count();
         let work = |worker: &mut _, job: Job, budget| job.work(problem, worker, cooling, budget);
-        for (found, miss) in team.run(share(team, round), jobs, work) {
-            smallest.nearest_miss = smallest.nearest_miss.min(miss);
-            for plan in found {
-                team.offer(&plan);
-                smallest.offer(problem, plan);
-            }
+        for plan in team.run(share(team, round), jobs, work).into_iter().flatten() {
+            team.offer(&plan);
+            smallest.offer(problem, plan);
         }
         round += 1;
     }
@@ -79,7 +75,7 @@ fn share(team: &Team, round: usize) -> f64 {
 
 impl SmallestFleet {
     fn new(plan: Solution) -> Self {
-        Self { plan, failures: 0, nearest_miss: f64::INFINITY }
+        Self { plan, failures: 0 }
     }
 
     fn offer(&mut self, problem: &Problem, plan: Solution) {
@@ -96,8 +92,6 @@ impl SmallestFleet {
             Some([FleetMove::EliminateRoute, FleetMove::Minimise][turn % 2])
         } else if self.failures < FAILURES {
             Some(FleetMove::Minimise)
-        } else if self.nearest_miss < NEAR_MISS {
-            Some(FleetMove::EliminateRoute)
         } else if turn.is_multiple_of(2) {
             let eliminates = team.rng.chance(ELIMINATION_SHARE);
             Some(if eliminates { FleetMove::EliminateRoute } else { FleetMove::Minimise })
@@ -117,46 +111,36 @@ impl Job {
         round: usize,
     ) -> Self {
         let (progress, is_early) = (team.progress, team.progress < FLEET_END);
-        let in_the_running = smallest.routes.len() < team.best.routes.len()
-            && smallest.score(team.problem).cost < IN_THE_RUNNING * team.best_score.cost;
-        let from_smallest = first.is_some() || (in_the_running && team.rng.chance(SMALLEST_SHARE));
         let skipped = match progress < POLISH_START {
             true => MOST_SKIPPED * progress * team.rng.unit(),
             false => POLISH_SKIPPED,
         };
-        let mut cooling = cooling.affordable(team.effort()).between(skipped, 1.0);
-        let is_short = round > 0 && share(team, round) < FIRST_ROUND;
-        if is_short && is_early && team.rng.chance(OVERHEAT_SHARE) {
-            cooling.temperatures[0] *= OVERHEAT;
-        }
+        let cooling = cooling.affordable(team.effort()).between(skipped, 1.0);
         let remixes =
             mixes && first.is_none() && is_early && (round < 2 || team.rng.chance(REMIX_SHARE));
         Self {
-            start: if from_smallest { smallest.clone() } else { team.best.clone() },
+            start: if first.is_some() { smallest.clone() } else { team.best.clone() },
             first,
             strict: round > 0 && !remixes && team.rng.chance(STRICT_SHARE),
             cooling: Cooling { mixes: remixes, ..cooling },
         }
     }
 
-    /// Returns the plans worth keeping, and by how much a route elimination missed a legal plan.
+    /// Returns the plans worth keeping.
     fn work<'a>(
         self,
         problem: &'a Problem,
         worker: &mut Worker<'a>,
         full_cooling: Cooling,
         mut budget: Budget,
-    ) -> (Vec<Solution>, f64) {
-        let (mut found, mut miss, budget) = (Vec::new(), f64::INFINITY, &mut budget);
+    ) -> Vec<Solution> {
+        let (mut found, budget) = (Vec::new(), &mut budget);
         // Copied on this thread, so that it shares no cache line with another thread's plan.
         let mut solution = WorkingSolution::new(problem, self.start.clone());
         if let Some(way) = self.first {
-            let (search, smaller);
-            search = &mut worker.search;
-            (smaller, miss) = match way {
-                FleetMove::Minimise => {
-                    (minimise_fleet(search, &mut solution, full_cooling, budget), miss)
-                }
+            let search = &mut worker.search;
+            let smaller = match way {
+                FleetMove::Minimise => minimise_fleet(search, &mut solution, full_cooling, budget),
                 FleetMove::EliminateRoute => eliminate_route(search, &mut solution, budget),
             };
             found.push(solution.best());
@@ -168,6 +152,6 @@ impl Job {
             anneal(worker, &mut solution, self.cooling, budget);
         }
         found.push(solution.best());
-        (found, miss)
+        found
     }
 }

@@ -14,12 +14,12 @@ use crate::search::penalties::Penalties;
 use crate::search::solution::{Solution, WorkingSolution};
 
 /// Seeks a legal plan that serves one more required customer, or else has a route less. Returns
-/// it, or the plan that it began with, and the least penalty that it reached, in hops.
+/// it, or the plan that it began with.
 pub fn eliminate_route<'a>(
     search: &mut RuinAndRecreate<'a>,
     solution: &mut WorkingSolution<'a>,
     budget: &mut Budget,
-) -> (Solution, f64) {
+) -> Solution {
     let (problem, start) = (solution.problem, solution.latest_legal());
     let mut objective = Objective::new(problem, Penalties::natural(problem).times(SEVERITY));
     // Leaving a customer out must stay dearer than any penalty.
@@ -33,21 +33,21 @@ pub fn eliminate_route<'a>(
     } else {
         left_out = vec![search.rng.pick(&left_out)];
     }
-    let mut least = f64::INFINITY;
-    if left_out.into_iter().all(|c| search.add_customers(solution, &objective, &[c], false).is_ok())
-    {
-        least = work_off_penalties(search, solution, objective, goal, budget);
-    }
-    (if least == 0.0 { solution.latest_legal() } else { start }, least)
+    let are_placed = left_out
+        .into_iter()
+        .all(|c| search.add_customers(solution, &objective, &[c], false).is_ok());
+    let is_found = are_placed && work_off_penalties(search, solution, objective, goal, budget);
+    if is_found { solution.latest_legal() } else { start }
 }
 
+/// Returns whether it came to a legal plan.
 fn work_off_penalties<'a>(
     search: &mut RuinAndRecreate<'a>,
     solution: &mut WorkingSolution<'a>,
     mut objective: Objective<'a>,
     goal: usize,
     budget: &mut Budget,
-) -> f64 {
+) -> bool {
     let unit = SEVERITY * solution.problem.hop_cost;
     let cooling =
         Cooling { quenches: false, ..Cooling::new(TEMPERATURE * unit, TEMPERATURE * unit) };
@@ -64,7 +64,7 @@ fn work_off_penalties<'a>(
         done += 1;
         least > 0.0 && done as f64 * least.min(HOPELESS) < patience
     });
-    least
+    least == 0.0
 }
 
 /// Raises the guided penalties of the customers on illegal routes, and lets the others fade.

@@ -6,9 +6,7 @@
 mod positions;
 
 use super::{Context, replan};
-use crate::eval::{
-    CustomerRun, Order, Reload, Segment, Splice, Summary, Vehicle, at_least, at_most,
-};
+use crate::eval::{CustomerRun, Order, Segment, Splice, Summary, Vehicle, at_least, at_most};
 use crate::model::{Leg, Place};
 use crate::search::parameters::insertion::*;
 use crate::search::problem::Problem;
@@ -194,38 +192,6 @@ impl Insertion {
             replan(solution, cx, index);
         }
         Some(cost)
-    }
-
-    /// Puts a customer's order anywhere, or now and then nowhere. Among few customers that
-    /// reaches every plan, also those that no estimate would lead to.
-    pub fn insert_at_random(solution: &mut WorkingSolution, cx: &mut Context, customer: Place) {
-        let (problem, order) = (solution.problem, solution.problem.goods.order(customer));
-        if cx.rng.chance(if problem.is_required(customer) { 0.05 } else { 0.3 }) {
-            return;
-        }
-        let pick = cx.rng.below(solution.open_routes + 1);
-        let vehicle_type = cx.rng.below(solution.spare.counts().len());
-        let within = solution.open().nth(pick).map(|(index, _)| index);
-        if let Some(index) = within {
-            let route = &solution.routes[index];
-
-            let mut splice = Splice::after(cx.rng.below(route.nodes.len() - 1));
-            let depots = &route.vehicle(problem).reload_depots;
-            if !depots.is_empty() && cx.rng.chance(0.4) {
-                splice.reload =
-                    Some(Reload { depot: cx.rng.pick(depots), is_first: cx.rng.chance(0.5) });
-            } else if order.len() > 1 {
-                splice.until += cx.rng.below(route.trip(problem, splice.at).end - splice.at);
-            }
-            solution.splice(index, &order, splice);
-            if splice.reload.is_some() && solution.routes[index].drop_reloads(problem, |_| false) {
-                solution.routes[index].refresh(problem, 0);
-            }
-        } else if solution.spare.counts()[vehicle_type] > 0
-            && solution.open_routes < cx.objective.most_routes
-        {
-            solution.open_route(vehicle_type, &order);
-        }
     }
 }
 
