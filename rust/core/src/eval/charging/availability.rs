@@ -12,7 +12,7 @@ use crate::grid::{Gap, Wish};
 use crate::model::{Leg, ROUNDING, Window};
 
 /// One arc of one route.
-pub(super) struct Occasion<'a> {
+pub struct Occasion<'a> {
     pub network: &'a Network,
     pub vehicle: &'a Vehicle,
     pub request: &'a Request<'a>,

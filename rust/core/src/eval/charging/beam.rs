@@ -8,12 +8,12 @@ use super::Effort;
 use crate::control::Control;
 
 /// Labels at one place, for each set of breaks that they owe.
-pub(super) const NARROWEST: usize = 2;
-pub(super) const QUICK: usize = 8;
-pub(super) const THOROUGH: usize = 64;
+pub const NARROWEST: usize = 2;
+pub const QUICK: usize = 8;
+pub const THOROUGH: usize = 64;
 
 /// Work is counted in looks at a station. Making a stop there is so many.
-pub(super) const STOP: usize = 16;
+pub const STOP: usize = 16;
 /// For a whole route, but no less than this for each stage.
 const QUICK_WORK: usize = 4_000 * STOP;
 const THOROUGH_WORK: usize = 400_000 * STOP;
@@ -23,7 +23,7 @@ const UNWATCHED_WORK: usize = 500 * STOP;
 /// The stops and choices that one route may keep, which come to about 100 MB.
 const MOST_KEPT: usize = 1 << 19;
 
-pub(super) struct Beam<'a> {
+pub struct Beam<'a> {
     control: &'a Control,
     pub width: usize,
     widest: usize,

@@ -8,12 +8,12 @@ use crate::eval::{Effort, Network, Vehicle};
 use crate::model::{Leg, Place, ROUNDING};
 
 /// How many of the cheapest stations a thorough plan tries.
-pub(super) const THOROUGH: usize = 24;
+pub const THOROUGH: usize = 24;
 const MOST_STORED: usize = 1 << 18;
 
 /// The stations of one arc: a range of [`CandidateStations::list`].
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Shortlist {
+pub struct Shortlist {
     key: u64,
     start: u32,
     count: u16,
@@ -37,7 +37,7 @@ impl Shortlist {
     }
 }
 
-pub(super) struct CandidateStations<'a> {
+pub struct CandidateStations<'a> {
     network: &'a Network,
     control: &'a Control,
     pub list: Vec<Candidate>,

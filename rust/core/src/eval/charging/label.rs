@@ -3,8 +3,8 @@
 //! The amount of its last charge stays open until the next stop or the end of the route is
 //! chosen, so a label stands for a range of battery levels.
 
-use super::choices::Past;
 use super::open_stop::{Fill, OpenStop};
+use super::past::Past;
 use crate::eval::planned::outlasting;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::{StationProfile, Vehicle};
@@ -12,7 +12,7 @@ use crate::model::{Break, ChargeCurve, Leg, ROUNDING};
 
 /// A vehicle as it leaves a place.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct State {
+pub struct State {
     pub timing: DurationSegment,
     /// Spent so far, wages aside.
     pub money: f64,
@@ -21,7 +21,7 @@ pub(super) struct State {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Label {
+pub struct Label {
     /// Index of its last stop.
     pub stop: Option<usize>,
     /// With the least charge that gets it here.
@@ -38,9 +38,26 @@ pub(super) struct Label {
     pub past: Past,
 }
 
+/// The ways to set off: as early as allowed, and as soon as each break is not due. Each comes with
+/// the breaks that may still fall due.
+pub fn departures<'v>(
+    vehicle: &'v Vehicle,
+    first: DurationSegment,
+) -> impl Iterator<Item = (State, u64)> + 'v {
+    let excused = || vehicle.breaks.iter().map(|rule| vehicle.excused_from(rule));
+    let last = first.latest.min(vehicle.shift.latest);
+    let later = excused().filter(move |&minute| first.earliest < minute && minute < last);
+    std::iter::once(first.earliest).chain(later).map(move |earliest| {
+        let open = excused().enumerate().filter(|&(_, minute)| minute > earliest);
+        let timing = DurationSegment { earliest, ..first };
+        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.start.kwh, km: 0.0 };
+        (state, open.fold(0, |owed, (rule, _)| owed | 1 << rule))
+    })
+}
+
 /// What labels are read against.
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a, const TIMED: bool> {
+pub struct Context<'a, const TIMED: bool> {
     pub vehicle: &'a Vehicle,
     pub stops: &'a [OpenStop],
     pub time_warp_weight: f64,

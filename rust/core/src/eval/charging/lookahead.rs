@@ -4,8 +4,8 @@ use std::cell::RefCell;
 
 use super::availability::Occasion;
 use super::candidates::{CandidateStations, Shortlist};
-use super::choices::{departures, end_by};
-use super::label::State;
+use super::label::{State, departures};
+use super::past::end_by;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::station::{Demand, USUAL_SHARE};
 use crate::eval::{Effort, Network, Request, Vehicle};
@@ -19,7 +19,7 @@ const LONGEST_DETOURS: f64 = 1.5;
 
 /// The drive to the next customer, or home, and all that follows without a station stop.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stage {
+pub struct Stage {
     pub direct: Leg,
     /// The direct drive, or less where a station is a short cut.
     pub shortest: Leg,
@@ -47,7 +47,7 @@ pub(super) struct Stage {
 
 /// What a bound has to know of a label besides its state.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outlook {
+pub struct Outlook {
     /// The breaks that may still fall due, as bits.
     pub owed: u64,
     /// How much longer its last charge might take without making it any later.
@@ -55,7 +55,7 @@ pub(super) struct Outlook {
 }
 
 #[derive(Default)]
-pub(super) struct Lookahead {
+pub struct Lookahead {
     pub departure: DurationSegment,
     pub stages: Vec<Stage>,
     /// Whether a stop can pay where no energy is lacking: some `shortest` differs from its `direct`,
@@ -77,7 +77,7 @@ fn arc(vehicle: &Vehicle, sequence: &[Place], stage: usize) -> [Place; 2] {
     [place(stage.wrapping_sub(1), vehicle.start.place), place(stage, vehicle.end)]
 }
 
-pub(super) fn lesser(a: Leg, b: Leg) -> Leg {
+pub fn lesser(a: Leg, b: Leg) -> Leg {
     a.zip(b, at_most)
 }
 

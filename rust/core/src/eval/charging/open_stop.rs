@@ -1,13 +1,13 @@
 //! A station stop whose amount is not decided yet.
 
-use super::choices::Past;
+use super::past::Past;
 use crate::eval::StationProfile;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::grid::Gap;
 use crate::model::{Place, ROUNDING, Window};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct OpenStop {
+pub struct OpenStop {
     /// The stop before it, and the level with which the vehicle left that one.
     pub parent: Option<(usize, f64)>,
     pub station: Place,
@@ -34,7 +34,7 @@ pub(super) struct OpenStop {
 
 /// A stop with its amount decided.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fill {
+pub struct Fill {
     pub minutes: f64,
     pub price: f64,
     /// The starts at which it has that price.

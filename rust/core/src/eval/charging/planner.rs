@@ -2,91 +2,14 @@
 
 use super::beam::{self, Beam};
 use super::candidates::{CandidateStations, THOROUGH};
-use super::choices::FEW_BREAKS;
 use super::labelling::{Labelling, Workspace};
 use super::lookahead::Lookahead;
+use super::past::FEW_BREAKS;
+use super::request::{Effort, Request};
 use crate::control::Control;
-use crate::eval::{ChargingStop, Network, PlannedRoute, RouteCost, Slots, StationProfile, penalty};
-use crate::grid::{Board, Calendar, RouteId};
+use crate::eval::{ChargingStop, Network, PlannedRoute, RouteCost, Slots, penalty};
+use crate::grid::{Calendar, RouteId};
 use crate::model::{Leg, Place};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
-    /// A few stations per arc and a few labels per place: for the inner loop of a search.
-    Quick,
-    /// Two dozen stations per arc, in any order, and all of them before it finds no plan at all.
-    Thorough,
-}
-
-/// Holds back a charge in the yard, to leave time or power for others. It needs a calendar.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Restraint {
-    pub not_before: f64,
-    pub max_kw: f64,
-}
-
-impl Restraint {
-    pub const NONE: Self = Self { not_before: 0.0, max_kw: f64::INFINITY };
-}
-
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    /// Index of the vehicle type.
-    pub vehicle_type: usize,
-    /// Its customers, and the depots at which it reloads.
-    pub sequence: &'a [Place],
-    /// What a minute of lateness costs.
-    pub time_warp_weight: f64,
-    /// Only a plan whose cost and lateness come to less is of interest.
-    pub budget: f64,
-    /// The other vehicles' bookings; without it all plugs are free.
-    pub calendar: Option<&'a Calendar>,
-    pub effort: Effort,
-    /// Whether a vehicle that cannot recharge may pass its range, as if that were lateness.
-    pub may_overrun: bool,
-    pub restraint: Restraint,
-    /// The route as it is planned now. A vehicle that can be paid for energy drives no further.
-    pub present: Option<&'a PlannedRoute>,
-}
-
-impl<'a> Request<'a> {
-    /// For the cheapest plan that is on time, with all plugs free.
-    pub fn strict(vehicle_type: usize, sequence: &'a [Place], effort: Effort) -> Self {
-        Self {
-            vehicle_type,
-            sequence,
-            time_warp_weight: f64::INFINITY,
-            budget: f64::INFINITY,
-            calendar: None,
-            effort,
-            may_overrun: false,
-            restraint: Restraint::NONE,
-            present: None,
-        }
-    }
-
-    /// The same for a route that has been planned before.
-    pub fn again(route: &'a PlannedRoute, effort: Effort) -> Self {
-        Self { present: Some(route), ..Self::strict(route.vehicle_type, &route.sequence, effort) }
-    }
-
-    /// The bookings that a stop at a station has to respect, if any.
-    #[inline(always)]
-    pub(super) fn board<'b>(
-        &self,
-        network: &'b Network,
-        profile: &StationProfile,
-        station: Place,
-    ) -> Option<&'b Board>
-    where
-        'a: 'b,
-    {
-        match self.calendar {
-            Some(calendar) if profile.limited => Some(&calendar[station]),
-            _ => profile.is_obstructed.then(|| &network.unbooked[station]),
-        }
-    }
-}
 
 /// A thorough plan may cost so much more than its sketch, so that it finds that one again.
 const SAME: f64 = 1e-6;

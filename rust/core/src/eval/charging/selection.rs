@@ -9,12 +9,12 @@ use crate::eval::{OPEN_END, Vehicle};
 use crate::model::{Leg, Place};
 
 /// How many of the cheapest a quick plan tries, and among how many it looks for those.
-pub(super) const QUICK: usize = 4;
+pub const QUICK: usize = 4;
 const SHORTLIST: usize = 8;
 const LONGEST_STRING: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate {
+pub struct Candidate {
     pub station: Place,
     pub to: Leg,
     pub onward: Leg,
@@ -42,7 +42,7 @@ impl Candidate {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Ranked {
+pub struct Ranked {
     pub candidate: Candidate,
     /// A usual stop, and the same with the drive and the wages.
     pub stop: Demand,
@@ -53,14 +53,14 @@ pub(super) struct Ranked {
 
 /// The stations to choose from on one arc.
 #[derive(Default)]
-pub(super) struct Pool {
+pub struct Pool {
     pub ranked: Vec<Ranked>,
     /// Whether only those near the arc's ends are in it.
     pub is_local: bool,
 }
 
 /// Whether one station may not be enough to cross so many `energy_km`.
-pub(super) fn is_long(vehicle: &Vehicle, energy_km: f64) -> bool {
+pub fn is_long(vehicle: &Vehicle, energy_km: f64) -> bool {
     energy_km > vehicle.range_km() / 3.0 || energy_km.is_infinite()
 }
 
@@ -174,7 +174,7 @@ impl Pool {
 }
 
 /// For the shortlist that begins at `start`.
-pub(super) fn add_if_new(list: &mut Vec<Candidate>, start: usize, new: Candidate) {
+pub fn add_if_new(list: &mut Vec<Candidate>, start: usize, new: Candidate) {
     let is_it = |old: &Candidate| old.station == new.station && old.is_at_depot == new.is_at_depot;
     if !list[start..].iter().any(is_it) {
         list.push(new);

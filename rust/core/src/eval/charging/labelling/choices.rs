@@ -3,56 +3,15 @@
 //! A break is taken on a leg or during a charge, or is not due because the route leaves after it or
 //! ends before its window closes. Each way is a label of its own.
 
-use super::label::{Label, State};
-use super::labelling::Labelling;
+use super::frontier::Labelling;
+use crate::eval::charging::label::{Label, State};
+use crate::eval::charging::past::{FEW_BREAKS, Past, Record, end_by};
 use crate::eval::segment::DurationSegment;
-use crate::eval::{Choice, Effort, Vehicle};
+use crate::eval::{Choice, Effort};
 use crate::model::{Break, Leg, ROUNDING, Window};
 
 /// Ends the search for orders of breaks on one leg.
 const MOST_ORDERS: usize = 16;
-/// Up to so many breaks are tried in any order, and more only as their windows close.
-pub(super) const FEW_BREAKS: usize = 3;
-
-/// What a label has chosen so far.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Past {
-    /// The breaks that it has neither taken nor left behind by departing late, as bits.
-    pub owed: u64,
-    /// Index of its last [`Record`].
-    pub last: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Record {
-    pub parent: Option<u32>,
-    /// The stage, and the last stop before the choice.
-    pub stage: usize,
-    pub stop: Option<usize>,
-    pub choice: Choice,
-}
-
-/// The ways to set off: as early as allowed, and as soon as each break is not due. Each comes with
-/// the breaks that may still fall due.
-pub(super) fn departures<'v>(
-    vehicle: &'v Vehicle,
-    first: DurationSegment,
-) -> impl Iterator<Item = (State, u64)> + 'v {
-    let excused = || vehicle.breaks.iter().map(|rule| vehicle.excused_from(rule));
-    let last = first.latest.min(vehicle.shift.latest);
-    let later = excused().filter(move |&minute| first.earliest < minute && minute < last);
-    std::iter::once(first.earliest).chain(later).map(move |earliest| {
-        let open = excused().enumerate().filter(|&(_, minute)| minute > earliest);
-        let timing = DurationSegment { earliest, ..first };
-        let state = State { timing, money: vehicle.fixed_cost, level: vehicle.start.kwh, km: 0.0 };
-        (state, open.fold(0, |owed, (rule, _)| owed | 1 << rule))
-    })
-}
-
-/// The minute by which a route has to end if it takes none of these breaks.
-pub(super) fn end_by(vehicle: &Vehicle, owed: u64) -> f64 {
-    vehicle.breaks_among(owed).map(|(_, rule)| rule.window.latest).fold(f64::INFINITY, f64::min)
-}
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
     pub(super) fn record(

@@ -1,11 +1,11 @@
 //! The step of the labelling that drives to a station, and so settles the charge before it.
 
-use super::choices::end_by;
-use super::label::{Label, State};
-use super::labelling::Labelling;
-use super::lookahead::{Outlook, Stage};
-use super::selection::Candidate;
+use super::frontier::Labelling;
 use crate::eval::Effort;
+use crate::eval::charging::label::{Label, State};
+use crate::eval::charging::lookahead::{Outlook, Stage};
+use crate::eval::charging::past::end_by;
+use crate::eval::charging::selection::Candidate;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::model::{Leg, ROUNDING};
 

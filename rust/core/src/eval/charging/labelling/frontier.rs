@@ -1,22 +1,16 @@
-//! The cheapest charging for a fixed sequence of customers, by labelling
-//! (after Froger, Mendoza, Jabali and Laporte, 2019).
-//!
-//! Labels move along the route stage by stage. On each stage they may also stop at a station,
-//! or at several in a row. Bounds and dominance keep them few.
+//! What every step of the labelling works on: the labels so far, their bounds, and the best finish.
 
-use super::beam::{self, Beam};
-use super::choices::{Past, Record, departures, end_by};
-use super::label::{Context, Label, State};
-use super::lookahead::{Lookahead, Outlook, Stage, lesser};
-use super::open_stop::OpenStop;
-use super::selection::Candidate;
-use super::yard::Offer;
+use crate::eval::charging::beam::{self, Beam};
+use crate::eval::charging::label::{Context, Label, State};
+use crate::eval::charging::lookahead::{Lookahead, Outlook, Stage};
+use crate::eval::charging::open_stop::OpenStop;
+use crate::eval::charging::past::{Past, Record, end_by};
+use crate::eval::charging::request::{Effort, Request};
+use crate::eval::charging::selection::Candidate;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
-use crate::eval::{
-    ChargingStop, Choice, Effort, Network, PlannedRoute, Request, RouteCost, Slots, Vehicle,
-};
+use crate::eval::{Network, RouteCost, StationProfile, Vehicle};
 use crate::grid::Gap;
-use crate::model::{Leg, ROUNDING};
+use crate::model::{Charging, Leg, ROUNDING};
 
 /// How many stations of a stage a sketch tries.
 const SKETCHED: usize = 3;
@@ -25,7 +19,7 @@ const QUICK_KNEES: usize = 4;
 
 /// Memory that is reused from route to route.
 #[derive(Default)]
-pub(super) struct Workspace {
+pub struct Workspace {
     pub stops: Vec<OpenStop>,
     pub labels: Vec<Label>,
     pub next: Vec<Label>,
@@ -42,17 +36,27 @@ pub(super) struct Workspace {
     pub rested: Vec<(Label, f64)>,
 }
 
-/// A finished route.
+/// One way to charge in the yard, with what it comes to for the wanted energy.
 #[derive(Clone, Copy)]
-pub(super) struct Finish {
-    /// Its last stop, with the level on leaving it.
-    pub last: Option<(usize, f64)>,
-    past: Past,
-    departure_min: f64,
-    cost: RouteCost,
+pub struct Offer {
+    pub stop: OpenStop,
+    /// The energy that it cannot give in time, then the price of the rest, and when all would end.
+    pub lacking_kwh: f64,
+    pub price: f64,
+    pub end_min: f64,
 }
 
-pub(super) struct Labelling<'a, const TIMED: bool> {
+/// A finished route.
+#[derive(Clone, Copy)]
+pub struct Finish {
+    /// Its last stop, with the level on leaving it.
+    pub last: Option<(usize, f64)>,
+    pub past: Past,
+    pub departure_min: f64,
+    pub cost: RouteCost,
+}
+
+pub struct Labelling<'a, const TIMED: bool> {
     pub network: &'a Network,
     pub vehicle: &'a Vehicle,
     pub request: &'a Request<'a>,
@@ -68,91 +72,6 @@ pub(super) struct Labelling<'a, const TIMED: bool> {
 }
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
-    /// The best plan that it finds, whether it gave up before the end, and whether it had to narrow.
-    pub fn run(
-        mut self,
-        stops: &mut Vec<ChargingStop>,
-        slots: &mut Slots,
-    ) -> (Option<RouteCost>, bool, bool) {
-        self.label_stages();
-        (
-            self.best.map(|best| self.write_out(best, stops, slots)),
-            self.beam.has_given_up,
-            self.beam.was_narrowed,
-        )
-    }
-
-    #[inline(always)]
-    fn label_stages(&mut self) {
-        let (vehicle, first) = (self.vehicle, &self.lookahead.stages[0]);
-        self.space.stops.clear();
-        self.space.stops.reserve(64);
-        self.space.records.clear();
-        let mut labels = std::mem::take(&mut self.space.labels);
-        labels.clear();
-        for (least, owed) in departures(vehicle, self.lookahead.departure) {
-            let mut past = Past { owed, last: None };
-            if vehicle.has_choices {
-                past = self.record(past, 0, None, Choice::LeaveAfter(least.timing.earliest));
-            }
-            let (top, since) = (least.level, DurationSegment::EMPTY);
-            let mut start = Label {
-                stop: None,
-                least,
-                top,
-                used_kwh: 0.0,
-                since,
-                other_money: 0.0,
-                bound: 0.0,
-                past,
-            };
-            self.try_finish(&start, first, first.direct);
-            if self.assess(
-                &mut start,
-                first,
-                first.shortest,
-                lesser(first.detour, first.later_detour),
-            ) {
-                labels.push(start);
-            }
-        }
-        for at in 0..self.lookahead.stages.len() {
-            if labels.is_empty() || !self.stop_on_stage(at, &labels) {
-                break;
-            }
-            self.advance(at, &mut labels);
-            self.beam.next_stage();
-        }
-        self.space.labels = labels;
-    }
-
-    #[inline(always)]
-    fn write_out(
-        &self,
-        best: Finish,
-        stops: &mut Vec<ChargingStop>,
-        slots: &mut Slots,
-    ) -> RouteCost {
-        let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
-        self.trace(last, cost, stops);
-        slots.clear();
-        if !vehicle.has_choices {
-            return cost;
-        }
-        let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
-        let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
-        made.reverse();
-        let route = PlannedRoute {
-            vehicle_type: self.request.vehicle_type,
-            sequence: self.request.sequence.to_vec(),
-            stops: std::mem::take(stops),
-            ..PlannedRoute::default()
-        };
-        slots.settle(self.network, &route, departure_min, &self.choices(past, &made));
-        *stops = route.stops;
-        cost
-    }
-
     #[inline(always)]
     pub(super) fn context(&self) -> Context<'_, TIMED> {
         Context {
@@ -281,33 +200,6 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
     }
 
-    /// Moves the labels, and those that stopped on the stage, to its end.
-    fn advance(&mut self, at: usize, labels: &mut Vec<Label>) {
-        let stage = &self.lookahead.stages[at];
-        let mut next = std::mem::take(&mut self.space.next);
-        let stopped = std::mem::take(&mut self.space.stopped);
-        next.clear();
-        let onward = self.candidates[self.stations(stage)]
-            .iter()
-            .map(|candidate| candidate.onward.loaded(stage.load_factor));
-        for (from, leg) in [(&*labels, stage.direct)].into_iter().chain(stopped.iter().zip(onward))
-        {
-            for label in from {
-                if label.bound + ROUNDING >= self.budget || !self.goes_on() {
-                    continue;
-                }
-                if TIMED && self.vehicle.has_choices && (label.past.owed != 0 || !stage.is_settled)
-                {
-                    self.reach_by_choice(label, leg, at, &mut next);
-                } else {
-                    self.reach(label, leg, stage.arrival, at, &mut next, false);
-                }
-            }
-        }
-        self.space.stopped = stopped;
-        self.space.next = std::mem::replace(labels, next);
-    }
-
     /// Drives to the stage's end. A label that has just made a choice also tries to finish.
     #[inline(always)]
     pub(super) fn reach(
@@ -340,39 +232,57 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
     }
 
-    /// Lists the stops that lead to `last`.
-    fn trace(
-        &self,
-        mut last: Option<(usize, f64)>,
-        cost: RouteCost,
-        stops: &mut Vec<ChargingStop>,
-    ) {
-        stops.clear();
-        while let Some((index, level)) = last {
-            let stop = &self.space.stops[index];
-            let (profile, level) =
-                (self.vehicle.profile(stop.station), at_least(level, stop.level));
-            let fill = stop.fill(profile, level);
-            let kwh = if profile.curve.is_some() { level - stop.level } else { 0.0 };
-            // Where waiting is free, any gap will do, and a wide window leaves room for others.
-            // But breaks are fitted around the stops as they are timed here.
-            let is_free = !self.vehicle.duration_matters && self.vehicle.breaks.is_empty();
-            let any_gap =
-                cost.time_warp == 0.0 && (stop.is_in_yard() || is_free) && profile.tariff.is_none();
-            let window = if any_gap { profile.window } else { fill.window };
-            stops.push(ChargingStop {
-                after: stop.after,
-                station: stop.station,
-                overlap_min: stop.overlap_min,
-                from_kwh: stop.level,
-                kwh,
-                max_kw: stop.gap.max_kw,
-                minutes: fill.minutes,
-                delay_min: stop.delay_min,
-                window,
-            });
-            last = stop.parent;
+    /// Makes a label of a stop, unless it is hopeless or another is as good.
+    #[inline(always)]
+    pub(super) fn open(&mut self, mut stop: OpenStop, profile: &StationProfile, slot: usize) {
+        let (stage, full) = (&self.lookahead.stages[stop.after], self.vehicle.battery_kwh);
+        stop.gap.max_kw = profile.throttle(stop.gap.max_kw);
+        let most = || {
+            profile.level_after(stop.level, stop.gap.closes - stop.opens(profile), stop.gap.max_kw)
+        };
+        let (lowest, top) = match (&profile.curve, self.network.instance.charging) {
+            (Some(_), Charging::Partial) => (stop.level, at_most(most(), full)),
+            (Some(_), Charging::Full) if most() + ROUNDING < full => return,
+            _ => (full, full),
+        };
+        let may_pass = self.lookahead.short_cuts && stop.overlap_min.is_none() && top >= stop.level;
+        if top <= stop.level + ROUNDING && !may_pass {
+            return;
         }
-        stops.reverse();
+        let index = self.space.stops.len();
+        let least =
+            State { timing: DurationSegment::EMPTY, money: stop.money, level: lowest, km: stop.km };
+        let mut label = Label {
+            stop: Some(index),
+            least,
+            top,
+            used_kwh: 0.0,
+            since: DurationSegment::EMPTY,
+            other_money: stop.money,
+            bound: 0.0,
+            past: stop.past,
+        };
+        label.least = self.context().charged(&stop, &label, lowest);
+        let candidate = &self.candidates[self.stations(stage).start + slot];
+        let detour = if stage.stations.chains || candidate.is_at_depot {
+            Leg::default()
+        } else {
+            stage.later_detour
+        };
+        self.space.stops.push(stop);
+        self.try_finish(&label, stage, candidate.onward.loaded(stage.load_factor));
+        let is_hopeful = self.assess(&mut label, stage, self.onward(stage, candidate), detour);
+        if candidate.onward.km == f64::INFINITY {
+            // There is no telling what it needs until the next station is chosen.
+            label.top = top;
+        }
+        self.beam.count(beam::STOP);
+        let mut here = std::mem::take(&mut self.space.stopped[slot]);
+        if is_hopeful && self.context().admit(&mut here, label, self.beam.width) {
+            self.space.unchained.push((slot, index));
+        } else if self.best.and_then(|best| best.last).is_none_or(|last| last.0 != index) {
+            self.space.stops.pop();
+        }
+        self.space.stopped[slot] = here;
     }
 }

@@ -4,24 +4,14 @@
 //! tariff will do. Each is ranked by what it would ask for all the energy that the route needs, and
 //! the best few become labels.
 
-use super::labelling::Labelling;
-use super::open_stop::OpenStop;
+use super::frontier::{Labelling, Offer};
+use crate::eval::charging::open_stop::OpenStop;
 use crate::eval::{Effort, StationProfile};
 use crate::grid::Gap;
 use crate::model::{Charging, ROUNDING};
 
 /// How many of the cheapest are kept: with all plugs free, beside the others, and when thorough.
 const KEPT: [usize; 3] = [1, 3, 12];
-
-/// One way to charge, with what it comes to for the wanted energy.
-#[derive(Clone, Copy)]
-pub(super) struct Offer {
-    stop: OpenStop,
-    /// The energy that it cannot give in time, then the price of the rest, and when all would end.
-    lacking_kwh: f64,
-    price: f64,
-    end_min: f64,
-}
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
     pub(super) fn charge_in_yard(&mut self, stop: OpenStop, slot: usize) {

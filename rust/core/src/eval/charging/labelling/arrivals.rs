@@ -1,14 +1,13 @@
 //! The step of the labelling that decides, on arriving at a station, what to wait for.
 
-use super::beam;
-use super::choices::Past;
-use super::label::{Label, State};
-use super::labelling::Labelling;
-use super::open_stop::OpenStop;
-use crate::eval::segment::{DurationSegment, at_most};
+use super::frontier::Labelling;
+use crate::eval::charging::beam;
+use crate::eval::charging::label::State;
+use crate::eval::charging::open_stop::OpenStop;
+use crate::eval::charging::past::Past;
 use crate::eval::{Choice, Effort, StationProfile};
 use crate::grid::{Gap, Wish};
-use crate::model::{Charging, Leg, ROUNDING};
+use crate::model::Charging;
 
 /// How many later steps of a tariff are worth waiting for.
 const TARIFF_STEPS: usize = 6;
@@ -174,58 +173,5 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 self.open(OpenStop { rest: Some(rule as u8), past, ..stop }, profile, slot);
             }
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn open(&mut self, mut stop: OpenStop, profile: &StationProfile, slot: usize) {
-        let (stage, full) = (&self.lookahead.stages[stop.after], self.vehicle.battery_kwh);
-        stop.gap.max_kw = profile.throttle(stop.gap.max_kw);
-        let most = || {
-            profile.level_after(stop.level, stop.gap.closes - stop.opens(profile), stop.gap.max_kw)
-        };
-        let (lowest, top) = match (&profile.curve, self.network.instance.charging) {
-            (Some(_), Charging::Partial) => (stop.level, at_most(most(), full)),
-            (Some(_), Charging::Full) if most() + ROUNDING < full => return,
-            _ => (full, full),
-        };
-        let may_pass = self.lookahead.short_cuts && stop.overlap_min.is_none() && top >= stop.level;
-        if top <= stop.level + ROUNDING && !may_pass {
-            return;
-        }
-        let index = self.space.stops.len();
-        let least =
-            State { timing: DurationSegment::EMPTY, money: stop.money, level: lowest, km: stop.km };
-        let mut label = Label {
-            stop: Some(index),
-            least,
-            top,
-            used_kwh: 0.0,
-            since: DurationSegment::EMPTY,
-            other_money: stop.money,
-            bound: 0.0,
-            past: stop.past,
-        };
-        label.least = self.context().charged(&stop, &label, lowest);
-        let candidate = &self.candidates[self.stations(stage).start + slot];
-        let detour = if stage.stations.chains || candidate.is_at_depot {
-            Leg::default()
-        } else {
-            stage.later_detour
-        };
-        self.space.stops.push(stop);
-        self.try_finish(&label, stage, candidate.onward.loaded(stage.load_factor));
-        let is_hopeful = self.assess(&mut label, stage, self.onward(stage, candidate), detour);
-        if candidate.onward.km == f64::INFINITY {
-            // There is no telling what it needs until the next station is chosen.
-            label.top = top;
-        }
-        self.beam.count(beam::STOP);
-        let mut here = std::mem::take(&mut self.space.stopped[slot]);
-        if is_hopeful && self.context().admit(&mut here, label, self.beam.width) {
-            self.space.unchained.push((slot, index));
-        } else if self.best.and_then(|best| best.last).is_none_or(|last| last.0 != index) {
-            self.space.stops.pop();
-        }
-        self.space.stopped[slot] = here;
     }
 }

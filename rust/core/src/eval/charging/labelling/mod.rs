@@ -1,0 +1,178 @@
+//! The cheapest charging for a fixed sequence of customers, by labelling
+//! (after Froger, Mendoza, Jabali and Laporte, 2019).
+//!
+//! Labels move along the route stage by stage. On each stage they may also stop at a station, or at
+//! several in a row. Bounds and dominance keep them few. Each step calls only those below it:
+//!
+//! ```text
+//! amounts    drives to a station, which settles the charge before it
+//! arrivals   decides there what to wait for: a price, a plug, a pack
+//! yard       the same before the vehicle leaves
+//! choices    takes breaks, and chooses among a customer's windows
+//! frontier   opens a stop or reaches a customer, and bounds, keeps or finishes the label
+//! ```
+
+mod amounts;
+mod arrivals;
+mod choices;
+mod frontier;
+mod yard;
+
+use super::label::{Label, departures};
+use super::lookahead::lesser;
+use super::past::Past;
+use crate::eval::segment::{DurationSegment, at_least};
+use crate::eval::{ChargingStop, Choice, PlannedRoute, RouteCost, Slots};
+use crate::model::ROUNDING;
+use frontier::Finish;
+pub use frontier::{Labelling, Workspace};
+
+impl<const TIMED: bool> Labelling<'_, TIMED> {
+    /// The best plan that it finds, whether it gave up before the end, and whether it had to narrow.
+    pub fn run(
+        mut self,
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> (Option<RouteCost>, bool, bool) {
+        self.label_stages();
+        (
+            self.best.map(|best| self.write_out(best, stops, slots)),
+            self.beam.has_given_up,
+            self.beam.was_narrowed,
+        )
+    }
+
+    #[inline(always)]
+    fn label_stages(&mut self) {
+        let (vehicle, first) = (self.vehicle, &self.lookahead.stages[0]);
+        self.space.stops.clear();
+        self.space.stops.reserve(64);
+        self.space.records.clear();
+        let mut labels = std::mem::take(&mut self.space.labels);
+        labels.clear();
+        for (least, owed) in departures(vehicle, self.lookahead.departure) {
+            let mut past = Past { owed, last: None };
+            if vehicle.has_choices {
+                past = self.record(past, 0, None, Choice::LeaveAfter(least.timing.earliest));
+            }
+            let (top, since) = (least.level, DurationSegment::EMPTY);
+            let mut start = Label {
+                stop: None,
+                least,
+                top,
+                used_kwh: 0.0,
+                since,
+                other_money: 0.0,
+                bound: 0.0,
+                past,
+            };
+            self.try_finish(&start, first, first.direct);
+            if self.assess(
+                &mut start,
+                first,
+                first.shortest,
+                lesser(first.detour, first.later_detour),
+            ) {
+                labels.push(start);
+            }
+        }
+        for at in 0..self.lookahead.stages.len() {
+            if labels.is_empty() || !self.stop_on_stage(at, &labels) {
+                break;
+            }
+            self.advance(at, &mut labels);
+            self.beam.next_stage();
+        }
+        self.space.labels = labels;
+    }
+
+    /// Moves the labels, and those that stopped on the stage, to its end.
+    fn advance(&mut self, at: usize, labels: &mut Vec<Label>) {
+        let stage = &self.lookahead.stages[at];
+        let mut next = std::mem::take(&mut self.space.next);
+        let stopped = std::mem::take(&mut self.space.stopped);
+        next.clear();
+        let onward = self.candidates[self.stations(stage)]
+            .iter()
+            .map(|candidate| candidate.onward.loaded(stage.load_factor));
+        for (from, leg) in [(&*labels, stage.direct)].into_iter().chain(stopped.iter().zip(onward))
+        {
+            for label in from {
+                if label.bound + ROUNDING >= self.budget || !self.goes_on() {
+                    continue;
+                }
+                if TIMED && self.vehicle.has_choices && (label.past.owed != 0 || !stage.is_settled)
+                {
+                    self.reach_by_choice(label, leg, at, &mut next);
+                } else {
+                    self.reach(label, leg, stage.arrival, at, &mut next, false);
+                }
+            }
+        }
+        self.space.stopped = stopped;
+        self.space.next = std::mem::replace(labels, next);
+    }
+
+    #[inline(always)]
+    fn write_out(
+        &self,
+        best: Finish,
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> RouteCost {
+        let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
+        self.trace(last, cost, stops);
+        slots.clear();
+        if !vehicle.has_choices {
+            return cost;
+        }
+        let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
+        let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
+        made.reverse();
+        let route = PlannedRoute {
+            vehicle_type: self.request.vehicle_type,
+            sequence: self.request.sequence.to_vec(),
+            stops: std::mem::take(stops),
+            ..PlannedRoute::default()
+        };
+        slots.settle(self.network, &route, departure_min, &self.choices(past, &made));
+        *stops = route.stops;
+        cost
+    }
+
+    /// Lists the stops that lead to `last`.
+    fn trace(
+        &self,
+        mut last: Option<(usize, f64)>,
+        cost: RouteCost,
+        stops: &mut Vec<ChargingStop>,
+    ) {
+        stops.clear();
+        while let Some((index, level)) = last {
+            let stop = &self.space.stops[index];
+            let (profile, level) =
+                (self.vehicle.profile(stop.station), at_least(level, stop.level));
+            let fill = stop.fill(profile, level);
+            let kwh = if profile.curve.is_some() { level - stop.level } else { 0.0 };
+            // Where waiting is free, any gap will do, and a wide window leaves room for others.
+            // But breaks are fitted around the stops as they are timed here.
+            let is_free = !self.vehicle.duration_matters && self.vehicle.breaks.is_empty();
+            let any_gap =
+                cost.time_warp == 0.0 && (stop.is_in_yard() || is_free) && profile.tariff.is_none();
+            let window = if any_gap { profile.window } else { fill.window };
+            stops.push(ChargingStop {
+                after: stop.after,
+                station: stop.station,
+                overlap_min: stop.overlap_min,
+                from_kwh: stop.level,
+                kwh,
+                max_kw: stop.gap.max_kw,
+                minutes: fill.minutes,
+                delay_min: stop.delay_min,
+                window,
+            });
+            last = stop.parent;
+        }
+        stops.reverse();
+    }
+}
