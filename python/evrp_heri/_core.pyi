@@ -10,8 +10,11 @@ __all__ = [
     "available_cores",
     "check",
     "draws",
+    "margins",
     "plan_charging",
+    "refills",
     "solve",
+    "states_at",
     "stress",
     "without_idle_stops",
 ]
@@ -84,6 +87,18 @@ class Stressed(TypedDict):
     # The same five figures over all routes of that day, with one more station closed.
     stations: list[tuple[int, tuple[int, int, int, int, float]]]
 
+@type_check_only
+class State(TypedDict):
+    # The stop that a vehicle is at or bound for, and whether the work there has begun.
+    stop: int
+    has_begun: bool
+    # The km up to that stop, and the customers before it.
+    km: float
+    served: int
+    # What the rest of the drive there takes, and what it has charged there so far.
+    ahead_kwh: float
+    charged_kwh: float
+
 def solve(
     model: Model,
     method: str,
@@ -100,4 +115,9 @@ def check(model: Model, plan: dict[str, Any]) -> Checked: ...
 def draws(model: Model, plan: dict[str, Any]) -> list[tuple[int, float, float, float]]: ...
 def without_idle_stops(model: Model, plan: dict[str, Any]) -> Checked: ...
 def stress(model: Model, plan: dict[str, Any], question: dict[str, Any]) -> Stressed: ...
+def margins(model: Model, plan: dict[str, Any]) -> list[tuple[float, float]]: ...
+def refills(
+    model: Model, plan: dict[str, Any], consumption: float
+) -> list[list[tuple[int, float]]]: ...
+def states_at(model: Model, plan: dict[str, Any], minute: float) -> list[State | None]: ...
 def available_cores() -> int: ...

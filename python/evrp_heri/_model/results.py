@@ -2,13 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from evrp_heri._model.bound import Bound, gap_between
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.plan import Plan
+from evrp_heri._model.plan import Plan, Route
 from evrp_heri._model.queueing import queue_minutes
 from evrp_heri._model.summary import count, plan_lines
 
@@ -69,6 +69,10 @@ class Checked(ABC):
     @abstractmethod
     def _draws(self) -> list[Draw]:
         """The checker's account of the power, which is too much to keep with every plan."""
+
+    @abstractmethod
+    def _margins(self, routes: Sequence[Route]) -> list[tuple[float, float]]:
+        """The spare share of consumption and the spare minutes of each of its legal routes."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated
 
+from evrp_heri import _core
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.amounts import scaled
 from evrp_heri._model.instance import Instance, quietly_replaced
@@ -11,6 +12,7 @@ from evrp_heri._model.places import Charger
 from evrp_heri._model.plan import Plan, Route, Stop
 from evrp_heri._model.travel import Matrix
 from evrp_heri._solver.check import check
+from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.results import Result, Verdict
 from evrp_heri._validation import arguments, rules
 
@@ -31,7 +33,7 @@ def with_margin(instance: Instance, margin: float, solve: Callable[[Instance], R
     words = f"with a margin of {100 * margin:g} %"
     with blaming(words):
         found = solve(_harder(instance, 1 + margin))
-        verdict = _on_the_real_day(instance, found.plan, 1 + margin)
+        verdict = _on_the_real_day(instance, found.plan, _lighter(found, 1 + margin))
     unserved = tuple(replace(u, reason=f"{words}: {u.reason}") for u in verdict.plan.unserved)
     last = [replace(best, seconds=found.seconds, cost=verdict.cost) for best in found.history[-1:]]
     return replace(
@@ -62,8 +64,8 @@ def _harder(instance: Instance, factor: float) -> Instance:
     return quietly_replaced(instance, travel=travel, vehicle_types=vehicles)
 
 
-def _on_the_real_day(instance: Instance, hard: Plan, factor: float) -> Verdict:
-    verdict = check(instance, Plan([_lighter(r, factor) for r in hard.routes], hard.unserved))
+def _on_the_real_day(instance: Instance, hard: Plan, lighter: list[Route]) -> Verdict:
+    verdict = check(instance, Plan(lighter, hard.unserved))
     if not verdict.is_legal:
         # From a higher level, a charge may reach a higher power sooner, or end before a break.
         chargers = {s.id: s for s in instance.stations if isinstance(s, Charger)}
@@ -85,15 +87,17 @@ def _beside(one: Route, other: Route) -> list[tuple[Stop, Stop]]:
     return list(zip(one.stops, other.stops, strict=True))
 
 
-def _lighter(route: Route, factor: float) -> Route:
-    """Each charge takes less by what the vehicle has saved so far."""
-    stops, saved = [route.stops[0]], 0.0
-    for before, stop in zip(route.stops, route.stops[1:], strict=False):
-        saved += ((before.departure_kwh or 0.0) - (stop.arrival_kwh or 0.0)) * (1 - 1 / factor)
-        spared = saved if stop.kind == "swap" else min(saved, stop.added_kwh or 0.0)
-        saved -= spared
-        stops.append(replace(stop, added_kwh=stop.added_kwh and stop.added_kwh - spared))
-    return replace(route, stops=stops)
+def _lighter(hard: Result, factor: float) -> list[Route]:
+    """Its routes with the charges that reach the same levels on the real day."""
+    ready, routes = prepared(hard.instance), []
+    refills = _core.refills(ready.model, ready.route_data(hard.plan.routes), 1 / factor)
+    for route, amounts in zip(hard.plan.routes, map(dict, refills), strict=True):
+        stops = [
+            replace(stop, added_kwh=stop.added_kwh and amounts[at])
+            for at, stop in enumerate(route.stops)
+        ]
+        routes.append(replace(route, stops=stops))
+    return routes
 
 
 def _ending_with(real: Stop, planned: Stop, chargers: Mapping[str, Charger]) -> Stop:

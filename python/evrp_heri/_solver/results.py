@@ -1,5 +1,6 @@
 """What `solve`, `plan_charging` and `check` return: the model's data, with ways to report it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -7,6 +8,7 @@ from evrp_heri import _core
 from evrp_heri._errors import InputError
 from evrp_heri._extras import require
 from evrp_heri._io.files import FilePath, Writable
+from evrp_heri._model.plan import Route
 from evrp_heri._model.results import Checked, Draw, Judged, Searched
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.to_core import TypedRoute, plan_data
@@ -94,6 +96,10 @@ class _Reportable(Checked):
         routes = [TypedRoute(ready.types[r.vehicle_type], r.stops) for r in self.plan.routes]
         found = _core.draws(ready.model, plan_data(routes, (), ready.places))
         return [Draw(ready.ids[station], *figures) for station, *figures in found]
+
+    def _margins(self, routes: Sequence[Route]) -> list[tuple[float, float]]:
+        ready = prepared(self.instance)
+        return _core.margins(ready.model, ready.route_data(routes))
 
     def _view(self) -> "View":
         from evrp_heri._report.view import View

@@ -7,8 +7,7 @@ from typing import Annotated
 from evrp_heri import _core
 from evrp_heri._errors import InputError, Problem
 from evrp_heri._io.files import FilePath
-from evrp_heri._model.instance import Instance, places_of
-from evrp_heri._model.margins import spare_consumption, spare_minutes
+from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.stress import Outage, Risk, Stress, VehicleStress
 from evrp_heri._solver.check import legal_plan
@@ -89,16 +88,15 @@ def stress(
         "spread": _SPREAD if spread is None else asked["spread"],
         "outage": asked["outage"] or 0.0,
     }
-    data = _core.stress(ready.model, ready.route_data(routes), question)
+    given_routes = ready.route_data(routes)
+    data = _core.stress(ready.model, given_routes, question)
 
-    replayed, places = asked["days"] or 1, {place.id: place for place in places_of(instance)}
-    vehicles = []
-    for route, tally, times in zip(routes, data["routes"], data["start_min"], strict=True):
-        vehicle = instance.vehicle_types[ready.types[route.vehicle_type]]
-        spare = spare_consumption(route, vehicle), spare_minutes(route, vehicle, places)
+    replayed, vehicles = asked["days"] or 1, []
+    figures = _core.margins(ready.model, given_routes), data["routes"], data["start_min"]
+    for route, spare, tally, times in zip(routes, *figures, strict=True):
         risk = Risk(*(bad / replayed for bad in tally[:4]))
         delay = tally[4] / max(replayed - tally[0], 1)
-        vehicles.append(VehicleStress(vehicle.id, *spare, risk, delay, tuple(times)))
+        vehicles.append(VehicleStress(route.vehicle_type, *spare, risk, delay, tuple(times)))
     outages = [Outage(ready.ids[place], *tally) for place, tally in data["stations"]]
     return Stress(
         days=asked["days"],

@@ -7,7 +7,7 @@ mod instance;
 mod method;
 mod plan;
 mod run;
-mod stress;
+mod simulate;
 
 use evrp_heri_core::check as checker;
 use evrp_heri_core::control::Control;
@@ -132,7 +132,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(plan_charging, module)?)?;
     module.add_function(wrap_pyfunction!(check, module)?)?;
     module.add_function(wrap_pyfunction!(draws, module)?)?;
-    module.add_function(wrap_pyfunction!(stress::stress, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::stress, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::margins, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::refills, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::states_at, module)?)?;
+
     module.add_function(wrap_pyfunction!(without_idle_stops, module)?)?;
     module.add_function(wrap_pyfunction!(available_cores, module)?)
 }

@@ -13,5 +13,5 @@ pub mod idle_stops;
 pub mod model;
 pub mod paper;
 pub mod search;
+pub mod simulate;
 pub mod solve;
-pub mod stress;

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from evrp_heri._model.margins import spare_consumption, spare_minutes
 from evrp_heri._report.view import View
 from evrp_heri._report.view.vehicles import Vehicle
 from evrp_heri._report.view.words import amount, duration
@@ -17,16 +16,14 @@ class Margin(NamedTuple):
 
 def margins_of(view: View) -> list[Margin]:
     """Of the legal routes, the one with the least energy to spare first."""
-    figures = [
-        (spare_consumption(route, v.type), spare_minutes(route, v.type, view.places), v)
-        for route, v in zip(view.checked.plan.routes, view.vehicles, strict=True)
-        if v.is_legal
-    ]
+    legal = [vehicle for vehicle in view.vehicles if vehicle.is_legal]
+    routes = [r for r, v in zip(view.checked.plan.routes, view.vehicles, strict=True) if v.is_legal]
+    figures = zip(view.checked._margins(routes), legal, strict=True)
     return [
         Margin(
             vehicle,
             "any" if math.isinf(share) else f"{amount(100 * share, 1)} %",
             "any" if math.isinf(minutes) else duration(round(minutes, 3)),
         )
-        for share, minutes, vehicle in sorted(figures, key=lambda each: each[:2])
+        for (share, minutes), vehicle in sorted(figures, key=lambda each: each[0])
     ]

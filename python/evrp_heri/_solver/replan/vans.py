@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from evrp_heri import _core
 from evrp_heri._errors import warn
@@ -13,6 +14,9 @@ from evrp_heri._report.view.words import amount, clock
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.replan.news import News, Report
 from evrp_heri._validation import shown
+
+if TYPE_CHECKING:
+    from evrp_heri._core import State
 
 # Well inside the checker's tolerance.
 _ROUNDING = 1e-7
@@ -79,17 +83,20 @@ def vans_of(plan: Plan, news: News) -> Iterator[Van]:
     types = {vehicle.id: vehicle for vehicle in news.before.vehicle_types}
     unserved = {entry.id for entry in plan.unserved}
     holders = {c.on_board for c in news.before.customers if c.id in unserved}
-    for index, route in enumerate(plan.routes):
+    ready = prepared(news.before)
+    states = _core.states_at(ready.model, ready.route_data(plan.routes), news.now)
+    for index, (route, state) in enumerate(zip(plan.routes, states, strict=True)):
         van = Van(index, types[route.vehicle_type], route)
-        cut = _Cut(van, news, news.reports.get(index, Report()))
+        cut = _Cut(van, news, news.reports.get(index, Report()), state)
         yield cut.result(has_leftovers=route.vehicle_type in holders)
     for name, report in news.reports.items():
         if isinstance(name, str):
-            yield _Cut(Van(None, types[name], Route(name, ())), news, report).in_the_yard()
+            yield _Cut(Van(None, types[name], Route(name, ())), news, report, None).in_the_yard()
 
 
 class _Cut:
-    def __init__(self, van: Van, news: News, report: Report) -> None:
+    def __init__(self, van: Van, news: News, report: Report, state: "State | None") -> None:
+        self.state = state
         self.van, self.news, self.report, self.now = van, news, report, news.now
         self.vehicle, self.stops = van.before, van.route.stops
 
@@ -100,8 +107,7 @@ class _Cut:
             return replace(van, done=stops, type=self.vehicle, rest=standing)
         if self.vehicle.start_at is None and stops[0].start_min >= now:
             return self.in_the_yard()
-        at = next((i for i, stop in enumerate(stops) if (stop.end_min or 0.0) >= now), None)
-        if at is None:
+        if (state := self.state) is None:
             if self.report != Report():
                 ended = f"route {(van.index or 0) + 1} ended at {clock(stops[-1].end_min or 0.0)}"
                 warn(f"{ended}, so what its vehicle reports changes nothing")
@@ -109,11 +115,13 @@ class _Cut:
                 return self.stopped(stops, "has ended its route")
             return replace(van, done=stops)
 
-        reached = at + 1 if at == 0 or stops[at].start_min < now else at
+        at = state["stop"]
+        reached = at + state["has_begun"]
         if self.report.broken_down:
             done = [*stops[: reached - 1], self.broken_off(stops[reached - 1])]
             return self.stopped(done, f"broke down at {clock(now)}")
-        level = self.reported_on_arrival(at)
+        level = self.report.level_kwh
+        level = None if level is None else level - state["ahead_kwh"]
         if level is not None and level < -_ROUNDING:
             short = f"{amount(-level)} kWh too little to reach {shown(stops[at].id)}"
             return self.stopped(
@@ -121,7 +129,7 @@ class _Cut:
             )
         if self.vehicle.returns and at == len(stops) - 1:
             return replace(van, done=stops)
-        return self.under_way(at, has_begun=reached > at, level=level)
+        return self.under_way(state, level)
 
     def in_the_yard(self) -> Van:
         van, report = self.van, self.report
@@ -147,7 +155,9 @@ class _Cut:
         rest = replace(van.route, vehicle_type=vehicle.id, stops=stops) if stops else None
         return replace(van, done=done, type=vehicle, rest=rest)
 
-    def under_way(self, at: int, *, has_begun: bool, level: float | None) -> Van:
+    def under_way(self, state: "State", level: float | None) -> Van:
+        """`level` is the reported one, on arrival."""
+        at, has_begun = state["stop"], state["has_begun"]
         stop, vehicle, out = self.stops[at], self.vehicle, self.stops[0].start_min
         is_disturbed = at > 0 and self.is_disturbed(stop)
         if is_disturbed and not has_begun and stop.kind != "depot":
@@ -163,13 +173,13 @@ class _Cut:
         latest = min(vehicle.shift[1], out + vehicle.max_duration_min)
         if ready > latest + 10 * _ROUNDING:
             return self.stopped(done, _too_late(ready, latest))
-        served = sum(each.kind == "customer" for each in done)
+        served = state["served"] + (0 < at < len(done) and stop.kind == "customer")
         own = replace(
             self.own_type(level, ready),
             start_at=stop.id,
             fixed_cost=0.0,
             max_duration_min=max(vehicle.max_duration_min - (ready - out), 0.0),
-            max_km=max(vehicle.max_km - self.km_to(at), 0.0),
+            max_km=max(vehicle.max_km - state["km"], 0.0),
             max_stops=vehicle.max_stops and vehicle.max_stops - served,
             breaks=[rule for rule, _ in breaks],
         )
@@ -179,11 +189,6 @@ class _Cut:
         stops = [Stop(stop.id, ready), *self.stops[len(done) :]]
         rest = Route(own.id, stops, breaks=[start for _, start in breaks])
         return replace(self.van, done=done, type=own, rest=rest)
-
-    def km_to(self, at: int) -> float:
-        ready, driven = prepared(self.news.before), Route(self.vehicle.id, self.stops[: at + 1])
-        (route,) = _core.check(ready.model, ready.route_data([driven]))["routes"]
-        return route[4]
 
     def stopped(self, done: Sequence[Stop], problem: str) -> Van:
         return parked(replace(self.van, done=done), self.name(), done[-1].id, self.news, problem)
@@ -222,10 +227,9 @@ class _Cut:
     def broken_off(self, stop: Stop) -> Stop:
         """With its charge, if it has one that is not over, ending now."""
         start, end = charging(stop)
-        if end <= self.now:
+        if end <= self.now or self.state is None:
             return stop
-        flows = flows_of(self.news, self.van.route, start, self.now)
-        kwh = sum(kw * (until - since) / 60 for _, since, until, kw in flows)
+        kwh = self.state["charged_kwh"]
         stop = replace(stop, added_kwh=kwh, departure_kwh=(stop.arrival_kwh or 0.0) + kwh)
         if stop.charge_start_min is None:
             return replace(stop, end_min=self.now)
@@ -235,15 +239,6 @@ class _Cut:
         if start < self.now:
             return stop
         return replace(stop, added_kwh=None, charge_start_min=None, charge_end_min=None)
-
-    def reported_on_arrival(self, at: int) -> float | None:
-        """The reported level, less the share of the present leg that is still ahead."""
-        level, stop = self.report.level_kwh, self.stops[at]
-        if level is None or at == 0 or (arrival := stop.arrival_min or 0.0) <= self.now:
-            return level
-        before = self.stops[at - 1]
-        ahead = (arrival - self.now) / (arrival - (before.end_min or 0.0))
-        return level - ahead * ((before.departure_kwh or 0.0) - (stop.arrival_kwh or 0.0))
 
     def after_breaks(self, ready: float) -> tuple[float, list[tuple[Break, float | None]]]:
         """When it can go on, after its delay, and the breaks to come with their planned starts."""

@@ -2,7 +2,7 @@
 
 use super::SLACK;
 use super::driver::Driver;
-use crate::check::RouteReport;
+use crate::check::{Draw, RouteReport};
 use crate::model::{Instance, Leg, Place, Role, Route, VehicleType};
 
 /// A charge or a swap.
@@ -18,20 +18,24 @@ pub(super) struct Refill {
 #[derive(Clone, Copy)]
 pub(super) struct Step {
     pub place: Place,
+    pub drive_km: f64,
     pub drive_min: f64,
     pub drive_kwh: f64,
     /// Consumption on that drive, with its load.
     kwh_per_km: f64,
+    pub arrival_min: f64,
     pub start_min: f64,
+    pub end_min: f64,
     /// Service or reloading.
     pub work_min: f64,
     pub refill: Option<Refill>,
-    departure_kwh: f64,
+    pub departure_kwh: f64,
 }
 
 impl Step {
     fn reach_by(&mut self, leg: Leg) {
-        (self.drive_min, self.drive_kwh) = (leg.minutes, leg.energy_km * self.kwh_per_km);
+        (self.drive_km, self.drive_min, self.drive_kwh) =
+            (leg.km, leg.minutes, leg.energy_km * self.kwh_per_km);
     }
 }
 
@@ -41,10 +45,11 @@ pub(super) struct Itinerary<'a> {
     pub steps: Vec<Step>,
     pub driver: Driver,
     pub end_min: f64,
+    pub draws: &'a [Draw],
 }
 
 impl<'a> Itinerary<'a> {
-    pub fn new(instance: &'a Instance, route: &Route, driven: &RouteReport) -> Self {
+    pub fn new(instance: &'a Instance, route: &Route, driven: &'a RouteReport) -> Self {
         let vehicle = &instance.vehicle_types[route.vehicle_type];
         let mut steps: Vec<Step> = Vec::with_capacity(route.stops.len());
         let (loads, mut kwh_per_km) = (driven.goods.chunks(instance.dimensions.len()), 0.0);
@@ -64,10 +69,13 @@ impl<'a> Itinerary<'a> {
             let (to_kwh, max_kw) = (if is_spare { 0.0 } else { seen.departure_kwh }, stop.max_kw);
             let mut step = Step {
                 place: stop.place,
+                drive_km: 0.0,
                 drive_min: 0.0,
                 drive_kwh: 0.0,
                 kwh_per_km,
+                arrival_min: seen.arrival_min,
                 start_min: stop.start_min,
+                end_min: seen.end_min,
                 work_min: if is_visit { work_min } else { 0.0 },
                 refill: (source.filter(|_| !is_return)).map(|(station, start_min)| Refill {
                     station,
@@ -85,7 +93,13 @@ impl<'a> Itinerary<'a> {
             kwh_per_km = vehicle.consumption_kwh_per_km + by_load.sum::<f64>();
         }
         let end_min = driven.stops.last().map_or(0.0, |stop| stop.end_min);
-        Self { vehicle, steps, driver: Driver::new(vehicle, route, driven), end_min }
+        Self {
+            vehicle,
+            steps,
+            driver: Driver::new(vehicle, route, driven),
+            end_min,
+            draws: &driven.draws,
+        }
     }
 
     pub fn stations(&self) -> impl Iterator<Item = Place> + '_ {

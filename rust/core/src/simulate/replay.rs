@@ -24,6 +24,8 @@ pub struct Outcome {
     pub delay_min: f64,
     /// For each stop that it reached, as in a plan.
     pub start_min: Vec<f64>,
+    /// The stops at which it refilled, by index, with the energy that it gained.
+    pub refills: Vec<(usize, f64)>,
 }
 
 pub(super) fn drive(instance: &Instance, itineraries: Vec<Itinerary<'_>>) -> Vec<Outcome> {
@@ -137,6 +139,7 @@ impl<'a> Van<'a> {
             }
         };
         site.book(&turn);
+        self.outcome.refills.push((self.at, turn.kwh - self.kwh));
         self.way.driver.stand(stage, self.clock, turn.end_min);
         (self.clock, self.kwh) = (at_least(self.clock, turn.end_min), turn.kwh);
         self.outcome.is_late |= turn.start_min > station.window.latest + SLACK;

@@ -1,4 +1,5 @@
-//! Drives a legal plan through days that differ from the one it was made for.
+//! Drives a legal plan: through days that differ from the one it was made for, for what it has to
+//! spare, and up to a minute.
 //!
 //! The vehicles keep their stops, and start nothing before its planned time. At a station they
 //! queue in the order in which they are ready, and charge to the planned level, or higher if the
@@ -7,11 +8,15 @@
 mod conditions;
 mod driver;
 mod itinerary;
+mod margins;
 mod replay;
 mod site;
+mod state;
 
 pub use conditions::{Scenario, Variation};
+pub use margins::Margins;
 pub use replay::Outcome;
+pub use state::VehicleState;
 
 use crate::check::Report;
 use crate::model::{Instance, Place, Plan, TOLERANCE};
@@ -48,10 +53,9 @@ impl Tally {
     }
 }
 
-/// A plan in one scenario.
+/// A plan, ready to be driven.
 pub struct Trial<'a> {
     instance: &'a Instance,
-    scenario: &'a Scenario,
     planned: Vec<Itinerary<'a>>,
     /// The stations at which the plan refills, each once.
     used: Vec<Place>,
@@ -59,41 +63,45 @@ pub struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// `report` is the checker's account of the plan, which must be legal.
-    pub fn new(
-        instance: &'a Instance,
-        plan: &Plan,
-        report: &Report,
-        scenario: &'a Scenario,
-    ) -> Self {
+    pub fn new(instance: &'a Instance, plan: &Plan, report: &'a Report) -> Self {
         let routes = plan.routes.iter().zip(&report.routes);
         let planned: Vec<_> =
             routes.map(|(route, driven)| Itinerary::new(instance, route, driven)).collect();
         let mut used: Vec<_> = planned.iter().flat_map(Itinerary::stations).collect();
         used.sort_unstable();
         used.dedup();
-        Self { instance, scenario, planned, used }
+        Self { instance, planned, used }
+    }
+
+    /// Of each route as it is planned.
+    pub fn margins(&self) -> Vec<Margins> {
+        self.planned.iter().map(|way| way.margins(self.instance)).collect()
+    }
+
+    /// Likewise; `None` for a route that has ended by then.
+    pub fn states_at(&self, minute: f64) -> Vec<Option<VehicleState>> {
+        self.planned.iter().map(|way| way.state_at(self.instance, minute)).collect()
     }
 
     pub fn used_stations(&self) -> &[Place] {
         &self.used
     }
 
-    /// The scenario as it is given, with more stations closed: one outcome for each route.
-    pub fn without(&self, stations: &[Place]) -> Vec<Outcome> {
-        self.drive(stations, &mut Conditions::steady(self.scenario))
+    /// A scenario as it is given, with more stations closed: one outcome for each route.
+    pub fn day(&self, scenario: &Scenario, also_closed: &[Place]) -> Vec<Outcome> {
+        self.drive(&[&scenario.closed, also_closed].concat(), &mut Conditions::steady(scenario))
     }
 
-    /// One of the random days around the scenario. It depends only on the seed and its number.
-    pub fn random_day(&self, variation: Variation, day: u64) -> Vec<Outcome> {
-        let mut conditions = Conditions::random(self.scenario, variation, day);
+    /// One of the random days around a scenario. It depends only on the seed and its number.
+    pub fn random_day(&self, scenario: &Scenario, variation: Variation, day: u64) -> Vec<Outcome> {
+        let mut conditions = Conditions::random(scenario, variation, day);
         let out: Vec<_> = self.used.iter().copied().filter(|_| conditions.is_out()).collect();
-        self.drive(&out, &mut conditions)
+        self.drive(&[&scenario.closed[..], &out].concat(), &mut conditions)
     }
 
-    fn drive(&self, also_closed: &[Place], conditions: &mut Conditions) -> Vec<Outcome> {
-        let closed = [&self.scenario.closed, also_closed].concat();
+    fn drive(&self, closed: &[Place], conditions: &mut Conditions) -> Vec<Outcome> {
         let itineraries = self.planned.iter().map(|planned| {
-            let mut itinerary = planned.avoiding(self.instance, &closed);
+            let mut itinerary = planned.avoiding(self.instance, closed);
             conditions.disturb(&mut itinerary);
             itinerary
         });
