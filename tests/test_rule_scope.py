@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import evrp_heri as ev
+from tests.support.brute_force.rules import best_plan
 from tests.support.cases import Json, line_instance
 from tests.support.methods import PAPER_METHODS
-from tests.support.rule_brute_force import best_plan
 from tests.support.rule_mixes import RULES, tiny_day, tiny_grid_day
 from tests.support.yards import hilly
 

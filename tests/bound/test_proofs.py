@@ -17,10 +17,10 @@ from evrp_heri import _core
 from evrp_heri._exact.bound.pool import Pool
 from evrp_heri._exact.mip import solving
 from evrp_heri._exact.mip.messages import Report
+from tests.support.brute_force.plans import legal_plans
 from tests.support.cases import line_instance, line_plan, scattered
 from tests.support.mip import solved
 from tests.support.mixes import random_mix
-from tests.support.plan_brute_force import legal_plans
 from tests.support.traps import random_trap
 
 CASES = Path(__file__).parents[1] / "cases" / "plans"

@@ -13,7 +13,7 @@ from evrp_heri import _core
 from evrp_heri._exact.bound.pricing import Answer, Pricing
 from evrp_heri._exact.bound.warm_start import first_columns
 from evrp_heri._solver.prepared import prepared
-from tests.support.brute_force import cheapest_lone_trip, only
+from tests.support.brute_force.routes import cheapest_lone_trip, only
 from tests.support.cases import scattered
 from tests.support.mixes import random_mix
 

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import evrp_heri as ev
-from tests.support.brute_force import cheapest_lone_trip, only
-from tests.support.fleet_brute_force import cheapest_plan, crowded
+from tests.support.brute_force.queues import cheapest_plan, crowded
+from tests.support.brute_force.routes import cheapest_lone_trip, only
 from tests.support.mip import solved
 from tests.support.mixes import random_mix
 

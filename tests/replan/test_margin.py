@@ -9,7 +9,7 @@ import evrp_heri as ev
 from evrp_heri._solver.margin import with_margin
 from tests.support.commands import run
 from tests.support.line import line, route
-from tests.support.mixed_days import mixed_instance
+from tests.support.rule_mixes import mixed_instance
 
 
 @pytest.mark.parametrize("seeds", [range(first, first + 50) for first in range(0, 150, 50)])

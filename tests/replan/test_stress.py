@@ -11,7 +11,7 @@ import pytest
 import evrp_heri as ev
 from tests.support.commands import run
 from tests.support.line import line, planned, route
-from tests.support.mixed_days import mixed_day
+from tests.support.rule_mixes import mixed_day
 
 NONE = ev.Risk(0, 0, 0, 0)
 

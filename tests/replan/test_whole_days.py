@@ -10,7 +10,7 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.joining import Day
-from tests.support.mixed_days import mixed_day
+from tests.support.rule_mixes import mixed_day
 
 QUICK: dict[str, Any] = {"max_iterations": 20, "threads": 1}
 BATCHES = [range(first, first + 40) for first in range(0, 160, 40)]

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise, permutations
 import pytest
 
 import evrp_heri as ev
-from tests.support.brute_force import cheapest_lone_trip, only
+from tests.support.brute_force.routes import cheapest_lone_trip, only
 from tests.support.mixes import random_mix
 
 

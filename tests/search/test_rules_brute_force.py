@@ -6,7 +6,7 @@ from itertools import combinations, product
 import pytest
 
 import evrp_heri as ev
-from tests.support.rule_brute_force import best_plan
+from tests.support.brute_force.rules import best_plan
 from tests.support.rule_mixes import GRID_RULES, RULES, tiny_day, tiny_grid_day
 
 # The rules that a depot's charger, a load's weight and a van under way have most to do with.

@@ -2,9 +2,12 @@
 
 import math
 import random
+import warnings
 from collections.abc import Collection
+from functools import cache
 from typing import Any
 
+import evrp_heri as ev
 from tests.support.mixes import Json, Mixer
 
 RULES = (
@@ -28,6 +31,19 @@ def rest_of_day(seed: int, most_customers: int = 10) -> Json:
     """A `grid_day` with vans under way: every feature of the format. They may be stranded."""
     mixer = _GridMixer(seed)
     return mixer.set_off(mixer.day(most_customers))
+
+
+def mixed_instance(seed: int) -> ev.Instance:
+    """A `grid_day` that is busy enough for vans to charge, queue and reload."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ev.InputWarning)
+        return ev.Instance.from_dict(grid_day(seed, 14))
+
+
+@cache
+def mixed_day(seed: int) -> tuple[ev.Instance, ev.Plan]:
+    instance = mixed_instance(seed)
+    return instance, ev.solve(instance, max_iterations=30, threads=1).plan
 
 
 def tiny_day(seed: int, rules: Collection[str]) -> Json:

@@ -4,18 +4,16 @@ Whole numbers make ties and exactly empty batteries common. Roads are missing, o
 length, or a big number; stations lie on the way home or are short cuts.
 """
 
-import random
-
-from tests.support.cases import Json
+from tests.support.mixes import Json, Mixer
 
 
 def random_trap(seed: int) -> Json:
     """The content of a valid instance file, which may have no complete plan."""
-    return _Trapper(seed).instance()
+    return _Trapper(seed).trap()
 
 
-class _Trapper(random.Random):
-    def instance(self) -> Json:
+class _Trapper(Mixer):
+    def trap(self) -> Json:
         self.richness = self.choice([0, 0.15, 0.3, 0.5])
         depots = [{"id": f"D{i}"} for i in range(self.choice([1, 1, 1, 2]))]
         customers = [self.customer(i) for i in range(self.choice([1, 2, 2, 3, 3, 3, 4]))]
@@ -31,9 +29,6 @@ class _Trapper(random.Random):
             "stations": stations,
             "customers": customers,
         }
-
-    def some(self, **fields: object) -> Json:
-        return {name: value for name, value in fields.items() if self.random() < self.richness}
 
     def window(self, latest_start: int, *widths: int) -> list[int]:
         start = self.randint(0, latest_start)

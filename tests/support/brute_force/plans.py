@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import evrp_heri as ev
-from tests.support.brute_force import leg_between, ways_to_drive
+from tests.support.brute_force.routes import leg_between, paths, ways_to_drive
 from tests.support.cases import Json
 
 # The station stops on a route, by the customers of the instance.
@@ -27,9 +27,9 @@ def legal_plans(data: Json) -> list[ev.Verdict]:
 
 
 def _add_routes(data: Json, instance: ev.Instance, van: Json, routes: _Routes) -> None:
-    depot = next(d for d in data["depots"] if d["id"] == van.get("depot", data["depots"][0]["id"]))
     everyone = {customer["id"] for customer in data["customers"]}
-    for km, places in sorted(_paths(data, van, [depot], 0, 0), key=lambda path: path[0]):
+    most_stops = _MOST_STOPS[len(everyone)]
+    for km, places in sorted(paths(data, van, most_stops), key=lambda path: path[0]):
         served = frozenset(everyone.intersection(place["id"] for place in places))
         key, others = (van["id"], served), [ev.Unserved(name) for name in everyone - served]
         least = van.get("fixed_cost", 0) + km * van.get("cost_per_km", 1)
@@ -42,25 +42,6 @@ def _add_routes(data: Json, instance: ev.Instance, van: Json, routes: _Routes) -
             cost = verdict.plan.routes[0].cost
             if verdict.is_legal and cost < routes.get(key, [math.inf])[0]:
                 routes[key] = cost, route
-
-
-def _paths(
-    data: Json, van: Json, path: list[Json], km: float, km_since_station: float
-) -> Iterator[tuple[float, list[Json]]]:
-    """The ways home from the end of `path` that have roads and are in range, with their km."""
-    may_stop = sum("kind" in place for place in path) < _MOST_STOPS[len(data["customers"])]
-    stations = data["stations"] if may_stop else []
-    for place in [path[0], *(c for c in data["customers"] if c not in path), *stations]:
-        leg = leg_between(data["travel"], path[-1], place)[0]
-        stretch = km_since_station + leg
-        if place is path[-1] or not stretch * van["consumption_kwh_per_km"] <= van["battery_kwh"]:
-            continue
-        if place is path[0]:
-            yield km + leg, [*path, place]
-        else:
-            yield from _paths(
-                data, van, [*path, place], km + leg, 0 if "kind" in place else stretch
-            )
 
 
 def _plans(routes: _Routes, customers: list[str]) -> Iterator[ev.Plan]:

@@ -4,8 +4,10 @@ import math
 import random
 from collections.abc import Iterator
 from functools import cache
-from itertools import combinations_with_replacement, pairwise, permutations, product
+from itertools import permutations, product
 
+import evrp_heri as ev
+from tests.support.brute_force.routes import paths, ways_to_drive
 from tests.support.cases import Json
 
 # Minutes since the last charge ended or the route began, and minutes on the plug.
@@ -56,42 +58,19 @@ def _partitions(items: list[Json]) -> Iterator[list[list[Json]]]:
 
 
 def _trips(data: Json, customers: list[Json]) -> Iterator[_Trip]:
-    if sum(c["demand"] for c in customers) > data["vehicle_types"][0]["load_capacity"]:
-        return
-    for order, stops in product(permutations(customers), range(3)):
-        gaps = combinations_with_replacement(range(len(order), -1, -1), stops)
-        for positions, stations in product(gaps, product(data["stations"], repeat=stops)):
-            places = list(order)
-            for position, station in zip(positions, stations, strict=True):
-                places.insert(position, station)
-            places = [*data["depots"], *places, *data["depots"]]
-            for greedy in {False, data["charging"] == "partial"}:
-                yield from _driven(data, places, greedy)
-
-
-def _driven(data: Json, places: list[Json], greedy: bool) -> Iterator[_Trip]:
-    """A partial charge lasts to the next station or, if `greedy`, as far as it can."""
-    van = data["vehicle_types"][0]
-    size, rate = van["battery_kwh"], van["consumption_kwh_per_km"]
-    legs = [math.dist((a["x"], a["y"]), (b["x"], b["y"])) for a, b in pairwise(places)]
-    cost, level, minutes, charges = van["fixed_cost"] + sum(legs), size, 0.0, []
-    for at, place in enumerate(places[1:], 1):
-        level -= rate * legs[at - 1]
-        minutes += legs[at - 1] + place.get("service_min", 0) + place.get("swap_min", 0)
-        if level < -1e-9:
-            return
-        if place.get("kind") == "swap":
-            cost, level = cost + place["price_per_swap"], size
-        elif place.get("kind") == "charge":
-            refills = [i for i in range(at + 1, len(places)) if "kind" in places[i] and not greedy]
-            wanted = rate * sum(legs[at : min(refills, default=len(places))])
-            added = max((size if data["charging"] == "full" else min(wanted, size)) - level, 0)
-            if added < 1e-9:
-                return
-            charges.append((minutes, 60 * added / place["power_kw"]))
-            cost, level, minutes = cost + added * place["price_per_kwh"], level + added, 0.0
-    if minutes + sum(map(sum, charges)) <= van["shift"][1]:
-        yield cost, charges, minutes
+    alone, (van,) = data | {"customers": customers}, data["vehicle_types"]
+    instance = ev.Instance.from_dict(alone)
+    for _, places in paths(alone, van, most_stops=2):
+        for route in ways_to_drive(alone, van, places):
+            if (verdict := ev.check(instance, ev.Plan([route]))).is_legal:
+                stops = verdict.plan.routes[0].stops
+                charges = [stop for stop in stops if stop.kind == "charge"]
+                ends = [0, *(stop.end_min for stop in charges)]
+                turns = [
+                    (s.start_min - end, s.end_min - s.start_min)
+                    for s, end in zip(charges, ends, strict=False)
+                ]
+                yield verdict.cost, turns, stops[-1].start_min - ends[-1]
 
 
 def _fits_the_plugs(data: Json, trips: tuple[_Trip, ...]) -> bool:

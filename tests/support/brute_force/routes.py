@@ -1,4 +1,4 @@
-"""Tries every way, from a coarse set, of driving to one customer and back."""
+"""Tries every path from a depot and back, and a coarse set of ways to drive each."""
 
 import math
 from collections.abc import Iterator
@@ -43,6 +43,28 @@ def _routes(data: Json) -> Iterator[ev.Route]:
     for van, before, after in product(data["vehicle_types"], chains, chains):
         depot = depots[van.get("depot", data["depots"][0]["id"])]
         yield from ways_to_drive(data, van, [depot, *before, *data["customers"], *after, depot])
+
+
+def paths(data: Json, van: Json, most_stops: int) -> Iterator[tuple[float, list[Json]]]:
+    """The round trips with up to so many station stops that have roads and are in range, with their km."""
+    depot = next(d for d in data["depots"] if d["id"] == van.get("depot", data["depots"][0]["id"]))
+
+    def onward(path: list[Json], km: float, since_station: float) -> Iterator[Any]:
+        stations = data["stations"] if sum("kind" in place for place in path) < most_stops else []
+        for place in [depot, *(c for c in data["customers"] if c not in path), *stations]:
+            leg = leg_between(data["travel"], path[-1], place)[0]
+            stretch = since_station + leg
+            if (
+                place is path[-1]
+                or not stretch * van["consumption_kwh_per_km"] <= van["battery_kwh"]
+            ):
+                continue
+            if place is depot:
+                yield km + leg, [*path, place]
+            else:
+                yield from onward([*path, place], km + leg, 0 if "kind" in place else stretch)
+
+    return onward([depot], 0, 0)
 
 
 def ways_to_drive(data: Json, van: Json, places: list[Json]) -> Iterator[ev.Route]:

@@ -1,0 +1,1 @@
+"""Exhaustive searches. `routes` times a route coarsely, and `route_program` exactly."""
