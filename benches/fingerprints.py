@@ -47,8 +47,8 @@ def cases() -> Iterator[tuple[str, Case]]:
     for kind in ("central", "congested", "region", "delivery", "city", "every-rule", "yard"):
         yield kind, partial(_solved, partial(generate, kind, 80))
     yield "van-by-van", partial(_solved, partial(generate, "city", 80, van_by_van=True))
-    for kind in ("region", "every-rule", "yard"):
-        yield f"{kind}-in-parts", partial(_solved, partial(generate, kind, 300), threads=2)
+    for large in ("region", "every-rule", "yard"):
+        yield f"{large}-in-parts", partial(_solved, partial(generate, large, 300), threads=2)
     for shape in ("long-routes", "breaks", "reloads", "pairs", "tariff", "stations-500"):
         yield shape, partial(_solved, partial(awkward, shape, 40), max_iterations=300)
     for method in ("haco", "br-grasp", "sa", "ga"):

@@ -25,9 +25,9 @@ def variants(day: Instance) -> Iterator[tuple[str, Instance]]:
         return replace(day, vehicle_types=[replace(v, **fields) for v in day.vehicle_types])
 
     yield "pickup", with_first(pickup=0.001)
-    customers = [replace(c, demand={"kg": c.demand, "boxes": 1}) for c in day.customers]
+    customers = [replace(c, demand=_with_boxes(c.demand, 1)) for c in day.customers]
     vehicles = [
-        replace(v, load_capacity={"kg": v.load_capacity, "boxes": 200}) for v in day.vehicle_types
+        replace(v, load_capacity=_with_boxes(v.load_capacity, 200)) for v in day.vehicle_types
     ]
     yield "dimension", replace(day, customers=customers, vehicle_types=vehicles)
     yield "break", with_vehicles(breaks=[{"duration_min": 30, "window": [1300, 1400]}])
@@ -37,6 +37,10 @@ def variants(day: Instance) -> Iterator[tuple[str, Instance]]:
     yield "windows", with_first(window=(0, float("inf")), windows=[first.window, (1300, 1400)])
     skilled = with_vehicles(skills=["key"]).vehicle_types
     yield "skill", replace(with_first(skills=["key"]), vehicle_types=skilled)
+
+
+def _with_boxes(kg: Any, boxes: int) -> dict[str, float]:
+    return {"kg": kg, "boxes": boxes}
 
 
 def slack_rules(protocol: Protocol, table: Table) -> None:

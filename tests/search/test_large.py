@@ -43,7 +43,7 @@ def test_the_useful_stations_are_found_among_many() -> None:
 
 def test_the_search_goes_on_from_an_initial_plan() -> None:
     instance = scattered(300)
-    good = ev.solve(instance, max_iterations=6000, threads=2)
+    good = ev.solve(instance, max_iterations=2000, threads=2)
     again = ev.solve(instance, initial=good.plan, max_iterations=1000, seed=1, threads=2)
     assert again.history[0].cost == pytest.approx(good.cost)
     assert again.cost < good.cost

@@ -14,7 +14,7 @@ from tests.support.studies import quick
 pytestmark = pytest.mark.filterwarnings("ignore::evrp_heri.InputWarning")
 
 # The first half have the rules of a working day, and the others those of the grid too.
-SEEDS = range(300)
+SEEDS = range(400)
 
 
 @cache

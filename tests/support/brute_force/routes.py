@@ -46,7 +46,7 @@ def _routes(data: Json) -> Iterator[ev.Route]:
 
 
 def paths(data: Json, van: Json, most_stops: int) -> Iterator[tuple[float, list[Json]]]:
-    """The round trips with up to so many station stops that have roads and are in range, with their km."""
+    """The round trips that have roads and are in range, with their km."""
     depot = next(d for d in data["depots"] if d["id"] == van.get("depot", data["depots"][0]["id"]))
 
     def onward(path: list[Json], km: float, since_station: float) -> Iterator[Any]:

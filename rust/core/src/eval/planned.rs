@@ -146,7 +146,7 @@ impl PlannedRoute {
     }
 
     #[inline(always)]
-    fn in_slot(&self, place: usize, own: DurationSegment) -> DurationSegment {
+    pub(super) fn in_slot(&self, place: usize, own: DurationSegment) -> DurationSegment {
         let slot = self.slots.places.get(place);
         slot.map_or(own, |slot| DurationSegment::stop(slot.within(own.window()), own.duration))
     }
@@ -214,7 +214,7 @@ impl PlannedRoute {
 
     /// The start at each place from the departure to the end: the earliest among the timetables
     /// with the least waiting.
-    fn starts(&self, network: &Network) -> Vec<f64> {
+    pub(super) fn starts(&self, network: &Network) -> Vec<f64> {
         let mut clock = self.timing(network).earliest.max(self.departure(network).earliest);
         let mut starts = vec![clock];
         for visit in self.visits(network) {

@@ -31,6 +31,7 @@ struct Tactics {
     ruin: Ruin,
     removal: RemovalOptions,
     insertion: InsertionOptions,
+    at_random: bool,
     gives_way: bool,
     /// Whether the touched routes choose their vehicles again at the end.
     reassigns: bool,
@@ -182,6 +183,10 @@ fn recreate<'a>(
 ) -> bool {
     let (problem, objective) = (solution.problem, cx.objective);
     order_for_insertion(problem, removed, cx.rng);
+    if tactics.at_random {
+        removed.drain(..).for_each(|customer| Insertion::insert_at_random(solution, cx, customer));
+        return true;
+    }
     let (optimism, mut slack) = match tactics.screening {
         Screening::Estimate { optimism } => {
             let hope = if tactics.reassigns {
@@ -265,8 +270,9 @@ impl Tactics {
         let is_hopeful =
             rng.chance(if is_recalling && solution.score.missing > 0 { HOPEFUL } else { usually });
         let is_daring = seeks_unassigned && !problem.is_required(seed) && rng.chance(0.5);
-        let gives_way =
-            problem.queues && rng.chance((GIVE_WAY_CUSTOMERS / customers).powi(2).min(GIVE_WAY));
+        let blindly = (BLIND_CUSTOMERS / customers).powi(2).min(MOST_BLIND);
+        let at_random = problem.survey.short_cuts && rng.chance(blindly);
+        let gives_way = problem.queues && rng.chance(blindly);
         let reassigns = problem.fleet.is_mixed && rng.chance(REASSIGN);
         let classes = problem.fleet.classes.len();
         let insertion = InsertionOptions {
@@ -302,6 +308,6 @@ impl Tactics {
             true => Screening::Bound,
             false => Screening::Estimate { optimism: rng.unit().powi(OPTIMISM_POWER) },
         };
-        Self { seed, ruin, removal, insertion, gives_way, reassigns, screening }
+        Self { seed, ruin, removal, insertion, at_random, gives_way, reassigns, screening }
     }
 }

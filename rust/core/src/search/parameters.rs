@@ -86,9 +86,10 @@ pub mod iteration {
     pub const HOPEFUL_CUSTOMERS: f64 = 2.0;
     pub const LEAST_HOPEFUL: f64 = 0.01;
     pub const HOPEFUL: f64 = 0.4;
-    /// The chance of giving way in the queues is the square of this over the customers, up to a limit.
-    pub const GIVE_WAY_CUSTOMERS: f64 = 3.0;
-    pub const GIVE_WAY: f64 = 0.4;
+    /// The chance of giving way in the queues, and among short cuts that of inserting at random, is
+    /// the square of this over the customers, up to a limit.
+    pub const BLIND_CUSTOMERS: f64 = 3.0;
+    pub const MOST_BLIND: f64 = 0.4;
     /// An insertion may cost so much more than the change has left.
     pub const CEILING_HOPS: f64 = 2.0;
     /// Choosing vehicles again is hoped to save a vehicle's fixed cost, and so much more.

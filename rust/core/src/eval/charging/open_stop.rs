@@ -63,7 +63,7 @@ impl OpenStop {
 
     /// When a stop of this length may start.
     #[inline(always)]
-    fn starts(&self, profile: &StationProfile, minutes: f64) -> Window {
+    pub fn starts(&self, profile: &StationProfile, minutes: f64) -> Window {
         let earliest = self.opens(profile);
         let latest = at_most(self.gap.closes - minutes, profile.window.latest);
         Window { earliest, latest: at_least(latest, earliest) }

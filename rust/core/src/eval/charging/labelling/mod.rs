@@ -10,17 +10,21 @@
 //! yard       the same before the vehicle leaves
 //! choices    takes breaks, and chooses among a customer's windows
 //! frontier   opens a stop or reaches a customer, and bounds, keeps or finishes the label
+//! sliding    moves the finished route to where its energy costs least
 //! ```
 
 mod amounts;
 mod arrivals;
 mod choices;
 mod frontier;
+mod sliding;
 mod yard;
 
 use super::label::{Label, departures};
 use super::lookahead::lesser;
+use super::open_stop::OpenStop;
 use super::past::Past;
+use super::request::Effort;
 use crate::eval::segment::{DurationSegment, at_least};
 use crate::eval::{ChargingStop, Choice, PlannedRoute, RouteCost, Slots};
 use crate::model::ROUNDING;
@@ -123,21 +127,34 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
         self.trace(last, cost, stops);
         slots.clear();
-        if !vehicle.has_choices {
+        let has_tariff = |stop: &ChargingStop| vehicle.profile(stop.station).tariff.is_some();
+        let slides = self.request.effort == Effort::Thorough
+            && cost.time_warp == 0.0
+            && stops.iter().any(has_tariff)
+            && stops.iter().all(|stop| stop.overlap_min.is_none());
+        if !slides && !vehicle.has_choices {
             return cost;
         }
         let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
         let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
         made.reverse();
-        let route = PlannedRoute {
+        let mut route = PlannedRoute {
             vehicle_type: self.request.vehicle_type,
             sequence: self.request.sequence.to_vec(),
             stops: std::mem::take(stops),
+            cost,
             ..PlannedRoute::default()
         };
-        slots.settle(self.network, &route, departure_min, &self.choices(past, &made));
-        *stops = route.stops;
-        cost
+        if vehicle.has_choices {
+            slots.settle(self.network, &route, departure_min, &self.choices(past, &made));
+            route.slots = std::mem::take(slots);
+        }
+        if slides {
+            let open: Vec<OpenStop> = made.iter().map(|&at| self.space.stops[at]).collect();
+            sliding::slide(self.network, &mut route, &open);
+        }
+        (*stops, *slots) = (route.stops, route.slots);
+        route.cost
     }
 
     /// Lists the stops that lead to `last`.

@@ -193,6 +193,21 @@ impl Insertion {
         }
         Some(cost)
     }
+
+    /// Puts an order on any arc, or on a new route. Where stations are short cuts, the estimates
+    /// misjudge the best positions.
+    pub fn insert_at_random(solution: &mut WorkingSolution, cx: &mut Context, customer: Place) {
+        let order = solution.problem.goods.order(customer);
+        let within = solution.open().nth(cx.rng.below(solution.open_routes + 1));
+        let vehicle_type = cx.rng.below(solution.spare.counts().len());
+        if let Some((index, route)) = within {
+            solution.splice(index, &order, Splice::after(cx.rng.below(route.legs.len())));
+        } else if solution.spare.counts()[vehicle_type] > 0
+            && solution.open_routes < cx.objective.most_routes
+        {
+            solution.open_route(vehicle_type, &order);
+        }
+    }
 }
 
 /// Sorts the removed customers by one of several rules, and keeps one for each pair. The last is to
