@@ -134,115 +134,99 @@ impl Vehicle {
             if !spec.breaks.iter().any(may_be_due) {
                 spec.breaks.clear();
             }
-            let spec = &spec;
-            let model = vehicles.iter().position(|other| charge_alike(instance, other, spec));
-            let twin = vehicles.iter().position(|other| differ_in_name_only(other, spec));
+            let model = vehicles.iter().find(|other| charge_alike(instance, other, &spec));
+            let twin = vehicles.iter().find(|other| differ_in_name_only(other, &spec));
             let stations = model.map_or_else(
-                || Stations::new(instance, spec, unbooked, times),
-                |model| vehicles[model].stations.clone(),
+                || Stations::new(instance, &spec, unbooked, times),
+                |model| model.stations.clone(),
             );
-            let reach = twin.map_or_else(Arc::default, |twin| vehicles[twin].reach.clone());
-            let (model, twin) = (model.unwrap_or(index), twin.unwrap_or(index));
-            let end = spec.end_depot.unwrap_or(OPEN_END);
-            let has_choices = several_windows || !spec.breaks.is_empty();
             let roads = roads[spec.profile.map_or(0, |profile| profile + 1)].clone();
-            let own = Self::new(spec, roads, stations, goods, deadlines || has_choices);
+            let has_choices = several_windows || !spec.breaks.is_empty();
 
-            let is_level = own.kwh_per_km == 0.0
-                || !matches!(own.roads.travel, Travel::Matrix { energy_km: Some(_), .. });
-            let sure_km = if is_level && spec.end_depot.is_some() {
-                own.own_kwh / own.kwh_per_km
-            } else {
-                f64::MIN
+            let yard = stations.at_depot(spec.depot).filter(|_| spec.start_at.is_none());
+            let at_reloads =
+                || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
+            let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
+            let open = || {
+                stations
+                    .iter()
+                    .copied()
+                    .chain(yard)
+                    .chain(at_reloads())
+                    .map(|s| stations.profile(s))
             };
-            vehicles.push(Self { sure_km, model, twin, reach, end, index, has_choices, ..own });
+            let (yard_kwh, yard_price) =
+                yard.map_or((spec.initial_kwh, 0.0), |s| in_yard(&spec, stations.profile(s)));
+            let feels_load = spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
+            let kwh_per_km =
+                spec.consumption_kwh_per_km.max(LEAST_KWH_PER_KM * f64::from(feels_load));
+            let is_level = kwh_per_km == 0.0
+                || !matches!(roads.travel, Travel::Matrix { energy_km: Some(_), .. });
+            let (usable_kwh, last_kwh) =
+                (spec.battery_kwh - spec.reserve_kwh, spec.reserve_kwh.max(spec.end_kwh));
+            let own_kwh = spec.initial_kwh - last_kwh;
+            let least = |of: &dyn Fn(&StationProfile) -> f64| {
+                open().map(of).reduce(f64::min).unwrap_or(0.0)
+            };
+            let per_kwh =
+                |per_swap: f64| if usable_kwh > 0.0 { per_swap / usable_kwh } else { 0.0 };
+            let least_price = least(&|s| s.price_per_kwh + per_kwh(s.swap_price));
+
+            let longest_day_min =
+                (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
+            let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
+            let timed = (duration_matters || deadlines || has_choices || charges_at_depots)
+                || (spec.start_at.is_some() || spec.shift.latest.is_finite())
+                || (spec.max_km.is_finite() || spec.max_stops < usize::MAX)
+                || open()
+                    .any(|s| s.is_obstructed || s.window.latest.is_finite() || s.tariff.is_some());
+            let capacity = goods.capacity(&spec.load_capacity);
+            // With reloads, only the day limits what it can do.
+            let days_load = if spec.reload_depots.is_empty() { capacity } else { f64::INFINITY };
+            vehicles.push(Self {
+                index,
+                start: Start::of(&spec),
+                model: model.map_or(index, |model| model.index),
+                twin: twin.map_or(index, |twin| twin.index),
+                reach: twin.map_or_else(Arc::default, |twin| twin.reach.clone()),
+                end: spec.end_depot.unwrap_or(OPEN_END),
+                capacity,
+                has_choices,
+                sure_km: if is_level && spec.end_depot.is_some() {
+                    own_kwh / kwh_per_km
+                } else {
+                    f64::MIN
+                },
+                yard,
+                charges_at_depots,
+                can_recharge: !stations.is_empty() || at_reloads().next().is_some(),
+                kwh_per_km,
+                feels_load,
+                yard_kwh,
+                yard_price,
+                last_kwh,
+                cost_per_min: spec.cost_per_hour / 60.0,
+                usable_kwh,
+                own_kwh,
+                free_kwh: if yard.is_some() { spec.battery_kwh - last_kwh } else { own_kwh },
+                longest_day_min,
+                share_per: [days_load, longest_day_min].map(|limit| 1.0 / limit.max(ROUNDING)),
+                least_price: least_price.max(0.0),
+                reward_per_kwh: (-least_price).max(0.0),
+                least_pace: least(&|s| {
+                    if s.curve.is_some() { s.pace } else { per_kwh(s.fixed_min) }
+                }),
+                least_stop_price: least(&|s| s.swap_price),
+                least_stop_min: if charges_at_depots { 0.0 } else { least(&|s| s.fixed_min) },
+                timed,
+                duration_matters,
+                homecoming: DurationSegment::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
+                spec,
+                roads,
+                stations,
+            });
         }
         vehicles
-    }
-
-    fn new(
-        spec: &VehicleType,
-        roads: Arc<Roads>,
-        stations: Stations,
-        goods: &Goods,
-        deadlines: bool,
-    ) -> Self {
-        let yard = stations.at_depot(spec.depot).filter(|_| spec.start_at.is_none());
-        let at_reloads = || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
-        let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
-        let open = || {
-            stations.iter().copied().chain(yard).chain(at_reloads()).map(|s| stations.profile(s))
-        };
-        let feels_load = spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
-        let (yard_kwh, yard_price) =
-            yard.map_or((spec.initial_kwh, 0.0), |s| in_yard(spec, stations.profile(s)));
-        let usable_kwh = spec.battery_kwh - spec.reserve_kwh;
-        let least =
-            |of: &dyn Fn(&StationProfile) -> f64| open().map(of).reduce(f64::min).unwrap_or(0.0);
-        let per_kwh = |per_swap: f64| if usable_kwh > 0.0 { per_swap / usable_kwh } else { 0.0 };
-        let least_price = least(&|profile| profile.price_per_kwh + per_kwh(profile.swap_price));
-        let longest_day_min = (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
-        let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
-        let timed = duration_matters
-            || deadlines
-            || spec.start_at.is_some()
-            || spec.max_km.is_finite()
-            || spec.max_stops < usize::MAX
-            || charges_at_depots
-            || open().any(|profile| profile.is_obstructed)
-            || spec.shift.latest.is_finite()
-            || open().any(|profile| profile.window.latest.is_finite() || profile.tariff.is_some());
-        let (capacity, last_kwh) =
-            (goods.capacity(&spec.load_capacity), spec.reserve_kwh.max(spec.end_kwh));
-        // With reloads, only the day limits what it can do.
-        let days_load = if spec.reload_depots.is_empty() { capacity } else { f64::INFINITY };
-        Self {
-            spec: spec.clone(),
-            roads,
-            end: spec.depot,
-            capacity,
-            has_choices: false,
-            index: 0,
-            start: Start::of(spec),
-            sure_km: 0.0,
-            yard,
-            charges_at_depots,
-            can_recharge: !stations.is_empty() || at_reloads().next().is_some(),
-            kwh_per_km: spec.consumption_kwh_per_km.max(if feels_load {
-                LEAST_KWH_PER_KM
-            } else {
-                0.0
-            }),
-            feels_load,
-            yard_kwh,
-            yard_price,
-            last_kwh,
-            model: 0,
-            twin: 0,
-            cost_per_min: spec.cost_per_hour / 60.0,
-            usable_kwh,
-            own_kwh: spec.initial_kwh - last_kwh,
-            free_kwh: if yard.is_some() { spec.battery_kwh } else { spec.initial_kwh } - last_kwh,
-            longest_day_min,
-            share_per: [days_load, longest_day_min].map(|limit| 1.0 / limit.max(ROUNDING)),
-            least_price: least_price.max(0.0),
-            reward_per_kwh: (-least_price).max(0.0),
-            least_pace: least(&|profile| {
-                if profile.curve.is_some() { profile.pace } else { per_kwh(profile.fixed_min) }
-            }),
-            least_stop_price: least(&|profile| profile.swap_price),
-            least_stop_min: if charges_at_depots {
-                0.0
-            } else {
-                least(&|profile| profile.fixed_min)
-            },
-            timed,
-            duration_matters,
-
-            homecoming: DurationSegment::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
-            reach: Arc::default(),
-            stations,
-        }
     }
 
     #[inline(always)]

@@ -87,10 +87,9 @@ impl<'a> Objective<'a> {
             return 0.0;
         }
         let (vehicle, whole) = (route.vehicle(self.problem), &route.state.summary.segment);
-        let (load, busy_min) =
-            (whole.load.peak(), whole.busy_min - route.state.station_detours.minutes);
+        let (load, busy_min) = (whole.load, whole.busy_min - route.state.station_detours.minutes);
         self.rebate(vehicle, load, busy_min)
-            - self.rebate(vehicle, load + visit.load.peak(), busy_min + visit.busy_min)
+            - self.rebate(vehicle, load + visit.load, busy_min + visit.busy_min)
     }
 
     /// All that depends on how full a route is: the penalty for overload, less the rebate.
@@ -101,7 +100,7 @@ impl<'a> Objective<'a> {
 
     #[inline(always)]
     pub fn surcharge_on(&self, vehicle: &Vehicle, direct: &Segment) -> f64 {
-        self.surcharge(vehicle, direct.load.peak(), direct.busy_min)
+        self.surcharge(vehicle, direct.load, direct.busy_min)
     }
 
     /// The value of a route that has not been edited since it was planned.
@@ -144,7 +143,7 @@ impl<'a> Objective<'a> {
         }
         let busy_min = whole.busy_min - state.station_detours.minutes;
         cost.value(self.penalties.time_warp)
-            + self.surcharge(vehicle, whole.load.peak(), busy_min)
+            + self.surcharge(vehicle, whole.load, busy_min)
             + state.move_cost
     }
 

@@ -8,7 +8,7 @@ mod undrivable;
 
 use std::sync::Arc;
 
-use super::{Network, PlannedRoute, Planner};
+use super::{Network, PlannedRoute, Planner, WorkingRoute};
 use crate::control::Control;
 use crate::grid::Calendar;
 use crate::model::{Cause, Instance, Place, Reason, Route, Unserved, figure};
@@ -35,10 +35,15 @@ pub fn unserved(instance: &Arc<Instance>, routes: &[Route], control: &Control) -
         planner: Planner::new(&network, control, 0),
         calendar: Calendar::as_timed(&network, &routes),
         used: vec![0; network.vehicles.len()],
-        routes: &routes,
+        routes: Vec::new(),
         is_cut_short: control.best().is_none(),
     };
-    routes.iter().for_each(|route| inquiry.used[route.vehicle_type] += 1);
+    for planned in routes {
+        inquiry.used[planned.vehicle_type] += 1;
+        let mut route = WorkingRoute::new(&network, planned);
+        route.relay(&network, false);
+        inquiry.routes.push(route);
+    }
     let hurried = Cause::Stopped.because(if inquiry.is_cut_short { STOPPED } else { UNEXPLAINED });
     let explain = |customer| {
         let in_time = || !control.has_used_grace(1.0);
@@ -51,7 +56,7 @@ pub fn unserved(instance: &Arc<Instance>, routes: &[Route], control: &Control) -
 
 struct Inquiry<'a> {
     planner: Planner<'a>,
-    routes: &'a [PlannedRoute],
+    routes: Vec<WorkingRoute>,
     /// Their bookings, unless the engine cannot book them as they stand.
     calendar: Option<Calendar>,
     /// By vehicle type.
@@ -124,8 +129,11 @@ impl Inquiry<'_> {
         }
         let mut reason = joined(network, by_type);
         if !full.is_empty() {
-            let routes =
-                self.routes.iter().enumerate().filter(|r| full.contains(&r.1.vehicle_type));
+            let routes = self
+                .routes
+                .iter_mut()
+                .enumerate()
+                .filter(|r| full.contains(&r.1.planned.vehicle_type));
             match near_miss(&mut self.planner, routes, self.calendar.as_ref(), customer) {
                 Some((route, why)) => {
                     reason.text +=

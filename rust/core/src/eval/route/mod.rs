@@ -71,6 +71,12 @@ pub struct Slack {
 }
 
 impl WorkingRoute {
+    pub fn new(network: &Network, planned: PlannedRoute) -> Self {
+        let mut route = Self { planned, ..Self::default() };
+        route.follow_plan(network);
+        route
+    }
+
     pub fn copy_from(&mut self, other: &Self) {
         self.planned.clone_from(&other.planned);
         self.nodes.clone_from(&other.nodes);
@@ -135,7 +141,7 @@ impl WorkingRoute {
     }
 
     pub fn is_overloaded(&self, network: &Network) -> bool {
-        self.vehicle(network).overload(self.state.summary.segment.load.peak()) > 0.0
+        self.vehicle(network).overload(self.state.summary.segment.load) > 0.0
     }
 
     /// Of a planned route.
@@ -239,7 +245,7 @@ impl WorkingRoute {
             .map(|run| run.driven_by(network, vehicle, &self.planned.sequence));
         if let Some(direct) = direct.filter(|direct| direct.segment.km.is_finite()) {
             let least = Estimator::without_stations(vehicle).cost(vehicle, &direct, Leg::default());
-            state.direct = direct.segment.carrying(whole.load.peak());
+            state.direct = direct.segment.carrying(whole.load);
             state.avoidable = at_least(state.estimate.total - least.total, 0.0);
             state.station_detours = Leg {
                 km: whole.km - direct.segment.km,
@@ -389,7 +395,7 @@ impl WorkingRoute {
             load: if network.goods.vary {
                 f64::INFINITY
             } else {
-                at_least(vehicle.capacity - whole.load.peak(), 0.0) + ROUNDING
+                at_least(vehicle.capacity - whole.load, 0.0) + ROUNDING
             },
             spare_min: at_least(day_min - working_min, 0.0) + ROUNDING,
             idle_min,

@@ -62,9 +62,7 @@ impl WorkingRoute {
                 self.profile.fits(&network.goods, other, order)
                     && network.admits(other, self.stops())
             }
-            false => {
-                other.overload(self.state.summary.segment.load.peak() + visit.load.peak()) == 0.0
-            }
+            false => other.overload(self.state.summary.segment.load + visit.load) == 0.0,
         }
     }
 
@@ -106,6 +104,20 @@ impl WorkingRoute {
         }
         let (prefix, suffix) = self.around(network, splice.at);
         prefix.extend::<true>(network, vehicle, to, order[0], None).join(vehicle, onward, suffix)
+    }
+
+    /// Its customers and reloads with an order among them.
+    pub fn sequence_with(
+        &self,
+        network: &Network,
+        order: &Order,
+        splice: Splice,
+        sequence: &mut Vec<Place>,
+    ) {
+        sequence.clear();
+        sequence.extend(self.stops());
+        splice.additions(order).rev().for_each(|(at, new)| sequence.insert(at, new));
+        sequence.retain(|&place| !network.is_station(place));
     }
 
     /// Puts an order into the route.

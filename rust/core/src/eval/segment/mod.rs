@@ -1,12 +1,11 @@
 //! Summaries of a run of stops, which join in constant time (Vidal, Crainic, Gendreau and Prins,
-//! 2014). Each resource has a file, with its summary and how two of them join.
+//! 2014). A resource that is more than a sum has a file, with its summary and how two of them join.
 //!
 //! The search sees a route only through these, so a new resource is added here and to the cost of
 //! a [`Summary`], and not to the operators.
 
 mod duration;
 mod energy;
-mod load;
 mod load_profile;
 #[cfg(test)]
 mod tests;
@@ -15,7 +14,6 @@ use super::{Network, OPEN_END, Vehicle};
 use crate::model::{Charging, Leg, Place, ROUNDING, Window};
 pub use duration::{DurationSegment, at_least, at_most};
 use energy::EnergySegment;
-use load::LoadSegment;
 pub use load_profile::{LoadProfile, Reload, Splice};
 
 /// The resources that do not depend on the vehicle.
@@ -27,21 +25,15 @@ pub struct Segment {
     pub busy_min: f64,
     /// The customers.
     pub stops: u32,
-    pub load: LoadSegment,
+    /// The sum of their demands. Where the goods vary, a whole route has it from its [`LoadProfile`].
+    pub load: f64,
     pub timing: DurationSegment,
 }
 
 impl Segment {
     #[inline(always)]
     pub fn stop(timing: DurationSegment, demand: f64) -> Self {
-        Self {
-            km: 0.0,
-            energy_km: 0.0,
-            busy_min: timing.duration,
-            stops: 0,
-            load: LoadSegment::stop(demand),
-            timing,
-        }
+        Self { km: 0.0, energy_km: 0.0, busy_min: timing.duration, stops: 0, load: demand, timing }
     }
 
     /// This run, a drive, then the next run.
@@ -53,7 +45,7 @@ impl Segment {
     /// With a load that was worked out in full, where the goods vary.
     #[inline(always)]
     pub fn carrying(self, load: f64) -> Self {
-        Self { load: LoadSegment::stop(load), ..self }
+        Self { load, ..self }
     }
 
     /// With one more visit anywhere in it, where the clock does not matter.
@@ -69,7 +61,7 @@ impl Segment {
             energy_km: self.energy_km + leg.energy_km + next.energy_km,
             busy_min: self.busy_min + leg.minutes + next.busy_min,
             stops: self.stops + next.stops,
-            load: self.load.join(next.load),
+            load: self.load + next.load,
             timing: self.timing.join(leg.minutes + charging_min, next.timing),
         }
     }

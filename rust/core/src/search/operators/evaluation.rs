@@ -75,11 +75,7 @@ impl Evaluation {
             // Without a direct road, the route's own detours stand in for it.
             let is_drivable = direct.segment.km.is_finite();
             let whole = if is_drivable { &direct.segment } else { &route.state.summary.segment };
-            slack -= objective.surcharge(
-                vehicle,
-                route.state.summary.segment.load.peak(),
-                whole.busy_min,
-            );
+            slack -= objective.surcharge(vehicle, route.state.summary.segment.load, whole.busy_min);
             let may_cut_short = !problem.metric && (problem.survey.short_cuts || thorough);
             let may_stop = (vehicle.can_recharge && direct.lacking_kwh > 0.0)
                 || (may_cut_short && !vehicle.stations.is_empty());
@@ -162,8 +158,7 @@ fn saves_vehicle_unfairly(solution: &WorkingSolution, cx: &Context) -> bool {
     let (problem, objective) = (solution.problem, cx.objective);
     let fixed_cost = |route: &WorkingRoute| {
         let (vehicle, whole) = (route.vehicle(problem), &route.state.summary.segment);
-        let due =
-            || vehicle.fixed_cost - objective.rebate(vehicle, whole.load.peak(), whole.busy_min);
+        let due = || vehicle.fixed_cost - objective.rebate(vehicle, whole.load, whole.busy_min);
         if route.is_open() { due() } else { 0.0 }
     };
     let saving: f64 =

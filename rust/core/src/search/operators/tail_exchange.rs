@@ -88,8 +88,7 @@ fn fits(solution: &mut WorkingSolution, driver: usize, halves: [Half; 2], any_si
     let capacity = larger.map_or(vehicle, |larger| &problem.vehicles[larger]).capacity;
     let late = at_least(whole.busy_min - vehicle.longest_day_min, whole.timing.time_warp);
     let per_customer = route.state.summary.segment.busy_min / route.state.customers as f64;
-    let is_light =
-        problem.goods.vary || whole.load.peak() <= capacity + LEEWAY * problem.mean_demand;
+    let is_light = problem.goods.vary || whole.load <= capacity + LEEWAY * problem.mean_demand;
     is_light && late <= LEEWAY * per_customer
 }
 

@@ -55,9 +55,7 @@ impl<'a> WorkingSolution<'a> {
             planned.customers(problem).for_each(|c| route_of[c] = index as u32);
             customers.extend(planned.customers(problem));
             route_of_vehicle[planned.vehicle_type] = index as u32;
-            routes.push(WorkingRoute::default());
-            routes[index].planned = planned;
-            routes[index].follow_plan(problem);
+            routes.push(WorkingRoute::new(problem, planned));
         }
         solution.unassigned.iter().for_each(|&customer| route_of[customer] = UNASSIGNED);
         customers.extend(&solution.unassigned);

@@ -88,7 +88,7 @@ impl<'o, 'a> Chains<'o, 'a> {
     }
 
     fn has_room(&self, run: &CustomerRun) -> bool {
-        let load = run.segment.load.peak() + self.problem.mean_demand;
+        let load = run.segment.load + self.problem.mean_demand;
         let mut vehicles = self.problem.fleet.leaders().map(|t| &self.problem.vehicles[t]);
         load <= self.most_load && vehicles.any(|vehicle| vehicle.overload(load) == 0.0)
     }
@@ -125,8 +125,7 @@ impl<'o, 'a> Chains<'o, 'a> {
             return;
         }
         let run = head.join(self.problem.roads.leg(from, to), &tail);
-        let value =
-            if run.segment.load.peak() > self.most_load { f64::INFINITY } else { self.value(run) };
+        let value = if run.segment.load > self.most_load { f64::INFINITY } else { self.value(run) };
         if value < head_value + tail_value {
             for (end, other) in [(from, to), (to, from)] {
                 let side = usize::from(self.links[end][0].is_some());

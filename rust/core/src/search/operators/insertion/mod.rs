@@ -295,7 +295,7 @@ impl Scan<'_, '_, '_> {
             let overtime = at_least(visit.busy_min - slack.spare_min - leeway_min, 0.0);
             let wages = slack.per_min * at_least(visit.busy_min - slack.idle_min, 0.0);
             let time_cost = wages + overtime * time_warp_weight;
-            let excess = at_least(visit.load.peak() - slack.load, 0.0);
+            let excess = at_least(visit.load - slack.load, 0.0);
             if !route.is_open()
                 || slack.is_barred
                 || (excess * load_weight + time_cost >= self.limit && !may_upgrade)
@@ -389,7 +389,7 @@ impl Scan<'_, '_, '_> {
             let cost = objective.estimate_direct(vehicle, &direct, Leg::default())
                 + problem.move_cost(vehicle_type, &self.order);
             let position = Position::NewRoute { vehicle_type };
-            if vehicle.overload(direct.segment.load.peak()) > 0.0 {
+            if vehicle.overload(direct.segment.load) > 0.0 {
                 continue;
             } else if cost < self.best.cost {
                 self.offer(
@@ -400,11 +400,7 @@ impl Scan<'_, '_, '_> {
             } else if problem.survey.short_cuts || direct.segment.km == f64::INFINITY {
                 // A way through stations may do where the direct road does not.
                 let fixed = vehicle.fixed_cost
-                    + objective.surcharge(
-                        vehicle,
-                        direct.segment.load.peak(),
-                        run.segment.busy_min,
-                    );
+                    + objective.surcharge(vehicle, direct.segment.load, run.segment.busy_min);
                 self.offer(fixed, position, true);
             }
         }
@@ -435,7 +431,6 @@ impl Scan<'_, '_, '_> {
             if candidate.cost >= self.best.cost {
                 break;
             }
-            sequence.clear();
             // What is taken from the planned route's value to give the insertion's cost.
             let (vehicle_type, worth) = match candidate.position {
                 Position::Within { room, splice } if tries > 0 => {
@@ -445,12 +440,7 @@ impl Scan<'_, '_, '_> {
                         break;
                     }
                     tries -= 1;
-                    sequence.extend(route.stops());
-                    splice
-                        .additions(&self.order)
-                        .rev()
-                        .for_each(|(at, new)| sequence.insert(at, new));
-                    sequence.retain(|&place| !problem.is_station(place));
+                    route.sequence_with(problem, &self.order, splice, sequence);
                     let before = route.state.estimate;
                     (
                         route.planned.vehicle_type,
@@ -458,7 +448,7 @@ impl Scan<'_, '_, '_> {
                     )
                 }
                 Position::NewRoute { vehicle_type } => {
-                    sequence.extend(self.order.iter());
+                    self.order[..].clone_into(sequence);
                     let vehicle = &problem.vehicles[vehicle_type];
                     let run = CustomerRun::of(problem, vehicle, sequence);
                     let ends = [[vehicle.start.place, run.first], [run.last, vehicle.end]];
