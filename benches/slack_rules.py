@@ -10,7 +10,7 @@ from benches.protocol import Protocol, means
 from benches.table import Table, gap
 from evrp_heri import Instance
 
-_DAY = Path(__file__).parents[1] / "tests" / "cases" / "search" / "noop-pickup.base.json"
+DAY = Path(__file__).parents[1] / "tests" / "cases" / "search" / "noop-pickup.base.json"
 _ITERATIONS, _SEEDS = 5000, 12
 
 
@@ -50,7 +50,7 @@ def slack_rules(protocol: Protocol, table: Table) -> None:
         )
         return means(runs) | {"seconds": sum(run.seconds for run in runs) / len(runs)}
 
-    day = evrp_heri.read(_DAY)
+    day = evrp_heri.read(DAY)
     table.add("plain", **(plain := figures(day)), gap=0)
     for name, instance in variants(day):
         if protocol.only.search(name):
