@@ -36,7 +36,8 @@ def variants(day: Instance) -> Iterator[tuple[str, Instance]]:
     yield "release", with_first(release_min=1)
     yield "windows", with_first(window=(0, float("inf")), windows=[first.window, (1300, 1400)])
     skilled = with_vehicles(skills=["key"]).vehicle_types
-    yield "skill", replace(with_first(skills=["key"]), vehicle_types=skilled)
+    asking = [replace(first, skills=["key"]), *others]
+    yield "skill", replace(day, customers=asking, vehicle_types=skilled)
 
 
 def _with_boxes(kg: Any, boxes: int) -> dict[str, float]:

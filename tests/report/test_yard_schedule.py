@@ -99,7 +99,7 @@ def test_a_van_under_way_does_nothing_where_it_starts(place: str) -> None:
 @pytest.mark.filterwarnings("ignore::evrp_heri.InputWarning")
 def test_any_mix_can_be_shown_within_its_limits() -> None:
     limited = 0
-    for seed in range(60):
+    for seed in range(100):
         result = ev.solve(ev.Instance.from_dict(grid_day(seed)), max_iterations=20, threads=1)
         assert not re.search(r' d="[^"]*(nan|inf)', page(result)), seed
         for site in View(result).sites:
