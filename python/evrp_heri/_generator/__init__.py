@@ -1,4 +1,4 @@
-"""Seeded instances: new ones of seven kinds, and the paper's adaptation of CENTRAL."""
+"""Seeded instances: new ones of eight kinds, and the paper's adaptation of CENTRAL."""
 
 from dataclasses import dataclass
 from random import Random
@@ -10,19 +10,21 @@ from evrp_heri._generator.city import city
 from evrp_heri._generator.delivery import delivery
 from evrp_heri._generator.every_rule import every_rule
 from evrp_heri._generator.region import region
+from evrp_heri._generator.scarce import scarce
 from evrp_heri._generator.yard import yard
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import arguments, rules
 from evrp_heri.formats._arguments import as_instance
 
-Kind = Literal["central", "city", "congested", "delivery", "every-rule", "region", "yard"]
-KINDS = ("central", "city", "congested", "delivery", "every-rule", "region", "yard")
+Kind = Literal["central", "city", "congested", "delivery", "every-rule", "region", "scarce", "yard"]
+KINDS = ("central", "city", "congested", "delivery", "every-rule", "region", "scarce", "yard")
 
 _WITH_OWN_STATIONS = {
     "central": central,
     "congested": congested,
     "delivery": delivery,
+    "scarce": scarce,
     "yard": yard,
 }
 _MOST_STATIONS = 1_000
@@ -60,6 +62,8 @@ def generate(
             with wages, windows and scarce plugs, whose extent, depots, van models, ranges and
             prices all vary with the seed. `"every-rule"` is such a city with reloading, pickups,
             pairs, two dimensions, two windows, release times, skills, breaks and open ends.
+            `"scarce"` has two sizes of truck and a van that serve far valleys, by way of unlike
+            chargers and swap stations with a pack or two.
             `"yard"` has named vans, 20 for 100 customers and 60 for 1,000, that come home
             part-empty and charge overnight at the depot, under a tariff and a tight `site_kw`.
         customers: How many.

@@ -1,16 +1,14 @@
 """An ordinary day in a city: several models of van and depots, wages, windows and scarce plugs."""
 
 import math
-from collections.abc import Sequence
 from random import Random
-from typing import Any, TypeVar
+from typing import Any
 
 from evrp_heri._errors import InputError
-from evrp_heri._generator.geometry import Point, below, in_disc, position
+from evrp_heri._generator.geometry import Point, below, between, in_disc, one_of, position
 from evrp_heri._validation import rules
 
 _Fields = dict[str, Any]
-_Item = TypeVar("_Item")
 
 # Name, kWh, kWh a km, load, fixed cost, cost a km, and share of the fleet. Each day varies them.
 _MODELS = (
@@ -35,16 +33,16 @@ _CUSTOMERS_PER_STATION = (25, 45)
 
 
 def city(random: Random, customers: int, stations: int | None, van_by_van: bool) -> _Fields:
-    speed, wage = round(_between(random, 32, 48)), round(_between(random, 18, 30))
+    speed, wage = round(between(random, 32, 48)), round(between(random, 18, 30))
     models = _models(random, wage)
     range_km = min(speed * _RANGE_HOURS, *map(_range_km, models))
-    radius = min(_between(random, 30, 55), 0.7 * range_km)
+    radius = min(between(random, 30, 55), 0.7 * range_km)
     depots = _depots(random, radius)
     districts = [
-        (in_disc(random, (0, 0), radius), _between(random, 5, 16))
+        (in_disc(random, (0, 0), radius), between(random, 5, 16))
         for _ in range(4 + below(random, 6))
     ]
-    count = round(customers / _between(random, *_CUSTOMERS_PER_STATION))
+    count = round(customers / between(random, *_CUSTOMERS_PER_STATION))
     count = stations or min(max(3, count), rules.MOST_STATIONS)
     sites = [_site(random, districts, depots, _STATION_REACH * range_km) for _ in range(count)]
     # Fewer stations than usual are larger ones.
@@ -52,7 +50,7 @@ def city(random: Random, customers: int, stations: int | None, van_by_van: bool)
     places = [_station(random, number, site, size) for number, site in enumerate(sites, 1)]
     # Only some vans can swap, so only chargers bring a customer within reach.
     chargers = [site for site, s in zip(sites, places, strict=True) if s["kind"] == "charge"]
-    anchors, timed = [*depots, *chargers], _between(random, 0.4, 0.85)
+    anchors, timed = [*depots, *chargers], between(random, 0.4, 0.85)
     drops = []
     for number in range(1, customers + 1):
         point = _site(random, districts, anchors, _CUSTOMER_REACH * range_km)
@@ -67,29 +65,21 @@ def city(random: Random, customers: int, stations: int | None, van_by_van: bool)
     }
 
 
-def _between(random: Random, low: float, high: float) -> float:
-    return low + (high - low) * random.random()
-
-
-def _one_of(random: Random, items: Sequence[_Item]) -> _Item:
-    return items[below(random, len(items))]
-
-
 def _models(random: Random, wage: float) -> list[_Fields]:
-    batteries, longest_min = _between(random, 0.55, 1.2), _one_of(random, (480, 540, 600))
+    batteries, longest_min = between(random, 0.55, 1.2), one_of(random, (480, 540, 600))
     models = []
-    for name, kwh, per_km, load, fixed, km_cost, _ in _MODELS[: _one_of(random, (2, 3, 3, 3, 4))]:
-        battery = round(kwh * batteries * _between(random, 0.9, 1.1), 1)
+    for name, kwh, per_km, load, fixed, km_cost, _ in _MODELS[: one_of(random, (2, 3, 3, 3, 4))]:
+        battery = round(kwh * batteries * between(random, 0.9, 1.1), 1)
         models.append(
             {
                 "id": name,
-                "load_capacity": 10 * round(load * _between(random, 0.08, 0.12)),
+                "load_capacity": 10 * round(load * between(random, 0.08, 0.12)),
                 "battery_kwh": battery,
                 "reserve_kwh": round(_RESERVE * battery, 2),
                 "consumption_kwh_per_km": per_km,
                 "max_charge_kw": [[0, 50], [0.8, 18]],
                 "can_swap": name == "small",
-                "fixed_cost": round(fixed * _between(random, 0.8, 1.2)),
+                "fixed_cost": round(fixed * between(random, 0.8, 1.2)),
                 "cost_per_km": km_cost,
                 "cost_per_hour": wage,
                 "shift": _DAY,
@@ -104,8 +94,8 @@ def _range_km(model: _Fields) -> float:
 
 
 def _depots(random: Random, radius: float) -> list[Point]:
-    count, turn = _one_of(random, (1, 2, 2, 3)), math.tau * random.random()
-    km = radius * _between(random, 0.2, 0.4)
+    count, turn = one_of(random, (1, 2, 2, 3)), math.tau * random.random()
+    km = radius * between(random, 0.2, 0.4)
     angles = (turn + math.tau * index / count for index in range(count))
     return [(km * math.cos(angle), km * math.sin(angle)) for angle in angles]
 
@@ -114,12 +104,12 @@ def _site(
     random: Random, districts: list[tuple[Point, float]], anchors: list[Point], reach_km: float
 ) -> Point:
     """A point in a district or, if that is out of reach of every anchor, on the way there."""
-    centre, radius = _one_of(random, districts)
+    centre, radius = one_of(random, districts)
     x, y = point = in_disc(random, centre, radius if random.random() < 0.8 else 2.5 * radius)
     if any(math.dist(point, anchor) <= reach_km for anchor in anchors):
         return point
     near = min(anchors, key=lambda anchor: math.dist(point, anchor))
-    share = reach_km * _between(random, 0.6, 1) / math.dist(point, near)
+    share = reach_km * between(random, 0.6, 1) / math.dist(point, near)
     return near[0] + share * (x - near[0]), near[1] + share * (y - near[1])
 
 
@@ -130,9 +120,9 @@ def _station(random: Random, number: int, point: Point, size: int) -> _Fields:
         return place | {"kind": "swap", "capacity": 1, "swap_min": 6, "price_per_swap": 18} | packs
     return place | {
         "kind": "charge",
-        "capacity": size * _one_of(random, (1, 1, 2)),
-        "power_kw": _one_of(random, (22, 50, 50)),
-        "price_per_kwh": _one_of(random, _PRICES),
+        "capacity": size * one_of(random, (1, 1, 2)),
+        "power_kw": one_of(random, (22, 50, 50)),
+        "price_per_kwh": one_of(random, _PRICES),
     }
 
 
@@ -140,14 +130,14 @@ def _customer(random: Random, number: int, point: Point, timed: float, drive_min
     customer: _Fields = {
         "id": f"C{number}",
         **position(*point),
-        "demand": _one_of(random, _DEMANDS),
-        "service_min": _one_of(random, (4, 6, 10)),
+        "demand": one_of(random, _DEMANDS),
+        "service_min": one_of(random, (4, 6, 10)),
     }
     if random.random() < timed:
         # The window leaves time for the drive from the depot, with a charge on the way.
-        length = _one_of(random, (120, 240))
+        length = one_of(random, (120, 240))
         starts = [s for s in (480, 540, 600, 720, 780) if s + length >= _DAY[0] + 2 * drive_min]
-        start = _one_of(random, starts)
+        start = one_of(random, starts)
         customer["window"] = [start, start + length]
     return customer
 
@@ -156,7 +146,7 @@ def _fleet(
     random: Random, models: list[_Fields], depots: int, customers: int, van_by_van: bool
 ) -> list[_Fields]:
     shares = [model[-1] for model in _MODELS[: len(models)]]
-    vans = customers / _between(random, *_CUSTOMERS_PER_VAN) / depots / sum(shares)
+    vans = customers / between(random, *_CUSTOMERS_PER_VAN) / depots / sum(shares)
     types: list[_Fields] = [
         model
         | {"id": f"{model['id']}-D{depot}", "depot": f"D{depot}", "count": 2 + int(vans * share)}
@@ -171,7 +161,7 @@ def _fleet(
             f"and {customers:,} customers get {total:,}",
             code="bad-argument",
         )
-    lowest = _between(random, 0.4, 0.8)
+    lowest = between(random, 0.4, 0.8)
     return [_van(random, kind, n, lowest) for kind in types for n in range(1, kind["count"] + 1)]
 
 
@@ -179,6 +169,6 @@ def _van(random: Random, kind: _Fields, number: int, lowest_charge: float) -> _F
     """The first two of a kind are full and free all day, so no customer is out of reach."""
     van = kind | {"id": f"{kind['id']}-{number}", "count": 1}
     if number > 2:
-        van["initial_kwh"] = round(kind["battery_kwh"] * _between(random, lowest_charge, 1), 1)
-        van["shift"] = _one_of(random, _SHIFTS)
+        van["initial_kwh"] = round(kind["battery_kwh"] * between(random, lowest_charge, 1), 1)
+        van["shift"] = one_of(random, _SHIFTS)
     return van

@@ -1,9 +1,12 @@
 """Random points. They use `Random.random` alone, whose sequence Python keeps between versions."""
 
 import math
+from collections.abc import Sequence
 from random import Random
+from typing import TypeVar
 
 Point = tuple[float, float]
+_Item = TypeVar("_Item")
 
 
 def position(x: float, y: float) -> dict[str, float]:
@@ -18,3 +21,11 @@ def in_disc(random: Random, centre: Point, radius: float) -> Point:
 
 def below(random: Random, limit: int) -> int:
     return int(limit * random.random())
+
+
+def between(random: Random, low: float, high: float) -> float:
+    return low + (high - low) * random.random()
+
+
+def one_of(random: Random, items: Sequence[_Item]) -> _Item:
+    return items[below(random, len(items))]

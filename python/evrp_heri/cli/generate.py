@@ -30,6 +30,7 @@ def command(
     delivery    a morning by latitude and longitude, with windows and two types of van
     every-rule  a city with reloading, pickups, pairs, skills, breaks and open ends
     region      towns around a depot, each with a station of limited capacity
+    scarce      trucks and vans in far valleys, on unlike stations with few packs and plugs
     yard        named vans that charge overnight at the depot, on a small connection
     """
     ensure_writable(out)
