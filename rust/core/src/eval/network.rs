@@ -8,6 +8,9 @@ use super::{DurationSegment, Goods, OPEN_END, Order, Roads, Segment, Survey, Veh
 use crate::grid::Calendar;
 use crate::model::{Customer, Instance, Leg, Place, Window};
 
+/// Two windows nearly touch if the gap is at most this share of either.
+const BRIDGED_SHARE: f64 = 0.5;
+
 pub struct Network {
     pub instance: Arc<Instance>,
     pub vehicles: Vec<Vehicle>,
@@ -24,6 +27,8 @@ pub struct Network {
     pub goods: Goods,
     /// By [`Place`]; empty if all goods are ready from the start.
     releases: Vec<f64>,
+    /// By [`Place`]: its windows, with those that nearly touch as one. Empty if no one's do.
+    bridged_windows: Vec<Vec<Window>>,
     /// Whether a customer asks for a skill that a vehicle lacks, or for the vehicle that has its goods.
     pub has_skills: bool,
     /// Whether the stops of a route have [settings](super::Setting).
@@ -115,6 +120,7 @@ impl Network {
             vehicles,
             goods,
             releases,
+            bridged_windows: bridged_windows(&instance),
             has_skills,
             service,
             demand,
@@ -151,13 +157,13 @@ impl Network {
         self.instance.move_cost * promised.filter(|&other| other != vehicle_type).count() as f64
     }
 
-    /// The shortest sequences in which a vehicle could serve a customer's order. One under way
-    /// may have to reload first.
+    /// The shortest sequences in which a vehicle could serve a customer's order. It may
+    /// have to reload first.
     pub fn lone_sequences(&self, vehicle: &Vehicle, customer: Place) -> Vec<Vec<Place>> {
         let order = self.goods.order(customer);
         let suits = |is_first| order.iter().all(|&c| self.goods.suits_trip(vehicle, c, is_first));
         let depots =
-            vehicle.reload_depots.iter().filter(|_| vehicle.start.is_under_way && suits(false));
+            vehicle.reload_depots.iter().filter(|_| vehicle.may_reload_first && suits(false));
         let mut all: Vec<_> = depots.map(|&depot| [&[depot], &order[..]].concat()).collect();
         if suits(true) || all.is_empty() {
             all.insert(0, order.to_vec());
@@ -188,6 +194,21 @@ impl Network {
     pub fn windows_to_choose(&self, place: Place) -> &[Window] {
         let windows = self.is_customer(place).then(|| &self.instance.customer(place).windows[..]);
         windows.filter(|windows| windows.len() > 1).unwrap_or_default()
+    }
+
+    /// The same with those that nearly touch as one, so that a route can slide across them.
+    #[inline]
+    pub fn spans_to_choose(&self, place: Place) -> &[Window] {
+        match self.bridged_windows.get(place) {
+            Some(spans) if spans.len() > 1 => spans,
+            Some(_) => &[],
+            None => self.windows_to_choose(place),
+        }
+    }
+
+    #[inline]
+    pub fn has_bridged_windows(&self) -> bool {
+        !self.bridged_windows.is_empty()
     }
 
     pub fn has_releases(&self) -> bool {
@@ -276,4 +297,18 @@ impl Network {
         self.objection(vehicle, sequence).is_none()
             && vehicle.overload(self.goods.load(vehicle, sequence)) == 0.0
     }
+}
+
+fn bridged_windows(instance: &Instance) -> Vec<Vec<Window>> {
+    let length = |window: &Window| window.latest - window.earliest;
+    let nearly_touch =
+        |a: &Window, b: &Window| b.earliest - a.latest <= BRIDGED_SHARE * length(a).min(length(b));
+    let runs = || instance.customers.iter().map(|customer| customer.windows.chunk_by(nearly_touch));
+    if runs().flatten().all(|run| run.len() == 1) {
+        return Vec::new();
+    }
+    let span = |run: &[Window]| Window { latest: run[run.len() - 1].latest, ..run[0] };
+    let mut all = vec![Vec::new(); instance.customer_places().start];
+    all.extend(runs().map(|runs| runs.map(span).collect()));
+    all
 }

@@ -224,6 +224,23 @@ impl PlannedRoute {
         starts
     }
 
+    /// Narrows each slot to the window in which its service starts. False if one starts in none.
+    pub(super) fn keep_to_windows(&mut self, network: &Network) -> bool {
+        let mut clock = self.timing(network).earliest.max(self.departure(network).earliest);
+        let visits: Vec<Visit> = self.visits(network).collect();
+        visits.iter().zip(&mut self.slots.places[1..]).all(|(visit, slot)| {
+            let start =
+                (clock + visit.drive_min).max(visit.timing.earliest).min(visit.timing.latest);
+            clock = start + visit.timing.duration;
+            let windows = network.windows_to_choose(visit.place);
+            let Some(window) = windows.iter().find(|window| start <= window.latest) else {
+                return windows.is_empty();
+            };
+            slot.narrow(window.earliest, window.latest);
+            window.earliest <= start
+        })
+    }
+
     /// When it would first like a turn at a station.
     pub fn start_at(&self, network: &Network, station: Place) -> Option<f64> {
         let (rank, (_, stop)) =

@@ -17,7 +17,7 @@ pub struct Slot {
 impl Slot {
     pub const FREE: Self = Self { window: Window::ANY_TIME, delay_min: 0.0 };
 
-    fn narrow(&mut self, earliest: f64, latest: f64) {
+    pub(super) fn narrow(&mut self, earliest: f64, latest: f64) {
         self.window.earliest = self.window.earliest.max(earliest);
         self.window.latest = self.window.latest.min(latest);
     }

@@ -55,6 +55,9 @@ pub struct Vehicle {
     pub yard: Option<Place>,
     /// Whether it may charge there or while it reloads.
     pub charges_at_depots: bool,
+    /// Whether it can gain by reloading before it serves anyone: it is under way, or it can use the
+    /// wait for goods to get to another depot or to take a break.
+    pub may_reload_first: bool,
     /// Whether it can get energy once it has left.
     pub can_recharge: bool,
     /// Its consumption when empty: not quite 0 if its load takes energy, so that this is a multiple.
@@ -125,6 +128,7 @@ impl Vehicle {
         let times = [day, if only_open { day } else { Window::ANY_TIME }];
         let mut vehicles: Vec<Self> = Vec::with_capacity(instance.vehicle_types.len());
         let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
+        let last_release = instance.customers.iter().map(|c| c.release_min).fold(0.0, f64::max);
         let several_windows = instance.customers.iter().any(|c| c.windows.len() > 1);
         for (index, mut spec) in instance.vehicle_types.iter().cloned().enumerate() {
             let may_be_due = |rule: &Break| {
@@ -147,6 +151,9 @@ impl Vehicle {
             let at_reloads =
                 || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
             let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
+            let uses_wait = |&depot: &Place| depot != spec.depot || !spec.breaks.is_empty();
+            let may_reload_first = spec.start_at.is_some()
+                || (last_release > spec.shift.earliest && spec.reload_depots.iter().any(uses_wait));
             let open = || {
                 stations
                     .iter()
@@ -199,6 +206,7 @@ impl Vehicle {
                 },
                 yard,
                 charges_at_depots,
+                may_reload_first,
                 can_recharge: !stations.is_empty() || at_reloads().next().is_some(),
                 kwh_per_km,
                 feels_load,

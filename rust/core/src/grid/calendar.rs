@@ -150,6 +150,7 @@ impl Board {
     /// Takes a span of time out of use, as far as it is free, until `route` is released.
     pub fn block(&mut self, route: RouteId, from: f64, to: f64) {
         let (ticket, window) = (Ticket { route, stop: 0 }, Window { earliest: from, latest: from });
+        self.site.iter_mut().for_each(|site| site.block(route, from, to));
         for pool in self.plugs.iter_mut().chain(&mut self.packs) {
             for _ in 0..MOST_BLOCKED {
                 let fit = pool.first_fit(window, to - from);

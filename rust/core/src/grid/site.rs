@@ -111,6 +111,20 @@ impl Site {
         true
     }
 
+    /// Takes all the power that is free in a span, until `route` is released.
+    pub(super) fn block(&mut self, route: RouteId, from: f64, to: f64) {
+        let ends = self.free.iter().skip(1).map(|level| level.from).chain([f64::INFINITY]);
+        let draw = |(level, end): (&Level, f64)| Draw {
+            route,
+            from: level.from.max(from),
+            to: end.min(to),
+            power: level.power,
+        };
+        let known = self.draws.len();
+        self.draws.extend(self.free.iter().zip(ends).map(draw));
+        (known..self.draws.len()).for_each(|at| self.add(self.draws[at], -1));
+    }
+
     /// The starts within a window at which a charge might first fit.
     pub fn starts_within(&self, window: Window) -> Vec<f64> {
         let later = &self.free[self.level_at(window.earliest)..];

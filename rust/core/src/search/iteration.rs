@@ -23,6 +23,8 @@ pub struct RuinAndRecreate<'a> {
     insertion: Insertion,
     evaluation: Evaluation,
     removed: Vec<Place>,
+    /// The share of the recent changes that were good enough until they met the queues.
+    contention: f64,
 }
 
 /// The random choices that shape one iteration.
@@ -48,7 +50,14 @@ enum Ruin {
 impl<'a> RuinAndRecreate<'a> {
     pub fn new(problem: &'a Problem, control: &'a Control, rng: Rng) -> Self {
         let (insertion, evaluation, removed) = Default::default();
-        Self { rng, cache: PlanCache::new(problem, control), insertion, evaluation, removed }
+        Self {
+            rng,
+            cache: PlanCache::new(problem, control),
+            insertion,
+            evaluation,
+            removed,
+            contention: 0.0,
+        }
     }
 
     /// The threshold of acceptance is drawn first, so that a hopeless change is dropped early.
@@ -64,7 +73,7 @@ impl<'a> RuinAndRecreate<'a> {
         if !solution.unassigned.is_empty() && solution.is_legal() && self.rng.chance(RECALL) {
             objective.penalties = Penalties::STRICT;
         }
-        let tactics = Tactics::draw(solution, objective, &mut self.rng);
+        let tactics = Tactics::draw(solution, objective, self.contention, &mut self.rng);
         let threshold = -temperature * (1.0 - self.rng.unit()).ln();
         if tactics.ruin == Ruin::Chains {
             objective.penalties = Penalties::STRICT;
@@ -82,7 +91,7 @@ impl<'a> RuinAndRecreate<'a> {
         tactics: &Tactics,
         threshold: f64,
     ) -> Option<f64> {
-        let Self { rng, cache, insertion, evaluation, removed, .. } = self;
+        let Self { rng, cache, insertion, evaluation, removed, contention } = self;
         let cx = &mut Context { objective, cache, rng };
         removed.clear();
         let mut opens_route = false;
@@ -106,18 +115,24 @@ impl<'a> RuinAndRecreate<'a> {
                 reassign_vehicles(solution, cx);
             }
         }
+        if tactics.insertion.minds_queues {
+            (0..solution.touched.len()).for_each(|rank| solution.release_saved(rank));
+        }
         if !recreate(solution, cx, insertion, tactics, removed, opens_route, threshold) {
             return None;
         }
+        solution.roll_back_turns();
         if tactics.reassigns {
             reassign_vehicles(solution, cx);
         }
         let ejections = cx.rng.below(MOST_EJECTIONS + 1);
         let slack = evaluation.evaluate(solution, cx, tactics.screening, threshold)?;
-        match tactics.gives_way {
-            true => book_giving_way(solution, cx, slack),
-            false => book_touched(solution, cx, ejections, slack),
+        if tactics.gives_way {
+            return book_giving_way(solution, cx, slack);
         }
+        let left = book_touched(solution, cx, ejections, slack);
+        *contention += (f64::from(left.is_none()) - *contention) / CONTENTION_MEMORY;
+        left
     }
 
     /// Inserts unassigned customers and commits that: all of them or none. The error has the routes
@@ -133,8 +148,9 @@ impl<'a> RuinAndRecreate<'a> {
             true => usize::from(customers.len() == 1),
             false => MOST_VERIFICATIONS,
         };
-        let (options, mut tried) =
-            (InsertionOptions { verifications, ..Default::default() }, Vec::new());
+        let minds_queues = solution.problem.queues && !self.cache.planner.is_hurried;
+        let options = InsertionOptions { verifications, minds_queues, ..Default::default() };
+        let mut tried = Vec::new();
         let is_added = self.attempt(solution, objective, |solution, cx, insertion| {
             // A customer may have come in with its partner already.
             let fit = customers.iter().all(|&customer| {
@@ -144,6 +160,7 @@ impl<'a> RuinAndRecreate<'a> {
                         && insertion.insert(solution, cx, &options, customer, alone).is_some()
                 }
             });
+            solution.roll_back_turns();
             tried.clone_from(&solution.touched);
             fit
         });
@@ -183,6 +200,7 @@ fn recreate<'a>(
 ) -> bool {
     let (problem, objective) = (solution.problem, cx.objective);
     order_for_insertion(problem, removed, cx.rng);
+
     if tactics.at_random {
         removed.drain(..).for_each(|customer| Insertion::insert_at_random(solution, cx, customer));
         return true;
@@ -235,7 +253,12 @@ fn recreate<'a>(
 }
 
 impl Tactics {
-    fn draw(solution: &WorkingSolution, objective: &Objective, rng: &mut Rng) -> Self {
+    fn draw(
+        solution: &WorkingSolution,
+        objective: &Objective,
+        contention: f64,
+        rng: &mut Rng,
+    ) -> Self {
         let (problem, customers) = (solution.problem, solution.customers.len() as f64);
         let may_recall = !solution.unassigned.is_empty();
         let is_recalling = may_recall && objective.penalties.are_strict();
@@ -267,17 +290,24 @@ impl Tactics {
 
         // Putting late positions to the planner is slow, so it is rare in large plans.
         let usually = (HOPEFUL_CUSTOMERS / customers).clamp(LEAST_HOPEFUL, HOPEFUL);
-        let is_hopeful =
-            rng.chance(if is_recalling && solution.score.missing > 0 { HOPEFUL } else { usually });
+        let is_short = is_recalling && solution.score.missing > 0;
+        let is_hopeful = rng.chance(if is_short { HOPEFUL } else { usually });
         let is_daring = seeks_unassigned && !problem.is_required(seed) && rng.chance(0.5);
         let blindly = (BLIND_CUSTOMERS / customers).powi(2).min(MOST_BLIND);
         let at_random = problem.survey.short_cuts && rng.chance(blindly);
         let gives_way = problem.queues && rng.chance(blindly);
         let reassigns = problem.fleet.is_mixed && rng.chance(REASSIGN);
         let classes = problem.fleet.classes.len();
+        let minds = if is_short { 1.0 } else { MIND_QUEUES * (contention - TOLERATED_CONTENTION) };
+        let minds_queues = problem.queues
+            && minds > 0.0
+            && !gives_way
+            && ruin != Ruin::Chains
+            && rng.chance(minds);
         let insertion = InsertionOptions {
+            minds_queues,
             leeway_min: problem.hop.minutes * f64::from(is_hopeful),
-            verifications: usize::from(is_hopeful || rng.chance(VERIFY)),
+            verifications: usize::from(is_hopeful || minds_queues || rng.chance(VERIFY)),
             prize_factor: match is_daring {
                 true => f64::INFINITY,
                 false if problem.has_prizes && rng.chance(INFLATE) => 1.0 + INFLATION * rng.unit(),

@@ -4,12 +4,13 @@
 //! plan <- savings or greedy insertion, or the caller's plan              strategy/construction
 //! while time remains, on whole plans or on parts of neighbouring routes: restarts, decomposition
 //!     where a vehicle outweighs all else, try to do with one less        fleet_minimisation
-//!     anneal, amortising fixed costs less and less:                      annealing, objective
+//!     anneal, amortising fixed costs less and less:                      annealing, objective, rents
 //!         draw the threshold of acceptance                               iteration
 //!         remove strings of customers from neighbouring routes           operators/string_removal
 //!             now and then after exchanging tails, or as whole chains    tail_exchange, chaining
 //!         insert each, or its pair, where segments say it costs least    insertion
 //!             with a reload before or after it, if that helps            insertion/positions
+//!             beside the others' turns, where plugs or packs are scarce  queueing
 //!         give the changed routes the vehicles that suit them            vehicle_assignment
 //!         if their estimate is within the threshold, plan their charging evaluation
 //!             together with their breaks and their choice of windows     eval/charging
@@ -34,6 +35,7 @@ mod paid_energy;
 mod parameters;
 mod penalties;
 mod problem;
+mod rents;
 mod retiming;
 mod rng;
 mod solution;
@@ -62,7 +64,7 @@ pub fn solve(
 ) -> Result<Vec<Route>, String> {
     let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
     let mut problem = Problem::new(Network::new(unpaid.clone()));
-    let FirstPlan { mut solution, unservable_alone } =
+    let FirstPlan { mut solution, unservable_alone, is_rough } =
         strategy::construct(&problem, initial, control)?;
     let Some(unservable_alone) = unservable_alone else {
         return Ok(solution.into_routes(&problem));
@@ -90,7 +92,7 @@ pub fn solve(
     };
     let mut team = Team::new(&problem, budget, solution, excluded);
     if strategy::suits_decomposition(&team) {
-        strategy::search_by_decomposition(&mut team);
+        strategy::search_by_decomposition(&mut team, is_rough);
     } else {
         strategy::search_by_restarts(&mut team);
     }

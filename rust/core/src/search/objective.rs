@@ -2,6 +2,7 @@
 
 use super::penalties::Penalties;
 use super::problem::Problem;
+use super::rents::Rents;
 use super::solution::WorkingSolution;
 use crate::eval::{
     CustomerRun, Estimator, Request, Segment, Summary, Vehicle, WorkingRoute, at_least, penalty,
@@ -15,6 +16,7 @@ pub struct Objective<'a> {
     /// it uses. In between the cost is concave in that share, so that it pays to fill full routes
     /// and to empty the others. Lowering it step by step decides the fleet's mix and size.
     pub amortisation: f64,
+    pub rents: Rents,
     /// Skip penalties count so many times. A group of optional customers may be worth a detour
     /// that none of them is worth alone, and dropping them later is easier than finding them.
     pub inflation: f64,
@@ -31,6 +33,7 @@ impl<'a> Objective<'a> {
             problem,
             penalties,
             amortisation: 0.0,
+            rents: Rents::default(),
             inflation: 1.0,
             most_routes: usize::MAX,
             unassigned_costs: Vec::new(),
@@ -69,7 +72,8 @@ impl<'a> Objective<'a> {
         changed.map(|(c, was, _)| self.unassigned_cost(c) * if was { 1.0 } else { -1.0 }).sum()
     }
 
-    /// The part of its fixed cost that a route with this load and working time is let off.
+    /// The part of its fixed cost that a route with this load and working time is let off, less its
+    /// part of the rent.
     #[inline(always)]
     pub fn rebate(&self, vehicle: &Vehicle, load: f64, busy_min: f64) -> f64 {
         if self.amortisation == 0.0 {
@@ -77,7 +81,8 @@ impl<'a> Objective<'a> {
         }
         let used = vehicle.utilisation(load, busy_min);
         let unused = self.amortisation * (1.0 - used);
-        vehicle.fixed_cost * unused / (used + unused)
+        let rent = self.rents.of(vehicle);
+        (vehicle.fixed_cost + rent) * unused / (used + unused) - rent
     }
 
     /// By how much a visit more would lower a route's rebate.

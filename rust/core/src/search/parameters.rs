@@ -41,7 +41,16 @@ pub mod penalties {
     pub const PERIOD: usize = 100;
     /// The change in the logarithm of a weight, per unit by which the legal share is off.
     pub const STEP: f64 = 0.12;
+    /// The same while customers are missing, since only a legal plan looks for room for them.
+    pub const URGENT_STEP: f64 = 0.5;
     pub const LEGAL_SHARE: f64 = 0.65;
+}
+
+pub mod rents {
+    /// Every so many iterations they move by this share of the fixed cost, up to this multiple.
+    pub const PERIOD: usize = 25;
+    pub const STEP: f64 = 0.01;
+    pub const MOST: f64 = 3.0;
 }
 
 pub mod iteration {
@@ -97,6 +106,11 @@ pub mod iteration {
     /// The optimism of an estimate is a uniform draw to this power.
     pub const OPTIMISM_POWER: i32 = 3;
     pub const MOST_EJECTIONS: usize = 2;
+    /// Insertion minds the queues with so many times the chance that a booking fails, beyond a share
+    /// that is tolerated. That chance is a mean over about so many bookings.
+    pub const MIND_QUEUES: f64 = 5.0;
+    pub const TOLERATED_CONTENTION: f64 = 0.1;
+    pub const CONTENTION_MEMORY: f64 = 200.0;
 }
 
 pub mod removal {
@@ -202,6 +216,9 @@ pub mod annealing {
     /// The effort that leaves hardly any of that range, and the effort that takes it all.
     pub const COLD_EFFORT: f64 = 10.0;
     pub const HOT_EFFORT: f64 = 3000.0;
+    /// Insertion picks among sizes of vehicle so badly that its plan is not worth keeping. The first
+    /// runs then start as hot as if they had so many times the effort.
+    pub const ROUGH_START: f64 = 8.0;
     /// The first and the last amortisation, and the share of a run after which there is none.
     pub const AMORTISATION: [f64; 2] = [0.7, 0.03];
     pub const MIXING_SHARE: f64 = 0.5;
@@ -234,6 +251,10 @@ pub mod construction {
     /// Savings is tried again for up to so many smaller vehicles, within this share of it.
     pub const MOST_SIZES: usize = 10;
     pub const SIZES_END: f64 = 0.05;
+    /// So many times, within this share of it, up to so many who were left out go first.
+    pub const SQUEAKY_ROUNDS: usize = 5;
+    pub const SQUEAKY_END: f64 = 0.1;
+    pub const MOST_SQUEAKY: usize = 10;
     /// Of a sequence that cannot be driven.
     pub const KEPT_SHARE: f64 = 0.93;
     /// A long route is planned again after one new customer for every so many that it has.

@@ -51,8 +51,9 @@ impl PenaltyManager {
             return;
         }
         let natural = Penalties::natural(solution.problem);
+        let step = if solution.score.missing > 0 { URGENT_STEP } else { STEP };
         let adapt = |weight: f64, natural: f64, kept: usize| {
-            let factor = (STEP * (LEGAL_SHARE - kept as f64 / PERIOD as f64)).exp();
+            let factor = (step * (LEGAL_SHARE - kept as f64 / PERIOD as f64)).exp();
             (weight * factor).clamp(LEAST * natural, MOST * natural)
         };
         penalties.time_warp = adapt(penalties.time_warp, natural.time_warp, self.on_time);

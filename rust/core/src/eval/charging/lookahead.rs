@@ -10,7 +10,7 @@ use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::station::{Demand, USUAL_SHARE};
 use crate::eval::{Effort, Network, Request, Vehicle};
 use crate::grid::Gap;
-use crate::model::{Leg, Place, ROUNDING};
+use crate::model::{Leg, Place, ROUNDING, Window};
 
 /// The way to a quick station is taken to be this share of the drive that its energy is for.
 const DETOUR_SHARE: f64 = 0.25;
@@ -61,6 +61,8 @@ pub struct Lookahead {
     /// Whether a stop can pay where no energy is lacking: some `shortest` differs from its `direct`,
     /// or a price is negative.
     pub short_cuts: bool,
+    /// Whether windows that nearly touch count as one.
+    is_bridged: bool,
     /// Whether its detours could take it beyond its `max_km`.
     pub minds_km: bool,
     /// The time warp that no charging changes: for too many stops, and where the route may pass its
@@ -93,8 +95,7 @@ impl Lookahead {
     ) -> bool {
         let (vehicle, sequence) = (&network.vehicles[request.vehicle_type], request.sequence);
         let arc = |stage: usize| arc(vehicle, sequence, stage);
-        let chooses = |&place: &Place| !network.windows_to_choose(place).is_empty();
-        let last_choice = vehicle.has_choices.then(|| sequence.iter().rposition(chooses)).flatten();
+
         self.departure = vehicle.start.departure.not_before(network.release(sequence));
         self.short_cuts = vehicle.is_paid();
         self.stages.clear();
@@ -108,7 +109,7 @@ impl Lookahead {
                 arrival: sequence
                     .get(stage)
                     .map_or(vehicle.homecoming, |_| network.work(sequence, stage)),
-                is_settled: last_choice < Some(stage),
+                is_settled: true,
                 stations: Shortlist::default(),
                 rest: vehicle.homecoming,
                 rest_km: 0.0,
@@ -204,6 +205,25 @@ impl Lookahead {
             if request.effort == Effort::Quick { LONGEST_DETOURS * least_km } else { f64::MAX };
         self.minds_km = vehicle.max_km < longest;
         least_km.is_finite()
+    }
+
+    /// Notes which stages have a choice of windows ahead.
+    pub fn note_windows(&mut self, network: &Network, sequence: &[Place], is_bridged: bool) {
+        self.is_bridged = is_bridged;
+        let chooses = |&place: &Place| !self.windows_to_choose(network, place).is_empty();
+        let last_choice = sequence.iter().rposition(chooses);
+        for (at, stage) in self.stages.iter_mut().enumerate() {
+            stage.is_settled = last_choice < Some(at);
+        }
+    }
+
+    #[inline]
+    pub fn windows_to_choose<'n>(&self, network: &'n Network, place: Place) -> &'n [Window] {
+        if self.is_bridged {
+            network.spans_to_choose(place)
+        } else {
+            network.windows_to_choose(place)
+        }
     }
 
     /// Once the stations are chosen: how much range a label needs, and what more is worth.

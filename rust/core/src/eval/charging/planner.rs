@@ -137,14 +137,10 @@ impl<'a> Planner<'a> {
             self.lookahead.widen(network, &mut self.candidates, request);
         }
         self.lookahead.weigh_range(vehicle);
-        let cost = if request.effort == Effort::Quick || count.is_some() {
-            self.label(request, false, stops, slots)
-        } else {
-            // A sketch sets a budget that prunes most of the real work.
-            let sketch =
-                self.label(&Request { effort: Effort::Quick, ..*request }, true, stops, slots);
-            let budget = sketch.map_or(budget, |cost| cost.value(request.time_warp_weight) + SAME);
-            self.label(&Request { budget, ..*request }, false, stops, slots).or(sketch)
+        let sketches = request.effort == Effort::Thorough && count.is_none();
+        let cost = match network.has_bridged_windows() {
+            true => self.label_across_windows(request, sketches, stops, slots),
+            false => self.label_windows(request, [sketches, false], stops, slots),
         }?;
         Some(RouteCost { time_warp: cost.time_warp + overrun_min, ..cost })
     }
@@ -226,6 +222,48 @@ impl<'a> Planner<'a> {
         }
         self.has_given_up = has_given_up;
         best
+    }
+
+    /// Choosing among many windows that nearly touch makes many labels, so it first takes those as
+    /// one. That plan stands, unless a service would start in a gap.
+    #[inline(never)]
+    fn label_across_windows(
+        &mut self,
+        request: &Request,
+        sketches: bool,
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> Option<RouteCost> {
+        let (vehicle_type, sequence) = (request.vehicle_type, request.sequence.to_vec());
+        let mut route = PlannedRoute { vehicle_type, sequence, ..PlannedRoute::default() };
+        let cost =
+            self.label_windows(request, [sketches, true], &mut route.stops, &mut route.slots)?;
+        if !route.keep_to_windows(self.network) {
+            return self.label_windows(request, [sketches, false], stops, slots);
+        }
+        (*stops, *slots) = (route.stops, route.slots);
+        Some(cost)
+    }
+
+    #[inline(always)]
+    fn label_windows(
+        &mut self,
+        request: &Request,
+        [sketches, is_bridged]: [bool; 2],
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> Option<RouteCost> {
+        if self.network.vehicles[request.vehicle_type].has_choices {
+            self.lookahead.note_windows(self.network, request.sequence, is_bridged);
+        }
+        if !sketches {
+            return self.label(request, false, stops, slots);
+        }
+        // A sketch sets a budget that prunes most of the real work.
+        let sketch = self.label(&Request { effort: Effort::Quick, ..*request }, true, stops, slots);
+        let budget =
+            sketch.map_or(request.budget, |cost| cost.value(request.time_warp_weight) + SAME);
+        self.label(&Request { budget, ..*request }, false, stops, slots).or(sketch)
     }
 
     fn label(

@@ -152,8 +152,7 @@ impl WorkingRoute {
             && splice.reload.is_none()
             && !self.vehicle(network).feels_load
             && (!network.has_settings
-                || (network.release(order) == 0.0
-                    && network.windows_to_choose(order[0]).is_empty()))
+                || (network.release(order) == 0.0 && network.spans_to_choose(order[0]).is_empty()))
     }
 
     /// The drives to a place from the node at `at`, and on to the next.
@@ -281,7 +280,7 @@ impl WorkingRoute {
         customer: Place,
         at: usize,
     ) -> Option<Window> {
-        let windows = Some(network.windows_to_choose(customer)).filter(|all| !all.is_empty())?;
+        let windows = Some(network.spans_to_choose(customer)).filter(|all| !all.is_empty())?;
         let onward = self.vehicle(network).roads.finite_leg(customer, self.nodes[at + 1]).minutes;
         let rest = self.around(network, at).1.segment.timing;
         let ranked = windows.iter().map(|&window| {

@@ -24,10 +24,11 @@ impl WorkingRoute {
         (0..=at).rfind(is_depot).unwrap_or(0)..(at + 1..last).find(is_depot).unwrap_or(last)
     }
 
-    /// Whether these nodes make a trip: one is a customer, or the start of a vehicle under way.
+    /// Whether these nodes make a trip: one is a customer, or the start of a vehicle that may
+    /// reload first.
     #[inline]
     pub fn serves_among(&self, network: &Network, nodes: Range<usize>) -> bool {
-        (nodes.start == 0 && self.vehicle(network).start.is_under_way)
+        (nodes.start == 0 && self.vehicle(network).may_reload_first)
             || self.nodes[nodes].iter().any(|&place| network.is_customer(place))
     }
 
@@ -46,7 +47,7 @@ impl WorkingRoute {
         for (rank, ((place, stop), slot)) in places.zip(&planned.slots.places).enumerate() {
             node += usize::from(rank > 0 && !planned.stays_for(stop));
             let setting = &mut self.settings[node];
-            let mut windows = network.windows_to_choose(place).iter().copied();
+            let mut windows = network.spans_to_choose(place).iter().copied();
             setting.window =
                 windows.find(|w| w.latest >= slot.window.latest - 1e-6).unwrap_or(setting.window);
             while let Some(rest) = rests.next_if(|rest| rest.place == rank) {

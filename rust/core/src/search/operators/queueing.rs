@@ -3,10 +3,13 @@
 //! Most fit as planned. One that does not may eject another from its turn; otherwise it is planned
 //! again against the calendar, in both directions: it can wait, stop at another point or station,
 //! split its charge, or swap.
+//!
+//! Where that often fails, insertion pencils in turns as it goes, so that it does not build routes
+//! on plugs and packs that are taken. Those turns are rolled back before the real booking.
 
 use super::Context;
 use super::evaluation::plan_unqueued;
-use crate::eval::Request;
+use crate::eval::{PlannedRoute, Planner, Request};
 use crate::grid::RouteId;
 use crate::search::solution::WorkingSolution;
 
@@ -90,6 +93,49 @@ pub fn book_giving_way<'a>(
         solution.book(index).then_some(())?;
     }
     (slack >= 0.0).then_some(slack)
+}
+
+/// Makes a plan with all plugs free into one that fits beside the other routes' turns, within the
+/// budget of its request. It is to replace the route at `index`, if there is one.
+pub fn fit_queues(
+    solution: &mut WorkingSolution,
+    planner: &mut Planner,
+    request: &Request,
+    index: Option<usize>,
+    plan: &mut PlannedRoute,
+) -> bool {
+    let problem = solution.problem;
+    if plan.queues(problem).next().is_none() {
+        return true;
+    }
+    let own = index.map(|index| &solution.routes[index].planned);
+    let stops = own.iter().flat_map(|own| &own.stops).chain(&plan.stops);
+    let calendar = &mut solution.calendar;
+    let boards: Vec<_> = stops.map(|stop| (stop.station, calendar[stop.station].clone())).collect();
+    plan.id = own.map_or_else(RouteId::fresh, |own| own.id);
+    boards.iter().for_each(|&(station, _)| calendar[station].release(plan.id));
+    let fits = calendar.book(problem, plan) || {
+        let request = Request { calendar: Some(calendar), ..*request };
+        planner
+            .plan(&request, &mut plan.stops, &mut plan.slots)
+            .map(|cost| plan.cost = cost)
+            .is_some()
+    };
+    boards.into_iter().for_each(|(station, board)| calendar[station] = board);
+    fits
+}
+
+/// Gives a touched route such a plan, and its turns for as long as the insertions last.
+pub fn pencil_in(solution: &mut WorkingSolution, index: usize, plan: &mut PlannedRoute) {
+    let route = &mut solution.routes[index];
+    plan.id = route.planned.id;
+    std::mem::swap(&mut route.planned, plan);
+    route.follow_plan(solution.problem);
+    for stop in &plan.stops {
+        solution.touch_station(stop.station);
+        solution.calendar[stop.station].release(plan.id);
+    }
+    solution.book(index);
 }
 
 /// An untouched route whose turn at one of this route's stations is near the time it wants.

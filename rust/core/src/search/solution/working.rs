@@ -289,11 +289,16 @@ impl<'a> WorkingSolution<'a> {
             saved.learn_from(&self.routes[index]);
             std::mem::swap(&mut self.routes[index], saved);
         }
-        for (station, saved) in self.touched_stations.drain(..).zip(&mut self.saved_boards) {
-            std::mem::swap(&mut self.calendar[station], saved);
-        }
+        self.roll_back_turns();
         for (customer, was) in self.taken_up.drain(..).chain(self.relinked.drain(..).rev()) {
             self.route_of[customer] = was;
+        }
+    }
+
+    /// Gives everyone the turns that they had before the change.
+    pub fn roll_back_turns(&mut self) {
+        for (station, saved) in self.touched_stations.drain(..).zip(&mut self.saved_boards) {
+            std::mem::swap(&mut self.calendar[station], saved);
         }
     }
 

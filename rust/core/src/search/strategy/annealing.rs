@@ -5,6 +5,7 @@ use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
 use crate::search::parameters::annealing::*;
 use crate::search::penalties::{Penalties, PenaltyManager};
+use crate::search::rents::Rents;
 use crate::search::solution::WorkingSolution;
 
 /// What one thread keeps from run to run.
@@ -12,6 +13,7 @@ pub struct Worker<'a> {
     pub search: RuinAndRecreate<'a>,
     /// As last adapted.
     pub penalties: Penalties,
+    pub rents: Rents,
 }
 
 /// How temperature and amortisation fall over an annealing run, or over a part of one.
@@ -80,6 +82,7 @@ pub fn anneal<'a>(
     budget: &mut Budget,
 ) {
     let mut objective = Objective::new(solution.problem, worker.penalties);
+    objective.rents = std::mem::take(&mut worker.rents);
     let mut manager = PenaltyManager::default();
     iterate(
         &mut worker.search,
@@ -89,10 +92,13 @@ pub fn anneal<'a>(
         budget,
         |solution, objective| {
             manager.observe(solution, &mut objective.penalties);
+            if objective.amortisation > 0.0 {
+                objective.rents.observe(solution);
+            }
             true
         },
     );
-    worker.penalties = objective.penalties;
+    (worker.penalties, worker.rents) = (objective.penalties, objective.rents);
 }
 
 /// Iterates until the budget is used up, or `steer`, which may change the objective, says no.

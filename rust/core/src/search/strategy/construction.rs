@@ -19,6 +19,8 @@ pub struct FirstPlan {
     /// The customers that no vehicle can serve alone; `None` if it was stopped before it had tried
     /// them all.
     pub unservable_alone: Option<Vec<Place>>,
+    /// Whether insertion has chosen among sizes of vehicle.
+    pub is_rough: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +41,8 @@ struct Builder<'c, 'a> {
     control: &'c Control,
     /// Sorted.
     unservable_alone: Vec<Place>,
+    /// Those whom an earlier plan has left out, and who now go first.
+    squeaky: Vec<Place>,
 }
 
 /// `initial` need not be legal. The error names a vehicle under way that has no legal route.
@@ -48,16 +52,18 @@ pub fn construct(
     control: &Control,
 ) -> Result<FirstPlan, String> {
     let search = RuinAndRecreate::new(problem, control, Rng::new(control.limits.seed, 0));
-    let mut builder = Builder { problem, search, control, unservable_alone: Vec::new() };
+    let mut builder =
+        Builder { problem, search, control, unservable_alone: Vec::new(), squeaky: Vec::new() };
     let start = warm_start::take_over(&mut builder.search.cache.planner, initial, control)?;
     // Savings joins routes only at their ends, which windows seldom allow, and goes by sums.
     let is_plain = !(problem.has_timed_visits || problem.goods.vary || problem.has_skills);
     let by_savings = start.routes.is_empty() && is_plain;
+    let is_rough = start.routes.is_empty() && !is_plain && problem.fleet.has_sizes;
     let method =
         if by_savings { Method::Savings { most_load: f64::INFINITY } } else { Method::FarFirst };
     let (mut best, finished) = builder.build(&start, method);
     if !finished {
-        return Ok(FirstPlan { solution: best, unservable_alone: None });
+        return Ok(FirstPlan { solution: best, unservable_alone: None, is_rough });
     }
     // Savings keeps joining while any vehicle fits, so it would never find that small ones are best.
     for most_load in smaller_capacities(problem).into_iter().filter(|_| by_savings) {
@@ -66,6 +72,9 @@ pub fn construct(
         }
     }
     builder.serve_alone(&mut best);
+    if problem.queues {
+        best = builder.grease(&start, best);
+    }
     for (method, required) in [(Method::Everyone, false), (Method::NearFirst, true)] {
         let is_hopeful = |c: &Place| problem.is_required(*c) == required && builder.may_serve(*c);
         if builder.is_before(EARLY) && best.unassigned.iter().any(is_hopeful) {
@@ -75,7 +84,7 @@ pub fn construct(
     if !problem.metric && !builder.unservable_alone.is_empty() {
         best = builder.chain(best);
     }
-    Ok(FirstPlan { solution: best, unservable_alone: Some(builder.unservable_alone) })
+    Ok(FirstPlan { solution: best, unservable_alone: Some(builder.unservable_alone), is_rough })
 }
 
 /// Gives unassigned customers routes of their own where that pays, with every station that is
@@ -173,7 +182,11 @@ impl<'a> Builder<'_, 'a> {
         // Those whom few vehicles may serve come before those vehicles are full.
         let urgency = |c: Place| {
             let is_optional = !problem.goods.order(c).iter().any(|&c| problem.is_required(c));
-            (is_optional, (problem.able_share(c) * SKILL_RANKS) as usize)
+            (
+                is_optional,
+                !self.squeaky.contains(&c),
+                (problem.able_share(c) * SKILL_RANKS) as usize,
+            )
         };
         let mut ranked: Vec<_> = (queue.iter())
             .map(|&c| (urgency(c), sign * away(c).fold(f64::INFINITY, f64::min), c))
@@ -186,6 +199,24 @@ impl<'a> Builder<'_, 'a> {
             self.reassign_all(&mut solution, &objective);
         }
         (solution.latest_legal(), finished)
+    }
+
+    /// Builds again with the few who were left out at the front, before the turns that they need are
+    /// taken (squeaky wheel optimisation: Joslin and Clements, 1999).
+    fn grease(&mut self, start: &Solution, mut best: Solution) -> Solution {
+        let (problem, mut left_out) = (self.problem, best.unassigned.clone());
+        for _ in 0..SQUEAKY_ROUNDS {
+            left_out.retain(|&c| problem.is_required(c) && self.may_serve(c));
+            if left_out.is_empty() || left_out.len() > MOST_SQUEAKY || !self.is_before(SQUEAKY_END)
+            {
+                break;
+            }
+            self.squeaky.append(&mut left_out);
+            let plan = self.build(start, Method::FarFirst).0;
+            left_out.clone_from(&plan.unassigned);
+            best = better(problem, plan, best);
+        }
+        best
     }
 
     /// Gives each sequence a vehicle and its charging, the fullest first. One that cannot be driven

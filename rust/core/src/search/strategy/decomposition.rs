@@ -5,6 +5,7 @@ use super::annealing::{Cooling, Worker, anneal};
 use super::fleet_minimisation::{may_drop_route, minimise_fleet, wanted};
 use super::team::Team;
 use crate::search::budget::Budget;
+use crate::search::parameters::annealing::ROUGH_START;
 use crate::search::parameters::decomposition::*;
 use crate::search::solution::{Solution, WorkingSolution};
 
@@ -16,20 +17,23 @@ pub fn suits_decomposition(team: &Team) -> bool {
     is_large || (is_hurried && !may_shrink(team, &team.best, !team.mixes()))
 }
 
-pub fn search_by_decomposition(team: &mut Team) {
+/// With `is_rough` the first plan is not worth keeping.
+pub fn search_by_decomposition(team: &mut Team, is_rough: bool) {
+    let boldness = if is_rough { ROUGH_START } else { 1.0 };
     let (cooling, mixes) = (team.cooling(), team.mixes());
     let mut current = team.best.clone();
     let drops_routes = !mixes && team.effort() > LEAST_FLEET_EFFORT;
     if may_shrink(team, &current, drops_routes) {
-        cool(team, current, cooling.between(WARM_UP_SKIPPED, 1.0), WARM_UP);
+        cool(team, current, cooling.between(WARM_UP_SKIPPED, 1.0), WARM_UP, 1.0);
         current = shrink_fleet(team, cooling, drops_routes);
     }
     let cooling = Cooling { mixes, ..cooling };
-    if team.problem.fleet.has_sizes && try_mixes(team, cooling) {
+    if team.problem.fleet.has_sizes && try_mixes(team, cooling.affordable(boldness * TRIAL_EFFORT))
+    {
         let cooling = Cooling { mixes: false, ..cooling.between(TRIED_SKIPPED, 1.0) };
-        cool(team, team.best.clone(), cooling, 1.0);
+        cool(team, team.best.clone(), cooling, 1.0, 1.0);
     } else {
-        cool(team, current, cooling, 1.0);
+        cool(team, current, cooling, 1.0, boldness);
     }
 }
 
@@ -45,7 +49,7 @@ fn try_mixes(team: &mut Team, cooling: Cooling) -> bool {
         }
         let trial = |worker: &mut _, start: &Solution, mut budget| {
             let mut solution = WorkingSolution::new(problem, start.clone());
-            anneal(worker, &mut solution, cooling.affordable(TRIAL_EFFORT), &mut budget);
+            anneal(worker, &mut solution, cooling, &mut budget);
             solution.best()
         };
         let start = team.best.clone();
@@ -56,18 +60,22 @@ fn try_mixes(team: &mut Team, cooling: Cooling) -> bool {
     }
 }
 
+/// Customers who lack a turn at a station, and not a vehicle, are left to the annealing: shorter
+/// routes make room for them, and packing them into few vehicles does not.
 fn may_shrink(team: &Team, plan: &Solution, drops_routes: bool) -> bool {
-    wanted(team.problem, &plan.unassigned).next().is_some()
-        || (drops_routes && may_drop_route(team.problem, plan))
+    match wanted(team.problem, &plan.unassigned).next() {
+        Some(_) => !team.problem.queues || plan.spare.iter().all(|&count| count == 0),
+        None => drops_routes && may_drop_route(team.problem, plan),
+    }
 }
 
-/// Anneals until a share of the budget is spent.
-fn cool(team: &mut Team, mut current: Solution, cooling: Cooling, until: f64) {
+/// Anneals until a share of the budget is spent, as hot as with `boldness` times its effort.
+fn cool(team: &mut Team, mut current: Solution, cooling: Cooling, until: f64, boldness: f64) {
     let from = team.progress;
     while team.goes_on() && team.progress < until {
         let share = (ROUND_EFFORT / team.effort()).min((until - from) / LEAST_ROUNDS);
         let stage = |progress: f64| ((progress - from) / (until - from)).min(1.0);
-        let cooling = cooling.affordable(team.effort() * (until - from));
+        let cooling = cooling.affordable(boldness * team.effort() * (until - from));
         let cooling =
             Cooling { part: [stage(team.progress), stage(team.progress + share)], ..cooling };
         current = round(team, &current, share, |worker, solution, budget| {

@@ -104,7 +104,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         if place.is_none() && self.vehicle.end_depot.is_none() {
             return self.reach(label, leg, arrival, at, next, false);
         }
-        let windows = place.map_or(&[][..], |place| network.windows_to_choose(place));
+        let windows =
+            place.map_or(&[][..], |place| self.lookahead.windows_to_choose(network, place));
         let forms = self.with_rests(label, leg, at);
         for (rank, (label, _)) in forms.iter().enumerate() {
             if windows.is_empty() {

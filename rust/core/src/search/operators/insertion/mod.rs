@@ -5,8 +5,12 @@
 
 mod positions;
 
+use super::queueing::{fit_queues, pencil_in};
+
 use super::{Context, replan};
-use crate::eval::{CustomerRun, Order, Segment, Splice, Summary, Vehicle, at_least, at_most};
+use crate::eval::{
+    CustomerRun, Order, PlannedRoute, Segment, Splice, Summary, Vehicle, at_least, at_most,
+};
 use crate::model::{Leg, Place};
 use crate::search::parameters::insertion::*;
 use crate::search::problem::Problem;
@@ -31,6 +35,8 @@ pub struct InsertionOptions {
     pub upgrades: bool,
     /// The only class that may open a route, while it has a spare vehicle.
     pub favourite_class: Option<usize>,
+    /// Whether the planner is asked for turns that are free. The caller has to roll them back.
+    pub minds_queues: bool,
 }
 
 impl Default for InsertionOptions {
@@ -44,6 +50,7 @@ impl Default for InsertionOptions {
             far_routes: false,
             upgrades: true,
             favourite_class: None,
+            minds_queues: false,
         }
     }
 }
@@ -83,6 +90,8 @@ pub struct Insertion {
     /// The candidates that need other stations.
     unsure: Vec<Candidate>,
     sequence: Vec<Place>,
+    /// Where it minds the queues: the plan of the best candidate, and of the one that is being tried.
+    queued: [PlannedRoute; 2],
     until_blink: usize,
 }
 
@@ -188,7 +197,13 @@ impl Insertion {
                 room.route
             }
         };
-        if is_planned {
+        let [queued, _] = &mut self.queued;
+        if is_planned
+            && options.minds_queues
+            && queued.vehicle_type == solution.routes[index].planned.vehicle_type
+        {
+            pencil_in(solution, index, queued);
+        } else if is_planned {
             replan(solution, cx, index);
         }
         Some(cost)
@@ -422,7 +437,7 @@ impl Scan<'_, '_, '_> {
     /// Asks the planner about the most promising candidates that need other stations.
     fn verify(&mut self) {
         let (problem, objective) = (self.problem, self.cx.objective);
-        let Insertion { unsure, sequence, .. } = self.memory;
+        let Insertion { unsure, sequence, queued: [best, tried], .. } = self.memory;
         let mut tries = self.options.verifications;
         while let Some(rank) =
             (0..unsure.len()).min_by(|&a, &b| unsure[a].cost.total_cmp(&unsure[b].cost))
@@ -462,10 +477,25 @@ impl Scan<'_, '_, '_> {
             };
             let request = objective.request(vehicle_type, sequence, worth + self.best.cost);
             let guess = worth + candidate.cost + GUESS_HOPS * problem.hop_cost;
-            if let Some(planned) = self.cx.cache.plan(&request, guess) {
-                let cost = planned.cost.value(request.time_warp_weight) - worth;
-                (self.best, self.is_planned) = (Candidate { cost, ..candidate }, true);
+            let Some(planned) = self.cx.cache.plan(&request, guess) else { continue };
+            let mut cost = planned.cost;
+            if self.options.minds_queues {
+                (tried.vehicle_type, tried.cost) = (vehicle_type, cost);
+                tried.sequence.clone_from(sequence);
+                tried.stops.clone_from(&planned.stops);
+                tried.slots.copy_from(&planned.slots);
+                let index = match candidate.position {
+                    Position::Within { room, .. } => Some(room.route),
+                    _ => None,
+                };
+                if !fit_queues(self.solution, &mut self.cx.cache.planner, &request, index, tried) {
+                    continue;
+                }
+                cost = tried.cost;
+                std::mem::swap(best, tried);
             }
+            let cost = cost.value(request.time_warp_weight) - worth;
+            (self.best, self.is_planned) = (Candidate { cost, ..candidate }, true);
         }
         unsure.clear();
     }
