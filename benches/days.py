@@ -29,7 +29,7 @@ def days(protocol: Protocol, table: Table) -> None:
 
 def quick(protocol: Protocol, table: Table) -> None:
     _beside_best_known(protocol, table, share=_QUICK)
-    table.summary("mean gap, %", table.column("gap"), ("<=", 2.5))
+    table.summary("mean gap, %", table.column("gap"), ("<=", 0.7))
 
 
 def van_by_van(protocol: Protocol, table: Table) -> None:
