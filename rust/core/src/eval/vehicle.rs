@@ -55,8 +55,8 @@ pub struct Vehicle {
     pub yard: Option<Place>,
     /// Whether it may charge there or while it reloads.
     pub charges_at_depots: bool,
-    /// Whether it can gain by reloading before it serves anyone: it is under way, or it can use the
-    /// wait for goods to get to another depot or to take a break.
+    /// Whether it can gain by reloading before it serves anyone: it is under way, or it can charge,
+    /// rest or get to another depot before its goods are ready or weigh on it.
     pub may_reload_first: bool,
     /// Whether it can get energy once it has left.
     pub can_recharge: bool,
@@ -151,9 +151,6 @@ impl Vehicle {
             let at_reloads =
                 || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
             let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
-            let uses_wait = |&depot: &Place| depot != spec.depot || !spec.breaks.is_empty();
-            let may_reload_first = spec.start_at.is_some()
-                || (last_release > spec.shift.earliest && spec.reload_depots.iter().any(uses_wait));
             let open = || {
                 stations
                     .iter()
@@ -165,6 +162,12 @@ impl Vehicle {
             let (yard_kwh, yard_price) =
                 yard.map_or((spec.initial_kwh, 0.0), |s| in_yard(&spec, stations.profile(s)));
             let feels_load = spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
+            let can_recharge = !stations.is_empty() || at_reloads().next().is_some();
+            let has_errand =
+                |&depot: &Place| depot != spec.depot || can_recharge || !spec.breaks.is_empty();
+            let may_reload_first = spec.start_at.is_some()
+                || ((feels_load || last_release > spec.shift.earliest)
+                    && spec.reload_depots.iter().any(has_errand));
             let kwh_per_km =
                 spec.consumption_kwh_per_km.max(LEAST_KWH_PER_KM * f64::from(feels_load));
             let is_level = kwh_per_km == 0.0
@@ -207,7 +210,7 @@ impl Vehicle {
                 yard,
                 charges_at_depots,
                 may_reload_first,
-                can_recharge: !stations.is_empty() || at_reloads().next().is_some(),
+                can_recharge,
                 kwh_per_km,
                 feels_load,
                 yard_kwh,

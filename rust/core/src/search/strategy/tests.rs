@@ -104,7 +104,8 @@ fn both_ways_to_save_a_vehicle_do() {
 
 #[test]
 fn restarts_and_decomposition_both_improve_and_stay_legal() {
-    let strategies: [fn(&mut Team); 2] = [search_by_restarts, |team| search_by_decomposition(team, false)];
+    let strategies: [fn(&mut Team); 2] =
+        [search_by_restarts, |team| search_by_decomposition(team, false)];
     for strategy in strategies {
         with_first_plan(&town(60, 7), |problem, first| {
             let control =

@@ -36,14 +36,25 @@ fn with_ways_home(planner: &mut Planner, mut solution: Solution) -> Option<Solut
     let network = planner.network;
     for vehicle in network.vehicles.iter().filter(|vehicle| vehicle.start.is_under_way) {
         if solution.spare[vehicle.index] > 0 {
-            network.can_carry(vehicle, &[]).then_some(())?;
-            let strict = Request::strict(vehicle.index, &[], planner.affordable_effort(HURRY.1));
-            let route =
-                planner.any_route(&Request { calendar: Some(&solution.calendar), ..strict })?;
+            let route = way_home(planner, &solution, vehicle)?;
             solution.add(network, route).then_some(())?;
+            solution.forget_served(network);
         }
     }
     Some(solution)
+}
+
+/// With a matrix, the way past a customer may do where the direct one does not.
+fn way_home(planner: &mut Planner, solution: &Solution, vehicle: &Vehicle) -> Option<PlannedRoute> {
+    let (network, control) = (planner.network, planner.control);
+    let customers =
+        solution.unassigned.iter().take_while(|_| !network.metric && !control.must_stop());
+    let detours = customers.flat_map(|&customer| network.lone_sequences(vehicle, customer));
+    let sequences = std::iter::once(Vec::new()).chain(detours);
+    sequences.filter(|sequence| network.can_carry(vehicle, sequence)).find_map(|sequence| {
+        let strict = Request::strict(vehicle.index, &sequence, planner.affordable_effort(HURRY.1));
+        planner.any_route(&Request { calendar: Some(&solution.calendar), ..strict })
+    })
 }
 
 /// For vehicles that have to make way for each other at the plugs.
@@ -172,7 +183,7 @@ fn kept_trips(
     let (mut sequence, mut reload) = (Vec::new(), None);
     for &place in places {
         if !network.is_customer(place) {
-            reload = Some(place).filter(|_| vehicle.start.is_under_way || !sequence.is_empty());
+            reload = Some(place).filter(|_| vehicle.may_reload_first || !sequence.is_empty());
         } else if keeps(place) {
             sequence.extend(reload.take().into_iter().chain([place]));
         }
