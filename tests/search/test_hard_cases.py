@@ -23,6 +23,16 @@ def test_it_finds_the_best_known_plan(name: str, seed: int) -> None:
     assert result.cost <= BEST[name] + 1e-3
 
 
+@pytest.mark.parametrize("name", ["wrong-van", "needless-skip", "break-before-release"])
+def test_it_matches_a_witness_under_tight_rules(name: str) -> None:
+    instance = ev.read(CASES / f"{name}.json")
+    result = ev.solve(instance, max_iterations=6000, threads=1)
+    assert result.is_complete
+    assert (
+        result.cost <= ev.check(instance, ev.read_plan(CASES / f"{name}.witness.json")).cost + 1e-3
+    )
+
+
 @pytest.mark.parametrize("no_road", [None, 100_000])
 @pytest.mark.parametrize(
     "shape",

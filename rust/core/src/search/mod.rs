@@ -4,7 +4,8 @@
 //! plan <- savings or greedy insertion, or the caller's plan              strategy/construction
 //! while time remains, on whole plans or on parts of neighbouring routes: restarts, decomposition
 //!     where a vehicle outweighs all else, try to do with one less        fleet_minimisation
-//!     anneal, amortising fixed costs less and less:                      annealing, objective, rents
+//!     anneal, amortising fixed costs less and less:                      annealing, objective
+//!         charge a rent on the vehicles that have run out                rents
 //!         draw the threshold of acceptance                               iteration
 //!         remove strings of customers from neighbouring routes           operators/string_removal
 //!             now and then after exchanging tails, or as whole chains    tail_exchange, chaining

@@ -251,10 +251,6 @@ pub mod construction {
     /// Savings is tried again for up to so many smaller vehicles, within this share of it.
     pub const MOST_SIZES: usize = 10;
     pub const SIZES_END: f64 = 0.05;
-    /// So many times, within this share of it, up to so many who were left out go first.
-    pub const SQUEAKY_ROUNDS: usize = 5;
-    pub const SQUEAKY_END: f64 = 0.1;
-    pub const MOST_SQUEAKY: usize = 10;
     /// Of a sequence that cannot be driven.
     pub const KEPT_SHARE: f64 = 0.93;
     /// A long route is planned again after one new customer for every so many that it has.

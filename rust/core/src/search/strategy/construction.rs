@@ -41,8 +41,6 @@ struct Builder<'c, 'a> {
     control: &'c Control,
     /// Sorted.
     unservable_alone: Vec<Place>,
-    /// Those whom an earlier plan has left out, and who now go first.
-    squeaky: Vec<Place>,
 }
 
 /// `initial` need not be legal. The error names a vehicle under way that has no legal route.
@@ -52,8 +50,7 @@ pub fn construct(
     control: &Control,
 ) -> Result<FirstPlan, String> {
     let search = RuinAndRecreate::new(problem, control, Rng::new(control.limits.seed, 0));
-    let mut builder =
-        Builder { problem, search, control, unservable_alone: Vec::new(), squeaky: Vec::new() };
+    let mut builder = Builder { problem, search, control, unservable_alone: Vec::new() };
     let start = warm_start::take_over(&mut builder.search.cache.planner, initial, control)?;
     // Savings joins routes only at their ends, which windows seldom allow, and goes by sums.
     let is_plain = !(problem.has_timed_visits || problem.goods.vary || problem.has_skills);
@@ -72,9 +69,7 @@ pub fn construct(
         }
     }
     builder.serve_alone(&mut best);
-    if problem.queues {
-        best = builder.grease(&start, best);
-    }
+
     for (method, required) in [(Method::Everyone, false), (Method::NearFirst, true)] {
         let is_hopeful = |c: &Place| problem.is_required(*c) == required && builder.may_serve(*c);
         if builder.is_before(EARLY) && best.unassigned.iter().any(is_hopeful) {
@@ -182,11 +177,7 @@ impl<'a> Builder<'_, 'a> {
         // Those whom few vehicles may serve come before those vehicles are full.
         let urgency = |c: Place| {
             let is_optional = !problem.goods.order(c).iter().any(|&c| problem.is_required(c));
-            (
-                is_optional,
-                !self.squeaky.contains(&c),
-                (problem.able_share(c) * SKILL_RANKS) as usize,
-            )
+            (is_optional, (problem.able_share(c) * SKILL_RANKS) as usize)
         };
         let mut ranked: Vec<_> = (queue.iter())
             .map(|&c| (urgency(c), sign * away(c).fold(f64::INFINITY, f64::min), c))
@@ -199,24 +190,6 @@ impl<'a> Builder<'_, 'a> {
             self.reassign_all(&mut solution, &objective);
         }
         (solution.latest_legal(), finished)
-    }
-
-    /// Builds again with the few who were left out at the front, before the turns that they need are
-    /// taken (squeaky wheel optimisation: Joslin and Clements, 1999).
-    fn grease(&mut self, start: &Solution, mut best: Solution) -> Solution {
-        let (problem, mut left_out) = (self.problem, best.unassigned.clone());
-        for _ in 0..SQUEAKY_ROUNDS {
-            left_out.retain(|&c| problem.is_required(c) && self.may_serve(c));
-            if left_out.is_empty() || left_out.len() > MOST_SQUEAKY || !self.is_before(SQUEAKY_END)
-            {
-                break;
-            }
-            self.squeaky.append(&mut left_out);
-            let plan = self.build(start, Method::FarFirst).0;
-            left_out.clone_from(&plan.unassigned);
-            best = better(problem, plan, best);
-        }
-        best
     }
 
     /// Gives each sequence a vehicle and its charging, the fullest first. One that cannot be driven
