@@ -34,14 +34,19 @@ impl Penalties {
 }
 
 /// Counts how often the solution keeps each rule, and adapts the weights.
-#[derive(Default)]
 pub struct PenaltyManager {
+    /// How often it should keep each. At 1 the weights never fall.
+    legal_share: f64,
     seen: usize,
     on_time: usize,
     within_load: usize,
 }
 
 impl PenaltyManager {
+    pub fn new(legal_share: f64) -> Self {
+        Self { legal_share, seen: 0, on_time: 0, within_load: 0 }
+    }
+
     #[inline]
     pub fn observe(&mut self, solution: &WorkingSolution, penalties: &mut Penalties) {
         self.seen += 1;
@@ -53,11 +58,11 @@ impl PenaltyManager {
         let natural = Penalties::natural(solution.problem);
         let step = if solution.score.missing > 0 { URGENT_STEP } else { STEP };
         let adapt = |weight: f64, natural: f64, kept: usize| {
-            let factor = (step * (LEGAL_SHARE - kept as f64 / PERIOD as f64)).exp();
+            let factor = (step * (self.legal_share - kept as f64 / PERIOD as f64)).exp();
             (weight * factor).clamp(LEAST * natural, MOST * natural)
         };
         penalties.time_warp = adapt(penalties.time_warp, natural.time_warp, self.on_time);
         penalties.load = adapt(penalties.load, natural.load, self.within_load);
-        *self = Self::default();
+        *self = Self::new(self.legal_share);
     }
 }

@@ -45,11 +45,15 @@ fn vans_that_differ_only_in_charge_are_one_class_with_the_fullest_on_offer() {
 fn a_penalty_rises_while_its_rule_is_broken_and_falls_while_it_is_kept() {
     with_first_plan(&town(10, 0), |problem, first| {
         let (mut solution, mut manager) =
-            (WorkingSolution::new(problem, first), PenaltyManager::default());
+            (WorkingSolution::new(problem, first), PenaltyManager::new(0.5));
         let natural = Penalties::natural(problem);
         let mut penalties = natural;
         solution.late_routes = 1;
         (0..500).for_each(|_| manager.observe(&solution, &mut penalties));
         assert!(penalties.time_warp > natural.time_warp && penalties.load < natural.load);
+
+        let (mut manager, before) = (PenaltyManager::new(1.0), penalties);
+        (0..500).for_each(|_| manager.observe(&solution, &mut penalties));
+        assert!(penalties.time_warp > before.time_warp && penalties.load == before.load);
     });
 }

@@ -13,6 +13,8 @@ pub struct Worker<'a> {
     pub search: RuinAndRecreate<'a>,
     /// As last adapted.
     pub penalties: Penalties,
+    /// The share of legal plans that they adapt to.
+    pub legal_share: f64,
     pub rents: Rents,
 }
 
@@ -83,7 +85,7 @@ pub fn anneal<'a>(
 ) {
     let mut objective = Objective::new(solution.problem, worker.penalties);
     objective.rents = std::mem::take(&mut worker.rents);
-    let mut manager = PenaltyManager::default();
+    let mut manager = PenaltyManager::new(worker.legal_share);
     iterate(
         &mut worker.search,
         solution,

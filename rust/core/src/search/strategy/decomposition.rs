@@ -22,6 +22,11 @@ pub fn search_by_decomposition(team: &mut Team, is_rough: bool) {
     let boldness = if is_rough { ROUGH_START } else { 1.0 };
     let (cooling, mixes) = (team.cooling(), team.mixes());
     let mut current = team.best.clone();
+    // A thread's penalties serve all of its parts. Weights that fall in one part let violations into
+    // the next, and forcing those out again undoes as much as a far higher temperature would.
+    if parts_by_size(team, current.routes.len()) > 1 {
+        team.workers.iter_mut().for_each(|worker| worker.legal_share = 1.0);
+    }
     let drops_routes = !mixes && team.effort() > LEAST_FLEET_EFFORT;
     if may_shrink(team, &current, drops_routes) {
         cool(team, current, cooling.between(WARM_UP_SKIPPED, 1.0), WARM_UP, 1.0);
@@ -103,12 +108,15 @@ fn shrink_fleet(team: &mut Team, cooling: Cooling, drops_routes: bool) -> Soluti
     current
 }
 
+fn parts_by_size(team: &Team, routes: usize) -> usize {
+    (team.customers / PART_CUSTOMERS).min(routes / PART_ROUTES).max(1)
+}
+
 /// How many parts a plan is cut into: a multiple of the threads where it can be.
 fn part_count(team: &Team, routes: usize) -> usize {
     let threads = team.workers.len();
-    let by_size = (team.customers / PART_CUSTOMERS).min(routes / PART_ROUTES);
     let most = (routes / LEAST_PART_ROUTES).max(1);
-    let count = by_size.max(1).next_multiple_of(threads).min(most);
+    let count = parts_by_size(team, routes).next_multiple_of(threads).min(most);
     if count > threads { count - count % threads } else { count }
 }
 

@@ -33,6 +33,7 @@ impl<'a> Team<'a> {
         let worker = |stream| Worker {
             search: RuinAndRecreate::new(problem, budget.control, Rng::new(limits.seed, stream)),
             penalties: Penalties::natural(problem).times(penalties::FIRST),
+            legal_share: penalties::LEGAL_SHARE,
             rents: Default::default(),
         };
         let team = Self {
