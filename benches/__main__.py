@@ -3,6 +3,7 @@
 import argparse
 import re
 import runpy
+import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -102,6 +103,7 @@ def main() -> int:
     add(
         "--referee", type=Path, help="a Python file with judge(instance, plan), as a second checker"
     )
+    add("--filo2", type=Path, metavar="PROGRAM", help="run the xxl table beside FILO2")
     add("--quiet", action="store_true", help="print the summaries only")
     options = parser.parse_intermixed_args()
     if options.data in TABLES:
@@ -110,6 +112,8 @@ def main() -> int:
         parser.error(f"{options.data!r} is neither a folder nor one of {', '.join(TABLES)}")
     if unknown := [name for name in options.tables if name not in TABLES]:
         parser.error(f"no table {unknown[0]!r}; choose from {', '.join(TABLES)}")
+    if options.filo2 and not shutil.which(options.filo2.absolute()):
+        parser.error(f"--filo2: {options.filo2} is not a program")
 
     missed = 0
     try:
@@ -120,6 +124,7 @@ def main() -> int:
             seconds_per_customer=options.seconds_per_customer,
             threads=options.threads,
             judge=runpy.run_path(str(options.referee))["judge"] if options.referee else None,
+            filo2=options.filo2,
         )
         for name in options.tables or TABLES:
             table = Table(name, quiet=options.quiet, command=sys.argv[1:])

@@ -4,7 +4,7 @@ from itertools import chain
 from statistics import fmean
 
 from benches.protocol import Protocol, means
-from benches.rival import beside_pyvrp
+from benches.rival import beside_filo2, beside_pyvrp
 from benches.table import Table, gap
 
 
@@ -36,9 +36,14 @@ def mixed_fleet(protocol: Protocol, table: Table) -> None:
 
 
 def xxl(protocol: Protocol, table: Table) -> None:
-    for case in protocol.cases("cvrp", "*.vrp", "^(?!X-)"):
-        row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["best_known"]
-        table.add(case.name, **row, best=best, gap=gap(row["cost"], best))
+    cases = protocol.cases("cvrp", "*.vrp", "^(?!X-)")
+    if protocol.filo2:
+        beside_filo2(protocol, table, cases, protocol.filo2)
+        table.failures("above FILO2", (row["cost"] > row["filo2"] for row in table.rows))
+    else:
+        for case in cases:
+            row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["best_known"]
+            table.add(case.name, **row, best=best, gap=gap(row["cost"], best))
     table.summary("mean gap, %", table.column("gap"))
 
 

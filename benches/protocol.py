@@ -67,6 +67,7 @@ class Protocol:
     seconds_per_customer: float
     threads: int
     judge: Judge | None
+    filo2: Path | None = None
 
     def seeds(self, count: int = 3) -> list[int]:
         return self.chosen_seeds or list(range(count))

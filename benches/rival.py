@@ -1,13 +1,16 @@
-"""PyVRP on the same VRPLIB files, as the solver to beat."""
+"""PyVRP and FILO2 on the same VRPLIB files, as the solvers to beat."""
 
 import hashlib
 import math
+import subprocess
+import time
 from collections.abc import Iterable
 from importlib.metadata import version
 from multiprocessing import TimeoutError as Overdue
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
+from tempfile import TemporaryDirectory
 
 from benches.protocol import Case, Protocol, Rounding, means
 from benches.saved import Saved
@@ -58,6 +61,31 @@ def beside_pyvrp(
         pyvrp = cost_unit * fmean(rival_costs)
         gaps = {"gap": gap(row["cost"], best), "pyvrp_gap": gap(pyvrp, best)}
         table.add(case.name, **row, best=best, pyvrp=pyvrp, **gaps)
+
+
+def beside_filo2(protocol: Protocol, table: Table, cases: Iterable[Case], program: Path) -> None:
+    """Adds a row for each case. FILO2 ends by itself; our side gets its time, on one thread."""
+    for case in cases:
+        runs, rival_costs = [], []
+        for seed in protocol.seeds(1):
+            cost, seconds = _run_filo2(program, case.path, seed)
+            rival_costs.append(cost)
+            runs.append(protocol.run(case.instance, seed, threads=1, time_limit=seconds))
+        row, best, filo2 = means(runs), case.reference["best_known"], fmean(rival_costs)
+        row["seconds"] = fmean(run.seconds for run in runs)
+        gaps = {"gap": gap(row["cost"], best), "filo2_gap": gap(filo2, best)}
+        table.add(case.name, **row, best=best, filo2=filo2, **gaps)
+
+
+def _run_filo2(program: Path, path: Path, seed: int) -> tuple[float, float]:
+    """Its cost, and the seconds that it took."""
+    with TemporaryDirectory() as folder:
+        command = [str(program.absolute()), str(path), "--outpath", f"{folder}/"]
+        started = time.perf_counter()
+        subprocess.run([*command, "--seed", str(seed)], check=True, stdout=subprocess.DEVNULL)
+        seconds = time.perf_counter() - started
+        (summary,) = Path(folder).glob("*.out")
+        return float(summary.read_text(encoding="utf-8").split()[0]), seconds
 
 
 def _solve(path: Path, rounding: Rounding, seconds: float, seed: int) -> float:

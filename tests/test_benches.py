@@ -1,13 +1,24 @@
 """The tables' own instances have the rules that they should, and a miss is told from a hit."""
 
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import evrp_heri as ev
-from benches import compare, every_rule, fingerprints, saved, table, tiny, yard_charging, yards
+from benches import (
+    compare,
+    cvrp,
+    every_rule,
+    fingerprints,
+    saved,
+    table,
+    tiny,
+    yard_charging,
+    yards,
+)
 from benches.protocol import Protocol
 from evrp_heri._solver.prepared import prepared
 from tests.support.rule_mixes import RULES as ADDED_RULES
@@ -38,6 +49,23 @@ def test_only_a_run_worse_than_the_saved_answer_is_a_miss(
     saved.Saved("tiny-mip")[tiny._key("mix-4", tight_mix(4))] = answer | change
     tiny.tiny(protocol, printed := table.Table("tiny", quiet=True, command=[]))
     assert len(printed.rows) == misses
+
+
+@pytest.mark.parametrize(("rival_cost", "missed"), [(6, 0), (5, 1)])
+def test_xxl_misses_only_if_it_is_dearer_than_filo2(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch, rival_cost: int, missed: int
+) -> None:
+    monkeypatch.setattr(table, "RESULTS", tmp_path)
+    (folder := tmp_path / "cvrp").mkdir()
+    shutil.copy(Path(__file__).parent / "formats/samples/tiny.vrp", folder)
+    (folder / "reference.csv").write_text("instance,best_known\ntiny,6\n")
+    program = tmp_path / "filo2"
+    program.write_text(f'#!/bin/sh\nsleep 0.3\nprintf "{rival_cost}\\t0" > "$3/tiny_seed-$5.out"\n')
+    program.chmod(0o755)
+    protocol = Protocol(tmp_path, re.compile(""), None, 0.1, 2, None, program)
+    cvrp.xxl(protocol, printed := table.Table("xxl", quiet=True, command=[]))
+    assert [(row["cost"], row["filo2"]) for row in printed.rows] == [(6, rival_cost)]
+    assert printed.missed == missed
 
 
 def test_the_day_with_every_rule_has_them_all_and_its_twin_none() -> None:
