@@ -298,6 +298,8 @@ pub mod restarts {
     /// route elimination.
     pub const FAILURES: usize = 2;
     pub const ELIMINATION_SHARE: f64 = 0.7;
+    /// All jobs try that once it has come within so many hops of a legal plan.
+    pub const NEAR_MISS: f64 = 0.5;
 }
 
 pub mod decomposition {

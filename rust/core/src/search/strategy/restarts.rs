@@ -29,6 +29,7 @@ struct Job {
 struct SmallestFleet {
     plan: Solution,
     failures: usize,
+    nearest_miss: f64,
 }
 
 pub fn search_by_restarts(team: &mut Team) {
@@ -53,9 +54,12 @@ pub fn search_by_restarts(team: &mut Team) {
         let jobs: Vec<Job> = (0..threads).map(&mut job).collect();
         smallest.failures += jobs.iter().filter(|job| job.first.is_some()).count();
         let work = |worker: &mut _, job: Job, budget| job.work(problem, worker, cooling, budget);
-        for plan in team.run(share(team, round), jobs, work).into_iter().flatten() {
-            team.offer(&plan);
-            smallest.offer(problem, plan);
+        for (found, miss) in team.run(share(team, round), jobs, work) {
+            smallest.nearest_miss = smallest.nearest_miss.min(miss);
+            for plan in found {
+                team.offer(&plan);
+                smallest.offer(problem, plan);
+            }
         }
         round += 1;
     }
@@ -75,7 +79,7 @@ fn share(team: &Team, round: usize) -> f64 {
 
 impl SmallestFleet {
     fn new(plan: Solution) -> Self {
-        Self { plan, failures: 0 }
+        Self { plan, failures: 0, nearest_miss: f64::INFINITY }
     }
 
     fn offer(&mut self, problem: &Problem, plan: Solution) {
@@ -92,6 +96,8 @@ impl SmallestFleet {
             Some([FleetMove::EliminateRoute, FleetMove::Minimise][turn % 2])
         } else if self.failures < FAILURES {
             Some(FleetMove::Minimise)
+        } else if self.nearest_miss < NEAR_MISS {
+            Some(FleetMove::EliminateRoute)
         } else if turn.is_multiple_of(2) {
             let eliminates = team.rng.chance(ELIMINATION_SHARE);
             Some(if eliminates { FleetMove::EliminateRoute } else { FleetMove::Minimise })
@@ -126,21 +132,24 @@ impl Job {
         }
     }
 
-    /// Returns the plans worth keeping.
+    /// Returns the plans worth keeping, and by how much a route elimination missed a legal plan.
     fn work<'a>(
         self,
         problem: &'a Problem,
         worker: &mut Worker<'a>,
         full_cooling: Cooling,
         mut budget: Budget,
-    ) -> Vec<Solution> {
-        let (mut found, budget) = (Vec::new(), &mut budget);
+    ) -> (Vec<Solution>, f64) {
+        let (mut found, mut miss, budget) = (Vec::new(), f64::INFINITY, &mut budget);
         // Copied on this thread, so that it shares no cache line with another thread's plan.
         let mut solution = WorkingSolution::new(problem, self.start.clone());
         if let Some(way) = self.first {
-            let search = &mut worker.search;
-            let smaller = match way {
-                FleetMove::Minimise => minimise_fleet(search, &mut solution, full_cooling, budget),
+            let (search, smaller);
+            search = &mut worker.search;
+            (smaller, miss) = match way {
+                FleetMove::Minimise => {
+                    (minimise_fleet(search, &mut solution, full_cooling, budget), miss)
+                }
                 FleetMove::EliminateRoute => eliminate_route(search, &mut solution, budget),
             };
             found.push(solution.best());
@@ -152,6 +161,6 @@ impl Job {
             anneal(worker, &mut solution, self.cooling, budget);
         }
         found.push(solution.best());
-        found
+        (found, miss)
     }
 }

@@ -14,12 +14,12 @@ use crate::search::penalties::Penalties;
 use crate::search::solution::{Solution, WorkingSolution};
 
 /// Seeks a legal plan that serves one more required customer, or else has a route less. Returns
-/// it, or the plan that it began with.
+/// it, or the plan that it began with, and the least penalty that it reached, in hops.
 pub fn eliminate_route<'a>(
     search: &mut RuinAndRecreate<'a>,
     solution: &mut WorkingSolution<'a>,
     budget: &mut Budget,
-) -> Solution {
+) -> (Solution, f64) {
     let (problem, start) = (solution.problem, solution.latest_legal());
     let mut objective = Objective::new(problem, Penalties::natural(problem).times(SEVERITY));
     // Leaving a customer out must stay dearer than any penalty.
@@ -36,18 +36,21 @@ pub fn eliminate_route<'a>(
     let are_placed = left_out
         .into_iter()
         .all(|c| search.add_customers(solution, &objective, &[c], false).is_ok());
-    let is_found = are_placed && work_off_penalties(search, solution, objective, goal, budget);
-    if is_found { solution.latest_legal() } else { start }
+    let miss = match are_placed {
+        true => work_off_penalties(search, solution, objective, goal, budget),
+        false => f64::INFINITY,
+    };
+    (if miss == 0.0 { solution.latest_legal() } else { start }, miss)
 }
 
-/// Returns whether it came to a legal plan.
+/// Returns the least penalty that it reached.
 fn work_off_penalties<'a>(
     search: &mut RuinAndRecreate<'a>,
     solution: &mut WorkingSolution<'a>,
     mut objective: Objective<'a>,
     goal: usize,
     budget: &mut Budget,
-) -> bool {
+) -> f64 {
     let unit = SEVERITY * solution.problem.hop_cost;
     let cooling =
         Cooling { quenches: false, ..Cooling::new(TEMPERATURE * unit, TEMPERATURE * unit) };
@@ -64,7 +67,7 @@ fn work_off_penalties<'a>(
         done += 1;
         least > 0.0 && done as f64 * least.min(HOPELESS) < patience
     });
-    least == 0.0
+    least
 }
 
 /// Raises the guided penalties of the customers on illegal routes, and lets the others fade.

@@ -94,7 +94,7 @@ fn both_ways_to_save_a_vehicle_do() {
         let mut team = team(problem, &control, one_by_one(problem));
         let (cooling, search) = (team.cooling(), &mut team.workers[0].search);
         let start = || WorkingSolution::new(problem, one_by_one(problem));
-        let one_less = eliminate_route(search, &mut start(), &mut team.budget.clone());
+        let (one_less, _) = eliminate_route(search, &mut start(), &mut team.budget.clone());
         assert!(one_less.routes.len() < 12);
         let least = minimise_fleet(search, &mut start(), cooling, &mut team.budget);
         assert_eq!((least.routes.len(), least.unassigned.len()), (2, 0));
