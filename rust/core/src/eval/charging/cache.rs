@@ -74,9 +74,11 @@ impl<'a> PlanCache<'a> {
         });
         let at = (key[0] >> 40) as usize & (self.entries.len() - 1);
         let (entry, weight) = (&mut self.entries[at], request.time_warp_weight);
-        // A late plan may not be the best once time warp is dearer, nor a bound hold once cheaper.
+        // Once time warp is cheaper, a later plan may be better and a bound may not hold. Once it is
+        // dearer, only a plan that is on time stays the best.
         let current = if entry.planned {
-            entry.cost.time_warp == 0.0 || weight <= 1.5 * entry.time_warp_weight
+            1.5 * weight >= entry.time_warp_weight
+                && (entry.cost.time_warp == 0.0 || weight <= 1.5 * entry.time_warp_weight)
         } else {
             weight >= 0.8 * entry.time_warp_weight
         };

@@ -145,6 +145,20 @@ fn the_floor_is_below_the_plan_and_a_budget_below_that_finds_none() {
 }
 
 #[test]
+fn a_remembered_plan_follows_the_price_of_time_warp() {
+    // Only the dear swap gets it home on time.
+    let (network, control) = (Network::new(rivals(130.0)), control(1));
+    let strict = Request::strict(0, &[3], Effort::Quick);
+    let lenient = Request { time_warp_weight: 0.01, ..strict };
+    let mut cache = PlanCache::new(&network, &control);
+    for (request, is_late) in [(strict, false), (lenient, true), (strict, false)] {
+        let fresh = Planner::new(&network, &control, 0).route(&request).unwrap().cost;
+        assert_eq!(fresh.time_warp > 0.0, is_late);
+        assert_near(cache.plan(&request, 0.0).unwrap().cost.total, fresh.total);
+    }
+}
+
+#[test]
 fn goes_by_a_second_station_where_the_first_has_no_road_onward() {
     let mut instance = instance(&[[0.0; 2]], &[([0.0; 2], charger(1)), ([0.0; 2], charger(1))]);
     let mut km = vec![f64::INFINITY; 16];
