@@ -111,7 +111,7 @@ def first_come_first_served(instance: Instance, plan: Plan) -> Plan:
     for route in sorted(plan.routes, key=lambda route: route.stops[0].start_min):
         van, (first, *others) = vans[route.vehicle_type], route.stops
         spare = min(stop.arrival_kwh or 0 for stop in others) - van.reserve_kwh
-        if (kwh := van.battery_kwh - spare - (van.initial_kwh or 0)) > 0:
+        if (kwh := (van.battery_kwh or 0) - spare - (van.initial_kwh or 0)) > 0:
             first = replace(first, charge_start_min=free[0], added_kwh=kwh)
             first = replace(first, max_kw=site_kw / len(free))
             alone = evrp_heri.check(instance, Plan([Route(van.id, [first])]))

@@ -63,7 +63,9 @@ def surface() -> set[str]:
 
 def test_the_public_surface_is_the_promised_one() -> None:
     promised = set((HERE / "surface.txt").read_text().splitlines())
-    assert promised - surface() == set(), "a promise is broken"
+    # An argument that may be left out can still be given.
+    kept = surface() | {name.replace("=)", ")") for name in surface()}
+    assert promised - kept == set(), "a promise is broken"
     assert surface() - promised == set(), "new names are promises: list them, or make them private"
 
 

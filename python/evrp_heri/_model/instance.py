@@ -40,7 +40,7 @@ class Instance:
     """A day's work and the fleet for it. Immutable and always valid.
 
     Building one raises `InputError` with every fault, and gives an `InputWarning` for skills,
-    dimensions and breaks that do not match up. `dataclasses.replace` makes a variant.
+    dimensions, packs and breaks that do not match up. `dataclasses.replace` makes a variant.
     """
 
     name: rules.Text = ""

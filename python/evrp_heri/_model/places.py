@@ -136,7 +136,10 @@ class Charger(Place):
 class SwapStation(Place):
     """A station with `capacity` bays and `batteries` charged packs at time 0.
 
-    Each span of `busy` holds one bay.
+    `batteries` is one stock for all, or a mapping by kind of pack such as `{"large": 4}`. A swap
+    costs `price_per_swap`, and for what it adds the `price_per_kwh` at its start. The pack handed
+    in is full `recharge_min` after the swap, or when `recharge_kw` has filled it. Each span of
+    `busy` holds one bay.
     """
 
     kind: Annotated[Literal["swap"], rules.one_of("swap")] = "swap"
@@ -144,7 +147,9 @@ class SwapStation(Place):
     window: rules.Window = rules.ANY_TIME
     swap_min: rules.Minutes
     price_per_swap: rules.Amount = 0.0
-    batteries: rules.Count = None
+    batteries: rules.Stock = None
     recharge_min: rules.Limit = math.inf
     skills: rules.Ids = ()
     busy: rules.Spans = ()
+    price_per_kwh: rules.Tariff = 0.0
+    recharge_kw: rules.OptionalPower = None

@@ -14,6 +14,7 @@ _FIGURE = rules.number(-1e100, 1e100)
 _Figure = Annotated[float | None, rules.optional(_FIGURE)]
 _Goods = Annotated[float | Mapping[str, float] | None, rules.optional(rules.goods(-1e100, 1e100))]
 _Money = Annotated[float, _FIGURE]
+_TOTALS = ("energy_kwh", "swapped_kwh", "electric_share")
 _KINDS = rules.one_of("depot", "customer", "charge", "swap", "start")
 
 
@@ -27,6 +28,7 @@ class Stop:
 
     The other fields are worked out by `solve` and `check`, and ignored in their input.
     `load` is on board on leaving; `plug` counts from 1; `extra` is that of the place.
+    `swapped_kwh` is what a swap adds to the battery. A fuel vehicle's stops have no levels.
 
     `loaded` and `unloaded` are given if the instance has pickups, reloading or named dimensions.
     `trip` is given for a vehicle type that may reload. It counts from 1, and a reloading stop
@@ -52,6 +54,7 @@ class Stop:
     max_kw: Annotated[float | None, rules.optional(rules.number(rules.LOWEST_KW, 1e18))] = None
     charge_start_min: Annotated[float | None, rules.optional(_DECISION)] = None
     charge_end_min: _Figure = None
+    swapped_kwh: _Figure = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,12 +99,21 @@ class Costs:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Routes and the customers left out. One built in code is validated when it is used."""
+    """Routes and the customers left out. One built in code is validated when it is used.
+
+    `energy_kwh` is all that the batteries take, by charges and swaps, and `swapped_kwh` the swaps'
+    part. `electric_share` is the part of the km that is driven on a battery, from 0 to 1, or `None`
+    if nothing is driven.
+    """
 
     routes: Annotated[Sequence[Route], rules.items(record(Route))]
     unserved: Annotated[Sequence[Unserved], rules.items(record(Unserved))] = ()
     cost: _Figure = None
     costs: Annotated[Costs | None, rules.optional(record(Costs))] = None
+    _: KW_ONLY
+    energy_kwh: _Figure = None
+    swapped_kwh: _Figure = None
+    electric_share: _Figure = None
 
     def __repr__(self) -> str:
         return (
@@ -121,6 +133,7 @@ class Plan:
             data["cost"] = plan.cost
         if plan.costs is not None:
             data["costs"] = {part: getattr(plan.costs, part) for part in Costs.__match_args__}
+        data |= {name: total for name in _TOTALS if (total := getattr(plan, name)) is not None}
         return data | {"routes": plain(plan.routes), "unserved": plain(plan.unserved)}
 
     def write(self, path: FilePath | Writable) -> None:

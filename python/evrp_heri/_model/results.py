@@ -66,6 +66,9 @@ class Checked(ABC):
         """Whether every required customer is served. `missing` holds the ids of the others."""
         return not self.missing
 
+    def _plan_lines(self, *more: str) -> Iterator[str]:
+        return plan_lines(self.instance.vehicle_types, self.plan, self.missing, *more)
+
     @abstractmethod
     def _draws(self) -> list[Draw]:
         """The checker's account of the power, which is too much to keep with every plan."""
@@ -105,7 +108,7 @@ class Searched(Checked):
             search = (
                 f"Queueing    {queueing:,.1f} min if no vehicle left later to avoid it\n{search}"
             )
-        return "\n".join(plan_lines(self.plan, self.missing, search, *self._bound_lines()))
+        return "\n".join(self._plan_lines(search, *self._bound_lines()))
 
     def _bound_lines(self) -> Iterator[str]:
         if self.bound is None:
@@ -132,6 +135,6 @@ class Judged(Checked):
     def summary(self) -> str:
         """The violations, or the figures of a legal plan, as text."""
         if self.is_legal:
-            return "\n".join(["The plan is legal.", *plan_lines(self.plan, self.missing)])
+            return "\n".join(["The plan is legal.", *self._plan_lines()])
         heading = f"The plan has {count(len(self.violations), 'violation')}:"
         return "\n  ".join([heading, *map(str, self.violations)])

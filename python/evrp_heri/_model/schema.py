@@ -4,7 +4,7 @@ import copy
 from typing import Any, Literal
 
 from evrp_heri._errors import InputError
-from evrp_heri._model.checks.structure import MOST_ITEMS
+from evrp_heri._model.checks.structure import BATTERY, MOST_ITEMS
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._validation import plain, record, shown
@@ -31,6 +31,11 @@ def json_schema(document: Literal["instance", "plan"]) -> dict[str, Any]:
     fields = schema["properties"] = {"$schema": {"type": "string"}} | header | schema["properties"]
     for group in MOST_ITEMS.keys() & fields.keys():
         fields[group]["maxItems"] = MOST_ITEMS[group]
+    if document == "instance":
+        both = {name: {"type": "number"} for name in BATTERY}
+        neither = {name: {"type": "null"} for name in BATTERY}
+        choices = [{"properties": both, "required": [*BATTERY]}, {"properties": neither}]
+        fields["vehicle_types"]["items"]["anyOf"] = choices
     # The rules own their fragments, and the caller may change what it gets.
     return copy.deepcopy({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema})
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from evrp_heri._model.plan import Costs, Plan
+from evrp_heri._model.vehicles import VehicleType, is_electric
 from evrp_heri._validation import shown
 
 _MOST_REASONS = 10
@@ -20,7 +21,10 @@ def some(items: Sequence[Any]) -> str:
     return shown(items[0].id) + (f" and {len(items) - 1:,} more" if len(items) > 1 else "")
 
 
-def plan_lines(plan: Plan, missing: Sequence[str], *more: str) -> Iterator[str]:
+def plan_lines(
+    vehicles: Sequence[VehicleType], plan: Plan, missing: Sequence[str], *more: str
+) -> Iterator[str]:
+    is_mixed = any(map(is_electric, vehicles)) and not all(map(is_electric, vehicles))
     stops = [stop for route in plan.routes for stop in route.stops]
     visits = Counter(stop.kind for stop in stops)
     fleet = Counter(route.vehicle_type for route in plan.routes)
@@ -39,12 +43,17 @@ def plan_lines(plan: Plan, missing: Sequence[str], *more: str) -> Iterator[str]:
         f"{used} {name}" if max(fleet.values()) > 1 else name for name, used in fleet.items()
     )
     yield f"Vehicles    {len(plan.routes):,}" + (f" ({types})" if len(fleet) > 1 else "")
-    yield f"Distance    {km:,.1f} km"
+    share = plan.electric_share or 0
+    yield f"Distance    {km:,.1f} km" + (f", {100 * share:.1f} % electric" if is_mixed else "")
     at_depots = [stop.added_kwh or 0 for stop in stops if stop.charge_start_min is not None]
     part = f", {len(at_depots):,} of them at depots ({sum(at_depots):,.1f} kWh)"
     charges = visits["charge"] + len(at_depots)
     yield f"Charges     {charges:,} ({kwh:,.1f} kWh){part if at_depots else ''}"
-    yield f"Swaps       {visits['swap']:,}"
+    if visits["swap"]:
+        yield f"Swaps       {visits['swap']:,} ({plan.swapped_kwh:,.1f} kWh)"
+        yield f"Energy      {plan.energy_kwh:,.1f} kWh charged and swapped"
+    else:
+        yield "Swaps       0"
     if reloads := sum(s.kind == "depot" for route in plan.routes for s in route.stops[1:-1]):
         yield f"Reloads     {reloads:,}"
     if breaks := sum(start is not None for route in plan.routes for start in route.breaks):

@@ -27,6 +27,8 @@ class VehicleType:
     Routes end at `end_depot`, by default where they start; without `returns`, at their last stop.
     With `start_at` the type is one vehicle, under way at that place with `initial_load` collected.
     `max_km` and `max_stops` hold for each route, and only customers count as stops.
+    Without `battery_kwh` and `consumption_kwh_per_km` it runs on fuel, and never charges or swaps.
+    `pack` is the kind that it takes and hands in at a swap, by default its `id`.
     `extra` holds the user's own text, such as the driver's name, for the output.
     """
 
@@ -35,8 +37,8 @@ class VehicleType:
     depot: rules.OptionalId = None
     count: rules.Count = None
     load_capacity: rules.Room = math.inf
-    battery_kwh: rules.Amount
-    consumption_kwh_per_km: rules.Amount
+    battery_kwh: rules.OptionalAmount = None
+    consumption_kwh_per_km: rules.OptionalAmount = None
     initial_kwh: rules.OptionalAmount = None
     reserve_kwh: rules.Amount = 0.0
     max_charge_kw: rules.PowerLimit = math.inf
@@ -58,6 +60,38 @@ class VehicleType:
     extra: rules.Extra = rules.NO_EXTRA
     max_km: rules.Limit = math.inf
     max_stops: rules.Count = None
+    pack: rules.OptionalId = None
+
+
+def runs_on_fuel(vehicle: VehicleType) -> bool:
+    return vehicle.battery_kwh is None
+
+
+def is_electric(vehicle: VehicleType) -> bool:
+    """Whether driving drains a battery. One with a consumption of 0 stands for any vehicle."""
+    return bool(vehicle.consumption_kwh_per_km or vehicle.load_kwh_per_km)
+
+
+def battery_of(vehicle: VehicleType) -> float:
+    """In kWh, and 0 for a fuel vehicle."""
+    return vehicle.battery_kwh or 0.0
+
+
+def consumption_of(vehicle: VehicleType) -> float:
+    """In kWh a km, and 0 for a fuel vehicle."""
+    return vehicle.consumption_kwh_per_km or 0.0
+
+
+def initial_kwh_of(vehicle: VehicleType) -> float:
+    return battery_of(vehicle) if vehicle.initial_kwh is None else vehicle.initial_kwh
+
+
+def swaps(vehicle: VehicleType) -> bool:
+    return vehicle.can_swap and not runs_on_fuel(vehicle)
+
+
+def pack_of(vehicle: VehicleType) -> str:
+    return vehicle.pack or vehicle.id
 
 
 def skills_of(vehicle: VehicleType) -> set[str]:

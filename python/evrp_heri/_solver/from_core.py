@@ -45,6 +45,7 @@ _route, _costs, _plan = quick_maker(Route), quick_maker(Costs), quick_maker(Plan
 
 def _stops(
     instance: Prepared,
+    vehicle_type: str,
     rows: list[tuple[Any, ...]],
     cargo: Sequence[tuple[int | None, list[list[float]]]],
     charges: Sequence[tuple[int, float | None, float | None, float | None]],
@@ -59,7 +60,12 @@ def _stops(
     for position, *figures in charges:
         stop = stops[position]
         stop.max_kw, stop.charge_start_min, stop.charge_end_min = figures
+    on_fuel = vehicle_type in instance.on_fuel
     for stop in stops:
+        if stop.kind == "swap":
+            stop.swapped_kwh = stop.departure_kwh - stop.arrival_kwh
+        if on_fuel:
+            stop.arrival_kwh = stop.departure_kwh = None
         stop.__class__ = Stop
     return stops
 
@@ -73,7 +79,7 @@ def _amount(figures: list[float], dimensions: list[str]) -> Amount:
 def plan_from(instance: Prepared, data: "Checked") -> Plan:
     extras = instance.type_extras
     routes = [
-        _route(kind, _stops(instance, stops, cargo, charges), km, cost, breaks, extras[kind])
+        _route(kind, _stops(instance, kind, stops, cargo, charges), km, cost, breaks, extras[kind])
         for kind, stops, cargo, charges, km, cost, breaks in data["routes"]
     ]
     places, reasons = data["unserved"], data["reasons"]
@@ -85,4 +91,20 @@ def plan_from(instance: Prepared, data: "Checked") -> Plan:
             instance.unserved(instance.ids[place], *why)
             for place, why in zip(places, reasons, strict=True)
         ]
-    return _plan(tuple(routes), tuple(unserved), data["cost"], _costs(*data["costs"]))
+    costs = _costs(*data["costs"])
+    return _plan(tuple(routes), tuple(unserved), data["cost"], costs, *_totals(instance, routes))
+
+
+def _totals(instance: Prepared, routes: Sequence[Route]) -> tuple[float, float, float | None]:
+    """The plan's `energy_kwh`, `swapped_kwh` and `electric_share`."""
+    charged = swapped = km = electric_km = 0.0
+    for route in routes:
+        km += route.distance_km or 0.0
+        if route.vehicle_type in instance.electric:
+            electric_km += route.distance_km or 0.0
+        for stop in route.stops:
+            if stop.added_kwh:
+                charged += stop.added_kwh
+            elif stop.swapped_kwh:
+                swapped += stop.swapped_kwh
+    return charged + swapped, swapped, electric_km / km if km else None

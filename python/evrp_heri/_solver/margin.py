@@ -56,7 +56,8 @@ def _harder(instance: Instance, factor: float) -> Instance:
     vehicles = [
         replace(
             vehicle,
-            consumption_kwh_per_km=vehicle.consumption_kwh_per_km * factor,
+            consumption_kwh_per_km=vehicle.consumption_kwh_per_km
+            and vehicle.consumption_kwh_per_km * factor,
             load_kwh_per_km=scaled(vehicle.load_kwh_per_km, factor),
         )
         for vehicle in instance.vehicle_types

@@ -9,6 +9,7 @@ from evrp_heri import _core
 from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.plan import Plan, Route, Unserved
+from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._solver.to_core import TypedRoute, index_by_id, instance_data, plan_data
 from evrp_heri._validation.rules import NO_EXTRA
 
@@ -26,6 +27,8 @@ class Prepared:
         self.type_extras = {kind.id: kind.extra for kind in instance.vehicle_types}
         self.types = index_by_id(instance.vehicle_types)
         self.under_way = {vehicle.id for vehicle in instance.vehicle_types if vehicle.start_at}
+        self.on_fuel = {vehicle.id for vehicle in instance.vehicle_types if runs_on_fuel(vehicle)}
+        self.electric = {vehicle.id for vehicle in instance.vehicle_types if is_electric(vehicle)}
         self.customers = {customer.id: self.places[customer.id] for customer in instance.customers}
 
     @cached_property

@@ -1,7 +1,7 @@
 """Instances and plans as the extension module takes them: places by index, numbers in arrays."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,14 @@ from evrp_heri._model.instance import Instance, dimensions_of
 from evrp_heri._model.places import Charger, Place, SwapStation, windows_of
 from evrp_heri._model.plan import Stop, Unserved
 from evrp_heri._model.travel import Euclidean, Haversine
-from evrp_heri._model.vehicles import VehicleType, skills_of
+from evrp_heri._model.vehicles import (
+    VehicleType,
+    battery_of,
+    consumption_of,
+    initial_kwh_of,
+    skills_of,
+    swaps,
+)
 from evrp_heri._validation.rules import Steps
 
 # No plan can use this many vehicles, plugs or packs, so the core need not keep count of them.
@@ -135,7 +142,12 @@ def _station(s: Charger | SwapStation, skills: dict[str, int]) -> dict[str, Any]
     service: dict[str, Any] = (
         {"power_kw": _steps(s.power_kw), "price_per_kwh": _steps(s.price_per_kwh)}
         if isinstance(s, Charger)
-        else _fields(s) | {"batteries": _count(s.batteries)}
+        else _fields(s)
+        | {
+            "batteries": _count(
+                sum(s.batteries.values()) if isinstance(s.batteries, Mapping) else s.batteries
+            )
+        }
     )
     return {
         "capacity": _count(s.capacity),
@@ -161,7 +173,10 @@ def _vehicle_type(
         "initial_load": [figure(vehicle.initial_load, name) for name in dimensions],
         "load_kwh_per_km": [figure(vehicle.load_kwh_per_km, name) for name in dimensions],
         "load_capacity": [figure(vehicle.load_capacity, name, math.inf) for name in dimensions],
-        "initial_kwh": vehicle.battery_kwh if vehicle.initial_kwh is None else vehicle.initial_kwh,
+        "battery_kwh": battery_of(vehicle),
+        "consumption_kwh_per_km": consumption_of(vehicle),
+        "initial_kwh": initial_kwh_of(vehicle),
+        "can_swap": swaps(vehicle),
         "max_charge_kw": _steps(vehicle.max_charge_kw),
         "breaks": [_fields(rest) for rest in vehicle.breaks],
         "skills": _indices(skills_of(vehicle), skills),

@@ -5,8 +5,9 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic_core import CoreSchema, core_schema
@@ -35,6 +36,7 @@ LOWEST_KW = 1e-6
 # A limit from here up is no limit. JSON has no infinity, so this is also how one is written.
 UNLIMITED = 1e15
 
+_T = TypeVar("_T")
 Steps = tuple[tuple[float, float], ...]
 ANY_TIME = (0.0, math.inf)
 NO_EXTRA: Mapping[str, str] = NO_LABELS
@@ -105,6 +107,30 @@ def _whole(value: Any, low: int, high: int) -> int:
 
 def _count(value: Any) -> int | None:
     return None if _is_unlimited(value) else _whole(value, 0, int(UNLIMITED))
+
+
+def _stock(value: Any) -> int | Mapping[str, int] | None:
+    if not isinstance(value, Mapping):
+        return _count(value)
+    packs = partial(_whole, low=0, high=int(UNLIMITED))
+    return _by_name(value, packs, "kind", MOST_VEHICLE_TYPES)
+
+
+def _by_name(
+    value: Mapping[Any, Any], figure: Callable[[Any], _T], noun: str, most: int
+) -> Frozen[_T]:
+    if len(value) > most:
+        raise ValueError(f"must have at most {most} {noun}s")
+    figures = {}
+    for name, each in value.items():
+        if not isinstance(name, str) or not 0 < len(name) <= LONGEST_ID:
+            raise ValueError(f"must name each {noun} in 1 to {LONGEST_ID} characters")
+        _require_unicode(name)
+        try:
+            figures[name] = figure(each)
+        except ValueError as error:
+            raise ValueError(f"in {shown(name)} {error}") from None
+    return Frozen(figures)
 
 
 def _flag(value: Any) -> bool:
@@ -191,18 +217,7 @@ def _by_dimension(
     def parse(value: Any) -> float | Mapping[str, float]:
         if type(value) is float or not isinstance(value, Mapping):
             return figure(value)
-        if len(value) > MOST_DIMENSIONS:
-            raise ValueError(f"must have at most {MOST_DIMENSIONS} dimensions")
-        figures = {}
-        for name, each in value.items():
-            if not isinstance(name, str) or not 0 < len(name) <= LONGEST_ID:
-                raise ValueError(f"must name each dimension in 1 to {LONGEST_ID} characters")
-            _require_unicode(name)
-            try:
-                figures[name] = figure(each)
-            except ValueError as error:
-                raise ValueError(f"in {shown(name)} {error}") from None
-        return Frozen(figures) if figures else nothing
+        return _by_name(value, figure, "dimension", MOST_DIMENSIONS) or nothing
 
     named = shapes.by_name(shape, LONGEST_ID, MOST_DIMENSIONS)
     return parsed_by(parse, shapes.either(shape, named))
@@ -260,6 +275,7 @@ AMOUNT = number(0, LARGEST_AMOUNT)
 SPEED = number(1e-3, LARGEST_AMOUNT)
 _MOMENT = shapes.either(shapes.between(0, LARGEST_TIME), shapes.CLOCK)
 _SPAN = shapes.pair(_MOMENT, shapes.either(shapes.at_least(0), shapes.CLOCK))
+_BY_KIND = shapes.by_name(shapes.between(0, UNLIMITED, "integer"), LONGEST_ID, MOST_VEHICLE_TYPES)
 
 Id = Annotated[str, ID]
 Text = Annotated[str, core_schema.str_schema(strict=True, max_length=MOST_CHARACTERS)]
@@ -271,6 +287,10 @@ Minutes = Annotated[float, number(0, LARGEST_TIME)]
 Moment = Annotated[float, parsed_by(_moment, _MOMENT)]
 Limit = Annotated[float, parsed_by(_limit, shapes.at_least(0))]
 Count = Annotated[int | None, parsed_by(_count, shapes.at_least(0, "integer"))]
+Stock = Annotated[
+    int | Mapping[str, int] | None,
+    parsed_by(_stock, shapes.either(shapes.at_least(0, "integer"), _BY_KIND)),
+]
 Window = Annotated[tuple[float, float], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))]
 Windows = Annotated[
     Sequence[tuple[float, float]] | None,
@@ -284,6 +304,7 @@ Ids = Annotated[Sequence[str], items(ID)]
 Goods = Annotated[float | Mapping[str, float], goods(0, LARGEST_AMOUNT)]
 Room = Annotated[float | Mapping[str, float], _by_dimension(_limit, shapes.at_least(0), math.inf)]
 Power = Annotated[float | Steps, _steps(LOWEST_KW, LARGEST_AMOUNT, "state of charge", 1)]
+OptionalPower = Annotated[float | None, optional(number(LOWEST_KW, LARGEST_AMOUNT))]
 PowerLimit = Annotated[float | Steps, _steps(LOWEST_KW, math.inf, "state of charge", 1)]
 SitePower = Annotated[float | Steps, _steps(0, math.inf, "minute", LARGEST_TIME)]
 Tariff = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from evrp_heri._exact.mip.places import Places, initial_kwh, longest_min
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._exact.mip.places import Places, longest_min
+from evrp_heri._model.vehicles import VehicleType, battery_of, consumption_of, initial_kwh_of
 
 # A tour is about this much longer than the hops to each customer's nearest neighbour.
 _TOUR_FACTOR = 1.3
@@ -26,7 +26,7 @@ def default_clones(places: Places) -> int:
 def _stops(places: Places, vehicle: VehicleType) -> float:
     """If this type served everyone."""
     depot, customers = places.depot_of(vehicle), np.flatnonzero(places.is_customer)
-    usable_kwh = vehicle.battery_kwh - vehicle.reserve_kwh
+    usable_kwh = battery_of(vehicle) - vehicle.reserve_kwh
     if not len(customers) or not usable_kwh or vehicle.count == 0:
         return 0
     roads = np.stack([places.km, places.minutes])
@@ -39,6 +39,6 @@ def _stops(places: Places, vehicle: VehicleType) -> float:
     by_time = work_min / max(longest_min(vehicle) - trip_min, 1)
     by_load = places.demand.sum() / max(places.capacity_of(vehicle), 1e-9)
     routes = math.ceil(min(max(by_time, by_load, 1), vehicle.count or math.inf, len(customers)))
-    route_kwh = (trip_km + tour_km / routes) * vehicle.consumption_kwh_per_km
-    short_kwh = route_kwh + vehicle.reserve_kwh - initial_kwh(vehicle)
+    route_kwh = (trip_km + tour_km / routes) * consumption_of(vehicle)
+    short_kwh = route_kwh + vehicle.reserve_kwh - initial_kwh_of(vehicle)
     return routes * float(max(np.ceil(short_kwh / usable_kwh), 1))

@@ -6,16 +6,16 @@ import numpy as np
 
 from evrp_heri._exact.mip.program import Array
 from evrp_heri._model.places import Charger
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, battery_of
 from evrp_heri._validation.rules import Steps
 
 
 def bands(charger: Charger, vehicles: Sequence[VehicleType]) -> tuple[Array, Array]:
     """The levels in kWh at which some type's power changes, from 0 to the largest battery, and
     the minutes per kWh by type and band."""
-    top = max(vehicle.battery_kwh for vehicle in vehicles)
+    top = max(map(battery_of, vehicles))
     curves = [
-        [_table(kw) * [[v.battery_kwh], [1]] for kw in (charger.power_kw, v.max_charge_kw)]
+        [_table(kw) * [[battery_of(v)], [1]] for kw in (charger.power_kw, v.max_charge_kw)]
         for v in vehicles
     ]
     starts = np.unique(np.concatenate([curve[0] for pair in curves for curve in pair]))

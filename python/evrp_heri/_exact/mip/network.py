@@ -12,6 +12,7 @@ from evrp_heri._exact.mip.program import Array
 from evrp_heri._exact.mip.reach import Reach, reach_of
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger, SwapStation
+from evrp_heri._model.vehicles import consumption_of
 
 MOST_ARCS = 250_000
 _LONGEST_LABEL = 24
@@ -63,7 +64,7 @@ class Network:
         self.origin, self.target = self.place[self.tail], self.place[self.head]
         self.km = places.km[self.origin, self.target]
         self.minutes = places.minutes[self.origin, self.target]
-        self.kwh = self.km * self.by_type("consumption_kwh_per_km")[self.kind]
+        self.kwh = self.km * np.array([*map(consumption_of, self.vehicles)])[self.kind]
         self.leaves, self.returns = self.is_depot[self.tail], self.is_depot[self.head]
         self.is_inner = ~self.leaves & ~self.returns
 

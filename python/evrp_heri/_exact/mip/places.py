@@ -45,10 +45,6 @@ class Places:
         return np.array([getattr(place, name, 0.0) for place in self.all])
 
 
-def initial_kwh(vehicle: VehicleType) -> float:
-    return vehicle.battery_kwh if vehicle.initial_kwh is None else vehicle.initial_kwh
-
-
 def longest_min(vehicle: VehicleType) -> float:
     return min(vehicle.max_duration_min, vehicle.shift[1] - vehicle.shift[0])
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from evrp_heri._exact.mip.model import Model
-from evrp_heri._exact.mip.places import initial_kwh
 from evrp_heri._exact.mip.program import Array
 from evrp_heri._model.plan import Stop
+from evrp_heri._model.vehicles import initial_kwh_of
 from evrp_heri._solver.to_core import TypedRoute
 
 Routes = list[TypedRoute]
@@ -33,7 +33,7 @@ def _stops(model: Model, values: Array, arcs: list[int]) -> Iterator[Stop]:
     net, places = model.net, model.net.places
     start, end = values[model.timing.start], values[model.timing.end]
     vehicle = net.vehicles[net.kind[arcs[0]]]
-    depot, level = places.all[net.origin[arcs[0]]].id, initial_kwh(vehicle)
+    depot, level = places.all[net.origin[arcs[0]]].id, initial_kwh_of(vehicle)
     yield Stop(depot, max(float(start[net.head[arcs[0]]] - net.minutes[arcs[0]]), vehicle.shift[0]))
     for arc in arcs[:-1]:
         node, place, added = net.head[arc], net.target[arc], 0.0

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evrp_heri._exact.mip.places import Places, initial_kwh, longest_min
+from evrp_heri._exact.mip.places import Places, longest_min
 from evrp_heri._exact.mip.program import Array
 from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.travel import Matrix
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, battery_of, consumption_of, initial_kwh_of, swaps
 
 _ROUNDING = 1e-8
 
@@ -38,7 +38,7 @@ def reach_of(places: Places, vehicle: VehicleType, checkpoint: Callable[[], None
     can_drive = np.isfinite(places.km) & usable & usable[:, None]
     can_drive &= places.demand + places.demand[:, None] <= places.capacity_of(vehicle) + _ROUNDING
     np.fill_diagonal(can_drive, can_drive.diagonal() & _worth_a_pause(places))
-    kwh = np.where(can_drive, places.km, 0) * vehicle.consumption_kwh_per_km
+    kwh = np.where(can_drive, places.km, 0) * consumption_of(vehicle)
     elapsed = places.minutes + places.stay_min[:, None]
     is_depot = np.arange(len(usable)) == depot
 
@@ -58,7 +58,7 @@ def reach_of(places: Places, vehicle: VehicleType, checkpoint: Callable[[], None
         minutes, drain = np.where(can_drive, elapsed, np.inf), np.where(can_drive, kwh, np.inf)
         earliest = least(minutes, vehicle.shift[0], places.opens)
         latest = -least(minutes.T, -last_return, -places.closes)
-        fullest = -least(drain, -initial_kwh(vehicle), -np.inf, -vehicle.battery_kwh)
+        fullest = -least(drain, -initial_kwh_of(vehicle), -np.inf, -battery_of(vehicle))
         needed = least(drain.T, vehicle.reserve_kwh, 0, vehicle.reserve_kwh)
         trip = least(minutes, 0, 0)[:, None] + minutes + least(minutes.T, 0, 0)
         kept = (
@@ -79,7 +79,7 @@ def _usable(places: Places, vehicle: VehicleType) -> Array:
     if _may_want_a_station(places, vehicle):
         usable[places.is_station] = [
             station.capacity != 0
-            and (isinstance(station, Charger) or (vehicle.can_swap and _has_packs(station)))
+            and (isinstance(station, Charger) or (swaps(vehicle) and _has_packs(station)))
             for station in places.instance.stations
         ]
     usable[places.depot_of(vehicle)] = vehicle.count != 0
@@ -96,8 +96,8 @@ def _may_want_a_station(places: Places, vehicle: VehicleType) -> bool:
     if places.has_shortcuts or isinstance(travel, Matrix):
         return True
     most_km = min(longest_min(vehicle) * travel.speed_kmh / 60, places.km.max(axis=1).sum())
-    spare_kwh = initial_kwh(vehicle) - vehicle.reserve_kwh
-    return bool(most_km * vehicle.consumption_kwh_per_km > spare_kwh)
+    spare_kwh = initial_kwh_of(vehicle) - vehicle.reserve_kwh
+    return bool(most_km * consumption_of(vehicle) > spare_kwh)
 
 
 def _worth_a_pause(places: Places) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 from evrp_heri._errors import Code, Problem
 from evrp_heri._model.amounts import UNNAMED, dimensions, figure, is_nothing, names_in
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, runs_on_fuel
 from evrp_heri._validation import nearest, rules, shown
 
 # The checker's: spans that overlap by no more do not meet.
@@ -30,6 +30,8 @@ def contradictions(fields: Mapping[str, Any]) -> Iterator[Problem]:
     yield from _amounts(customers, vehicles)
     yield from named("depots", _depots(fields["depots"], stations))
     yield from named("stations", _stations(stations))
+    yield from named("stations", _recharging(stations))
+    yield from named("vehicle_types", _fuel(vehicles))
     yield from named("vehicle_types", _vehicles(vehicles, fields))
     yield from named("customers", _on_board(customers, vehicles))
 
@@ -110,6 +112,37 @@ def _stations(stations: Sequence[Charger | SwapStation]) -> _Faults:
                 fault = f"busy has more spans at minute {shown(minute)} than its capacity"
                 yield index, Problem(f"{fault} of {station.capacity}", "contradiction")
                 break
+
+
+def _recharging(stations: Sequence[Charger | SwapStation]) -> _Faults:
+    for index, station in enumerate(stations):
+        if (
+            isinstance(station, SwapStation)
+            and station.recharge_kw
+            and station.recharge_min < math.inf
+        ):
+            yield index, Problem("give recharge_kw or recharge_min, not both", "contradiction")
+
+
+def _fuel(vehicles: Sequence[VehicleType]) -> _Faults:
+    """A battery that was forgotten must not make a vehicle without a limit of range."""
+    for index, vehicle in enumerate(vehicles):
+        if not runs_on_fuel(vehicle) or vehicle.consumption_kwh_per_km is not None:
+            continue
+        given = {
+            "initial_kwh": vehicle.initial_kwh,
+            "reserve_kwh": vehicle.reserve_kwh,
+            "end_kwh": vehicle.end_kwh,
+            "max_charge_kw": vehicle.max_charge_kw != math.inf,
+            "load_kwh_per_km": not is_nothing(vehicle.load_kwh_per_km),
+            "pack": vehicle.pack,
+        }
+        if names := [name for name, is_given in given.items() if is_given]:
+            fault = (
+                "battery_kwh and consumption_kwh_per_km are missing; give them, or for a fuel "
+                f"vehicle leave out {' and '.join(names)}"
+            )
+            yield index, Problem(fault, "missing-field")
 
 
 def _vehicles(vehicles: Sequence[VehicleType], fields: Mapping[str, Any]) -> _Faults:

@@ -14,6 +14,7 @@ from evrp_heri._validation import nearest, rules, shown
 
 _PLACES = ("depots", "customers", "stations")
 _PAIRS = {"euclidean": ("x", "y"), "haversine": ("lat", "lon")}
+BATTERY = ("battery_kwh", "consumption_kwh_per_km")
 MOST_ITEMS = {
     "depots": rules.MOST_DEPOTS,
     "customers": rules.MOST_CUSTOMERS,
@@ -114,6 +115,10 @@ def _vehicle(vehicle: Any, depots: list[str]) -> Iterator[Problem]:
     if _get(vehicle, "returns") is False and _get(vehicle, "end_depot") is not None:
         fault = "end_depot is given, but returns is false; leave one of them out"
         yield Problem(fault, "contradiction")
+    if (size is None) != (_get(vehicle, "consumption_kwh_per_km") is None):
+        absent, given = BATTERY if size is None else reversed(BATTERY)
+        fault = f"{absent} is missing; give it with {given}, or neither for a fuel vehicle"
+        yield Problem(fault, "missing-field")
     for name in ("initial_kwh", "reserve_kwh", "end_kwh"):
         level = _get(vehicle, name)
         if rules.is_number(level) and rules.is_number(size) and level > size >= 0:

@@ -1,13 +1,21 @@
-"""Skills, dimensions and breaks that are valid, but cannot be what their author meant."""
+"""Skills, dimensions, packs and breaks that are valid, but cannot be what their author meant."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import permutations
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, permutations
 
 from evrp_heri._model.amounts import names_in
 from evrp_heri._model.places import Charger, Customer, SwapStation
 from evrp_heri._model.summary import some
-from evrp_heri._model.vehicles import Break, VehicleType, skills_of
+from evrp_heri._model.vehicles import (
+    Break,
+    VehicleType,
+    battery_of,
+    is_electric,
+    pack_of,
+    skills_of,
+    swaps,
+)
 from evrp_heri._validation import nearest, shown
 
 _MOST_NAMED = 10
@@ -23,6 +31,9 @@ def warnings_about(
     yield from _skills(customers, vehicles, "serve")
     yield from _skills(stations, vehicles, "use")
     yield from _dimensions(customers, vehicles)
+    if stocked := [s for s in stations if isinstance(s, SwapStation) and s.batteries]:
+        yield from _unknown_packs(stocked, vehicles)
+        yield from _mixed_packs(stocked, vehicles)
     if endless := [v for v in vehicles if any(b.window[1] == math.inf for b in v.breaks)]:
         yield f"{some(endless)}: the window of a break has no end, so that break is never due"
     if crowded := [vehicle for vehicle in vehicles if _are_crowded(vehicle.breaks)]:
@@ -83,6 +94,52 @@ def _weightless(
                 f"{some(users)}: nothing has the dimension {shown(name)} of load_kwh_per_km, so it "
                 f"adds no consumption{nearest(name, known)}"
             )
+
+
+def _unknown_packs(
+    stations: Sequence[SwapStation], vehicles: Sequence[VehicleType]
+) -> Iterator[str]:
+    known = dict.fromkeys(pack_of(vehicle) for vehicle in vehicles if swaps(vehicle))
+    holders: dict[str, list[SwapStation]] = {}
+    for station in stations:
+        for kind in station.batteries if isinstance(station.batteries, Mapping) else ():
+            if kind not in known:
+                holders.setdefault(kind, []).append(station)
+    for kind in list(holders)[:_MOST_NAMED]:
+        yield (
+            f"{some(holders[kind])}: batteries has the kind {shown(kind)}, but no vehicle type "
+            f"that swaps has that pack, so none takes one{nearest(kind, known)}"
+        )
+
+
+def _mixed_packs(stations: Sequence[SwapStation], vehicles: Sequence[VehicleType]) -> Iterator[str]:
+    """The pack that one vehicle hands in goes to the next that takes from the same stock."""
+    swappers = [v for v in vehicles if swaps(v) and is_electric(v) and v.count != 0]
+    stocks: dict[tuple[frozenset[str], str | None], list[SwapStation]] = {}
+    for station in stations:
+        packs = station.batteries
+        for kind in filter(packs.get, packs) if isinstance(packs, Mapping) else [None]:
+            stocks.setdefault((frozenset(station.skills), kind), []).append(station)
+    faults = (
+        f"{some(holders)}: {fault}"
+        for (skills, kind), holders in stocks.items()
+        if (fault := _mix(kind, swappers, skills))
+    )
+    yield from islice(faults, _MOST_NAMED)
+
+
+def _mix(kind: str | None, swappers: Sequence[VehicleType], skills: frozenset[str]) -> str | None:
+    takers = [v for v in swappers if kind in (None, pack_of(v)) and skills <= skills_of(v)]
+    if other := next((v for v in takers if v.battery_kwh != takers[0].battery_kwh), None):
+        sizes = " and ".join(f"{battery_of(v):g} kWh ({shown(v.id)})" for v in (takers[0], other))
+        if kind is None:
+            advice = "give batteries by kind, and each vehicle type its pack"
+            return f"one stock of batteries serves packs of {sizes}; {advice}"
+        return f"the pack {shown(kind)} is one of {sizes}; give each size its own pack"
+    if len(named := list(dict.fromkeys(v.pack for v in takers if v.pack))) > 1:
+        kinds = f"{shown(named[0])} and {shown(named[1])}"
+        return f"one stock of batteries serves the packs {kinds}; give batteries by kind"
+    return None
 
 
 def _are_crowded(breaks: Sequence[Break]) -> bool:

@@ -138,8 +138,8 @@ def _reports(instance: Instance, plan: Plan, changes: Changes) -> dict[VanKey, R
                 key = _key(name, instance, plan)
                 value = told[key][field] = True if field == "broken_down" else given[name]
                 size = sizes[key if isinstance(key, str) else plan.routes[key].vehicle_type]
-                if field.endswith("_kwh") and value > size:
-                    most = f"a battery of {shown(size)} kWh"
+                if field.endswith("_kwh") and (size is None or value > size):
+                    most = "no battery" if size is None else f"a battery of {shown(size)} kWh"
                     raise InputError(
                         f"{shown(name)} has {most}, got {shown(value)}", code="bad-value"
                     )

@@ -9,7 +9,7 @@ from evrp_heri._errors import warn
 from evrp_heri._model.amounts import UNNAMED
 from evrp_heri._model.instance import dimensions_of
 from evrp_heri._model.plan import Plan, Route, Stop, refills
-from evrp_heri._model.vehicles import Break, VehicleType
+from evrp_heri._model.vehicles import Break, VehicleType, battery_of, pack_of, swaps
 from evrp_heri._report.view.words import amount, clock
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.replan.news import News, Report
@@ -209,8 +209,9 @@ class _Cut:
             id=name,
             count=1,
             skills=vehicle.skills if name == vehicle.id else (*vehicle.skills, vehicle.id),
+            pack=pack_of(vehicle) if name != vehicle.id and swaps(vehicle) else vehicle.pack,
             # A legal plan may pass either end by the checker's tolerance.
-            initial_kwh=level and min(max(level, 0.0), vehicle.battery_kwh),
+            initial_kwh=level and min(max(level, 0.0), battery_of(vehicle)),
             reserve_kwh=vehicle.reserve_kwh if reserve is None else reserve,
             shift=(earliest, max(vehicle.shift[1], earliest)),
         )
