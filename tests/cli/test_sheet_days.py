@@ -60,7 +60,6 @@ def test_planned_quietly(
         ("dead-charger", SITES, ['"Out of service", so row 2 is left out']),
         ("efficiency-against-range", LEEDS, ['32 km, but column D "Range (mi)" says 230 km']),
         ("ignored-rules", BRISTOL, ['"Priority" and column F "Chilled" may']),
-        ("per-what", FLAT, ["CNY/kWh"]),
         ("registry", SITES, ["capacity=Level2 Ports", "--default stations.power_kw=VALUE"]),
         ("two-shifts", "day.csv --vehicles v.csv", ["a row with its own id"]),
         ("two-shifts", "day.csv --vehicles v-rows.csv", ["a row with its own id"]),

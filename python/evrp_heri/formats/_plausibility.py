@@ -11,7 +11,7 @@ from evrp_heri._model.instance import Instance, dimensions_of, places_of
 from evrp_heri._model.places import Charger, Place, windows_of
 from evrp_heri._model.summary import some
 from evrp_heri._model.travel import Euclidean, Matrix
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, battery_of, consumption_of
 from evrp_heri._validation import shown
 from evrp_heri._validation.rules import ANY_TIME
 from evrp_heri.formats._globe import straight_km
@@ -60,9 +60,9 @@ def warn_of_shares(instance: Instance, name: str) -> None:
         most = 0.4 if field == "reserve_kwh" else 1
         # One that is under way may well be that low.
         kinds = (v for v in instance.vehicle_types if field != "initial_kwh" or not v.start_at)
-        large = (v for v in kinds if v.battery_kwh >= _LEAST_BATTERY_KWH)
+        large = (v for v in kinds if battery_of(v) >= _LEAST_BATTERY_KWH)
         if vehicles := [v for v in large if 0 < (getattr(v, field) or 0) <= most]:
-            share, size = getattr(vehicles[0], field), vehicles[0].battery_kwh
+            share, size = getattr(vehicles[0], field), battery_of(vehicles[0])
             warn(
                 f"{name}: {some(vehicles)}: {field} is {share:g}, which looks like a share; "
                 f"{100 * share:g} % of the battery is {share * size:g} kWh"
@@ -230,18 +230,23 @@ def _amounts(instance: Instance) -> Iterator[str]:
         ],
         f"every release_min is {_HOURS} 8:00": released
         * all(c.release_min <= 24 for c in released),
-        "battery_kwh is over 2,000; is it in Wh?": [v for v in vehicles if v.battery_kwh > 2000],
+        "battery_kwh is over 2,000; is it in Wh?": [v for v in vehicles if battery_of(v) > 2000],
         "consumption_kwh_per_km is over 5; is it per 100 km, or in Wh?": [
-            v for v in vehicles if v.consumption_kwh_per_km > 5
+            v for v in vehicles if consumption_of(v) > 5
         ],
         "power_kw is over 2,000; is it in W?": [c for c in chargers if np.max(c.power_kw) > 2000],
         "load_kwh_per_km makes a full vehicle use over ten times as much; is it in Wh?": [
-            v for v in vehicles if _full_load_kwh_per_km(v) > 10 * v.consumption_kwh_per_km > 0
+            v for v in vehicles if _full_load_kwh_per_km(v) > 10 * consumption_of(v) > 0
         ],
         "site_kw is over 20,000; is it in W?": [
             c for c in chargers if 20_000 < np.ravel(c.site_kw)[-1] < np.inf
         ],
         f"the steps of site_kw end {_HOURS} 17:00": [c for c in chargers if _by_24(c.site_kw)],
-        f"the price's steps end {_HOURS} 17:00": [c for c in chargers if _by_24(c.price_per_kwh)],
+        f"the price's steps end {_HOURS} 17:00": [
+            s for s in instance.stations if _by_24(s.price_per_kwh)
+        ],
+        "recharge_kw is over 2,000; is it in W?": [
+            s for s in instance.stations if (getattr(s, "recharge_kw", 0) or 0) > 2000
+        ],
     }
     yield from (f"{some(items)}: {doubt}" for doubt, items in doubts.items() if items)

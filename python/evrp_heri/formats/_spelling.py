@@ -10,7 +10,8 @@ from evrp_heri._validation import shown
 _T = TypeVar("_T")
 _KEYWORDS = ("charging", "format", "kind", "metric")
 # Objects whose names are the user's own.
-_OWN_NAMES = ("extra", "codes", "demand", "pickup", "load_capacity", "load", "loaded", "unloaded")
+_OWN_NAMES = {"extra", "codes", "demand", "pickup", "load_capacity", "load", "loaded", "unloaded"}
+_OWN_NAMES |= {"batteries"}
 
 
 def leniently(build: Callable[[Any], _T], data: Any) -> _T:

@@ -29,6 +29,8 @@ _MOST_SAMPLED = 200
 _OTHERWISE = {
     **{name: (f"{name}_start", f"{name}_end") for name in ("window", "shift")},
     "consumption_kwh_per_km": ("range_km",),
+    "recharge_kw": ("recharge_min",),
+    "recharge_min": ("recharge_kw",),
 }
 
 
@@ -94,6 +96,8 @@ class Body:
         """In a table of several types, a default that a customer can have is for them alone."""
         kind, name = self.kinds.get(row.number) or "", re.sub("_(start|end)$", "", plain(field))
         is_ours = kind == "customer" or self.role != "places" or name not in FIELDS_OF["customer"]
+        # The chargers' usual price is not to be added to the price of a swap.
+        is_ours &= kind != "swap" or name not in ("price_per_kwh", "site_kw")
         others = (self.fields[f].cell(row) for f in _OTHERWISE.get(field, ()) if f in self.fields)
         return is_ours and name in FIELDS_OF.get(kind, [name]) and all(map(is_blank, others))
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +12,15 @@ from evrp_heri.formats._tables.cells import Broken, Marked, text_of
 from evrp_heri.formats._tables.clock import in_english
 from evrp_heri.formats._tables.dates import DATE, ZONE
 from evrp_heri.formats._tables.units import load_unit
-from evrp_heri.formats._tables.values import AMOUNT, FIELDS_OF, POSITION, Quantity, parts_of
-from evrp_heri.formats._tables.vocabulary import FLAGS, UNITS, WINDOW, plain
+from evrp_heri.formats._tables.values import (
+    AMOUNT,
+    FIELDS_OF,
+    POSITION,
+    Quantity,
+    is_per_kwh,
+    parts_of,
+)
+from evrp_heri.formats._tables.vocabulary import FLAGS, FUELS, UNITS, WINDOW, plain
 from evrp_heri.formats._tables.windows import AFTER, ALL_DAY, BEFORE
 
 _NUMBER = re.compile(r"[\d.,' \xa0\u202f]*\d")
@@ -84,8 +92,11 @@ class Contents:
         named = {parts_of(cell)[1] for cell in self.cells} - {""}
         return named if self._mostly(AMOUNT) else set()
 
-    def suit(self, field: str) -> bool:
-        """Whether they can be read as the field, and are only in rows that have it."""
+    def suit(self, field: str, named: Collection[str] = ()) -> bool:
+        """Whether they can be read as the field, and are only in rows that have it.
+
+        `named` has the units in their header.
+        """
         if (field := plain(field)) in WINDOW:
             return all(map((_RANGE if field == "window" else _ONE_TIME).fullmatch, self._texts))
         if field == "lat_lon":
@@ -98,10 +109,20 @@ class Contents:
             return self.kinds <= {"depot"} and FLAGS.keys().isdisjoint(self._texts)
         if field == "charge_window":
             return self.kinds <= {"charge"} and all(map(_RANGE.fullmatch, self._texts))
-        if field in ("power_kw", "price_per_kwh"):
-            return self.kinds <= {"charge"} and all(_is_rate(cell, field) for cell in self.cells)
+        if field == "fuel":
+            return any(map(FUELS.search, self._texts))
+        if field in ("pack", "pack_kind"):
+            return self.kinds <= {"swap", "vehicle"} and not (self.are_flags or self.are_numbers)
+        if field in ("power_kw", "price_per_kwh", "swap_price_per_kwh", "recharge_kw"):
+            kinds = {"charge" if field in FIELDS_OF["charge"] else "swap"}
+            # A mere "Price" at a swap station may as well be that of a swap.
+            if field == "price_per_kwh" and any(map(is_per_kwh, (*self.units, *named))):
+                kinds.add("swap")
+            return self.kinds <= kinds and all(_is_rate(cell, field) for cell in self.cells)
+        if field == "batteries" and any(re.search(r"[=:] ?\d|\d ?x ", t) for t in self._texts):
+            return self.kinds == {"swap"}
         form = {"release_min": _ONE_TIME, "busy": _RANGE}.get(field, _AMOUNT)
-        applies = all(field in FIELDS_OF[kind] for kind in self.kinds)
+        applies = all(field in FIELDS_OF.get(kind, ()) for kind in self.kinds)
         return applies and all(map(form.fullmatch, self._texts))
 
     def apply_to(self, field: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,12 +27,10 @@ from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
 from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import as_cell
-from evrp_heri.formats._tables.columns import compact
 from evrp_heri.formats._tables.dates import zone_named
 from evrp_heri.formats._tables.settled import told_by
 from evrp_heri.formats._tables.values import Quantity, names_in
-from evrp_heri.formats._tables.vehicle_cells import LEVELS, MINUTES, Share
-from evrp_heri.formats._tables.vocabulary import MODELS
+from evrp_heri.formats._tables.vehicle_cells import ELECTRIC, LEVELS, MINUTES, Share, models_of
 
 _Vehicle = TypeVar("_Vehicle", bound=dict[str, Any])
 
@@ -92,11 +90,11 @@ class Fleet:
             for n in data
             if n not in known
         ]
-        self._types: list[dict[str, Any]] = []
+        self.types: list[dict[str, Any]] = []
         if isinstance(vehicles := data.get("vehicle_types"), (list, tuple)):
             self.fields["vehicle_types"] = [self._vehicle(*item) for item in enumerate(vehicles)]
-            self._types = [kind for kind in self.fields["vehicle_types"] if isinstance(kind, dict)]
-        rooms = (kind.get(field) for field in _AMOUNTS for kind in self._types)
+            self.types = [kind for kind in self.fields["vehicle_types"] if isinstance(kind, dict)]
+        rooms = (kind.get(field) for field in _AMOUNTS for kind in self.types)
         self.dimensions = list({str(n): 0 for r in rooms if isinstance(r, Mapping) for n in r})
         travel = self.fields.get("travel")
         address = travel.get("osrm") if isinstance(travel, dict) else None
@@ -105,7 +103,7 @@ class Fleet:
     @property
     def has_whole_types(self) -> bool:
         """Or else they can only fill the gaps of a table's vehicles."""
-        are_whole = ("battery_kwh" in kind and kind.keys() & _USES for kind in self._types)
+        are_whole = ("battery_kwh" in kind and kind.keys() & _USES for kind in self.types)
         return "vehicle_types" in self.fields and all(are_whole)
 
     @property
@@ -153,23 +151,27 @@ class Fleet:
             with blaming("travel"):
                 self.fields["travel"] = matrix_from(travel, self._folder, ids, degrees)
 
-    def filled_in(self, vehicles: Sequence[_Vehicle]) -> list[_Vehicle]:
+    def filled_in(
+        self, vehicles: Sequence[_Vehicle], by_fuel: Collection[int] = ()
+    ) -> list[_Vehicle]:
         """Gives vehicles listed elsewhere what they lack, from the type of their id or model.
 
-        A sole type that none of them names is for all.
+        A sole type that none of them names is for all, but has no battery for the rows `by_fuel`.
         """
-        types = {str(kind.get("id")): kind for kind in self._types}
+        types = {str(kind.get("id")): kind for kind in self.types}
 
         def type_of(vehicle: _Vehicle) -> str | None:
-            texts = vehicle.get("extra", {}).items()
-            models = (text for title, text in texts if compact(title) in MODELS.split())
-            return next((name for name in (vehicle["id"], *models) if name in types), None)
+            return next((n for n in (vehicle["id"], *models_of(vehicle)) if n in types), None)
 
         names = list(map(type_of, vehicles))
-        if len(types) == 1 and not any(names):
+        if is_for_all := len(types) == 1 and not any(names):
             names = [*types] * len(vehicles)
         for vehicle, name in zip(vehicles, names, strict=True):
-            for field, value in types[name].items() if name else ():
+            fields = types[name] if name else {}
+            is_fuel = is_for_all and getattr(vehicle, "number", None) in by_fuel
+            if is_fuel or not {"battery_kwh", *_USES} & {*vehicle, *fields}:
+                fields = {field: value for field, value in fields.items() if field not in ELECTRIC}
+            for field, value in fields.items():
                 if field == "extra" and isinstance(value, Mapping):
                     vehicle[field] = {**value, **vehicle.get(field, {})}
                 elif vehicle.keys().isdisjoint(_USES if field in _USES else [field]):
@@ -182,6 +184,7 @@ class Fleet:
     def _vehicle(self, index: int, vehicle: Any) -> Any:
         if not isinstance(vehicle, dict):
             return vehicle
+        vehicle = dict(vehicle)
         for name, read in _AS_TEXT.items():
             cell = as_cell(vehicle.get(name))
             is_list = name in ("shift", "breaks") and rules.is_list(cell)

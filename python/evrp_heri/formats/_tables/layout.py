@@ -14,12 +14,13 @@ from evrp_heri.formats._tables.columns import Column, columns_of, find_header, w
 from evrp_heri.formats._tables.kinds import unknown_types, unnamed_types
 from evrp_heri.formats._tables.limits import require_few
 from evrp_heri.formats._tables.listing import Listing
-from evrp_heri.formats._tables.loads import by_dimension, goods_faults, name_dimensions
+from evrp_heri.formats._tables.loads import by_dimension, goods_faults, matched, name_dimensions
 from evrp_heri.formats._tables.settled import Role, Told, vocabulary_of, with_role
 from evrp_heri.formats._tables.statuses import sifted
 from evrp_heri.formats._tables.unit_columns import holds_units
 from evrp_heri.formats._tables.values import known_type
 from evrp_heri.formats._tables.vocabulary import (
+    BY_CELLS,
     GOODS,
     MODELS,
     NAMES,
@@ -33,6 +34,8 @@ from evrp_heri.formats._tables.vocabulary import (
 )
 
 _UNTITLED = re.compile(r"|Unnamed: \d+")
+# Such as "Packs (large)" and "Large packs".
+_STOCK = re.compile(r"(?i)(?:batteries|packs)[ _:(-]+(.+?)\)?|(.+?)[ _](?:batteries|packs)")
 _SUMS = ("demand", "pickup", "service_min", "skip_penalty", "capacity", "site_kw", "count")
 _KINDS = {"places": "customer", "stations": "charge", "depots": "depot", "vehicles": "vehicle"}
 
@@ -40,7 +43,8 @@ _KINDS = {"places": "customer", "stations": "charge", "depots": "depot", "vehicl
 class Layout(Body):
     """Raises `InputError` for a header by which no row can be read. `faults` holds the rest.
 
-    `dimensions` are those of the vehicles' capacity, and `depot` is the id of a row that is one.
+    `dimensions` are those of the vehicles' capacity, `packs` the kinds that they take, and `depot`
+    is the id of a row that is one.
     """
 
     def __init__(
@@ -50,11 +54,12 @@ class Layout(Body):
         role: Role,
         dimensions: Collection[str] = (),
         depot: str | None = None,
+        packs: Collection[str] = (),
     ) -> None:
         super().__init__(told, role)
         self.name, self.delimiter, self.vocabulary = grid.name, grid.delimiter, vocabulary_of(role)
         self.carried: dict[str, Column] = {}
-        self.dimensions, self.depot = dimensions, depot
+        self.dimensions, self.depot, self._packs = dimensions, depot, packs
         try:
             self._choose(grid)
         except InputError as error:
@@ -101,7 +106,7 @@ class Layout(Body):
         self.meant = {column.index: column for column in columns}
         choice.choose_rest(
             lambda column: bool(self.contents(column).cells),
-            lambda column: self.contents(column).suit(column.field),
+            lambda column: self.contents(column).suit(column.field, column.units),
         )
         self._attach_units()
         name_dimensions(self.fields, self.dimensions)
@@ -150,6 +155,14 @@ class Layout(Body):
         """`Deliver to`, `Pickup` and `Start at` are also what people call a time or an address."""
         if column.field and holds_units(column, self.contents(column)):
             return Column(column.index, column.title)
+        named = _STOCK.fullmatch(column.title[:100]) if self.role != "vehicles" else None
+        kind = named and matched(named[1] or named[2], self._packs)
+        if kind and self.contents(column).kinds <= {"swap"}:
+            return Column(column.index, column.title, f"batteries {kind}")
+        if column.field in BY_CELLS and column.rank is Rank.HINT:
+            is_suited = not any(column.unit_faults()) and self.contents(column).suit(column.field)
+            is_filled = self.contents(column).cells
+            return column if is_suited and is_filled else Column(column.index, column.title)
         if column.field.startswith("pickup_"):
             sure = (c for c in free if c.rank < Rank.HINT or self.contents(c).suit("lat_lon"))
             others = {*self.fields, *(c.field for c in sure)}
@@ -210,7 +223,7 @@ class Layout(Body):
         return f"Columns of {self.name}: {', '.join(read)}{only}{serial}"
 
     def _carry(self) -> None:
-        used = {column.index for column in self.fields.values()}
+        used = {column.index for column in self.fields.values() if column.field != "fuel"}
         titled = [column for column in self.columns if not _UNTITLED.fullmatch(column.title)]
         # A name is worth showing even where it serves as the id.
         for column in (c for c in titled if c.index not in used or c.title.lower() == "name"):

@@ -72,7 +72,7 @@ def _field(column: Column, of_fleet: Collection[str] | None) -> str | None:
             return None
         dimension = known or (" ".join(rest) if families and len(rest) == 1 else "")
         return f"load_capacity {dimension}" if dimension else None
-    found = _matched(" ".join(rest), of_fleet) or _matched(" ".join(unit), of_fleet)
+    found = matched(" ".join(rest), of_fleet) or matched(" ".join(unit), of_fleet)
     if not found and known in units.MASSES:
         found = next((name for name in of_fleet if units.load_unit(name) in units.MASSES), "")
     is_explicit = {"demand", "pickup"} & set(words)
@@ -84,7 +84,7 @@ def name_dimensions(fields: dict[str, Column], of_fleet: Collection[str]) -> Non
     """Spells them as the vehicles do. Goods without one are in the vehicles' only one."""
     only = next(iter(of_fleet)) if len(of_fleet) == 1 else ""
     for field, column in list(fields.items()):
-        name = _matched(column.dimension, of_fleet) if column.dimension else only
+        name = matched(column.dimension, of_fleet) if column.dimension else only
         named = f"{column.family} {name}"
         if column.family in GOODS and name and named not in fields:
             fields[named] = replace(fields.pop(field), field=named)
@@ -113,7 +113,7 @@ def goods_faults(goods: Mapping[Column, str], of_fleet: Collection[str]) -> Iter
             advice = flag(f"{column.field} {names[0]}", column)
             cause = f"does not say if it is in {' or '.join(names)}; add its unit to the header"
             yield Problem(f"{column} {cause}, or name it, as with {advice}", "ambiguous")
-        elif not own or "/" in own or _matched(own, [room]):
+        elif not own or "/" in own or matched(own, [room]):
             continue
         elif not units.load_unit(own):
             if not is_loose or (not room and is_measure(column)):
@@ -124,7 +124,7 @@ def goods_faults(goods: Mapping[Column, str], of_fleet: Collection[str]) -> Iter
             yield Problem(f"{column} {cause}", "contradiction")
 
 
-def _matched(name: str, dimensions: Collection[str]) -> str:
+def matched(name: str, dimensions: Collection[str]) -> str:
     """The dimension that is spelt like this but for case, spacing or number; or nothing."""
 
     def stem(text: str) -> str:

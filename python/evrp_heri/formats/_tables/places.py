@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,14 +11,18 @@ from evrp_heri._validation import shown
 from evrp_heri.formats._tables.cells import Row
 from evrp_heri.formats._tables.columns import Column
 from evrp_heri.formats._tables.layout import Layout
+from evrp_heri.formats._tables.packs import share_out_connection, stock
 from evrp_heri.formats._tables.pairs import link_by_reference, starting_at
 from evrp_heri.formats._tables.rows import Item, Rows, put
+from evrp_heri.formats._tables.units import PER_KWH
 from evrp_heri.formats._tables.values import (
     FIELDS_OF,
     GROUPS,
     Quantity,
     is_collection,
+    is_per_kwh,
     names_in,
+    parts_of,
     place_id,
     position,
 )
@@ -32,6 +37,7 @@ _TEXTS: dict[str, Callable[[Any], Any]] = {
     "skills": names_in,
     "charger": place_id,
     "on_board": place_id,
+    "pack_kind": place_id,
     "busy": spans,
     "charge_window": night,
 }
@@ -60,6 +66,10 @@ class Places(Rows):
         place, origin = Item(self, row.number), Item(self, row.number)
         place["id"] = self._id(row)
         for column, quantity in self._filled(row):
+            is_fee = column.field == "price_per_swap"
+            if is_fee and is_per_kwh(parts_of(self.layout.cell(row, column))[1]):
+                column = replace(column, field="swap_price_per_kwh")
+                quantity = replace(quantity, known=PER_KWH)
             if (value := self._read(row, column, self._reader(column, quantity))) is not None:
                 owner = origin if column.field.startswith("pickup_") else place
                 self._set(row, owner, kind, column, value)
@@ -73,6 +83,8 @@ class Places(Rows):
         self._set_windows(row, place, kind, windows)
         if kind == "depot":
             self._add_charger(row, place)
+        if kind == "swap":
+            self._stock_up(row, place)
         if GROUPS[kind] == "stations":
             place["kind"] = kind
         place["extra"] = self._extra(row)
@@ -82,6 +94,15 @@ class Places(Rows):
             self._set_windows(row, origin, kind, periods(PICKUP_WINDOW))
             self.groups["customers"].append(starting_at(origin, place))
             self.items.append(origin)
+
+    def _stock_up(self, row: Row, station: Item) -> None:
+        if (pack := station.pop("pack_kind", "0")) != "0":
+            if isinstance(count := station.get("batteries"), float):
+                station["batteries"] = {pack: count}
+            elif not count and (row.number, "batteries") not in self._failed:
+                cause = "needs the number of such packs, in a column batteries"
+                self._fail(row, self.layout.fields["pack_kind"], cause, "missing-field")
+        share_out_connection(station)
 
     def _add_charger(self, row: Row, depot: Item) -> None:
         fields, named = self.layout.fields, depot.get("charger")
@@ -102,20 +123,30 @@ class Places(Rows):
         if (field := plain(column.family)) == "lat_lon":
             place["lat"], place["lon"] = value
         elif field in FIELDS_OF[kind]:
-            if value or field != "pickup":
+            field = "price_per_kwh" if field == "swap_price_per_kwh" else field
+            # Two columns may give a swap's price, or its stock.
+            other = place.get(field) if kind == "swap" else None
+            if other and not (column.dimension and isinstance(other, dict)):
+                if value:
+                    cause = f"gives {field}, and so does another column; leave one of them empty"
+                    self._fail(row, column, cause, "contradiction")
+            elif value or field not in ("pickup", "recharge_kw"):
+                place |= {field: {}} if other == 0 else {}
                 put(place, field, column.dimension, value)
         elif kind == "depot" and column.field in OF_CHARGER:
             place |= {column.field: value} if value else {}
         # Many sheets have a 0 wherever a column does not apply.
         elif value and value not in ("0", ["0"]):
-            self._fail(
-                row, column, f"does not apply to the type {kind}; leave it empty", "bad-value"
-            )
+            cause = f"does not apply to the type {kind}; leave it empty"
+            cause += ", and give a pack's as recharge_kw" * ((kind, field) == ("swap", "power_kw"))
+            self._fail(row, column, cause, "bad-value")
 
     def _reader(self, column: Column, quantity: Quantity) -> Callable[[Any], Any]:
         if column.field == "release_min":
             return partial(self.times.start, quantity=quantity)
-        if column.field in ("power_kw", "price_per_kwh", "site_kw"):
+        if column.field == "batteries":
+            return partial(stock, quantity=quantity)
+        if column.field in ("power_kw", "price_per_kwh", "swap_price_per_kwh", "site_kw"):
             return quantity.curve if column.field == "power_kw" else quantity.tariff
         return _TEXTS.get(plain(column.field), quantity.read)
 

@@ -28,6 +28,7 @@ from evrp_heri.formats._tables.nights import (
     with_daily_steps,
     with_night_times,
 )
+from evrp_heri.formats._tables.packs import fit_packs
 from evrp_heri.formats._tables.places import Places
 from evrp_heri.formats._tables.rows import Item
 from evrp_heri.formats._tables.signs import is_about, likeness
@@ -105,7 +106,8 @@ def _assemble(day: Day, name: str) -> Instance:
         fields["travel"] = with_own_chargers(roads, fields["depots"], own)
     if day.vehicles:
         with collecting(fleet.faults):
-            fields["vehicle_types"] = fleet.filled_in(day.vehicles.items)
+            fields["vehicle_types"] = fleet.filled_in(day.vehicles.items, day.vehicles.by_fuel)
+        day.vehicles.question_missing_batteries()
     if isinstance(vehicles := fields.get("vehicle_types"), list):
         first = fields["depots"][0]["id"] if fields["depots"] else None
         for vehicle in vehicles:
@@ -119,6 +121,9 @@ def instance_of(
     day: Day, fields: Mapping[str, Any], name: str, *, is_whole: bool = True
 ) -> Instance:
     """Or an `InputError` with all the day's faults, each by the file and row that it is in."""
+    if isinstance(vehicles := fields.get("vehicle_types"), list):
+        for station in fields["stations"]:
+            fit_packs(station, vehicles)
     try:
         instance = Instance.from_dict(fields)
     except InputError as error:

@@ -25,7 +25,17 @@ from evrp_heri.formats._tables.windows import Times, both_ends, each_window, ove
 
 _NO_NUMBERS = (
     *("id", "type", "lat_lon", "deliver_to", "skills", "depot", "end_depot"),
-    *("charger", "on_board", "start_at", "busy", "charge_window", "pair"),
+    *(
+        "charger",
+        "on_board",
+        "start_at",
+        "busy",
+        "charge_window",
+        "pair",
+        "pack",
+        "pack_kind",
+        "fuel",
+    ),
 )
 _FIGURES, _TEXTS = re.compile(r"\d[\d.,:]*"), re.compile(r'\d[\d.,:]*|(?<=[^A-Z] )"[^"]*"')
 _MOST_ALIKE = 5
@@ -85,6 +95,7 @@ class Rows:
         dimension = re.match(r' in "([^"]+)"', rest)
         column = fields.get(f"{key} {dimension[1]}") if dimension else None
         column = column or fields.get(key)
+        column = column or fields.get(f"swap_{key}")
         if not column and key == whole:
             column = fields.get(start if rest.startswith(" start") else end)
         if not column and rest == " is missing" and field in self.layout.vocabulary.fields:

@@ -16,7 +16,7 @@ Role = Literal["places", "stations", "depots", "vehicles"]
 Settled = Mapping[str, str]
 
 _OTHER_ROLES = ("stations", "depots", "vehicles")
-_WITH_DIMENSION = re.compile(rf"({'|'.join(GOODS)})[ _.]+(.+)", re.IGNORECASE)
+_WITH_DIMENSION = re.compile(rf"({'|'.join(GOODS)}|batteries)[ _.]+(.+)", re.IGNORECASE)
 _OF_STATIONS = (FIELDS_OF["charge"] | FIELDS_OF["swap"]) - FIELDS_OF["customer"]
 
 
@@ -38,7 +38,7 @@ class Told(NamedTuple):
             for name, value in part.items():
                 owner, _, field = name.partition(".")
                 if owner not in _OTHER_ROLES:
-                    is_theirs = has_stations and name in _OF_STATIONS
+                    is_theirs = has_stations and name.partition(" ")[0] in _OF_STATIONS
                     owner, field = "stations" if is_theirs else "places", name
                 yield from [(field, value)] * (owner == role)
 

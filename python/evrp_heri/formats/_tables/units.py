@@ -69,8 +69,9 @@ KM = _each(
     _FAR | _units(("m metres meters meter metern metros mètres 米", Fraction(1, 1000))), "charge"
 )
 KW = _units(("kw 千瓦", 1), ("w 瓦", Fraction(1, 1000)), ("mw 兆瓦", 1000))
-KW = _each(KW, "plug connector socket port 枪")
+KW = _each(KW, "plug connector socket port pack battery 枪")
 KWH = _units(("kwh 度 千瓦时 度电", 1), ("wh", Fraction(1, 1000)), ("mwh 兆瓦时", 1000))
+PACK = _each(KWH, "pack battery")
 LEVEL = KWH | _units(("% percent pct", 1))
 DEGREES = _units(("° deg degrees dd wgs84 度 °n °e", 1))
 PER_KWH, PER_KM = _price(KWH | _units(("unit", 1))), _price(_WAY)

@@ -97,6 +97,11 @@ class Unused:
         if field in (*WINDOW, "service_min") and re.search(PICKUP_MARK, column.title.lower()):
             field = "pickup_" * any(f.startswith("pickup_") for f in fields) + field
         field = column.field or field
+        if field == "price_per_kwh" and "swap" in contents.kinds and field not in fields:
+            flags = (flag(f, self._named(column)) for f in ("price_per_swap", field))
+            return (
+                f"{column} may be per swap or per kWh, so is only carried; add {' or '.join(flags)}"
+            )
         if named := [c.dimension for c in fields.values() if c.dimension and c.family == field]:
             name = next(filter(None, map(load_unit, words_of(column.title))), "")
             name = name if name not in ("", *named) else "other"

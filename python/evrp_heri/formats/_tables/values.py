@@ -20,12 +20,14 @@ from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Marked, as_cell, in_ascii, text_of
 from evrp_heri.formats._tables.clock import DAY, as_clock, clock_minutes, in_english
 from evrp_heri.formats._tables.numbers import PROBABLY_POINT, parse_number
+from evrp_heri.formats._tables.vocabulary import OF_SWAPS
 
 GROUPS = {"depot": "depots", "customer": "customers", "charge": "stations", "swap": "stations"}
 FIELDS_OF = {
     kind: {field.name for field in dataclasses.fields(cls)}
     for kind, cls in zip(GROUPS, (Depot, Customer, Charger, SwapStation), strict=True)
 }
+FIELDS_OF["swap"] |= set(OF_SWAPS)
 POSITION = re.compile(
     r"[(\[]?\s*([-+]?\d+(?:\.\d+)?)(?:\s*[,;]\s*|\s+)([-+]?\d+(?:\.\d+)?)\s*[)\]]?"
 )
@@ -84,8 +86,8 @@ def _word(text: str) -> str:
 
 
 def as_list(cell: Any) -> Any:
-    """The list that a cell holds as JSON or Python writes one; any other cell as it is."""
-    if isinstance(cell, str) and cell.startswith(("[", "(")):
+    """The list or mapping in a cell, as JSON or Python writes it; any other cell as it is."""
+    if isinstance(cell, str) and cell.startswith(("[", "(", "{")):
         for text in (cell, cell.translate(str.maketrans("()'", '[]"'))):
             with suppress(ValueError, RecursionError):
                 return json.loads(text)
@@ -116,6 +118,10 @@ def parts_of(cell: Any) -> tuple[Any, str]:
     if not parts or not (unit := units.spelt(f"{parts[2]} {parts[4] or ''}")):
         return cell, ""
     return parts[1] + parts[3], unit
+
+
+def is_per_kwh(unit: str) -> bool:
+    return "/" in unit and unit in units.PER_KWH and not unit.endswith("/unit")
 
 
 @dataclass(frozen=True)

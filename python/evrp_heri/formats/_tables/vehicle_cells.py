@@ -9,11 +9,21 @@ from evrp_heri._model.vehicles import Break
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
+from evrp_heri.formats._tables.columns import compact
 from evrp_heri.formats._tables.values import Quantity, as_list, names_in, parts_of
-from evrp_heri.formats._tables.vocabulary import FLAGS
+from evrp_heri.formats._tables.vocabulary import FLAGS, MODELS
 from evrp_heri.formats._tables.windows import Times, both_ends, worded
 
 LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh")
+ELECTRIC = (
+    "battery_kwh",
+    "consumption_kwh_per_km",
+    "range_km",
+    *LEVELS,
+    "max_charge_kw",
+    "load_kwh_per_km",
+    "pack",
+)
 MINUTES = Quantity(units.MINUTES)
 
 # More than any lorry needs, so such a figure is per 100 km or in Wh.
@@ -31,6 +41,11 @@ _LENGTH_LAST = re.compile(rf"(.+?)[ ,]+(?:for |\()?({_DURATION})\)?", re.IGNOREC
 
 class Share(float):
     """A part of the battery, whose size may be given elsewhere."""
+
+
+def models_of(vehicle: Mapping[str, Any]) -> list[str]:
+    texts = vehicle.get("extra", {}).items()
+    return [text for title, text in texts if compact(title) in MODELS.split()]
 
 
 def level(cell: Any, quantity: Quantity, otherwise: str) -> float:

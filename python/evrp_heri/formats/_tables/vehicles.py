@@ -8,21 +8,24 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from evrp_heri._errors import InputError, missing
+from evrp_heri._errors import InputError, Problem, missing, warn
 from evrp_heri.formats._tables import vehicle_cells
-from evrp_heri.formats._tables.cells import Row, is_blank
+from evrp_heri.formats._tables.cells import Row, few, is_blank, text_of
 from evrp_heri.formats._tables.columns import Column, compact
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.values import Quantity, names_in, place_id
+from evrp_heri.formats._tables.vocabulary import FUELS
 from evrp_heri.formats._tables.windows import is_dated
 
 TWO_SHIFTS = 'give each shift a row with its own id, such as "V1 late", and its own level of charge'
 _LEAST_KM = 50
+_BATTERY = {"battery_kwh", "consumption_kwh_per_km", "range_km"}
 _TEXTS: dict[str, Callable[[Any], Any]] = {
     "depot": place_id,
     "end_depot": place_id,
     "start_at": place_id,
+    "pack": place_id,
     "skills": names_in,
     "reload_depots": vehicle_cells.reload_depots,
     "returns": vehicle_cells.yes_or_no,
@@ -31,7 +34,10 @@ _TEXTS: dict[str, Callable[[Any], Any]] = {
 
 
 class Vehicles(Rows):
-    """A level of charge may be a `Share`, and a `range_km` may stand for the consumption."""
+    """A level of charge may be a `Share`, and a `range_km` may stand for the consumption.
+
+    `by_fuel` has the numbers of the rows that say that they are fuel vehicles.
+    """
 
     def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
         super().__init__(layout, zone)
@@ -39,14 +45,35 @@ class Vehicles(Rows):
             raise missing("lists no vehicle")
         levels = (layout.fields[name] for name in vehicle_cells.LEVELS if name in layout.fields)
         self._level_units = {column.field: self._level_unit(column) for column in levels}
+        self.by_fuel: set[int] = set()
         for row in layout.rows:
             self._add(row)
         self._compare_ranges()
 
+    def question_missing_batteries(self) -> None:
+        """Once the fleet file has filled the gaps: a forgotten battery would mean any range."""
+        known = self.by_fuel | {number for number, _ in self._failed}
+        bare = [v for v in self.items if v.number not in known and not v.keys() & _BATTERY]
+        advice = 'add a column "Fuel" with "diesel"'
+        if bare and any("battery_kwh" in each for each in (self.layout.fields, *self.items)):
+            warn(
+                f"{self.name}: row {few([str(v.number) for v in bare], 5)}: has no battery, so it "
+                f"is read as a fuel vehicle, with no limit of range; to say so, {advice}"
+            )
+        else:
+            cause = f"battery_kwh is missing; give it, or for a fuel vehicle {advice}"
+            self.faults += (Problem(f"row {v.number}: {cause}", "missing-field") for v in bare)
+
     def _add(self, row: Row) -> None:
         vehicle, fields = Item(self, row.number), self.layout.fields
         vehicle |= {"id": self._id(row), "count": 1}
+        vehicle["extra"] = self._extra(row)
+        # A fuel vehicle's row may have its litres and its range where the others have theirs.
+        if is_fuel := self._is_fuel(row, vehicle):
+            self.by_fuel.add(row.number)
         for column, quantity in self._filled(row):
+            if column.field == "fuel" or (is_fuel and column.field in vehicle_cells.ELECTRIC):
+                continue
             if column.field != "break_window":
                 value = self._read(row, column, self._reader(row, column, quantity))
                 if value is not None:
@@ -60,9 +87,16 @@ class Vehicles(Rows):
             cause = f"must be one period; {TWO_SHIFTS}"
             self._fail(row, fields["shift"], cause, "unsupported")
         if vehicle["id"] is not None:
-            vehicle["extra"] = self._extra(row)
             self.items.append(vehicle)
             self.by_date += [vehicle] * any(map(is_dated, self._time_cells[self._timing(row)]))
+
+    def _is_fuel(self, row: Row, vehicle: Item) -> bool:
+        """Whether it has no battery, and its fuel, or else its id or its model, says why."""
+        fields = self.layout.fields
+        size = fields["battery_kwh"].cell(row) if "battery_kwh" in fields else ""
+        names = [vehicle["id"] or "", *vehicle_cells.models_of(vehicle)]
+        fuel = text_of(self.layout.cell(row, fields.get("fuel")))
+        return (is_blank(size) or size in (0, "0")) and bool(FUELS.search(fuel or " ".join(names)))
 
     def _compare_ranges(self) -> None:
         """A range is rarely half as long again as the consumption makes it, but a mile is."""

@@ -26,6 +26,14 @@ OF_CHARGER = (
     "busy",
     "charge_window",
 )
+# The columns that a swap station's row may have beside its fields.
+OF_SWAPS = ("swap_price_per_kwh", "pack_kind", "pack_kwh", "site_kw")
+# Their usual headers may be anything else, unless the cells suit them.
+BY_CELLS = ("batteries", "recharge_kw", "pack_kind", "pack_kwh", "pack", "fuel")
+FUELS = re.compile(
+    r"(?i)(?<![a-z])(diesel|petrol|gasoline|[cl]ng|lpg|hvo|ice|fuel|combustion|benzin|gazole)"
+    "(?![a-z])|[柴汽燃]油"
+)
 
 
 class Rank(IntEnum):
@@ -88,6 +96,7 @@ _NO = "no n false ✗ \xd7 nein nee non não nie nej nei ei hay\u0131r nem ne nu
 FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 _PRICE = "(cost|rate|fee|(cost|rate|fee)?(p|pence|ct?|cents?|eur|gbp|usd|元))(per)?"
+_PACK = "pack packtype packkind kindofpack batterypack 电池型号 电池包型号"
 _STATUS = (
     "status statuscode operationalstatus available availability active inservice operational "
     "working enabled zustand statut état estado stato 状态 运营状态 使用状态 是否可用"
@@ -133,8 +142,12 @@ PLACES = Vocabulary(
         "busy": (units.MINUTES, ""),
         "swap_min": (units.MINUTES, "swap swaptime swapduration"),
         "price_per_swap": (units.PER_STOP, "priceperswap swapprice"),
+        "swap_price_per_kwh": (units.PER_KWH, ""),
         "batteries": (units.COUNT, "batteries"),
+        "pack_kind": (units.NONE, ""),
+        "pack_kwh": (units.PACK, ""),
         "recharge_min": (units.MINUTES, "recharge rechargetime"),
+        "recharge_kw": (units.KW, ""),
         "pair": (units.NONE, ""),
         "extra": (units.NONE, ""),
         "status": (units.NONE, f"{_STATUS} orderstatus stationstatus chargerstatus 订单状态"),
@@ -189,11 +202,24 @@ PLACES = Vocabulary(
             "busy": "busy",
             "charger": "charger",
             "charge_window": "chargingwindow charginghours chargingtimes",
+            "batteries": "packs sparepacks chargedpacks batterypacks sparebatteries "
+            "chargedbatteries",
+            "pack_kind": _PACK,
+            "pack_kwh": "packsize packcapacity batterysize batterycapacity 电池容量",
+            "recharge_kw": "rechargepower rechargingpower rechargerate packchargingpower "
+            "packchargepower 电池充电功率 单仓充电功率",
+            "price_per_swap": "swapfee swapcost feeperswap costperswap",
         },
     },
     {
         "sitekw": ("site_kw", Rank.OWN),
         f"{_PRICE}([km]wh|度)": ("price_per_kwh", Rank.HINT),
+        "(swap(price|fee|cost|tariff)|换电(价格|单价|费用?)).{0,9}([km]wh|度|千瓦时)(p|ct?)?": (
+            "swap_price_per_kwh",
+            Rank.STAND_IN,
+        ),
+        "recharg(e|ing)(in)?kw(perpack|pack)?": ("recharge_kw", Rank.STAND_IN),
+        "(pack|battery)kwh": ("pack_kwh", Rank.HINT),
     },
     WINDOW,
 )
@@ -228,6 +254,7 @@ VEHICLES = Vocabulary(
         **dict.fromkeys(("initial_kwh", "reserve_kwh", "end_kwh"), (units.LEVEL, "")),
         "max_charge_kw": (units.KW, "maxcharge maxchargepower maxchargingpower chargingpower"),
         "can_swap": (units.NONE, "canswap"),
+        **dict.fromkeys(("pack", "fuel"), (units.NONE, "")),
         "fixed_cost": (units.PER_VEHICLE, "fixedcost dailycost costperday costday"),
         "cost_per_km": (units.PER_KM, "costperkm costkm costpermile costmile costpermi costmi"),
         "cost_per_hour": (units.PER_HOUR, "costperhour costhour costh hourlycost hourlyrate"),
@@ -266,6 +293,10 @@ VEHICLES = Vocabulary(
             "shift_start": "start starttime from availablefrom 上班时间 开始时间 发车时间",
             "shift_end": "end endtime finish finishtime to until availableuntil 下班时间 结束时间",
             "breaks": "休息时间 午休 午休时间",
+        },
+        Rank.HINT: {
+            "pack": _PACK,
+            "fuel": "fuel fueltype powertrain drivetrain propulsion 燃料类型 能源类型 动力类型",
         },
     },
     {

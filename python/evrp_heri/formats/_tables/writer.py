@@ -1,5 +1,6 @@
 """Writes an instance as a table of places and a fleet file, which read back as the same."""
 
+import json
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
@@ -63,6 +64,10 @@ def _cells(place: Mapping[str, Any], kind: str | None) -> Iterator[tuple[Any, An
         elif name in ("window", "windows"):
             windows = [value] if name == "window" else value
             yield "window", " | ".join(" to ".join(map(_minute, window)) for window in windows)
+        elif name == "batteries" and isinstance(value, Mapping):
+            is_plain = value and all(kind.isalnum() and kind.isascii() for kind in value)
+            text = " | ".join(f"{kind}={count}" for kind, count in value.items())
+            yield name, text if is_plain else json.dumps(value, ensure_ascii=False)
         elif isinstance(value, Mapping):
             yield from ((f"{name} {dimension}", each) for dimension, each in value.items())
         elif name == "skills":
