@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
+from itertools import zip_longest
 from typing import Any
 
+from evrp_heri._model.vehicles import runs_on_fuel
 from evrp_heri._report.exports.cells import Cells, Time
 from evrp_heri._report.view import View
 from evrp_heri._report.view.headlines import headlines_of
@@ -14,20 +16,22 @@ from evrp_heri._report.view.words import details, goods
 _MAP = "https://www.google.com/maps/search/?api=1&query={:.6f},{:.6f}"
 # Each column's width in characters.
 _OF_SUMMARY = {"Vehicle": 20, "Type": 18, "Details": 30, "Depart": 9, "End": 9, "Customers": 11}
-_OF_SUMMARY |= {"km": 9, "Lowest battery": 15, "Cost": 11}
+_OF_SUMMARY |= {"km": 9, "Lowest battery": 15, "Cost": 11, "kWh taken": 11}
 _OF_DRIVER = {"#": 4, "Stop": 14, "Details": 38, "Task": 30, "Arrive": 8, "Leave": 8}
 _OF_DRIVER |= {"Window": 14, "Leg km": 8, "Battery %": 10, "Load": 14, "Map": 6}
+_OF_BATTERIES = ("Lowest battery", "kWh taken", "Battery %")
 _NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff\U00010000-\U0010ffff]")
 _LONGEST_NAME = 31
 
 
 def write_summary(cells: Cells, view: View) -> None:
-    sheet = cells.page("Summary", view.title, view.status, list(_OF_SUMMARY.values()))
+    widths = _widths(_OF_SUMMARY, has_battery=view.has_batteries)
+    sheet = cells.page("Summary", view.title, view.status, list(widths.values()))
     row = 3
     for headline in headlines_of(view):
         cells.write_row(sheet, row, list(headline), is_ruled=False)
         row += 1
-    cells.write_headings(sheet, row := row + 1, list(_OF_SUMMARY))
+    cells.write_headings(sheet, row := row + 1, list(widths))
     for vehicle in view.vehicles:
         ends = (
             [_time(view, vehicle.visits[0].start), _time(view, vehicle.end)]
@@ -36,7 +40,8 @@ def write_summary(cells: Cells, view: View) -> None:
         )
         about = [vehicle.type.id, "\n".join(details(vehicle.type)), *ends, vehicle.customers]
         figures = [round(vehicle.km, 1), vehicle.lowest, round(vehicle.cost, 2)]
-        cells.write_row(sheet, row := row + 1, [None, *about, *figures])
+        figures.append(round(vehicle.energy_kwh, 1) if vehicle.battery else None)
+        cells.write_row(sheet, row := row + 1, _kept(_OF_SUMMARY, widths, [None, *about, *figures]))
         cells.write_link(
             sheet, row, 0, f"internal:'{_name(vehicle)}'!A1", f"Vehicle {vehicle.number}"
         )
@@ -56,15 +61,24 @@ def write_driver(cells: Cells, view: View, vehicle: Vehicle) -> None:
     title = f"Vehicle {vehicle.number}: {vehicle.type.id}"
     warning = [view.status] if view.faults else []
     note = " \N{MIDDLE DOT} ".join([*details(vehicle.type), vehicle.outline, view.title, *warning])
-    sheet = cells.page(_name(vehicle), title, note, list(_OF_DRIVER.values()))
-    cells.write_headings(sheet, 3, list(_OF_DRIVER))
+    widths = _widths(_OF_DRIVER, has_battery=not runs_on_fuel(vehicle.type))
+    sheet = cells.page(_name(vehicle), title, note, list(widths.values()))
+    cells.write_headings(sheet, 3, list(widths))
     sheet.repeat_rows(0, 3)
     sheet.freeze_panes(4, 0)
     for row, (visit, values) in enumerate(_rows(view, vehicle), 4):
-        cells.write_row(sheet, row, values + [None] * (len(_OF_DRIVER) - len(values)))
+        cells.write_row(sheet, row, _kept(_OF_DRIVER, widths, values))
         if visit and visit.place.lat is not None and (lon := visit.place.lon) is not None:
             address = _MAP.format(visit.place.lat, lon - 360 * (lon > 180))
-            cells.write_link(sheet, row, len(_OF_DRIVER) - 1, address, "Map")
+            cells.write_link(sheet, row, len(widths) - 1, address, "Map")
+
+
+def _widths(columns: dict[str, int], *, has_battery: bool) -> dict[str, int]:
+    return {name: n for name, n in columns.items() if has_battery or name not in _OF_BATTERIES}
+
+
+def _kept(columns: Iterable[str], kept: Container[str], values: list[Any]) -> list[Any]:
+    return [value for name, value in zip_longest(columns, values) if name in kept]
 
 
 def _rows(view: View, vehicle: Vehicle) -> Iterator[tuple[Visit | None, list[Any]]]:

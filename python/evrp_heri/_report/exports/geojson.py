@@ -10,7 +10,6 @@ from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.places import Place
 from evrp_heri._report.exports.table import Row, table_of
 from evrp_heri._report.view import View
-from evrp_heri._report.view.roads import Bends
 from evrp_heri._report.view.vehicles import Vehicle
 from evrp_heri._validation import shown
 
@@ -29,7 +28,7 @@ def feature_collection(view: View) -> dict[str, Any]:
     visited = {visit.place.id for visit in view.visits}
     idle = [p for p in (*view.instance.depots, *view.instance.stations) if p.id not in visited]
     table = table_of(view, idle)
-    routes = [_route(vehicle, view.bends) for vehicle in view.vehicles if len(vehicle.visits) > 1]
+    routes = [_route(vehicle, view) for vehicle in view.vehicles if len(vehicle.visits) > 1]
     columns = [name for name in table.columns if name not in ("lat", "lon")]
     points = [
         _feature("Point", _position(view.places[row["id"]]), {c: row.get(c) for c in columns})
@@ -48,17 +47,19 @@ def _position(place: Place) -> _Position:
     return (lon - 360 if lon > 180 else lon), place.lat or 0.0
 
 
-def _route(vehicle: Vehicle, bends: Bends) -> dict[str, Any]:
+def _route(vehicle: Vehicle, view: View) -> dict[str, Any]:
     properties = {
         "vehicle": vehicle.number,
         "vehicle_type": vehicle.type.id,
         "kind": "route",
         "distance_km": vehicle.km,
         "cost": vehicle.cost,
+        "energy_kwh": vehicle.energy_kwh if vehicle.battery else None,
+        **({"powertrain": vehicle.powertrain} if view.is_mixed else {}),
     }
     positions = [_position(vehicle.visits[0].place)]
     for start, end in pairwise(visit.place for visit in vehicle.visits):
-        road = bends.get((start.id, end.id))
+        road = view.bends.get((start.id, end.id))
         positions += [*([] if road is None else map(tuple, road.tolist())), _position(end)]
     lines = _cut_at_date_line(positions)
     if len(lines) == 1:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from evrp_heri._model.amounts import figure, is_nothing
 from evrp_heri._model.instance import dimensions_of
-from evrp_heri._model.places import Customer, Place
+from evrp_heri._model.places import Customer, Place, SwapStation
 from evrp_heri._report.view import View
+from evrp_heri._report.view.tasks import swap_cost
 from evrp_heri._report.view.vehicles import Vehicle, Visit, kind_of
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ _LEADING = {"vehicle": int, "vehicle_type": str, "stop": int, "id": str, "kind":
 _TIMES = {**dict.fromkeys(CLOCKS, str), **dict.fromkeys(_FIGURES, float)}
 _TRAILING = {"plug": int, **dict.fromkeys(("waits_for", "unserved_reason", "violations"), str)}
 # These describe a route in GeoJSON, where all features share their column names.
-_OF_ROUTES = ("distance_km", "cost")
+_OF_ROUTES = ("distance_km", "cost", "energy_kwh")
 # Finer digits are the noise of floating point.
 _DIGITS = 9
 
@@ -110,6 +111,8 @@ def _rules_in_use(view: View) -> dict[str, type]:
     uses = (
         ("deliver_to", str, any(customer.deliver_to is not None for customer in customers)),
         ("trip", int, any(kind.reload_depots for kind in kinds)),
+        ("powertrain", str, view.is_mixed),
+        *((name, float, bool(view.swaps)) for name in ("swapped_kwh", "swap_cost")),
         ("breaks", str, any(kind.breaks for kind in kinds)),
         *(
             (name, float, any(getattr(visit.stop, name) is not None for visit in view.visits))
@@ -129,12 +132,16 @@ def tidy(value: float | None) -> float | None:
 
 def _visit_cells(vehicle: Vehicle, visit: Visit) -> Row:
     violations = [*(() if visit.number else vehicle.violations), *visit.violations]
+    swap = visit.place if isinstance(visit.place, SwapStation) and visit.at_station else None
     return {
         "vehicle": vehicle.number,
         "vehicle_type": vehicle.type.id,
         "stop": visit.number,
         **{name: visit.clocks.hours(getattr(visit, name)) for name in CLOCKS},
         **{name: tidy(getattr(visit.stop, name)) for name in (*_FIGURES, *_OF_CHARGES)},
+        "swapped_kwh": tidy(visit.stop.swapped_kwh),
+        "swap_cost": tidy(swap_cost(swap, visit.stop)) if swap else None,
+        "powertrain": vehicle.powertrain,
         "plug": visit.stop.plug,
         "trip": visit.stop.trip,
         "breaks": " | ".join("-".join(map(visit.clocks.hours, rest[:2])) for rest in visit.breaks)

@@ -1,4 +1,4 @@
-"""An Excel workbook: the stops, a summary, the yard schedule, and a sheet for each driver."""
+"""An Excel workbook: the stops, a summary, the yard schedule, the swaps and each driver's sheet."""
 
 import io
 from typing import Any
@@ -8,6 +8,7 @@ import xlsxwriter
 from evrp_heri._errors import InputError
 from evrp_heri._report.exports.cells import Cells, Time
 from evrp_heri._report.exports.drivers import write_driver, write_summary
+from evrp_heri._report.exports.swaps import swap_table
 from evrp_heri._report.exports.table import Table, table_of
 from evrp_heri._report.exports.yard import yard_table
 from evrp_heri._report.view import View
@@ -30,6 +31,8 @@ def workbook(view: View) -> bytes:
         write_summary(cells, view)
         if view.yard_schedule:
             _write_table(cells, book.add_worksheet("Yard"), yard_table(view), view)
+        if view.swaps:
+            _write_table(cells, book.add_worksheet("Swaps"), swap_table(view), view)
         for vehicle in view.vehicles:
             write_driver(cells, view, vehicle)
     return content.getvalue()

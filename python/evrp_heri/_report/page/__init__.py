@@ -15,6 +15,7 @@ from evrp_heri._report.tiles import Tiles
 from evrp_heri._report.view import View, words
 from evrp_heri._report.view.headlines import headlines_of
 from evrp_heri._report.view.margins import margins_of
+from evrp_heri._report.view.sites import prices
 from evrp_heri._report.view.vehicles import PALETTE, is_dashed, kind_of, shade
 
 _STYLES = ("base", "vehicles", "map", "charts", "stops", "phone", "print", "yard")
@@ -76,6 +77,7 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(
         is_dashed=is_dashed,
         margins_of=margins_of,
+        prices=prices,
         shapes=shapes,
         tips=tips,
         words=words,

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from evrp_heri._report.view.axis import Axis
 from evrp_heri._report.view.convergence import Convergence
+from evrp_heri._report.view.packs import Stock
 from evrp_heri._report.view.sites import Profile, Site
 from evrp_heri._report.view.vehicles import Vehicle
 
@@ -52,22 +53,31 @@ def battery(vehicle: Vehicle, day: Axis) -> dict[str, str]:
 
 def power(site: Site) -> dict[str, str]:
     """Paths by their class."""
+    paths = _filled(site.power, site.hours, site.kw)
+    limit = "".join(map(line, _treads(site.limit, site.hours, site.kw)))
+    return paths | {"curve": paths["area"], "limit": limit}
 
-    def treads(profile: Profile) -> list[list[Point]]:
-        return [
-            [(site.hours.percent(minute), 100 - site.kw.percent(kw)) for minute in (since, until)]
-            for (since, kw), (until, _) in pairwise(profile)
-            if kw < math.inf
-        ]
 
-    drawn = [point for tread in treads(site.power) for point in tread]
-    outline = line([(drawn[0][0], 100), *drawn, (drawn[-1][0], 100)])
+def packs(stock: Stock, hours: Axis) -> dict[str, str]:
+    return _filled(stock.levels(hours), hours, stock.packs)
+
+
+def _filled(profile: Profile, hours: Axis, values: Axis) -> dict[str, str]:
+    drawn = [point for tread in _treads(profile, hours, values) for point in tread]
+    floor = 100 - values.percent(0)
     return {
-        "grid": "".join(f"M0 {site.kw.percent(kw):g}h100" for kw in site.kw.ticks),
-        "area": outline,
-        "curve": outline,
-        "limit": "".join(map(line, treads(site.limit))),
+        "grid": "".join(f"M0 {100 - values.percent(value):g}h100" for value in values.ticks),
+        "area": line([(drawn[0][0], floor), *drawn, (drawn[-1][0], floor)]),
+        "curve": line(drawn),
     }
+
+
+def _treads(profile: Profile, hours: Axis, values: Axis) -> list[list[Point]]:
+    return [
+        [(hours.percent(minute), 100 - values.percent(value)) for minute in (since, until)]
+        for (since, value), (until, _) in pairwise(profile)
+        if value < math.inf
+    ]
 
 
 def staircase(search: Convergence) -> str:

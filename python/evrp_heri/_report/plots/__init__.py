@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from evrp_heri._errors import InputError
 from evrp_heri._report.plots.charts import draw_battery, draw_convergence, draw_costs
+from evrp_heri._report.plots.packs import draw_packs, packs_inches
 from evrp_heri._report.plots.routes import draw_map
 from evrp_heri._report.plots.timeline import draw_stations, height_inches
 from evrp_heri._report.view import View
@@ -15,6 +16,7 @@ from evrp_heri._validation import nearest, shown
 DRAWERS = {
     "map": draw_map,
     "stations": draw_stations,
+    "packs": draw_packs,
     "battery": draw_battery,
     "costs": draw_costs,
     "convergence": draw_convergence,
@@ -37,8 +39,8 @@ def plot(view: View, kind: str, ax: Axes | None) -> Figure:
             code="bad-argument",
         )
     if ax is None:
-        height = height_inches(view) if kind == "stations" else 6.5 if kind == "map" else 3.8
-        ax = _Figure((9, height), layout="constrained").add_subplot()
+        heights = {"map": 6.5, "stations": height_inches(view), "packs": packs_inches(view)}
+        ax = _Figure((9, heights.get(kind, 3.8)), layout="constrained").add_subplot()
     elif not isinstance(ax, Axes):
         raise InputError(f"ax must be one matplotlib Axes, got {shown(ax)}", code="bad-argument")
     DRAWERS[kind](view, ax)

@@ -5,19 +5,21 @@ import io
 from matplotlib.figure import Figure
 
 from evrp_heri._report.plots import DRAWERS, style
+from evrp_heri._report.plots.packs import packs_inches
 from evrp_heri._report.plots.timeline import height_inches
 from evrp_heri._report.view import View
 from evrp_heri._report.view.headlines import headlines_of
 
 
 def overview(view: View, file_format: str) -> bytes:
-    rows = [
-        ["map"],
-        ["stations"],
-        ["battery"],
-        ["costs", *["convergence"] * bool(view.convergence)],
-    ]
-    heights = [1.0, 6.0, height_inches(view), 3.2, 2.6]
+    rows = {
+        ("map",): 6.0,
+        ("stations",): height_inches(view) * view.has_batteries,
+        ("packs",): packs_inches(view) * bool(view.stocks),
+        ("battery",): 3.2 * view.has_batteries,
+        ("costs", *["convergence"] * bool(view.convergence)): 2.6,
+    }
+    heights = [1.0, *filter(None, rows.values())]
     figure = Figure((11, sum(heights)), layout="constrained")
     top, *strips = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
 
@@ -26,7 +28,7 @@ def overview(view: View, file_format: str) -> bytes:
     top.text(0.01, 0.62, style.short(view.title, 70), size=16, weight="bold", **style.LITERAL)
     top.text(0.01, 0.36, view.status, weight="bold", color=style.MUTED if is_sound else style.BAD)
     top.text(0.01, 0.14, figures, size=9, color=style.MUTED)
-    for strip, kinds in zip(strips, rows, strict=True):
+    for strip, kinds in zip(strips, filter(rows.get, rows), strict=True):
         for kind, ax in zip(kinds, strip.subplots(1, len(kinds), squeeze=False)[0], strict=True):
             DRAWERS[kind](view, ax)
 

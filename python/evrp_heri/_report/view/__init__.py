@@ -12,9 +12,11 @@ from evrp_heri._model.plan import Costs
 from evrp_heri._model.queueing import queues
 from evrp_heri._model.results import Checked, Judged, Searched
 from evrp_heri._model.summary import count
+from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._report.view.axis import Axis, time_axis
 from evrp_heri._report.view.convergence import Convergence, convergence_of
 from evrp_heri._report.view.layout import Layout, layout_of
+from evrp_heri._report.view.packs import Stock, Swap
 from evrp_heri._report.view.roads import Bends, bends_of, leg_km
 from evrp_heri._report.view.sites import Site, site_chargers, sites_of
 from evrp_heri._report.view.stations import stations_of
@@ -61,7 +63,9 @@ class View:
             {} if self._violations else queues(instance, checked.plan)
         ).items():
             self.vehicles[route].visits[stop].spared_min = minutes
-        self.stations = list(stations_of(instance.stations, self.refills, self.clocks))
+        self.stations = list(stations_of(instance.stations, self.vehicles, self.clocks))
+        self.has_batteries = not all(map(runs_on_fuel, instance.vehicle_types))
+        self.is_mixed = len(set(map(is_electric, instance.vehicle_types))) > 1
         self.load_unit = origin_of(instance).load_unit
         for vehicle in self.vehicles:
             explain_other_waits(vehicle.visits)
@@ -123,6 +127,18 @@ class View:
     def sites(self) -> list[Site]:
         chargers = site_chargers(self.instance)
         return list(sites_of(chargers, self.checked._draws(), self.clocks)) if chargers else []
+
+    @cached_property
+    def swaps(self) -> list[tuple[Swap, Stock]]:
+        """In the order of their starts, each with the stock that it takes from."""
+        stocks = (stock for station in self.stations for stock in station.stocks)
+        found = [(swap, stock) for stock in stocks for swap in stock.swaps]
+        return sorted(found, key=lambda each: each[0].visit.start)
+
+    @cached_property
+    def stocks(self) -> list[Stock]:
+        """The limited ones of the stations that are used."""
+        return [s for station in self.stations for s in station.stocks if s.size is not None]
 
     @cached_property
     def yard_schedule(self) -> list[YardCharge]:

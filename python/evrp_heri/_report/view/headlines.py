@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from evrp_heri._model.results import Searched
@@ -21,7 +22,7 @@ class Headline(NamedTuple):
 
 def headlines_of(view: View) -> list[Headline]:
     visits, vehicles = view.visits, view.vehicles
-    customers, kinds = len(view.instance.customers), Counter(kind_of(v.place) for v in view.refills)
+    customers = len(view.instance.customers)
     fleet = Counter(vehicle.type.id for vehicle in vehicles)
     types = [f"{used:,} \N{MULTIPLICATION SIGN} {name}" for name, used in fleet.items()]
     models = ", ".join(types) if len(types) <= _MOST_TYPES else count(len(types), "type")
@@ -33,8 +34,6 @@ def headlines_of(view: View) -> list[Headline]:
         if visits
         else ""
     )
-    waiting = [visit for station in view.stations for visit in station.waiting]
-    spared = sum(visit.spared_min for visit in visits if visit.is_spared)
     return [
         Headline("Cost", f"{view.checked.cost:,.2f}", _bound(view)),
         Headline("Customers served", f"{customers - len(view.left_out):,}", f"of {customers:,}"),
@@ -48,19 +47,36 @@ def headlines_of(view: View) -> list[Headline]:
             f"{amount(sum(vehicle.km for vehicle in vehicles), 1)} km",
             day and f"driven {day}",
         ),
-        Headline(
-            "Charged",
-            f"{amount(sum(visit.stop.added_kwh or 0 for visit in visits), 1)} kWh",
-            f"{count(kinds['charge'], 'charge')}, {count(kinds['swap'], 'swap')}",
-        ),
-        Headline(
-            "Waiting at stations",
-            duration(sum(station.wait_min for station in view.stations)),
-            f"{duration(spared)} avoided by coming later"
-            if spared
-            else count(len(waiting), "wait"),
-        ),
+        *(_of_batteries(view) if view.has_batteries else [_electric_share(view)]),
     ]
+
+
+def _electric_share(view: View) -> Headline:
+    km = sum(vehicle.km for vehicle in view.vehicles if vehicle.powertrain == "fuel")
+    share = 100 * (view.checked.plan.electric_share or 0)
+    return Headline("Electric share", f"{share:.1f} %", f"of the km; {amount(km, 1)} km on fuel")
+
+
+def _of_batteries(view: View) -> Iterator[Headline]:
+    if view.is_mixed:
+        yield _electric_share(view)
+    notes = []
+    for kind in ("charge", "swap"):
+        kwh = [visit.kwh for visit in view.refills if kind_of(visit.place) == kind]
+        notes.append(
+            count(len(kwh), kind) + f" ({amount(sum(kwh), 1)} kWh)" * bool(kwh and view.swaps)
+        )
+    total, note = sum(visit.kwh for visit in view.refills), ", ".join(notes)
+    if in_yards := sum(charge.kwh for _, _, charge in view.yard_schedule):
+        note += f"; {amount(total - in_yards, 1)} kWh on the road"
+    yield Headline("Energy taken" if view.swaps else "Charged", f"{amount(total, 1)} kWh", note)
+    waits = sum(len(station.waiting) for station in view.stations)
+    spared = sum(visit.spared_min for visit in view.visits if visit.is_spared)
+    yield Headline(
+        "Waiting at stations",
+        duration(sum(station.wait_min for station in view.stations)),
+        f"{duration(spared)} avoided by coming later" if spared else count(waits, "wait"),
+    )
 
 
 def _bound(view: View) -> str:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evrp_heri._model.vehicles import runs_on_fuel
 from evrp_heri._report.view import View
 from evrp_heri._report.view.vehicles import Vehicle
 from evrp_heri._report.view.words import amount, duration
@@ -22,7 +23,11 @@ def margins_of(view: View) -> list[Margin]:
     return [
         Margin(
             vehicle,
-            "any" if math.isinf(share) else f"{amount(100 * share, 1)} %",
+            ""
+            if runs_on_fuel(vehicle.type)
+            else "any"
+            if math.isinf(share)
+            else f"{amount(100 * share, 1)} %",
             "any" if math.isinf(minutes) else duration(round(minutes, 3)),
         )
         for (share, minutes), vehicle in sorted(figures, key=lambda each: each[0])

@@ -56,14 +56,7 @@ class Site:
 
     @property
     def prices(self) -> list[tuple[float, float, float, float]]:
-        """Each step of the tariff: its start, end and price, and how dear that is, from 0 to 1."""
-        tariff = _within(self.place.price_per_kwh, self.hours)
-        low = min(0.0, *(price for _, price in tariff))
-        span = max(price for _, price in tariff) - low or 1.0
-        return [
-            (since, until, price, (price - low) / span)
-            for (since, price), (until, _) in pairwise(tariff)
-        ]
+        return prices(self.place.price_per_kwh, self.hours)
 
     @cached_property
     def kw(self) -> Axis:
@@ -88,6 +81,17 @@ def sites_of(chargers: Iterable[Charger], draws: Iterable[Draw], clocks: Clocks)
         if draw.end_min - draw.start_min > _BLINK_MIN:
             by_station[draw.station].append(draw)
     return (Site(each, by_station[each.id], clocks) for each in chargers if each.id in by_station)
+
+
+def prices(steps: float | Steps, hours: Axis) -> list[tuple[float, float, float, float]]:
+    """Each step of a tariff: its start, end and price, and how dear that is, from 0 to 1."""
+    tariff = _within(steps, hours)
+    low = min(0.0, *(price for _, price in tariff))
+    span = max(price for _, price in tariff) - low or 1.0
+    return [
+        (since, until, price, (price - low) / span)
+        for (since, price), (until, _) in pairwise(tariff)
+    ]
 
 
 def _within(steps: float | Steps, hours: Axis) -> Profile:

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.summary import count
-from evrp_heri._report.view.vehicles import Visit
+from evrp_heri._report.view.packs import Stock, stocks_of, swaps_of
+from evrp_heri._report.view.vehicles import Vehicle, Visit
 from evrp_heri._report.view.waits import explain_waits
 from evrp_heri._report.view.words import Clocks, amount, duration
 
@@ -20,6 +21,7 @@ class Station:
     lanes: Sequence[Sequence[Visit]]
     queues: Sequence[Sequence[Visit]]
     clocks: Clocks
+    stocks: Sequence[Stock]
 
     @property
     def unit(self) -> str:
@@ -48,8 +50,12 @@ class Station:
         parts = [f"unlimited {self.unit}s" if size is None else count(size, self.unit)]
         if isinstance(place, SwapStation):
             parts.insert(0, "Swap station")
-            if place.batteries is not None:
+            if isinstance(place.batteries, Mapping):
+                parts += (count(n, f"{kind} pack") for kind, n in place.batteries.items() if n)
+            elif place.batteries is not None:
                 parts.append(count(place.batteries, "pack"))
+            if place.recharge_kw:
+                parts.append(f"each recharged at {amount(place.recharge_kw, 1)} kW")
         elif isinstance(place.power_kw, (int, float)):
             parts.insert(0, f"{amount(place.power_kw)} kW charger")
         else:
@@ -65,24 +71,36 @@ class Station:
         if not self.lanes:
             return "Not used"
         visits = count(len(self.visits), "charge" if self.unit == "plug" else "swap")
+        if self.stocks:
+            swaps = [swap for stock in self.stocks for swap in stock.swaps]
+            kwh, cost = sum(swap.kwh for swap in swaps), sum(swap.cost for swap in swaps)
+            visits += f" of {amount(kwh, 1)} kWh for {cost:,.2f}"
+            if (stock := self.stocks[0]).size is None:
+                visits += f", needs {count(stock.needed, 'pack')}"
         return f"{visits}, {duration(self.wait_min) + ' of' if self.waiting else 'no'} waiting"
 
 
 def stations_of(
-    places: Iterable[Charger | SwapStation], visits: Iterable[Visit], clocks: Clocks
+    places: Iterable[Charger | SwapStation], vehicles: Sequence[Vehicle], clocks: Clocks
 ) -> Iterator[Station]:
     by_plug: dict[str, dict[int, list[Visit]]] = defaultdict(lambda: defaultdict(list))
+    swaps = defaultdict(list)
+    for swap in swaps_of(vehicles):
+        swaps[swap.place.id].append(swap)
+    visits = (visit for vehicle in vehicles for visit in vehicle.refills)
     for visit in sorted(visits, key=lambda v: (v.start, v.end)):
         # A stop that takes no time is given no plug.
         by_plug[visit.place.id][visit.stop.plug or 1].append(visit)
     for place in places:
         lanes = [lane for _, lane in sorted(by_plug[place.id].items())]
-        explain_waits(place, lanes)
+        stocks = list(stocks_of(swaps[place.id])) if place.id in swaps else []
+        explain_waits(place, lanes, stocks)
         yield Station(
             place,
             lanes,
             _queues(v for lane in lanes for v in lane if v.waits or v.is_spared),
             clocks,
+            stocks,
         )
 
 

@@ -1,11 +1,14 @@
 """What is done at a stop, in words."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.places import Charger, Customer, Place, SwapStation
 from evrp_heri._model.plan import Stop
 from evrp_heri._report.view.words import Clocks, amount, goods
+
+_TOLERANCE = 1e-6
 
 
 def task_at(
@@ -17,7 +20,9 @@ def task_at(
     if isinstance(place, Charger):
         return charge_task(stop)
     if isinstance(place, SwapStation):
-        return f"Swap the battery in bay {stop.plug}" if stop.plug else "Swap the battery"
+        bay = f" in bay {stop.plug}" if stop.plug else ""
+        bill = f"{amount(stop.swapped_kwh or 0, 1)} kWh for {swap_cost(place, stop):,.2f}"
+        return f"Swap the battery{bay}: {bill}"
     if isinstance(place, Customer):
         text = "; ".join(_handed_over(place, sender, unit)) or "visit"
         return text[0].upper() + text[1:]
@@ -35,6 +40,18 @@ def charge_task(stop: Stop) -> str:
     plug = f" at plug {stop.plug}" if stop.plug else ""
     throttle = f", at no more than {amount(stop.max_kw)} kW" if stop.max_kw else ""
     return f"Charge {amount(stop.added_kwh or 0)} kWh{plug}{throttle}"
+
+
+def swap_cost(station: SwapStation, stop: Stop) -> float:
+    return station.price_per_swap + (stop.swapped_kwh or 0) * price_at(station, stop.start_min)
+
+
+def price_at(station: Charger | SwapStation, minute: float) -> float:
+    tariff = station.price_per_kwh
+    if isinstance(tariff, (int, float)):
+        return tariff
+    begun = bisect_right(tariff, minute + _TOLERANCE, key=lambda step: step[0])
+    return tariff[max(begun - 1, 0)][1]
 
 
 def _handed_over(customer: Customer, sender: Customer | None, unit: str) -> Iterator[str]:

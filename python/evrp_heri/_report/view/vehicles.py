@@ -13,7 +13,7 @@ from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation
 from evrp_heri._model.plan import Plan, Stop
 from evrp_heri._model.results import Violation
 from evrp_heri._model.summary import count
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, is_electric, runs_on_fuel
 from evrp_heri._report.view.tasks import charge_task, task_at
 from evrp_heri._report.view.words import Clocks, amount, duration
 
@@ -100,6 +100,11 @@ class Visit:
         return self.stop.end_min or 0.0
 
     @property
+    def kwh(self) -> float:
+        """What a charge or a swap adds here."""
+        return self.stop.swapped_kwh or self.stop.added_kwh or 0.0
+
+    @property
     def waits(self) -> bool:
         return self.start - self.arrival >= _LEAST_WAIT_MIN
 
@@ -182,6 +187,15 @@ class Vehicle:
         return [visit for visit in self.refills if visit.number]
 
     @property
+    def energy_kwh(self) -> float:
+        """All that it takes, by charges and swaps."""
+        return sum(visit.kwh for visit in self.refills)
+
+    @property
+    def powertrain(self) -> str:
+        return "electric" if is_electric(self.type) else "fuel"
+
+    @property
     def end(self) -> float:
         return self.visits[-1].end
 
@@ -214,7 +228,7 @@ class Vehicle:
             count(self.customers, "customer"),
             *[count(self.trips, "trip")] * (self.trips > 1),
         ]
-        parts.append(f"{amount(self.km, 1)} km")
+        parts.append(f"{amount(self.km, 1)} km" + " on fuel" * runs_on_fuel(self.type))
         if self.is_under_way:
             parts.append(f"under way at {visits[0].place.id}")
         if visits and visits[0].place is not visits[-1].place:

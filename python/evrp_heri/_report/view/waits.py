@@ -4,6 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
 from evrp_heri._model.places import Charger, Customer, SwapStation, windows_of
+from evrp_heri._report.view.packs import Stock
+from evrp_heri._report.view.tasks import price_at
 from evrp_heri._report.view.vehicles import Visit
 from evrp_heri._report.view.words import listed
 
@@ -12,13 +14,13 @@ _NEAR_MISS_MIN = 1 / 60
 _MOST_NAMED = 6
 
 
-class _Stock:
-    """Plugs or packs, each held from a visit's start until `extra_min` after its end."""
+class _Plugs:
+    """Or bays, each held from a visit's start to its end."""
 
-    def __init__(self, visits: Sequence[Visit], size: int | None, extra_min: float = 0.0) -> None:
+    def __init__(self, visits: Sequence[Visit], size: int | None) -> None:
         self._size = size
         self._starts = sorted(visit.start for visit in visits)
-        self._ends = sorted(visit.end + extra_min for visit in visits)
+        self._ends = sorted(visit.end for visit in visits)
 
     def runs_out(self, since: float, until: float) -> bool:
         """Whether none is free at some moment of the period."""
@@ -32,13 +34,13 @@ class _Stock:
         )
 
 
-def explain_waits(station: Charger | SwapStation, lanes: Sequence[Sequence[Visit]]) -> None:
+def explain_waits(
+    station: Charger | SwapStation, lanes: Sequence[Sequence[Visit]], stocks: Sequence[Stock]
+) -> None:
     """Fills in `ahead` and `waits_for`. Each lane has one plug's visits, in order."""
     visits = [visit for lane in lanes for visit in lane]
-    plugs = _Stock(visits, station.capacity)
-    packs = _Stock((), None)
-    if isinstance(station, SwapStation):
-        packs = _Stock(visits, station.batteries, station.recharge_min)
+    plugs = _Plugs(visits, station.capacity)
+    packs = {swap.visit: stock for stock in stocks for swap in stock.swaps}
     for lane in lanes:
         for turn, visit in enumerate(lane):
             # Plans often leave the depot later in place of queueing, so a near miss counts too.
@@ -47,7 +49,7 @@ def explain_waits(station: Charger | SwapStation, lanes: Sequence[Sequence[Visit
                 first = bisect_right(lane, ready + _TOLERANCE, hi=turn, key=lambda v: v.end)
                 visit.ahead = [v for v in lane[first:turn] if v.vehicle != visit.vehicle]
             if visit.waits:
-                has_no_pack = packs.runs_out(ready, visit.start)
+                has_no_pack = visit in packs and packs[visit].runs_out(ready, visit.start)
                 visit.waits_for = listed(list(_causes(station, visit, ready, has_no_pack)))
 
 
@@ -84,16 +86,10 @@ def _causes(
         yield "another user of the station"
     if has_no_pack:
         yield "a charged pack"
-    if isinstance(station, Charger):
-        free = max([ready, *(other.end for other in visit.ahead)])
-        prices = (_price(station, minute) for minute in (visit.start, visit.end - 2 * _TOLERANCE))
-        if visit.start > free + _TOLERANCE and min(prices) < _price(station, free):
-            yield "a lower price"
-
-
-def _price(charger: Charger, minute: float) -> float:
-    tariff = charger.price_per_kwh
-    if isinstance(tariff, (int, float)):
-        return tariff
-    begun = bisect_right(tariff, minute + _TOLERANCE, key=lambda step: step[0])
-    return tariff[max(begun - 1, 0)][1]
+        return
+    free = max([ready, *(other.end for other in visit.ahead)])
+    # A swap is priced at its start.
+    last = visit.end - 2 * _TOLERANCE if isinstance(station, Charger) else visit.start
+    lowest = min(price_at(station, minute) for minute in (visit.start, last))
+    if visit.start > free + _TOLERANCE and lowest < price_at(station, free):
+        yield "a lower price"

@@ -1,0 +1,30 @@
+"""A row for each swap, with its bill and the packs that it leaves."""
+
+from evrp_heri._report.exports.table import Table, tidy
+from evrp_heri._report.view import View
+
+_CLOCKS = ("start", "end", "recharged")
+_COLUMNS: dict[str, type] = {
+    **{"station": str, "bay": int, "vehicle": int, "vehicle_type": str, "stop": int, "pack": str},
+    **dict.fromkeys(_CLOCKS, str),
+    **dict.fromkeys(("arrival_kwh", "swapped_kwh", "swap_cost"), float),
+    "packs_left": int,
+    **{f"{name}_min": float for name in _CLOCKS},
+}
+
+
+def swap_table(view: View) -> Table:
+    rows = []
+    for swap, stock in view.swaps:
+        visit = swap.visit
+        minutes = {"start": visit.start, "end": visit.end}
+        minutes |= {"recharged": swap.recharged} if swap.is_recharged else {}
+        rows.append(
+            {"station": swap.place.id, "bay": visit.stop.plug, "vehicle": visit.vehicle}
+            | {"vehicle_type": swap.vehicle.type.id, "stop": visit.number, "pack": swap.pack}
+            | {name: view.clocks.hours(minute) for name, minute in minutes.items()}
+            | {f"{name}_min": tidy(minute) for name, minute in minutes.items()}
+            | {"arrival_kwh": tidy(visit.stop.arrival_kwh), "swapped_kwh": tidy(swap.kwh)}
+            | {"swap_cost": tidy(swap.cost), "packs_left": stock.left(visit.start)}
+        )
+    return Table(_COLUMNS, rows, _CLOCKS)
