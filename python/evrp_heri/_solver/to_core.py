@@ -1,7 +1,7 @@
 """Instances and plans as the extension module takes them: places by index, numbers in arrays."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evrp_heri._model.amounts import UNNAMED, Amount, figure
 from evrp_heri._model.instance import Instance, dimensions_of
-from evrp_heri._model.places import Charger, Place, SwapStation, windows_of
+from evrp_heri._model.places import Charger, Place, SwapStation, packs_of, recharging_of, windows_of
 from evrp_heri._model.plan import Stop, Unserved
 from evrp_heri._model.travel import Euclidean, Haversine
 from evrp_heri._model.vehicles import (
@@ -17,6 +17,7 @@ from evrp_heri._model.vehicles import (
     battery_of,
     consumption_of,
     initial_kwh_of,
+    pack_of,
     skills_of,
     swaps,
 )
@@ -44,6 +45,9 @@ def instance_data(instance: Instance) -> dict[str, Any]:
     indices, dimensions = index_by_id(places), dimensions_of(instance)
     asked = {skill for place in (*customers, *instance.stations) for skill in place.skills}
     skills = {name: index for index, name in enumerate(sorted(asked))}
+    stocked = (packs_of(s) for s in instance.stations if isinstance(s, SwapStation))
+    named = dict.fromkeys(kind for packs in stocked for kind in packs if kind is not None)
+    kinds = {name: index for index, name in enumerate(named)}
     return {
         "ids": [place.id for place in places],
         "dimensions": dimensions,
@@ -61,9 +65,10 @@ def instance_data(instance: Instance) -> dict[str, Any]:
             "skip_penalty": _column([c.skip_penalty for c in customers]),
         },
         "particulars": _particulars(instance, indices, skills),
-        "stations": [_station(station, skills) for station in instance.stations],
+        "stations": [_station(station, skills, kinds) for station in instance.stations],
         "vehicle_types": [
-            _vehicle_type(each, indices, dimensions, skills) for each in instance.vehicle_types
+            _vehicle_type(each, indices, dimensions, skills) | {"pack": kinds.get(pack_of(each))}
+            for each in instance.vehicle_types
         ],
         "travel": _travel(instance, places),
         "full_charging": instance.charging == "full",
@@ -138,21 +143,33 @@ def _count(count: int | None) -> int | None:
     return None if count is None or count >= _PLENTY else count
 
 
-def _station(s: Charger | SwapStation, skills: dict[str, int]) -> dict[str, Any]:
-    service: dict[str, Any] = (
-        {"power_kw": _steps(s.power_kw), "price_per_kwh": _steps(s.price_per_kwh)}
-        if isinstance(s, Charger)
-        else _fields(s)
-        | {
-            "batteries": _count(
-                sum(s.batteries.values()) if isinstance(s.batteries, Mapping) else s.batteries
-            )
+def _stocks(station: SwapStation, kinds: dict[str, int]) -> list[dict[str, Any]]:
+    """The last is for every vehicle that has no other."""
+    packs, recharging = packs_of(station), recharging_of(station)
+    if not packs or packs.get(None, 0) >= _PLENTY:
+        return []
+    return [
+        {
+            "kind": None if kind is None else kinds[kind],
+            "packs": min(count, _PLENTY),
+            "recharging": [minute for minute in recharging.get(kind, ()) if minute > 0],
         }
+        for kind, count in (packs | {None: packs.get(None, 0)}).items()
+    ]
+
+
+def _station(
+    s: Charger | SwapStation, skills: dict[str, int], kinds: dict[str, int]
+) -> dict[str, Any]:
+    service: dict[str, Any] = (
+        {"power_kw": _steps(s.power_kw)}
+        if isinstance(s, Charger)
+        else _fields(s) | {"stocks": _stocks(s, kinds)}
     )
     return {
         "capacity": _count(s.capacity),
         "window": s.window,
-        "service": service,
+        "service": service | {"price_per_kwh": _steps(s.price_per_kwh)},
         "setup_min": s.setup_min if isinstance(s, Charger) else 0.0,
         "site_kw": _steps(s.site_kw) if isinstance(s, Charger) and s.site_kw != math.inf else None,
         "busy": s.busy,

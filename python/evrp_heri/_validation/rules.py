@@ -25,6 +25,7 @@ MOST_STEPS = 2_000
 MOST_WINDOWS = 1_000
 MOST_DIMENSIONS = 32
 MOST_BREAKS = 16
+MOST_RECHARGING = 1_000
 MOST_THREADS = 256
 MOST_CHARACTERS = 100_000
 LONGEST_ID = 1_000
@@ -114,6 +115,18 @@ def _stock(value: Any) -> int | Mapping[str, int] | None:
         return _count(value)
     packs = partial(_whole, low=0, high=int(UNLIMITED))
     return _by_name(value, packs, "kind", MOST_VEHICLE_TYPES)
+
+
+def _moments(value: Any) -> tuple[float, ...]:
+    if not is_list(value) or len(value) > MOST_RECHARGING:
+        raise ValueError(f"must be a list of at most {MOST_RECHARGING} minutes")
+    return tuple(_moment(each, f"entry {index}: ") for index, each in enumerate(value))
+
+
+def _recharging(value: Any) -> tuple[float, ...] | Mapping[str, tuple[float, ...]]:
+    if not isinstance(value, Mapping):
+        return _moments(value)
+    return _by_name(value, _moments, "kind", MOST_VEHICLE_TYPES) or ()
 
 
 def _by_name(
@@ -275,7 +288,8 @@ AMOUNT = number(0, LARGEST_AMOUNT)
 SPEED = number(1e-3, LARGEST_AMOUNT)
 _MOMENT = shapes.either(shapes.between(0, LARGEST_TIME), shapes.CLOCK)
 _SPAN = shapes.pair(_MOMENT, shapes.either(shapes.at_least(0), shapes.CLOCK))
-_BY_KIND = shapes.by_name(shapes.between(0, UNLIMITED, "integer"), LONGEST_ID, MOST_VEHICLE_TYPES)
+_MOMENTS = shapes.array(_MOMENT, 0, MOST_RECHARGING)
+_by_kind = partial(shapes.by_name, longest=LONGEST_ID, most=MOST_VEHICLE_TYPES)
 
 Id = Annotated[str, ID]
 Text = Annotated[str, core_schema.str_schema(strict=True, max_length=MOST_CHARACTERS)]
@@ -289,7 +303,16 @@ Limit = Annotated[float, parsed_by(_limit, shapes.at_least(0))]
 Count = Annotated[int | None, parsed_by(_count, shapes.at_least(0, "integer"))]
 Stock = Annotated[
     int | Mapping[str, int] | None,
-    parsed_by(_stock, shapes.either(shapes.at_least(0, "integer"), _BY_KIND)),
+    parsed_by(
+        _stock,
+        shapes.either(
+            shapes.at_least(0, "integer"), _by_kind(shapes.between(0, UNLIMITED, "integer"))
+        ),
+    ),
+]
+Recharging = Annotated[
+    Sequence[float] | Mapping[str, Sequence[float]],
+    parsed_by(_recharging, shapes.either(_MOMENTS, _by_kind(_MOMENTS))),
 ]
 Window = Annotated[tuple[float, float], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))]
 Windows = Annotated[

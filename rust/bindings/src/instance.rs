@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use evrp_heri_core::model::{
-    Break, Charging, Customer, Depot, Instance, Place, Service, Skills, Station, Steps, Travel,
-    VehicleType, Window,
+    Break, Charging, Customer, Depot, Instance, Place, Recharge, Service, Skills, Station, Steps,
+    Stock, Swap, Travel, VehicleType, Window,
 };
 use evrp_heri_core::solve::Prepared;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
@@ -140,7 +140,22 @@ enum ServiceData {
     #[pyo3(from_item_all)]
     Charge { power_kw: StepList, price_per_kwh: StepList },
     #[pyo3(from_item_all)]
-    Swap { swap_min: f64, price_per_swap: f64, batteries: Option<usize>, recharge_min: f64 },
+    Swap {
+        swap_min: f64,
+        price_per_swap: f64,
+        price_per_kwh: StepList,
+        stocks: Vec<StockData>,
+        recharge_min: f64,
+        recharge_kw: Option<f64>,
+    },
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct StockData {
+    kind: Option<usize>,
+    packs: usize,
+    recharging: Vec<f64>,
 }
 
 #[derive(FromPyObject)]
@@ -161,6 +176,7 @@ struct VehicleData {
     reserve_kwh: f64,
     max_charge_kw: StepList,
     can_swap: bool,
+    pack: Option<usize>,
     fixed_cost: f64,
     cost_per_km: f64,
     cost_per_hour: f64,
@@ -245,8 +261,25 @@ fn station(data: StationData) -> Station {
             power_kw: Steps(power_kw.into()),
             price_per_kwh: Steps(price_per_kwh.into()),
         },
-        ServiceData::Swap { swap_min, price_per_swap, batteries, recharge_min } => {
-            Service::Swap { swap_min, price_per_swap, batteries, recharge_min }
+        ServiceData::Swap {
+            swap_min,
+            price_per_swap,
+            price_per_kwh,
+            stocks,
+            recharge_min,
+            recharge_kw,
+        } => {
+            let stock = |StockData { kind, packs, recharging }| Stock { kind, packs, recharging };
+            Service::Swap(Swap {
+                swap_min,
+                price_per_swap,
+                price_per_kwh: Steps(price_per_kwh.into()),
+                stocks: stocks.into_iter().map(stock).collect(),
+                recharge: match recharge_kw {
+                    Some(kw) => Recharge { fixed_min: 0.0, min_per_kwh: 60.0 / kw },
+                    None => Recharge { fixed_min: recharge_min, min_per_kwh: 0.0 },
+                },
+            })
         }
     };
     Station {
@@ -283,6 +316,7 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         reserve_kwh: data.reserve_kwh,
         max_charge_kw: Steps(data.max_charge_kw.into()),
         can_swap: data.can_swap,
+        pack: data.pack,
         fixed_cost: data.fixed_cost,
         cost_per_km: data.cost_per_km,
         cost_per_hour: data.cost_per_hour,

@@ -84,7 +84,7 @@ pub fn to_python<'py>(
                 Role::Customer(_) => intern!(py, "customer"),
                 Role::Station(at) => match instance.stations[at].service {
                     Service::Charge { .. } => intern!(py, "charge"),
-                    Service::Swap { .. } => intern!(py, "swap"),
+                    Service::Swap(_) => intern!(py, "swap"),
                 },
             };
             let added_kwh = is_charge(instance, seen).then_some(stop.added_kwh);

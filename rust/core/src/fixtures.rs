@@ -7,7 +7,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::control::{Control, Limits};
 use crate::model::{
-    Break, Charging, Customer, Instance, Service, Station, Steps, Travel, VehicleType, Window,
+    Break, Charging, Customer, Instance, Recharge, Service, Station, Steps, Swap, Travel,
+    VehicleType, Window,
 };
 
 /// A kWh takes a minute and costs 0.1.
@@ -18,13 +19,18 @@ pub fn charger(plugs: usize) -> Station {
 }
 
 pub fn swap_station() -> Station {
-    let service = Service::Swap {
+    Station::offering(Service::Swap(flat_swap()))
+}
+
+/// It takes 5 minutes and costs 50. Packs are unlimited, and never charged again.
+pub fn flat_swap() -> Swap {
+    Swap {
         swap_min: 5.0,
         price_per_swap: 50.0,
-        batteries: None,
-        recharge_min: f64::INFINITY,
-    };
-    Station::offering(service)
+        price_per_kwh: Steps::constant(0.0),
+        stocks: Vec::new(),
+        recharge: Recharge { fixed_min: f64::INFINITY, min_per_kwh: 0.0 },
+    }
 }
 
 /// The depot is place 0, at the origin. The battery holds 100 kWh and a vehicle costs 1,000.
@@ -61,6 +67,7 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
             reserve_kwh: 0.0,
             max_charge_kw: Steps::constant(f64::INFINITY),
             can_swap: true,
+            pack: None,
             fixed_cost: 1000.0,
             cost_per_km: 1.0,
             cost_per_hour: 0.0,

@@ -7,7 +7,8 @@ from typing import Any
 
 from evrp_heri._errors import Code, Problem
 from evrp_heri._model.amounts import UNNAMED, dimensions, figure, is_nothing, names_in
-from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation, packs_of, recharging_of
+from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import VehicleType, runs_on_fuel
 from evrp_heri._validation import nearest, rules, shown
 
@@ -116,12 +117,23 @@ def _stations(stations: Sequence[Charger | SwapStation]) -> _Faults:
 
 def _recharging(stations: Sequence[Charger | SwapStation]) -> _Faults:
     for index, station in enumerate(stations):
-        if (
-            isinstance(station, SwapStation)
-            and station.recharge_kw
-            and station.recharge_min < math.inf
-        ):
+        if not isinstance(station, SwapStation):
+            continue
+        if station.recharge_kw and station.recharge_min < math.inf:
             yield index, Problem("give recharge_kw or recharge_min, not both", "contradiction")
+        packs = packs_of(station)
+        for kind, minutes in recharging_of(station).items():
+            if station.batteries is None:
+                yield index, Problem("recharging needs batteries", "missing-field")
+            elif (kind is None) == isinstance(station.batteries, Mapping):
+                fault = "give both recharging and batteries by kind, or neither"
+                yield index, Problem(fault, "contradiction")
+            elif len(minutes) > (stock := packs.get(kind, 0)):
+                of = "" if kind is None else f" of the kind {shown(kind)}"
+                fault = (
+                    f"recharging has {count(len(minutes), 'pack')}{of}, but batteries has {stock}"
+                )
+                yield index, Problem(fault, "contradiction")
 
 
 def _fuel(vehicles: Sequence[VehicleType]) -> _Faults:

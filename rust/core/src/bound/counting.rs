@@ -92,8 +92,9 @@ pub(super) fn cheapest_kwh(instance: &Instance, spec: &VehicleType) -> f64 {
     let open = instance.stations.iter().filter(|station| may_stop(station, spec));
     least(open.map(|station| match &station.service {
         Service::Charge { price_per_kwh, .. } => price_per_kwh.lowest(),
-        Service::Swap { price_per_swap, .. } => {
-            price_per_swap / (widened(spec.battery_kwh) - spec.reserve_kwh)
+        Service::Swap(swap) => {
+            let most_kwh = widened(spec.battery_kwh) - spec.reserve_kwh;
+            swap.price_per_swap / most_kwh + swap.price_per_kwh.lowest()
         }
     }))
 }

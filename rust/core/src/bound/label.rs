@@ -77,7 +77,13 @@ impl Label {
                 let level = (self.most_kwh + vehicle.spec.reserve_kwh).min(full);
                 (price_per_kwh * (full - level), curve.minutes(level, full))
             }
-            Recharge::Swap { price, minutes } => (*price, *minutes),
+            Recharge::Swap { price, price_per_kwh, minutes } => {
+                // What a charger before it sells for less is bought there.
+                let full = vehicle.spec.battery_kwh - vehicle.spec.reserve_kwh;
+                let (paid, most) = (self.paid_kwh.min(full), self.most_kwh.min(full));
+                let either = self.price_per_kwh.min(*price_per_kwh) * (most - paid).max(0.0);
+                (price + either + price_per_kwh * (full - most.max(paid)), *minutes)
+            }
         };
         self.cost += price;
         [self.most_kwh, self.paid_kwh, self.timed_kwh] = [vehicle.full_kwh; 3];

@@ -23,7 +23,7 @@ pub use extraction::{Column, Priced};
 pub use labelling::{Mode, Request, price};
 pub use network::Network;
 
-use crate::model::{Service, Station, TOLERANCE, VehicleType};
+use crate::model::{Station, TOLERANCE, VehicleType};
 
 /// A limit on load or energy, widened by what the checker lets pass and by rounding.
 fn widened(limit: f64) -> f64 {
@@ -37,8 +37,9 @@ fn widened_minutes(limit: f64) -> f64 {
 
 /// Whether the checker could pass a stop here. It asks for no pack if one is back at once.
 fn may_stop(station: &Station, spec: &VehicleType) -> bool {
-    let needs_no_pack = matches!(station.service, Service::Swap { swap_min, recharge_min, .. }
-        if swap_min + recharge_min <= 2.0 * TOLERANCE);
+    let needs_no_pack = station
+        .swap()
+        .is_some_and(|swap| swap.swap_min + swap.recharge.fixed_min <= 2.0 * TOLERANCE);
     station.serves(spec) || (needs_no_pack && spec.can_swap && station.capacity != Some(0))
 }
 

@@ -20,6 +20,7 @@ pub enum Recharge {
     },
     Swap {
         price: f64,
+        price_per_kwh: f64,
         minutes: f64,
     },
 }
@@ -167,9 +168,11 @@ impl CandidateStation {
     fn new(instance: &Instance, spec: &VehicleType, place: Place, weight: f64) -> Self {
         let station = instance.station(place);
         let recharge = match &station.service {
-            Service::Swap { swap_min, price_per_swap, .. } => {
-                Recharge::Swap { price: weight * price_per_swap, minutes: *swap_min }
-            }
+            Service::Swap(swap) => Recharge::Swap {
+                price: weight * swap.price_per_swap,
+                price_per_kwh: weight * swap.price_per_kwh.lowest(),
+                minutes: swap.swap_min,
+            },
             Service::Charge { power_kw, price_per_kwh } => {
                 let (curve, price) = (ChargeCurve::new(power_kw, spec), price_per_kwh.lowest());
                 let min_per_kwh = curve.best_pace();

@@ -235,11 +235,12 @@ impl Drive<'_> {
         self.forbid(Kind::StationClosed, station.capacity == Some(0));
         let size = self.vehicle.battery_kwh;
         match &station.service {
-            Service::Swap { swap_min, price_per_swap, .. } => {
+            Service::Swap(swap) => {
                 self.forbid(Kind::CannotSwap, !self.vehicle.can_swap);
-                self.be_busy(*swap_min);
+                self.be_busy(swap.swap_min);
+                let for_energy = (size - self.level) * swap.price_per_kwh.at(start_min);
                 self.level = size;
-                self.report.costs.swaps += price_per_swap;
+                self.report.costs.swaps += swap.price_per_swap + for_energy;
             }
             Service::Charge { power_kw, price_per_kwh } => {
                 let charger = Charger { power_kw, price_per_kwh };

@@ -31,7 +31,7 @@ pub(crate) fn check_routes(instance: &Instance, plan: &Plan) -> Report {
         report.costs.add(&driven.costs);
         report.routes.push(driven);
     }
-    stations::check_sharing(instance, &mut report);
+    stations::check_sharing(instance, plan, &mut report);
     site_power::check_sites(instance, &mut report);
     report
 }

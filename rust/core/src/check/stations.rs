@@ -5,17 +5,17 @@ use std::collections::BinaryHeap;
 
 use super::violation::At;
 use super::{Kind, Report, Turn, Violation};
-use crate::model::{Instance, Service, TOLERANCE};
+use crate::model::{Instance, Plan, Swap, TOLERANCE};
 
 #[derive(Clone, Copy)]
 struct Visit {
-    /// `None` for one of the station's `busy` spans.
+    /// `None` for one of the station's `busy` spans, or a pack that is `recharging`.
     at: Option<At>,
     turn: Turn,
 }
 
 /// Numbers the plug of each charge and swap, and lists those that find none or no pack.
-pub(super) fn check_sharing(instance: &Instance, report: &mut Report) {
+pub(super) fn check_sharing(instance: &Instance, plan: &Plan, report: &mut Report) {
     let mut visits: Vec<Visit> = Vec::new();
     for (index, route) in report.routes.iter().enumerate() {
         for (position, turn) in route.stops.iter().map(|stop| stop.turn).enumerate() {
@@ -37,7 +37,7 @@ pub(super) fn check_sharing(instance: &Instance, report: &mut Report) {
         all.sort_by(by_start);
         // A closed station is a violation of its own.
         let capacity = station.capacity.filter(|&plugs| plugs > 0);
-        for (visit, hold) in holds(&all, 0.0) {
+        for (visit, hold) in holds(&all) {
             if let Some(at) = visit.at {
                 report.routes[at.0].stops[at.1].plug = Some(hold.unit);
                 report.violations.extend(hold.violation(Kind::NoFreePlug, Some(at), capacity));
@@ -47,10 +47,40 @@ pub(super) fn check_sharing(instance: &Instance, report: &mut Report) {
                 report.violations.extend(violation.map(|violation| violation.due(minute)));
             }
         }
-        if let Service::Swap { batteries, recharge_min, .. } = station.service {
-            for (visit, hold) in holds(queue, recharge_min) {
-                report.violations.extend(hold.violation(Kind::NoChargedPack, visit.at, batteries));
-            }
+        if let Some(swap) = station.swap().filter(|swap| !swap.stocks.is_empty()) {
+            check_packs(instance, plan, swap, queue, report);
+        }
+    }
+}
+
+/// A pack is out from the start of a swap until the one handed in is charged.
+fn check_packs(
+    instance: &Instance,
+    plan: &Plan,
+    swap: &Swap,
+    queue: &[Visit],
+    report: &mut Report,
+) {
+    let station = queue[0].turn.station;
+    let recharging =
+        |&end_min: &f64| Visit { at: None, turn: Turn { station, start_min: f64::MIN, end_min } };
+    let mut by_stock: Vec<Vec<Visit>> =
+        swap.stocks.iter().map(|stock| stock.recharging.iter().map(recharging).collect()).collect();
+    for &(mut visit) in queue {
+        let Some((route, position, _)) = visit.at else { continue };
+        let vehicle = &instance.vehicle_types[plan.routes[route].vehicle_type];
+        let Some((stock, _)) = swap.stock_for(vehicle) else { continue };
+        let seen = &report.routes[route].stops[position];
+        visit.turn.end_min += swap.recharge.minutes(seen.departure_kwh - seen.arrival_kwh);
+        by_stock[stock].push(visit);
+    }
+    for (stock, out) in swap.stocks.iter().zip(&by_stock) {
+        for (visit, hold) in holds(out) {
+            report.violations.extend(hold.violation(
+                Kind::NoChargedPack,
+                visit.at,
+                Some(stock.packs),
+            ));
         }
     }
 }
@@ -75,14 +105,14 @@ impl Hold {
     }
 }
 
-/// Gives each visit, in order of start, a unit that it keeps until `extra_min` after its end.
-fn holds(queue: &[Visit], extra_min: f64) -> Vec<(&Visit, Hold)> {
+/// Gives each visit, in order of start, a unit that it keeps until its end.
+fn holds(queue: &[Visit]) -> Vec<(&Visit, Hold)> {
     let mut free: BinaryHeap<Reverse<usize>> = BinaryHeap::new();
     // Keyed by the first visit that may have the unit, which is known as the starts are sorted.
     let mut taken: BinaryHeap<Reverse<(usize, usize)>> = BinaryHeap::new();
     let mut holds = Vec::new();
     for (rank, visit) in queue.iter().enumerate() {
-        let release_min = visit.turn.end_min + extra_min - TOLERANCE;
+        let release_min = visit.turn.end_min - TOLERANCE;
         if release_min <= visit.turn.start_min {
             continue;
         }

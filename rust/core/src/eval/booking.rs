@@ -81,7 +81,9 @@ impl Calendar {
     ) -> Option<ChargingStop> {
         let board = &mut self[stop.station];
         let Some(site) = &mut board.site else {
-            return Some(stop.begun_at(board.book(ticket, stop.window, stop.minutes, sliding)?));
+            let start =
+                board.book(ticket, stop.window, stop.minutes, profile.pack(stop.kwh), sliding);
+            return Some(stop.begun_at(start?));
         };
         let mut starts = site.starts_within(stop.window).into_iter();
         starts.find_map(|start| draw(site, ticket, profile, stop.begun_at(start)))
@@ -108,7 +110,7 @@ impl Calendar {
         } else if board.site.is_none()
             && !is_last
             && earliest <= early.latest
-            && board.book(ticket, early, stop.minutes, true).is_some()
+            && board.book(ticket, early, stop.minutes, None, true).is_some()
         {
             return Some(stop.begun_at(early.latest));
         }

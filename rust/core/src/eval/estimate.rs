@@ -11,7 +11,9 @@ pub struct Estimator {
     has_stations: bool,
     /// The energy that needs no charger on the way: what it can set off with, and swapped packs.
     free_kwh: f64,
+    /// What its swaps cost however little they add, and for each kWh that it needs of them.
     swaps_price: f64,
+    swapped_price: f64,
     /// Money and minutes for each further kWh.
     price: f64,
     pace: f64,
@@ -30,6 +32,7 @@ impl Estimator {
     pub fn new(vehicle: &Vehicle, stations: impl Iterator<Item = Place>) -> Self {
         let mut rates = Self::without_stations(vehicle);
         let mut charger: Option<(f64, f64)> = None;
+        let mut swapped = f64::INFINITY;
         for station in stations.map(|station| vehicle.profile(station)) {
             if station.curve.is_some() {
                 let own = (station.price_per_kwh, station.pace);
@@ -37,9 +40,11 @@ impl Estimator {
             } else {
                 rates.free_kwh += vehicle.usable_kwh;
                 rates.swaps_price += station.swap_price;
+                swapped = swapped.min(station.price_per_kwh);
+                rates.swapped_price = swapped;
             }
             rates.has_stations = true;
-            (rates.price, rates.pace) = charger.unwrap_or_default();
+            (rates.price, rates.pace) = charger.unwrap_or((rates.swapped_price, 0.0));
         }
         rates
     }
@@ -57,6 +62,9 @@ impl Estimator {
         let used = summary.segment.energy_km * vehicle.kwh_per_km;
         let (price, pace) = match used > self.free_kwh {
             true => (self.price, self.pace),
+            false if self.swapped_price > 0.0 && used > vehicle.free_kwh => {
+                (self.swapped_price, 0.0)
+            }
             false => (if used > vehicle.own_kwh { vehicle.yard_price } else { 0.0 }, 0.0),
         };
         (vehicle.cost_per_km + vehicle.kwh_per_km * price, vehicle.kwh_per_km * pace)
@@ -87,6 +95,10 @@ impl Estimator {
         }
         let bought = self.bought_kwh(vehicle, energy_km);
         let mut energy = self.swaps_price + at_least(bought * self.price, least_price);
+        if self.swapped_price > 0.0 {
+            let swapped = at_most(energy_km * vehicle.kwh_per_km, self.free_kwh) - vehicle.free_kwh;
+            energy += self.swapped_price * at_least(swapped, 0.0);
+        }
         if vehicle.yard.is_some() {
             let from_yard =
                 at_most(energy_km * vehicle.kwh_per_km, vehicle.free_kwh) - vehicle.own_kwh;

@@ -44,16 +44,16 @@ impl PlannedRoute {
                 None => continue,
             };
             let profile = vehicle.profile(station);
-            let levels = [
-                level,
-                if profile.curve.is_some() { level + stop.added_kwh } else { vehicle.battery_kwh },
-            ];
+            let (kwh, levels) = match profile.curve {
+                Some(_) => (stop.added_kwh, [level, level + stop.added_kwh]),
+                None => (vehicle.battery_kwh - level, [level, vehicle.battery_kwh]),
+            };
             let charge = ChargingStop {
                 after: planned.sequence.len(),
                 station,
                 overlap_min,
                 from_kwh: level,
-                kwh: stop.added_kwh,
+                kwh,
                 max_kw: stop.max_kw,
                 minutes: profile.minutes(levels, stop.max_kw),
                 delay_min: 0.0,

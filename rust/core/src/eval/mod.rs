@@ -35,6 +35,6 @@ pub(crate) use segment::{
     Summary, at_least, at_most,
 };
 pub(crate) use slots::{Choice, Rest, Slot, Slots};
-pub(crate) use station::StationProfile;
+pub(crate) use station::{PRICE_MARGIN, StationProfile};
 pub(crate) use survey::Survey;
 pub(crate) use vehicle::{Vehicle, penalty};

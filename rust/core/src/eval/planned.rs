@@ -14,7 +14,7 @@ pub struct ChargingStop {
     /// How much of it may pass while the vehicle stands at a depot anyway: a reload's minutes, and
     /// in the yard all of it. `None` at a station of its own.
     pub overlap_min: Option<f64>,
-    /// The level on arrival, and what it adds: 0 for a swap.
+    /// The level on arrival, and what it adds.
     pub from_kwh: f64,
     pub kwh: f64,
     pub max_kw: f64,
@@ -270,7 +270,9 @@ impl PlannedRoute {
                     next = Stop::at(depot.place, leaves);
                     next.charge_start_min = Some(stop.window.earliest.max(there));
                 }
-                (next.added_kwh, next.max_kw) = (stop.kwh, stop.max_kw);
+                if vehicle.profile(stop.station).curve.is_some() {
+                    (next.added_kwh, next.max_kw) = (stop.kwh, stop.max_kw);
+                }
             }
             stops.push(next);
         }

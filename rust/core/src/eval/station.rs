@@ -1,14 +1,18 @@
 //! One station as one model of vehicle sees it: the time and the price of a stop.
 
 use super::at_most;
-use crate::grid::Board;
-use crate::model::{ChargeCurve, ROUNDING, Service, Station, Steps, VehicleType, Window};
+use crate::grid::{Board, Pack};
+use crate::model::{
+    ChargeCurve, ROUNDING, Recharge, Service, Station, Steps, TOLERANCE, VehicleType, Window,
+};
 
 /// So few packs that one route may use them all.
-const FEW_PACKS: usize = 2;
+pub(super) const FEW_PACKS: usize = 2;
 /// The shares of the battery that a usual stop and a top-up add.
 pub(super) const USUAL_SHARE: f64 = 0.4;
 const TOP_UP_SHARE: f64 = 0.1;
+/// How long before its price ends a swap starts at the latest, lest rounding take it past that.
+pub const PRICE_MARGIN: f64 = TOLERANCE;
 /// How many of the last curves are looked at for one that is the same.
 const RECENT_CURVES: usize = 16;
 
@@ -49,7 +53,7 @@ pub struct StationProfile {
     pub curve: Option<ChargeCurve>,
     /// Present only if the price changes during the day.
     pub tariff: Option<Steps>,
-    /// The lowest price of a kWh; 0 at a swap station.
+    /// The lowest price of a kWh.
     pub price_per_kwh: f64,
     /// Minutes per kWh at the highest power; 0 at a swap station.
     pub pace: f64,
@@ -60,12 +64,16 @@ pub struct StationProfile {
     /// What a stop takes however little it adds: the swap, or the setup of a charge.
     pub fixed_min: f64,
     pub swap_price: f64,
-    /// Where packs are few: how many, and how long one is out from the start of a swap.
-    pub packs: Option<(usize, f64)>,
+    /// Where packs are limited: the stock that it takes from, and how soon a pack is back in it.
+    stock: Option<(usize, Recharge)>,
+    /// Their number, if they are few.
+    pub few_packs: Option<usize>,
+    /// Whether it is a swap station at which a fuller pack costs less, or is back sooner.
+    pub minds_level: bool,
     pub window: Window,
     /// Whether vehicles may have to queue here.
     pub limited: bool,
-    /// Whether it lacks plugs or power at times, even with no vehicle of the fleet there.
+    /// Whether it lacks plugs, packs or power at times, even with no vehicle of the fleet there.
     pub is_obstructed: bool,
     /// Whether that is so, or it is closed for part of the fleet's day.
     pub keeps_hours: bool,
@@ -77,8 +85,12 @@ impl StationProfile {
     pub(super) fn new(station: &Station, board: &Board, curves: &mut Curves, day: Window) -> Self {
         let (own, vehicle) =
             (Self::of_service(station, board.is_limited(), curves), curves.vehicle);
+        let stock = station.swap().and_then(|swap| swap.stock_for(vehicle));
         let is_obstructed = station.capacity.is_some_and(|plugs| plugs <= station.busy.len())
-            || own.site_kw.as_ref().is_some_and(|limit| limit.lowest() < own.peak_kw);
+            || own.site_kw.as_ref().is_some_and(|limit| limit.lowest() < own.peak_kw)
+            || stock.is_some_and(|(_, stock)| {
+                !stock.recharging.is_empty() && stock.packs <= stock.recharging.len() + FEW_PACKS
+            });
         let opens = day.earliest.max(own.window.earliest);
         let closes = day.latest.min(own.window.latest).min(opens + 1440.0).max(opens + 1.0);
         let price = own
@@ -96,17 +108,20 @@ impl StationProfile {
     }
 
     fn of_service(station: &Station, limited: bool, curves: &mut Curves) -> Self {
+        let prices = station.price_per_kwh();
         let free = Self {
             curve: None,
-            tariff: None,
-            price_per_kwh: 0.0,
+            tariff: (!prices.is_constant()).then(|| prices.clone()),
+            price_per_kwh: prices.lowest(),
             pace: 0.0,
             curve_kw: f64::INFINITY,
             peak_kw: f64::INFINITY,
             site_kw: station.site_kw.clone(),
             fixed_min: station.setup_min,
             swap_price: 0.0,
-            packs: None,
+            stock: None,
+            few_packs: None,
+            minds_level: false,
             window: station.window,
             limited,
             is_obstructed: false,
@@ -115,7 +130,7 @@ impl StationProfile {
             top_up: Demand::default(),
         };
         match &station.service {
-            Service::Charge { power_kw, price_per_kwh } => {
+            Service::Charge { power_kw, .. } => {
                 let curve = curves.at(power_kw);
                 let (curve_kw, site_kw) = (
                     60.0 / curve.best_pace(),
@@ -126,17 +141,34 @@ impl StationProfile {
                     curve_kw,
                     peak_kw: curve_kw.min(site_kw),
                     curve: Some(curve),
-                    tariff: (!price_per_kwh.is_constant()).then(|| price_per_kwh.clone()),
-                    price_per_kwh: price_per_kwh.lowest(),
                     ..free
                 }
             }
-            &Service::Swap { swap_min, price_per_swap, batteries, recharge_min } => {
-                let few = batteries.filter(|&count| count <= FEW_PACKS);
-                let packs = few.map(|count| (count, swap_min + recharge_min));
-                Self { fixed_min: swap_min, swap_price: price_per_swap, packs, ..free }
+            Service::Swap(swap) => {
+                let stock = swap.stock_for(curves.vehicle);
+                Self {
+                    fixed_min: swap.swap_min,
+                    swap_price: swap.price_per_swap,
+                    stock: stock.map(|(index, _)| (index, swap.recharge)),
+                    few_packs: stock.map(|own| own.1.packs).filter(|&packs| packs <= FEW_PACKS),
+                    minds_level: swap.minds_level(),
+                    ..free
+                }
             }
         }
+    }
+
+    /// What a swap that adds so much has to book, where packs are limited.
+    #[inline(always)]
+    pub fn pack(&self, kwh: f64) -> Option<Pack> {
+        self.stock.map(|(stock, recharge)| Pack { stock, recharge_min: recharge.minutes(kwh) })
+    }
+
+    /// From the start of a stop until the tariff is read: energy is priced as it flows, and a swap at
+    /// its start.
+    #[inline(always)]
+    pub fn unpriced_min(&self) -> f64 {
+        if self.curve.is_some() { self.fixed_min } else { 0.0 }
     }
 
     /// The throttle that keeps a charge within so much power and the site's limit; infinite if the
@@ -227,7 +259,8 @@ impl StationProfile {
                 };
                 self.flows([from_kwh, to_kwh], max_kw).fold((start_min, 0.0), pay).1
             }
-            _ => self.swap_price + self.price_per_kwh * (to_kwh - from_kwh),
+            (None, Some(tariff)) => self.swap_price + tariff.at(start_min) * (to_kwh - from_kwh),
+            (_, None) => self.swap_price + self.price_per_kwh * (to_kwh - from_kwh),
         }
     }
 
@@ -263,7 +296,7 @@ impl StationProfile {
         as_quick
             && self.fixed_min <= other.fixed_min
             && (self.site_kw.is_none() || self.site_kw == other.site_kw)
-            && self.packs.is_none()
+            && self.few_packs.is_none()
             && !self.is_obstructed
             && self.swap_price <= other.swap_price
             && self.price_per_kwh <= other.price_per_kwh

@@ -93,6 +93,8 @@ pub struct Vehicle {
     /// Lower bounds on the price and the minutes of a stop, however little it takes.
     pub least_stop_price: f64,
     pub least_stop_min: f64,
+    /// Whether a swap can ask more of it the emptier its battery is.
+    pays_for_room: bool,
     /// Whether the clock can change what a route costs, or it can have time warp.
     pub timed: bool,
     /// Whether the time from departure to return is paid or limited.
@@ -223,12 +225,13 @@ impl Vehicle {
                 longest_day_min,
                 share_per: [days_load, longest_day_min].map(|limit| 1.0 / limit.max(ROUNDING)),
                 least_price: least_price.max(0.0),
-                reward_per_kwh: (-least_price).max(0.0),
+                reward_per_kwh: (-least(&|s| s.price_per_kwh)).max(0.0),
                 least_pace: least(&|s| {
                     if s.curve.is_some() { s.pace } else { per_kwh(s.fixed_min) }
                 }),
                 least_stop_price: least(&|s| s.swap_price),
                 least_stop_min: if charges_at_depots { 0.0 } else { least(&|s| s.fixed_min) },
+                pays_for_room: open().any(|s| s.minds_level),
                 timed,
                 duration_matters,
                 homecoming: DurationSegment::stop(Window { earliest: 0.0, ..spec.shift }, 0.0),
@@ -256,6 +259,8 @@ impl Vehicle {
         !(a.start.is_under_way || b.start.is_under_way)
             && (a.start.place, a.end, a.profile, a.can_swap, a.end_kwh, a.size())
                 == (b.start.place, b.end, b.profile, b.can_swap, b.end_kwh, b.size())
+            && a.pack == b.pack
+            && (!a.pays_for_room || a.battery_kwh - a.start.kwh <= b.battery_kwh - b.start.kwh)
             && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
             && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
             && a.merits().iter().zip(b.merits()).all(|(&a, b)| a >= b)
@@ -391,7 +396,7 @@ fn charge_alike(instance: &Instance, a: &VehicleType, b: &VehicleType) -> bool {
     let battery =
         |v: &VehicleType| (v.battery_kwh, v.reserve_kwh, v.consumption_kwh_per_km, v.can_swap);
     let same_stations = || instance.stations.iter().all(|s| a.has(&s.skills) == b.has(&s.skills));
-    (battery(a), a.profile) == (battery(b), b.profile)
+    (battery(a), a.profile, a.pack) == (battery(b), b.profile, b.pack)
         && a.max_charge_kw == b.max_charge_kw
         && a.load_kwh_per_km == b.load_kwh_per_km
         && (a.skills == b.skills || same_stations())

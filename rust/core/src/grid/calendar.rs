@@ -1,9 +1,9 @@
 //! Who holds which plug, bay or pack when, at every station.
 
-use super::lane::{Gap, RouteId, Ticket, Wish};
+use super::lane::{Gap, Pack, RouteId, Ticket, Wish};
 use super::pool::{Fit, Pool};
 use super::site::Site;
-use crate::model::{Instance, Place, Service, Station, Window};
+use crate::model::{Instance, Place, Station, Stock, Window};
 
 /// Where there are more plugs, a block leaves some open.
 const MOST_BLOCKED: usize = 3;
@@ -12,8 +12,8 @@ const MOST_BLOCKED: usize = 3;
 #[derive(Debug, Default)]
 pub struct Board {
     plugs: Option<Pool>,
-    packs: Option<Pool>,
-    recharge_min: f64,
+    /// By stock.
+    packs: Vec<Pool>,
     /// In place of the plugs, where the grid connection is limited.
     pub site: Option<Site>,
 }
@@ -28,7 +28,6 @@ impl Clone for Board {
     fn clone_from(&mut self, source: &Self) {
         self.plugs.clone_from(&source.plugs);
         self.packs.clone_from(&source.packs);
-        self.recharge_min = source.recharge_min;
         self.site.clone_from(&source.site);
     }
 }
@@ -38,11 +37,12 @@ impl Board {
         let mut plugs =
             station.capacity.filter(|&plugs| plugs < most_vehicles + station.busy.len());
         let mut board = Self::default();
-        if let Service::Swap { swap_min, batteries, recharge_min, .. } = station.service {
+        if let Some(swap) = station.swap() {
+            let packs = swap.stocks.iter().map(|stock| stock.packs).reduce(usize::saturating_add);
             // A pack is out for as long as its bay is held, so few packs cannot fill the bays.
-            let can_fill = |bays| batteries.is_none_or(|packs| packs + station.busy.len() > bays);
-            plugs = plugs.filter(|&bays| swap_min > 0.0 && can_fill(bays));
-            (board.packs, board.recharge_min) = (batteries.map(Pool::new), recharge_min);
+            let can_fill = |bays| packs.is_none_or(|packs| packs + station.busy.len() > bays);
+            plugs = plugs.filter(|&bays| swap.swap_min > 0.0 && can_fill(bays));
+            board.packs = swap.stocks.iter().map(stocked).collect();
         } else if let Some(limit) = &station.site_kw {
             return Self { site: Some(Site::new(limit, plugs, &station.busy)), ..board };
         }
@@ -67,7 +67,7 @@ impl Board {
     }
 
     pub fn is_limited(&self) -> bool {
-        self.plugs.is_some() || self.packs.is_some() || self.site.is_some()
+        self.plugs.is_some() || !self.packs.is_empty() || self.site.is_some()
     }
 
     /// Whether some stop, however short, could start within a window.
@@ -84,19 +84,20 @@ impl Board {
         ticket: Ticket,
         window: Window,
         minutes: f64,
+        pack: Option<Pack>,
         sliding: bool,
     ) -> Option<f64> {
-        let (start, [plug, pack]) = self.first_fit(window, minutes)?;
+        let (start, [plug, in_stock]) = self.first_fit(window, minutes, pack)?;
         // A bay and a pack are taken at the same moment, so neither can slide alone.
         // A pack that never comes back would push a sliding turn to the end of time.
         let slides =
-            sliding && (pack.is_none() || (plug.is_none() && self.recharge_min.is_finite()));
+            sliding && pack.is_none_or(|pack| plug.is_none() && pack.recharge_min.is_finite());
         let window = if slides { window } else { Window { earliest: start, latest: start } };
         if let (Some(pool), Some(fit)) = (&mut self.plugs, plug) {
             pool.take(fit, ticket, window, minutes);
         }
-        if let (Some(pool), Some(fit)) = (&mut self.packs, pack) {
-            pool.take(fit, ticket, window, minutes + self.recharge_min);
+        if let (Some(pack), Some(fit)) = (pack, in_stock) {
+            self.packs[pack.stock].take(fit, ticket, window, minutes + pack.recharge_min);
         }
         Some(start)
     }
@@ -114,18 +115,17 @@ impl Board {
 
     /// Adds the gaps in which a plug, and at its start a pack, can be had.
     pub fn gaps(&self, wish: Wish, found: &mut Vec<Gap>) {
-        let Some(packs) = &self.packs else {
+        let Some(Pack { stock, recharge_min }) = wish.pack else {
             return match (&self.plugs, &self.site) {
                 (Some(plugs), _) => plugs.gaps(wish, found),
                 (_, Some(site)) => site.gaps(wish, found),
                 _ => found.push(Gap::ALL_DAY),
             };
         };
-        let (away, mut with_pack) = (wish.longest + self.recharge_min, Vec::new());
-        packs.gaps(Wish { shortest: away, longest: away, ..wish }, &mut with_pack);
+        let (away, mut with_pack) = (wish.longest + recharge_min, Vec::new());
+        self.packs[stock].gaps(Wish { shortest: away, longest: away, ..wish }, &mut with_pack);
         for gap in with_pack {
-            let (opens, closes, known) =
-                (gap.opens, gap.last_start(self.recharge_min), found.len());
+            let (opens, closes, known) = (gap.opens, gap.last_start(recharge_min), found.len());
             let (earliest, ideal) = (wish.earliest.max(opens), wish.ideal.max(opens));
             match &self.plugs {
                 Some(bays) => bays.gaps(Wish { earliest, ideal, ..wish }, found),
@@ -159,22 +159,22 @@ impl Board {
         }
     }
 
-    /// The board as a route finds it that already has these turns here, each an earliest start
-    /// and a length. `None` if it has none.
-    pub fn after(&self, turns: &[(f64, f64)]) -> Option<Self> {
+    /// The board as a route finds it that already has these turns here, each an earliest start,
+    /// a length and a pack. `None` if it has none.
+    pub fn after(&self, turns: &[(f64, f64, Option<Pack>)]) -> Option<Self> {
         let mut board = (!turns.is_empty() && self.site.is_none()).then(|| self.clone())?;
-        for &(earliest, minutes) in turns {
+        for &(earliest, minutes, pack) in turns {
             let window = Window { earliest, latest: f64::INFINITY };
-            board.book(Ticket::default(), window, minutes, false);
+            board.book(Ticket::default(), window, minutes, pack, false);
         }
         Some(board)
     }
 
     /// Every booked stop with its start, and at a site its throttle.
     pub fn starts(&self) -> impl Iterator<Item = (Ticket, f64, Option<f64>)> + '_ {
-        let pool = self.plugs.as_ref().or(self.packs.as_ref());
-        let turns = pool
-            .into_iter()
+        let pools = self.plugs.as_ref().map_or(&self.packs[..], std::slice::from_ref);
+        let turns = pools
+            .iter()
             .flat_map(Pool::turns)
             .filter_map(|turn| Some((turn.ticket?, turn.start, None)));
         let charges = self.site.iter().flat_map(Site::charges);
@@ -182,15 +182,21 @@ impl Board {
     }
 
     /// The first moment at which both a plug and a pack are free.
-    fn first_fit(&self, mut window: Window, minutes: f64) -> Option<(f64, [Option<Fit>; 2])> {
+    fn first_fit(
+        &self,
+        mut window: Window,
+        minutes: f64,
+        pack: Option<Pack>,
+    ) -> Option<(f64, [Option<Fit>; 2])> {
         loop {
             let mut fits = [None, None];
             if let Some(plugs) = &self.plugs {
                 window.earliest = fits[0].insert(plugs.first_fit(window, minutes)?).start;
             }
             let mut start = window.earliest;
-            if let Some(packs) = &self.packs {
-                start = fits[1].insert(packs.first_fit(window, minutes + self.recharge_min)?).start;
+            if let Some(Pack { stock, recharge_min }) = pack {
+                let fit = self.packs[stock].first_fit(window, minutes + recharge_min)?;
+                start = fits[1].insert(fit).start;
             }
             if start == window.earliest || self.plugs.is_none() {
                 return Some((start, fits));
@@ -198,6 +204,16 @@ impl Board {
             window.earliest = start;
         }
     }
+}
+
+/// The packs, of which nobody gets those that are recharging until they are charged.
+fn stocked(stock: &Stock) -> Pool {
+    let (mut pool, at_once) = (Pool::new(stock.packs), Window { earliest: 0.0, latest: 0.0 });
+    for &minutes in &stock.recharging {
+        let fit = pool.first_fit(at_once, minutes);
+        fit.into_iter().for_each(|fit| pool.take(fit, Ticket::default(), at_once, minutes));
+    }
+    pool
 }
 
 /// The boards of all stations, indexed by [`Place`].
@@ -230,8 +246,7 @@ impl Calendar {
             let cut = |pool: &Pool| pool.share(part, &part_of, heir(station));
             Board {
                 plugs: board.plugs.as_ref().map(cut),
-                packs: board.packs.as_ref().map(cut),
-                recharge_min: board.recharge_min,
+                packs: board.packs.iter().map(cut).collect(),
                 site: board.site.as_ref().map(|site| site.share(part, &part_of, heir(station))),
             }
         });
@@ -244,8 +259,8 @@ impl Calendar {
             if let Some(pool) = &mut board.plugs {
                 pool.absorb(shares.iter().filter_map(|share| share.boards[at].plugs.as_ref()));
             }
-            if let Some(pool) = &mut board.packs {
-                pool.absorb(shares.iter().filter_map(|share| share.boards[at].packs.as_ref()));
+            for (stock, pool) in board.packs.iter_mut().enumerate() {
+                pool.absorb(shares.iter().map(|share| &share.boards[at].packs[stock]));
             }
             if let Some(site) = &mut board.site {
                 site.absorb(shares.iter().filter_map(|share| share.boards[at].site.as_ref()));

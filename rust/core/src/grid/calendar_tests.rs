@@ -6,9 +6,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::Board;
-use super::lane::{RouteId, Ticket};
+use super::lane::{Pack, RouteId, Ticket};
 use super::pool::Pool;
-use crate::model::{Service, Station, Window};
+use crate::fixtures::flat_swap;
+use crate::model::{Service, Station, Stock, Swap, Window};
 
 /// Earliest start, slack and minutes.
 type Wish = (u8, u8, u8);
@@ -45,15 +46,33 @@ fn an_earlier_turn_slides_to_make_room() {
 
 #[test]
 fn a_pack_that_never_recharges_is_given_once() {
-    let service = Service::Swap {
-        swap_min: 5.0,
-        price_per_swap: 0.0,
-        batteries: Some(1),
-        recharge_min: f64::INFINITY,
+    let mut board = swap_board(None, &[&[0.0]]);
+    assert_eq!(swap(&mut board, 0, 0, f64::INFINITY), Some(0.0));
+    assert_eq!(swap(&mut board, 1, 0, f64::INFINITY), None);
+}
+
+#[test]
+fn kinds_of_pack_share_the_bays_and_nothing_else() {
+    let mut board = swap_board(Some(1), &[&[0.0], &[0.0, 30.0]]);
+    assert_eq!(swap(&mut board, 0, 0, 60.0), Some(0.0));
+    assert_eq!(swap(&mut board, 1, 1, 100.0), Some(5.0));
+    assert_eq!(swap(&mut board, 2, 1, 100.0), Some(30.0));
+    assert_eq!(swap(&mut board, 3, 0, 10.0), Some(65.0));
+    assert_eq!(swap(&mut board, 4, 0, 10.0), Some(80.0));
+}
+
+/// Each stock is given by when each of its packs is charged.
+fn swap_board(capacity: Option<usize>, stocks: &[&[f64]]) -> Board {
+    let stock = |(kind, packs): (usize, &&[f64])| {
+        let recharging = packs.iter().copied().filter(|&minute| minute > 0.0).collect();
+        Stock { kind: Some(kind), packs: packs.len(), recharging }
     };
-    let mut board = Board::new(&Station::offering(service), 9);
-    assert_eq!(board.book(ticket(0), Window::ANY_TIME, 5.0, true), Some(0.0));
-    assert_eq!(board.book(ticket(1), Window::ANY_TIME, 5.0, true), None);
+    let swap = Swap { stocks: stocks.iter().enumerate().map(stock).collect(), ..flat_swap() };
+    Board::new(&Station { capacity, ..Station::offering(Service::Swap(swap)) }, 9)
+}
+
+fn swap(board: &mut Board, route: usize, stock: usize, recharge_min: f64) -> Option<f64> {
+    board.book(ticket(route), Window::ANY_TIME, 5.0, Some(Pack { stock, recharge_min }), true)
 }
 
 proptest! {

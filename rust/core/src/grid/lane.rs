@@ -45,6 +45,15 @@ impl Turn {
     }
 }
 
+/// What a swap takes where packs are limited.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pack {
+    /// Index among the station's stocks.
+    pub stock: usize,
+    /// From the end of the swap until the pack handed in is charged.
+    pub recharge_min: f64,
+}
+
 /// What a vehicle asks of a station.
 #[derive(Clone, Copy, Debug)]
 pub struct Wish {
@@ -57,6 +66,7 @@ pub struct Wish {
     /// The energy that would be of full use, and the most power that it can take.
     pub kwh: f64,
     pub useful_kw: f64,
+    pub pack: Option<Pack>,
 }
 
 /// Time that can be freed between two turns by sliding them apart.

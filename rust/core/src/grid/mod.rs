@@ -10,5 +10,5 @@ mod site;
 mod site_tests;
 
 pub(crate) use calendar::{Board, Calendar};
-pub(crate) use lane::{Gap, RouteId, Ticket, Wish};
+pub(crate) use lane::{Gap, Pack, RouteId, Ticket, Wish};
 pub(crate) use site::{Charge, Site};

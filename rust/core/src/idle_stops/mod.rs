@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use crate::check::{Report, RouteReport, check, check_routes};
 use crate::control::Control;
-use crate::model::{Charging, Instance, Place, Plan, ROUNDING, Role, Route, Service, Stop};
+use crate::model::{Charging, Instance, Place, Plan, ROUNDING, Role, Route, Stop};
 use shortening::{Moving, Removal};
 
 /// Whether reloading stops may go. Those of a given route are the caller's decision.
@@ -190,11 +190,12 @@ fn holds_of<'a>(
     instance: &'a Instance,
     driven: &'a RouteReport,
 ) -> impl Iterator<Item = (Place, Range<f64>)> {
-    driven.stops.iter().filter_map(|seen| seen.turn).filter_map(|turn| {
+    driven.stops.iter().filter_map(|seen| {
+        let turn = seen.turn?;
         let station = instance.station(turn.station);
-        let after = match station.service {
-            Service::Swap { batteries: Some(_), recharge_min, .. } => recharge_min,
-            _ => (station.capacity.is_some() || station.site_kw.is_some()).then_some(0.0)?,
+        let after = match station.swap().filter(|swap| !swap.stocks.is_empty()) {
+            Some(swap) => swap.recharge.minutes(seen.departure_kwh - seen.arrival_kwh),
+            None => (station.capacity.is_some() || station.site_kw.is_some()).then_some(0.0)?,
         };
         Some((turn.station, turn.start_min..turn.end_min + after))
     })

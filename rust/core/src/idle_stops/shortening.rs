@@ -70,9 +70,9 @@ impl Removal {
                     work(&customer.windows, customer.service_min)?
                 }
                 Role::Station(index) => match &instance.stations[index].service {
-                    Service::Swap { swap_min, .. } => {
+                    Service::Swap(swap) => {
                         level = vehicle.battery_kwh;
-                        work(&[instance.stations[index].window], *swap_min)?
+                        work(&[instance.stations[index].window], swap.swap_min)?
                     }
                     Service::Charge { .. } => {
                         if self.heir == Some(at) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Steps, Travel};
+use super::{Steps, Swap, Travel};
 
 /// Index of a place: depots, then stations, then customers, so that a new order renumbers nothing.
 pub type Place = usize;
@@ -99,9 +99,11 @@ impl Customer {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Service {
     /// The paper's CI. Power is by state of charge, price by minute.
-    Charge { power_kw: Steps, price_per_kwh: Steps },
-    /// The paper's BSI. `batteries` is `None` for an unlimited stock.
-    Swap { swap_min: f64, price_per_swap: f64, batteries: Option<usize>, recharge_min: f64 },
+    Charge {
+        power_kw: Steps,
+        price_per_kwh: Steps,
+    },
+    Swap(Swap),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -128,17 +130,33 @@ impl Station {
         Self { service, capacity: None, window, skills, setup_min: 0.0, site_kw: None, busy }
     }
 
+    #[inline]
+    pub fn swap(&self) -> Option<&Swap> {
+        match &self.service {
+            Service::Swap(swap) => Some(swap),
+            Service::Charge { .. } => None,
+        }
+    }
+
+    pub fn price_per_kwh(&self) -> &Steps {
+        let (Service::Charge { price_per_kwh, .. } | Service::Swap(Swap { price_per_kwh, .. })) =
+            &self.service;
+        price_per_kwh
+    }
+
     pub fn has_negative_price(&self) -> bool {
-        matches!(&self.service, Service::Charge { price_per_kwh, .. } if price_per_kwh.lowest() < 0.0)
+        self.price_per_kwh().lowest() < 0.0
     }
 
     /// Whether this vehicle could ever be served here.
     pub fn serves(&self, vehicle: &VehicleType) -> bool {
         self.capacity != Some(0)
             && vehicle.has(&self.skills)
-            && match self.service {
+            && match &self.service {
                 Service::Charge { .. } => self.site_kw.as_ref().is_none_or(|kw| kw.highest() > 0.0),
-                Service::Swap { batteries, .. } => vehicle.can_swap && batteries != Some(0),
+                Service::Swap(swap) => {
+                    vehicle.can_swap && swap.stock_for(vehicle).is_none_or(|own| own.1.packs > 0)
+                }
             }
     }
 }
@@ -170,6 +188,7 @@ pub struct VehicleType {
     /// `None`: unlimited.
     pub count: Option<usize>,
     pub load_capacity: Amount,
+    /// 0 for a fuel vehicle, as is its consumption.
     pub battery_kwh: f64,
     pub consumption_kwh_per_km: f64,
     /// What each unit on board adds to that.
@@ -181,6 +200,8 @@ pub struct VehicleType {
     /// By state of charge.
     pub max_charge_kw: Steps,
     pub can_swap: bool,
+    /// The kind of pack that it takes, if any station stocks that by kind.
+    pub pack: Option<usize>,
     pub fixed_cost: f64,
     pub cost_per_km: f64,
     pub cost_per_hour: f64,
@@ -247,11 +268,11 @@ impl Instance {
     pub fn without_negative_prices(self: &Arc<Self>) -> Arc<Self> {
         let mut instance = self.clone();
         for at in (0..self.stations.len()).filter(|&at| self.stations[at].has_negative_price()) {
-            if let Service::Charge { price_per_kwh: Steps(steps), .. } =
-                &mut Arc::make_mut(&mut instance).stations[at].service
-            {
-                Arc::make_mut(steps).iter_mut().for_each(|step| step.1 = step.1.max(0.0));
-            }
+            let (Service::Charge { price_per_kwh, .. } | Service::Swap(Swap { price_per_kwh, .. })) =
+                &mut Arc::make_mut(&mut instance).stations[at].service;
+            Arc::make_mut(&mut price_per_kwh.0)
+                .iter_mut()
+                .for_each(|step| step.1 = step.1.max(0.0));
         }
         instance
     }

@@ -7,6 +7,7 @@ mod plan;
 mod reason;
 mod rules;
 mod steps;
+mod swap;
 mod travel;
 
 pub use charging::ChargeCurve;
@@ -19,6 +20,7 @@ pub use plan::{Plan, Route, Stop, Unserved};
 pub use reason::{Cause, Reason, figure};
 pub use rules::UsedRule;
 pub use steps::Steps;
+pub use swap::{Recharge, Stock, Swap};
 pub use travel::{EARTH_RADIUS_KM, Leg, Travel};
 
 /// How far a finished plan may pass any limit.

@@ -2,7 +2,7 @@
 //!
 //! A method that does not honour one of them refuses it by the name found here.
 
-use super::{Amount, Customer, Instance, Place, Station, Travel, VehicleType};
+use super::{Amount, Customer, Instance, Place, Station, Swap, Travel, VehicleType};
 
 /// A rule counts as used where leaving it out could change which plans are legal, or where a
 /// price is negative.
@@ -64,6 +64,7 @@ impl Instance {
             ("initial_load", vehicle(&|v| is_some(&v.initial_load))),
             ("on_board", customer(&|c| c.on_board.is_some())),
             ("busy", station(&|s| !s.busy.is_empty())),
+            ("recharging", station(&|s| s.swap().is_some_and(Swap::has_packs_recharging))),
         ];
         let found = users.into_iter().filter_map(|(field, user)| {
             user.map(|user| UsedRule { field, words: format!("`{field}` ({user})") })

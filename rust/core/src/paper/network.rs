@@ -10,7 +10,7 @@ const MAX_TABLED_PLACES: usize = 500;
 /// What a station does for this vehicle.
 pub enum Supply {
     Charge { curve: ChargeCurve, price_per_kwh: f64 },
-    Swap { minutes: f64, price: f64 },
+    Swap { minutes: f64, price: f64, price_per_kwh: f64 },
 }
 
 pub struct Network<'a> {
@@ -45,14 +45,18 @@ impl<'a> Network<'a> {
                 curve: ChargeCurve::new(power_kw, vehicle),
                 price_per_kwh: price_per_kwh.lowest(),
             },
-            Service::Swap { swap_min, price_per_swap, .. } => {
-                Supply::Swap { minutes: swap_min, price: price_per_swap }
-            }
+            Service::Swap(ref swap) => Supply::Swap {
+                minutes: swap.swap_min,
+                price: swap.price_per_swap,
+                price_per_kwh: swap.price_per_kwh.lowest(),
+            },
         };
         let supplies: Vec<_> = instance.stations.iter().map(|s| supply(&s.service)).collect();
         let kwh_price = |supply: &Supply| match *supply {
             Supply::Charge { price_per_kwh, .. } => price_per_kwh,
-            Supply::Swap { price, .. } => price / vehicle.battery_kwh,
+            Supply::Swap { price, price_per_kwh, .. } => {
+                price / vehicle.battery_kwh + price_per_kwh
+            }
         };
         let deadline = vehicle.shift.latest.min(vehicle.shift.earliest + vehicle.max_duration_min);
         Self {

@@ -1,6 +1,6 @@
 //! Which instances the paper's methods take.
 
-use crate::model::{Instance, Service, Window};
+use crate::model::{Instance, Swap, Window};
 
 /// Every method looks at each pair of places, and HACO's pheromone takes 100 MB at this size.
 const MAX_PLACES: usize = 5_000;
@@ -19,20 +19,20 @@ pub fn ensure_supported(instance: &Instance, method: &str) -> Result<(), String>
     if let Some(rule) = instance.used_rules().first() {
         return refuse(format!("does not honour {}", rule.words));
     }
-    let shift = instance.vehicle_types[0].shift;
+    let vehicle = &instance.vehicle_types[0];
+    let shift = vehicle.shift;
     let binds = |window: Window| window.earliest > shift.earliest || window.latest < shift.latest;
     let customers = instance.customers.iter().map(|customer| {
         let field = binds(customer.window()).then_some("window");
         ("customer", field.or(customer.skip_penalty.map(|_| "skip_penalty")))
     });
     let stations = instance.stations.iter().map(|station| {
-        let field = match &station.service {
+        let has_few = |swap: &Swap| swap.stock_for(vehicle).is_some_and(|own| own.1.packs > 0);
+        let field = match station.swap() {
             _ if station.capacity == Some(0) => None,
             _ if binds(station.window) => Some("window"),
-            Service::Charge { price_per_kwh, .. } => {
-                (!price_per_kwh.is_constant()).then_some("price_per_kwh")
-            }
-            Service::Swap { batteries, .. } => batteries.filter(|&n| n > 0).map(|_| "batteries"),
+            _ if !station.price_per_kwh().is_constant() => Some("price_per_kwh"),
+            swap => swap.is_some_and(has_few).then_some("batteries"),
         };
         ("station", field)
     });

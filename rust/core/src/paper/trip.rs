@@ -117,7 +117,10 @@ fn drive(
         let (minutes, price, level_after) =
             match network.is_station(place).then(|| network.supply(place)) {
                 None => (network.instance.customer(place).service_min, 0.0, level),
-                Some(&Supply::Swap { minutes, price }) => (minutes, price, vehicle.battery_kwh),
+                Some(&Supply::Swap { minutes, price, price_per_kwh }) => {
+                    let full = vehicle.battery_kwh;
+                    (minutes, price + price_per_kwh * (full - level), full)
+                }
                 Some(Supply::Charge { curve, price_per_kwh }) => {
                     let target = level + added_kwh;
                     (curve.minutes(level, target), added_kwh * price_per_kwh, target)

@@ -96,9 +96,9 @@ impl Walk {
         match (network.supply(self.place), network.instance.charging) {
             (Supply::Charge { .. }, Charging::Partial) => self.open_charger = Some(self.place),
             (Supply::Charge { .. }, Charging::Full) => self.charge(network, self.place, full),
-            (Supply::Swap { minutes, price }, _) => {
+            (Supply::Swap { minutes, price, price_per_kwh }, _) => {
                 self.clock += minutes;
-                self.energy_price += price;
+                self.energy_price += price + price_per_kwh * (full - self.base_kwh);
                 self.base_kwh = full;
             }
         }

@@ -7,7 +7,7 @@ use super::SLACK;
 use super::driver::Stage;
 use super::itinerary::{Itinerary, Refill};
 use super::site::{Request, Site};
-use crate::model::{Charging, Instance, Role, Service, Window};
+use crate::model::{Charging, Instance, Role, Window};
 
 /// What became of one route.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -132,8 +132,8 @@ impl<'a> Van<'a> {
         let mut start = at_least(ready, station.window.earliest);
         let turn = loop {
             let Some(turn) = site.offer(&request, start) else { return };
-            let Service::Swap { swap_min, .. } = station.service else { break turn };
-            start = self.way.driver.free_for(stage, self.clock, turn.start_min, swap_min);
+            let Some(swap) = station.swap() else { break turn };
+            start = self.way.driver.free_for(stage, self.clock, turn.start_min, swap.swap_min);
             if start == turn.start_min {
                 break turn;
             }

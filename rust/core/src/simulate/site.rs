@@ -1,7 +1,7 @@
 //! One station through the day. Whoever is ready first gets a plug, a pack and power first.
 
 use super::SLACK;
-use crate::model::{Service, Station, Steps, VehicleType};
+use crate::model::{Service, Station, Steps, Stock, VehicleType};
 
 /// From, to.
 type Span = (f64, f64);
@@ -74,27 +74,30 @@ pub(super) struct Turn {
     pub end_min: f64,
     pub kwh: f64,
     flows: Vec<(Span, f64)>,
+    /// The stock that it takes a pack from, and when the one handed in is charged.
+    pack: Option<(usize, f64)>,
 }
 
 pub(super) struct Site<'a> {
     station: &'a Station,
     plugs: Free,
-    packs: Free,
+    /// By stock.
+    packs: Vec<Free>,
     power: Free,
-    /// How long a pack is gone after a swap.
-    recharge_min: f64,
 }
 
 impl<'a> Site<'a> {
     pub fn new(station: &'a Station) -> Self {
-        let (size, recharge_min) = match station.service {
-            Service::Swap { batteries, recharge_min, .. } => (batteries, recharge_min),
-            Service::Charge { .. } => (None, 0.0),
+        let stocked = |stock: &Stock| {
+            let mut packs = Free::of(Some(stock.packs));
+            stock.recharging.iter().for_each(|&until| packs.hold((0.0, until)));
+            packs
         };
+        let packs = station.swap().iter().flat_map(|swap| &swap.stocks).map(stocked).collect();
         let mut plugs = Free::of(station.capacity);
         station.busy.iter().for_each(|span| plugs.hold((span.earliest, span.latest)));
         let power = station.site_kw.as_ref().map_or(Free::of(None), |kw| Free(kw.0.to_vec()));
-        Self { station, plugs, packs: Free::of(size), power, recharge_min }
+        Self { station, plugs, packs, power }
     }
 
     /// The earliest turn from `start_min` on. `None` if no plug or pack ever comes free.
@@ -102,12 +105,17 @@ impl<'a> Site<'a> {
         while start_min.is_finite() {
             let turn = match &self.station.service {
                 Service::Charge { power_kw, .. } => self.charge(power_kw, request, start_min),
-                Service::Swap { swap_min, .. } => {
-                    let (end_min, kwh) = (start_min + swap_min, request.vehicle.battery_kwh);
-                    Turn { start_min, end_min, kwh, flows: Vec::new() }
+                Service::Swap(swap) => {
+                    let (end_min, kwh) = (start_min + swap.swap_min, request.vehicle.battery_kwh);
+                    let charged_min = end_min + swap.recharge.minutes(kwh - request.from_kwh);
+                    let pack = swap.stock_for(request.vehicle).map(|own| (own.0, charged_min));
+                    Turn { start_min, end_min, kwh, flows: Vec::new(), pack }
                 }
             };
-            let pack = || self.packs.blocked_until((start_min, turn.end_min + self.recharge_min));
+            let pack = || {
+                turn.pack
+                    .and_then(|(stock, until)| self.packs[stock].blocked_until((start_min, until)))
+            };
             match self.plugs.blocked_until((start_min, turn.end_min)).or_else(pack) {
                 Some(later) => start_min = later,
                 None => return Some(turn),
@@ -118,7 +126,9 @@ impl<'a> Site<'a> {
 
     pub fn book(&mut self, turn: &Turn) {
         self.plugs.hold((turn.start_min, turn.end_min));
-        self.packs.hold((turn.start_min, turn.end_min + self.recharge_min));
+        turn.pack
+            .into_iter()
+            .for_each(|(stock, until)| self.packs[stock].hold((turn.start_min, until)));
         turn.flows.iter().for_each(|&(span, kw)| self.power.take(span, kw));
     }
 
@@ -127,7 +137,8 @@ impl<'a> Site<'a> {
     fn charge(&self, power_kw: &Steps, request: &Request<'_>, start_min: f64) -> Turn {
         let (size, limit) = (request.vehicle.battery_kwh, &request.vehicle.max_charge_kw);
         let end_min = start_min + self.station.setup_min;
-        let mut turn = Turn { start_min, end_min, kwh: request.from_kwh, flows: Vec::new() };
+        let mut turn =
+            Turn { start_min, end_min, kwh: request.from_kwh, flows: Vec::new(), pack: None };
         let (mut share, goal) = (request.from_kwh / size, request.to_kwh / size);
         while share < goal {
             let (spare_kw, until) = self.power.at(turn.end_min + SLACK);

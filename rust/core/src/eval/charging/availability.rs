@@ -117,8 +117,8 @@ impl Occasion<'_> {
         let (shortest, longest, useful_kw) = (minutes, minutes, profile.peak_kw);
         let mut gaps = self.gaps.borrow_mut();
         gaps.clear();
-        board
-            .gaps(Wish { earliest, ideal, shortest, longest, kwh: self.kwh, useful_kw }, &mut gaps);
+        let (kwh, pack) = (self.kwh, profile.pack(self.kwh));
+        board.gaps(Wish { earliest, ideal, shortest, longest, kwh, useful_kw, pack }, &mut gaps);
         gaps.iter().copied().for_each(visit);
     }
 }

@@ -231,8 +231,9 @@ impl<const TIMED: bool> Context<'_, TIMED> {
     #[inline(always)]
     fn takes_scarce_pack(&self, a: &Label, b: &Label) -> bool {
         let station = |label: &Label| label.stop.map(|stop| self.stops[stop].station);
-        station(a)
-            .is_some_and(|own| self.vehicle.profile(own).packs.is_some() && station(b) != Some(own))
+        station(a).is_some_and(|own| {
+            self.vehicle.profile(own).few_packs.is_some() && station(b) != Some(own)
+        })
     }
 
     /// A later state can always match an earlier one by paying for the difference as lateness.

@@ -1,8 +1,8 @@
 //! A station stop whose amount is not decided yet.
 
 use super::past::Past;
-use crate::eval::StationProfile;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
+use crate::eval::{PRICE_MARGIN, StationProfile};
 use crate::grid::Gap;
 use crate::model::{Place, ROUNDING, Window};
 
@@ -78,11 +78,12 @@ impl OpenStop {
         if let Some(tariff) = &profile.tariff {
             let wanted = self.wanted_start.min(self.leave_by - minutes);
             earliest = wanted.max(self.first_start(profile)).min(latest);
-            let (rate, until) = tariff.step_at(earliest + profile.fixed_min);
+            let (rate, until) = tariff.step_at(earliest + profile.unpriced_min());
             // It may start later for as long as it stays within one price.
-            latest = at_least(at_most(until - minutes - ROUNDING, latest), earliest);
-            price = match earliest + minutes <= until {
-                true => rate * (level - self.level),
+            let priced_min = if profile.curve.is_some() { minutes } else { PRICE_MARGIN };
+            latest = at_least(at_most(until - priced_min - ROUNDING, latest), earliest);
+            price = match earliest + priced_min <= until {
+                true => profile.swap_price + rate * (level - self.level),
                 false => profile.price(earliest, [self.level, level], self.gap.max_kw),
             };
         }

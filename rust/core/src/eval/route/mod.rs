@@ -123,6 +123,7 @@ impl WorkingRoute {
         let vehicle = self.vehicle(network);
         let on_the_road = self.planned.stops.iter().filter(|stop| stop.overlap_min.is_none());
         let lost = on_the_road
+            .filter(|stop| vehicle.profile(stop.station).curve.is_some())
             .map(|stop| stop.kwh * (vehicle.profile(stop.station).pace - vehicle.least_pace));
         if vehicle.timed {
             lost.sum::<f64>() / self.state.summary.segment.timing.duration

@@ -12,8 +12,8 @@ use super::parameters::retiming::*;
 use super::rng::Rng;
 use crate::check::check_routes;
 use crate::control::Control;
-use crate::eval::Network;
-use crate::model::{ChargeCurve, Charging, Place, Plan, Role, Route, Service, Station, Steps};
+use crate::eval::{Network, PRICE_MARGIN};
+use crate::model::{ChargeCurve, Charging, Place, Plan, Role, Route, Station, Steps, Swap};
 use linear::{Linear, Program};
 
 /// A value this near the edge of a step counts as on either side of it.
@@ -24,8 +24,16 @@ struct Model<'m> {
     rng: &'m mut Rng,
     program: Program,
     cost: Linear,
-    /// Each station stop: where, and its start and end.
-    turns: Vec<(Place, Linear, Linear)>,
+    turns: Vec<Turn>,
+}
+
+/// A station stop.
+struct Turn {
+    station: Place,
+    start: Linear,
+    end: Linear,
+    /// The stock that a swap takes from, and when the pack handed in is charged.
+    pack: Option<(usize, Linear)>,
 }
 
 /// One route's part of the program.
@@ -65,8 +73,12 @@ fn may_gain(network: &Network, routes: &[Route]) -> bool {
         let at_stations = stops().filter(|(_, stop)| network.is_station(stop.place));
         at_stations.map(|(route, stop)| network.vehicles[route.vehicle_type].profile(stop.place))
     };
-    // The program knows nothing of depots' chargers, throttles, sites and busy spans.
-    let is_plain = |station: &Station| station.site_kw.is_none() && station.busy.is_empty();
+    // The program knows nothing of depots' chargers, throttles, sites, and what others hold.
+    let is_plain = |station: &Station| {
+        station.site_kw.is_none()
+            && station.busy.is_empty()
+            && !station.swap().is_some_and(Swap::has_packs_recharging)
+    };
     stops().count() <= MOST_STOPS
         && stops().all(|(_, stop)| stop.charge_start_min.is_none() && stop.max_kw.is_infinite())
         && stops().all(|(_, stop)| {
@@ -74,6 +86,8 @@ fn may_gain(network: &Network, routes: &[Route]) -> bool {
         })
         && (profiles().any(|station| !station.is_steady())
             || profiles().filter(|station| station.limited).count() > 1
+            || (profiles().any(|station| station.minds_level)
+                && profiles().any(|station| station.curve.is_some()))
             || (profiles().next().is_some()
                 && routes.iter().any(|route| route.breaks.iter().any(Option::is_some))))
 }
@@ -129,8 +143,9 @@ impl Model<'_> {
                 let (station, low) = (vehicle.profile(stop.place), level.clone());
                 self.program.within(&start, station.window.earliest, station.window.latest);
                 level = vehicle.battery_kwh.into();
-                let end = match (&station.curve, &network.instance.station(stop.place).service) {
-                    (Some(curve), Service::Charge { price_per_kwh, .. }) => {
+                let spec = network.instance.station(stop.place);
+                let end = match &station.curve {
+                    Some(curve) => {
                         if network.instance.charging == Charging::Partial {
                             level = self.program.variable(low.value + stop.added_kwh);
                             self.program.at_most(&low, &level);
@@ -139,14 +154,23 @@ impl Model<'_> {
                         kwh = level.clone() - &low;
                         self.charge(
                             curve,
-                            price_per_kwh,
+                            spec.price_per_kwh(),
                             &(start.clone() + station.fixed_min),
                             [&low, &level],
                         )
                     }
-                    _ => start.clone() + station.fixed_min,
+                    None => start.clone() + station.fixed_min,
                 };
-                self.turns.push((stop.place, start.clone(), end.clone()));
+                let pack = spec.swap().and_then(|swap| {
+                    let recharge_min = self.swap(swap, &start, level.clone() - &low);
+                    swap.stock_for(vehicle).map(|(stock, _)| (stock, end.clone() + recharge_min))
+                });
+                self.turns.push(Turn {
+                    station: stop.place,
+                    start: start.clone(),
+                    end: end.clone(),
+                    pack,
+                });
                 let mut leaves = end;
                 while let Some((rest, minutes)) =
                     ahead.next_if(|(rest, _)| is_charger && rest.value + EDGE < leaves.value)
@@ -238,6 +262,19 @@ impl Model<'_> {
         end
     }
 
+    /// Prices a swap that adds so much, and returns how long the pack handed in recharges. The price
+    /// jumps at the edge of a step, so the swap stays within its own.
+    fn swap(&mut self, swap: &Swap, start: &Linear, kwh: Linear) -> Linear {
+        let tariff = &swap.price_per_kwh;
+        let (price, until) = tariff.step_at(start.value);
+        if !tariff.is_constant() {
+            let begun = tariff.0.iter().map(|step| step.0).take_while(|&from| from <= start.value);
+            self.program.within(start, begun.last().unwrap_or(0.0), until - PRICE_MARGIN);
+        }
+        self.cost = kwh.clone() * price + &self.cost;
+        kwh * swap.recharge.min_per_kwh + swap.recharge.fixed_min
+    }
+
     /// Keeps a quantity within the step that it is in, given where each begins, and returns which.
     fn keep_in_step(&mut self, quantity: &Linear, edges: impl Iterator<Item = f64>) -> usize {
         let edges: Vec<f64> = edges.collect();
@@ -248,28 +285,37 @@ impl Model<'_> {
         step
     }
 
-    /// Each turn follows the one whose plug, or pack, has been free for longest.
     fn keep_queues(&mut self) {
-        let order = |turn: &(Place, Linear, Linear)| turn.1.value + turn.2.value;
-        self.turns.sort_by(|a, b| a.0.cmp(&b.0).then(order(a).total_cmp(&order(b))));
-        for turns in self.turns.chunk_by(|a, b| a.0 == b.0) {
-            let station = self.network.instance.station(turns[0].0);
-            let packs = match station.service {
-                Service::Swap { batteries, recharge_min, .. } => (batteries, recharge_min),
-                Service::Charge { .. } => (None, 0.0),
-            };
-            for (count, rest_min) in [(station.capacity, 0.0), packs] {
-                let mut ends: Vec<&Linear> = Vec::new();
-                for (_, start, end) in turns {
-                    if Some(ends.len()) == count {
-                        ends.sort_by(|a, b| b.value.total_cmp(&a.value));
-                        ends.pop()
-                            .into_iter()
-                            .for_each(|free| self.program.at_most(free.clone() + rest_min, start));
-                    }
-                    ends.push(end);
-                }
+        let order = |turn: &Turn| turn.start.value + turn.end.value;
+        self.turns.sort_by(|a, b| a.station.cmp(&b.station).then(order(a).total_cmp(&order(b))));
+        for turns in self.turns.chunk_by(|a, b| a.station == b.station) {
+            let station = self.network.instance.station(turns[0].station);
+            if let Some(plugs) = station.capacity {
+                keep_queue(&mut self.program, plugs, turns.iter().map(|t| (&t.start, &t.end)));
+            }
+            for (index, stock) in station.swap().iter().flat_map(|swap| &swap.stocks).enumerate() {
+                let spans = turns.iter().filter_map(|turn| {
+                    let (_, charged) = turn.pack.as_ref().filter(|pack| pack.0 == index)?;
+                    Some((&turn.start, charged))
+                });
+                keep_queue(&mut self.program, stock.packs, spans);
             }
         }
+    }
+}
+
+/// Each span follows the one whose plug, or pack, has been free for longest.
+fn keep_queue<'l>(
+    program: &mut Program,
+    count: usize,
+    spans: impl Iterator<Item = (&'l Linear, &'l Linear)>,
+) {
+    let mut ends: Vec<&Linear> = Vec::new();
+    for (start, end) in spans {
+        if ends.len() == count {
+            ends.sort_by(|a, b| b.value.total_cmp(&a.value));
+            ends.pop().into_iter().for_each(|free| program.at_most(free, start));
+        }
+        ends.push(end);
     }
 }

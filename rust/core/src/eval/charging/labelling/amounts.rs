@@ -189,7 +189,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
     }
 
-    /// Adds the levels above `levels[0]` with which it may pay to set off for a charger.
+    /// Adds the levels above `levels[0]` with which it may pay to set off for a station.
     #[inline(always)]
     fn higher_levels(
         &self,
@@ -213,7 +213,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             add(label.top);
             return;
         }
-        let Some(curve) = &next.curve else { return };
+        if next.curve.is_none() && !next.minds_level {
+            return;
+        }
         context.at_each_kink(label, &mut add);
         let waits = TIMED
             && (label.since.earliest > stop.first_start(own)
@@ -225,7 +227,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return;
         }
         add(label.top);
-        if !curve.tapers() {
+        if let Some(curve) = next.curve.as_ref().filter(|curve| !curve.tapers()) {
             // Arriving at a bend skips a slow stretch of the next charge.
             let arrivals =
                 curve.knees(context.knees).map(|bend| bend + self.vehicle.kwh(leg.energy_km));

@@ -5,9 +5,10 @@ use crate::eval::charging::beam;
 use crate::eval::charging::label::State;
 use crate::eval::charging::open_stop::OpenStop;
 use crate::eval::charging::past::Past;
+use crate::eval::station::FEW_PACKS;
 use crate::eval::{Choice, Effort, StationProfile};
 use crate::grid::{Gap, Wish};
-use crate::model::Charging;
+use crate::model::{Charging, Place};
 
 /// How many later steps of a tariff are worth waiting for.
 const TARIFF_STEPS: usize = 6;
@@ -30,13 +31,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let stage = &self.lookahead.stages[at];
         let candidate = &self.candidates[self.stations(stage).start + slot];
         let profile = self.vehicle.profile(candidate.station);
-        let delay_min = profile.packs.map_or(0.0, |(count, out_min)| {
-            let stops = &self.space.stops;
-            let earlier = std::iter::successors(parent, |&(at, _)| stops[at].parent);
-            let mut here =
-                earlier.map(|(at, _)| &stops[at]).filter(|s| s.station == candidate.station);
-            let since = |first: &OpenStop| arrival.timing.duration - first.approach.duration;
-            here.nth(count - 1).map_or(0.0, |first| (out_min - since(first)).max(0.0))
+        let delay_min = profile.few_packs.map_or(0.0, |count| {
+            self.waits_for_own_packs(parent, candidate.station, arrival.timing.duration)[count - 1]
         });
         if delay_min == f64::INFINITY {
             return;
@@ -65,7 +61,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
         self.queue(stop, slot);
         let Some(tariff) = &profile.tariff else { return };
-        if self.request.effort == Effort::Thorough {
+        if self.request.effort == Effort::Thorough && profile.curve.is_some() {
             // A charge may straddle a change of price to spare the driver a wait on either side.
             let unhurried = stage.rest.earliest - candidate.onward.minutes;
             let last = stage.rest.latest - candidate.onward.minutes;
@@ -77,7 +73,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 self.queue(OpenStop { wanted_start, leave_by, ..stop }, slot);
             }
         }
-        let mut step = stop.first_start(profile) + profile.fixed_min;
+        let mut step = stop.first_start(profile) + profile.unpriced_min();
         let mut dearest = tariff.at(step);
         for _ in 0..TARIFF_STEPS.min(self.beam.width - beam::NARROWEST) {
             // Skip to the next drop in price; with wages, any step may be the one that fits the day.
@@ -90,9 +86,31 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                     break;
                 }
             }
-            stop.wanted_start = step - profile.fixed_min;
+            stop.wanted_start = step - profile.unpriced_min();
             self.queue(stop, slot);
         }
+    }
+
+    /// How long after so many minutes of a route the packs that it has handed in at a station are
+    /// charged, the latest first.
+    fn waits_for_own_packs(
+        &self,
+        parent: Option<(usize, f64)>,
+        station: Place,
+        duration: f64,
+    ) -> [f64; FEW_PACKS] {
+        let (stops, profile) = (&self.space.stops, self.vehicle.profile(station));
+        let earlier = std::iter::successors(parent, |&(at, _)| stops[at].parent);
+        let mut waits = [0.0; FEW_PACKS];
+        for stop in earlier.map(|(at, _)| &stops[at]).filter(|stop| stop.station == station) {
+            let pack = profile.pack(self.vehicle.battery_kwh - stop.level);
+            let out_min = profile.fixed_min + pack.map_or(0.0, |pack| pack.recharge_min);
+            let mut wait = out_min - (duration - stop.approach.duration);
+            for longer in &mut waits {
+                (*longer, wait) = (wait.max(*longer), wait.min(*longer));
+            }
+        }
+        waits
     }
 
     #[inline(always)]
@@ -115,7 +133,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let earlier = std::iter::successors(stop.parent, |&(at, _)| stops[at].parent).take(felt);
         let turn = |(at, level): (usize, f64)| {
             let fill = stops[at].fill(profile, level);
-            (fill.window.earliest.max(stops[at].first_start(profile)), fill.minutes)
+            let earliest = fill.window.earliest.max(stops[at].first_start(profile));
+            (earliest, fill.minutes, profile.pack(level - stops[at].level))
         };
         let mut own: Vec<_> =
             earlier.filter(|&(at, _)| stops[at].station == stop.station).map(turn).collect();
@@ -135,6 +154,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             longest,
             kwh: wanted - stop.level,
             useful_kw: profile.peak_kw,
+            pack: profile.pack(wanted - stop.level),
         };
         board.as_ref().unwrap_or(others).gaps(wish, &mut gaps);
         for &gap in &gaps {

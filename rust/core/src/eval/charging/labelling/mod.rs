@@ -170,7 +170,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             let (profile, level) =
                 (self.vehicle.profile(stop.station), at_least(level, stop.level));
             let fill = stop.fill(profile, level);
-            let kwh = if profile.curve.is_some() { level - stop.level } else { 0.0 };
+            let kwh = level - stop.level;
             // Where waiting is free, any gap will do, and a wide window leaves room for others.
             // But breaks are fitted around the stops as they are timed here.
             let is_free = !self.vehicle.duration_matters && self.vehicle.breaks.is_empty();

@@ -4,7 +4,7 @@
 //! start the present one. Once all amounts are decided, that is plain.
 
 use crate::eval::charging::open_stop::OpenStop;
-use crate::eval::{DurationSegment, Network, PlannedRoute};
+use crate::eval::{DurationSegment, Network, PRICE_MARGIN, PlannedRoute};
 use crate::model::Window;
 
 /// `open` has what was known of each of the route's stops when it was made. The route is on time,
@@ -34,11 +34,14 @@ pub(super) fn slide(network: &Network, route: &mut PlannedRoute, open: &[OpenSto
     };
     let mut shifts = vec![least, most];
     for (stop, start) in charges() {
-        for (edge, _) in vehicle.profile(stop.station).tariff.iter().flat_map(|tariff| &*tariff.0) {
-            shifts.extend([
-                edge - start - vehicle.profile(stop.station).fixed_min,
-                edge - start - stop.minutes,
-            ]);
+        let profile = vehicle.profile(stop.station);
+        // How long before a change of price it starts, to lie just after it and just before it.
+        let leads = match profile.curve {
+            Some(_) => [profile.fixed_min, stop.minutes],
+            None => [-PRICE_MARGIN, PRICE_MARGIN],
+        };
+        for (edge, _) in profile.tariff.iter().flat_map(|tariff| &*tariff.0) {
+            shifts.extend(leads.map(|lead| edge - start - lead));
         }
     }
     shifts.retain(|shift| shift.is_finite() && (least..=most).contains(shift));
