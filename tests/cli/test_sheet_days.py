@@ -37,6 +37,7 @@ def solve(monkeypatch: pytest.MonkeyPatch, folder: str, files: str) -> tuple[str
         ("pair-by-reference", LEEDS, 113.31),
         ("pair-in-one-row", LEEDS, 113.31),
         ("pence", f"{BRISTOL} --stations c.csv --column stations.price_per_kwh=p/kWh", 130.19),
+        ("per-what", f"{FLAT} --fleet fleet.toml", 180),
         ("price-with-unit", SITES, 126.93),
         ("registry", f"{SITES} --default stations.power_kw=7 --column capacity=I", 115.64),
         ("two-columns", f"{MIDLANDS} --fleet fleet.toml", 115.64),

@@ -191,6 +191,8 @@ def test_the_new_headers_stay_carried_where_they_are_something_else() -> None:
     assert list(order.extra) == ["Pack", "Packs", "Pack size", "Recharge power"]
     (van,), _ = warned(vans, "Battery (kWh),kWh/km,Pack,Fuel", "60,0.3,64,Electric")
     assert (van.pack, van.extra) == (None, {"Pack": "64", "Fuel": "Electric"})
+    station, messages = warned(swap, "Packs (XL)", "4")
+    assert (station.batteries, station.extra, len(messages)) == (None, {"Packs (XL)": "4"}, 1)
     roomy = "Reg,Battery (kWh),kWh/km,Capacity packs\nV,60,0.3,20\n"
     assert orders("Packs", "3", vans=roomy)[0].demand == 3
 
@@ -230,9 +232,11 @@ def test_a_table_of_fuel_vehicles_alone_has_to_say_so() -> None:
 
 
 def test_a_battery_may_have_been_forgotten() -> None:
-    (_, bare), (message,) = warned(vans, "Battery (kWh),kWh/km", "60,0.3", ",")
+    (_, bare), (message,) = warned(vans, "Battery (kWh),kWh/km,Payload", "60,0.3,9", ",,9")
     assert bare.battery_kwh is None
     assert "row 3: has no battery, so it is read as a fuel vehicle" in message
+    with pytest.raises(ev.InputError, match="row 3: battery_kwh is missing"):
+        day(vans="Reg,Battery (kWh),kWh/km\nV1,60,0.3\nAs of March,,\n")
     for row, column in (("60,", 'C "kWh/km"'), (",0.3", 'B "Battery')):
         with pytest.raises(ev.InputError, match=f"row 2, column {column}.* is missing"):
             vans("Battery (kWh),kWh/km", row)

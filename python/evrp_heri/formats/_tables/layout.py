@@ -160,9 +160,9 @@ class Layout(Body):
         if kind and self.contents(column).kinds <= {"swap"}:
             return Column(column.index, column.title, f"batteries {kind}")
         if column.field in BY_CELLS and column.rank is Rank.HINT:
-            is_suited = not any(column.unit_faults()) and self.contents(column).suit(column.field)
-            is_filled = self.contents(column).cells
-            return column if is_suited and is_filled else Column(column.index, column.title)
+            contents, is_known = self.contents(column), {*column.units} <= {*UNITS[column.field]}
+            is_suited = is_known and contents.cells and contents.suit(column.field)
+            return column if is_suited else Column(column.index, column.title)
         if column.field.startswith("pickup_"):
             sure = (c for c in free if c.rank < Rank.HINT or self.contents(c).suit("lat_lon"))
             others = {*self.fields, *(c.field for c in sure)}

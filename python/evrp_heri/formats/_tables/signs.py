@@ -239,5 +239,6 @@ def likeness(column: Column, contents: Contents) -> tuple[str, str]:
     are_small = all(re.fullmatch(r"\d\d?([.,]\d+)?", str(cell)) for cell in contents.cells)
     if not is_label and are_small and not is_about(column) and contents.kinds <= {"charge", "swap"}:
         are_counts = all(re.fullmatch(r"\d+(\.0)?", str(cell)) for cell in contents.cells)
-        return "holds numbers for stations only", "capacity" if are_counts else "price_per_kwh"
+        counted = "capacity" if {"packs", "batteries"}.isdisjoint(words) else "batteries"
+        return "holds numbers for stations only", counted if are_counts else "price_per_kwh"
     return "", ""

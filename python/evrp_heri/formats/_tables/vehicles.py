@@ -54,15 +54,20 @@ class Vehicles(Rows):
         """Once the fleet file has filled the gaps: a forgotten battery would mean any range."""
         known = self.by_fuel | {number for number, _ in self._failed}
         bare = [v for v in self.items if v.number not in known and not v.keys() & _BATTERY]
-        advice = 'add a column "Fuel" with "diesel"'
-        if bare and any("battery_kwh" in each for each in (self.layout.fields, *self.items)):
+        has_batteries = any("battery_kwh" in each for each in (self.layout.fields, *self.items))
+        advice, rows = 'add a column "Fuel" with "diesel"', []
+        for van in bare:
+            # A row with nothing but an id is more likely a footnote.
+            if has_batteries and van.keys() - {"id", "count", "extra", *van.inherited}:
+                rows.append(str(van.number))
+            else:
+                cause = f"battery_kwh is missing; give it, or for a fuel vehicle {advice}"
+                self.faults.append(Problem(f"row {van.number}: {cause}", "missing-field"))
+        if rows:
             warn(
-                f"{self.name}: row {few([str(v.number) for v in bare], 5)}: has no battery, so it "
-                f"is read as a fuel vehicle, with no limit of range; to say so, {advice}"
+                f"{self.name}: row {few(rows, 5)}: has no battery, so it is read as a fuel "
+                f"vehicle, with no limit of range; to say so, {advice}"
             )
-        else:
-            cause = f"battery_kwh is missing; give it, or for a fuel vehicle {advice}"
-            self.faults += (Problem(f"row {v.number}: {cause}", "missing-field") for v in bare)
 
     def _add(self, row: Row) -> None:
         vehicle, fields = Item(self, row.number), self.layout.fields
