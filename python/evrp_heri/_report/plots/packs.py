@@ -6,8 +6,8 @@ from evrp_heri._report.plots import style
 from evrp_heri._report.view import View
 
 _MOST_ROWS = 16
-# The share of a row that its curve takes. Its name stands in the rest.
-_CURVE = 0.68
+# The shares of a row that its curve and a line of text take.
+_CURVE, _LINE = 0.68, 0.12
 
 
 def packs_inches(view: View) -> float:
@@ -33,7 +33,9 @@ def draw_packs(view: View, ax: Axes) -> None:
             minutes, height[0], curve, step="post", color=style.ACCENT, alpha=0.25, lw=0
         )
         ax.step(minutes, curve, where="post", color=style.ACCENT)
-        ticks |= {height[n]: f"{n:,}" for n in (0, stock.size or 0)}
+        for level in (0, stock.size or 0, min(levels)):
+            if all(abs(height[level] - other) > _LINE for other in ticks):
+                ticks[height[level]] = f"{level:,}"
         words = f"{style.short(stock.name, 40)}: {stock.use(view.day)}"
         ax.text(
             0.005,
