@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import evrp_heri as ev
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.instance import quietly_replaced
+from evrp_heri._model.vehicles import pack_of
 
 
 @dataclass
@@ -79,7 +80,9 @@ class Day:
         types, routes = [], []
         for number, van in enumerate(self._finished):
             skills = (van.type.id, *van.type.skills)
-            types.append(replace(van.type, id=f"van {number}", skills=skills, count=1))
+            pack = van.type.battery_kwh and pack_of(van.type)
+            own = {"id": f"van {number}", "skills": skills, "pack": pack or None, "count": 1}
+            types.append(replace(van.type, **own))
             breaks = [van.breaks.get(n) for n in range(len(van.type.breaks))]
             routes.append(ev.Route(f"van {number}", van.stops, breaks=breaks))
         used = [van.type.id for van in self._finished if van.type.shift]

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
 
+from tests.support.swap_mixes import OF_A_BATTERY
+
 Json = dict[str, Any]
 Span = tuple[float, float]
 
@@ -20,6 +22,7 @@ RULES = (
     "load_kwh_per_km", "end_kwh", "initial_kwh", "full", "max_charge_kw", "tariff", "setup_min",
     "capacity", "batteries", "busy", "opening_hours", "site_kw", "charger",
 )  # fmt: skip
+SWAP_RULES = ("swap_tariff", "recharge_kw", "kinds_of_pack", "fuel")
 
 _MORNING, _YARD_OPENS = 900.0, 0.0
 
@@ -31,9 +34,11 @@ class Planted:
     rules: frozenset[str]
 
 
-def planted_day(seed: int, most_customers: int = 25, *, yard: bool = False) -> Planted:
-    """With `yard`, depots may have chargers."""
-    return _Planter(seed, most_customers, yard).day()
+def planted_day(
+    seed: int, most_customers: int = 25, *, yard: bool = False, swaps: bool = False
+) -> Planted:
+    """With `yard`, depots may have chargers. With `swaps` it also draws from `SWAP_RULES`."""
+    return _Planter(seed, most_customers, yard, swaps).day()
 
 
 @dataclass
@@ -50,11 +55,14 @@ class _Tour:
 
 
 class _Planter(random.Random):
-    def __init__(self, seed: int, most_customers: int, yard: bool) -> None:
+    def __init__(self, seed: int, most_customers: int, yard: bool, swaps: bool) -> None:
         super().__init__(f"planted {seed}")
         richness = self.choice([0.15, 0.3, 0.5, 0.7])
         self.rules = {rule for rule in RULES if self.random() < richness}
         self.rules -= set() if yard else {"charger"}
+        self.charger_share = 0.3 if swaps else 0.7
+        if swaps:
+            self.rules |= {"batteries", *(rule for rule in SWAP_RULES if self.random() < 0.6)}
         # The most that a limit lies beyond the plan, as a share of what is usual for it.
         self.looseness = self.choice([0.02, 0.1, 0.3])
         self.dimensions = ("kg", "parcels") if "dimensions" in self.rules else ("kg",)
@@ -69,6 +77,8 @@ class _Planter(random.Random):
             depot["reload_min"] = self.choice([0, 10, 20])
         self.places = {p["id"]: p for p in (*self.depots, *self.stations, *self.customers)}
         self.roads = {(a, b): self.road(a, b) for a in self.places for b in self.places}
+        # By station, what each of its turns adds.
+        self.swapped: dict[str, list[float]] = {s["id"]: [] for s in self.stations}
         # By station: who holds a plug when, and with how much power at most.
         self.turns: dict[str, list[tuple[Span, Json, float]]] = {s["id"]: [] for s in self.stations}
 
@@ -91,9 +101,11 @@ class _Planter(random.Random):
         return self.place(name) | fields | pickup
 
     def station(self, name: str) -> Json:
-        if self.random() < 0.7:
+        if self.random() < self.charger_share:
             return self.charger(self.place(name))
         swap = {"kind": "swap", "swap_min": self.choice([3, 6]), "price_per_swap": 12}
+        if self.uses("swap_tariff"):
+            swap["price_per_kwh"] = self.choice([0.4, [[0, 0.6], [self.randint(900, 1200), 0.2]]])
         return self.place(name) | swap | self.plugs()
 
     def charger(self, place: Json) -> Json:
@@ -132,6 +144,11 @@ class _Planter(random.Random):
             self.tighten_van(van, own)
         for station in self.stations:
             self.tighten_station(station)
+        for van, own in fleets:
+            refills = (self.station_at(t, at) for t in own for at in range(len(t.places)))
+            if not any(refills) and self.uses("fuel"):
+                for name in OF_A_BATTERY:
+                    van.pop(name, None)
         instance = {
             "charging": "full" if "full" in self.rules else "partial",
             "travel": self.travel(),
@@ -172,6 +189,8 @@ class _Planter(random.Random):
         van |= {rule: value for rule, value in optional.items() if self.uses(rule)}
         if "end_depot" not in van and self.uses("returns"):
             van["returns"] = False
+        if self.uses("kinds_of_pack"):
+            van["pack"] = self.choice(["large", "small"])
         if self.uses("start_at") and self.random() < 0.5:
             van["start_at"] = self.choice(list(self.places))
         opens = accumulate(self.uniform(60, 200) for _ in range(self.choice([1, 1, 2])))
@@ -324,6 +343,7 @@ class _Planter(random.Random):
         )
         stop["start_min" if station["id"] == stop["id"] else "charge_start_min"] = start
         self.turns[station["id"]].append(((start, start + minutes), van, kw))
+        self.swapped[station["id"]].append(wanted - level)
         return start + minutes, wanted
 
     def around(self, first: float, last: float) -> list[float]:
@@ -377,9 +397,10 @@ class _Planter(random.Random):
             return
         spans = [span for span, *_ in turns]
 
-        def peak(more_min: float, weights: list[float]) -> float:
+        def peak(more_min: list[float], weights: list[float]) -> float:
             def at(minute: float) -> float:
-                held = (a <= minute <= b + more_min for a, b in spans)
+                out = zip(spans, more_min, strict=True)
+                held = (a <= minute <= b + more for (a, b), more in out)
                 return sum(weight for weight, is_held in zip(weights, held, strict=True) if is_held)
 
             return max(at(start) for start, _ in spans)
@@ -390,10 +411,18 @@ class _Planter(random.Random):
             shared = set.intersection(*(set(van["skills"]) for _, van, _ in turns))
             station["skills"] = sorted(shared)
         if station["kind"] == "swap" and self.uses("batteries"):
-            station["recharge_min"] = self.choice([30, 90, 240])
-            station["batteries"] = peak(station["recharge_min"], [1] * len(spans))
+            if self.uses("recharge_kw"):
+                kw = station["recharge_kw"] = self.choice([3, 7, 22])
+                recharge = [60 * kwh / kw for kwh in self.swapped[station["id"]]]
+            else:
+                station["recharge_min"] = self.choice([30, 90, 240])
+                recharge = [station["recharge_min"]] * len(spans)
+            station["batteries"] = peak(recharge, [1] * len(spans))
+            if self.uses("kinds_of_pack"):
+                kinds = [van.get("pack", van["id"]) for _, van, _ in turns]
+                station["batteries"] = {k: peak(recharge, [k == o for o in kinds]) for k in kinds}
         if station["kind"] == "charge" and self.uses("site_kw"):
-            station["site_kw"] = peak(0, [kw for *_, kw in turns]) + self.slack(10)
+            station["site_kw"] = peak([0] * len(spans), [kw for *_, kw in turns]) + self.slack(10)
         if "capacity" in station and self.uses("busy"):
             start = self.uniform(_MORNING, _MORNING + 400)
             is_free = all(b < start or start + 60 < a for a, b in spans)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -138,9 +138,8 @@ class SwapStation(Place):
 
     `batteries` is one stock for all, or a mapping by kind of pack such as `{"large": 4}`. A swap
     costs `price_per_swap`, and for what it adds the `price_per_kwh` at its start. The pack handed
-    in is full `recharge_min` after the swap, or when `recharge_kw` has filled it. For each of the
-    `batteries` that is not yet charged at time 0, `recharging` has the minute at which it is, by
-    kind if they are. Each span of `busy` holds one bay.
+    in is full `recharge_min` after the swap, or when `recharge_kw` has filled it. Each span of
+    `busy` holds one bay, and each of `busy_packs`, which is by kind if `batteries` is, one pack.
     """
 
     kind: Annotated[Literal["swap"], rules.one_of("swap")] = "swap"
@@ -154,18 +153,4 @@ class SwapStation(Place):
     busy: rules.Spans = ()
     price_per_kwh: rules.Tariff = 0.0
     recharge_kw: rules.OptionalPower = None
-    recharging: rules.Recharging = ()
-
-
-def packs_of(station: SwapStation) -> dict[str | None, int]:
-    """Its packs by kind, which is `None` for one stock that serves all. Empty if unlimited."""
-    if isinstance(station.batteries, Mapping):
-        return dict(station.batteries.items()) or {None: 0}
-    return {} if station.batteries is None else {None: station.batteries}
-
-
-def recharging_of(station: SwapStation) -> dict[str | None, Sequence[float]]:
-    """By kind, as `packs_of`."""
-    if isinstance(station.recharging, Mapping):
-        return dict(station.recharging.items())
-    return {None: station.recharging} if station.recharging else {}
+    busy_packs: rules.SpansByKind = ()

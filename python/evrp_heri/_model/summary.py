@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from evrp_heri._model.plan import Costs, Plan
-from evrp_heri._model.vehicles import VehicleType, is_electric
+from evrp_heri._model.vehicles import VehicleType, runs_on_fuel
 from evrp_heri._validation import shown
 
 _MOST_REASONS = 10
@@ -24,7 +24,6 @@ def some(items: Sequence[Any]) -> str:
 def plan_lines(
     vehicles: Sequence[VehicleType], plan: Plan, missing: Sequence[str], *more: str
 ) -> Iterator[str]:
-    is_mixed = any(map(is_electric, vehicles)) and not all(map(is_electric, vehicles))
     stops = [stop for route in plan.routes for stop in route.stops]
     visits = Counter(stop.kind for stop in stops)
     fleet = Counter(route.vehicle_type for route in plan.routes)
@@ -44,6 +43,7 @@ def plan_lines(
     )
     yield f"Vehicles    {len(plan.routes):,}" + (f" ({types})" if len(fleet) > 1 else "")
     share = plan.electric_share or 0
+    is_mixed = 0 < share < 1 or any(map(runs_on_fuel, vehicles))
     yield f"Distance    {km:,.1f} km" + (f", {100 * share:.1f} % electric" if is_mixed else "")
     at_depots = [stop.added_kwh or 0 for stop in stops if stop.charge_start_min is not None]
     part = f", {len(at_depots):,} of them at depots ({sum(at_depots):,.1f} kWh)"

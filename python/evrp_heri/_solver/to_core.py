@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from evrp_heri._model.amounts import UNNAMED, Amount, figure
 from evrp_heri._model.instance import Instance, dimensions_of
-from evrp_heri._model.places import Charger, Place, SwapStation, packs_of, recharging_of, windows_of
+from evrp_heri._model.packs import busy_packs_of, packs_of
+from evrp_heri._model.places import Charger, Place, SwapStation, windows_of
 from evrp_heri._model.plan import Stop, Unserved
 from evrp_heri._model.travel import Euclidean, Haversine
 from evrp_heri._model.vehicles import (
@@ -145,14 +146,14 @@ def _count(count: int | None) -> int | None:
 
 def _stocks(station: SwapStation, kinds: dict[str, int]) -> list[dict[str, Any]]:
     """The last is for every vehicle that has no other."""
-    packs, recharging = packs_of(station), recharging_of(station)
+    packs, busy = packs_of(station), busy_packs_of(station)
     if not packs or packs.get(None, 0) >= _PLENTY:
         return []
     return [
         {
             "kind": None if kind is None else kinds[kind],
             "packs": min(count, _PLENTY),
-            "recharging": [minute for minute in recharging.get(kind, ()) if minute > 0],
+            "busy": busy.get(kind, ()),
         }
         for kind, count in (packs | {None: packs.get(None, 0)}).items()
     ]

@@ -25,7 +25,6 @@ MOST_STEPS = 2_000
 MOST_WINDOWS = 1_000
 MOST_DIMENSIONS = 32
 MOST_BREAKS = 16
-MOST_RECHARGING = 1_000
 MOST_THREADS = 256
 MOST_CHARACTERS = 100_000
 LONGEST_ID = 1_000
@@ -117,16 +116,10 @@ def _stock(value: Any) -> int | Mapping[str, int] | None:
     return _by_name(value, packs, "kind", MOST_VEHICLE_TYPES)
 
 
-def _moments(value: Any) -> tuple[float, ...]:
-    if not is_list(value) or len(value) > MOST_RECHARGING:
-        raise ValueError(f"must be a list of at most {MOST_RECHARGING} minutes")
-    return tuple(_moment(each, f"entry {index}: ") for index, each in enumerate(value))
-
-
-def _recharging(value: Any) -> tuple[float, ...] | Mapping[str, tuple[float, ...]]:
+def _spans_by_kind(value: Any) -> Any:
     if not isinstance(value, Mapping):
-        return _moments(value)
-    return _by_name(value, _moments, "kind", MOST_VEHICLE_TYPES) or ()
+        return _spans(value)
+    return _by_name(value, _spans, "kind", MOST_VEHICLE_TYPES) or ()
 
 
 def _by_name(
@@ -288,7 +281,7 @@ AMOUNT = number(0, LARGEST_AMOUNT)
 SPEED = number(1e-3, LARGEST_AMOUNT)
 _MOMENT = shapes.either(shapes.between(0, LARGEST_TIME), shapes.CLOCK)
 _SPAN = shapes.pair(_MOMENT, shapes.either(shapes.at_least(0), shapes.CLOCK))
-_MOMENTS = shapes.array(_MOMENT, 0, MOST_RECHARGING)
+_SPANS = shapes.array(_SPAN, 0, MOST_WINDOWS)
 _by_kind = partial(shapes.by_name, longest=LONGEST_ID, most=MOST_VEHICLE_TYPES)
 
 Id = Annotated[str, ID]
@@ -310,17 +303,15 @@ Stock = Annotated[
         ),
     ),
 ]
-Recharging = Annotated[
-    Sequence[float] | Mapping[str, Sequence[float]],
-    parsed_by(_recharging, shapes.either(_MOMENTS, _by_kind(_MOMENTS))),
-]
 Window = Annotated[tuple[float, float], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))]
 Windows = Annotated[
     Sequence[tuple[float, float]] | None,
     parsed_by(_windows, shapes.either(shapes.array(_SPAN, 1, MOST_WINDOWS), shapes.NULL)),
 ]
-Spans = Annotated[
-    Sequence[tuple[float, float]], parsed_by(_spans, shapes.array(_SPAN, 0, MOST_WINDOWS))
+Spans = Annotated[Sequence[tuple[float, float]], parsed_by(_spans, _SPANS)]
+SpansByKind = Annotated[
+    Sequence[tuple[float, float]] | Mapping[str, Sequence[tuple[float, float]]],
+    parsed_by(_spans_by_kind, shapes.either(_SPANS, _by_kind(_SPANS))),
 ]
 OptionalId = Annotated[str | None, optional(ID)]
 Ids = Annotated[Sequence[str], items(ID)]

@@ -155,7 +155,7 @@ enum ServiceData {
 struct StockData {
     kind: Option<usize>,
     packs: usize,
-    recharging: Vec<f64>,
+    busy: Vec<Span>,
 }
 
 #[derive(FromPyObject)]
@@ -269,7 +269,11 @@ fn station(data: StationData) -> Station {
             recharge_min,
             recharge_kw,
         } => {
-            let stock = |StockData { kind, packs, recharging }| Stock { kind, packs, recharging };
+            let stock = |StockData { kind, packs, busy }| Stock {
+                kind,
+                packs,
+                busy: busy.into_iter().map(window).collect(),
+            };
             Service::Swap(Swap {
                 swap_min,
                 price_per_swap,

@@ -30,7 +30,7 @@ _SEARCH_SHARE, _SEARCH_ITERATIONS_PER_CUSTOMER = 0.1, 300
 # These only forbid plans, so a bound that leaves them out still holds.
 _RELAXED = (
     *("dimensions", "pickup", "deliver_to", "windows", "max_km", "max_stops"),
-    *("release_min", "skills", "end_kwh", "breaks", "site_kw", "busy", "recharging"),
+    *("release_min", "skills", "end_kwh", "breaks", "site_kw", "busy", "busy_packs"),
 )
 
 _Seconds = Annotated[float | None, rules.optional(rules.number(0, 1e9))]

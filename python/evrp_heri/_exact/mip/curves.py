@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evrp_heri._exact.mip.program import Array
-from evrp_heri._model.places import Charger
+from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.vehicles import VehicleType, battery_of
 from evrp_heri._validation.rules import Steps
 
@@ -24,9 +24,11 @@ def bands(charger: Charger, vehicles: Sequence[VehicleType]) -> tuple[Array, Arr
     return _merged(starts, top, 60 / kw)
 
 
-def periods(charger: Charger, first_min: float, last_min: float) -> tuple[Array, Array]:
+def periods(
+    station: Charger | SwapStation, first_min: float, last_min: float
+) -> tuple[Array, Array]:
     """The minutes at which the price changes, from the first to the last, and the prices."""
-    tariff = _table(charger.price_per_kwh)
+    tariff = _table(station.price_per_kwh)
     starts = np.append(first_min, tariff[0, (tariff[0] > first_min) & (tariff[0] < last_min)])
     edges, prices = _merged(starts, last_min, _at(tariff, starts)[None])
     return edges, prices[0]

@@ -6,6 +6,7 @@ from evrp_heri._exact.mip.curves import bands, periods
 from evrp_heri._exact.mip.network import Network
 from evrp_heri._exact.mip.program import Array, Program
 from evrp_heri._exact.mip.routing import Routing
+from evrp_heri._exact.mip.swaps import add_swaps
 from evrp_heri._exact.mip.timing import Timing
 from evrp_heri._model.places import Charger
 
@@ -15,18 +16,22 @@ class Energy:
 
     `charging` holds, for each charger, arrays that broadcast to (clone, vehicle type, band):
     the type, the node, the column of kWh added (theta) and the minutes per kWh (g).
+    `swapped` holds, for each swap station, the columns of kWh added by clone, where they matter.
     """
 
     def __init__(self, program: Program, net: Network, routing: Routing, timing: Timing) -> None:
         self._program, self._net, self._routing, self._timing = program, net, routing, timing
         self.charging: list[tuple[Array, Array, Array, Array]] = []
+        self.swapped: dict[str, Array | None] = {}
         self._has_tariff = False
         self._add_levels()
         for _, station, nodes in net.stations():
             if isinstance(station, Charger):
                 self._add_charger(station, nodes)
             else:
-                program.cost[routing.visits[:, nodes]] = station.price_per_swap
+                levels = self.arrival[nodes], self.leaving[nodes]
+                added = add_swaps(program, net, routing, timing, station, nodes, levels)
+                self.swapped[station.id] = added
         if self._has_tariff:
             self._forbid_waste()
         self._add_balance()

@@ -11,6 +11,7 @@ from evrp_heri._exact.mip.places import Places
 from evrp_heri._exact.mip.program import Array
 from evrp_heri._exact.mip.reach import Reach, reach_of
 from evrp_heri._model.instance import Instance
+from evrp_heri._model.packs import packs_of, recharge_minutes
 from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.vehicles import consumption_of
 
@@ -97,8 +98,8 @@ class Network:
 
 
 def _most_stops(place: object) -> float:
-    if isinstance(place, SwapStation) and place.batteries and place.recharge_min == np.inf:
-        return place.batteries
+    if isinstance(place, SwapStation) and recharge_minutes(place, 0) == np.inf:
+        return sum(packs_of(place).values()) or np.inf
     return np.inf if isinstance(place, (Charger, SwapStation)) else 1.0
 
 

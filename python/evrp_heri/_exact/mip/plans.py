@@ -7,6 +7,8 @@ import numpy as np
 
 from evrp_heri._exact.mip.model import Model
 from evrp_heri._exact.mip.program import Array
+from evrp_heri._exact.mip.swaps import priced_start
+from evrp_heri._model.places import SwapStation
 from evrp_heri._model.plan import Stop
 from evrp_heri._model.vehicles import initial_kwh_of
 from evrp_heri._solver.to_core import TypedRoute
@@ -41,7 +43,10 @@ def _stops(model: Model, values: Array, arcs: list[int]) -> Iterator[Stop]:
         if places.is_station[place]:
             added = max(float(values[model.energy.leaving[node]] - level), 0.0)
             level += added
-        yield Stop(places.all[place].id, float(start[node]), 0 if places.is_swap[place] else added)
+        if isinstance(here := places.all[place], SwapStation):
+            yield Stop(here.id, priced_start(here, float(start[node])), 0)
+        else:
+            yield Stop(here.id, float(start[node]), added)
     yield Stop(depot, float(end[net.tail[arcs[-1]]] + net.minutes[arcs[-1]]))
 
 

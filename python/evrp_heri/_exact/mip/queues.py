@@ -11,6 +11,7 @@ from evrp_heri._exact.mip.network import Network
 from evrp_heri._exact.mip.program import Array, Program
 from evrp_heri._exact.mip.routing import Routing
 from evrp_heri._exact.mip.timing import Timing
+from evrp_heri._model.packs import kind_taken, packs_of, recharge_minutes
 from evrp_heri._model.places import SwapStation
 
 
@@ -30,12 +31,51 @@ def add_queues(
         if isinstance(station, SwapStation):
             # Swaps are equally long, so they end in the order in which they start.
             wait("bay", nodes, capacity, timing.end)
-            if station.batteries and station.recharge_min < np.inf:
+            if not station.batteries or station.swap_min + station.recharge_min == 0:
+                continue
+            if station.recharge_kw or not isinstance(station.batteries, int):
+                _share_packs(program, net, routing, timing, energy, nodes, station)
+            elif station.recharge_min < np.inf:
                 wait("pack", nodes, station.batteries, timing.end, station.recharge_min)
         elif capacity == 1 and not net.places.has_shortcuts:
             wait("plug", nodes, 1, timing.end)
         elif capacity < len(nodes):
             _share_plugs(program, net, routing, timing, energy, nodes, capacity)
+
+
+def _share_packs(
+    program: Program,
+    net: Network,
+    routing: Routing,
+    timing: Timing,
+    energy: Energy,
+    nodes: Array,
+    station: SwapStation,
+) -> None:
+    """When a swap starts, the earlier ones of its kind have left a charged pack.
+
+    This is for packs that need not come back in the order in which they were taken.
+    """
+    turn, other = np.nonzero(np.tri(len(nodes), k=-1))
+    later, earlier = nodes[turn], nodes[other]
+    pair, fixed_min = (net.label[earlier], net.label[later]), recharge_minutes(station, 0)
+    is_out = program.columns("pack_out", *pair, low=fixed_min == np.inf, whole=True)
+    if fixed_min < np.inf:
+        end, swapped = timing.end[nodes], energy.swapped[station.id]
+        pace = 60 / station.recharge_kw if station.recharge_kw else 0.0
+        most_kwh = 0 if swapped is None else program.high[swapped]
+        high = program.high[end] + fixed_min + pace * most_kwh
+        charged = program.columns("charged", net.label[nodes], high=high)
+        refill = [] if swapped is None else [(swapped, -pace)]
+        program.each("recharge", (charged, 1), (end, -1), *refill, low=fixed_min)
+        program.exceeds("pack", timing.start[later], charged[other], 0, is_out, on=0)
+    for number, (kind, packs) in enumerate(packs_of(station).items()):
+        takers = routing.visits[[kind_taken(station, v) == kind for v in net.vehicles]]
+        if len(takers) and 0 < packs < len(nodes):
+            holds = program.columns("holds", *pair, number)
+            both = (takers[:, earlier], -1), (takers[:, later], -1)
+            program.each("holds", (holds, 1), (is_out, -1), *both, low=-2)
+            program.rows("packs", len(nodes), (turn, holds, 1), high=packs - 1)
 
 
 def _share_plugs(

@@ -7,6 +7,7 @@ import numpy as np
 
 from evrp_heri._exact.mip.places import Places, longest_min
 from evrp_heri._exact.mip.program import Array
+from evrp_heri._model.packs import kind_taken, packs_of
 from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.travel import Matrix
 from evrp_heri._model.vehicles import VehicleType, battery_of, consumption_of, initial_kwh_of, swaps
@@ -79,16 +80,18 @@ def _usable(places: Places, vehicle: VehicleType) -> Array:
     if _may_want_a_station(places, vehicle):
         usable[places.is_station] = [
             station.capacity != 0
-            and (isinstance(station, Charger) or (swaps(vehicle) and _has_packs(station)))
+            and (isinstance(station, Charger) or (swaps(vehicle) and _has_packs(station, vehicle)))
             for station in places.instance.stations
         ]
     usable[places.depot_of(vehicle)] = vehicle.count != 0
     return usable
 
 
-def _has_packs(station: SwapStation) -> bool:
+def _has_packs(station: SwapStation, vehicle: VehicleType) -> bool:
     """The checker asks for none if the pack handed in is back at once."""
-    return station.batteries != 0 or station.swap_min + station.recharge_min == 0
+    packs = packs_of(station)
+    is_stocked = not packs or packs.get(kind_taken(station, vehicle), 0) > 0
+    return is_stocked or station.swap_min + station.recharge_min == 0
 
 
 def _may_want_a_station(places: Places, vehicle: VehicleType) -> bool:

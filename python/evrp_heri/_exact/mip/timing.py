@@ -8,7 +8,9 @@ from evrp_heri._exact.mip.network import Network
 from evrp_heri._exact.mip.places import longest_min
 from evrp_heri._exact.mip.program import Array, Program, Term
 from evrp_heri._exact.mip.routing import Routing
+from evrp_heri._model.packs import recharge_minutes
 from evrp_heri._model.places import Charger
+from evrp_heri._model.vehicles import battery_of
 
 # Beyond this, a big M times the solver's tolerance is no longer a rounding error.
 _LONGEST_HORIZON_MIN = 1e7
@@ -102,10 +104,11 @@ def _horizon(net: Network) -> float:
     for _, station, nodes in net.stations():
         if isinstance(station, Charger):
             busy[nodes] += max(slowest_fill_min(station, net.vehicles[kind]) for kind in driving)
-            if isinstance(station.price_per_kwh, tuple):
-                settled = max(settled, station.price_per_kwh[-1][0])
-        elif station.batteries is not None and station.recharge_min < np.inf:
-            busy[nodes] += station.recharge_min
+        elif station.batteries is not None:
+            longest = recharge_minutes(station, max(map(battery_of, net.vehicles)))
+            busy[nodes] += longest if longest < np.inf else 0
+        if isinstance(station.price_per_kwh, tuple):
+            settled = max(settled, station.price_per_kwh[-1][0])
     horizon = min(settled + busy.sum(), net.by_type("shift")[driving, 1].max(initial=0))
     if horizon > _LONGEST_HORIZON_MIN:
         raise InputError(

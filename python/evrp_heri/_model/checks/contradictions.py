@@ -7,8 +7,8 @@ from typing import Any
 
 from evrp_heri._errors import Code, Problem
 from evrp_heri._model.amounts import UNNAMED, dimensions, figure, is_nothing, names_in
-from evrp_heri._model.places import Charger, Customer, Depot, SwapStation, packs_of, recharging_of
-from evrp_heri._model.summary import count
+from evrp_heri._model.packs import busy_packs_of, packs_of
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._model.vehicles import VehicleType, runs_on_fuel
 from evrp_heri._validation import nearest, rules, shown
 
@@ -31,7 +31,6 @@ def contradictions(fields: Mapping[str, Any]) -> Iterator[Problem]:
     yield from _amounts(customers, vehicles)
     yield from named("depots", _depots(fields["depots"], stations))
     yield from named("stations", _stations(stations))
-    yield from named("stations", _recharging(stations))
     yield from named("vehicle_types", _fuel(vehicles))
     yield from named("vehicle_types", _vehicles(vehicles, fields))
     yield from named("customers", _on_board(customers, vehicles))
@@ -104,36 +103,39 @@ def _depots(depots: Sequence[Depot], stations: Sequence[Charger | SwapStation]) 
 def _stations(stations: Sequence[Charger | SwapStation]) -> _Faults:
     """A closed station may keep its spans: nobody else comes."""
     for index, station in enumerate(stations):
-        if not station.capacity or len(station.busy) <= station.capacity:
-            continue
-        spans = [(start, end - _TOLERANCE) for start, end in station.busy]
-        changes = sorted(c for a, b in spans if a < b for c in ((a, 1), (b, -1)))
-        for (minute, _), held in zip(changes, accumulate(c[1] for c in changes), strict=True):
-            if held > station.capacity:
-                fault = f"busy has more spans at minute {shown(minute)} than its capacity"
-                yield index, Problem(f"{fault} of {station.capacity}", "contradiction")
-                break
+        if station.capacity and (minute := _overbooked(station.busy, station.capacity)):
+            fault = f"busy has more spans at minute {minute} than its capacity"
+            yield index, Problem(f"{fault} of {station.capacity}", "contradiction")
+        if isinstance(station, SwapStation):
+            yield from ((index, fault) for fault in _packs(station))
 
 
-def _recharging(stations: Sequence[Charger | SwapStation]) -> _Faults:
-    for index, station in enumerate(stations):
-        if not isinstance(station, SwapStation):
-            continue
-        if station.recharge_kw and station.recharge_min < math.inf:
-            yield index, Problem("give recharge_kw or recharge_min, not both", "contradiction")
+def _packs(station: SwapStation) -> Iterator[Problem]:
+    if station.recharge_kw and station.recharge_min < math.inf:
+        yield Problem("give recharge_kw or recharge_min, not both", "contradiction")
+    if not station.busy_packs:
+        return
+    if station.batteries is None:
+        yield Problem("busy_packs needs batteries", "missing-field")
+    elif isinstance(station.busy_packs, Mapping) != isinstance(station.batteries, Mapping):
+        yield Problem("give both busy_packs and batteries by kind, or neither", "contradiction")
+    else:
         packs = packs_of(station)
-        for kind, minutes in recharging_of(station).items():
-            if station.batteries is None:
-                yield index, Problem("recharging needs batteries", "missing-field")
-            elif (kind is None) == isinstance(station.batteries, Mapping):
-                fault = "give both recharging and batteries by kind, or neither"
-                yield index, Problem(fault, "contradiction")
-            elif len(minutes) > (stock := packs.get(kind, 0)):
-                of = "" if kind is None else f" of the kind {shown(kind)}"
-                fault = (
-                    f"recharging has {count(len(minutes), 'pack')}{of}, but batteries has {stock}"
-                )
-                yield index, Problem(fault, "contradiction")
+        for kind, spans in busy_packs_of(station).items():
+            if minute := _overbooked(spans, stock := packs.get(kind, 0)):
+                part = "busy_packs" if kind is None else f"busy_packs in {shown(kind)}"
+                fault = f"{part} has more spans at minute {minute} than its {stock} batteries"
+                yield Problem(fault, "contradiction")
+
+
+def _overbooked(spans: Sequence[tuple[float, float]], most: int) -> str | None:
+    """The first minute at which more spans meet, as text."""
+    if len(spans) <= most:
+        return None
+    inner = [(start, end - _TOLERANCE) for start, end in spans]
+    changes = sorted(c for a, b in inner if a < b for c in ((a, 1), (b, -1)))
+    counts = zip(changes, accumulate(change for _, change in changes), strict=True)
+    return next((shown(minute) for (minute, _), held in counts if held > most), None)
 
 
 def _fuel(vehicles: Sequence[VehicleType]) -> _Faults:

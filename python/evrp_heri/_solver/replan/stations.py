@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from evrp_heri._model.instance import Instance
+from evrp_heri._model.packs import busy_packs_of, kind_taken, packs_of, recharge_minutes
 from evrp_heri._model.places import Charger, SwapStation
 from evrp_heri._model.plan import Stop
+from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._solver.replan.news import News
 from evrp_heri._solver.replan.vans import Van, charging, flows_of
 from evrp_heri._validation.rules import Steps
@@ -24,8 +26,11 @@ def stations_of(news: News, vans: Sequence[Van]) -> Iterator[Charger | SwapStati
     now, day = news.now, news.before
     taken = _turns(day, (stop for van in vans for stop in van.done))
     to_come = _turns(day, (stop for van in vans if van.rest for stop in van.rest.stops))
-    flows = defaultdict(list)
+    flows, swaps = defaultdict(list), defaultdict(list)
     for van in vans:
+        for stop in van.done:
+            if stop.kind == "swap":
+                swaps[stop.id].append((van.before, stop))
         if van.done and (until := charging(van.done[-1])[1]) > now:
             for name, start, end, kw in flows_of(news, van.route, now, until):
                 flows[name].append((start, end, -kw))
@@ -34,7 +39,9 @@ def stations_of(news: News, vans: Sequence[Van]) -> Iterator[Charger | SwapStati
     for before, station in zip(day.stations, news.after.stations, strict=True):
         name = station.id
         holds = [*((start, end, 1.0) for start, end in before.busy), *taken[name]]
-        if isinstance(station, SwapStation):
+        if isinstance(station, SwapStation) and _needs_busy_packs(station):
+            station = _with_busy_packs(station, swaps[name], now)
+        elif isinstance(station, SwapStation):
             station, blocked = _less_packs(station, taken[name], to_come[name], now)
             holds += blocked
         elif flows[name] and station.site_kw != math.inf:
@@ -86,10 +93,40 @@ def _less_power(site_kw: float | Steps, flows: Sequence[_Hold]) -> Steps:
     return tuple((moment, max(_held(holds, moment), 0.0)) for moment in _moments(holds, 0.0))
 
 
+def _needs_busy_packs(station: SwapStation) -> bool:
+    """Where one swap cannot stand in for another, a free bay does not tell that a pack is there."""
+    is_unlike = isinstance(station.batteries, Mapping) or bool(station.recharge_kw)
+    return station.batteries is not None and (is_unlike or bool(station.busy_packs))
+
+
+def _with_busy_packs(
+    station: SwapStation, swaps: Sequence[tuple[VehicleType, Stop]], now: float
+) -> SwapStation:
+    """A pack that was taken is busy until the one handed in is charged, or else it is gone."""
+    packs = packs_of(station)
+    holds: defaultdict[str | None, list[_Hold]] = defaultdict(list)
+    for kind, spans in busy_packs_of(station).items():
+        holds[kind] += [(start, end, 1.0) for start, end in spans]
+    for vehicle, stop in swaps:
+        charged = (stop.end_min or 0.0) + recharge_minutes(station, stop.swapped_kwh or 0.0)
+        if charged == math.inf:
+            packs[kind_taken(station, vehicle)] -= 1
+        else:
+            holds[kind_taken(station, vehicle)].append((stop.start_min, charged, 1.0))
+    busy = {kind: list(_spans(holds[kind], now, count)) for kind, count in packs.items()}
+    if not isinstance(station.batteries, Mapping):
+        return replace(station, batteries=packs[None], busy_packs=busy[None])
+    return replace(
+        station,
+        batteries={kind: packs[kind] for kind in station.batteries},
+        busy_packs={kind: busy[kind] for kind in station.batteries if busy[kind]},
+    )
+
+
 def _less_packs(
     station: SwapStation, taken: Sequence[_Hold], to_come: Sequence[_Hold], now: float
 ) -> tuple[SwapStation, list[_Hold]]:
-    """An instance cannot say that a pack is recharging, so this errs on the safe side.
+    """For one stock with one `recharge_min`. It errs on the safe side, and needs no `busy_packs`.
 
     The stock loses those packs for good, if some are left and they do for the old plan's swaps.
     Otherwise the bays are busy, but for those swaps, until the last pack is back.
@@ -99,7 +136,7 @@ def _less_packs(
         out = [(start, end + station.recharge_min, 1.0) for start, end, _ in swaps]
         return int(max(_held(out, moment, _TOLERANCE) for moment in _moments(out, since)))
 
-    if (stock := station.batteries) is None or not (gone := packs_for(taken, now)):
+    if not isinstance(stock := station.batteries, int) or not (gone := packs_for(taken, now)):
         return station, []
     all_back = max(end for _, end, _ in taken) + station.recharge_min
     if stock - gone >= max(packs_for(to_come, now), 1) or all_back == math.inf:

@@ -8,8 +8,10 @@ from evrp_heri import _core
 from evrp_heri._errors import warn
 from evrp_heri._model.amounts import UNNAMED
 from evrp_heri._model.instance import dimensions_of
+from evrp_heri._model.packs import packs_of
+from evrp_heri._model.places import SwapStation
 from evrp_heri._model.plan import Plan, Route, Stop, refills
-from evrp_heri._model.vehicles import Break, VehicleType, battery_of, pack_of, swaps
+from evrp_heri._model.vehicles import Break, VehicleType, battery_of, pack_of, runs_on_fuel, swaps
 from evrp_heri._report.view.words import amount, clock
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.replan.news import News, Report
@@ -46,6 +48,7 @@ def is_parked(vehicle: VehicleType) -> bool:
 
 def parked(van: Van, name: str, place: str, news: News, problem: str) -> Van:
     dimensions = dimensions_of(news.after)
+    nothing = None if runs_on_fuel(van.before) else 0.0
     vehicle = VehicleType(
         name,
         start_at=place,
@@ -53,8 +56,8 @@ def parked(van: Van, name: str, place: str, news: News, problem: str) -> Van:
         shift=(news.now, news.now),
         count=1,
         load_capacity=0.0 if dimensions == [UNNAMED] else dict.fromkeys(dimensions, 0.0),
-        battery_kwh=0.0,
-        consumption_kwh_per_km=0.0,
+        battery_kwh=nothing,
+        consumption_kwh_per_km=nothing,
         can_swap=False,
         skills=(van.type or van.before).skills,
     )
@@ -209,12 +212,18 @@ class _Cut:
             id=name,
             count=1,
             skills=vehicle.skills if name == vehicle.id else (*vehicle.skills, vehicle.id),
-            pack=pack_of(vehicle) if name != vehicle.id and swaps(vehicle) else vehicle.pack,
+            pack=pack_of(vehicle) if name != vehicle.id and self.takes_a_kind() else vehicle.pack,
             # A legal plan may pass either end by the checker's tolerance.
             initial_kwh=level and min(max(level, 0.0), battery_of(vehicle)),
             reserve_kwh=vehicle.reserve_kwh if reserve is None else reserve,
             shift=(earliest, max(vehicle.shift[1], earliest)),
         )
+
+    def takes_a_kind(self) -> bool:
+        """Whether a station knows its packs by name, so that they must outlive its id."""
+        kind, stations = pack_of(self.vehicle), self.news.before.stations
+        stocks = (packs_of(station) for station in stations if isinstance(station, SwapStation))
+        return swaps(self.vehicle) and any(kind in packs for packs in stocks)
 
     def is_disturbed(self, stop: Stop) -> bool:
         """Whether the news bear on what it does at the stop."""

@@ -1,15 +1,15 @@
 //! What the vehicles share: plugs, bays and swap packs.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::violation::At;
 use super::{Kind, Report, Turn, Violation};
-use crate::model::{Instance, Plan, Swap, TOLERANCE};
+use crate::model::{Instance, Plan, Swap, TOLERANCE, Window};
 
 #[derive(Clone, Copy)]
 struct Visit {
-    /// `None` for one of the station's `busy` spans, or a pack that is `recharging`.
+    /// `None` for a span of the station's `busy` or `busy_packs`.
     at: Option<At>,
     turn: Turn,
 }
@@ -23,18 +23,12 @@ pub(super) fn check_sharing(instance: &Instance, plan: &Plan, report: &mut Repor
                 .extend(turn.map(|turn| Visit { at: Some((index, position, turn.station)), turn }));
         }
     }
-    let by_start = |a: &Visit, b: &Visit| a.turn.start_min.total_cmp(&b.turn.start_min);
     visits.sort_by(|a, b| a.turn.station.cmp(&b.turn.station).then(by_start(a, b)));
 
     for queue in visits.chunk_by(|a, b| a.turn.station == b.turn.station) {
         let place = queue[0].turn.station;
         let station = instance.station(place);
-        let busy = station.busy.iter().map(|span| Visit {
-            at: None,
-            turn: Turn { station: place, start_min: span.earliest, end_min: span.latest },
-        });
-        let mut all: Vec<Visit> = busy.chain(queue.iter().copied()).collect();
-        all.sort_by(by_start);
+        let all = beside(&station.busy, queue);
         // A closed station is a violation of its own.
         let capacity = station.capacity.filter(|&plugs| plugs > 0);
         for (visit, hold) in holds(&all) {
@@ -61,11 +55,7 @@ fn check_packs(
     queue: &[Visit],
     report: &mut Report,
 ) {
-    let station = queue[0].turn.station;
-    let recharging =
-        |&end_min: &f64| Visit { at: None, turn: Turn { station, start_min: f64::MIN, end_min } };
-    let mut by_stock: Vec<Vec<Visit>> =
-        swap.stocks.iter().map(|stock| stock.recharging.iter().map(recharging).collect()).collect();
+    let mut by_stock = vec![Vec::new(); swap.stocks.len()];
     for &(mut visit) in queue {
         let Some((route, position, _)) = visit.at else { continue };
         let vehicle = &instance.vehicle_types[plan.routes[route].vehicle_type];
@@ -74,18 +64,30 @@ fn check_packs(
         visit.turn.end_min += swap.recharge.minutes(seen.departure_kwh - seen.arrival_kwh);
         by_stock[stock].push(visit);
     }
-    for (stock, out) in swap.stocks.iter().zip(&by_stock) {
-        for (visit, hold) in holds(out) {
-            report.violations.extend(hold.violation(
-                Kind::NoChargedPack,
-                visit.at,
-                Some(stock.packs),
-            ));
+    for (stock, out) in swap.stocks.iter().zip(&by_stock).filter(|(_, out)| !out.is_empty()) {
+        for (visit, hold) in holds(&beside(&stock.busy, out)) {
+            let at = visit.at.or_else(|| last_in(out, visit.turn.start_min));
+            report.violations.extend(hold.violation(Kind::NoChargedPack, at, Some(stock.packs)));
         }
     }
 }
 
-/// The last to come of the vehicles that hold a plug at a moment.
+/// A station's visits together with the spans that others hold, in order of start.
+fn beside(busy: &[Window], queue: &[Visit]) -> Vec<Visit> {
+    let busy = busy.iter().map(|span| Visit {
+        at: None,
+        turn: Turn { start_min: span.earliest, end_min: span.latest, ..queue[0].turn },
+    });
+    let mut all: Vec<Visit> = busy.chain(queue.iter().copied()).collect();
+    all.sort_by(by_start);
+    all
+}
+
+fn by_start(a: &Visit, b: &Visit) -> Ordering {
+    a.turn.start_min.total_cmp(&b.turn.start_min)
+}
+
+/// The last to come of the vehicles that hold a plug or pack at a moment.
 fn last_in(queue: &[Visit], minute: f64) -> Option<At> {
     let holds = |turn: Turn| turn.start_min <= minute && minute < turn.end_min - TOLERANCE;
     queue.iter().rfind(|visit| holds(visit.turn))?.at

@@ -89,7 +89,7 @@ impl StationProfile {
         let is_obstructed = station.capacity.is_some_and(|plugs| plugs <= station.busy.len())
             || own.site_kw.as_ref().is_some_and(|limit| limit.lowest() < own.peak_kw)
             || stock.is_some_and(|(_, stock)| {
-                !stock.recharging.is_empty() && stock.packs <= stock.recharging.len() + FEW_PACKS
+                !stock.busy.is_empty() && stock.packs <= stock.busy.len() + FEW_PACKS
             });
         let opens = day.earliest.max(own.window.earliest);
         let closes = day.latest.min(own.window.latest).min(opens + 1440.0).max(opens + 1.0);

@@ -3,7 +3,7 @@
 use super::lane::{Gap, Pack, RouteId, Ticket, Wish};
 use super::pool::{Fit, Pool};
 use super::site::Site;
-use crate::model::{Instance, Place, Station, Stock, Window};
+use crate::model::{Instance, Place, Station, Window};
 
 /// Where there are more plugs, a block leaves some open.
 const MOST_BLOCKED: usize = 3;
@@ -42,27 +42,11 @@ impl Board {
             // A pack is out for as long as its bay is held, so few packs cannot fill the bays.
             let can_fill = |bays| packs.is_none_or(|packs| packs + station.busy.len() > bays);
             plugs = plugs.filter(|&bays| swap.swap_min > 0.0 && can_fill(bays));
-            board.packs = swap.stocks.iter().map(stocked).collect();
+            board.packs = swap.stocks.iter().map(|own| pool_less(own.packs, &own.busy)).collect();
         } else if let Some(limit) = &station.site_kw {
             return Self { site: Some(Site::new(limit, plugs, &station.busy)), ..board };
         }
-        board.plugs = plugs.map(|plugs| {
-            let (mut pool, mut busy) = (Pool::new(plugs), station.busy.clone());
-            busy.sort_by(|a, b| a.earliest.total_cmp(&b.earliest));
-            for span in busy {
-                // Spans that the checker lets touch may overlap by rounding, so each may slip.
-                let from = Window { latest: f64::INFINITY, ..span };
-                let Some(fit) = pool.first_fit(from, span.latest - span.earliest) else { continue };
-                let (ticket, start) = (Ticket::default(), fit.start);
-                pool.take(
-                    fit,
-                    ticket,
-                    Window { earliest: start, latest: start },
-                    (span.latest - start).max(0.0),
-                );
-            }
-            pool
-        });
+        board.plugs = plugs.map(|plugs| pool_less(plugs, &station.busy));
         board
     }
 
@@ -206,12 +190,16 @@ impl Board {
     }
 }
 
-/// The packs, of which nobody gets those that are recharging until they are charged.
-fn stocked(stock: &Stock) -> Pool {
-    let (mut pool, at_once) = (Pool::new(stock.packs), Window { earliest: 0.0, latest: 0.0 });
-    for &minutes in &stock.recharging {
-        let fit = pool.first_fit(at_once, minutes);
-        fit.into_iter().for_each(|fit| pool.take(fit, Ticket::default(), at_once, minutes));
+/// So many plugs or packs, of which each span holds one.
+fn pool_less(count: usize, busy: &[Window]) -> Pool {
+    let (mut pool, mut busy) = (Pool::new(count), busy.to_vec());
+    busy.sort_by(|a, b| a.earliest.total_cmp(&b.earliest));
+    for span in busy {
+        // Spans that the checker lets touch may overlap by rounding, so each may slip.
+        let from = Window { latest: f64::INFINITY, ..span };
+        let Some(fit) = pool.first_fit(from, span.latest - span.earliest) else { continue };
+        let start = Window { earliest: fit.start, latest: fit.start };
+        pool.take(fit, Ticket::default(), start, (span.latest - fit.start).max(0.0));
     }
     pool
 }

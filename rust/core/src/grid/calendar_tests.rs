@@ -64,8 +64,8 @@ fn kinds_of_pack_share_the_bays_and_nothing_else() {
 /// Each stock is given by when each of its packs is charged.
 fn swap_board(capacity: Option<usize>, stocks: &[&[f64]]) -> Board {
     let stock = |(kind, packs): (usize, &&[f64])| {
-        let recharging = packs.iter().copied().filter(|&minute| minute > 0.0).collect();
-        Stock { kind: Some(kind), packs: packs.len(), recharging }
+        let busy = packs.iter().filter(|&&at| at > 0.0).map(|&at| window(0.0, at)).collect();
+        Stock { kind: Some(kind), packs: packs.len(), busy }
     };
     let swap = Swap { stocks: stocks.iter().enumerate().map(stock).collect(), ..flat_swap() };
     Board::new(&Station { capacity, ..Station::offering(Service::Swap(swap)) }, 9)

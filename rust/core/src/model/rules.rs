@@ -64,7 +64,7 @@ impl Instance {
             ("initial_load", vehicle(&|v| is_some(&v.initial_load))),
             ("on_board", customer(&|c| c.on_board.is_some())),
             ("busy", station(&|s| !s.busy.is_empty())),
-            ("recharging", station(&|s| s.swap().is_some_and(Swap::has_packs_recharging))),
+            ("busy_packs", station(&|s| s.swap().is_some_and(Swap::has_busy_packs))),
         ];
         let found = users.into_iter().filter_map(|(field, user)| {
             user.map(|user| UsedRule { field, words: format!("`{field}` ({user})") })

@@ -1,6 +1,6 @@
 //! What a swap station asks for a swap, and the packs that it has.
 
-use super::{Steps, VehicleType};
+use super::{Steps, VehicleType, Window};
 
 /// The paper's BSI.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,8 +20,8 @@ pub struct Stock {
     /// As a vehicle type's `pack`. `None`: for any vehicle.
     pub kind: Option<usize>,
     pub packs: usize,
-    /// For each of those that is not charged at time 0, when it is.
-    pub recharging: Vec<f64>,
+    /// Each span holds one of them.
+    pub busy: Vec<Window>,
 }
 
 /// How long after its swap a pack that was handed in is charged again.
@@ -52,7 +52,7 @@ impl Swap {
             || (self.recharge.min_per_kwh > 0.0 && !self.stocks.is_empty())
     }
 
-    pub fn has_packs_recharging(&self) -> bool {
-        self.stocks.iter().any(|stock| !stock.recharging.is_empty())
+    pub fn has_busy_packs(&self) -> bool {
+        self.stocks.iter().any(|stock| !stock.busy.is_empty())
     }
 }

@@ -90,7 +90,7 @@ impl<'a> Site<'a> {
     pub fn new(station: &'a Station) -> Self {
         let stocked = |stock: &Stock| {
             let mut packs = Free::of(Some(stock.packs));
-            stock.recharging.iter().for_each(|&until| packs.hold((0.0, until)));
+            stock.busy.iter().for_each(|span| packs.hold((span.earliest, span.latest)));
             packs
         };
         let packs = station.swap().iter().flat_map(|swap| &swap.stocks).map(stocked).collect();

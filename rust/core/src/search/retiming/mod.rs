@@ -77,7 +77,7 @@ fn may_gain(network: &Network, routes: &[Route]) -> bool {
     let is_plain = |station: &Station| {
         station.site_kw.is_none()
             && station.busy.is_empty()
-            && !station.swap().is_some_and(Swap::has_packs_recharging)
+            && !station.swap().is_some_and(Swap::has_busy_packs)
     };
     stops().count() <= MOST_STOPS
         && stops().all(|(_, stop)| stop.charge_start_min.is_none() && stop.max_kw.is_infinite())
