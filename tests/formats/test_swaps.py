@@ -1,6 +1,5 @@
 """Swap stations, kinds of pack and fuel vehicles in sheets and in the fleet file."""
 
-import io
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -263,9 +262,11 @@ def test_a_written_table_reads_back(tmp_path: Path, kind: str) -> None:
         replace(bay, batteries={kind: 4, "van": 0}, recharge_kw=62.5, price_per_kwh=-0.125),
         replace(bay, id="T", batteries={}, price_per_kwh=[[0, 0.2], [480, 0.3]], price_per_swap=9),
         replace(bay, id="U", batteries=0, recharge_min=30),
+        replace(bay, id="V", batteries=2, busy_packs=[(0, 30.5), (60, math.inf)]),
+        replace(bay, id="W", batteries={kind: 1}, busy_packs={kind: [(0, 12.125)]}),
     ]
     van = DAY.vehicle_types[0]
     kinds = [van, replace(van, id="big", pack=kind), ev.VehicleType("diesel", cost_per_km=0.7)]
     instance = replace(DAY, stations=stations, vehicle_types=kinds)
     write_table(instance, path := tmp_path / "day.csv")
-    assert ev.read(io.BytesIO(path.read_bytes()), fleet=fleet_path(path)) == instance
+    assert ev.read(path, fleet=fleet_path(path)) == instance

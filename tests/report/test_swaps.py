@@ -94,6 +94,17 @@ def test_another_kinds_empty_stock_is_no_cause_to_wait() -> None:
     assert view.vehicles[1].visits[1].waiting == "waits 20 min as planned"
 
 
+def test_packs_that_others_hold_are_not_charged_ones() -> None:
+    checked = swap_day([("big", 0, 70)], busy_packs={"L": [(0, 70)], "small": [(30, 40)]})
+    assert checked.is_legal
+    view = View(checked)
+    assert levels(view) == {
+        "S, L": [(0, 0), (70, 1), (70, 0), (135, 1)],
+        "S, small": [(0, 2), (30, 1), (40, 2)],
+    }
+    assert view.vehicles[0].visits[1].waits_for == "a charged pack"
+
+
 def test_a_swap_may_wait_for_a_lower_price() -> None:
     view = View(swap_day([("big", 0, 100)], price_per_kwh=[[0, 0.5], [100, 0.2]]))
     assert view.vehicles[0].visits[1].waits_for == "a lower price"

@@ -2,11 +2,12 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from evrp_heri._model.packs import busy_packs_of, kind_taken, packs_of, recharge_minutes
 from evrp_heri._model.places import SwapStation
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import pack_of
@@ -41,8 +42,7 @@ class Swap:
     @property
     def recharged(self) -> float:
         """When the pack that is handed in is full, if ever."""
-        kw = self.place.recharge_kw
-        return self.visit.end + (60 * self.kwh / kw if kw else self.place.recharge_min)
+        return self.visit.end + recharge_minutes(self.place, self.kwh)
 
     @property
     def is_recharged(self) -> bool:
@@ -54,7 +54,7 @@ class Stock:
     """A station's `size` packs of one kind. Without a `kind` they serve every vehicle."""
 
     place: SwapStation
-    kind: str
+    kind: str | None
     size: int | None
     swaps: Sequence[Swap]
 
@@ -64,8 +64,10 @@ class Stock:
 
     @cached_property
     def _changes(self) -> tuple[list[float], list[float]]:
-        starts = sorted(swap.visit.start for swap in self.swaps)
-        return starts, sorted(swap.recharged - _TOLERANCE for swap in self.swaps)
+        """When packs go, and when they are back."""
+        spans = [(swap.visit.start, swap.recharged) for swap in self.swaps]
+        spans += busy_packs_of(self.place).get(self.kind, ())
+        return sorted(start for start, _ in spans), sorted(end - _TOLERANCE for _, end in spans)
 
     def _drained(self, minute: float) -> int:
         taken, returned = (bisect_right(minutes, minute) for minutes in self._changes)
@@ -74,7 +76,7 @@ class Stock:
     @property
     def needed(self) -> int:
         """The fewest packs with which these swaps could be made at their times."""
-        return max((max(self._drained(swap.visit.start), 1) for swap in self.swaps), default=0)
+        return max([min(len(self.swaps), 1), *map(self._drained, self._changes[0])])
 
     def runs_out(self, since: float, until: float) -> bool:
         """Whether none is charged at some moment of the period."""
@@ -121,11 +123,9 @@ def swaps_of(vehicles: Iterable[Vehicle]) -> list[Swap]:
 def stocks_of(swaps: Sequence[Swap]) -> Iterator[Stock]:
     """Of the one station that these swaps are at."""
     place = swaps[0].place
-    if not isinstance(place.batteries, Mapping):
-        yield Stock(place, "", place.batteries, swaps)
-        return
-    by_kind: dict[str, list[Swap]] = {kind: [] for kind, size in place.batteries.items() if size}
+    sizes = packs_of(place)
+    by_kind: dict[str | None, list[Swap]] = {kind: [] for kind, size in sizes.items() if size}
     for swap in swaps:
-        by_kind.setdefault(swap.pack, []).append(swap)
+        by_kind.setdefault(kind_taken(place, swap.vehicle.type), []).append(swap)
     for kind, taken in by_kind.items():
-        yield Stock(place, kind, place.batteries.get(kind, 0), taken)
+        yield Stock(place, kind, sizes.get(kind, 0) if sizes else None, taken)

@@ -19,6 +19,7 @@ from evrp_heri.formats._tables.values import (
     FIELDS_OF,
     GROUPS,
     Quantity,
+    as_list,
     is_collection,
     is_per_kwh,
     names_in,
@@ -39,6 +40,7 @@ _TEXTS: dict[str, Callable[[Any], Any]] = {
     "on_board": place_id,
     "pack_kind": place_id,
     "busy": spans,
+    "busy_packs": as_list,
     "charge_window": night,
 }
 

@@ -25,17 +25,8 @@ from evrp_heri.formats._tables.windows import Times, both_ends, each_window, ove
 
 _NO_NUMBERS = (
     *("id", "type", "lat_lon", "deliver_to", "skills", "depot", "end_depot"),
-    *(
-        "charger",
-        "on_board",
-        "start_at",
-        "busy",
-        "charge_window",
-        "pair",
-        "pack",
-        "pack_kind",
-        "fuel",
-    ),
+    *("charger", "on_board", "start_at", "busy", "charge_window", "pair"),
+    *("pack", "pack_kind", "busy_packs", "fuel"),
 )
 _FIGURES, _TEXTS = re.compile(r"\d[\d.,:]*"), re.compile(r'\d[\d.,:]*|(?<=[^A-Z] )"[^"]*"')
 _MOST_ALIKE = 5

@@ -148,6 +148,7 @@ PLACES = Vocabulary(
         "pack_kwh": (units.PACK, ""),
         "recharge_min": (units.MINUTES, "recharge rechargetime"),
         "recharge_kw": (units.KW, ""),
+        "busy_packs": (units.NONE, "busypacks"),
         "pair": (units.NONE, ""),
         "extra": (units.NONE, ""),
         "status": (units.NONE, f"{_STATUS} orderstatus stationstatus chargerstatus 订单状态"),

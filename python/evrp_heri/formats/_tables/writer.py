@@ -1,6 +1,7 @@
 """Writes an instance as a table of places and a fleet file, which read back as the same."""
 
 import json
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
@@ -19,6 +20,7 @@ from evrp_heri.formats._tables.vocabulary import PLACES
 
 _GROUPS = {"depots": "depot", "customers": "customer", "stations": None}
 _MOST_NAMED = 5
+_WORD = re.compile(r"\w+", re.ASCII)
 
 
 def fleet_path(table: Path) -> Path:
@@ -64,8 +66,8 @@ def _cells(place: Mapping[str, Any], kind: str | None) -> Iterator[tuple[Any, An
         elif name in ("window", "windows"):
             windows = [value] if name == "window" else value
             yield "window", " | ".join(" to ".join(map(_minute, window)) for window in windows)
-        elif name == "batteries" and isinstance(value, Mapping):
-            is_plain = value and all(kind.isalnum() and kind.isascii() for kind in value)
+        elif name in ("batteries", "busy_packs") and isinstance(value, Mapping):
+            is_plain = name == "batteries" and value and all(map(_WORD.fullmatch, value))
             text = " | ".join(f"{kind}={count}" for kind, count in value.items())
             yield name, text if is_plain else json.dumps(value, ensure_ascii=False)
         elif isinstance(value, Mapping):
