@@ -50,6 +50,8 @@ class Bench:
         **options: Any,
     ) -> tuple[Row, ...]:
         out = self.out / folder
+        # The paper's cost has no part for the energy that a day drains.
+        options["drained_price"] = 0
         table = study(
             instances, seeds=self.protocol.seeds(seeds), out=out, workers=self.workers, **options
         )

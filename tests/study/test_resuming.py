@@ -111,7 +111,8 @@ def test_a_sweep_passes_over_a_step_that_fails() -> None:
     executor = Inline(lambda job: 1 / (job.instance.stations[0].capacity - 1))
     table = study.plugs(queue(), counts=[0, 1, 2], **quick(executor=executor))
     assert [row.status for row in table.rows] == ["complete", "failed", "complete"]
-    assert executor.jobs[2].initial.cost == pytest.approx(300)
+    assert [row.cost for row in table.rows] == [pytest.approx(300), None, pytest.approx(248)]
+    assert [job.instance.stations[0].capacity for job in executor.jobs] == [0, 1, 2, 0, 2]
 
 
 def test_a_failed_run_leaves_no_earlier_plan(tmp_path: Path) -> None:

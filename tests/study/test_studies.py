@@ -53,15 +53,14 @@ def test_the_usual_counts_surround_todays(today: float, counts: list[int]) -> No
     assert [row.setting["plugs"] for row in table.rows] == [*counts, math.inf]
 
 
-def test_each_step_starts_from_the_one_before() -> None:
+def test_each_of_several_stations_gets_the_count() -> None:
     executor = Inline()
-    table = study.plugs(queue(), counts=[0, 1, 2], **quick(executor=executor))
-    assert table.is_complete
-    assert [job.initial and round(job.initial.cost) for job in executor.jobs[:3]] == [
-        None,
-        300,
-        274,
+    table = study.plugs(queue(), station=["P", "S"], counts=[0, 3], **quick(executor=executor))
+    assert [[s.capacity for s in job.instance.stations] for job in executor.jobs[:2]] == [
+        [0, 0],
+        [3, 3],
     ]
+    assert [row.missing for row in table.rows] == [2, 0]
 
 
 @pytest.mark.parametrize("method", ["auto", "haco"])
@@ -78,16 +77,16 @@ def test_more_plugs_cost_no_more_and_a_saving_needs_them(method: str) -> None:
             assert verdict.cost == pytest.approx(row.cost)
         for (fewer, before), (_, after) in pairwise(steps):
             assert after.cost <= before.cost
+            assert after.total <= before.total + 1e-4
             fits = ev.check(instance.with_overrides(plugs=fewer), after.plan).is_legal
             assert after.cost == before.cost or not fits
 
 
-def test_partial_charging_starts_from_full() -> None:
-    executor = Inline()
-    table = study.charging(line_instance(), **quick(executor=executor))
+def test_partial_charging_buys_only_what_the_day_needs() -> None:
+    table = study.charging(line_instance(), **quick())
     assert [row.setting["charging"] for row in table.rows] == ["full", "partial"]
     assert costs(table) == [130, 124]
-    assert executor.jobs[1].initial.cost == pytest.approx(130)
+    assert [row.total for row in table.rows] == pytest.approx([144, 144])
 
 
 def test_swapping_shows_the_incomplete_plan_as_such() -> None:
@@ -140,6 +139,8 @@ def test_progress_counts_up_to_its_total() -> None:
         ("plugs", {"counts": [2, 2.0]}, "counts: 2 is given twice"),
         ("plugs", {"counts": 3}, "counts must be a list"),
         ("plugs", {"station": "Q"}, '"Q" is not a station'),
+        ("plugs", {"station": ["P", "P"]}, 'station: "P" is given twice'),
+        ("batch", {"drained_price": -1}, "drained_price must be at least 0"),
         ("batch", {"method": "hako"}, 'did you mean "haco"'),
         ("batch", {"seeds": []}, "seeds must not be empty"),
         ("batch", {"seeds": [-1]}, "at least 0"),

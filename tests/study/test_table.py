@@ -38,7 +38,7 @@ def test_a_mean_says_when_it_holds_an_incomplete_plan() -> None:
 def test_the_plot_keeps_an_incomplete_plan_off_the_cost_line() -> None:
     pytest.importorskip("matplotlib")
     total, parts, *_ = study.swapping(queue(), **quick()).plot().axes
-    assert list(total.lines[0].get_ydata()) == pytest.approx([math.nan, 274], nan_ok=True)
+    assert list(total.lines[0].get_ydata()) == pytest.approx([math.nan, 308], nan_ok=True)
     assert [text.get_text() for text in total.texts] == ["incomplete"]
     assert [bool(bar.get_hatch()) for bar in parts.patches[:2]] == [True, False]
 
@@ -62,4 +62,4 @@ def test_the_plot_of_plugs_marks_today_and_makes_no_cliff() -> None:
     total = study.plugs(instance, counts=[1, 2], max_iterations=5, workers=1).plot().axes[0]
     low, high = total.get_ylim()
     assert [text.get_position()[0] for text in total.texts if text.get_text() == "today"] == [1]
-    assert high - low == pytest.approx(0.2 * 124)
+    assert high - low == pytest.approx(0.2 * 144)

@@ -1,13 +1,18 @@
 """`evrp-heri study`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
 from evrp_heri import HacoParameters, InputError
+from evrp_heri._errors import blaming
+from evrp_heri._io.json import parse_json
 from evrp_heri._validation import shown
-from evrp_heri.cli.options import method_option
+from evrp_heri.cli.options import FILE, method_option
 from evrp_heri.cli.studying import numbers, run, study_options
+
+_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 @click.group("study")
@@ -17,16 +22,88 @@ def command() -> None:
 
 @command.command()
 @click.option(
+    "--vary",
+    metavar="FIELD=LIST",
+    multiple=True,
+    help="Such as packs=2,4, East.open=yes,no or truck.count=8-10. Repeatable: every "
+    "combination is tried.",
+)
+@click.option("--variants", type=FILE, metavar="FILE", help="Your own variants, as TOML or JSON.")
+@click.option(
+    "--yearly-cost",
+    "costs",
+    metavar="FIELD=COST",
+    multiple=True,
+    help="Of one unit, as packs=9000; or a list, with one for each value of --vary. Repeatable.",
+)
+@click.option(
+    "--days-per-year", type=float, default=250, metavar="N", help="Working days. [default: 250]"
+)
+@method_option
+@study_options
+def compare(
+    vary: tuple[str, ...], variants: Path | None, costs: tuple[str, ...], **options: Any
+) -> None:
+    """What to buy: the cheapest variant that serves everyone.
+
+    Each INSTANCE is a day. A FIELD is any of an instance's, or packs, bays, plugs, open or
+    consumption_factor. An id before it says whose, and a kind of pack may follow packs.
+    """
+    grid = {name: _values(name, text) for name, text in _pairs("--vary", vary, "packs=2,4")}
+    yearly_costs = {}
+    for name, text in _pairs("--yearly-cost", costs, "packs=9000"):
+        each = numbers(f"--yearly-cost {name}", text)
+        yearly_costs[name] = each if len(each) > 1 else each[0]
+    run("compare", variants=variants, grid=grid or None, yearly_costs=yearly_costs, **options)
+
+
+def _pairs(option: str, texts: tuple[str, ...], example: str) -> list[tuple[str, str]]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, values = _pair(option, text, example)
+        if name in pairs:
+            raise InputError(f"{option} {name} is given twice", code="bad-argument")
+        pairs[name] = values
+    return list(pairs.items())
+
+
+def _pair(option: str, text: str, example: str) -> tuple[str, str]:
+    name, is_named, values = text.partition("=")
+    if not is_named:
+        raise InputError(f"{option} must be like {example}, got {shown(text)}", code="bad-argument")
+    return name.strip(), values
+
+
+def _values(name: str, text: str) -> list[Any]:
+    """Numbers, ranges and words; or JSON, for values that are lists or objects."""
+    if text.lstrip().startswith(("[", "{", '"')):
+        with blaming(f"--vary {name}"):
+            return list(parse_json(f"[{text}]"))
+    values: list[Any] = []
+    for word in map(str.strip, text.split(",")):
+        is_word = word[:1].isalpha() or ":" in word
+        values += [_FLAGS.get(word.lower(), word)] if is_word else numbers(f"--vary {name}", word)
+    return values
+
+
+@command.command()
+@click.option(
     "--counts",
     metavar="LIST",
     help="Such as 1-4,8,unlimited. [default: from 1 to twice today's, and unlimited]",
 )
-@click.option("--station", metavar="ID", help="The station to vary. [default: every charger]")
+@click.option(
+    "--station",
+    metavar="ID",
+    multiple=True,
+    help="The station to vary. Repeatable: each gets the count. [default: every charger]",
+)
 @method_option
 @study_options
-def plugs(counts: str | None, **options: Any) -> None:
+def plugs(counts: str | None, station: tuple[str, ...], **options: Any) -> None:
     """How many plugs are needed?"""
-    run("plugs", counts=None if counts is None else numbers("--counts", counts), **options)
+    chosen = None if counts is None else numbers("--counts", counts)
+    run("plugs", counts=chosen, station=station or None, **options)
 
 
 @command.command("site-power")
@@ -35,11 +112,17 @@ def plugs(counts: str | None, **options: Any) -> None:
     metavar="LIST",
     help="In kW, such as 30,50,unlimited. [default: a quarter to twice today's, and unlimited]",
 )
-@click.option("--station", metavar="ID", help="The charger to vary. [default: those of the depots]")
+@click.option(
+    "--station",
+    metavar="ID",
+    multiple=True,
+    help="The charger to vary. Repeatable: each gets the limit. [default: those of the depots]",
+)
 @study_options
-def site_power(limits: str | None, **options: Any) -> None:
+def site_power(limits: str | None, station: tuple[str, ...], **options: Any) -> None:
     """How big a grid connection is needed?"""
-    run("site_power", limits=None if limits is None else numbers("--limits", limits), **options)
+    chosen = None if limits is None else numbers("--limits", limits)
+    run("site_power", limits=chosen, station=station or None, **options)
 
 
 @command.command()
@@ -90,7 +173,7 @@ def methods(names: str | None, **options: Any) -> None:
 @study_options
 def haco_parameters(vary: tuple[str, ...], fixed: tuple[str, ...], **options: Any) -> None:
     """Vary HACO's parameters, one at a time."""
-    from evrp_heri.study._variants import with_parameter
+    from evrp_heri.study._sweeps import with_parameter
 
     base = HacoParameters()
     for name, values in _by_name("--set", fixed).items():
@@ -101,10 +184,6 @@ def haco_parameters(vary: tuple[str, ...], fixed: tuple[str, ...], **options: An
 def _by_name(option: str, texts: tuple[str, ...]) -> dict[str, list[float]]:
     values: dict[str, list[float]] = {}
     for text in texts:
-        name, is_named, rest = text.partition("=")
-        if not is_named:
-            raise InputError(
-                f"{option} must be like evaporation=0.2, got {shown(text)}", code="bad-argument"
-            )
+        name, rest = _pair(option, text, "evaporation=0.2")
         values.setdefault(name.replace("-", "_"), []).extend(numbers(f"{option} {name}", rest))
     return values

@@ -31,7 +31,15 @@ _INFINITE = {"unlimited": "inf"}
 
 study_options = together(
     click.argument("instances", type=FILE, nargs=-1, required=True, metavar="INSTANCE..."),
-    click.option("--seeds", default="0", metavar="LIST", help="Such as 0,1,2 or 0-9. [default: 0]"),
+    click.option(
+        "--seeds", metavar="LIST", help="Such as 0,1,2 or 0-9. [default: 0; in compare 0-2]"
+    ),
+    click.option(
+        "--drained-price",
+        type=float,
+        metavar="PRICE",
+        help="Of a kWh that a day takes out of the batteries. [default: what a refill would cost]",
+    ),
     click.option("--time-limit", type=float, metavar="S", help="Seconds for each search."),
     click.option("--max-iterations", type=int, metavar="N", help="For each search."),
     click.option("--threads", type=int, default=1, metavar="N", help="A search's. [default: 1]"),
@@ -72,7 +80,7 @@ def run(
     name: str,
     *,
     instances: tuple[Path, ...],
-    seeds: str,
+    seeds: str | None,
     out: Path | None,
     scheduler: str | None,
     charging: Charging | None,
@@ -89,7 +97,8 @@ def run(
         raise InputError(
             "--workers counts local processes; leave it out with --scheduler", code="bad-argument"
         )
-    options["seeds"] = numbers("--seeds", seeds)
+    if seeds is not None:
+        options["seeds"] = numbers("--seeds", seeds)
     read = partial(read_instance, charging=charging, plugs=plugs)
     sources = [Source(path, read) for path in instances]
     plot = None if out is None else out / f"{name.replace('_', '-')}.png"
@@ -113,10 +122,13 @@ def run(
     else:
         if resumed := sum(row.is_resumed for row in table.rows):
             _tell(f"Resumed {resumed:,} of {count(len(table.rows), 'run')}.")
-        _tell(f"Table written to {out / table.name}.csv, plans to {out / table.name}\n{plot_note}")
+        stem = out / table.name
+        _tell(f"Tables written to {stem}.csv and {stem}-summary.csv, plans to {stem}\n{plot_note}")
     if unprinted:
         raise unprinted
-    sys.exit(status.DONE if table.is_complete else status.NOT_MET)
+    # To find that some variants cannot do the work is what the general study is for.
+    is_met = table.best and not table.failures if name == "compare" else table.is_complete
+    sys.exit(status.DONE if is_met else status.NOT_MET)
 
 
 def _draw(table: "Table", path: Path) -> str:

@@ -1,31 +1,37 @@
 """Takes a study from its variants to its table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
-from evrp_heri._errors import InputError, Problem
+from evrp_heri._errors import InputError, Problem, warn
 from evrp_heri._io.drafts import all_or_none, at_once
+from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri.study._cases import Case
-from evrp_heri.study._chain import chain
 from evrp_heri.study._dispatch import Dispatch, Work
+from evrp_heri.study._drained import Refill
 from evrp_heri.study._folder import Folder
 from evrp_heri.study._job import Failure, Job, failure
 from evrp_heri.study._options import Options
+from evrp_heri.study._rounds import Priced, rounds
 from evrp_heri.study._row import Row, Setting, figures
-from evrp_heri.study._table import Table
+from evrp_heri.study._table import DAYS_PER_YEAR, Table
+from evrp_heri.study._text import named
 
 
 @dataclass(frozen=True)
 class Variant:
-    """One setting. `change` raises `InputError` for an instance that it makes no sense for."""
+    """One setting. Its functions raise `InputError` for an instance that it makes no sense for."""
 
     setting: Setting
     method: str
     change: Callable[[Instance], Instance] = lambda instance: instance
     parameters: HacoParameters | None = None
+    yearly_cost: Callable[[Instance], float] = lambda instance: 0.0
 
 
 def conduct(
@@ -34,42 +40,57 @@ def conduct(
     variants: Sequence[Variant],
     options: Options,
     *,
-    chained: bool = False,
+    shares_plans: bool = True,
+    days_per_year: float = DAYS_PER_YEAR,
+    other_inputs: Iterable[Path] = (),
 ) -> Table:
-    """`chained` variants go from strict to permissive, and each starts from the one before."""
+    """Without `shares_plans`, each row is one search on its own."""
     if options.get("parameters") and all(variant.method != "haco" for variant in variants):
         raise InputError(
             'parameters are for method "haco", which this study does not run', code="bad-argument"
         )
     rows, jobs = _lay_out(cases, variants, options)
-    inputs = tuple(case.path.absolute() for case in cases if case.path)
+    inputs = tuple(path.absolute() for path in (*(c.path for c in cases), *other_inputs) if path)
     out = options.get("out")
     folder = None if out is None else Folder(out, study, rows, inputs)
+    if folder and shares_plans and variants[0].method == "auto":
+        starts = folder.store.inherited(study, folder.plans)
+        jobs = {index: replace(job, initial=starts[index]) for index, job in jobs.items()}
 
-    size = len(variants) if chained else 1
-    works = {
-        first: Work(chain([jobs[first + step] for step in range(size)]), size)
-        for first in list(jobs)[::size]
-    }
-    firsts = {id(work): first for first, work in works.items()}
+    works = []
+    size = len(rows) // len(cases)
+    for number, case in enumerate(cases):
+        day = list(range(number * size, (number + 1) * size))
+        if day[0] in jobs and isinstance(case.content, Instance):
+            refill = Refill(case.content, options["drained_price"])
+            for together in [day] if shares_plans else ([index] for index in day):
+                works.append(Work(rounds([jobs[index] for index in together], refill), together))
     store, final = folder.store if folder else None, {}
     try:
-        with closing(Dispatch(list(works.values()), store, options)) as runs:
-            for work in runs.finished():
-                for index, outcome in enumerate(work.outcomes or (), firsts[id(work)]):
-                    final[index] = replace(rows[index], **figures(jobs[index].instance, outcome))
+        with closing(Dispatch(works, store, options)) as runs:
+            for index, result in runs.finished():
+                final[index] = replace(rows[index], **_fields(jobs[index].instance, result))
     except KeyboardInterrupt:
         if folder:
             with at_once():
                 folder.keep(final)
         raise
     final = dict(enumerate(rows)) | final
-    table = Table(study, tuple(final.values()), inputs)
+    table = Table(study, tuple(final.values()), inputs, _days_per_year=days_per_year)
     if folder:
         with all_or_none():
             folder.keep(final)
             table.write(folder.table)
+            table.write_summaries(folder.summaries)
     return table
+
+
+def _fields(instance: Instance, result: Priced | Failure) -> dict[str, Any]:
+    if isinstance(result, Failure):
+        return {"error": result.message}
+    kwh, cost, shortfall = result.drained
+    drained = {"drained_kwh": kwh, "drained_cost": cost, "shortfall_kwh": shortfall}
+    return figures(instance, result.found) | drained | {"is_borrowed": result.is_borrowed}
 
 
 def _lay_out(
@@ -79,8 +100,9 @@ def _lay_out(
     rows: list[Row] = []
     jobs: dict[int, Job] = {}
     problems = []
+    warned: set[str] = set()
     for case in cases:
-        changed = _changed(case, variants)
+        changed = _changed(case, variants, warned)
         error = None
         if isinstance(changed, Failure):
             error = changed.message
@@ -89,8 +111,10 @@ def _lay_out(
             problems.append(Problem(text, changed.code))
         for seed in options["seeds"]:
             for step, variant in enumerate(variants):
+                yearly_cost = 0.0
                 if not isinstance(changed, Failure):
-                    jobs[len(rows)] = _job(changed[step], variant, seed, options)
+                    instance, yearly_cost = changed[step]
+                    jobs[len(rows)] = _job(instance, variant, seed, options)
                 row = Row(
                     instance=case.name,
                     setting=dict(variant.setting),
@@ -98,6 +122,7 @@ def _lay_out(
                     seed=seed,
                     status="failed",
                     error=error,
+                    yearly_cost=yearly_cost,
                 )
                 rows.append(row)
     if not jobs:
@@ -105,13 +130,25 @@ def _lay_out(
     return rows, jobs
 
 
-def _changed(case: Case, variants: Sequence[Variant]) -> list[Instance] | Failure:
-    if isinstance(case.content, Failure):
-        return case.content
-    try:
-        return [variant.change(case.content) for variant in variants]
-    except InputError as error:
-        return failure(error)
+def _changed(
+    case: Case, variants: Sequence[Variant], warned: set[str]
+) -> list[tuple[Instance, float]] | Failure:
+    """Each variant's instance and yearly cost. Warns once of what a change has brought in."""
+    if isinstance(day := case.content, Failure):
+        return day
+    warned.update(warnings_about(day.customers, day.stations, day.vehicle_types))
+    changed = []
+    for variant in variants:
+        try:
+            instance = variant.change(day)
+            changed.append((instance, variant.yearly_cost(instance)))
+        except InputError as error:
+            return failure(error)
+        for words in warnings_about(instance.customers, instance.stations, instance.vehicle_types):
+            if words not in warned:
+                warned.add(words)
+                warn(f"{named(variant.setting)}: {words}")
+    return changed
 
 
 def _job(instance: Instance, variant: Variant, seed: int, options: Options) -> Job:

@@ -13,6 +13,8 @@ from evrp_heri.study._store import Store
 from evrp_heri.study._table import spare
 
 _LONGEST_NAME = 40
+# In bytes, which is what a file system counts.
+_LONGEST_SETTING = 60
 
 
 class Folder:
@@ -23,13 +25,14 @@ class Folder:
     ) -> None:
         runs, plans = Path(out, "runs"), Path(out, study)
         self.table = Path(out, f"{study}.csv")
+        self.summaries = Path(out, f"{study}-summary.csv")
         self.store = Store(runs)
-        self._plans = [plans / f"{stem}.json" for stem in unique(map(_stem, rows), "{}-{}")]
-        spare(inputs, [self.table, *self._plans])
+        self.plans = [plans / f"{stem}.json" for stem in unique(map(_stem, rows), "{}-{}")]
+        spare(inputs, [self.table, self.summaries, *self.plans])
         for folder in (Path(out), runs, plans):
             folder.mkdir(parents=True, exist_ok=True)
-        earlier = filter(os.path.lexists, self._plans[1:])
-        for file in (self.table, runs / "run", self._plans[0], *earlier):
+        earlier = filter(os.path.lexists, self.plans[1:])
+        for file in (self.table, self.summaries, runs / "run", self.plans[0], *earlier):
             ensure_writable(file)
 
     def keep(self, rows: Mapping[int, Row]) -> None:
@@ -38,11 +41,12 @@ class Folder:
             for index, row in rows.items():
                 if row.plan is None:
                     # The plan of an earlier call would pass for this one's.
-                    drafts.replace(str(self._plans[index]), None)
+                    drafts.replace(str(self.plans[index]), None)
                 else:
-                    row.plan.write(self._plans[index])
+                    row.plan.write(self.plans[index])
 
 
 def _stem(row: Row) -> str:
-    words = (row.instance[-_LONGEST_NAME:], label(row.setting), f"seed{row.seed}")
+    setting = label(row.setting).encode()[:_LONGEST_SETTING].decode(errors="ignore")
+    words = (row.instance[-_LONGEST_NAME:], setting, f"seed{row.seed}")
     return re.sub(r"[^\w.]+", "-", " ".join(words)).lstrip("-.")

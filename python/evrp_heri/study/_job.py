@@ -39,10 +39,6 @@ class Found:
     bound: Bound | None
     is_resumed: bool = False
 
-    @property
-    def rank(self) -> tuple[int, float]:
-        return self.missing, self.cost
-
 
 @dataclass(frozen=True)
 class Failure:

@@ -27,6 +27,7 @@ class Options(TypedDict, total=False):
     workers: int | None
     executor: Executor | None
     on_progress: Callable[[int, int], object] | None
+    drained_price: float | None
 
 
 _CLASSES: dict[str, tuple[Any, str]] = {
@@ -38,10 +39,11 @@ _CLASSES: dict[str, tuple[Any, str]] = {
 
 
 @dataclass
-class _Counts:
+class _Numbers:
     seeds: Annotated[tuple[int, ...], rules.items(rules.whole(0, 2**64 - 1))]
     threads: Annotated[int, rules.whole(1, rules.MOST_THREADS)]
     workers: Annotated[int | None, rules.optional(rules.whole(1, _MOST_WORKERS))]
+    drained_price: rules.OptionalAmount
 
 
 def checked(options: Options) -> Options:
@@ -62,19 +64,21 @@ def checked(options: Options) -> Options:
         )
     time_limit, max_iterations = options.get("time_limit"), options.get("max_iterations")
     Run(None, time_limit=time_limit, max_iterations=max_iterations, seed=0, threads=1)
-    counts = arguments(
-        _Counts,
+    numbers = arguments(
+        _Numbers,
         {
             "seeds": listed("seeds", options.get("seeds", [0])),
             "threads": options.get("threads", 1),
             "workers": options.get("workers"),
+            "drained_price": options.get("drained_price"),
         },
     )
     return {
         **options,
-        "seeds": distinct("seeds", counts["seeds"]),
-        "threads": counts["threads"],
-        "workers": counts["workers"],
+        "seeds": distinct("seeds", numbers["seeds"]),
+        "threads": numbers["threads"],
+        "workers": numbers["workers"],
+        "drained_price": numbers["drained_price"],
         # One type for each number, so that 5 and 5.0 resume each other's runs.
         "time_limit": None if time_limit is None else float(time_limit),
         "max_iterations": None if max_iterations is None else int(max_iterations),

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from evrp_heri.study._groups import Group
+from evrp_heri.study._summary import seed_totals
 from evrp_heri.study._text import one_line
 
 BLUE, RED, GREY = "#0072b2", "#c62828", "#555555"
@@ -18,6 +19,7 @@ PARTS = {
     "charging": "#009e73",
     "swaps": "#e69f00",
     "skip_penalties": "#333333",
+    "drained": "#a6d9c7",
 }
 # A dollar sign in a name is no formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -28,12 +30,15 @@ _LEAST_SPAN = 0.2
 _UPRIGHT: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "center"}
 
 
-def trend(axes: Axes, groups: Mapping[str, Group], column: str, title: str) -> None:
-    """A line through the means, which leaves out those that cannot be compared."""
-    sound = [math.nan if group.caveat else group.mean(column) for group in groups.values()]
+def trend(axes: Axes, groups: Mapping[str, Group], title: str) -> None:
+    """A line through the mean totals that can be compared, each with its spread over seeds."""
+    sound = [math.nan if group.caveat else group.mean("total") for group in groups.values()]
     # Rounded, or the axis would zoom in on the last bits of equal costs.
     axes.plot([round(mean, 6) for mean in sound], marker="o", color=BLUE)
     for at, group in enumerate(groups.values()):
+        if not group.caveat and len(totals := seed_totals(group.rows)) > 1:
+            axes.vlines(at, min(totals), max(totals), color=BLUE, alpha=0.35, linewidth=7)
+            sound += totals
         if group.caveat:
             # Its place on the scale would invite the comparison.
             where = axes.get_xaxis_transform()
@@ -62,11 +67,15 @@ def bars(axes: Axes, groups: Mapping[str, Group], column: str, title: str) -> No
     frame(axes, groups, title)
 
 
+def column_of(part: str) -> str:
+    return "drained_cost" if part == "drained" else f"cost_{part}"
+
+
 def cost_parts(axes: Axes, groups: Mapping[str, Group], parts: Iterable[str], title: str) -> None:
     tops = [0.0] * len(groups)
     for part in parts:
-        if any(group.mean(f"cost_{part}") > 0 for group in groups.values()):
-            tops = _stack(axes, groups, f"cost_{part}", tops, PARTS[part])
+        if any(group.mean(column_of(part)) > 0 for group in groups.values()):
+            tops = _stack(axes, groups, column_of(part), tops, PARTS[part])
     _from_zero(axes, tops)
     frame(axes, groups, title)
 

@@ -1,13 +1,14 @@
 """A figure for each kind of study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from statistics import fmean
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from evrp_heri._model.summary import count
-from evrp_heri.study._groups import by_instance, by_setting, grouped, solved
+from evrp_heri.study._groups import Group, by_instance, by_setting, grouped, solved
 from evrp_heri.study._panels import (
     BLUE,
     GREY,
@@ -15,17 +16,20 @@ from evrp_heri.study._panels import (
     PARTS,
     RED,
     bars,
+    column_of,
     cost_parts,
     frame,
     mark_today,
     shortened,
     trend,
 )
+from evrp_heri.study._ranking import ranking
 from evrp_heri.study._row import Row
 
 
-def plot(study: str, all_rows: Sequence[Row], today: str | None) -> Figure:
-    title, draw = {
+def plot(study: str, all_rows: Sequence[Row], today: str | None, days_per_year: float) -> Figure:
+    kinds: dict[str, tuple[str, Callable[[Figure, Sequence[Row]], None]]] = {
+        "compare": ("What to buy?", partial(ranking, days_per_year=days_per_year)),
         "plugs": ("How many plugs?", _variants),
         "site-power": ("How big a connection?", _variants),
         "charging": ("Full and partial charging", _variants),
@@ -33,7 +37,8 @@ def plot(study: str, all_rows: Sequence[Row], today: str | None) -> Figure:
         "methods": ("Methods side by side", _methods),
         "haco-parameters": ("HACO's parameters", _parameters),
         "batch": ("Batch", _batch),
-    }[study]
+    }
+    title, draw = kinds[study]
     rows = all_rows if study == "batch" else solved(all_rows) or all_rows
     figure = Figure(layout="constrained")
     draw(figure, rows)
@@ -56,9 +61,10 @@ def _variants(figure: Figure, rows: Sequence[Row]) -> None:
     groups = {name.replace("unlimited", "∞"): group for name, group in by_setting(rows).items()}
     total, parts, energy, vehicles, swaps, waiting = panels = figure.subplots(2, 3).flatten()
     mean = "" if len(rows) == len(groups) else ", mean"
-    trend(total, groups, "cost", f"Total cost{mean}")
+    spread = " and spread" if len({row.seed for row in rows}) > 1 else ""
+    trend(total, groups, f"Total cost{mean}{spread}")
     cost_parts(parts, groups, PARTS, f"Cost by part{mean}")
-    cost_parts(energy, groups, ("charging", "swaps"), f"Cost of energy{mean}")
+    cost_parts(energy, groups, ("charging", "swaps", "drained"), f"Cost of energy{mean}")
     bars(vehicles, groups, "vehicles", f"Vehicles{mean}")
     bars(swaps, groups, "swaps", f"Swaps{mean}")
     bars(waiting, groups, "queue_min", f"Minutes of queueing{mean}")
@@ -98,7 +104,7 @@ def _parameters(figure: Figure, rows: Sequence[Row]) -> None:
     slowest = 0.0
     for (name, sweep), (costs, seconds) in zip(sweeps.items(), panels.T, strict=True):
         groups = grouped(sweep.rows, lambda row: str(row.setting["value"]).removesuffix(".0"))
-        trend(costs, groups, "cost", "Mean cost")
+        trend(costs, groups, "Mean cost")
         bars(seconds, groups, "seconds", "Seconds a run")
         slowest = max(slowest, seconds.get_ylim()[1])
         seconds.set(xlabel=name, ylim=(0, slowest))
@@ -115,7 +121,7 @@ def _batch(figure: Figure, rows: Sequence[Row]) -> None:
 
 
 def _legend(figure: Figure, rows: Sequence[Row]) -> None:
-    used = [part for part in PARTS if any(row.costs and getattr(row.costs, part) for row in rows)]
+    used = [part for part in PARTS if Group(rows).mean(column_of(part)) > 0]
     keys = [Patch(color=PARTS[part], label=part.replace("_", " ")) for part in reversed(used)]
     if keys:
         figure.legend(handles=keys, loc="outside right center", frameon=False, title="Cost")

@@ -9,7 +9,7 @@ from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Costs, Plan
 from evrp_heri._model.queueing import queue_minutes
-from evrp_heri.study._job import Failure, Outcome
+from evrp_heri.study._job import Found
 
 Setting = Mapping[str, str | float]
 
@@ -27,6 +27,12 @@ class Row:
         queue_min: The queueing for plugs and bays if no vehicle left late to avoid it.
         seconds: The time of this row's searches.
         is_resumed: Whether they were all read from `out`.
+        unserved: The ids of the required customers that are left out.
+        drained_kwh: What the batteries hold less at the end of the day than at its start.
+        drained_cost: Of putting that back. It is no part of `cost`.
+        shortfall_kwh: The part of it that the depots' chargers have no room for.
+        yearly_cost: Of what the variant buys.
+        is_borrowed: Whether the plan is that of another seed, which served more customers.
     """
 
     instance: str
@@ -48,16 +54,27 @@ class Row:
     error: str | None = None
     is_resumed: bool = False
     plan: Plan | None = field(default=None, repr=False)
+    unserved: tuple[str, ...] = ()
+    drained_kwh: float | None = None
+    drained_cost: float | None = None
+    shortfall_kwh: float | None = None
+    yearly_cost: float = 0.0
+    is_borrowed: bool = False
+
+    @property
+    def total(self) -> float | None:
+        """`cost` and `drained_cost`."""
+        return None if self.cost is None else self.cost + (self.drained_cost or 0.0)
 
 
-def figures(instance: Instance, outcome: Outcome) -> dict[str, Any]:
+def figures(instance: Instance, outcome: Found) -> dict[str, Any]:
     """The fields of a row that come from its search."""
-    if isinstance(outcome, Failure):
-        return {"status": "failed", "error": outcome.message}
+    required = {customer.id for customer in instance.customers if customer.skip_penalty is None}
     routes = outcome.plan.routes
     halts = [stop for route in routes for stop in route.stops if stop.kind in ("charge", "swap")]
     return vars(outcome) | {
         "status": "incomplete" if outcome.missing else "complete",
+        "unserved": tuple(entry.id for entry in outcome.plan.unserved if entry.id in required),
         "costs": outcome.plan.costs,
         "vehicles": len(routes),
         "distance_km": math.fsum(route.distance_km or 0 for route in routes),
@@ -72,21 +89,25 @@ def record(row: Row) -> dict[str, Any]:
     """A row as the cells of a table."""
     parts = asdict(row.costs) if row.costs else dict.fromkeys(Costs.__match_args__)
     counted = ("vehicles", "distance_km", "charges", "swaps", "wait_min", "queue_min", "seconds")
+    priced = ("drained_kwh", "shortfall_kwh", "drained_cost", "total", "yearly_cost")
     return {
         "instance": row.instance,
-        **{name: _worded(value) for name, value in row.setting.items()},
+        **{name: worded(value) for name, value in row.setting.items()},
         **{name: getattr(row, name) for name in ("method", "seed", "status", "missing", "cost")},
         **{f"cost_{part}": cost for part, cost in parts.items()},
         **{name: getattr(row, name) for name in counted},
         "lower_bound": row.bound and row.bound.lower_bound,
         "bound_condition": row.bound and row.bound.condition,
         "error": row.error,
+        **{name: getattr(row, name) for name in priced},
+        "is_borrowed": row.is_borrowed,
+        "unserved": ", ".join(row.unserved),
     }
 
 
 def label(setting: Setting) -> str:
-    return " ".join(str(_worded(value)) for value in setting.values())
+    return " ".join(str(worded(value)) for value in setting.values())
 
 
-def _worded(value: str | float) -> str | float:
+def worded(value: str | float) -> str | float:
     return "unlimited" if value == math.inf else value

@@ -2,9 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from evrp_heri import _core
 from evrp_heri._errors import warn
@@ -28,14 +31,14 @@ class Store:
         """`None` unless a whole, unchanged record of this very job is there."""
         key = self._key(job)
         try:
-            record = json.loads(read_bytes(self._folder / f"{key}.json"))
+            record = _json(self._folder / f"{key}.json")
             found = record["found"]
             if record["checksum"] != _digest(key, json.dumps(found)):
                 return None
             found["plan"] = Plan.from_dict(found["plan"])
             found["bound"] = found["bound"] and Bound(**found["bound"])
             return Found(**found | {"is_resumed": True})
-        except (ValueError, KeyError, TypeError, RecursionError):
+        except (ValueError, KeyError, TypeError):
             return None
 
     def save(self, job: Job, found: Found) -> None:
@@ -51,6 +54,24 @@ class Store:
             if not self._has_failed:
                 warn(f"{self._folder}: searches cannot be kept for resuming: {error.strerror}")
             self._has_failed = True
+
+    def inherited(self, study: str, files: Sequence[Path]) -> list[Plan | None]:
+        """The plans that were in these files when this build first came to the folder.
+
+        Another build's records are under digests that this one cannot work out, but its plans
+        can be gone on from. They are copied, since this build's own will replace them.
+        """
+        path = self._folder / f"{study}-{_digest(_build())}.starts"
+        if not path.exists():
+            plans = {file.name: _json(file) for file in files if file.is_file()}
+            with at_once():
+                write_text(path, json.dumps(plans))
+        kept = _json(path)
+        starts: list[Plan | None] = [None] * len(files)
+        for index, file in enumerate(files):
+            with suppress(ValueError, KeyError, TypeError):
+                starts[index] = Plan.from_dict(kept[file.name])
+        return starts
 
     def _key(self, job: Job) -> str:
         if id(job.instance) not in self._digests:
@@ -68,6 +89,14 @@ class Store:
         ]
         _, instance = self._digests[id(job.instance)]
         return _digest(_build(), vars(job) | {"instance": instance, "initial": start})
+
+
+def _json(path: Path) -> Any:
+    """`None` for a damaged file."""
+    try:
+        return json.loads(read_bytes(path))
+    except (ValueError, RecursionError):
+        return None
 
 
 def _digest(*parts: object) -> str:

@@ -4,18 +4,23 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from evrp_heri._errors import InputError
 from evrp_heri._extras import require
 from evrp_heri._io.csv import write_csv
 from evrp_heri._io.files import FilePath
+from evrp_heri.study._groups import solved
 from evrp_heri.study._row import Row, record
+from evrp_heri.study._summary import Summary, by_winter, cheapest, summaries, summary_record
 from evrp_heri.study._text import text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+GENERAL = "compare"
+DAYS_PER_YEAR = 250
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,9 +32,21 @@ class Table:
     _inputs: tuple[Path, ...] = field(default=(), compare=False)
     # The label of the setting that the instances have as they are.
     _today: str | None = field(default=None, compare=False)
+    _days_per_year: float = DAYS_PER_YEAR
 
     def __repr__(self) -> str:
-        return text(self.rows)
+        return text(self.rows, self._days_per_year, self.name == GENERAL)
+
+    @property
+    def summaries(self) -> tuple[Summary, ...]:
+        """One for each setting. An instance that failed under every setting is in none."""
+        return tuple(summaries(solved(self.rows) or self.rows, self._days_per_year))
+
+    @property
+    def best(self) -> Summary | None:
+        """The cheapest setting that serves everyone, at the highest `consumption_factor`."""
+        *_, hardest = by_winter(self.summaries).values()
+        return cheapest(hardest)
 
     @property
     def failures(self) -> tuple[Row, ...]:
@@ -50,8 +67,14 @@ class Table:
 
     def write(self, path: FilePath) -> None:
         """Writes one line a run as CSV. The file is replaced whole or not at all."""
+        self._write(path, [record(row) for row in self.rows])
+
+    def write_summaries(self, path: FilePath) -> None:
+        """Writes one line a setting as CSV."""
+        self._write(path, [summary_record(summary) for summary in self.summaries])
+
+    def _write(self, path: FilePath, records: list[dict[str, Any]]) -> None:
         spare(self._inputs, [path])
-        records = [record(row) for row in self.rows]
         write_csv(path, list(records[0]), (list(cells.values()) for cells in records))
 
     def plot(self) -> "Figure":
@@ -59,7 +82,7 @@ class Table:
         require("matplotlib", "A study's plot")
         from evrp_heri.study._plots import plot
 
-        return plot(self.name, self.rows, self._today)
+        return plot(self.name, self.rows, self._today, self._days_per_year)
 
 
 def spare(inputs: Sequence[Path], targets: Sequence[FilePath]) -> None:
