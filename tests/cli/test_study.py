@@ -66,6 +66,26 @@ def test_without_matplotlib_the_table_is_still_written(
 
 
 @pytest.mark.usefixtures("_no_extras")
+def test_the_general_study_names_the_cheapest_over_the_days() -> None:
+    grid = "--vary S.open=no,yes --vary plugs=1-2 --yearly-cost plugs=0,7000 --days-per-year 200"
+    result = run(
+        f"study compare queue.json line.json {grid} --drained-price 0 --out out --workers 1"
+    )
+    assert result.exit_code == 0
+    assert result.stdout.endswith(": S open, plugs 1, at 39,800 a year of 200 days.\n")
+    assert column("out/compare-summary.csv", "is_complete") == ["False", "True", "True", "True"]
+    assert set(column("out/compare.csv", "seed")) == {"0", "1", "2"}
+    assert run("study compare queue.json --vary bays=0 --seeds 0 --workers 1").exit_code == 1
+
+
+@pytest.mark.usefixtures("_no_extras")
+def test_each_station_that_is_given_is_varied() -> None:
+    run("study plugs queue.json --station P --station S --counts 0,2 --out out --workers 1")
+    assert column("out/plugs.csv", "missing") == ["2", "0"]
+    assert [round(float(cost)) for cost in column("out/plugs.csv", "cost")] == [0, 248]
+
+
+@pytest.mark.usefixtures("_no_extras")
 def test_a_batch_goes_on_past_a_bad_file_and_resumes() -> None:
     command = "batch gone.json queue.json --plugs 2 --out out --workers 1"
     first, again = run(command), run(command)
@@ -87,6 +107,13 @@ def test_a_batch_goes_on_past_a_bad_file_and_resumes() -> None:
         ("batch line.json --scheduler unused", 'pip install "dask[distributed]"'),
         ("batch line.json --scheduler unused --workers 2", "leave it out with --scheduler"),
         ("study plugs line.json --counts 1,two", 'got "two"'),
+        ("study plugs line.json --station P --station P", 'station: "P" is given twice'),
+        ("study compare line.json --vary pakcs=1", 'field "pakcs"; did you mean "packs"'),
+        ("study compare line.json --vary packs", "must be like packs=2,4"),
+        ("study compare line.json --vary packs=1 --vary packs=2", "--vary packs is given twice"),
+        ("study compare line.json --vary shift=[0,9", "--vary shift: line 1"),
+        ("study compare line.json --vary packs=1 --yearly-cost packs=dear", 'got "dear"'),
+        ("study compare line.json --vary packs=1,2 --yearly-cost packs=9,500", "9500 or 9.0,500"),
         ("study charging line.json --charging full", "leave out --charging"),
         ("study haco-parameters line.json --vary ants", "must be like evaporation=0.2"),
         ("study haco-parameters line.json --set ants=1,2", "ants must be a whole number"),

@@ -1,11 +1,13 @@
 """What a release promises: its names, arguments and flags, and that its files keep opening.
 
-`surface.txt` and the JSON files are as released. Add to them; never change or remove a line.
+`surface.txt`, `study-v1/` and the JSON files are as released. Add to them; never change or remove
+a line.
 """
 
 import dataclasses
 import inspect
 import json
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ import pytest
 import evrp_heri as ev
 from evrp_heri.cli import main
 from evrp_heri.study._options import Options
+from tests.support.studies import Inline
 
 HERE = Path(__file__).parent
 
@@ -76,3 +79,24 @@ def test_released_files_open_whole(path: Path) -> None:
     for opened, file in ((instance, path), (plan, plan_path)):
         assert json.loads(json.dumps(opened.to_dict())) == json.loads(file.read_bytes())
     assert ev.check(instance, plan).is_legal
+
+
+def test_a_released_study_folder_is_gone_on_from(tmp_path: Path) -> None:
+    out = shutil.copytree(HERE / "study-v1" / "out", tmp_path / "out")
+    records = {path: path.read_bytes() for path in (out / "runs").iterdir()}
+    plans = [ev.read_plan(path) for path in sorted((out / "plugs").iterdir())]
+    header = (out / "plugs.csv").read_bytes().splitlines()[0]
+
+    def again(executor: Inline) -> ev.study.Table:
+        day = HERE / "study-v1" / "queue.json"
+        return ev.study.plugs(day, counts=[1, 2], max_iterations=50, out=out, executor=executor)
+
+    table = again(first := Inline())
+    assert [job.initial for job in first.jobs[:2]] == plans
+    assert [row.cost for row in table.rows] == pytest.approx([plan.cost for plan in plans])
+    assert (out / "plugs.csv").read_bytes().startswith(header)
+    assert len(list((out / "plugs").iterdir())) == len(plans)
+    assert {path: path.read_bytes() for path in records} == records
+    resumed = again(second := Inline())
+    assert all(row.is_resumed for row in resumed.rows)
+    assert not second.jobs

@@ -1,5 +1,6 @@
 """`evrp-heri study`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,12 @@ def compare(
     grid = {name: _values(name, text) for name, text in _pairs("--vary", vary, "packs=2,4")}
     yearly_costs = {}
     for name, text in _pairs("--yearly-cost", costs, "packs=9000"):
+        if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
+            raise InputError(
+                f"--yearly-cost {name}={text} may be one cost or a list; write "
+                f"{text.replace(',', '')} or {text.replace(',', '.0,', 1)}",
+                code="ambiguous",
+            )
         each = numbers(f"--yearly-cost {name}", text)
         yearly_costs[name] = each if len(each) > 1 else each[0]
     run("compare", variants=variants, grid=grid or None, yearly_costs=yearly_costs, **options)

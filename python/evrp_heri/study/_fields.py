@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
+from difflib import SequenceMatcher
 from typing import Annotated, Any
 
 from evrp_heri._errors import InputError, ambiguous, bad_value, blaming, unsupported
@@ -80,14 +81,24 @@ class Name:
             if parts[at] in _FIELDS:
                 return cls(".".join(parts[:at]), parts[at], ".".join(parts[at + 1 :]))
         known = [*_FIELDS, *also]
-        hints = [(part, hint) for part in parts[:-3:-1] if (hint := nearest(part, known))]
-        word, hint = hints[0] if hints else (parts[-1] if parts else text, "")
+
+        def likeness(part: str) -> float:
+            return max(SequenceMatcher(None, part[:100], field).ratio() for field in known)
+
+        # The field is the last part, or the one before a kind.
+        word = max(parts[:-3:-1], key=likeness) if parts else text
         place = "" if word == text else f"{shown(text)}: "
-        raise InputError(f"{place}unknown field {shown(word)}{hint}", code="unknown-field")
+        raise InputError(
+            f"{place}unknown field {shown(word)}{nearest(word, known)}", code="unknown-field"
+        )
 
     @property
     def attribute(self) -> str:
         return _ALIASES.get(self.field, self.field)
+
+
+def is_field(text: str) -> bool:
+    return any(part in _FIELDS for part in text.split("."))
 
 
 def targets(instance: Instance, name: Name) -> list[Any]:

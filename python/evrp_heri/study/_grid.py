@@ -11,13 +11,13 @@ from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from evrp_heri._errors import bad_argument, blaming, too_large
+from evrp_heri._errors import ambiguous, bad_argument, blaming, too_large
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import arguments, rules, shown
 from evrp_heri.formats._tables.fleet import load
 from evrp_heri.study._conduct import Variant
-from evrp_heri.study._fields import Changes, Name, changed, is_open, units
+from evrp_heri.study._fields import Changes, Name, changed, is_field, is_open, units
 from evrp_heri.study._options import distinct, listed
 
 Own = Mapping[str, Changes | Callable[[Instance], Instance]]
@@ -144,6 +144,8 @@ def _own(given: Own | FilePath, costs: dict[str, Any]) -> list[_Option]:
         if not isinstance(name, str) or not name.strip():
             raise bad_argument(f"a variant's name must be text, got {shown(name)}")
         with blaming(place := f"variant {shown(name)}"):
+            if name in costs and is_field(name):
+                raise ambiguous("its yearly cost may be that of the field; rename the variant")
             cost = _money(place, costs.pop(name, 0))
             if callable(variant):
                 options.append(_Option(name, {}, cost, is_own=True, function=variant))

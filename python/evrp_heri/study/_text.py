@@ -29,7 +29,9 @@ def text(rows: Sequence[Row], days_per_year: float, is_general: bool) -> str:
     ]
     notes = [*_legend(rows, overall, days if is_general else 1), *_troubles(rows, overall)]
     if is_general:
-        notes += ["", *verdicts(overall, days_per_year)]
+        notes += ["", *_verdicts(overall, days_per_year)]
+        if lost := len(by_instance(rows)) - days:
+            notes.append(f"This leaves out {count(lost, 'day')} that failed.")
     return "\n".join([*_aligned(lines, ["instance", *rows[0].setting, ""]), *map(one_line, notes)])
 
 
@@ -152,7 +154,7 @@ def _troubles(rows: Sequence[Row], overall: Sequence[Summary]) -> Iterator[str]:
         yield f"{count(len(runs), 'run')} of {where} failed: {' '.join(error.split())}"
 
 
-def verdicts(overall: Sequence[Summary], days_per_year: float) -> Iterator[str]:
+def _verdicts(overall: Sequence[Summary], days_per_year: float) -> Iterator[str]:
     """Names the cheapest that serves everyone, and what cannot be told from it."""
     for winter, rivals in by_winter(overall).items():
         weather = f" at {named(dict(winter))}" if winter else ""
