@@ -127,7 +127,7 @@ def test_each_winter_has_its_verdict_and_the_hardest_counts() -> None:
     grid = {"consumption_factor": [1, 0.5], "open": ["shut", "open"]}
     table = compare(line_instance(), grid=grid, yearly_costs={"open": 5})
     assert table.best.setting == {"consumption_factor": 1, "open": "open"}
-    assert str(table).splitlines()[-2:] == [
+    assert [line for line in str(table).splitlines() if line.startswith("Cheapest")] == [
         "Cheapest that serves everyone at consumption_factor 0.5: open shut, "
         "at 30,000 a year of 250 days.",
         "Cheapest that serves everyone at consumption_factor 1: open open, "
@@ -185,6 +185,8 @@ def test_the_plot_ranks_the_variants() -> None:
         ({"grid": {"pakcs": [1]}}, 'unknown field "pakcs"; did you mean "packs"'),
         ({"grid": {"S.bayz": [1]}}, '"S.bayz": unknown field "bayz"; did you mean "bays"'),
         ({"grid": {"S.pakcs.large": [1]}}, 'unknown field "pakcs"; did you mean "packs"'),
+        ({"grid": {"winter": [1]}}, 'unknown field "winter"; .* consumption_factor'),
+        ({"grid": {"battery_kwh": [10**400]}}, '"van": battery_kwh must be'),
         ({"grid": {"vann.count": [1]}}, '"vann" is not a vehicle type; did you mean "van"'),
         ({"grid": {"P.packs": [1]}}, 'station "P" is not a swap station'),
         ({"grid": {"packs.larg": [1]}}, 'swaps a pack "larg"; did you mean "large"'),

@@ -113,6 +113,7 @@ def test_a_difference_within_the_spread_is_marked(
     assert table.summaries[1].spread == (pytest.approx(4) if seeds[1:] else None)
     assert table.summaries[1].is_within_spread is is_within
     assert str(table).splitlines()[2].endswith(remark)
+    assert str(table).endswith({True: "as cheap.", False: "days.", None: "several."}[is_within])
 
 
 def test_an_unlucky_seed_does_not_make_a_variant_incomplete() -> None:

@@ -37,6 +37,7 @@ _INSTEAD: dict[str, Changes] = {
     "recharge_kw": {"recharge_min": math.inf},
     "recharge_min": {"recharge_kw": None},
 }
+_ADVICE = "; give one of an instance's, or packs, bays, plugs, open or consumption_factor"
 _OPEN = {"open": True, "yes": True, "shut": False, "closed": False, "no": False}
 
 
@@ -87,10 +88,9 @@ class Name:
 
         # The field is the last part, or the one before a kind.
         word = max(parts[:-3:-1], key=likeness) if parts else text
+        hint = (word and nearest(word, known)) or _ADVICE
         place = "" if word == text else f"{shown(text)}: "
-        raise InputError(
-            f"{place}unknown field {shown(word)}{nearest(word, known)}", code="unknown-field"
-        )
+        raise InputError(f"{place}unknown field {shown(word)}{hint}", code="unknown-field")
 
     @property
     def attribute(self) -> str:
@@ -204,7 +204,8 @@ def _edit(instance: Instance, item: Any, earlier: Changes, name: Name, value: An
         return {field: is_open(value)}
     if field == "consumption_factor":
         return validate(_Factor, {field: value})
-    if field == "battery_kwh" and item.battery_kwh and rules.is_number(value):
+    is_size = rules.is_number(value) and 0 <= value <= rules.LARGEST_AMOUNT
+    if field == "battery_kwh" and item.battery_kwh and is_size:
         levels = {level: getattr(item, level) for level in _LEVELS}
         shares = {level: kwh / item.battery_kwh for level, kwh in levels.items() if kwh}
         return {field: value} | {level: share * value for level, share in shares.items()}

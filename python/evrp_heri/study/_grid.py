@@ -124,7 +124,9 @@ def _label(field: str, value: Any) -> str | float:
     if field == "open":
         return "open" if is_open(value) else "shut"
     if rules.is_number(value):
-        return int(value) if abs(value) < rules.UNLIMITED and value % 1 == 0 else float(value)
+        if abs(value) >= rules.UNLIMITED:
+            return math.inf
+        return int(value) if value % 1 == 0 else float(value)
     if isinstance(value, str):
         return math.inf if value == "unlimited" else value
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=_plain)

@@ -39,7 +39,7 @@ def ranking(figure: Figure, rows: Sequence[Row], days_per_year: float) -> None:
         title = f"{one_line(named(dict(winter)))}\n{title}" if winter else title
         costs.set_title(title, loc="left", fontsize=11, **LITERAL)
     for axes in panels.flat:
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
         axes.xaxis.set_major_formatter(EngFormatter(sep=" "))
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x", color="#e3e3e3")

@@ -140,7 +140,7 @@ def _troubles(rows: Sequence[Row], overall: Sequence[Summary]) -> Iterator[str]:
         for day, customers in each.unserved.items()
     ]
     if unserved:
-        yield "An incomplete plan's cost is not comparable. Required customers left unserved:"
+        yield "An incomplete plan's cost is not comparable. Required customers that a run left unserved:"
         yield from unserved[:_MOST_NOTES]
         if len(unserved) > _MOST_NOTES:
             yield f"  and {len(unserved) - _MOST_NOTES:,} more lines, which the CSV has"
@@ -169,3 +169,5 @@ def _verdicts(overall: Sequence[Summary], days_per_year: float) -> Iterator[str]
         if close := sum(bool(each.is_within_spread) for each in rivals):
             verb = "is" if close == 1 else "are"
             yield f"  {count(close, 'other')} {verb} within the spread, and may be as cheap."
+        if any(each.difference and each.is_within_spread is None for each in rivals):
+            yield "  One seed cannot tell that from luck; give several."
