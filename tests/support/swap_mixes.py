@@ -69,3 +69,26 @@ class _SwapMixer(random.Random):
         packs = station["batteries"]
         by_kind = isinstance(packs, dict)
         station["busy_packs"] = {k: spans(n) for k, n in packs.items()} if by_kind else spans(packs)
+
+
+def long_haul(seed: int) -> Json:
+    """One truck, which needs several stops to serve one far customer, by charges or metered swaps."""
+    draw = _SwapMixer(f"haul {seed}")
+    charger = {"kind": "charge", "power_kw": draw.choice([30, 60, 120])}
+    charger |= {"price_per_kwh": draw.uniform(0.1, 1), "x": draw.uniform(30, 90)}
+    swap = {"kind": "swap", "swap_min": 6, "price_per_swap": draw.choice([0, 10])}
+    draw.price(swap, 0)
+    draw.stock(swap, ["truck"])
+    truck = {"id": "truck", "battery_kwh": 100, "consumption_kwh_per_km": 1, "count": 1}
+    truck |= {"cost_per_hour": draw.choice([0, 10, 40]), "shift": [0, draw.uniform(330, 600)]}
+    return {
+        "charging": draw.choice(["partial", "partial", "partial", "full"]),
+        "travel": {"metric": "euclidean", "speed_kmh": 60},
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "vehicle_types": [truck],
+        "stations": [
+            {"id": "S0", "y": draw.uniform(-5, 5)} | charger,
+            {"id": "S1", "x": draw.uniform(85, 110), "y": draw.uniform(-5, 5)} | swap,
+        ],
+        "customers": [{"id": "C", "x": draw.uniform(100, 140), "y": 0, "service_min": 20}],
+    }

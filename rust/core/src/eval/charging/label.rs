@@ -226,14 +226,19 @@ impl<const TIMED: bool> Context<'_, TIMED> {
         })
     }
 
-    /// Whether `a` has just taken one of a station's few packs and `b` has not, so that `b` may
-    /// be able to stop there when `a` is not.
+    /// Whether `a` has just taken one of a station's few packs and `b` has not, or has handed in one
+    /// that is charged sooner, so that `b` may be able to stop there when `a` is not.
     #[inline(always)]
     fn takes_scarce_pack(&self, a: &Label, b: &Label) -> bool {
-        let station = |label: &Label| label.stop.map(|stop| self.stops[stop].station);
-        station(a).is_some_and(|own| {
-            self.vehicle.profile(own).few_packs.is_some() && station(b) != Some(own)
-        })
+        let Some(own) = a.stop.map(|stop| &self.stops[stop]) else { return false };
+        let profile = self.vehicle.profile(own.station);
+        let recharge_min = |stop: &OpenStop| {
+            profile.pack(self.vehicle.battery_kwh - stop.level).map(|pack| pack.recharge_min)
+        };
+        profile.few_packs.is_some()
+            && b.stop.map(|stop| &self.stops[stop]).is_none_or(|other| {
+                other.station != own.station || recharge_min(other) < recharge_min(own)
+            })
     }
 
     /// A later state can always match an earlier one by paying for the difference as lateness.

@@ -1,16 +1,18 @@
 //! The step of the labelling that drives to a station, and so settles the charge before it.
 
 use super::frontier::Labelling;
-use crate::eval::Effort;
 use crate::eval::charging::label::{Label, State};
 use crate::eval::charging::lookahead::{Outlook, Stage};
 use crate::eval::charging::past::end_by;
 use crate::eval::charging::selection::Candidate;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
+use crate::eval::{Effort, PRICE_MARGIN};
 use crate::model::{Leg, ROUNDING};
 
 /// Ends the search for chains of stations on one stage: usually, and once its work is used up.
 const MOST_CHAINED: [usize; 2] = [2000, 48];
+/// At how many changes of a swap's price a charge before it tries to end.
+const PRICE_CHANGES: usize = 3;
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
     /// Returns false if it gives up.
@@ -138,7 +140,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let mut levels = std::mem::take(&mut self.space.levels);
         levels.clear();
         levels.push(lowest);
-        self.higher_levels(label, leg, stage, candidate, &mut levels);
+        self.higher_levels(label, leg, at, candidate, &mut levels);
         for &level in &levels {
             let left_with = level + label.used_kwh;
             let took_nothing = |stop: usize| left_with <= self.space.stops[stop].level + ROUNDING;
@@ -195,7 +197,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         &self,
         label: &Label,
         leg: Leg,
-        stage: &Stage,
+        at: usize,
         candidate: &Candidate,
         levels: &mut Vec<f64>,
     ) {
@@ -233,8 +235,11 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 curve.knees(context.knees).map(|bend| bend + self.vehicle.kwh(leg.energy_km));
             arrivals.filter(|&level| level < label.top).for_each(|level| _ = add(level));
         }
-        if TIMED && (own.price_per_kwh - next.price_per_kwh) * (own.pace - next.pace) < 0.0 {
+        if TIMED && next.minds_level {
+            self.levels_before_swap(label, leg, at, candidate, levels);
+        } else if TIMED && (own.price_per_kwh - next.price_per_kwh) * (own.pace - next.pace) < 0.0 {
             // One is cheap and the other quick: take as much of the cheap as time allows.
+            let stage = &self.lookahead.stages[at];
             let wanted = at_most(
                 stage.needed_kwh(self.vehicle, candidate.onward.loaded(stage.load_factor)),
                 self.vehicle.battery_kwh,
@@ -252,5 +257,64 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 add(lowest + (label.top - lowest) * low / (low - high));
             }
         }
+    }
+
+    /// Each kWh of the open charge is one less to swap, so it may pay to charge for as long as time
+    /// allows: until the swap's price changes, its station opens or closes, or the day is used up.
+    #[inline(never)]
+    fn levels_before_swap(
+        &self,
+        label: &Label,
+        leg: Leg,
+        at: usize,
+        candidate: &Candidate,
+        levels: &mut Vec<f64>,
+    ) {
+        let (vehicle, stage, lowest) = (self.vehicle, &self.lookahead.stages[at], levels[0]);
+        let context = self.context();
+        let Some((stop, own, _)) = context.open_charge(label) else { return };
+        let (next, onward) =
+            (vehicle.profile(candidate.station), candidate.onward.loaded(stage.load_factor));
+        let there = context.moved(context.at(label, lowest), leg, DurationSegment::EMPTY).timing;
+        let arrival = there.earliest_end();
+
+        let prices = next.tariff.iter().flat_map(|tariff| tariff.onward(arrival));
+        let changes = prices.take(PRICE_CHANGES).map(|(_, end)| end - 2.0 * PRICE_MARGIN);
+        let events = changes.chain([next.window.earliest, next.window.latest]);
+        let left = there.longer(next.fixed_min + onward.minutes);
+        let spare_min = (vehicle.max_duration_min - left.duration - stage.rest.duration)
+            .min(stage.rest.latest - left.earliest_end());
+        let lacking = stage.needed_kwh(vehicle, onward) - vehicle.battery_kwh;
+        let rooms = self.later_stops(at, lacking).map(|minutes| spare_min - minutes);
+
+        let least_min = own.minutes([stop.level, lowest + label.used_kwh], stop.gap.max_kw);
+        let longer = events.map(|minute| minute - arrival).chain(rooms);
+        let reached =
+            longer.filter(|minutes| (0.0..f64::INFINITY).contains(minutes)).map(|minutes| {
+                own.level_after(stop.level, least_min + minutes, stop.gap.max_kw) - label.used_kwh
+            });
+        levels.extend(reached.filter(|&level| lowest + ROUNDING < level && level < label.top));
+    }
+
+    /// The least minutes that a swap, and that a charge, on a later stage add to a route which lacks
+    /// so much.
+    fn later_stops(&self, at: usize, lacking_kwh: f64) -> [f64; 2] {
+        if lacking_kwh <= ROUNDING {
+            return [0.0, f64::INFINITY];
+        }
+        let (vehicle, mut least) = (self.vehicle, [f64::INFINITY; 2]);
+        for stage in &self.lookahead.stages[at + 1..] {
+            for candidate in &self.candidates[self.stations(stage)] {
+                let profile = vehicle.profile(candidate.station);
+                let detour = candidate.drive().loaded(stage.load_factor) - stage.shortest;
+                let level = vehicle.reserve_kwh + lacking_kwh + vehicle.kwh(detour.energy_km);
+                if level <= vehicle.battery_kwh {
+                    let minutes = profile.minutes([vehicle.reserve_kwh, level], profile.peak_kw);
+                    let own = &mut least[usize::from(profile.curve.is_some())];
+                    *own = own.min(detour.minutes + minutes);
+                }
+            }
+        }
+        least
     }
 }
