@@ -294,9 +294,29 @@ fn first_shortfall(
                 _ => String::new(),
             };
             Cause::Range.because(format!(
-                "it needs {needed} kWh {ends} around {}{kept}, the battery holds {held}{reserve}",
-                ids[around]
+                "it needs {needed} kWh {ends} around {}{kept}, the battery holds {held}{reserve}{}",
+                ids[around],
+                lack_of_packs(&network.instance, vehicle)
             ))
         }
     })
+}
+
+/// Words to add about the swap stations that would serve a vehicle but for its kind of pack.
+fn lack_of_packs(instance: &Instance, vehicle: &Vehicle) -> String {
+    let lacks = |&place: &Place| {
+        let station = instance.station(place);
+        let stocks_others =
+            station.swap().is_some_and(|swap| swap.stocks.iter().any(|s| s.packs > 0));
+        let admits =
+            vehicle.can_swap && vehicle.has(&station.skills) && station.capacity != Some(0);
+        stocks_others && admits && !station.serves(vehicle)
+    };
+    let ids: Vec<&str> =
+        instance.station_places().filter(lacks).map(|at| &*instance.ids[at]).collect();
+    match ids.len() {
+        0 => String::new(),
+        1 => format!(", and {} has no pack of its kind", ids[0]),
+        _ => format!(", and {} have no pack of its kind", some_of(&ids)),
+    }
 }
