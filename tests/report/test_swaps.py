@@ -67,6 +67,7 @@ def test_each_swap_has_its_kwh_and_a_bill_that_adds_up_to_the_checkers() -> None
     assert checked.plan.costs.swaps == pytest.approx(70)
     assert "Swap the battery in bay 1: 50 kWh for 35.00" in page(checked)
     assert "3 swaps of 125 kWh for 70.00" in page(checked)
+    assert "3 swaps of 125 kWh in all, for 70.00" in page(checked)
     assert "Swaps       3 (125.0 kWh)" in checked.summary()
 
 
