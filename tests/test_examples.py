@@ -21,6 +21,8 @@ set -e
 evrp_heri() {{ {shlex.quote(sys.executable)} -m evrp_heri "$@"; }}
 """
 INSTALLING = re.compile(r"^(python3 -m venv .*&& \.venv/bin/|scripts/test$)", re.MULTILINE)
+# A page may search for longer than a test needs to.
+LONG_SEARCH = re.compile(r"(?<=--max-iterations )\d{5,}")
 
 
 def blocks(page: str, language: str) -> list[str]:
@@ -64,6 +66,7 @@ def test_a_pages_python_runs(page: str) -> None:
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
 def test_a_pages_commands_run(page: str) -> None:
     script = INSTALLING.sub("", "".join(blocks(page, "sh"))).replace("evrp-heri ", "evrp_heri ")
+    script = LONG_SEARCH.sub("300", script)
     done = subprocess.run(["sh", "-c", SHELL_SETUP + script], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
