@@ -213,6 +213,11 @@ def test_a_type_for_all_gives_a_fuel_vehicle_only_what_it_can_have(kind: dict[st
     assert (diesel.battery_kwh, diesel.max_charge_kw, diesel.fixed_cost) == (None, math.inf, 80)
 
 
+def test_a_name_is_no_fuel_for_having_such_a_word_in_it() -> None:
+    instance = day(vans="Van\nIce cream\nFuel cell\n", fleet=ROADS | {"vehicle_types": [VAN]})
+    assert [van.battery_kwh for van in instance.vehicle_types] == [60, 60]
+
+
 def test_a_fleet_file_has_fuel_types_and_packs() -> None:
     fleet = ROADS | {"vehicle_types": [VAN | {"pack": "S"}, {"id": "diesel", "cost_per_km": 0.7}]}
     for instance in (day(vehicles=None, fleet=fleet), day(vans="id\nvan\ndiesel\n", fleet=fleet)):

@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 _KEYWORDS = ("charging", "format", "kind", "metric")
 # Objects whose names are the user's own.
 _OWN_NAMES = {"extra", "codes", "demand", "pickup", "load_capacity", "load", "loaded", "unloaded"}
-_OWN_NAMES |= {"batteries"}
+_OWN_NAMES |= {"batteries", "busy_packs"}
 
 
 def leniently(build: Callable[[Any], _T], data: Any) -> _T:

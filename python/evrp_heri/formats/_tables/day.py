@@ -87,10 +87,9 @@ class Day:
             vehicles = Vehicles(layout, self.zone)
             self._account_for(layout)
             needs = {"battery_kwh": "battery_kwh", "consumption_kwh_per_km": "range_km"}
+            is_electric = len(vehicles.by_fuel) < len(layout.rows)
             for field, other in needs.items() if "vehicle_types" not in self.fleet.fields else ():
-                if not layout.fields.keys() & {field, other} and len(vehicles.by_fuel) < len(
-                    layout.rows
-                ):
+                if is_electric and not layout.fields.keys() & {field, other}:
                     raise missing(
                         f"no column gives {field}; add one, add --default {field}=VALUE, or name "
                         f"it with {flag(field)}; {listed(layout.columns)}"
@@ -185,14 +184,11 @@ class Day:
             dimensions += (c.dimension for c in self.vehicles.layout.fields.values() if c.dimension)
         with blaming(grid.name):
             depot = self._depot_id if role == "places" else None
-            told, kinds = self._told_of(role), self.vehicles.items if self.vehicles else []
-            packs = {
-                str(v.get(f)): 0
-                for f in ("pack", "id")
-                for v in (*kinds, *self.fleet.types)
-                if f in v
-            }
-            layout = Layout(grid, told, role, dict.fromkeys(dimensions), depot, packs)
+            kinds = [*(self.vehicles.items if self.vehicles else ()), *self.fleet.types]
+            packs = [str(kind[f]) for f in ("pack", "id") for kind in kinds if f in kind]
+            layout = Layout(
+                grid, self._told_of(role), role, dict.fromkeys(dimensions), depot, packs
+            )
             self._require_fit(layout)
             self.tables.append(Places(layout, self.zone))
         self._account_for(layout)

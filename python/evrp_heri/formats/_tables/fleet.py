@@ -167,9 +167,8 @@ class Fleet:
         if is_for_all := len(types) == 1 and not any(names):
             names = [*types] * len(vehicles)
         for vehicle, name in zip(vehicles, names, strict=True):
-            fields = types[name] if name else {}
-            is_fuel = is_for_all and getattr(vehicle, "number", None) in by_fuel
-            if is_fuel or not {"battery_kwh", *_USES} & {*vehicle, *fields}:
+            fields, row = types[name] if name else {}, getattr(vehicle, "number", None)
+            if row in by_fuel and (is_for_all or "battery_kwh" not in fields):
                 fields = {field: value for field, value in fields.items() if field not in ELECTRIC}
             for field, value in fields.items():
                 if field == "extra" and isinstance(value, Mapping):

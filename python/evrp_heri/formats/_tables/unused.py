@@ -97,7 +97,8 @@ class Unused:
         if field in (*WINDOW, "service_min") and re.search(PICKUP_MARK, column.title.lower()):
             field = "pickup_" * any(f.startswith("pickup_") for f in fields) + field
         field = column.field or field
-        if field == "price_per_kwh" and "swap" in contents.kinds and field not in fields:
+        is_open = field == "price_per_kwh" and field not in fields and "/" not in column.unit
+        if is_open and "swap" in contents.kinds:
             flags = (flag(f, self._named(column)) for f in ("price_per_swap", field))
             return (
                 f"{column} may be per swap or per kWh, so is only carried; add {' or '.join(flags)}"

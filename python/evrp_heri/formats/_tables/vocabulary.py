@@ -31,8 +31,8 @@ OF_SWAPS = ("swap_price_per_kwh", "pack_kind", "pack_kwh", "site_kw")
 # Their usual headers may be anything else, unless the cells suit them.
 BY_CELLS = ("batteries", "recharge_kw", "pack_kind", "pack_kwh", "pack", "fuel")
 FUELS = re.compile(
-    r"(?i)(?<![a-z])(diesel|petrol|gasoline|[cl]ng|lpg|hvo|ice|fuel|combustion|benzin|gazole)"
-    "(?![a-z])|[柴汽燃]油"
+    r"(?i)(?<![a-z])(diesel|petrol|gasoline|[cl]ng|lpg|hvo|combustion|benzin|gazole)"
+    "(?![a-z])|^(ice|fuel)$|[柴汽燃]油"
 )
 
 
