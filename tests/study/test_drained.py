@@ -61,9 +61,9 @@ def test_a_van_that_comes_home_fuller_is_credited() -> None:
 
 def test_variants_rank_by_the_sum() -> None:
     """The large battery saves 4 on the day's charging, and drains 4 kWh more at 2."""
-    grid = {"battery_kwh": [20, 24]}
-    table = study.compare(line_instance(), grid=grid, **quick(seeds=[0], drained_price=2))
+    own = {"small": {}, "large": {"battery_kwh": 24, "open": False}}
+    table = study.compare(line_instance(), variants=own, **quick(seeds=[0], drained_price=2))
     assert [(row.cost, row.total) for row in table.rows] == [
         pytest.approx(pair) for pair in ((124, 164), (120, 168))
     ]
-    assert table.best.setting == {"battery_kwh": 20}
+    assert table.best.setting == {"variant": "small"}

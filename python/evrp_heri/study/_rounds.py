@@ -4,6 +4,7 @@ Each seed is a repeat of the whole study. Seeds do not share their cheap plans, 
 would then no longer show how much is luck.
 """
 
+import math
 from collections.abc import Generator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from evrp_heri.study._drained import Drained, Refill
 from evrp_heri.study._job import Failure, Found, Job, Outcome
 
 # The other methods take no starting plan, so a second round could learn nothing from the first.
-MOST_ROUNDS = {"auto": 4, "mip": 2}
+_MOST_ROUNDS = {"auto": 4, "mip": 2}
 # Gives each round random choices of its own, which are not those of another seed.
 _SEED_STEP = 0x9E3779B97F4A7C15
 # Totals that agree to so many decimals are equal.
@@ -104,7 +105,7 @@ def rounds(jobs: Sequence[Job], refill: Refill) -> Rounds:
     """Ends when a round has brought no variant a better plan."""
     runs = live = [_Run(job) for job in jobs]
     is_alone = len({job.seed for job in jobs}) == len(jobs)
-    most = 1 if is_alone else MOST_ROUNDS.get(jobs[0].method, 1)
+    most = 1 if is_alone else _MOST_ROUNDS.get(jobs[0].method, 1)
     searches = list(jobs)
     before: dict[_Run, tuple[int, float]] = {}
     for number in range(1, most + 1):
@@ -148,24 +149,22 @@ def _more_complete(repeat: Sequence[_Run], everyone: Sequence[_Run]) -> list[Pla
 
 
 def _share(plans: Sequence[Plan], repeat: Sequence[_Run], refill: Refill) -> None:
-    """Offers the plans to every variant, and lets each choose, the strictest first.
+    """Offers the plans to every variant, and gives each the best of those that any puts forward.
 
-    The least total wins. But a plan that is dearer on the day than a stricter variant's choice
-    is passed over if that can be done, so that neither figure rises with more packs or plugs.
+    From the strictest on, each puts forward its least total among the plans that cost no more on
+    the day than those before. So neither figure rises with more packs or plugs.
     """
     if not plans:
         return
     for run in repeat:
         run.weigh(plans, refill)
-    chosen: set[int] = set()
+    forward: set[int] = set()
     for run in sorted(repeat, key=lambda run: len(run.offers)):
-        fewest = min(offer.missing for offer in run.offers)
-        offers = [offer for offer in run.offers if offer.missing == fewest]
-        if rivals := [offer for offer in offers if id(offer.plan) in chosen]:
-            cost, total = min(r.cost for r in rivals), min(r.total for r in rivals)
-            offers = [o for o in offers if o.cost <= cost and o.total <= total] or offers
-        run.choice = min(offers, key=_rank)
-        chosen.add(id(run.choice.plan))
+        earlier = ((o.missing, o.cost) for o in run.offers if id(o.plan) in forward)
+        most = min(earlier, default=(math.inf, math.inf))
+        forward.add(id(min((o for o in run.offers if (o.missing, o.cost) <= most), key=_rank).plan))
+    for run in repeat:
+        run.choice = min((offer for offer in run.offers if id(offer.plan) in forward), key=_rank)
 
 
 def _if_legal(instance: Instance, plan: Plan) -> Verdict | None:

@@ -140,7 +140,7 @@ def _troubles(rows: Sequence[Row], overall: Sequence[Summary]) -> Iterator[str]:
         for day, customers in each.unserved.items()
     ]
     if unserved:
-        yield "An incomplete plan's cost is not comparable. Required customers that a run left unserved:"
+        yield "An incomplete plan's cost is not comparable. Left unserved, though required:"
         yield from unserved[:_MOST_NOTES]
         if len(unserved) > _MOST_NOTES:
             yield f"  and {len(unserved) - _MOST_NOTES:,} more lines, which the CSV has"
