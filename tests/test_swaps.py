@@ -144,6 +144,11 @@ def test_a_doubtful_stock_gets_a_warning(second: Json, batteries: Any, words: st
         two_vans(second, batteries=batteries)
 
 
+def test_a_large_pack_does_not_go_into_a_small_truck_in_silence() -> None:
+    with pytest.warns(ev.InputWarning, match="282 kWh .* 141 kWh .* its pack"):
+        ev.read(Path(__file__).parent / "cases" / "plans" / "one-pack-two-sizes.json")
+
+
 @pytest.mark.parametrize(
     ("second", "station"),
     [

@@ -1,4 +1,4 @@
-"""Random days with swaps by the kWh, kinds of pack and fuel vehicles, beside independent answers."""
+"""Random days with metered swaps, kinds of pack and fuel vehicles, beside independent answers."""
 
 import math
 import random

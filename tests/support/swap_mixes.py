@@ -72,7 +72,7 @@ class _SwapMixer(random.Random):
 
 
 def long_haul(seed: int) -> Json:
-    """One truck, which needs several stops to serve one far customer, by charges or metered swaps."""
+    """One truck, which needs several charges or metered swaps to serve one far customer."""
     draw = _SwapMixer(f"haul {seed}")
     charger = {"kind": "charge", "power_kw": draw.choice([30, 60, 120])}
     charger |= {"price_per_kwh": draw.uniform(0.1, 1), "x": draw.uniform(30, 90)}
