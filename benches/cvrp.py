@@ -10,6 +10,7 @@ from benches.table import Table, gap
 
 def cvrp(protocol: Protocol, table: Table) -> None:
     _x_set(protocol, table, our_share=1)
+    table.summary("mean gap, %", table.column("gap"), ("<=", 0.25))
 
 
 def fifth(protocol: Protocol, table: Table) -> None:
@@ -31,7 +32,7 @@ def mixed_fleet(protocol: Protocol, table: Table) -> None:
     """The files state costs in hundredths."""
     cases = protocol.cases("mixed-fleet", "*.vrp", rounding="none")
     beside_pyvrp(protocol, table, cases, cost_unit=0.01)
-    table.summary("mean gap, %", table.column("gap"), ("<=", 0.35))
+    table.summary("mean gap, %", table.column("gap"), ("<=", 0.3))
     table.summary("PyVRP's mean gap, %", table.column("pyvrp_gap"))
 
 

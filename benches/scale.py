@@ -77,7 +77,7 @@ def threads(protocol: Protocol, table: Table) -> None:
             gap(two["cost"], one["cost"]),
         )
         table.add(instance.name, **two, one_thread=one["cost"], change=change, speed_up=speed_up)
-    table.summary("iterations of 2 threads over 1", table.column("speed_up"), (">=", 1.7))
+    table.summary("iterations of 2 threads over 1", table.column("speed_up"), (">=", 1.8))
     table.summary("change in mean cost, %", table.column("change"), ("<", 0))
 
 

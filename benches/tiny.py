@@ -7,7 +7,7 @@ from typing import Any
 
 from benches.protocol import Protocol
 from benches.saved import Saved
-from benches.table import Table
+from benches.table import Table, gap
 from evrp_heri import Instance, MipParameters, Result
 from tests.support.tight_mixes import RULES, relaxed, tight_mix
 
@@ -41,7 +41,8 @@ def tiny(protocol: Protocol, table: Table) -> None:
             ours = _rank(protocol.run(Instance.from_dict(data), seed, time_limit=None).result)
             if is_miss := _is_better(best, ours):
                 mip = {"mip_missing": best[0], "mip": best[1], "proven": answer["is_proven"]}
-                table.add(name, seed=seed, missing=ours[0], cost=ours[1], **mip)
+                off = gap(ours[1], best[1]) if ours[0] == best[0] else math.inf
+                table.add(name, seed=seed, missing=ours[0], cost=ours[1], **mip, gap=off)
             if is_miss or answer["is_proven"]:
                 is_optimal.append(not is_miss)
             serves_fewer.append(ours[0] > best[0])
@@ -53,7 +54,8 @@ def tiny(protocol: Protocol, table: Table) -> None:
         table.summary(
             f"proven and bound by {rule}", (rule in a["binds"] for a in proven), None, sum
         )
-    table.summary("runs at the optimum, %", (100 * hit for hit in is_optimal), (">=", 99.5))
+    table.summary("runs at the optimum, %", (100 * hit for hit in is_optimal), (">=", 99.8))
+    table.summary("widest gap, %", [0.0, *table.column("gap")], ("<=", 5), max)
     table.failures("runs that serve fewer", serves_fewer)
 
 

@@ -3,16 +3,17 @@
 use super::objective::Objective;
 use super::operators::{
     Context, Evaluation, Insertion, InsertionOptions, RemovalOptions, Screening, book_giving_way,
-    book_touched, estimated_rise, exchange_tails, order_for_insertion, reassign_vehicles,
-    rebuild_chains, remove_strings, shake_vehicle,
+    book_touched, estimated_rise, exchange_routes, exchange_tails, order_for_insertion,
+    reassign_vehicles, rebuild_chains, remove_strings, shake_vehicle,
 };
 use super::parameters::iteration::*;
 use super::penalties::Penalties;
 use super::problem::Problem;
 use super::rng::Rng;
+use super::route_pool::RoutePool;
 use super::solution::WorkingSolution;
 use crate::control::Control;
-use crate::eval::PlanCache;
+use crate::eval::{PlanCache, PlannedRoute};
 use crate::model::Place;
 
 /// One thread's operators with their memory. Aligned so that two never share a cache line.
@@ -25,6 +26,9 @@ pub struct RuinAndRecreate<'a> {
     removed: Vec<Place>,
     /// The share of the recent changes that were good enough until they met the queues.
     contention: f64,
+    /// The legal routes that it has accepted below a temperature.
+    pub pool: RoutePool,
+    pub pooled_below: f64,
 }
 
 /// The random choices that shape one iteration.
@@ -57,6 +61,8 @@ impl<'a> RuinAndRecreate<'a> {
             evaluation,
             removed,
             contention: 0.0,
+            pool: RoutePool::default(),
+            pooled_below: 0.0,
         }
     }
 
@@ -80,6 +86,12 @@ impl<'a> RuinAndRecreate<'a> {
         }
         let is_accepted = self.change(solution, objective, &tactics, threshold).is_some();
         objective.penalties = usual;
+        if is_accepted && temperature < self.pooled_below {
+            let routes = solution.changes().map(|(route, _)| route);
+            let legal =
+                routes.filter(|route| route.is_open() && !route.breaks_rule(solution.problem));
+            legal.for_each(|route| self.pool.note(&route.planned, 1.0));
+        }
         if is_accepted { solution.commit() } else { solution.roll_back() }
     }
 
@@ -91,7 +103,7 @@ impl<'a> RuinAndRecreate<'a> {
         tactics: &Tactics,
         threshold: f64,
     ) -> Option<f64> {
-        let Self { rng, cache, insertion, evaluation, removed, contention } = self;
+        let Self { rng, cache, insertion, evaluation, removed, contention, .. } = self;
         let cx = &mut Context { objective, cache, rng };
         removed.clear();
         let mut opens_route = false;
@@ -151,7 +163,7 @@ impl<'a> RuinAndRecreate<'a> {
         let minds_queues = solution.problem.queues && !self.cache.planner.is_hurried;
         let options = InsertionOptions { verifications, minds_queues, ..Default::default() };
         let mut tried = Vec::new();
-        let is_added = self.attempt(solution, objective, |solution, cx, insertion| {
+        let is_added = self.attempt(solution, objective, 0.0, |solution, cx, insertion| {
             // A customer may have come in with its partner already.
             let fit = customers.iter().all(|&customer| {
                 solution.route_index(customer).is_some() || {
@@ -167,16 +179,43 @@ impl<'a> RuinAndRecreate<'a> {
         if is_added { Ok(()) } else { Err(tried) }
     }
 
-    /// Commits an edit if it succeeds and does not raise the objective.
+    /// Takes over routes of another plan, even at a loss. Returns the customers of all routes that
+    /// have changed.
+    pub fn take_routes(
+        &mut self,
+        solution: &mut WorkingSolution<'a>,
+        objective: &Objective<'a>,
+        given: &[&PlannedRoute],
+    ) -> Option<Vec<Place>> {
+        let (problem, mut places) = (solution.problem, Vec::new());
+        let options = InsertionOptions { far_routes: true, ..Default::default() };
+        let is_taken =
+            self.attempt(solution, objective, problem.missing_cost, |solution, cx, insertion| {
+                exchange_routes(solution, cx, given, &mut places);
+                order_for_insertion(problem, &mut places, cx.rng);
+                while let Some(customer) = places.pop() {
+                    insertion.insert(solution, cx, &options, customer, false);
+                }
+                let routes =
+                    solution.changes().map(|(route, _)| route).filter(|route| route.is_open());
+                places.extend(routes.flat_map(|route| route.stops()));
+                places.retain(|&place| problem.is_customer(place));
+                !places.is_empty()
+            });
+        is_taken.then_some(places)
+    }
+
+    /// Commits an edit if it succeeds and raises the objective by no more than `threshold`.
     pub fn attempt(
         &mut self,
         solution: &mut WorkingSolution<'a>,
         objective: &Objective<'a>,
+        threshold: f64,
         edit: impl FnOnce(&mut WorkingSolution<'a>, &mut Context<'_, 'a>, &mut Insertion) -> bool,
     ) -> bool {
         let cx = &mut Context { objective, cache: &mut self.cache, rng: &mut self.rng };
         let accepted = edit(solution, cx, &mut self.insertion)
-            && (self.evaluation.evaluate(solution, cx, Screening::Bound, 0.0))
+            && (self.evaluation.evaluate(solution, cx, Screening::Bound, threshold))
                 .is_some_and(|slack| book_touched(solution, cx, 0, slack).is_some());
         if accepted {
             solution.commit()
@@ -264,7 +303,7 @@ impl Tactics {
         let is_recalling = may_recall && objective.penalties.are_strict();
         let seeks_unassigned = is_recalling && rng.chance(SEEK_UNASSIGNED);
         let mut seed =
-            rng.pick(if seeks_unassigned { &solution.unassigned } else { &solution.customers });
+            rng.pick(if seeks_unassigned { &solution.unassigned } else { solution.seeds() });
         if !objective.guided_penalties.is_empty() && rng.chance(SEEK_FAULT) {
             let faulty = || solution.open().filter(|(_, route)| route.breaks_rule(problem));
             if let Some((_, route)) = faulty().nth(rng.below(faulty().count())) {

@@ -17,6 +17,8 @@
 //!             together with their breaks and their choice of windows     eval/charging
 //!         book their turns at the plugs, ejecting or replanning          queueing
 //!         commit, or roll back                                           solution/working
+//!     in a long search, keep unlike plans and anneal their children      evolution, population
+//!         made by exchanging routes, or by set partitioning              route_exchange, route_pool
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
 //! where a price is negative, plan it again at the true prices            paid_energy
 //! ```
@@ -39,6 +41,7 @@ mod problem;
 mod rents;
 mod retiming;
 mod rng;
+mod route_pool;
 mod solution;
 mod strategy;
 #[cfg(test)]

@@ -228,6 +228,8 @@ pub mod annealing {
     /// Fixed costs are amortised only up to this size, and if the vehicles are at least so full.
     pub const MOST_AMORTISED_HOPS: f64 = 1000.0;
     pub const LEAST_UTILISATION: f64 = 0.3;
+    /// The routes of this first share of a whole run are not pooled.
+    pub const UNPOOLED_SHARE: f64 = 0.3;
     /// How often the temperature is set and the iterations are reported.
     pub const BATCH: u64 = 64;
     /// Iterations a second and thread, until there is a measurement.
@@ -308,11 +310,6 @@ pub mod decomposition {
     /// From so many customers on, less effort than this is also best spent on one run.
     pub const FEW_CUSTOMERS: usize = 60;
     pub const LITTLE_EFFORT: f64 = 1000.0;
-    /// With vehicles of several sizes, trial runs of this effort look for a good mix within this
-    /// share of the budget. The long run then skips this share of the temperatures.
-    pub const TRIAL_EFFORT: f64 = 300.0;
-    pub const TRIALS_END: f64 = 0.45;
-    pub const TRIED_SKIPPED: f64 = 0.35;
     /// A part has about so many customers, so that it stays in the processor's cache, and so many
     /// routes. To give every thread one, it may have as few as the last.
     pub const PART_CUSTOMERS: usize = 250;
@@ -331,6 +328,55 @@ pub mod decomposition {
     pub const WARM_UP_SKIPPED: f64 = 0.3;
     /// With less effort, no route is dropped on purpose.
     pub const LEAST_FLEET_EFFORT: f64 = 300.0;
+}
+
+pub mod evolution {
+    /// It needs so many routes and customers, and an effort of so many times the customers.
+    pub const LEAST_ROUTES: usize = 3;
+    pub const LEAST_CUSTOMERS: usize = 30;
+    pub const MOST_CUSTOMERS: usize = 1000;
+    pub const EFFORT_PER_CUSTOMER: f64 = 5.0;
+    /// The population is so many times the root of the effort, within two limits.
+    pub const SIZE: f64 = 0.18;
+    pub const SIZES: [f64; 2] = [4.0, 40.0];
+    /// The share of its budget for the first plans. Their runs start as hot as if they had so many
+    /// times the effort, which makes them differ.
+    pub const FOUNDING: f64 = 0.4;
+    pub const BOLDNESS: f64 = 30.0;
+    /// The share of their mean distance that members keep at first.
+    pub const APART: f64 = 0.5;
+    pub const MOST_EXCHANGED: usize = 10;
+    pub const EXCHANGE_TRIES: usize = 3;
+    /// A child's iterations for each customer on a changed route, as a multiple of the population's
+    /// size, and the least and the most of the temperatures that it skips.
+    pub const CHILD_EFFORT: f64 = 1.0;
+    pub const SKIPPED: [f64; 2] = [0.45, 0.9];
+    /// A thread's round has room for so many children in which all routes have changed.
+    pub const ROUND_CHILDREN: f64 = 2.0;
+    /// Set partitioning runs so many times, the last at this share of the children. In all it gets
+    /// so many multiplications for each iteration of the search: up to a tenth of the time.
+    pub const PARTITIONS: f64 = 7.0;
+    pub const LAST_PARTITION: f64 = 0.96;
+    pub const PARTITION_WORK: f64 = 900.0;
+    /// The fewest and the most routes that it looks among, and a member's weight in the pool.
+    pub const COLUMNS: [f64; 2] = [2000.0, 20_000.0];
+    pub const MEMBER_WEIGHT: f32 = 5.0;
+}
+
+pub mod route_pool {
+    /// It grows to twice so many places on all its routes, and is then cut back.
+    pub const KEPT_PLACES: usize = 250_000;
+    /// A round adds this power of the times that it met a route, and each ranking keeps this share.
+    pub const MET_POWER: f32 = 0.3;
+    pub const FADE: f32 = 0.7;
+}
+
+pub mod partitioning {
+    /// So many nodes are kept open, with no more entries than this in all their inverses.
+    pub const MOST_OPEN: usize = 40;
+    pub const OPEN_ENTRIES: usize = 2_000_000;
+    /// Each round of pricing adds so many columns for each row.
+    pub const ADDED: f64 = 0.3;
 }
 
 pub mod fleet_minimisation {

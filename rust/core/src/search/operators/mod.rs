@@ -5,6 +5,7 @@ mod chaining;
 mod evaluation;
 mod insertion;
 mod queueing;
+mod route_exchange;
 mod string_removal;
 mod tail_exchange;
 #[cfg(test)]
@@ -18,6 +19,7 @@ pub use chaining::rebuild_chains;
 pub use evaluation::{Evaluation, Screening, estimated_rise, replan};
 pub use insertion::{Insertion, InsertionOptions, order_for_insertion};
 pub use queueing::{book_giving_way, book_touched};
+pub use route_exchange::{exchange_routes, routes_to_exchange};
 pub use string_removal::{RemovalOptions, remove_strings};
 pub use tail_exchange::exchange_tails;
 pub use vehicle_assignment::{cheapest_vehicle, reassign_vehicles, shake_vehicle};

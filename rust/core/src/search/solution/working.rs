@@ -22,6 +22,7 @@ pub struct WorkingSolution<'a> {
     /// Likewise by vehicle type, for those under way.
     pub route_of_vehicle: Vec<u32>,
     pub customers: Vec<Place>,
+    focus: Vec<Place>,
     pub calendar: Calendar,
     pub spare: Spare<'a>,
     pub open_routes: usize,
@@ -67,6 +68,7 @@ impl<'a> WorkingSolution<'a> {
             route_of,
             route_of_vehicle,
             customers,
+            focus: Vec::new(),
             calendar: solution.calendar,
             spare: Spare::new(&problem.fleet, solution.spare),
             unassigned: solution.unassigned,
@@ -91,6 +93,18 @@ impl<'a> WorkingSolution<'a> {
 
     pub fn best(&self) -> Solution {
         self.solution(&self.best)
+    }
+
+    /// The customers at which a ruin may start.
+    #[inline]
+    pub fn seeds(&self) -> &[Place] {
+        if self.focus.is_empty() { &self.customers } else { &self.focus }
+    }
+
+    /// Lets ruins start only at these customers, if any are named. The next legal state becomes the
+    /// best, however good an earlier one was.
+    pub fn start_afresh(&mut self, focus: Vec<Place>) {
+        (self.focus, self.best.score.missing) = (focus, usize::MAX);
     }
 
     pub fn latest_legal(&self) -> Solution {
@@ -222,6 +236,15 @@ impl<'a> WorkingSolution<'a> {
         self.spare.take(vehicle_type);
         self.open_routes += 1;
         index
+    }
+
+    /// The same for a route of another plan, with its stations and breaks.
+    pub fn adopt_route(&mut self, planned: &PlannedRoute) {
+        let customers: Vec<Place> = planned.customers(self.problem).collect();
+        let index = self.open_route(planned.vehicle_type, &customers);
+        let route = &mut self.routes[index];
+        route.planned = PlannedRoute { id: route.planned.id, ..planned.clone() };
+        route.follow_plan(self.problem);
     }
 
     /// Closes a touched route that has no customer left, unless its vehicle is under way.

@@ -214,7 +214,7 @@ impl<'a> Builder<'_, 'a> {
                 );
                 let vehicle = cheapest_vehicle(objective, spare, run, customers, Leg::default());
                 let is_driven = vehicle.is_some_and(|(vehicle_type, _)| {
-                    self.search.attempt(solution, objective, |solution, _, _| {
+                    self.search.attempt(solution, objective, 0.0, |solution, _, _| {
                         customers.iter().for_each(|&customer| solution.take_up(customer));
                         solution.open_route(vehicle_type, customers);
                         true
@@ -317,7 +317,7 @@ impl<'a> Builder<'_, 'a> {
     fn reassign_all(&mut self, solution: &mut WorkingSolution<'a>, objective: &Objective<'a>) {
         for index in 0..solution.routes.len() {
             if self.goes_on() {
-                self.search.attempt(solution, objective, |solution, cx, _| {
+                self.search.attempt(solution, objective, 0.0, |solution, cx, _| {
                     solution.touch(index);
                     reassign_vehicles(solution, cx);
                     true
@@ -356,7 +356,7 @@ impl<'a> Builder<'_, 'a> {
             if solution.unassigned.is_empty() || !self.goes_on() {
                 break;
             }
-            self.search.attempt(&mut solution, &objective, |solution, cx, _| {
+            self.search.attempt(&mut solution, &objective, 0.0, |solution, cx, _| {
                 let seed = cx.rng.pick(&solution.unassigned);
                 rebuild_chains(solution, cx, seed, 0.0, &mut Vec::new());
                 true

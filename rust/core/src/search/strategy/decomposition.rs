@@ -2,7 +2,9 @@
 //! into parts of neighbouring routes, which the threads share out.
 
 use super::annealing::{Cooling, Worker, anneal};
+use super::evolution::{evolve, suits_evolution};
 use super::fleet_minimisation::{may_drop_route, minimise_fleet, wanted};
+use super::population::{Member, Population};
 use super::team::Team;
 use crate::search::budget::Budget;
 use crate::search::parameters::annealing::ROUGH_START;
@@ -32,36 +34,10 @@ pub fn search_by_decomposition(team: &mut Team, is_rough: bool) {
         cool(team, current, cooling.between(WARM_UP_SKIPPED, 1.0), WARM_UP, 1.0);
         current = shrink_fleet(team, cooling, drops_routes);
     }
-    let cooling = Cooling { mixes, ..cooling };
-    if team.problem.fleet.has_sizes && try_mixes(team, cooling.affordable(boldness * TRIAL_EFFORT))
-    {
-        let cooling = Cooling { mixes: false, ..cooling.between(TRIED_SKIPPED, 1.0) };
-        cool(team, team.best.clone(), cooling, 1.0, 1.0);
+    if team.problem.fleet.has_sizes && suits_evolution(team) {
+        evolve(team, Population { members: vec![Member::new(team.problem, current)] });
     } else {
-        cool(team, current, cooling, 1.0, boldness);
-    }
-}
-
-/// Short runs on the whole plan, if there is time for a few. The fleet's mix sets early in a run
-/// and by chance, so the best of several is a better start than any one. Returns whether it ran.
-fn try_mixes(team: &mut Team, cooling: Cooling) -> bool {
-    let (problem, threads, mut ran) = (team.problem, team.workers.len(), false);
-    loop {
-        let share = TRIAL_EFFORT * threads as f64 / team.effort();
-        let rounds = if ran { 0.5 } else { 2.0 };
-        if !team.goes_on() || team.progress + rounds * share > TRIALS_END {
-            return ran;
-        }
-        let trial = |worker: &mut _, start: &Solution, mut budget| {
-            let mut solution = WorkingSolution::new(problem, start.clone());
-            anneal(worker, &mut solution, cooling, &mut budget);
-            solution.best()
-        };
-        let start = team.best.clone();
-        for plan in team.run(share, vec![&start; threads], trial) {
-            team.offer(&plan);
-        }
-        ran = true;
+        cool(team, current, Cooling { mixes, ..cooling }, 1.0, boldness);
     }
 }
 

@@ -3,8 +3,10 @@
 mod annealing;
 mod construction;
 mod decomposition;
+mod evolution;
 mod fleet_minimisation;
 mod polish;
+mod population;
 mod restarts;
 mod route_elimination;
 mod savings;

@@ -1,11 +1,14 @@
 //! The strategy for small plans: many annealing runs, each on one thread, from the best plans so
-//! far.
+//! far. Once the size of the fleet is settled, evolution takes over where it suits.
 
 use super::annealing::{Cooling, Worker, anneal};
+use super::evolution::{evolve, suits_evolution};
 use super::fleet_minimisation::{anneal_strictly, may_drop_route, minimise_fleet, wanted};
+use super::population::{Member, Population};
 use super::route_elimination::eliminate_route;
 use super::team::Team;
 use crate::search::budget::Budget;
+use crate::search::parameters::evolution::SIZES;
 use crate::search::parameters::restarts::*;
 use crate::search::problem::Problem;
 use crate::search::solution::{Solution, WorkingSolution};
@@ -35,7 +38,7 @@ struct SmallestFleet {
 pub fn search_by_restarts(team: &mut Team) {
     let (problem, threads, mixes) = (team.problem, team.workers.len(), team.mixes());
     let mut smallest = SmallestFleet::new(team.best.clone());
-    let mut round = 0;
+    let (mut round, mut population) = (0, Population::default());
     while team.goes_on() {
         let cooling = team.cooling();
         // A plan that lacks only a few customers is worth trying for to the last.
@@ -45,8 +48,15 @@ pub fn search_by_restarts(team: &mut Team) {
             _ if problem.is_fleet_hard => HARD_FLEET_END,
             _ => FLEET_END,
         };
-        let may_shrink = (round > 0 && team.progress < end)
+        let is_unsettled = team.progress < end
             && (missing > 0 || (!mixes && may_drop_route(problem, &smallest.plan)));
+        let evolves = suits_evolution(team);
+        if evolves && !is_unsettled {
+            return evolve(team, population);
+        } else if evolves {
+            team.pool_routes(cooling);
+        }
+        let may_shrink = is_unsettled && round > 0;
         let mut job = |thread| {
             let first = may_shrink.then(|| smallest.next_move(team, round + thread)).flatten();
             Job::draw(team, &smallest.plan, cooling, first, mixes, round)
@@ -58,9 +68,11 @@ pub fn search_by_restarts(team: &mut Team) {
             smallest.nearest_miss = smallest.nearest_miss.min(miss);
             for plan in found {
                 team.offer(&plan);
+                population.members.extend(evolves.then(|| Member::new(problem, plan.clone())));
                 smallest.offer(problem, plan);
             }
         }
+        population.select(SIZES[1] as usize, 0.0);
         round += 1;
     }
 }

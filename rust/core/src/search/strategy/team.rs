@@ -9,6 +9,7 @@ use crate::search::parameters::penalties;
 use crate::search::penalties::Penalties;
 use crate::search::problem::{Problem, drive_cost};
 use crate::search::rng::Rng;
+use crate::search::route_pool::RoutePool;
 use crate::search::solution::{Score, Solution};
 
 pub struct Team<'a> {
@@ -20,6 +21,8 @@ pub struct Team<'a> {
     pub progress: f64,
     pub best: Solution,
     pub best_score: Score,
+    /// The routes that the threads have met, once they are asked to note them.
+    pub pool: RoutePool,
     /// For the customers that are out of the search because nothing can serve them.
     excluded: Score,
     /// How many customers are in the search.
@@ -46,6 +49,7 @@ impl<'a> Team<'a> {
             best_score: first.score(problem),
             customers: first.unassigned.len() + first.served(problem),
             best: first,
+            pool: RoutePool::default(),
             excluded,
         };
         team.report();
@@ -126,9 +130,17 @@ impl<'a> Team<'a> {
         self.progress = to;
         let (budget, work) = (self.budget, &work);
         let tasks = self.workers.iter_mut().zip(jobs).enumerate();
-        side_by_side(tasks.map(|(thread, (worker, job))| {
+        let results = side_by_side(tasks.map(|(thread, (worker, job))| {
             move || work(worker, job, budget.piece(from, to, thread, threads))
-        }))
+        }));
+        self.workers.iter_mut().for_each(|worker| self.pool.absorb(&mut worker.search.pool));
+        results
+    }
+
+    /// From now on, the routes of all but the hottest part of such a run are pooled.
+    pub fn pool_routes(&mut self, cooling: Cooling) {
+        let below = cooling.temperature(UNPOOLED_SHARE);
+        self.workers.iter_mut().for_each(|worker| worker.search.pooled_below = below);
     }
 
     /// Takes a legal plan as the best if it is.
