@@ -116,6 +116,9 @@ impl RoutePool {
         let chosen =
             program.solve(plan.score(problem).cost, work as i64, &|| control.must_stop())?;
         let pooled = |column: usize| usable.get(column.checked_sub(plan.routes.len())?).copied();
-        Some(chosen.into_iter().filter_map(pooled).collect())
+        let is_new = |new: &&PlannedRoute| {
+            plan.routes.iter().all(|own| own.cost != new.cost || key(own) != key(new))
+        };
+        Some(chosen.into_iter().filter_map(pooled).filter(is_new).collect())
     }
 }

@@ -24,7 +24,7 @@ fn by_enumeration(columns: &[Column], covered: u32, [all, scarce]: [usize; 2]) -
 
 fn drawn(seed: u64) -> (Vec<Column>, [usize; 2], Partitioning) {
     let mut rng = Rng::new(seed, 0);
-    let limits = [3 + rng.below(5), rng.below(3)];
+    let limits = [2 + rng.below(5), rng.below(3)];
     let mut program = Partitioning::new(ITEMS, limits.to_vec(), 1000.0);
     let mut column = |_| {
         let set = (0..1 + rng.below(5)).fold(0_u32, |set, _| set | 1 << rng.below(ITEMS));

@@ -36,9 +36,9 @@ pub fn search_by_decomposition(team: &mut Team, is_rough: bool) {
     }
     if team.problem.fleet.has_sizes && suits_evolution(team) {
         evolve(team, Population { members: vec![Member::new(team.problem, current)] });
-    } else {
-        cool(team, current, Cooling { mixes, ..cooling }, 1.0, boldness);
+        current = team.best.clone();
     }
+    cool(team, current, Cooling { mixes, ..cooling }, 1.0, boldness);
 }
 
 /// Customers who lack a turn at a station, and not a vehicle, are left to the annealing: shorter

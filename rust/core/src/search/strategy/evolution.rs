@@ -16,17 +16,23 @@ use crate::search::solution::WorkingSolution;
 
 /// Whether the rest of the budget is enough for it.
 pub fn suits_evolution(team: &Team) -> bool {
-    let (customers, effort) = (team.customers as f64, team.effort() * (1.0 - team.progress));
     team.best.routes.len() >= LEAST_ROUTES
         && (LEAST_CUSTOMERS..=MOST_CUSTOMERS).contains(&team.customers)
-        && effort > EFFORT_PER_CUSTOMER * customers
+        && is_enough(team, 1.0 - team.progress)
         && !team.problem.vehicles.iter().any(|vehicle| vehicle.start.is_under_way)
 }
 
-/// `population` has the plans of earlier runs.
+fn is_enough(team: &Team, share: f64) -> bool {
+    share * team.effort() > EFFORT_PER_CUSTOMER * team.customers as f64
+}
+
+/// `population` has the plans of earlier runs. Returns early if the search proves too slow for it.
 pub fn evolve(team: &mut Team, mut population: Population) {
     let (problem, threads, cooling) = (team.problem, team.workers.len(), team.cooling());
-    let size = found(team, &mut population, Cooling { mixes: team.mixes(), ..cooling });
+    let Some(size) = found(team, &mut population, Cooling { mixes: team.mixes(), ..cooling })
+    else {
+        return;
+    };
     let (apart, from) = (APART * population.mean_distance(), team.progress);
     let mut partitions = 0.0;
     while team.goes_on() {
@@ -49,14 +55,15 @@ pub fn evolve(team: &mut Team, mut population: Population) {
     }
 }
 
-/// Adds the plans of short runs from the best one, and returns the size that the population should keep.
-fn found(team: &mut Team, population: &mut Population, cooling: Cooling) -> usize {
+/// Adds the plans of short runs from the best one, and returns how many members to keep.
+fn found(team: &mut Team, population: &mut Population, cooling: Cooling) -> Option<usize> {
     let (problem, threads, start) = (team.problem, team.workers.len(), team.best.clone());
     let (from, rest) = (team.progress, 1.0 - team.progress);
     let size = |team: &Team| (SIZE * (team.effort() * rest).sqrt()).clamp(SIZES[0], SIZES[1]);
     team.pool_routes(cooling);
     population.members.push(Member::new(problem, start.clone()));
     while team.goes_on() && team.progress < from + FOUNDING * rest {
+        let is_first = team.budget.control.iterations() == 0;
         let each = FOUNDING * rest / size(team);
         let cooling = cooling.affordable(BOLDNESS * team.effort() * each);
         let run = |worker: &mut _, (), mut budget: Budget| {
@@ -70,8 +77,12 @@ fn found(team: &mut Team, population: &mut Population, cooling: Cooling) -> usiz
             let is_new = best.score(problem).beats(start.score(problem));
             population.members.push(Member::new(problem, if is_new { best } else { latest }));
         }
+        // Until then the speed was a guess.
+        if is_first && !is_enough(team, rest) {
+            return None;
+        }
     }
-    size(team) as usize
+    Some(size(team) as usize)
 }
 
 /// Children of two plans each, annealed briefly where they differ from the first.
@@ -83,7 +94,7 @@ fn breed<'a>(
     budget: Budget,
 ) -> Vec<Member> {
     let (mut children, mut done) = (Vec::new(), 0.0);
-    while done < 1.0 {
+    while done < 1.0 && !budget.control.must_stop() {
         let search = &mut worker.search;
         let [parent, donor] = population.parents(&mut search.rng);
         let mut solution = WorkingSolution::new(problem, parent.clone());

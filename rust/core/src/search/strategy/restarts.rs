@@ -52,7 +52,9 @@ pub fn search_by_restarts(team: &mut Team) {
             && (missing > 0 || (!mixes && may_drop_route(problem, &smallest.plan)));
         let evolves = suits_evolution(team);
         if evolves && !is_unsettled {
-            return evolve(team, population);
+            evolve(team, std::mem::take(&mut population));
+            smallest.offer(problem, team.best.clone());
+            continue;
         } else if evolves {
             team.pool_routes(cooling);
         }

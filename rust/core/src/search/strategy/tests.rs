@@ -1,5 +1,7 @@
 use super::annealing::{Cooling, anneal};
+use super::evolution::evolve;
 use super::fleet_minimisation::minimise_fleet;
+use super::population::{Member, Population};
 use super::route_elimination::eliminate_route;
 use super::savings::savings;
 use super::*;
@@ -9,8 +11,10 @@ use crate::fixtures::*;
 use crate::model::{Instance, Plan, Travel, VehicleType};
 use crate::search::budget::Budget;
 use crate::search::objective::Objective;
+use crate::search::operators::routes_to_exchange;
 use crate::search::penalties::Penalties;
 use crate::search::problem::Problem;
+use crate::search::route_pool::RoutePool;
 use crate::search::solution::{Score, Solution, WorkingSolution};
 use crate::search::tests::{assert_legal, with_first_plan};
 
@@ -116,6 +120,81 @@ fn restarts_and_decomposition_both_improve_and_stay_legal() {
             assert_legal(problem, &team.best);
         });
     }
+}
+
+#[test]
+fn evolution_improves_stays_legal_and_repeats() {
+    for instance in [town(30, 7), rich_town(30, 7)] {
+        with_first_plan(&instance, |problem, first| {
+            let run = || {
+                let limits = crate::control::Limits { threads: 2, ..iterations(5000).limits };
+                let control = Control::new(limits);
+                let mut team = team(problem, &control, first.clone());
+                evolve(&mut team, Population::default());
+                assert!(team.best_score.beats(first.score(problem)));
+                assert_eq!(control.iterations(), 5000);
+                assert_legal(problem, &team.best);
+                team.best_score
+            };
+            assert_eq!(run(), run());
+        });
+    }
+}
+
+#[test]
+fn exchanged_routes_arrive_whole_and_nobody_is_lost() {
+    for instance in [town(30, 9), rich_town(30, 9)] {
+        with_first_plan(&instance, |problem, donor| {
+            let control = iterations(0);
+            let search = &mut team(problem, &control, donor.clone()).workers[0].search;
+            for _ in 0..10 {
+                let mut solution = WorkingSolution::new(problem, one_by_one(problem));
+                let given = routes_to_exchange(&solution, &donor, &mut search.rng);
+                let objective = Objective::new(problem, Penalties::STRICT);
+                search.take_routes(&mut solution, &objective, &given).unwrap();
+                let child = solution.latest_legal();
+                assert_eq!((child.served(problem), child.unassigned.len()), (30, 0));
+                for route in given {
+                    let mut homes = route.customers(problem).map(|c| solution.route_index(c));
+                    let first = homes.next().unwrap();
+                    assert!(first.is_some() && homes.all(|home| home == first));
+                }
+                assert_legal(problem, &child);
+            }
+        });
+    }
+}
+
+#[test]
+fn the_pool_offers_its_routes_only_where_they_make_a_plan_cheaper() {
+    let mut instance = instance(&[[9.0, 0.0], [9.0, 1.0], [-9.0, 0.0], [-9.0, 1.0]], &[]);
+    instance.vehicle_types[0].load_capacity = vec![2.0];
+    with_first_plan(&instance, |problem, paired| {
+        let (control, mut pool) = (control(1), RoutePool::default());
+        let apart = one_by_one(problem);
+        let better = |pool: &RoutePool, plan| {
+            pool.improve_on(problem, plan, (100, 1e9), &control).map(|routes| routes.len())
+        };
+        apart.routes.iter().for_each(|route| pool.note(route, 1.0));
+        assert_eq!(better(&pool, &apart), None);
+        for (count, route) in (1..).zip(&paired.routes) {
+            pool.note(route, 1.0);
+            assert_eq!(better(&pool, &apart), Some(count));
+        }
+        assert_eq!(better(&pool, &paired), None);
+    });
+}
+
+#[test]
+fn a_population_keeps_the_best_and_then_what_differs_from_it() {
+    with_first_plan(&town(12, 6), |problem, good| {
+        let plans = [one_by_one(problem), good.clone(), good.clone()];
+        let mut population =
+            Population { members: plans.map(|plan| Member::new(problem, plan)).into() };
+        population.select(2, 3.0);
+        let sizes: Vec<_> = population.members.iter().map(|one| one.plan.routes.len()).collect();
+        assert_eq!(sizes, [good.routes.len(), 12]);
+    });
 }
 
 #[test]
