@@ -5,6 +5,7 @@ import re
 import runpy
 import shutil
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -34,6 +35,7 @@ from benches import (
 )
 from benches.protocol import SECONDS_PER_CUSTOMER, Protocol
 from benches.table import Table
+from evrp_heri import InputWarning
 
 TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "haco": central.haco,
@@ -117,6 +119,8 @@ def main() -> int:
     if options.filo2 and not shutil.which(options.filo2.absolute()):
         parser.error(f"--filo2: {options.filo2} is not a program")
 
+    # Random mixes of rules are odd on purpose.
+    warnings.simplefilter("ignore", InputWarning)
     missed = 0
     try:
         protocol = Protocol(

@@ -294,6 +294,9 @@ pub mod restarts {
     pub const POLISH_SKIPPED: f64 = 0.6;
     /// The share of runs that leave customers unassigned, instead of routes late.
     pub const STRICT_SHARE: f64 = 0.3;
+    /// The share of runs that start from nothing is the square of this over the customers, up to a limit.
+    pub const FRESH_CUSTOMERS: f64 = 6.0;
+    pub const MOST_FRESH: f64 = 0.7;
     /// The share of runs that decide the fleet's mix anew.
     pub const REMIX_SHARE: f64 = 0.5;
     /// Once so many tries at the fleet have failed, only half of the jobs try, this share of them by

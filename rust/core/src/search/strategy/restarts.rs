@@ -3,7 +3,9 @@
 
 use super::annealing::{Cooling, Worker, anneal};
 use super::evolution::{evolve, suits_evolution};
-use super::fleet_minimisation::{anneal_strictly, may_drop_route, minimise_fleet, wanted};
+use super::fleet_minimisation::{
+    anneal_strictly, dissolve_small_route, may_drop_route, minimise_fleet, wanted,
+};
 use super::population::{Member, Population};
 use super::route_elimination::eliminate_route;
 use super::team::Team;
@@ -24,6 +26,8 @@ enum FleetMove {
 struct Job {
     start: Solution,
     first: Option<FleetMove>,
+    /// Whether it first gives up all routes.
+    afresh: bool,
     strict: bool,
     cooling: Cooling,
 }
@@ -138,10 +142,14 @@ impl Job {
         let cooling = cooling.affordable(team.effort()).between(skipped, 1.0);
         let remixes =
             mixes && first.is_none() && is_early && (round < 2 || team.rng.chance(REMIX_SHARE));
+        let fresh = (FRESH_CUSTOMERS / team.customers as f64).powi(2).min(MOST_FRESH);
+        let afresh =
+            first.is_none() && round > 0 && progress < POLISH_START && team.rng.chance(fresh);
         Self {
+            afresh,
             start: if first.is_some() { smallest.clone() } else { team.best.clone() },
             first,
-            strict: round > 0 && !remixes && team.rng.chance(STRICT_SHARE),
+            strict: round > 0 && !remixes && !afresh && team.rng.chance(STRICT_SHARE),
             cooling: Cooling { mixes: remixes, ..cooling },
         }
     }
@@ -168,6 +176,11 @@ impl Job {
             };
             found.push(solution.best());
             solution = WorkingSolution::new(problem, smaller);
+        }
+        if self.afresh {
+            (0..solution.open_routes)
+                .for_each(|_| dissolve_small_route(&mut worker.search.rng, &mut solution));
+            solution.start_afresh(Vec::new());
         }
         if self.strict {
             anneal_strictly(&mut worker.search, &mut solution, self.cooling, budget);
