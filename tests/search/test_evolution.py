@@ -1,6 +1,8 @@
 """Searches that are long enough to recombine routes, under mixes of all rules."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pytest
 
@@ -15,7 +17,7 @@ _ITERATIONS = 9000
 
 
 @pytest.mark.parametrize("mix", [random_day, grid_day, swap_day])
-def test_the_plan_is_legal_and_no_worse_than_its_start(mix) -> None:
+def test_the_plan_is_legal_and_no_worse_than_its_start(mix: Callable[[int, int], Any]) -> None:
     days = (day for seed in range(200) if len((day := mix(seed, 40))["customers"]) >= 34)
     for _, day in zip(range(3), days, strict=False):
         instance = ev.Instance.from_dict(day)
