@@ -36,3 +36,22 @@ def test_a_fleet_listed_van_by_van_with_optional_orders_repeats_its_plan() -> No
     assert one.plan == other.plan
     assert len(one.plan.routes) >= 3
     assert one.plan.unserved
+
+
+def test_a_search_without_an_end_improves_early() -> None:
+    class GoodEnoughError(Exception):
+        pass
+
+    day = ev.generate("city", 36)
+    day = replace(day, vehicle_types=[replace(van, max_stops=7) for van in day.vehicle_types])
+    day = replace(day, customers=[replace(order, skip_penalty=25) for order in day.customers])
+    goal = 1.01 * ev.solve(day, max_iterations=_ITERATIONS, threads=1).cost
+    assert ev.solve(day, max_iterations=0).cost > goal
+
+    def watch(progress: ev.Progress) -> None:
+        assert progress.iterations < 500_000
+        if progress.cost <= goal:
+            raise GoodEnoughError
+
+    with pytest.raises(GoodEnoughError):
+        ev.solve(day, max_iterations=10**12, threads=1, on_progress=watch)

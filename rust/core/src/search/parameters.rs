@@ -361,6 +361,10 @@ pub mod evolution {
     pub const PARTITIONS: f64 = 7.0;
     pub const LAST_PARTITION: f64 = 0.96;
     pub const PARTITION_WORK: f64 = 900.0;
+    /// These bound the steps of a very long search, which may be stopped at any time.
+    pub const MOST_FOUNDERS: usize = 100;
+    pub const MOST_FOUNDER_EFFORT: f64 = 1000.0;
+    pub const MOST_PARTITION_WORK: f64 = 5e9;
     /// The fewest and the most routes that it looks among, and a member's weight in the pool.
     pub const COLUMNS: [f64; 2] = [2000.0, 20_000.0];
     pub const MEMBER_WEIGHT: f32 = 5.0;

@@ -62,9 +62,13 @@ fn found(team: &mut Team, population: &mut Population, cooling: Cooling) -> Opti
     let size = |team: &Team| (SIZE * (team.effort() * rest).sqrt()).clamp(SIZES[0], SIZES[1]);
     team.pool_routes(cooling);
     population.members.push(Member::new(problem, start.clone()));
-    while team.goes_on() && team.progress < from + FOUNDING * rest {
+    let most = population.members.len() + MOST_FOUNDERS;
+    while team.goes_on()
+        && team.progress < from + FOUNDING * rest
+        && population.members.len() < most
+    {
         let is_first = team.budget.control.iterations() == 0;
-        let each = FOUNDING * rest / size(team);
+        let each = (FOUNDING * rest / size(team)).min(MOST_FOUNDER_EFFORT / team.effort());
         let cooling = cooling.affordable(BOLDNESS * team.effort() * each);
         let run = |worker: &mut _, (), mut budget: Budget| {
             let mut solution = WorkingSolution::new(problem, start.clone());
@@ -127,7 +131,7 @@ fn partition(team: &mut Team, population: &Population) -> Vec<Member> {
     let found = side_by_side(team.workers.iter_mut().map(|Worker { search, .. }| {
         move || {
             let count = COLUMNS[0] * (COLUMNS[1] / COLUMNS[0]).powf(search.rng.unit());
-            let work = PARTITION_WORK * iterations / PARTITIONS;
+            let work = (PARTITION_WORK * iterations / PARTITIONS).min(MOST_PARTITION_WORK);
             let given = pool.improve_on(problem, best, (count as usize, work), control)?;
             let mut solution = WorkingSolution::new(problem, best.clone());
             search.take_routes(
