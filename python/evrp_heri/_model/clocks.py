@@ -67,11 +67,12 @@ def retimed(item: _Item, move: Callable[[Span], Span], but: Collection[str] = ()
 
     movers: dict[str, Callable[[Any], Any]] = {
         "window": window,
-        "shift": move,
+        "shift": window if getattr(item, "shifts", None) else move,
+        "shifts": lambda spans: spans and list(map(move, spans)),
         "release_min": moment,
         "breaks": lambda rests: [retimed(rest, move) for rest in rests],
         **dict.fromkeys(("windows", "busy"), lambda spans: spans and list(map(window, spans))),
-        **dict.fromkeys(("price_per_kwh", "site_kw"), steps),
+        **dict.fromkeys(("price_per_kwh", "site_kw", "site_load_kw"), steps),
     }
     fields = [name for name in movers if hasattr(item, name) and name not in but]
     untyped: Any = item

@@ -74,11 +74,17 @@ def _as_list(column: Any) -> Any:
 class Depot(Place):
     """Where routes start, end and reload. A visit in mid-route takes `reload_min`.
 
-    `charger` is the id of a charge station that vehicles can use while they stand here.
+    `charger` is the id of a charge station that vehicles can use while they stand here, or a list
+    of such ids.
     """
 
     reload_min: rules.Minutes = 0.0
-    charger: rules.OptionalId = None
+    charger: rules.OneOrMoreIds = None
+
+
+def chargers_of(depot: Depot) -> tuple[str, ...]:
+    """A charge that names none of them is at the first."""
+    return (depot.charger,) if isinstance(depot.charger, str) else tuple(depot.charger or ())
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,23 +108,17 @@ class Customer(Place):
     on_board: rules.OptionalId = None
 
 
-def windows_of(customer: Customer) -> list[tuple[float, float]]:
-    """When service may start, by either field: at least one span, ascending and apart."""
-    merged: list[tuple[float, float]] = []
-    for opens, closes in sorted(customer.windows or [customer.window]):
-        if merged and opens <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], closes)
-        else:
-            merged.append((opens, closes))
-    return merged
-
-
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Charger(Place):
     """A station with `capacity` plugs. Power steps by state of charge, price by minute.
 
-    A plug is held for `setup_min` before energy flows. `site_kw`, which may step by minute, is the
-    most that all plugs draw together. Each span of `busy` holds one plug.
+    A vehicle is plugged in within `window` or one of `windows`, and holds the plug for `setup_min`
+    before energy flows. Each span of `busy` holds one plug. A throttle is 0, or at least `min_kw`.
+
+    `site_kw` is the most that the plugs and `site_load_kw` draw together; both may step by minute.
+    `peak_cost_per_kw` is paid for each kW by which charging lifts the highest draw above both
+    `peak_paid_kw` and the highest `site_load_kw`. With `site`, these four are another charger's.
+    They and the price are at the meter, of which the share `efficiency` reaches the battery.
     """
 
     kind: Annotated[Literal["charge"], rules.one_of("charge")] = "charge"
@@ -130,6 +130,19 @@ class Charger(Place):
     setup_min: rules.Minutes = 0.0
     site_kw: rules.SitePower = math.inf
     busy: rules.Spans = ()
+    windows: rules.Windows = None
+    min_kw: rules.Amount = 0.0
+    efficiency: rules.Efficiency = 1.0
+    current: Annotated[Literal["dc", "ac"], rules.one_of("dc", "ac")] = "dc"
+    site: rules.OptionalId = None
+    site_load_kw: rules.SiteLoad = 0.0
+    peak_cost_per_kw: rules.Amount = 0.0
+    peak_paid_kw: rules.Amount = 0.0
+
+
+def site_of(charger: Charger) -> str:
+    """The id of the charger that has its grid connection."""
+    return charger.site or charger.id
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -154,3 +167,15 @@ class SwapStation(Place):
     price_per_kwh: rules.Tariff = 0.0
     recharge_kw: rules.OptionalPower = None
     busy_packs: rules.SpansByKind = ()
+    windows: rules.Windows = None
+
+
+def windows_of(place: Customer | Charger | SwapStation) -> list[tuple[float, float]]:
+    """When a visit may start, by either field: at least one span, ascending and apart."""
+    merged: list[tuple[float, float]] = []
+    for opens, closes in sorted(place.windows or [place.window]):
+        if merged and opens <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], closes)
+        else:
+            merged.append((opens, closes))
+    return merged

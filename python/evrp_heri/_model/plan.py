@@ -1,12 +1,14 @@
 """A plan: the decisions that fix it, and what a dispatcher reads off them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Annotated, Any
 
+from evrp_heri._errors import InputError
 from evrp_heri._io.files import FilePath, Writable
 from evrp_heri._io.json import write_json
-from evrp_heri._validation import plain, record, rules, validate, without_header
+from evrp_heri._validation import plain, record, rules, shown, validate, without_header
+from evrp_heri._validation.records import WRITTEN_AS
 
 # Wide bounds: a value that breaks a rule is for the checker to report.
 _DECISION = rules.number(-1e18, 1e18)
@@ -22,9 +24,12 @@ _KINDS = rules.one_of("depot", "customer", "charge", "swap", "start")
 class Stop:
     """One visit. `id`, `start_min` and, at a charger, `added_kwh` fix it.
 
-    `max_kw` throttles a charge. At a depot, `charge_start_min` and `added_kwh` are a charge at its
-    `charger`, which ends at `charge_end_min`. The first stop of a type with `start_at` has the
-    `kind` `"start"`.
+    `max_kw` throttles a charge. So does `max_kw_steps`, in its place, by the minute of the plan: 0
+    is a pause, in which the plug stays held. A file has either as `max_kw`.
+
+    At a depot, `charge_start_min` and `added_kwh` are a charge, which ends at `charge_end_min`.
+    `charger` says at which, where the depot has several; by default the first. The first stop of a
+    type with `start_at` has the `kind` `"start"`.
 
     The other fields are worked out by `solve` and `check`, and ignored in their input.
     `load` is on board on leaving; `plug` counts from 1; `extra` is that of the place.
@@ -51,10 +56,14 @@ class Stop:
     trip: rules.Count = None
     loaded: _Goods = None
     unloaded: _Goods = None
-    max_kw: Annotated[float | None, rules.optional(rules.number(rules.LOWEST_KW, 1e18))] = None
+    max_kw: Annotated[float | None, rules.throttle(is_number_allowed=True)] = None
     charge_start_min: Annotated[float | None, rules.optional(_DECISION)] = None
     charge_end_min: _Figure = None
     swapped_kwh: _Figure = None
+    max_kw_steps: Annotated[
+        Sequence[tuple[float, float]] | None, rules.throttle(is_number_allowed=False)
+    ] = field(default=None, metadata={WRITTEN_AS: "max_kw"})
+    charger: rules.OptionalId = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +71,8 @@ class Route:
     """One vehicle's day, from its depot to its end. A depot in between starts a new trip.
 
     `breaks` has the start of each of its type's breaks, or `None` for one that is not taken.
-    `extra` is that of its type.
+    `extra` is that of its type. `vehicle` is for a type with `shifts`: which of its vehicles drives
+    the route, from 0.
     """
 
     vehicle_type: rules.Id
@@ -72,6 +82,7 @@ class Route:
     _: KW_ONLY
     breaks: Annotated[Sequence[float | None], rules.items(rules.optional(_DECISION))] = ()
     extra: rules.Extra = rules.NO_EXTRA
+    vehicle: Annotated[int | None, rules.optional(rules.whole(0, 10**9))] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +98,7 @@ class Unserved:
 
 @dataclass(frozen=True, slots=True)
 class Costs:
-    """A plan's cost by part."""
+    """A plan's cost by part. `peaks` is the sites' demand charges."""
 
     fixed: _Money = 0.0
     distance: _Money = 0.0
@@ -95,6 +106,7 @@ class Costs:
     charging: _Money = 0.0
     swaps: _Money = 0.0
     skip_penalties: _Money = 0.0
+    peaks: _Money = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,7 +135,7 @@ class Plan:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Plan":
         """Builds a plan from the content of a plan file."""
-        return cls(**validate(Plan, without_header(data, "plan")))
+        return cls(**_fields(without_header(data, "plan"), is_file=True))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a plan file."""
@@ -133,6 +145,9 @@ class Plan:
             data["cost"] = plan.cost
         if plan.costs is not None:
             data["costs"] = {part: getattr(plan.costs, part) for part in Costs.__match_args__}
+            # Earlier releases refuse a part that they do not know.
+            if not plan.costs.peaks:
+                del data["costs"]["peaks"]
         data |= {name: total for name in _TOTALS if (total := getattr(plan, name)) is not None}
         return data | {"routes": plain(plan.routes), "unserved": plain(plan.unserved)}
 
@@ -142,7 +157,29 @@ class Plan:
 
 
 def validated(plan: Plan) -> Plan:
-    return Plan(**validate(Plan, vars(plan)))
+    return Plan(**_fields(vars(plan), is_file=False))
+
+
+def _fields(given: Mapping[str, Any], is_file: bool) -> dict[str, Any]:
+    """A plan's valid fields, with each throttle that has steps as `max_kw_steps`."""
+    fields = validate(Plan, given)
+    routes = list(fields["routes"])
+    for index, route in enumerate(routes):
+        for position, stop in enumerate(route.stops):
+            if stop.max_kw_steps and (is_file or stop.max_kw is not None):
+                place = f"routes[{index}].stops[{position}] {shown(stop.id)}"
+                if is_file:
+                    fault = 'unknown field "max_kw_steps"; a file has the steps as "max_kw"'
+                    raise InputError(f"{place}: {fault}", code="unknown-field")
+                fault = "give max_kw or max_kw_steps, not both"
+                raise InputError(f"{place}: {fault}", code="contradiction")
+        if any(type(stop.max_kw) is tuple for stop in route.stops):
+            stops = (
+                replace(s, max_kw=None, max_kw_steps=s.max_kw) if type(s.max_kw) is tuple else s
+                for s in route.stops
+            )
+            routes[index] = replace(route, stops=tuple(stops))
+    return fields | {"routes": tuple(routes)}
 
 
 def refills(stop: Stop) -> bool:

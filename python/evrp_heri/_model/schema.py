@@ -1,6 +1,7 @@
 """JSON Schemas, translated from the rules that validate."""
 
 import copy
+import dataclasses
 from typing import Any, Literal
 
 from evrp_heri._errors import InputError
@@ -8,6 +9,7 @@ from evrp_heri._model.checks.structure import BATTERY, MOST_ITEMS
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._validation import plain, record, shown
+from evrp_heri._validation.records import WRITTEN_AS
 
 DOCUMENTS = {"instance": Instance, "plan": Plan}
 
@@ -64,6 +66,8 @@ def _translated(rule: Any) -> dict[str, Any]:
 
 
 def _object(cls: type, fields: list[Any]) -> dict[str, Any]:
+    renamed = {field.name for field in dataclasses.fields(cls) if WRITTEN_AS in field.metadata}
+    fields = [field for field in fields if field["name"] not in renamed]
     return {
         "title": cls.__name__,
         "description": (cls.__doc__ or "").partition("\n")[0],

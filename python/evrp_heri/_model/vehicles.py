@@ -21,7 +21,7 @@ class Break:
 
 @dataclass(frozen=True, slots=True)
 class VehicleType:
-    """Identical vehicles, each of which drives at most one route.
+    """Identical vehicles, each of which drives at most one route, or one in each of `shifts`.
 
     `None` means the first depot, any number of vehicles or stops, or a full battery at the start.
     Routes end at `end_depot`, by default where they start; without `returns`, at their last stop.
@@ -29,6 +29,9 @@ class VehicleType:
     `max_km` and `max_stops` hold for each route, and only customers count as stops.
     Without `battery_kwh` and `consumption_kwh_per_km` it runs on fuel, and never charges or swaps.
     `pack` is the kind that it takes and hands in at a swap, by default its `id`.
+    `max_ac_kw` is a further limit at `"ac"` chargers. Each route leaves with `leave_kwh` at least.
+    With `shifts`, `initial_kwh` and `start_at` are for a vehicle's first route, and each later one
+    starts with what the last brought home.
     `extra` holds the user's own text, such as the driver's name, for the output.
     """
 
@@ -61,6 +64,20 @@ class VehicleType:
     max_km: rules.Limit = math.inf
     max_stops: rules.Count = None
     pack: rules.OptionalId = None
+    max_ac_kw: rules.PowerCap = math.inf
+    leave_kwh: rules.Amount = 0.0
+    shifts: rules.Shifts = None
+
+
+def shifts_of(vehicle: VehicleType) -> tuple[tuple[float, float], ...]:
+    """By either field: at least one, ascending."""
+    return tuple(vehicle.shifts or [vehicle.shift])
+
+
+def shift_at(vehicle: VehicleType, departure_min: float) -> int:
+    """The index of the shift of a route that leaves then: the last that has begun."""
+    begun = sum(opens <= departure_min + 1e-6 for opens, _ in shifts_of(vehicle))
+    return max(begun - 1, 0)
 
 
 def runs_on_fuel(vehicle: VehicleType) -> bool:

@@ -15,6 +15,8 @@ from evrp_heri._validation.messages import describe, shown
 from evrp_heri._validation.rules import UNLIMITED
 
 _TAGS = ("kind", "metric")
+# In a field's metadata: the other field under whose name a file has it.
+WRITTEN_AS = "written_as"
 
 
 def _rules(cls: type) -> dict[str, CoreSchema]:
@@ -98,9 +100,14 @@ def without_header(data: object, kind: str) -> dict[str, Any]:
 
 
 @cache
-def _defaults(cls: type) -> list[tuple[str, Any]]:
+def _defaults(cls: type) -> list[tuple[str, str, Any]]:
+    """Each field's name, its name in a file, and its default."""
     return [
-        (f.name, dataclasses.MISSING if f.name in _TAGS and f.default else f.default)
+        (
+            f.name,
+            f.metadata.get(WRITTEN_AS, f.name),
+            dataclasses.MISSING if f.name in _TAGS and f.default else f.default,
+        )
         for f in dataclasses.fields(cls)
     ]
 
@@ -120,7 +127,7 @@ def plain(value: Any) -> Any:
         return (value if is_road.all() else np.where(is_road, value, np.array(None))).tolist()
     if dataclasses.is_dataclass(value):
         cls: type = type(value)
-        fields = ((name, getattr(value, name), usual) for name, usual in _defaults(cls))
+        fields = ((key, getattr(value, name), usual) for name, key, usual in _defaults(cls))
         return {
             name: plain(item)
             for name, item, usual in fields

@@ -25,6 +25,10 @@ MOST_STEPS = 2_000
 MOST_WINDOWS = 1_000
 MOST_DIMENSIONS = 32
 MOST_BREAKS = 16
+MOST_SHIFTS = 200
+# Of all vehicle types together.
+MOST_TYPE_SHIFTS = 5_000
+MOST_DEPOT_CHARGERS = 100
 MOST_THREADS = 256
 MOST_CHARACTERS = 100_000
 LONGEST_ID = 1_000
@@ -33,6 +37,7 @@ LARGEST_AMOUNT = 1e12
 LARGEST_TIME = 1e9
 LARGEST_COORDINATE = 1e7
 LOWEST_KW = 1e-6
+LOWEST_EFFICIENCY = 1e-3
 # A limit from here up is no limit. JSON has no infinity, so this is also how one is written.
 UNLIMITED = 1e15
 
@@ -199,6 +204,29 @@ def _windows(value: Any) -> tuple[tuple[float, float], ...] | None:
     return _each_window(value)
 
 
+def _shifts(value: Any) -> tuple[tuple[float, float], ...] | None:
+    if value is None:
+        return None
+    if not is_list(value) or not 0 < len(value) <= MOST_SHIFTS or not all(map(is_list, value)):
+        raise ValueError(f"must be a list of 1 to {MOST_SHIFTS} shifts [earliest, latest]")
+    return _each_window(value)
+
+
+def _one_or_more_ids(value: Any) -> str | tuple[str, ...] | None:
+    if value is None:
+        return None
+    names = list(value) if is_list(value) else [value]
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError("must be text in quotes, or a list of such ids")
+    if len(names) > MOST_DEPOT_CHARGERS:
+        raise ValueError(f"must have at most {MOST_DEPOT_CHARGERS} entries")
+    for name in names:
+        if not 0 < len(name) <= LONGEST_ID:
+            raise ValueError(f"must have 1 to {LONGEST_ID} characters in an id")
+        _require_unicode(name)
+    return str(value) if isinstance(value, str) else tuple(map(str, names)) or None
+
+
 def _spans(value: Any) -> tuple[tuple[float, float], ...]:
     if not is_list(value) or len(value) > MOST_WINDOWS or not all(map(is_list, value)):
         raise ValueError(f"must be a list of at most {MOST_WINDOWS} spans [from, to]")
@@ -241,6 +269,15 @@ def goods(low: float, high: float) -> CoreSchema:
 
 
 def _steps(low: float, high: float, axis: str, last: float) -> CoreSchema:
+    one = shapes.at_least(low) if high == math.inf else shapes.between(low, high)
+    return parsed_by(_stepped(low, high, axis, last), shapes.either(one, _step_list(one, last)))
+
+
+def _step_list(value: shapes.Shape, last: float) -> shapes.Shape:
+    return shapes.array(shapes.pair(shapes.between(0, last), value), 1, MOST_STEPS)
+
+
+def _stepped(low: float, high: float, axis: str, last: float) -> Callable[[Any], Any]:
     def level(value: Any, part: str) -> float:
         return _limit(value, low, part) if high == math.inf else _bounded(value, low, high, part)
 
@@ -271,9 +308,22 @@ def _steps(low: float, high: float, axis: str, last: float) -> CoreSchema:
             raise ValueError("steps must start from 0 and ascend")
         return tuple((starts[i], level(s[1], f"step {i}: value ")) for i, s in enumerate(value))
 
-    one = shapes.at_least(low) if high == math.inf else shapes.between(low, high)
-    step = shapes.pair(shapes.between(0, last), one)
-    return parsed_by(parse, shapes.either(one, shapes.array(step, 1, MOST_STEPS)))
+    return parse
+
+
+def throttle(is_number_allowed: bool) -> CoreSchema:
+    """Steps by minute, in which 0 is a pause. As a number, 0 would never end."""
+    steps = _stepped(0, math.inf, "minute", LARGEST_TIME)
+    stepped = _step_list(shapes.at_least(0), LARGEST_TIME)
+
+    def parse(value: Any) -> Any:
+        if is_list(value):
+            return steps(value)
+        if not is_number_allowed:
+            raise ValueError("must be steps [minute, value]")
+        return _bounded(value, LOWEST_KW, 1e18)
+
+    return optional(parsed_by(parse, shapes.either(shapes.between(LOWEST_KW, 1e18), stepped)))
 
 
 ID = core_schema.str_schema(strict=True, min_length=1, max_length=LONGEST_ID)
@@ -282,6 +332,7 @@ SPEED = number(1e-3, LARGEST_AMOUNT)
 _MOMENT = shapes.either(shapes.between(0, LARGEST_TIME), shapes.CLOCK)
 _SPAN = shapes.pair(_MOMENT, shapes.either(shapes.at_least(0), shapes.CLOCK))
 _SPANS = shapes.array(_SPAN, 0, MOST_WINDOWS)
+_ID = {"type": "string", "minLength": 1, "maxLength": LONGEST_ID}
 _by_kind = partial(shapes.by_name, longest=LONGEST_ID, most=MOST_VEHICLE_TYPES)
 
 Id = Annotated[str, ID]
@@ -308,6 +359,10 @@ Windows = Annotated[
     Sequence[tuple[float, float]] | None,
     parsed_by(_windows, shapes.either(shapes.array(_SPAN, 1, MOST_WINDOWS), shapes.NULL)),
 ]
+Shifts = Annotated[
+    Sequence[tuple[float, float]] | None,
+    parsed_by(_shifts, shapes.either(shapes.array(_SPAN, 1, MOST_SHIFTS), shapes.NULL)),
+]
 Spans = Annotated[Sequence[tuple[float, float]], parsed_by(_spans, _SPANS)]
 SpansByKind = Annotated[
     Sequence[tuple[float, float]] | Mapping[str, Sequence[tuple[float, float]]],
@@ -315,10 +370,19 @@ SpansByKind = Annotated[
 ]
 OptionalId = Annotated[str | None, optional(ID)]
 Ids = Annotated[Sequence[str], items(ID)]
+OneOrMoreIds = Annotated[
+    str | Sequence[str] | None,
+    parsed_by(
+        _one_or_more_ids, shapes.either(_ID, shapes.array(_ID, 0, MOST_DEPOT_CHARGERS), shapes.NULL)
+    ),
+]
 Goods = Annotated[float | Mapping[str, float], goods(0, LARGEST_AMOUNT)]
 Room = Annotated[float | Mapping[str, float], _by_dimension(_limit, shapes.at_least(0), math.inf)]
 Power = Annotated[float | Steps, _steps(LOWEST_KW, LARGEST_AMOUNT, "state of charge", 1)]
 OptionalPower = Annotated[float | None, optional(number(LOWEST_KW, LARGEST_AMOUNT))]
 PowerLimit = Annotated[float | Steps, _steps(LOWEST_KW, math.inf, "state of charge", 1)]
 SitePower = Annotated[float | Steps, _steps(0, math.inf, "minute", LARGEST_TIME)]
+SiteLoad = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
+PowerCap = Annotated[float, parsed_by(partial(_limit, low=LOWEST_KW), shapes.at_least(LOWEST_KW))]
+Efficiency = Annotated[float, number(LOWEST_EFFICIENCY, 1)]
 Tariff = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]

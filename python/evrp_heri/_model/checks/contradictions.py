@@ -1,6 +1,7 @@
 """Errors between fields that are each valid: pairs, amounts, chargers and vehicles under way."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from evrp_heri._errors import Code, Problem
 from evrp_heri._model.amounts import UNNAMED, dimensions, figure, is_nothing, names_in
 from evrp_heri._model.packs import busy_packs_of, packs_of
-from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation, chargers_of
 from evrp_heri._model.vehicles import VehicleType, runs_on_fuel
 from evrp_heri._validation import nearest, rules, shown
 
@@ -94,10 +95,13 @@ def _amounts(customers: Sequence[Customer], vehicles: Sequence[VehicleType]) -> 
 def _depots(depots: Sequence[Depot], stations: Sequence[Charger | SwapStation]) -> _Faults:
     chargers = {station.id: 0 for station in stations if isinstance(station, Charger)}
     for index, depot in enumerate(depots):
-        if (name := depot.charger) is not None and name not in chargers:
-            hint = nearest(name, chargers)
-            fault = f"charger {shown(name)} is not one of the charge stations{hint}"
-            yield index, Problem(fault, "unknown-id")
+        for name, times in Counter(chargers_of(depot)).items():
+            if name not in chargers:
+                hint = nearest(name, chargers)
+                fault = f"charger {shown(name)} is not one of the charge stations{hint}"
+                yield index, Problem(fault, "unknown-id")
+            elif times > 1:
+                yield index, Problem(f"charger lists {shown(name)} twice", "duplicate-id")
 
 
 def _stations(stations: Sequence[Charger | SwapStation]) -> _Faults:
