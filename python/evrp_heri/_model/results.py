@@ -4,11 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from evrp_heri._model.bound import Bound, gap_between
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan, Route
+from evrp_heri._model.power import Draw as Draw
+from evrp_heri._model.power import charges_of
 from evrp_heri._model.queueing import queue_minutes
 from evrp_heri._model.summary import count, plan_lines
 
@@ -43,15 +44,6 @@ class Violation:
         return self.message
 
 
-class Draw(NamedTuple):
-    """A stretch of a charge at one power."""
-
-    station: str
-    start_min: float
-    end_min: float
-    kw: float
-
-
 @dataclass(frozen=True, kw_only=True)
 class Checked(ABC):
     """A plan with its figures worked out."""
@@ -69,9 +61,8 @@ class Checked(ABC):
     def _plan_lines(self, *more: str) -> Iterator[str]:
         return plan_lines(self.instance.vehicle_types, self.plan, self.missing, *more)
 
-    @abstractmethod
     def _draws(self) -> list[Draw]:
-        """The checker's account of the power, which is too much to keep with every plan."""
+        return [draw for charge in charges_of(self.instance, self.plan) for draw in charge.draws]
 
     @abstractmethod
     def _margins(self, routes: Sequence[Route]) -> list[tuple[float, float]]:

@@ -9,9 +9,8 @@ from evrp_heri._errors import InputError
 from evrp_heri._extras import require
 from evrp_heri._io.files import FilePath, Writable
 from evrp_heri._model.plan import Route
-from evrp_heri._model.results import Checked, Draw, Judged, Searched
+from evrp_heri._model.results import Checked, Judged, Searched
 from evrp_heri._solver.prepared import prepared
-from evrp_heri._solver.to_core import TypedRoute, plan_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,12 +89,6 @@ class _Reportable(Checked):
         from evrp_heri._report.page import notebook_cell
 
         return notebook_cell(self._view())
-
-    def _draws(self) -> list[Draw]:
-        ready = prepared(self.instance)
-        routes = [TypedRoute(ready.types[r.vehicle_type], r.stops) for r in self.plan.routes]
-        found = _core.draws(ready.model, plan_data(routes, (), ready.places))
-        return [Draw(ready.ids[station], *figures) for station, *figures in found]
 
     def _margins(self, routes: Sequence[Route]) -> list[tuple[float, float]]:
         ready = prepared(self.instance)
