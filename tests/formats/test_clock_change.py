@@ -2,12 +2,15 @@
 
 import csv
 import datetime as dt
+import json
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 import evrp_heri as ev
+from evrp_heri._model.clocks import on_the_clocks, real_minutes
+from evrp_heri._model.origin import origin_of
 from tests.support.sheets import day, placed
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -89,3 +92,26 @@ def test_the_order_of_day_and_month_is_doubted_where_it_matters() -> None:
     with pytest.warns(ev.InputWarning, match="read as 2026-08-03, but may be 2026-03-08"):
         day(table, timezone="America/New_York")
     assert day(table, timezone="Europe/London").customers[0].window == (60, 240)
+
+
+def test_a_saved_instance_keeps_its_date_and_zone(tmp_path: Path) -> None:
+    night("2026-03-28 23:00,2026-03-29 03:30").write(path := tmp_path / "night.json")
+    assert json.loads(path.read_text())["date"] == "2026-03-28"
+    assert origin_of(ev.read(path)).midnight.isoformat() == "2026-03-28T00:00:00+00:00"
+    assert ev.read(path).timezone == "Europe/London"
+
+
+def test_a_date_without_a_zone_has_no_change_of_the_clocks(tmp_path: Path) -> None:
+    found = day(placed("earliest,latest", "2026-03-29 00:30,2026-03-29 03:30"))
+    midnight = origin_of(found).midnight
+    assert (midnight, found.customers[0].window) == (dt.datetime(2026, 3, 29), (30, 210))
+    assert (on_the_clocks(midnight, 210), real_minutes(midnight, 210)) == (210, 210)
+    assert on_the_clocks(origin_of(ev.read(found.to_dict(), timezone="CET")).midnight, 210) == 270
+
+
+@pytest.mark.parametrize(
+    ("field", "value"), [("date", "5/1/2027"), ("date", 20270105), ("timezone", "Europe/Londn")]
+)
+def test_a_bad_date_or_zone_is_refused(field: str, value: object) -> None:
+    with pytest.raises(ev.InputError, match=f"{field} must be a "):
+        ev.Instance.from_dict(day().to_dict() | {field: value})

@@ -18,7 +18,7 @@ _LATEST = 366 * 1440
 
 def on_the_clocks(midnight: dt.datetime | None, minutes: float) -> float:
     """What the clocks show so many real minutes after a midnight in their zone."""
-    if midnight is None or not 0 <= minutes < _LATEST:
+    if midnight is None or midnight.tzinfo is None or not 0 <= minutes < _LATEST:
         return minutes
     then = (midnight.astimezone(dt.timezone.utc) + minutes * _MINUTE).astimezone(midnight.tzinfo)
     return minutes + _put_on(midnight, then)

@@ -1,7 +1,7 @@
 """The problem to solve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 from pydantic_core import CoreSchema, core_schema
@@ -13,7 +13,7 @@ from evrp_heri._model.amounts import dimensions
 from evrp_heri._model.checks.contradictions import contradictions
 from evrp_heri._model.checks.structure import size_faults, structure_faults
 from evrp_heri._model.checks.warnings import warnings_about
-from evrp_heri._model.origin import marked, origin_of
+from evrp_heri._model.origin import Date, Zone, marked, origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType
@@ -41,6 +41,9 @@ class Instance:
 
     Building one raises `InputError` with every fault, and gives an `InputWarning` for skills,
     dimensions, packs and breaks that do not match up. `dataclasses.replace` makes a variant.
+
+    Minute 0 is the midnight that begins `date`, in the `timezone` of the places, such as
+    `"Europe/London"`. Minutes are real ones, also where the clocks change.
     """
 
     name: rules.Text = ""
@@ -55,6 +58,9 @@ class Instance:
         Sequence[Charger | SwapStation], rules.items(_by("kind", charge=Charger, swap=SwapStation))
     ] = ()
     customers: Annotated[Sequence[Customer], rules.items(record(Customer))] = ()
+    # They only name the minutes, so the problem is the same without them.
+    date: Date = field(default=None, compare=False)
+    timezone: Zone = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         adopt(self, _validated(vars(self)))
@@ -74,6 +80,7 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file, without the fields that are at their default."""
         data = {"format": "evrp-heri/instance", "version": 1, **plain(self)}
+        data |= {"date": str(self.date)} if self.date else {}
         data.setdefault("stations", [])
         data.setdefault("customers", [])
         return data

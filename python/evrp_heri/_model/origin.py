@@ -1,8 +1,12 @@
-"""What a reader knows beyond an instance's fields, and a report can use. It is never saved."""
+"""When an instance's clock starts, and what a reader knows beyond its fields."""
 
 import datetime as dt
-from dataclasses import dataclass
-from typing import TypeVar
+import zoneinfo
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, TypeVar
+
+from evrp_heri._validation import nearest, rules
 
 _T = TypeVar("_T")
 
@@ -11,8 +15,10 @@ _T = TypeVar("_T")
 class Origin:
     """The unit of amounts that are bare numbers, and the server that gave the road matrix.
 
-    `midnight` is minute 0 in the places' time zone, where both the date and the zone are known.
-    `file` is where a replan's changes were read from.
+    `file` is where a replan's changes were read from. None of these is saved.
+
+    `midnight` is minute 0, from the instance's `date`; `None` without one. Without a `timezone`
+    it is naive: it names days and clock times, with no change of the clocks, but no instant.
     """
 
     load_unit: str = ""
@@ -21,11 +27,42 @@ class Origin:
     file: str = ""
 
 
-def origin_of(instance: object) -> Origin:
-    return getattr(instance, "_origin", Origin())
+def origin_of(instance: Any) -> Origin:
+    origin = getattr(instance, "_origin", Origin())
+    if getattr(instance, "date", None) is None:
+        return replace(origin, midnight=None)
+    zone = zone_of(instance.timezone) if instance.timezone else None
+    return replace(origin, midnight=dt.datetime.combine(instance.date, dt.time(), zone))
 
 
 def marked(instance: _T, origin: Origin) -> _T:
     """Sets the origin of an instance that has just been built."""
     object.__setattr__(instance, "_origin", origin)
     return instance
+
+
+def zone_of(name: object) -> dt.tzinfo:
+    """Raises `ValueError` for an unknown one. Its `str` is its name."""
+    if isinstance(name, str):
+        if name.upper() == "UTC":
+            return dt.timezone.utc
+        with suppress(zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            return zoneinfo.ZoneInfo(name)
+    hint = nearest(name, sorted(zoneinfo.available_timezones()))
+    raise ValueError(f"must be a time zone{hint or ' such as Europe/London'}")
+
+
+def date_of(given: object) -> dt.date:
+    """Raises `ValueError` for anything but a date, or its text with the year first."""
+    with suppress(ValueError):
+        date = dt.date.fromisoformat(str(given).removesuffix(" 00:00:00"))
+        # At the calendar's edges, neither a zone nor a further day could be applied.
+        if str(given).startswith(str(date)) and 1 < date.year < 9000:
+            return date
+    raise ValueError('must be a date such as "2027-01-05"')
+
+
+_DATE = {"type": "string", "pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"}
+_ZONE = rules.parsed_by(lambda name: str(zone_of(name)), {"type": "string", "minLength": 1})
+Date = Annotated[dt.date | None, rules.optional(rules.parsed_by(date_of, _DATE))]
+Zone = Annotated[str | None, rules.optional(_ZONE)]

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from evrp_heri._errors import bad_argument, blaming, unknown_format
+from evrp_heri._errors import bad_argument, blaming, unknown_format, warn
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._io.files import FilePath, Readable
 from evrp_heri._io.json import read_json
 from evrp_heri._model.frames import is_frame
-from evrp_heri._model.instance import Instance, places_of
+from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.travel import Matrix
@@ -109,7 +109,7 @@ def _read(source: Any, options: Options) -> Instance:
             _refuse_tables(options)
             reader = importlib.import_module(f"{__name__}.{_READERS[suffix]}").read
             instance = reader(file) if options.rounding is None else reader(file, options.rounding)
-            return _on_roads(instance, options.osrm)
+            return _completed(instance, options)
         data = read_json(file)
     return _read_document(data, str(file), options)
 
@@ -123,7 +123,7 @@ def _read_document(data: Any, name: str, options: Options) -> Instance:
         return read_vroom(data, name, options)
     with blaming(name):
         _refuse_tables(options)
-        return _on_roads(native.instance_from(data, name), options.osrm)
+        return _completed(native.instance_from(data, name), options)
 
 
 def _refuse_tables(options: Options) -> None:
@@ -131,12 +131,16 @@ def _refuse_tables(options: Options) -> None:
         raise bad_argument("has no columns to choose; they are only for a table of places")
     if options.fleet is not None:
         raise bad_argument("has its own vehicles; a fleet file is only for a table of places")
-    if given := options.given("vehicles", "stations", "depot", "timezone"):
+    if given := options.given("vehicles", "stations", "depot"):
         raise bad_argument(f"is a whole instance; {given[0]} is only for a table of places")
 
 
-def _on_roads(instance: Instance, osrm: str | None) -> Instance:
-    if osrm is None:
+def _completed(instance: Instance, options: Options) -> Instance:
+    if options.timezone is not None and instance.timezone is None:
+        instance = quietly_replaced(instance, timezone=options.timezone)
+    elif options.timezone not in (None, instance.timezone):
+        warn(f"the instance has its own timezone, {instance.timezone}, which is kept")
+    if (osrm := options.osrm) is None:
         return instance
     from evrp_heri.formats._matrices.osrm import ask_osrm
 

@@ -31,7 +31,7 @@ _NAMES = ("cancel", "close", "broken_down")
 class PlanClock(NamedTuple):
     """`midnight` takes a span of clock times, and gives the minute from which they count.
 
-    `zero` is the plan's minute 0, where its date and its zone are known.
+    `zero` is the plan's minute 0, where its date is known.
     """
 
     midnight: Callable[[float, float], float]

@@ -2,14 +2,14 @@
 
 import datetime as dt
 import re
-import zoneinfo
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from evrp_heri._errors import InputError, ambiguous, bad_argument, bad_value, unsupported
 from evrp_heri._model.clocks import real_minutes
-from evrp_heri._validation import nearest, shown
+from evrp_heri._model.origin import zone_of
+from evrp_heri._validation import shown
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
 
 DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})"
@@ -46,15 +46,10 @@ def _offset(zone: str) -> int:
 
 
 def zone_named(name: object) -> dt.tzinfo | None:
-    if name is None:
-        return None
-    if isinstance(name, str):
-        if name.upper() == "UTC":
-            return dt.timezone.utc
-        with suppress(zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-            return zoneinfo.ZoneInfo(name)
-    hint = nearest(name, sorted(zoneinfo.available_timezones()))
-    raise bad_argument(f"unknown timezone {shown(name)}{hint or '; use a name like Europe/London'}")
+    try:
+        return None if name is None else zone_of(name)
+    except ValueError as error:
+        raise bad_argument(f"unknown timezone {shown(name)}: {error}") from None
 
 
 class Calendar:

@@ -10,7 +10,7 @@ from typing import Any
 from evrp_heri._errors import InputError, Problem, blaming, collecting, contradiction, warn
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._model.amounts import is_nothing
-from evrp_heri._model.instance import Instance
+from evrp_heri._model.instance import Instance, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import shown
@@ -59,7 +59,7 @@ def read_table(source: Any, options: Options) -> Instance:
     with blaming(name):
         instance = by_the_clock(as_read, day, name)
     today = next(filter(None, (table.times.calendar.today for table in day.every_table)), None)
-    if today and day.zone:
+    if today:
         dated = {(t is day.vehicles, item["id"]) for t in day.every_table for item in t.by_date}
         midnight = dt.datetime.combine(today, dt.time(), day.zone)
         instance, midnight = in_real_minutes(instance, as_read, dated, midnight)
@@ -71,7 +71,8 @@ def read_table(source: Any, options: Options) -> Instance:
     unit = next(filter(None, (*(units.load_unit(c.dimension) for c in goods), *named)), "")
     for doubt in (*_doubts_about_load(instance, day.tables[0], unit), *_doubts_about_days(day)):
         warn(f"{name}: {doubt}")
-    return marked(instance, Origin(unit, day.osrm, midnight=midnight))
+    when = {"date": midnight and midnight.date(), "timezone": day.zone and str(day.zone)}
+    return marked(quietly_replaced(instance, **when), Origin(unit, day.osrm))
 
 
 def by_the_clock(instance: Instance, day: Day, name: str) -> Instance:

@@ -40,6 +40,7 @@ def write_table(instance: Instance, path: Path) -> None:
         if name.partition(" ")[0] in PLACES.fields:
             columns[name] = letters(index) if header.count(_title(name)) > 1 else _title(name)
     del document["format"], document["version"]
+    document.pop("date", None)
     with all_or_none():
         write_csv(path, header, ([row.get(name) for name in (*ours, *extras)] for row in rows))
         write_json(fleet_path(path), document | {"columns": columns})

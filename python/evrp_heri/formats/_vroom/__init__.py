@@ -72,8 +72,10 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     if instance.depots[0].lat is not None:
         warn_if_implausible(instance, name)
     has_degrees = all(place.lat is not None for place in places_of(instance))
-    midnight = clock.midnight if day.zone else None
-    return marked(instance, Origin(osrm=day.osrm if has_degrees else None, midnight=midnight))
+    if day.zone:
+        date = clock.midnight and clock.midnight.date()
+        instance = quietly_replaced(instance, date=date, timezone=str(day.zone))
+    return marked(instance, Origin(osrm=day.osrm if has_degrees else None))
 
 
 def _has_shifts(day: Day) -> bool:
