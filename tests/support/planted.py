@@ -6,6 +6,7 @@ A new rule gets a name in `RULES`, and a line where the figure that it limits is
 
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
@@ -23,6 +24,10 @@ RULES = (
     "capacity", "batteries", "busy", "opening_hours", "site_kw", "charger",
 )  # fmt: skip
 SWAP_RULES = ("swap_tariff", "recharge_kw", "kinds_of_pack", "fuel")
+SMART_RULES = (
+    "pauses", "min_kw", "efficiency", "max_ac_kw", "leave_kwh", "attended", "site", "site_load_kw",
+    "peak_cost_per_kw", "chargers",
+)  # fmt: skip
 
 _MORNING, _YARD_OPENS = 900.0, 0.0
 
@@ -35,27 +40,51 @@ class Planted:
 
 
 def planted_day(
-    seed: int, most_customers: int = 25, *, yard: bool = False, swaps: bool = False
+    seed: int,
+    most_customers: int = 25,
+    *,
+    yard: bool = False,
+    swaps: bool = False,
+    smart: bool = False,
+    shifts: bool = False,
 ) -> Planted:
-    """With `yard`, depots may have chargers. With `swaps` it also draws from `SWAP_RULES`."""
-    return _Planter(seed, most_customers, yard, swaps).day()
+    """With `yard`, depots may have chargers. With `swaps` it also draws from `SWAP_RULES`.
+
+    With `smart` most depots have chargers, and it draws from `SMART_RULES`. With `shifts`, most
+    types have several.
+    """
+    return _Planter(seed, most_customers, yard, swaps, smart, shifts).day()
 
 
 @dataclass
 class _Tour:
     van: Json
-    places: list[Json]
+    places: list[Json] = field(default_factory=list)
+    # Which of its type's vehicles drives it, in which shift, and after which tour.
+    vehicle: int = 0
+    shift: int = 0
+    before: "_Tour | None" = None
+    after: "_Tour | None" = None
+    # Which of a depot's chargers it takes.
+    charger: int = 0
     # On leaving each place, and for the leg that follows it.
     loads: list[dict[str, float]] = field(default_factory=list)
     kwh: list[float] = field(default_factory=list)
     stops: list[Json] = field(default_factory=list)
     rests: list[float | None] = field(default_factory=list)
+    first_kwh: float = 0
     last_kwh: float = 0
     end_min: float = 0
 
+    @property
+    def is_under_way(self) -> bool:
+        return "start_at" in self.van and self.shift == 0
+
 
 class _Planter(random.Random):
-    def __init__(self, seed: int, most_customers: int, yard: bool, swaps: bool) -> None:
+    def __init__(
+        self, seed: int, most_customers: int, yard: bool, swaps: bool, smart: bool, shifts: bool
+    ) -> None:
         super().__init__(f"planted {seed}")
         richness = self.choice([0.15, 0.3, 0.5, 0.7])
         self.rules = {rule for rule in RULES if self.random() < richness}
@@ -63,6 +92,12 @@ class _Planter(random.Random):
         self.charger_share = 0.3 if swaps else 0.7
         if swaps:
             self.rules |= {"batteries", *(rule for rule in SWAP_RULES if self.random() < 0.6)}
+        if smart:
+            self.rules |= {
+                "charger",
+                *(r for r in (*SMART_RULES, "site_kw") if self.random() < 0.5),
+            }
+        self.rules |= {"shifts"} if shifts else set()
         # The most that a limit lies beyond the plan, as a share of what is usual for it.
         self.looseness = self.choice([0.02, 0.1, 0.3])
         self.dimensions = ("kg", "parcels") if "dimensions" in self.rules else ("kg",)
@@ -72,9 +107,16 @@ class _Planter(random.Random):
         self.on_the_road = list(self.stations)
         for depot in self.depots:
             if self.uses("charger"):
-                self.stations.append(self.charger(depot | {"id": f"y{depot['id']}"}))
-                depot["charger"] = self.stations[-1]["id"]
+                names = [f"y{depot['id']}", f"z{depot['id']}"][: 1 + self.uses("chargers")]
+                self.stations += [self.charger(depot | {"id": name}) for name in names]
+                depot["charger"] = names if len(names) > 1 else names[0]
             depot["reload_min"] = self.choice([0, 10, 20])
+        in_yards = self.stations[len(self.on_the_road) :]
+        self.share_sites(in_yards)
+        self.share_sites([station for station in self.on_the_road if station["kind"] == "charge"])
+        # By site: when it has no power to give.
+        sites = [charger["id"] for charger in in_yards if "site" not in charger]
+        self.outages = {site: self.outage() for site in sites if self.uses("pauses")}
         self.places = {p["id"]: p for p in (*self.depots, *self.stations, *self.customers)}
         self.roads = {(a, b): self.road(a, b) for a in self.places for b in self.places}
         # By station, what each of its turns adds.
@@ -110,12 +152,24 @@ class _Planter(random.Random):
 
     def charger(self, place: Json) -> Json:
         tariff = [[0, 0.5], [self.randint(300, 1000), 0.1], [self.randint(1001, 1300), 0.6]]
-        return place | self.plugs() | {
+        charger = place | self.plugs() | {
             "kind": "charge",
             "power_kw": self.choice([11, 22, 50]),
             "price_per_kwh": tariff if self.uses("tariff") else self.choice([0, 0.3]),
             "setup_min": 4 if self.uses("setup_min") else 0,
         }  # fmt: skip
+        optional = {"min_kw": 4.2, "efficiency": 0.9}
+        charger |= {rule: value for rule, value in optional.items() if self.uses(rule)}
+        return charger | ({"current": "ac"} if self.uses("max_ac_kw") else {})
+
+    def share_sites(self, chargers: list[Json]) -> None:
+        for charger in chargers[1:]:
+            if self.uses("site"):
+                charger["site"] = chargers[0]["id"]
+
+    def outage(self) -> Span:
+        start = _YARD_OPENS + self.uniform(5, 40)
+        return start, start + self.choice([30, 200, 600])
 
     def plugs(self) -> Json:
         return {"capacity": self.choice([1, 1, 2])} if self.uses("capacity") else {}
@@ -137,8 +191,9 @@ class _Planter(random.Random):
         fleets = [(van, [tour for tour in tours if tour.van is van]) for van in vans]
         for van, own in fleets:
             self.fit_battery(van, own)
-        for tour in tours:
-            self.drive(tour)
+        for tour in sorted(tours, key=lambda tour: tour.shift):
+            earlier = [t.end_min for t in tours if t.van is tour.van and t.shift < tour.shift]
+            self.drive(tour, max(earlier) + self.choice([1, 60, 900]) if earlier else _MORNING)
             self.tighten_customers(tour)
         for van, own in fleets:
             self.tighten_van(van, own)
@@ -157,7 +212,11 @@ class _Planter(random.Random):
             "customers": self.customers,
             "vehicle_types": vans,
         }
-        routes = [{"vehicle_type": t.van["id"], "stops": t.stops, "breaks": t.rests} for t in tours]
+        routes = [
+            {"vehicle_type": tour.van["id"], "stops": tour.stops, "breaks": tour.rests}
+            | ({"vehicle": tour.vehicle} if "shifts" in tour.van else {})
+            for tour in tours
+        ]
         plan = {"format": "evrp-heri/plan", "version": 1, "routes": routes, "unserved": []}
         return Planted(instance, plan, frozenset(self.rules))
 
@@ -185,9 +244,13 @@ class _Planter(random.Random):
             "end_depot": self.choice(self.depots)["id"],
             "max_charge_kw": [[0, 50], [0.8, 10]],
             "load_kwh_per_km": {"kg": 0.001},
+            "max_ac_kw": 7.4,
+            "shifts": [],
         }
         van |= {rule: value for rule, value in optional.items() if self.uses(rule)}
-        if "end_depot" not in van and self.uses("returns"):
+        if "shifts" in van:
+            van.pop("end_depot", None)
+        elif "end_depot" not in van and self.uses("returns"):
             van["returns"] = False
         if self.uses("kinds_of_pack"):
             van["pack"] = self.choice(["large", "small"])
@@ -206,7 +269,9 @@ class _Planter(random.Random):
         )
         tours: list[_Tour] = []
         while left:
-            shared = [tour.van for tour in tours if "start_at" not in tour.van]
+            shared = [
+                tour.van for tour in tours if "start_at" not in tour.van or "shifts" in tour.van
+            ]
             van = (
                 self.choice(shared)
                 if shared and self.random() < 0.6
@@ -214,13 +279,23 @@ class _Planter(random.Random):
             )
             count = self.randint(1, 9)
             own, left = left[:count], left[count:]
-            tours.append(_Tour(van, self.path(van, own)))
+            tours.append(tour := self.next_tour(van, [t for t in tours if t.van is van]))
+            tour.places = self.path(van, own, tour.is_under_way)
+            tour.charger = self.randrange(2) if "chargers" in self.rules else 0
         return tours
 
-    def path(self, van: Json, customers: list[Json]) -> list[Json]:
-        places = [self.places[van.get("start_at", van["depot"])]]
+    def next_tour(self, van: Json, others: list[_Tour]) -> _Tour:
+        """In the next shift of a vehicle that has driven, or on a new one."""
+        parked = [tour for tour in others if not tour.after]
+        if "shifts" in van and parked and ("start_at" in van or self.random() < 0.75):
+            last = self.choice(parked)
+            last.after = _Tour(van, vehicle=last.vehicle, shift=last.shift + 1, before=last)
+            return last.after
+        return _Tour(van, vehicle=len(parked))
+
+    def path(self, van: Json, customers: list[Json], is_under_way: bool) -> list[Json]:
+        places = [self.places[van["start_at" if is_under_way else "depot"]]]
         trip: list[Json] = []
-        is_under_way = "start_at" in van
         for customer in customers:
             if trip and "reload_depots" in van and self.random() < 0.3:
                 places.append(self.places[van["reload_depots"][0]])
@@ -273,14 +348,18 @@ class _Planter(random.Random):
     def station_at(self, tour: _Tour, at: int) -> Json | None:
         """Where the van gets energy at this place of its route, if it does."""
         place = tour.places[at]
-        if at == len(tour.places) - 1 or (at == 0 and "start_at" in tour.van):
+        if at == len(tour.places) - 1 or (at == 0 and tour.is_under_way):
             return None
-        return place if "kind" in place else self.places.get(place.get("charger"))
+        if isinstance(name := place.get("charger"), list):
+            name = name[tour.charger]
+        return place if "kind" in place else self.places.get(name)
 
     def needed_kwh(self, tour: _Tour, at: int) -> float:
-        """From a place to the next one with energy."""
+        """From a place to the next one with energy, which may be in a later shift."""
         later = range(at + 1, len(tour.places))
-        return sum(tour.kwh[at : next((n for n in later if self.station_at(tour, n)), None)])
+        refill = next((n for n in later if self.station_at(tour, n)), None)
+        goes_on = refill is None and tour.after and not self.station_at(tour.after, 0)
+        return sum(tour.kwh[at:refill]) + (self.needed_kwh(tour.after, 0) if goes_on else 0)
 
     def fit_battery(self, van: Json, tours: list[_Tour]) -> None:
         needs = [self.needed_kwh(tour, at) for tour in tours for at in range(len(tour.places))]
@@ -292,11 +371,13 @@ class _Planter(random.Random):
             first = van["reserve_kwh"] + max(self.needed_kwh(tour, 0) for tour in tours)
             van["initial_kwh"] = min(first + self.slack(first), van["battery_kwh"])
 
-    def drive(self, tour: _Tour) -> None:
+    def drive(self, tour: _Tour, earliest: float) -> None:
         """Times the stops and the breaks, behind the routes that have been driven before."""
         van = tour.van
-        clock = _MORNING + self.choice([0, 0, self.uniform(0, 120)])
-        level = van.get("initial_kwh", van["battery_kwh"])
+        clock = earliest + self.choice([0, 0, self.uniform(0, 120)])
+        back, level = _YARD_OPENS, van.get("initial_kwh", van["battery_kwh"])
+        if tour.before:
+            back, level = tour.before.end_min, tour.before.last_kwh
         owed = list(van.get("breaks", []))
         for at, place in enumerate(tour.places):
             if at > 0:
@@ -310,16 +391,21 @@ class _Planter(random.Random):
             clock += (place.get("service_min", 0) + place.get("reload_min", 0)) * is_inner
             if station := self.station_at(tour, at):
                 least = van["reserve_kwh"] + self.needed_kwh(tour, at) + 1e-4
-                end, level = self.refill(van, station, stop, level, least, is_first=at == 0)
+                ready = stop["start_min"] if at else back
+                end, level = self.refill(van, station, stop, level, least, ready)
+                if isinstance(place.get("charger"), list):
+                    stop["charger"] = station["id"]
                 clock = max(clock, end)
                 if at == 0:
                     stop["start_min"] = clock
+            if at == 0:
+                tour.first_kwh = level
             tour.stops.append(stop)
         tour.rests += [None] * len(owed)
         tour.last_kwh, tour.end_min = level, clock
 
     def refill(
-        self, van: Json, station: Json, stop: Json, level: float, least: float, *, is_first: bool
+        self, van: Json, station: Json, stop: Json, level: float, least: float, ready: float
     ) -> tuple[float, float]:
         """Takes the first free turn. Returns when it ends, and the level then."""
         full, minutes, kw = van["battery_kwh"], station.get("swap_min", 0), 0.0
@@ -328,23 +414,33 @@ class _Planter(random.Random):
             if "full" not in self.rules:
                 wanted = min(full, max(level, least) + self.slack(full))
             curve = van.get("max_charge_kw", [[0, math.inf]])
-            minutes, kw = station["setup_min"], min(station["power_kw"], curve[0][1])
+            own_limit = van.get("max_ac_kw", math.inf) if "current" in station else math.inf
+            power = min(station["power_kw"], own_limit)
+            minutes, kw = station["setup_min"], min(power, curve[0][1])
             for (low, own_kw), (high, _) in pairwise([*curve, [1, 0]]):
                 kwh = min(wanted, high * full) - max(level, low * full)
-                minutes += 60 * max(kwh, 0) / min(own_kw, station["power_kw"])
+                minutes += 60 * max(kwh, 0) / min(own_kw, power)
             stop["added_kwh"] = wanted - level
+        off, on = self.outages.get(station.get("site", station["id"]), (0, 0))
+        if on:
+            stop["max_kw"] = [[0, kw], [off, 0], [on, kw]]
+
+        def end_of(start: float) -> float:
+            pause = on - max(off, start + station.get("setup_min", 0))
+            return start + minutes + (max(pause, 0) if start + minutes > off else 0)
+
         taken = [span for span, *_ in self.turns[station["id"]]]
-        ready = _YARD_OPENS if is_first else stop["start_min"]
         start = next(
             start
             for start in sorted({ready, *(end for _, end in taken if end > ready)})
-            if sum(a < start + minutes and start < b for a, b in taken)
+            if sum(a < end_of(start) and start < b for a, b in taken)
             < station.get("capacity", math.inf)
         )
         stop["start_min" if station["id"] == stop["id"] else "charge_start_min"] = start
-        self.turns[station["id"]].append(((start, start + minutes), van, kw))
+        metered_kw = kw / station["efficiency"] if "efficiency" in station else kw
+        self.turns[station["id"]].append(((start, end_of(start)), van, metered_kw))
         self.swapped[station["id"]].append(wanted - level)
-        return start + minutes, wanted
+        return end_of(start), wanted
 
     def around(self, first: float, last: float) -> list[float]:
         return [max(0, first - self.slack(120)), last + self.slack(120)]
@@ -371,10 +467,9 @@ class _Planter(random.Random):
         def km(tour: _Tour) -> float:
             return sum(self.roads[a["id"], b["id"]][0] for a, b in pairwise(tour.places))
 
-        leaves = min(tour.stops[0]["start_min"] for tour in tours)
         loads = [load for tour in tours for load in tour.loads]
         limits = {
-            "count": len(tours),
+            "count": sum(not tour.before for tour in tours),
             "load_capacity": {
                 n: max(a[n] for a in loads) + self.slack(40) for n in self.dimensions
             },
@@ -385,27 +480,33 @@ class _Planter(random.Random):
             "end_kwh": max(0, min(tour.last_kwh for tour in tours) - self.slack(5)),
         }
         van |= {rule: limit for rule, limit in limits.items() if self.uses(rule)}
-        ends = max(tour.end_min for tour in tours) + self.slack(120 if self.uses("shift") else 1e5)
-        van["shift"] = [leaves, ends]
+        if self.uses("leave_kwh"):
+            van["leave_kwh"] = max(0, min(tour.first_kwh for tour in tours) - self.slack(5))
+        shifts = self.shifts(tours)
+        van |= {"shifts": shifts} if "shifts" in van else {"shift": shifts[0]}
         for at, rule in enumerate(van.get("breaks", [])):
             # A route that has not taken it ends before it is due.
             starts = [t.end_min if t.rests[at] is None else t.rests[at] for t in tours]
             rule["window"] = self.around(rule["window"][0], max(*starts, rule["window"][0]))
 
+    def shifts(self, tours: list[_Tour]) -> list[list[float]]:
+        shifts: list[list[float]] = []
+        for shift in sorted({tour.shift for tour in tours}):
+            own = [tour for tour in tours if tour.shift == shift]
+            leaves = min(tour.stops[0]["start_min"] for tour in own)
+            if shifts:
+                shifts[-1][1] = min(shifts[-1][1], leaves - 0.5)
+            spare = self.slack(120 if self.uses("shift") else 1e5)
+            shifts.append([leaves, max(tour.end_min for tour in own) + spare])
+        return shifts
+
     def tighten_station(self, station: Json) -> None:
         if not (turns := self.turns[station["id"]]):
             return
         spans = [span for span, *_ in turns]
-
-        def peak(more_min: list[float], weights: list[float]) -> float:
-            def at(minute: float) -> float:
-                out = zip(spans, more_min, strict=True)
-                held = (a <= minute <= b + more for (a, b), more in out)
-                return sum(weight for weight, is_held in zip(weights, held, strict=True) if is_held)
-
-            return max(at(start) for start, _ in spans)
-
-        if self.uses("opening_hours"):
+        if self.uses("attended"):
+            station["windows"] = [self.around(start, start) for start, _ in sorted(spans)]
+        elif self.uses("opening_hours"):
             station["window"] = self.around(min(spans)[0], max(spans)[0])
         if self.uses("skills"):
             shared = set.intersection(*(set(van["skills"]) for _, van, _ in turns))
@@ -417,13 +518,40 @@ class _Planter(random.Random):
             else:
                 station["recharge_min"] = self.choice([30, 90, 240])
                 recharge = [station["recharge_min"]] * len(spans)
-            station["batteries"] = peak(recharge, [1] * len(spans))
+            station["batteries"] = _peak(spans, recharge, [1] * len(spans))
             if self.uses("kinds_of_pack"):
                 kinds = [van.get("pack", van["id"]) for _, van, _ in turns]
-                station["batteries"] = {k: peak(recharge, [k == o for o in kinds]) for k in kinds}
-        if station["kind"] == "charge" and self.uses("site_kw"):
-            station["site_kw"] = peak([0] * len(spans), [kw for *_, kw in turns]) + self.slack(10)
+                station["batteries"] = {
+                    k: _peak(spans, recharge, [k == o for o in kinds]) for k in kinds
+                }
+        if station["kind"] == "charge" and "site" not in station:
+            self.tighten_site(station)
         if "capacity" in station and self.uses("busy"):
             start = self.uniform(_MORNING, _MORNING + 400)
             is_free = all(b < start or start + 60 < a for a, b in spans)
             station["busy"] = [[start, start + 60]] if is_free else []
+
+    def tighten_site(self, site: Json) -> None:
+        chargers = [s["id"] for s in self.stations if s.get("site", s["id"]) == site["id"]]
+        spans, _, kws = zip(*(turn for name in chargers for turn in self.turns[name]), strict=True)
+        load = 0.0
+        if self.uses("site_load_kw"):
+            load = self.uniform(2, 30)
+            site["site_load_kw"] = self.choice([load, [[0, load], [600, -5], [1000, load / 2]]])
+        if self.uses("site_kw") or site["id"] in self.outages:
+            site["site_kw"] = limit = _peak(spans, [0] * len(spans), kws) + self.slack(10) + load
+            if outage := self.outages.get(site["id"]):
+                site["site_kw"] = [[0, limit], [outage[0], 0], [outage[1], limit]]
+        if self.uses("peak_cost_per_kw"):
+            site["peak_cost_per_kw"] = self.choice([0.5, 10])
+            site["peak_paid_kw"] = self.choice([0, 15])
+
+
+def _peak(spans: Sequence[Span], more_min: Sequence[float], weights: Sequence[float]) -> float:
+    """The most weight that is held at once, if each span lasts so many minutes more."""
+
+    def at(minute: float) -> float:
+        held = (a <= minute <= b + more for (a, b), more in zip(spans, more_min, strict=True))
+        return sum(weight for weight, is_held in zip(weights, held, strict=True) if is_held)
+
+    return max(at(start) for start, _ in spans)

@@ -8,7 +8,7 @@ from tests.support.tight_mixes import tight_mix
 
 OF_A_BATTERY = (
     "battery_kwh", "consumption_kwh_per_km", "initial_kwh", "reserve_kwh", "end_kwh",
-    "max_charge_kw", "load_kwh_per_km", "pack",
+    "max_charge_kw", "load_kwh_per_km", "pack", "max_ac_kw", "leave_kwh",
 )  # fmt: skip
 
 
