@@ -1,8 +1,8 @@
-"""Seeded instances: new ones of eight kinds, and the paper's adaptation of CENTRAL."""
+"""Seeded instances: new ones of nine kinds, and the paper's adaptation of CENTRAL."""
 
 from dataclasses import dataclass
 from random import Random
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from evrp_heri._errors import InputError
 from evrp_heri._generator.central import VEHICLE_COSTS, central, congested, station_pair
@@ -11,20 +11,24 @@ from evrp_heri._generator.delivery import delivery
 from evrp_heri._generator.every_rule import every_rule
 from evrp_heri._generator.region import region
 from evrp_heri._generator.scarce import scarce
+from evrp_heri._generator.week import week
 from evrp_heri._generator.yard import yard
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import arguments, rules
 from evrp_heri.formats._arguments import as_instance
 
-Kind = Literal["central", "city", "congested", "delivery", "every-rule", "region", "scarce", "yard"]
-KINDS = ("central", "city", "congested", "delivery", "every-rule", "region", "scarce", "yard")
+Kind = Literal[
+    "central", "city", "congested", "delivery", "every-rule", "region", "scarce", "week", "yard"
+]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 _WITH_OWN_STATIONS = {
     "central": central,
     "congested": congested,
     "delivery": delivery,
     "scarce": scarce,
+    "week": week,
     "yard": yard,
 }
 _MOST_STATIONS = 1_000
@@ -64,6 +68,8 @@ def generate(
             pairs, two dimensions, two windows, release times, skills, breaks and open ends.
             `"scarce"` has two sizes of truck and a van that serve far valleys, by way of unlike
             chargers and swap stations with a pack or two.
+            `"week"` is Monday to Friday with a van for every 50 orders, some of which have no fixed
+            day. The vans are plugged in each evening, under a tariff and a `site_kw`.
             `"yard"` has named vans, 20 for 100 customers and 60 for 1,000, that come home
             part-empty and charge overnight at the depot, under a tariff and a tight `site_kw`.
         customers: How many.

@@ -31,6 +31,7 @@ def command(
     every-rule  a city with reloading, pickups, pairs, skills, breaks and open ends
     region      towns around a depot, each with a station of limited capacity
     scarce      trucks and vans in far valleys, on unlike stations with few packs and plugs
+    week        five days of orders, for vans that are plugged in each evening
     yard        named vans that charge overnight at the depot, on a small connection
     """
     ensure_writable(out)
