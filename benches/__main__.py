@@ -30,6 +30,7 @@ from benches import (
     slack_rules,
     swap_study,
     tiny,
+    weeks,
     yard_charging,
     yards,
 )
@@ -83,6 +84,10 @@ TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "yards": yards.yards,
     "yard-charging": yard_charging.yard_charging,
     "yard-1000": yards.thousand,
+    "smart-yards": yards.smart,
+    "planted-yards": yards.planted,
+    "five-days": weeks.five_days,
+    "week": weeks.week,
     "replan": disturbed.replan,
     "replan-closed": disturbed.replan_closed,
     "stress": disturbed.stress,

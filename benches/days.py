@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import evrp_heri
-from benches.protocol import Case, Protocol, means, spread
+from benches.protocol import INSTANCES, Case, Protocol, means, spread
 from benches.table import Table, gap
 from evrp_heri import Instance
-
-_INSTANCES = Path(__file__).parents[1] / "instances"
 
 # A quick run's share of the protocol's time limit.
 _QUICK = 0.1
@@ -45,7 +42,7 @@ def van_by_van(protocol: Protocol, table: Table) -> None:
 
 
 def delivery(protocol: Protocol, table: Table) -> None:
-    instance = evrp_heri.read(_INSTANCES / "delivery-150.json")
+    instance = evrp_heri.read(INSTANCES / "delivery-150.json")
     if protocol.only.search(name := "delivery-150"):
         runs = protocol.runs(instance, seeds=10, time_limit=None)
         table.add(name, **means(runs), least=min(run.cost for run in runs), spread=spread(runs))
@@ -70,7 +67,7 @@ def cities(protocol: Protocol, table: Table) -> None:
 
 
 def city_days(protocol: Protocol, pattern: str) -> Iterator[Case]:
-    return replace(protocol, data=_INSTANCES).cases("days", pattern)
+    return replace(protocol, data=INSTANCES).cases("days", pattern)
 
 
 def _beside_best_known(protocol: Protocol, table: Table, share: float) -> None:

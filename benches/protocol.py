@@ -17,6 +17,7 @@ from evrp_heri import Instance, Plan, Result
 _Value = TypeVar("_Value")
 
 SECONDS_PER_CUSTOMER = 0.1
+INSTANCES = Path(__file__).parents[1] / "instances"
 
 Rounding = Literal["none", "nearest", "dimacs"]
 Judge = Callable[[dict[str, Any], dict[str, Any]], tuple[float, list[str], list[str]]]

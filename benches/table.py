@@ -13,7 +13,7 @@ from typing import Any
 Row = dict[str, Any]
 
 RESULTS = Path(__file__).parent / "results"
-_RELATIONS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge}
+_RELATIONS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
 
 
 def gap(cost: float, reference: float) -> float:

@@ -19,7 +19,7 @@ _ROUTING_ITERATIONS, _SECONDS = 2000, 5
 
 
 def yard_charging(protocol: Protocol, table: Table) -> None:
-    table.subtitle("The LP may pause a charge and vary its power, so it is a lower bound.")
+    table.subtitle("The LP moves cables at will, even in mid-charge, so it is a lower bound.")
     for instance in map(at_constant_power, generated(protocol)):
         routed = protocol.run(
             instance, 0, time_limit=None, max_iterations=_ROUTING_ITERATIONS, threads=1

@@ -7,14 +7,17 @@ from dataclasses import replace
 from functools import partial
 
 import evrp_heri
-from benches.protocol import SECONDS_PER_CUSTOMER, Protocol, means
+from benches.protocol import INSTANCES, SECONDS_PER_CUSTOMER, Protocol, means
 from benches.table import Table, gap
 from evrp_heri import Charger, Instance, Plan, Route
+from tests.support.planted_yards import planted_yard
 
 # Customers, for 20, 33 and 60 vans. A yard's seed is its position here.
 _SIZES = (100, 400, 1000)
 # A run's share of the protocol's time limit, and how many numbers of plugs are tried.
 _SHARE, _SPLITS = 0.2, 4
+# Most planted yards are complete after a small share of the time, which saves half an hour.
+_PLANTED_YARDS, _FIRST_SHARE = 500, 0.03
 
 
 def overnight(protocol: Protocol, table: Table) -> None:
@@ -22,7 +25,7 @@ def overnight(protocol: Protocol, table: Table) -> None:
         row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["best_known"]
         table.add(case.name, **row, best=best, gap=gap(row["cost"], best))
     table.summary("mean gap, %", table.column("gap"), ("<=", 0.3))
-    table.summary("widest gap, %", table.column("gap"), ("<=", 2), max)
+    table.summary("widest gap, %", table.column("gap"), ("<=", 1), max)
 
 
 def yards(protocol: Protocol, table: Table) -> None:
@@ -44,7 +47,7 @@ def yards(protocol: Protocol, table: Table) -> None:
             first_come=first_come,
             saving_on_it=-gap(ours["cost"], first_come),
         )
-    table.summary("least saving over k plugs, %", table.column("saving"), (">=", 0), min)
+    table.summary("least saving over k plugs, %", table.column("saving"), (">", 0), min)
     table.summary("mean saving over k plugs, %", table.column("saving"))
     table.summary("mean saving over first come, first served, %", table.column("saving_on_it"))
 
@@ -56,6 +59,33 @@ def thousand(protocol: Protocol, table: Table) -> None:
         runs = protocol.runs(instance, time_limit=seconds)
         table.add(instance.name, **means(runs), missing=max(len(r.result.missing) for r in runs))
     table.summary("customers left out after 10 s", table.column("missing"), ("<=", 0), max)
+
+
+def smart(protocol: Protocol, table: Table) -> None:
+    for case in replace(protocol, data=INSTANCES).cases("smart-yards", "*.json"):
+        row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["optimum"]
+        table.add(case.name, **row, optimum=best, gap=gap(row["cost"], best))
+    table.summary("widest gap, %", table.column("gap"), ("<=", 0.1), max)
+
+
+def planted(protocol: Protocol, table: Table) -> None:
+    table.subtitle(
+        f"A yard that is incomplete after {_FIRST_SHARE:g} of the usual time gets all of it, "
+        "and a row."
+    )
+    failed = []
+    for number in range(_PLANTED_YARDS):
+        if protocol.only.search(name := f"yard-{number}"):
+            instance = Instance.from_dict({"name": name} | planted_yard(number).instance)
+            short = _FIRST_SHARE * protocol.time_limit(instance)
+            for seed in protocol.seeds(1):
+                result = protocol.run(instance, seed, time_limit=short).result
+                if not result.is_complete:
+                    result = protocol.run(instance, seed).result
+                    sizes = {"customers": len(instance.customers), "missing": len(result.missing)}
+                    table.add(name, seed=seed, **sizes)
+                failed.append(not result.is_complete)
+    table.failures("incomplete", failed)
 
 
 def generated(protocol: Protocol) -> Iterator[Instance]:
