@@ -38,6 +38,8 @@ class _SmartMixer(random.Random):
         self.richness = self.choice([0.2, 0.5, 0.8])
         for depot in data["depots"]:
             self.add_chargers(depot, data["stations"])
+        if data["travel"]["metric"] == "matrix":
+            _list_without_roads(data["travel"], data["stations"])
         chargers = [station for station in data["stations"] if station["kind"] == "charge"]
         for charger in chargers:
             power = charger["power_kw"]
@@ -61,7 +63,6 @@ class _SmartMixer(random.Random):
                 )
 
     def add_chargers(self, depot: Json, stations: list[Json]) -> None:
-        """In a matrix they have no roads."""
         names = [depot["charger"]] if "charger" in depot else []
         for number in range(self.choice([0, 1] if names else [0, 1, 1, 2])):
             place = {axis: depot[axis] for axis in ("x", "y", "lat", "lon") if axis in depot}
@@ -113,6 +114,14 @@ class _SmartMixer(random.Random):
             customer["windows"] = _repeated(spans, chosen)
         if "release_min" in customer:
             customer["release_min"] += chosen[0]
+
+
+def _list_without_roads(travel: Json, stations: list[Json]) -> None:
+    new = [station["id"] for station in stations if station["id"] not in travel["ids"]]
+    travel["ids"] += new
+    for name in travel.keys() & {"distance_km", "duration_min", "energy_km"}:
+        rows = [row + [None] * len(new) for row in travel[name]]
+        travel[name] = rows + [[0 if a == b else None for b in travel["ids"]] for a in new]
 
 
 def _taken_windows(place: Json) -> list[list[float]]:
