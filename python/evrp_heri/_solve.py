@@ -11,7 +11,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.plan import Plan
 from evrp_heri._solver.margin import checked_margin, with_margin
-from evrp_heri._solver.results import Result
+from evrp_heri._solver.results import Result, warned_of
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._solver.search import search
 from evrp_heri._validation import nearest, shown
@@ -109,7 +109,7 @@ def solve(
             return solve_mip(run, day, parameters, given)
         return search(run, day, method, parameters, given)
 
-    result = with_margin(instance, margin, plan)
+    result = warned_of(with_margin(instance, margin, plan))
     return result if bound_time is None else with_bound(result, bound_time, threads)
 
 

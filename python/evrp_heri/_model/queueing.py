@@ -11,7 +11,7 @@ from itertools import pairwise
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.places import Charger, Customer, Place, SwapStation, windows_of
 from evrp_heri._model.plan import Plan, Route, Stop
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, shift_at, shifts_of
 
 # A plan may start this long after a window closes.
 _ROUNDING = 2e-6
@@ -33,7 +33,8 @@ def queues(instance: Instance, plan: Plan) -> dict[tuple[int, int], float]:
     legs: list[tuple[tuple[int, int], Stop, float, float]] = []
     for index, route in enumerate(plan.routes):
         vehicle, earliest = vehicles[route.vehicle_type], _earliest_starts(route, places)
-        clocks.append(max([vehicle.shift[0], *earliest[:1]]))
+        shift = shift_at(vehicle, route.stops[0].start_min) if route.stops else 0
+        clocks.append(max([shifts_of(vehicle)[shift][0], *earliest[:1]]))
         for number, (before, stop) in enumerate(pairwise(route.stops), 1):
             drive = (stop.arrival_min or 0) - (before.end_min or 0)
             drive += _resting_min(route, vehicle, stop)
@@ -61,12 +62,10 @@ def _earliest_starts(route: Route, places: dict[str, Place]) -> list[float]:
         place = places[stop.id]
         if stop.kind == "start":
             starts.append(stop.start_min)
-        elif isinstance(place, Customer):
-            release = max(release, place.release_min)
+        elif isinstance(place, (Customer, Charger, SwapStation)):
+            release = max(release, place.release_min if isinstance(place, Customer) else 0.0)
             opens = (a for a, b in windows_of(place) if stop.start_min <= b + _ROUNDING)
             starts.append(next(opens, 0.0))
-        elif isinstance(place, (Charger, SwapStation)):
-            starts.append(place.window[0])
         else:
             starts.append(release)
             release = 0.0

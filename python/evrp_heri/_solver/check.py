@@ -67,7 +67,7 @@ def legal_plan(instance: Instance, plan: Plan | FilePath) -> Verdict:
 def _reference_faults(
     instance: Instance, plan: Plan, places: dict[str, int], types: dict[str, int]
 ) -> Iterator[Problem]:
-    chargers = {station.id for station in instance.stations if isinstance(station, Charger)}
+    chargers = {station.id: 0 for station in instance.stations if isinstance(station, Charger)}
     for index, route in enumerate(plan.routes):
         if (name := route.vehicle_type) not in types:
             fault = f"routes[{index}]: unknown vehicle_type {shown(name)}{nearest(name, types)}"
@@ -87,6 +87,10 @@ def _reference_faults(
             elif is_charge and stop.added_kwh is None:
                 fault = f"routes[{index}].stops[{position}] {shown(stop.id)}: added_kwh is missing"
                 yield Problem(fault, "missing-field")
+            if (name := stop.charger) is not None and name not in chargers:
+                fault = f"charger {shown(name)} is not one of the charge stations"
+                place = f"routes[{index}].stops[{position}] {shown(stop.id)}"
+                yield Problem(f"{place}: {fault}{nearest(name, chargers)}", "unknown-id")
     for index, left_out in enumerate(plan.unserved):
         if left_out.id not in places:
             yield Problem(f"unserved[{index}]: unknown id {shown(left_out.id)}", "unknown-id")

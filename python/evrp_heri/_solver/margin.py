@@ -8,8 +8,9 @@ from evrp_heri import _core
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.amounts import scaled
 from evrp_heri._model.instance import Instance, quietly_replaced
-from evrp_heri._model.places import Charger
+from evrp_heri._model.places import Charger, windows_of
 from evrp_heri._model.plan import Plan, Route, Stop
+from evrp_heri._model.power import chargers_by_stop
 from evrp_heri._model.travel import Matrix
 from evrp_heri._solver.check import check
 from evrp_heri._solver.prepared import prepared
@@ -69,8 +70,7 @@ def _on_the_real_day(instance: Instance, hard: Plan, lighter: list[Route]) -> Ve
     verdict = check(instance, Plan(lighter, hard.unserved))
     if not verdict.is_legal:
         # From a higher level, a charge may reach a higher power sooner, or end before a break.
-        chargers = {s.id: s for s in instance.stations if isinstance(s, Charger)}
-        chargers |= {d.id: chargers[d.charger] for d in instance.depots if d.charger}
+        chargers = chargers_by_stop(instance)
         routes = [
             replace(real, stops=[_ending_with(*two, chargers) for two in _beside(real, planned)])
             for real, planned in zip(verdict.plan.routes, hard.routes, strict=True)
@@ -101,13 +101,22 @@ def _lighter(hard: Result, factor: float) -> list[Route]:
     return routes
 
 
-def _ending_with(real: Stop, planned: Stop, chargers: Mapping[str, Charger]) -> Stop:
+def _ending_with(
+    real: Stop, planned: Stop, chargers: Mapping[tuple[str, str | None], Charger]
+) -> Stop:
     """Starts a charge so much later that it is the last part of the planned one."""
     if real.charge_start_min is not None:
         later = (planned.charge_end_min or 0.0) - (real.charge_end_min or 0.0)
-        start = min(real.charge_start_min + later, chargers[real.id].window[1])
+        start = _within_its_window(real.charge_start_min, later, chargers[real.id, real.charger])
         return replace(real, charge_start_min=start)
     if real.kind == "charge":
         later = (planned.end_min or 0.0) - (real.end_min or 0.0)
-        return replace(real, start_min=min(real.start_min + later, chargers[real.id].window[1]))
+        return replace(
+            real, start_min=_within_its_window(real.start_min, later, chargers[real.id, None])
+        )
     return real
+
+
+def _within_its_window(start: float, later: float, charger: Charger) -> float:
+    closes = (closes for _, closes in windows_of(charger) if start <= closes + 1e-6)
+    return min(start + later, next(closes, start))

@@ -10,7 +10,7 @@ from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._solver.prepared import Prepared, prepared
-from evrp_heri._solver.results import Result
+from evrp_heri._solver.results import Result, warned_of
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._validation import nearest, record, rules, shown, validate
 from evrp_heri.formats._arguments import as_instance
@@ -63,11 +63,12 @@ def plan_charging(
     instance = as_instance(instance)
     problem = prepared(instance)
     fixed = _plain_lists(problem, routes) or _checked(instance, _parsed(routes))
-    return run.result(
+    result = run.result(
         instance,
         lambda limits: _core.plan_charging(problem.model, fixed, limits),
         parallel=len(fixed) > 1,
     )
+    return warned_of(result)
 
 
 def _plain_lists(instance: Prepared, routes: object) -> list[_Indexed] | None:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from evrp_heri import _core
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, warn
 from evrp_heri._extras import require
 from evrp_heri._io.files import FilePath, Writable
+from evrp_heri._model.cables import night_warnings
 from evrp_heri._model.plan import Route
+from evrp_heri._model.readiness import stay_at_home_warnings
 from evrp_heri._model.results import Checked, Judged, Searched
 from evrp_heri._solver.prepared import prepared
 
@@ -103,6 +105,14 @@ class _Reportable(Checked):
 @dataclass(frozen=True, kw_only=True)
 class Result(Searched, _Reportable):
     """A legal plan, and how the search came to it. `history` holds each improvement."""
+
+
+def warned_of(result: Result) -> Result:
+    """Tells the caller who stays at home, and whether someone must move a cable at night."""
+    instance = result.instance
+    for warning in (*stay_at_home_warnings(instance), *night_warnings(instance, result.plan)):
+        warn(warning)
+    return result
 
 
 @dataclass(frozen=True, kw_only=True)

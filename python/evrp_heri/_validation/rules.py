@@ -227,6 +227,12 @@ def _one_or_more_ids(value: Any) -> str | tuple[str, ...] | None:
     return str(value) if isinstance(value, str) else tuple(map(str, names)) or None
 
 
+def _efficiency(value: Any) -> float:
+    if is_number(value) and 1 < value <= 100:
+        raise ValueError("must be a share of at most 1, such as 0.9 for 90 %")
+    return _bounded(value, LOWEST_EFFICIENCY, 1)
+
+
 def _spans(value: Any) -> tuple[tuple[float, float], ...]:
     if not is_list(value) or len(value) > MOST_WINDOWS or not all(map(is_list, value)):
         raise ValueError(f"must be a list of at most {MOST_WINDOWS} spans [from, to]")
@@ -384,5 +390,5 @@ PowerLimit = Annotated[float | Steps, _steps(LOWEST_KW, math.inf, "state of char
 SitePower = Annotated[float | Steps, _steps(0, math.inf, "minute", LARGEST_TIME)]
 SiteLoad = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
 PowerCap = Annotated[float, parsed_by(partial(_limit, low=LOWEST_KW), shapes.at_least(LOWEST_KW))]
-Efficiency = Annotated[float, number(LOWEST_EFFICIENCY, 1)]
+Efficiency = Annotated[float, parsed_by(_efficiency, shapes.between(LOWEST_EFFICIENCY, 1))]
 Tariff = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]

@@ -27,10 +27,11 @@ _POLL_SECONDS = 0.02
 _SECONDS_PER_CUSTOMER, _LEAST_SECONDS, _MOST_SECONDS = 0.4, 10.0, 60.0
 # The search for a first plan ends at whichever of these comes first.
 _SEARCH_SHARE, _SEARCH_ITERATIONS_PER_CUSTOMER = 0.1, 300
-# These only forbid plans, so a bound that leaves them out still holds.
+# These only forbid plans or make them dearer, so a bound that leaves them out still holds.
 _RELAXED = (
     *("dimensions", "pickup", "deliver_to", "windows", "max_km", "max_stops"),
     *("release_min", "skills", "end_kwh", "breaks", "site_kw", "busy", "busy_packs"),
+    *("efficiency", "max_ac_kw", "leave_kwh", "peak_cost_per_kw"),
 )
 
 _Seconds = Annotated[float | None, rules.optional(rules.number(0, 1e9))]

@@ -5,7 +5,7 @@ import numpy as np
 from evrp_heri._exact.mip.program import Array
 from evrp_heri._model.amounts import figure
 from evrp_heri._model.instance import Instance, dimensions_of, places_of
-from evrp_heri._model.places import Customer, Place, SwapStation, windows_of
+from evrp_heri._model.places import Charger, Customer, Place, SwapStation, windows_of
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation.rules import ANY_TIME
@@ -50,9 +50,7 @@ def longest_min(vehicle: VehicleType) -> float:
 
 
 def _window(place: Place) -> tuple[float, float]:
-    return (
-        windows_of(place)[0] if isinstance(place, Customer) else getattr(place, "window", ANY_TIME)
-    )
+    return windows_of(place)[0] if isinstance(place, (Customer, Charger, SwapStation)) else ANY_TIME
 
 
 def _roads(instance: Instance, places: list[Place]) -> tuple[Array, Array]:

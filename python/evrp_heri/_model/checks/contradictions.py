@@ -8,6 +8,8 @@ from typing import Any
 
 from evrp_heri._errors import Code, Problem
 from evrp_heri._model.amounts import UNNAMED, dimensions, figure, is_nothing, names_in
+from evrp_heri._model.checks.shifts import shift_faults
+from evrp_heri._model.checks.sites import charger_faults
 from evrp_heri._model.packs import busy_packs_of, packs_of
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation, chargers_of
 from evrp_heri._model.vehicles import VehicleType, runs_on_fuel
@@ -32,14 +34,17 @@ def contradictions(fields: Mapping[str, Any]) -> Iterator[Problem]:
     yield from _amounts(customers, vehicles)
     yield from named("depots", _depots(fields["depots"], stations))
     yield from named("stations", _stations(stations))
+    yield from named("stations", _windows(stations))
+    yield from named("stations", charger_faults(stations))
     yield from named("vehicle_types", _fuel(vehicles))
+    yield from named("vehicle_types", shift_faults(vehicles, fields["depots"][0].id))
     yield from named("vehicle_types", _vehicles(vehicles, fields))
     yield from named("customers", _on_board(customers, vehicles))
 
 
-def _windows(customers: Sequence[Customer]) -> _Faults:
-    for index, customer in enumerate(customers):
-        if customer.windows is not None and customer.window != rules.ANY_TIME:
+def _windows(places: Sequence[Customer | Charger | SwapStation]) -> _Faults:
+    for index, place in enumerate(places):
+        if place.windows is not None and place.window != rules.ANY_TIME:
             yield index, Problem("give window or windows, not both", "contradiction")
 
 
@@ -151,7 +156,9 @@ def _fuel(vehicles: Sequence[VehicleType]) -> _Faults:
             "initial_kwh": vehicle.initial_kwh,
             "reserve_kwh": vehicle.reserve_kwh,
             "end_kwh": vehicle.end_kwh,
+            "leave_kwh": vehicle.leave_kwh,
             "max_charge_kw": vehicle.max_charge_kw != math.inf,
+            "max_ac_kw": vehicle.max_ac_kw != math.inf,
             "load_kwh_per_km": not is_nothing(vehicle.load_kwh_per_km),
             "pack": vehicle.pack,
         }

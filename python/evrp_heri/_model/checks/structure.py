@@ -119,7 +119,7 @@ def _vehicle(vehicle: Any, depots: list[str]) -> Iterator[Problem]:
         absent, given = BATTERY if size is None else reversed(BATTERY)
         fault = f"{absent} is missing; give it with {given}, or neither for a fuel vehicle"
         yield Problem(fault, "missing-field")
-    for name in ("initial_kwh", "reserve_kwh", "end_kwh"):
+    for name in ("initial_kwh", "reserve_kwh", "end_kwh", "leave_kwh"):
         level = _get(vehicle, name)
         if rules.is_number(level) and rules.is_number(size) and level > size >= 0:
             fault = f"{name} must be at most battery_kwh ({shown(size)}), got {shown(level)}"

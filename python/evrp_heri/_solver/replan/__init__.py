@@ -1,27 +1,32 @@
 """Plans the rest of a day anew: cuts the plan at a moment, and solves what is left."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
-from evrp_heri._errors import blaming, inform
+from evrp_heri._errors import blaming, inform, warn
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.amounts import is_nothing
 from evrp_heri._model.changes import Changes, VehicleChange
 from evrp_heri._model.clocks import on_the_clocks
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import origin_of
+from evrp_heri._model.places import Charger
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.power import charges_of
 from evrp_heri._model.summary import count
+from evrp_heri._model.vehicles import shifts_of
 from evrp_heri._report.view.words import clock
 from evrp_heri._solver.check import check, legal_plan
 from evrp_heri._solver.replan.comparison import compared
 from evrp_heri._solver.replan.goods import with_dead_weight
-from evrp_heri._solver.replan.news import news_of
+from evrp_heri._solver.replan.news import News, news_of
 from evrp_heri._solver.replan.rest import Rest, rest_of_the_day
 from evrp_heri._solver.replan.vans import is_parked, vans_of
 from evrp_heri._solver.replan.workday import Workday
-from evrp_heri._solver.results import Result, Verdict
+from evrp_heri._solver.replan.yard import is_unattended
+from evrp_heri._solver.results import Result, Verdict, warned_of
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._solver.search import MoveCost, search
 from evrp_heri._validation import arguments, rules, shown
@@ -107,7 +112,7 @@ def replanned(
     with blaming("at"):
         midnight = Workday(old.instance, old.plan).midnight_of_now
         now = minutes_of(at, PlanClock(midnight, zero))
-    if now >= DAY or any(vehicle.shift[0] >= DAY for vehicle in old.instance.vehicle_types):
+    if now >= DAY or any(shifts_of(each)[-1][0] >= DAY for each in old.instance.vehicle_types):
         time = clock(on_the_clocks(zero, now))
         inform(f"Replanning from {time} on the plan's clock, which is minute {now:g}")
     move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
@@ -121,7 +126,8 @@ def replanned(
         for stop in van.rest.stops[1:]
     }
     moves = MoveCost(promised, _usual_move_cost(old.plan) if move_cost is None else move_cost)
-    result = _searched(run, rest, moves)
+    result = warned_of(_searched(run, rest, moves))
+    _warn_of_plugging_in(news, rest, result)
     reasons = _reasons(rest, old.plan)
     unserved = [replace(u, **reasons.get(u.id, {})) for u in result.plan.unserved]
     result = replace(result, plan=replace(result.plan, unserved=tuple(unserved)))
@@ -156,6 +162,20 @@ def _searched(run: Run, rest: Rest, moves: MoveCost) -> Result:
             return replace(result, instance=instance, plan=verdict.plan)
         result = search(run, instance, initial=result.plan, moves=moves)
     return result
+
+
+def _warn_of_plugging_in(news: News, rest: Rest, result: Result) -> None:
+    """The window that lets a plugged van go on cannot always keep another from its plug."""
+    plugged = {(van.type.id, van.plugged_at) for van in rest.vans if van.type and van.plugged_at}
+    chargers = {s.id: s for s in news.after.stations if isinstance(s, Charger)}
+    for charge in charges_of(result.instance, result.plan) if plugged else ():
+        name, at = result.plan.routes[charge.route].vehicle_type, charge.charger.id
+        is_now = math.isclose(charge.start_min, news.now, abs_tol=1e-5)
+        if is_now and (name, at) not in plugged and is_unattended(chargers[at], news.now):
+            warn(
+                f"route {charge.route + 1}: {shown(name)} must be plugged in at {shown(at)} now, "
+                "outside that charger's hours"
+            )
 
 
 def _reasons(rest: Rest, old: Plan) -> dict[str, dict[str, Any]]:

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from evrp_heri._model.changes import VehicleChange
-from evrp_heri._model.plan import Plan, Stop, refills
+from evrp_heri._model.plan import Plan, Route, Stop, refills
+from evrp_heri._model.vehicles import shift_at
 from evrp_heri._solver.replan.vans import Van
 
 
@@ -13,7 +14,8 @@ def compared(vans: Sequence[Van], plan: Plan) -> Iterator[VehicleChange]:
     vans = [van for van in vans if van.rest or van.problem]
     matches = _matches(vans, plan)
     for position, van in enumerate(vans):
-        name, index = (van.type or van.before).id, matches.get(position)
+        name = van.rest.vehicle_type if van.rest else van.before.id
+        index = matches.get(position)
         yield _change(name, van.index, index, _ahead(van), plan, van.problem)
     for index in sorted(set(range(len(plan.routes))).difference(matches.values())):
         yield _change(plan.routes[index].vehicle_type, None, index, (), plan, "")
@@ -35,7 +37,9 @@ def _matches(vans: Sequence[Van], plan: Plan) -> dict[int, int]:
         shared = Counter(route_of.get(name) for name in _customers(_ahead(van)))
         name = van.rest.vehicle_type if van.rest else None
         alike = (i for i, route in enumerate(plan.routes) if route.vehicle_type == name)
-        pairs += [(-shared[index], position, index) for index in alike]
+        pairs += [
+            (-shared[i], position, i) for i in alike if _are_in_one_shift(van, plan.routes[i])
+        ]
     matches: dict[int, int] = {}
     taken = set()
     for _, position, index in sorted(pairs):
@@ -43,6 +47,14 @@ def _matches(vans: Sequence[Van], plan: Plan) -> dict[int, int]:
             matches[position] = index
             taken.add(index)
     return matches
+
+
+def _are_in_one_shift(van: Van, route: Route) -> bool:
+    was_on_the_road, is_on_the_road = van.type and van.type.start_at, route.stops[0].kind == "start"
+    if was_on_the_road or is_on_the_road:
+        return bool(was_on_the_road) and is_on_the_road
+    old, new = (shift_at(van.before, each.stops[0].start_min) for each in (van.route, route))
+    return old == new
 
 
 def _change(

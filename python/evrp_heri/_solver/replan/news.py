@@ -13,10 +13,12 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import marked, origin_of
 from evrp_heri._model.places import Customer, SwapStation
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.power import Charge, charges_of
 from evrp_heri._report.view.words import clock
+from evrp_heri._solver.replan.shifts import routes_by_vehicle
 from evrp_heri._validation import nearest, plain, shown, validate
 
-# The index of a vehicle's route, or the id of a single vehicle that has none.
+# The index of a vehicle's first route, or the id of a single vehicle that has none.
 VanKey = int | str
 
 
@@ -38,6 +40,8 @@ class News:
     cancelled: frozenset[str]
     changed: frozenset[str]
     reports: Mapping[VanKey, Report]
+    # The old plan's, by the indices of the route and the stop.
+    charges: Mapping[tuple[int | None, int], Charge]
 
 
 def news_of(instance: Instance, plan: Plan, now: float, changes: Changes) -> News:
@@ -59,7 +63,10 @@ def news_of(instance: Instance, plan: Plan, now: float, changes: Changes) -> New
     changed = frozenset(fields["id"] for fields in changes.change)
     with blaming(origin_of(changes).file or "changes"):
         after = _applied(instance, changes)
-    return News(now, instance, after, frozenset(cancelled), changed, reports)
+    charges: dict[tuple[int | None, int], Charge] = {
+        (charge.route, charge.stop): charge for charge in charges_of(instance, plan)
+    }
+    return News(now, instance, after, frozenset(cancelled), changed, reports, charges)
 
 
 def _applied(instance: Instance, changes: Changes) -> Instance:
@@ -150,10 +157,10 @@ def _reports(instance: Instance, plan: Plan, changes: Changes) -> dict[VanKey, R
 
 def _key(name: str, instance: Instance, plan: Plan) -> VanKey:
     counts = {vehicle.id: vehicle.count for vehicle in instance.vehicle_types}
+    numbers = {str(index + 1): own[0] for own in routes_by_vehicle(plan) for index in own}
     routes = [index for index, route in enumerate(plan.routes) if route.vehicle_type == name]
-    numbers = {str(index + 1): index for index in range(len(plan.routes))}
-    if len(routes) == 1:
-        return routes[0]
+    if len(vehicles := {numbers[str(index + 1)] for index in routes}) == 1:
+        return vehicles.pop()
     if counts.get(name) == 1:
         return name
     if name in numbers:

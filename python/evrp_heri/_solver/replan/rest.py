@@ -8,13 +8,15 @@ from evrp_heri._errors import UndrivableError
 from evrp_heri._model.instance import Instance, quietly_replaced
 from evrp_heri._model.places import Depot
 from evrp_heri._model.plan import Plan, Unserved
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, shifts_of
 from evrp_heri._solver.check import check
 from evrp_heri._solver.plan_charging import plan_charging
 from evrp_heri._solver.replan.goods import Goods, with_dead_weight
 from evrp_heri._solver.replan.news import News
+from evrp_heri._solver.replan.shifts import from_then
 from evrp_heri._solver.replan.stations import stations_of
 from evrp_heri._solver.replan.vans import Van, is_parked, parked
+from evrp_heri._solver.replan.yard import plugged_skill
 from evrp_heri._solver.results import Verdict
 from evrp_heri._solver.run import Run
 
@@ -24,6 +26,7 @@ _HOMEWARD_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Rest:
+    # One for each route of the old plan, and for each vehicle that has none left.
     vans: Sequence[Van]
     instance: Instance
     plan: Plan
@@ -45,14 +48,17 @@ def rest_of_the_day(news: News, vans: Sequence[Van], run: Run) -> Rest:
 
 
 def _assembled(news: News, vans: Sequence[Van]) -> Rest:
-    goods = Goods(news, vans)
-    vans = [goods.loaded(van) for van in vans]
-    vehicles = list(_fleet(news, vans))
+    gone = Counter(van.before.id for van in vans if van.type or not van.rest)
+    vans = [each for van in vans for each in van.by_route()]
+    goods, stations = Goods(news, vans), list(stations_of(news, vans))
+    asked = {skill for station in stations for skill in station.skills}
+    vans = [_admitted(goods.loaded(van), asked) for van in vans]
+    vehicles = list(_fleet(news, vans, gone))
     instance = quietly_replaced(
         news.after,
         depots=list(_depots(news, vehicles, goods.customers)),
         vehicle_types=vehicles,
-        stations=list(stations_of(news, vans)),
+        stations=stations,
         customers=list(goods.customers.values()),
     )
     routes = [
@@ -65,19 +71,25 @@ def _assembled(news: News, vans: Sequence[Van]) -> Rest:
     return Rest(vans, instance, plan, check(instance, plan))
 
 
-def _fleet(news: News, vans: Sequence[Van]) -> Iterator[VehicleType]:
+def _admitted(van: Van, asked: Collection[str]) -> Van:
+    """To the charger at which it is plugged in, if that takes no other vehicle any more."""
+    skill = plugged_skill(van.plugged_at or "")
+    if van.type is None or skill not in asked or skill in van.type.skills:
+        return van
+    return replace(van, type=replace(van.type, skills=(*van.type.skills, skill)))
+
+
+def _fleet(news: News, vans: Sequence[Van], gone: Counter[str]) -> Iterator[VehicleType]:
     """A type that has no vehicle left stays, as customers may name it."""
     own = {van.type.id: van.type for van in vans if van.type}
-    gone = Counter(van.before.id for van in vans if van.type or not van.rest)
     for vehicle in news.after.vehicle_types:
-        earliest, latest = vehicle.shift
         if vehicle.id in own:
             yield own.pop(vehicle.id)
-        elif vehicle.start_at or latest < news.now:
+        elif vehicle.start_at or shifts_of(vehicle)[-1][1] < news.now:
             yield replace(vehicle, count=0, start_at=None, initial_load=0.0)
         else:
             left = None if vehicle.count is None else vehicle.count - gone[vehicle.id]
-            yield replace(vehicle, count=left, shift=(max(earliest, news.now), latest))
+            yield replace(from_then(vehicle, news.now), count=left)
     yield from own.values()
 
 
@@ -103,7 +115,11 @@ def _stranded(rest: Rest, run: Run) -> dict[str, str]:
     if not (suspects := suspects & failing):
         return {}
     laden = with_dead_weight(rest.instance, {c.id for c in rest.instance.customers})
-    vehicles = [vehicle for vehicle in laden.vehicle_types if vehicle.id in suspects]
+    vehicles = [
+        replace(vehicle, shift=shifts_of(vehicle)[0], shifts=None)
+        for vehicle in laden.vehicle_types
+        if vehicle.id in suspects
+    ]
     starts = {vehicle.start_at for vehicle in vehicles}
     places = [replace(c, on_board=None, deliver_to=None) for c in laden.customers if c.id in starts]
     alone = quietly_replaced(laden, vehicle_types=vehicles, customers=places)

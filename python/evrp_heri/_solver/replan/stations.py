@@ -1,22 +1,23 @@
 """The stations from now on, less the plugs, power and packs that have been taken."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from evrp_heri._model.instance import Instance
 from evrp_heri._model.packs import busy_packs_of, kind_taken, packs_of, recharge_minutes
-from evrp_heri._model.places import Charger, SwapStation
+from evrp_heri._model.places import Charger, SwapStation, chargers_of, site_of, windows_of
 from evrp_heri._model.plan import Stop
+from evrp_heri._model.power import Draw
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._solver.replan.news import News
-from evrp_heri._solver.replan.vans import Van, charging, flows_of
-from evrp_heri._validation.rules import Steps
+from evrp_heri._solver.replan.vans import Van, charging
+from evrp_heri._solver.replan.yard import from_now, is_unattended, less_power
 
 # The checker's: spans that overlap by no more do not meet.
 _TOLERANCE = 1e-6
+_MOMENT_MIN = 1e-3
 
 # From, to, and how much is held in between.
 _Hold = tuple[float, float, float]
@@ -24,17 +25,24 @@ _Hold = tuple[float, float, float]
 
 def stations_of(news: News, vans: Sequence[Van]) -> Iterator[Charger | SwapStation]:
     now, day = news.now, news.before
-    taken = _turns(day, (stop for van in vans for stop in van.done))
-    to_come = _turns(day, (stop for van in vans if van.rest for stop in van.rest.stops))
-    flows, swaps = defaultdict(list), defaultdict(list)
+    taken = _swap_turns(stop for van in vans for stop in van.done)
+    to_come = _swap_turns(stop for van in vans if van.rest for stop in van.rest.stops)
+    draws: defaultdict[str, list[Draw]] = defaultdict(list)
+    swaps = defaultdict(list)
     for van in vans:
-        for stop in van.done:
+        for at, stop in enumerate(van.done):
             if stop.kind == "swap":
                 swaps[stop.id].append((van.before, stop))
-        if van.done and (until := charging(van.done[-1])[1]) > now:
-            for name, start, end, kw in flows_of(news, van.route, now, until):
-                flows[name].append((start, end, -kw))
-    at_depots = {depot.charger for depot in day.depots}
+            elif charge := news.charges.get((van.index, at)):
+                start, end = charging(stop)
+                taken[charge.charger.id].append((start, end, 1.0))
+                draws[site_of(charge.charger)] += (
+                    draw._replace(end_min=min(draw.end_min, end))
+                    for draw in charge.draws
+                    if draw.start_min < end
+                )
+    at_depots = {name for depot in day.depots for name in chargers_of(depot)}
+    plugged = Counter(van.plugged_at for van in vans)
 
     for before, station in zip(day.stations, news.after.stations, strict=True):
         name = station.id
@@ -44,26 +52,21 @@ def stations_of(news: News, vans: Sequence[Van]) -> Iterator[Charger | SwapStati
         elif isinstance(station, SwapStation):
             station, blocked = _less_packs(station, taken[name], to_come[name], now)
             holds += blocked
-        elif flows[name] and station.site_kw != math.inf:
-            station = replace(station, site_kw=_less_power(station.site_kw, flows[name]))
-        # Nothing else keeps a charge before leaving out of the past.
-        if name in at_depots and (latest := station.window[1]) < now:
-            station = replace(station, capacity=0)
-        elif name in at_depots:
-            station = replace(station, window=(max(station.window[0], now), latest))
+        else:
+            if plugged[name] and station.capacity and is_unattended(station, now):
+                # Nobody is there to use the other plugs.
+                others = station.capacity - plugged[name] - _held(holds, now)
+                holds.append((now, now + _MOMENT_MIN, max(others, 0.0)))
+            station = less_power(station, draws[name], now)
+            station = from_now(station, now, plugged[name] > 0) if name in at_depots else station
         yield replace(station, busy=list(_spans(holds, now, station.capacity or math.inf)))
 
 
-def _turns(instance: Instance, stops: Iterable[Stop]) -> dict[str, list[_Hold]]:
-    chargers = {depot.id: depot.charger or "" for depot in instance.depots}
+def _swap_turns(stops: Iterable[Stop]) -> dict[str, list[_Hold]]:
     turns = defaultdict(list)
     for stop in stops:
-        if stop.kind in ("charge", "swap"):
+        if stop.kind == "swap":
             turns[stop.id].append((stop.start_min, stop.end_min or 0.0, 1.0))
-        elif stop.charge_start_min is not None:
-            turns[chargers[stop.id]].append(
-                (stop.charge_start_min, stop.charge_end_min or 0.0, 1.0)
-            )
     return turns
 
 
@@ -84,13 +87,6 @@ def _spans(holds: Sequence[_Hold], now: float, most: float) -> Iterator[tuple[fl
         while len(starts) > plugs:
             if moment - (start := starts.pop()) > _TOLERANCE:
                 yield start, moment
-
-
-def _less_power(site_kw: float | Steps, flows: Sequence[_Hold]) -> Steps:
-    steps = site_kw if isinstance(site_kw, tuple) else ((0.0, site_kw),)
-    ends = [*(start for start, _ in steps[1:]), math.inf]
-    holds = [*((start, end, kw) for (start, kw), end in zip(steps, ends, strict=True)), *flows]
-    return tuple((moment, max(_held(holds, moment), 0.0)) for moment in _moments(holds, 0.0))
 
 
 def _needs_busy_packs(station: SwapStation) -> bool:
@@ -143,10 +139,13 @@ def _less_packs(
         return replace(station, batteries=stock - gone), []
     if station.swap_min == 0:
         # Such a swap needs no bay. Opening later brings back the packs that are charged by then.
-        opens = max(min((start for start, _, _ in to_come), default=all_back), station.window[0])
-        window = (min(opens, station.window[1]), station.window[1])
-        left = stock - packs_for(taken, max(window[0], now))
-        return replace(station, batteries=left, window=window), []
+        hours = windows_of(station)
+        opens = min(min((start for start, _, _ in to_come), default=all_back), hours[-1][1])
+        hours = [(max(a, opens), b) for a, b in hours if b >= opens]
+        station = replace(station, batteries=stock - packs_for(taken, max(hours[0][0], now)))
+        if station.windows:
+            return replace(station, windows=hours), []
+        return replace(station, window=hours[0]), []
     bays = stock if station.capacity is None else station.capacity
     cuts = [*(moment for moment in _moments(to_come, now) if moment < all_back), all_back]
     blocked = [(a, b, max(bays - _held(to_come, a), 0.0)) for a, b in pairwise(cuts)]

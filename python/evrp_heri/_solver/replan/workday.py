@@ -3,8 +3,9 @@
 import math
 
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.places import windows_of
+from evrp_heri._model.places import chargers_of, windows_of
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.vehicles import shifts_of
 from evrp_heri.formats._tables.clock import DAY
 
 
@@ -13,7 +14,7 @@ class Workday:
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
         """`plan` is checked."""
-        shifts = [vehicle.shift for vehicle in instance.vehicle_types]
+        shifts = [shift for vehicle in instance.vehicle_types for shift in shifts_of(vehicle)]
         served = {stop.id for route in plan.routes for stop in route.stops}
         windows = [w for each in instance.customers if each.id in served for w in windows_of(each)]
         self._begin = min(shifts)[0] or min((start for start, _ in windows if start), default=0.0)
@@ -22,8 +23,8 @@ class Workday:
         self._end = max([self._begin, *ends, *(route.stops[-1].start_min for route in plan.routes)])
         self._shifts_end = max(end for _, end in shifts)
         self._is_under_way = any(vehicle.start_at for vehicle in instance.vehicle_types)
-        at_depots = {depot.charger for depot in instance.depots}
-        opens = (station.window[0] for station in instance.stations if station.id in at_depots)
+        at_depots = {name for depot in instance.depots for name in chargers_of(depot)}
+        opens = (windows_of(each)[0][0] for each in instance.stations if each.id in at_depots)
         self._yard_opens = min(opens, default=math.inf)
 
     def midnight_of(self, start: float, end: float) -> float:
