@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any, TypedDict, final, type_check_only
+from typing import Any, TypeAlias, TypedDict, final, type_check_only
 
 __all__ = [
     "VERSION",
@@ -46,20 +46,26 @@ class Pricer:
         self, question: dict[str, Any]
     ) -> tuple[float, float, list[tuple[float, list[int]]]]: ...
 
+# A stop's position with the steps of its `max_kw`, `charge_start_min`, `charge_end_min` and `charger`.
+_Charged: TypeAlias = tuple[
+    int, list[tuple[float, float]] | None, float | None, float | None, str | None
+]
+
 @type_check_only
 class Checked(TypedDict):
-    # Vehicle type, the fields of each `Stop` up to `plug`, cargo, charges, km, cost and breaks.
+    # Vehicle type, the fields of each `Stop` up to `plug`, cargo, charges, km, cost, breaks and
+    # `vehicle`.
     # The cargo is the trip with `load`, `loaded` and `unloaded`, for an instance that needs them.
-    # A charge is a position with `max_kw`, `charge_start_min` and `charge_end_min`, if it has any.
     routes: list[
         tuple[
             str,
             list[tuple[Any, ...]],
             list[tuple[int | None, list[list[float]]]],
-            list[tuple[int, float | None, float | None, float | None]],
+            list[_Charged],
             float,
             float,
             tuple[float | None, ...],
+            int | None,
         ]
     ]
     unserved: list[int]
@@ -68,7 +74,7 @@ class Checked(TypedDict):
     missing: tuple[str, ...]
     violations: list[tuple[str, int | None, int | None, int | None, float, str]]
     cost: float
-    costs: tuple[float, float, float, float, float, float]
+    costs: tuple[float, float, float, float, float, float, float]
 
 @type_check_only
 class Solved(Checked):

@@ -33,7 +33,7 @@ def check(instance: Instance | FilePath, plan: Plan | FilePath) -> Verdict:
     if faults := list(_reference_faults(instance, plan, places, types)):
         raise InputError(*faults)
 
-    routes = [TypedRoute(types[r.vehicle_type], r.stops, r.breaks) for r in plan.routes]
+    routes = [TypedRoute(types[r.vehicle_type], r.stops, r.breaks, r.vehicle) for r in plan.routes]
     data = _core.check(ready.model, plan_data(routes, plan.unserved, places))
     ids, cost = ready.ids, data["cost"]
     violations = [

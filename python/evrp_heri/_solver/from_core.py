@@ -12,7 +12,7 @@ from evrp_heri._validation.labels import Frozen
 from evrp_heri._validation.rules import NO_EXTRA
 
 if TYPE_CHECKING:
-    from evrp_heri._core import Checked
+    from evrp_heri._core import Checked, _Charged
 
 _T = TypeVar("_T")
 
@@ -48,7 +48,7 @@ def _stops(
     vehicle_type: str,
     rows: list[tuple[Any, ...]],
     cargo: Sequence[tuple[int | None, list[list[float]]]],
-    charges: Sequence[tuple[int, float | None, float | None, float | None]],
+    charges: Sequence["_Charged"],
 ) -> tuple[Stop, ...]:
     stops = tuple(starmap(_OpenStop, rows))
     if extras := instance.extras:
@@ -57,9 +57,13 @@ def _stops(
     for stop, (trip, amounts) in zip(stops, cargo, strict=False):
         stop.trip = trip
         stop.load, stop.loaded, stop.unloaded = (_amount(a, instance.dimensions) for a in amounts)
-    for position, *figures in charges:
+    for position, throttle, *at_depot in charges:
         stop = stops[position]
-        stop.max_kw, stop.charge_start_min, stop.charge_end_min = figures
+        stop.charge_start_min, stop.charge_end_min, stop.charger = at_depot
+        if throttle and len(throttle) == 1 and throttle[0][1] > 0:
+            stop.max_kw = throttle[0][1]
+        elif throttle:
+            stop.max_kw_steps = tuple(throttle)
     on_fuel = vehicle_type in instance.on_fuel
     for stop in stops:
         if stop.kind == "swap":
@@ -79,8 +83,10 @@ def _amount(figures: list[float], dimensions: list[str]) -> Amount:
 def plan_from(instance: Prepared, data: "Checked") -> Plan:
     extras = instance.type_extras
     routes = [
-        _route(kind, _stops(instance, kind, stops, cargo, charges), km, cost, breaks, extras[kind])
-        for kind, stops, cargo, charges, km, cost, breaks in data["routes"]
+        _route(
+            kind, _stops(instance, kind, rows, cargo, charges), km, cost, rests, extras[kind], van
+        )
+        for kind, rows, cargo, charges, km, cost, rests, van in data["routes"]
     ]
     places, reasons = data["unserved"], data["reasons"]
     if reasons is None:

@@ -43,6 +43,7 @@ class Prepared:
                 self.types.get(route.vehicle_type, 0),
                 [s for s in route.stops if s.id in self.places],
                 route.breaks,
+                route.vehicle,
             )
             for route in plan.routes
             if route.vehicle_type in self.under_way
@@ -51,7 +52,9 @@ class Prepared:
 
     def route_data(self, routes: Iterable[Route]) -> dict[str, Any]:
         """Routes that name only what the instance has, as the core takes a plan."""
-        typed = [TypedRoute(self.types[r.vehicle_type], r.stops, r.breaks) for r in routes]
+        typed = [
+            TypedRoute(self.types[r.vehicle_type], r.stops, r.breaks, r.vehicle) for r in routes
+        ]
         return plan_data(typed, (), self.places)
 
     def refuse_rules(self, who: str, honoured: Container[str] = (), advice: str = "") -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from evrp_heri._model.amounts import UNNAMED, Amount, figure
 from evrp_heri._model.instance import Instance, dimensions_of
 from evrp_heri._model.packs import busy_packs_of, packs_of
-from evrp_heri._model.places import Charger, Place, SwapStation, windows_of
+from evrp_heri._model.places import Charger, Place, SwapStation, chargers_of, site_of, windows_of
 from evrp_heri._model.plan import Stop, Unserved
 from evrp_heri._model.travel import Euclidean, Haversine
 from evrp_heri._model.vehicles import (
@@ -19,6 +19,7 @@ from evrp_heri._model.vehicles import (
     consumption_of,
     initial_kwh_of,
     pack_of,
+    shifts_of,
     skills_of,
     swaps,
 )
@@ -34,6 +35,7 @@ class TypedRoute(NamedTuple):
     vehicle_type: int
     stops: Sequence[Stop]
     breaks: Sequence[float | None] = ()
+    vehicle: int | None = None
 
 
 def index_by_id(items: Iterable[Place | VehicleType]) -> dict[str, int]:
@@ -54,7 +56,7 @@ def instance_data(instance: Instance) -> dict[str, Any]:
         "dimensions": dimensions,
         "skills": list(skills),
         "depots": [
-            {"reload_min": depot.reload_min, "charger": indices.get(depot.charger or "")}
+            {"reload_min": depot.reload_min, "chargers": [indices[c] for c in chargers_of(depot)]}
             for depot in instance.depots
         ],
         "customers": {
@@ -67,6 +69,7 @@ def instance_data(instance: Instance) -> dict[str, Any]:
         },
         "particulars": _particulars(instance, indices, skills),
         "stations": [_station(station, skills, kinds) for station in instance.stations],
+        "sites": _sites(instance, indices),
         "vehicle_types": [
             _vehicle_type(each, indices, dimensions, skills) | {"pack": kinds.get(pack_of(each))}
             for each in instance.vehicle_types
@@ -83,16 +86,26 @@ def plan_data(
     stops = [stop for route in routes for stop in route.stops]
     return {
         "routes": [
-            {"vehicle_type": r.vehicle_type, "stop_count": len(r.stops), "breaks": r.breaks}
+            {
+                "vehicle_type": r.vehicle_type,
+                "vehicle": r.vehicle or 0,
+                "stop_count": len(r.stops),
+                "breaks": r.breaks,
+            }
             for r in routes
         ],
         "places": np.array([places[stop.id] for stop in stops], dtype=np.uintp),
         "start_min": _column([stop.start_min for stop in stops]),
         "added_kwh": _column([stop.added_kwh or 0 for stop in stops]),
         "charges": [
-            {"index": index, "max_kw": stop.max_kw, "charge_start_min": stop.charge_start_min}
+            {
+                "index": index,
+                "max_kw": stop.max_kw_steps if stop.max_kw is None else _steps(stop.max_kw),
+                "charge_start_min": stop.charge_start_min,
+                "charger": places.get(stop.charger or ""),
+            }
             for index, stop in enumerate(stops)
-            if stop.max_kw is not None or stop.charge_start_min is not None
+            if stop.max_kw is not None or stop.max_kw_steps or stop.charge_start_min is not None
         ],
         "unserved": [places[left_out.id] for left_out in unserved],
     }
@@ -169,19 +182,40 @@ def _station(
     )
     return {
         "capacity": _count(s.capacity),
-        "window": s.window,
+        "windows": windows_of(s),
         "service": service | {"price_per_kwh": _steps(s.price_per_kwh)},
         "setup_min": s.setup_min if isinstance(s, Charger) else 0.0,
-        "site_kw": _steps(s.site_kw) if isinstance(s, Charger) and s.site_kw != math.inf else None,
+        "min_kw": s.min_kw if isinstance(s, Charger) else 0.0,
+        "efficiency": s.efficiency if isinstance(s, Charger) else 1.0,
+        "is_ac": isinstance(s, Charger) and s.current == "ac",
         "busy": s.busy,
         "skills": _indices(s.skills, skills),
     }
 
 
+def _sites(instance: Instance, places: dict[str, int]) -> list[dict[str, Any]]:
+    """The grid connections that have a limit or a demand charge."""
+    chargers = [s for s in instance.stations if isinstance(s, Charger)]
+    sites: dict[str, dict[str, Any]] = {
+        s.id: _fields(s)
+        | {
+            "chargers": [places[s.id]],
+            "site_kw": None if s.site_kw == math.inf else _steps(s.site_kw),
+            "site_load_kw": _steps(s.site_load_kw),
+        }
+        for s in chargers
+        if s.site_kw != math.inf or s.peak_cost_per_kw
+    }
+    for s in chargers:
+        if site_of(s) != s.id and site_of(s) in sites:
+            sites[site_of(s)]["chargers"].append(places[s.id])
+    return list(sites.values())
+
+
 def _vehicle_type(
     vehicle: VehicleType, places: dict[str, int], dimensions: list[str], skills: dict[str, int]
 ) -> dict[str, Any]:
-    depot = places.get(vehicle.depot or "", 0)
+    depot, shifts = places.get(vehicle.depot or "", 0), shifts_of(vehicle)
     return _fields(vehicle) | {
         "depot": depot,
         "end_depot": places.get(vehicle.end_depot or "", depot) if vehicle.returns else None,
@@ -196,6 +230,8 @@ def _vehicle_type(
         "initial_kwh": initial_kwh_of(vehicle),
         "can_swap": swaps(vehicle),
         "max_charge_kw": _steps(vehicle.max_charge_kw),
+        "shift": (shifts[0][0], shifts[-1][1]),
+        "shifts": vehicle.shifts or (),
         "breaks": [_fields(rest) for rest in vehicle.breaks],
         "skills": _indices(skills_of(vehicle), skills),
     }

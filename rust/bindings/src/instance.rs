@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use evrp_heri_core::model::{
-    Break, Charging, Customer, Depot, Instance, Place, Recharge, Service, Skills, Station, Steps,
-    Stock, Swap, Travel, VehicleType, Window,
+    Break, Charging, Customer, Depot, Instance, Place, Recharge, Service, Site, Skills, Station,
+    Steps, Stock, Swap, Travel, VehicleType, Window,
 };
 use evrp_heri_core::solve::Prepared;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
@@ -80,6 +80,7 @@ struct InstanceData<'py> {
     customers: CustomerColumns<'py>,
     particulars: Vec<Particulars>,
     stations: Vec<StationData>,
+    sites: Vec<SiteData>,
     vehicle_types: Vec<VehicleData>,
     travel: TravelData<'py>,
     full_charging: bool,
@@ -89,7 +90,7 @@ struct InstanceData<'py> {
 #[pyo3(from_item_all)]
 struct DepotData {
     reload_min: f64,
-    charger: Option<Place>,
+    chargers: Vec<Place>,
 }
 
 /// A row for each customer.
@@ -127,12 +128,24 @@ struct BreakData {
 #[pyo3(from_item_all)]
 struct StationData {
     capacity: Option<usize>,
-    window: Span,
+    windows: Vec<Span>,
     service: ServiceData,
     setup_min: f64,
-    site_kw: Option<StepList>,
+    min_kw: f64,
+    efficiency: f64,
+    is_ac: bool,
     busy: Vec<Span>,
     skills: Skills,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct SiteData {
+    chargers: Vec<Place>,
+    site_kw: Option<StepList>,
+    site_load_kw: StepList,
+    peak_cost_per_kw: f64,
+    peak_paid_kw: f64,
 }
 
 #[derive(FromPyObject)]
@@ -175,16 +188,19 @@ struct VehicleData {
     initial_kwh: f64,
     reserve_kwh: f64,
     max_charge_kw: StepList,
+    max_ac_kw: f64,
     can_swap: bool,
     pack: Option<usize>,
     fixed_cost: f64,
     cost_per_km: f64,
     cost_per_hour: f64,
     shift: Span,
+    shifts: Vec<Span>,
     max_duration_min: f64,
     max_km: f64,
     max_stops: Option<usize>,
     end_kwh: f64,
+    leave_kwh: f64,
     breaks: Vec<BreakData>,
     skills: Skills,
 }
@@ -213,6 +229,12 @@ impl InstanceData<'_> {
                 (windows.into_iter().map(window).collect(), customers[index].clone());
             customers[index] = Customer { deliver_to, windows, skills, on_board, ..rest };
         }
+        let mut stations: Vec<Station> = self.stations.into_iter().map(station).collect();
+        for site in self.sites.into_iter().map(site) {
+            for charger in &site.chargers {
+                stations[charger - self.depots.len()].site = Some(site.clone());
+            }
+        }
         Ok(Instance {
             move_cost: 0.0,
             ids: self.ids,
@@ -221,10 +243,10 @@ impl InstanceData<'_> {
             depots: self
                 .depots
                 .into_iter()
-                .map(|DepotData { reload_min, charger }| Depot { reload_min, charger })
+                .map(|DepotData { reload_min, chargers }| Depot { reload_min, chargers })
                 .collect(),
             customers,
-            stations: self.stations.into_iter().map(station).collect(),
+            stations,
             vehicle_types: self.vehicle_types.into_iter().map(vehicle_type).collect(),
             travel: travel(py, self.travel)?,
             profiles: Vec::new(),
@@ -288,13 +310,22 @@ fn station(data: StationData) -> Station {
     };
     Station {
         capacity: data.capacity,
-        window: window(data.window),
+        windows: data.windows.into_iter().map(window).collect(),
         skills: data.skills,
         service,
         setup_min: data.setup_min,
-        site_kw: data.site_kw.map(|steps| Steps(steps.into())),
+        min_kw: data.min_kw,
+        efficiency: data.efficiency,
+        is_ac: data.is_ac,
+        site: None,
         busy: data.busy.into_iter().map(window).collect(),
     }
+}
+
+fn site(data: SiteData) -> Arc<Site> {
+    let limit_kw = data.site_kw.map(|steps| Steps(steps.into()));
+    let peak = [data.peak_cost_per_kw, data.peak_paid_kw];
+    Arc::new(Site::new(data.chargers, limit_kw, Steps(data.site_load_kw.into()), peak))
 }
 
 fn vehicle_type(data: VehicleData) -> VehicleType {
@@ -311,6 +342,8 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         end_depot: data.end_depot,
         reload_depots: data.reload_depots,
         end_kwh: data.end_kwh,
+        leave_kwh: data.leave_kwh,
+        max_ac_kw: data.max_ac_kw,
         breaks: data.breaks.into_iter().map(rest).collect(),
         skills: data.skills,
         load_capacity: data.load_capacity,
@@ -325,6 +358,7 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         cost_per_km: data.cost_per_km,
         cost_per_hour: data.cost_per_hour,
         shift: window(data.shift),
+        shifts: data.shifts.into_iter().map(window).collect(),
         max_duration_min: data.max_duration_min,
         max_km: data.max_km,
         max_stops: data.max_stops.unwrap_or(usize::MAX),

@@ -1,7 +1,7 @@
 //! Plans in both directions.
 
 use evrp_heri_core::check::{Goods, Report, RouteReport, StopReport};
-use evrp_heri_core::model::{Instance, Place, Plan, Role, Route, Service, Stop, Unserved};
+use evrp_heri_core::model::{Instance, Place, Plan, Role, Route, Service, Steps, Stop, Unserved};
 use numpy::PyReadonlyArray1;
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -24,18 +24,20 @@ pub struct PlanData<'py> {
 #[pyo3(from_item_all)]
 struct RouteData {
     vehicle_type: usize,
+    vehicle: usize,
     stop_count: usize,
     breaks: Vec<Option<f64>>,
 }
 
-/// Of a stop that has either of the two.
+/// Of a stop that has any of it.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct ChargeData {
     /// Among all the plan's stops.
     index: usize,
-    max_kw: Option<f64>,
+    max_kw: Option<Vec<(f64, f64)>>,
     charge_start_min: Option<f64>,
+    charger: Option<Place>,
 }
 
 impl PlanData<'_> {
@@ -48,17 +50,22 @@ impl PlanData<'_> {
                 ..Stop::at(place, start_min)
             });
         let mut stops: Vec<Stop> = stops.collect();
-        for ChargeData { index: at, max_kw, charge_start_min } in self.charges {
-            stops[at] =
-                Stop { max_kw: max_kw.unwrap_or(f64::INFINITY), charge_start_min, ..stops[at] };
+        for ChargeData { index: at, max_kw, charge_start_min, charger } in self.charges {
+            let max_kw = max_kw.map(|steps| Steps(steps.into()));
+            stops[at] = Stop { max_kw, charge_start_min, charger, ..stops[at] };
         }
         let mut stops = stops.into_iter();
-        let routes =
-            self.routes.into_iter().map(|RouteData { vehicle_type, stop_count, mut breaks }| {
-                // A plan may leave out the breaks that it does not take, or be for an earlier fleet.
-                breaks.resize(instance.vehicle_types[vehicle_type].breaks.len(), None);
-                Route { vehicle_type, stops: stops.by_ref().take(stop_count).collect(), breaks }
-            });
+        let routes = self.routes.into_iter().map(|route| {
+            let RouteData { vehicle_type, vehicle, stop_count, mut breaks } = route;
+            // A plan may leave out the breaks that it does not take, or be for an earlier fleet.
+            breaks.resize(instance.vehicle_types[vehicle_type].breaks.len(), None);
+            Route {
+                vehicle_type,
+                vehicle,
+                stops: stops.by_ref().take(stop_count).collect(),
+                breaks,
+            }
+        });
         let unserved =
             self.unserved.into_iter().map(|customer| Unserved { customer, reason: None });
         Ok(Plan { routes: routes.collect(), unserved: unserved.collect() })
@@ -79,7 +86,7 @@ pub fn to_python<'py>(
         let stops = route.stops.iter().zip(&driven.stops).zip(loads).enumerate();
         let stops = stops.map(|(at, ((stop, seen), goods))| {
             let kind = match instance.role(stop.place) {
-                _ if at == 0 && vehicle.start_at.is_some() => intern!(py, "start"),
+                _ if at == 0 && driven.is_under_way => intern!(py, "start"),
                 Role::Depot(_) => intern!(py, "depot"),
                 Role::Customer(_) => intern!(py, "customer"),
                 Role::Station(at) => match instance.stations[at].service {
@@ -115,6 +122,7 @@ pub fn to_python<'py>(
             driven.distance_km,
             driven.costs.total(),
             PyTuple::new(py, breaks)?,
+            (!vehicle.shifts.is_empty()).then_some(route.vehicle),
         ))?;
     }
     let reasons = plan.unserved.iter().map(|unserved| unserved.reason.as_ref());
@@ -140,7 +148,7 @@ pub fn to_python<'py>(
     data.set_item(intern!(py, "cost"), report.cost())?;
     data.set_item(
         intern!(py, "costs"),
-        (c.fixed, c.distance, c.hours, c.charging, c.swaps, c.skip_penalties),
+        (c.fixed, c.distance, c.hours, c.charging, c.swaps, c.skip_penalties, c.peaks),
     )?;
     Ok(data)
 }
@@ -150,17 +158,24 @@ fn is_charge(instance: &Instance, seen: &StopReport) -> bool {
     matches!(service, Some(Service::Charge { .. }))
 }
 
-/// A stop's position, its throttle, and the start and end of its charge if that is at a depot.
-type Charge = (usize, Option<f64>, Option<f64>, Option<f64>);
+/// A stop's position and its throttle. If its charge is at a depot also its start, its end and,
+/// among several, its charger.
+type Charge<'a> = (usize, Option<Vec<(f64, f64)>>, Option<f64>, Option<f64>, Option<&'a str>);
 
 /// For the stops that have any of it.
-fn charges(instance: &Instance, route: &Route, driven: &RouteReport) -> Vec<Charge> {
+fn charges<'a>(instance: &'a Instance, route: &Route, driven: &RouteReport) -> Vec<Charge<'a>> {
     let stops = route.stops.iter().zip(&driven.stops).enumerate();
     let charges =
         stops.filter(|(_, (_, seen))| is_charge(instance, seen)).map(|(at, (stop, seen))| {
             let at_depot = seen.turn.filter(|turn| turn.station != stop.place);
-            let max_kw = stop.max_kw.is_finite().then_some(stop.max_kw);
-            (at, max_kw, at_depot.map(|turn| turn.start_min), at_depot.map(|turn| turn.end_min))
+            let chosen = at_depot.filter(|_| instance.depots[stop.place].chargers.len() > 1);
+            (
+                at,
+                stop.max_kw.as_ref().map(|steps| steps.0.to_vec()),
+                at_depot.map(|turn| turn.start_min),
+                at_depot.map(|turn| turn.end_min),
+                chosen.map(|turn| &*instance.ids[turn.station]),
+            )
         });
     charges.filter(|charge| charge.1.is_some() || charge.2.is_some()).collect()
 }

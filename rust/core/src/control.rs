@@ -127,6 +127,14 @@ impl Control {
         }
     }
 
+    /// Notes the plan that is returned. Any that seemed better before its power was shared out is not.
+    pub fn conclude(&self, cost: f64, vehicles: usize, missing: usize) {
+        let is_reached =
+            |known: &Improvement| (known.missing, known.cost + 1e-6) >= (missing, cost);
+        self.locked_history().retain(is_reached);
+        self.report(cost, vehicles, missing);
+    }
+
     pub fn best(&self) -> Option<Improvement> {
         self.locked_history().last().copied()
     }

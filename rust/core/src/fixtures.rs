@@ -1,5 +1,6 @@
 //! Small instances for tests: a km takes a minute and a kWh, and costs 1.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use rand::{Rng, SeedableRng};
@@ -7,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::control::{Control, Limits};
 use crate::model::{
-    Break, Charging, Customer, Instance, Recharge, Service, Station, Steps, Swap, Travel,
+    Break, Charging, Customer, Instance, Recharge, Service, Site, Station, Steps, Swap, Travel,
     VehicleType, Window,
 };
 
@@ -16,6 +17,13 @@ pub fn charger(plugs: usize) -> Station {
     let (power_kw, price_per_kwh) = (Steps::constant(60.0), Steps::constant(0.1));
     let service = Service::Charge { power_kw, price_per_kwh };
     Station { capacity: Some(plugs), ..Station::offering(service) }
+}
+
+/// A connection with nothing else on it.
+pub fn site(chargers: &[usize], limit_kw: Steps, peak_cost_per_kw: f64) -> Option<Arc<Site>> {
+    let site =
+        Site::new(chargers.into(), Some(limit_kw), Steps::constant(0.0), [peak_cost_per_kw, 0.0]);
+    Some(Arc::new(site))
 }
 
 pub fn swap_station() -> Station {
@@ -55,6 +63,7 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
             end_depot: Some(0),
             reload_depots: Vec::new(),
             end_kwh: 0.0,
+            leave_kwh: 0.0,
             start_at: None,
             initial_load: vec![0.0],
             load_kwh_per_km: vec![0.0],
@@ -66,12 +75,14 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
             initial_kwh: 100.0,
             reserve_kwh: 0.0,
             max_charge_kw: Steps::constant(f64::INFINITY),
+            max_ac_kw: f64::INFINITY,
             can_swap: true,
             pack: None,
             fixed_cost: 1000.0,
             cost_per_km: 1.0,
             cost_per_hour: 0.0,
             shift: Window::ANY_TIME,
+            shifts: Vec::new(),
             max_duration_min: f64::INFINITY,
             max_km: f64::INFINITY,
             max_stops: usize::MAX,

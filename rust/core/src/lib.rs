@@ -12,6 +12,7 @@ pub mod grid;
 pub mod idle_stops;
 pub mod model;
 pub mod paper;
+mod rng;
 pub mod search;
 pub mod simulate;
 pub mod solve;

@@ -152,7 +152,7 @@ impl Solution {
 
     /// Makes sure that the history ends at this plan.
     fn reported(self, control: &Control) -> Self {
-        control.report(self.report.cost(), self.plan.routes.len(), self.report.missing.len());
+        control.conclude(self.report.cost(), self.plan.routes.len(), self.report.missing.len());
         self
     }
 }

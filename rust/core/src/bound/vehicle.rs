@@ -174,7 +174,8 @@ impl CandidateStation {
                 minutes: swap.swap_min,
             },
             Service::Charge { power_kw, price_per_kwh } => {
-                let (curve, price) = (ChargeCurve::new(power_kw, spec), price_per_kwh.lowest());
+                let curve = ChargeCurve::new(power_kw, spec, spec.most_kw_at(station));
+                let price = price_per_kwh.lowest() / station.efficiency;
                 let min_per_kwh = curve.best_pace();
                 let with_time = price + min_per_kwh * spec.cost_per_hour / 60.0;
                 match instance.charging {
@@ -185,6 +186,6 @@ impl CandidateStation {
                 }
             }
         };
-        Self { place, window: station.window, recharge }
+        Self { place, window: station.window(), recharge }
     }
 }

@@ -8,18 +8,18 @@ use crate::model::{
     Charging, Instance, Place, Role, Route, Service, Stop, TOLERANCE, VehicleType, Window,
 };
 
+/// `vehicle` is the route's type as it stands at the start of this route, in the depot from `back_min` on.
 pub(super) fn replay(
     instance: &Instance,
-    index: usize,
-    route: &Route,
+    (index, route): (usize, &Route),
+    (vehicle, back_min): (&VehicleType, f64),
     violations: &mut Vec<Violation>,
 ) -> RouteReport {
-    let vehicle = &instance.vehicle_types[route.vehicle_type];
     if route.stops.len() <= usize::from(vehicle.end_depot.is_some() && vehicle.start_at.is_none()) {
         violations.push(Violation::of_route(Kind::WrongDepot, index, 1.0));
     }
     let Some(first) = route.stops.first() else { return RouteReport::default() };
-    let goods = goods::carry(instance, index, route, violations);
+    let goods = goods::carry(instance, index, route, vehicle, violations);
     let rests = Rests::new(&vehicle.breaks, &route.breaks);
     let mut drive = Drive {
         instance,
@@ -30,9 +30,13 @@ pub(super) fn replay(
         clock: first.start_min,
         level: vehicle.initial_kwh,
         turn: None,
-        report: RouteReport { goods, ..RouteReport::default() },
+        report: RouteReport {
+            goods,
+            is_under_way: vehicle.start_at.is_some(),
+            ..RouteReport::default()
+        },
     };
-    drive.leave(first);
+    drive.leave(first, back_min);
     for (position, stop) in route.stops.iter().enumerate().skip(1) {
         let from = drive.at.2;
         drive.at = (index, position, stop.place);
@@ -104,7 +108,7 @@ impl Drive<'_> {
         }
     }
 
-    fn leave(&mut self, first: &Stop) {
+    fn leave(&mut self, first: &Stop, back_min: f64) {
         let vehicle = self.vehicle;
         self.require_place(Kind::WrongStart, vehicle.start_at.unwrap_or(vehicle.depot));
         let earliest = vehicle.shift.earliest;
@@ -114,6 +118,10 @@ impl Drive<'_> {
             self.forbid(Kind::ChargesUnderWay, first.charge_start_min.is_some());
         } else if let Some(turn) = self.charge_at_depot(first) {
             self.time_limit(Kind::LeavesCharging, turn.end_min, turn.end_min - first.start_min);
+            self.time_limit(Kind::ChargesBeforeReturn, back_min, back_min - turn.start_min);
+        }
+        if vehicle.start_at.is_none() && vehicle.leave_kwh > 0.0 {
+            self.limit(Kind::LeavesLow, vehicle.leave_kwh - self.level);
         }
         self.note(first, first.start_min, vehicle.initial_kwh);
     }
@@ -218,10 +226,17 @@ impl Drive<'_> {
 
     /// The stop's charge at its depot's charger, if any. It leaves the route's clock as it is.
     fn charge_at_depot(&mut self, stop: &Stop) -> Option<Turn> {
-        let start_min = stop.charge_start_min?;
-        let charger = self.instance.depots.get(stop.place).and_then(|depot| depot.charger);
-        self.forbid(Kind::NoCharger, charger.is_none());
-        let (charger, outside) = (charger?, (self.clock, self.at.2));
+        let charge = stop.depot_charge(self.instance);
+        match stop.charger.filter(|_| charge.is_none() && stop.charge_start_min.is_some()) {
+            Some(named) => {
+                let violation = Violation::at_stop(Kind::NotItsCharger, self.at, 1.0);
+                self.judge(violation.about(Subject::Place(named)));
+            }
+            None => {
+                self.forbid(Kind::NoCharger, charge.is_none() && stop.charge_start_min.is_some())
+            }
+        }
+        let ((charger, start_min), outside) = (charge?, (self.clock, self.at.2));
         // What is wrong with the charge is said of the station.
         (self.clock, self.at.2) = (start_min, charger);
         self.refill(charger, stop);
@@ -231,7 +246,7 @@ impl Drive<'_> {
 
     fn refill(&mut self, place: Place, stop: &Stop) {
         let (station, start_min) = (self.instance.station(place), self.clock);
-        self.admit(&[station.window], &station.skills);
+        self.admit(&station.windows, &station.skills);
         self.forbid(Kind::StationClosed, station.capacity == Some(0));
         let size = self.vehicle.battery_kwh;
         match &station.service {
@@ -243,13 +258,18 @@ impl Drive<'_> {
                 self.report.costs.swaps += swap.price_per_swap + for_energy;
             }
             Service::Charge { power_kw, price_per_kwh } => {
-                let charger = Charger { power_kw, price_per_kwh };
+                let charger = Charger { power_kw, price_per_kwh, station };
                 let (kwh, flow_min) = (stop.added_kwh, start_min + station.setup_min);
                 let (position, draws) = (self.at.1, &mut self.report.draws);
                 let note = |start_min, end_min, kw| {
                     draws.push(Draw { stop: position, station: place, start_min, end_min, kw });
                 };
-                let (end, price) = charger.charge(self.vehicle, self.level, stop, flow_min, note);
+                let (end, price, kept_back) =
+                    charger.charge(self.vehicle, self.level, stop, flow_min, note);
+                self.limit(Kind::NeverEnds, kept_back);
+                let throttles = stop.max_kw.iter().flat_map(|steps| &*steps.0).map(|step| step.1);
+                let lowest = throttles.filter(|&kw| kw != 0.0).fold(f64::INFINITY, f64::min);
+                self.limit(Kind::BelowMinKw, station.min_kw - lowest);
                 self.clock = end;
                 self.level += kwh;
                 self.report.costs.charging += price;

@@ -4,18 +4,19 @@ use std::ops::Range;
 
 use super::violation::Subject;
 use super::{Goods, Kind, Violation};
-use crate::model::{Instance, Place, Role, Route, TOLERANCE};
+use crate::model::{Instance, Place, Role, Route, TOLERANCE, VehicleType};
 
 /// The goods of each stop, by dimension, as [`super::RouteReport::goods`] holds them.
 pub(super) fn carry(
     instance: &Instance,
     index: usize,
     route: &Route,
+    vehicle: &VehicleType,
     violations: &mut Vec<Violation>,
 ) -> Vec<Goods> {
     let (stops, width) = (&route.stops, instance.dimensions.len());
     let goods = vec![Goods::default(); stops.len() * width];
-    let mut hold = Hold { instance, index, route, violations, width, goods };
+    let mut hold = Hold { instance, index, route, vehicle, violations, width, goods };
     let mut first = 0;
     for after in 1..=stops.len() {
         if stops.get(after).is_none_or(|stop| stop.place < instance.depots.len()) {
@@ -24,7 +25,7 @@ pub(super) fn carry(
             first = after;
         }
     }
-    if instance.vehicle_types[route.vehicle_type].start_at.is_some() {
+    if vehicle.start_at.is_some() {
         // What it has on board was loaded earlier in the day.
         hold.goods[..width].iter_mut().for_each(|goods| goods.loaded = 0.0);
     }
@@ -35,6 +36,7 @@ struct Hold<'a> {
     instance: &'a Instance,
     index: usize,
     route: &'a Route,
+    vehicle: &'a VehicleType,
     violations: &'a mut Vec<Violation>,
     width: usize,
     goods: Vec<Goods>,
@@ -46,7 +48,7 @@ impl Hold<'_> {
         let (instance, stops) = (self.instance, &self.route.stops);
         // The senders whose pickup is on board, by position, each with its receiver.
         let mut underway: Vec<(usize, Place)> = Vec::new();
-        let vehicle = &instance.vehicle_types[self.route.vehicle_type];
+        let vehicle = self.vehicle;
         let carrier = vehicle.start_at.filter(|_| trip.start == 0).map(|_| self.route.vehicle_type);
         if carrier.is_some() {
             self.add(0, &vehicle.initial_load, |goods| &mut goods.loaded);

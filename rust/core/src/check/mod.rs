@@ -5,6 +5,7 @@ mod charge;
 mod drive;
 mod goods;
 mod report;
+mod shifts;
 mod site_power;
 mod stations;
 mod violation;
@@ -23,14 +24,12 @@ pub fn check(instance: &Instance, plan: &Plan) -> Report {
     report
 }
 
-/// The part of [`check`] that holds for any few routes of a plan: each alone, and what they share.
+/// The part of [`check`] that holds for any few vehicles of a plan, with all their routes: each alone,
+/// and what they share.
 pub(crate) fn check_routes(instance: &Instance, plan: &Plan) -> Report {
     let mut report = Report::default();
-    for (index, route) in plan.routes.iter().enumerate() {
-        let driven = drive::replay(instance, index, route, &mut report.violations);
-        report.costs.add(&driven.costs);
-        report.routes.push(driven);
-    }
+    report.routes = shifts::replay_all(instance, plan, &mut report.violations);
+    report.routes.iter().for_each(|driven| report.costs.add(&driven.costs));
     stations::check_sharing(instance, plan, &mut report);
     site_power::check_sites(instance, &mut report);
     report
@@ -40,10 +39,13 @@ fn check_fleet(instance: &Instance, plan: &Plan, report: &mut Report) {
     let mut used = vec![0; instance.vehicle_types.len()];
     for (index, route) in plan.routes.iter().enumerate() {
         used[route.vehicle_type] += 1;
-        let count = instance.vehicle_types[route.vehicle_type].count.unwrap_or(usize::MAX);
-        if used[route.vehicle_type] > count {
-            let excess = (used[route.vehicle_type] - count) as f64;
-            report.violations.push(Violation::of_route(Kind::TooManyVehicles, index, excess));
+        let vehicle = &instance.vehicle_types[route.vehicle_type];
+        let (kind, needed) = match vehicle.shifts.is_empty() {
+            true => (Kind::TooManyVehicles, used[route.vehicle_type]),
+            false => (Kind::NoSuchVehicle, route.vehicle.saturating_add(1)),
+        };
+        if let Some(count) = vehicle.count.filter(|&count| needed > count) {
+            report.violations.push(Violation::of_route(kind, index, (needed - count) as f64));
         }
     }
     for (index, vehicle) in instance.vehicle_types.iter().enumerate() {
@@ -58,7 +60,7 @@ fn check_customers(instance: &Instance, plan: &Plan, report: &mut Report) {
     let mut visits = vec![0_usize; instance.place_count()];
     for (index, route) in plan.routes.iter().enumerate() {
         // Nothing is done where a vehicle is under way.
-        let is_under_way = instance.vehicle_types[route.vehicle_type].start_at.is_some();
+        let is_under_way = report.routes[index].is_under_way;
         for (position, stop) in route.stops.iter().enumerate().skip(usize::from(is_under_way)) {
             visits[stop.place] += 1;
             if visits[stop.place] > 1 && matches!(instance.role(stop.place), Role::Customer(_)) {

@@ -11,11 +11,14 @@ pub struct Costs {
     pub charging: f64,
     pub swaps: f64,
     pub skip_penalties: f64,
+    /// The demand charges of all sites. No route has a part in them.
+    pub peaks: f64,
 }
 
 impl Costs {
     pub fn total(&self) -> f64 {
-        self.fixed + self.distance + self.hours + self.charging + self.swaps + self.skip_penalties
+        let routes = self.fixed + self.distance + self.hours + self.charging + self.swaps;
+        routes + self.skip_penalties + self.peaks
     }
 
     pub(super) fn add(&mut self, other: &Self) {
@@ -58,6 +61,7 @@ pub struct Draw {
     pub station: Place,
     pub start_min: f64,
     pub end_min: f64,
+    /// At the battery.
     pub kw: f64,
 }
 
@@ -77,6 +81,10 @@ pub struct RouteReport {
     pub goods: Vec<Goods>,
     pub draws: Vec<Draw>,
     pub distance_km: f64,
+    /// Whether it starts at its vehicle's `start_at`.
+    pub is_under_way: bool,
+    /// With several shifts: the route that its vehicle drives before this one.
+    pub follows: Option<usize>,
     pub costs: Costs,
 }
 

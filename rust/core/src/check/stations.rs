@@ -1,7 +1,7 @@
 //! What the vehicles share: plugs, bays and swap packs.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use super::violation::At;
 use super::{Kind, Report, Turn, Violation};
@@ -12,15 +12,20 @@ struct Visit {
     /// `None` for a span of the station's `busy` or `busy_packs`.
     at: Option<At>,
     turn: Turn,
+    /// When the vehicle drives off. In a yard that may be long after its turn.
+    leaves_min: f64,
 }
 
 /// Numbers the plug of each charge and swap, and lists those that find none or no pack.
 pub(super) fn check_sharing(instance: &Instance, plan: &Plan, report: &mut Report) {
     let mut visits: Vec<Visit> = Vec::new();
     for (index, route) in report.routes.iter().enumerate() {
-        for (position, turn) in route.stops.iter().map(|stop| stop.turn).enumerate() {
-            visits
-                .extend(turn.map(|turn| Visit { at: Some((index, position, turn.station)), turn }));
+        for (position, stop) in route.stops.iter().enumerate() {
+            visits.extend(stop.turn.map(|turn| Visit {
+                at: Some((index, position, turn.station)),
+                turn,
+                leaves_min: stop.end_min,
+            }));
         }
     }
     visits.sort_by(|a, b| a.turn.station.cmp(&b.turn.station).then(by_start(a, b)));
@@ -31,7 +36,7 @@ pub(super) fn check_sharing(instance: &Instance, plan: &Plan, report: &mut Repor
         let all = beside(&station.busy, queue);
         // A closed station is a violation of its own.
         let capacity = station.capacity.filter(|&plugs| plugs > 0);
-        for (visit, hold) in holds(&all) {
+        for (visit, hold) in holds(&all, capacity) {
             if let Some(at) = visit.at {
                 report.routes[at.0].stops[at.1].plug = Some(hold.unit);
                 report.violations.extend(hold.violation(Kind::NoFreePlug, Some(at), capacity));
@@ -65,7 +70,7 @@ fn check_packs(
         by_stock[stock].push(visit);
     }
     for (stock, out) in swap.stocks.iter().zip(&by_stock).filter(|(_, out)| !out.is_empty()) {
-        for (visit, hold) in holds(&beside(&stock.busy, out)) {
+        for (visit, hold) in holds(&beside(&stock.busy, out), None) {
             let at = visit.at.or_else(|| last_in(out, visit.turn.start_min));
             report.violations.extend(hold.violation(Kind::NoChargedPack, at, Some(stock.packs)));
         }
@@ -77,6 +82,7 @@ fn beside(busy: &[Window], queue: &[Visit]) -> Vec<Visit> {
     let busy = busy.iter().map(|span| Visit {
         at: None,
         turn: Turn { start_min: span.earliest, end_min: span.latest, ..queue[0].turn },
+        leaves_min: span.latest,
     });
     let mut all: Vec<Visit> = busy.chain(queue.iter().copied()).collect();
     all.sort_by(by_start);
@@ -94,7 +100,7 @@ fn last_in(queue: &[Visit], minute: f64) -> Option<At> {
 }
 
 struct Hold {
-    /// The lowest-numbered free plug or pack, from 1.
+    /// The plug or pack, from 1.
     unit: usize,
     /// Units taken at the visit's start, with its own.
     in_use: usize,
@@ -107,26 +113,29 @@ impl Hold {
     }
 }
 
-/// Gives each visit, in order of start, a unit that it keeps until its end.
-fn holds(queue: &[Visit]) -> Vec<(&Visit, Hold)> {
-    let mut free: BinaryHeap<Reverse<usize>> = BinaryHeap::new();
-    // Keyed by the first visit that may have the unit, which is known as the starts are sorted.
-    let mut taken: BinaryHeap<Reverse<(usize, usize)>> = BinaryHeap::new();
+/// Gives each visit, in order of start, a unit that it keeps until its end: the lowest-numbered at
+/// which no vehicle stands. Only if there is none does it take one from a vehicle that has finished.
+fn holds(queue: &[Visit], capacity: Option<usize>) -> Vec<(&Visit, Hold)> {
+    // Times are given as the first visit that starts no earlier, which is known as the starts are sorted.
+    let rank_of = |minute: f64| queue.partition_point(|v| v.turn.start_min < minute - TOLERANCE);
+    let mut taken: BTreeSet<(usize, usize, usize)> = BTreeSet::new();
+    let (mut finished, mut free) = (BTreeSet::new(), BTreeSet::new());
     let mut holds = Vec::new();
     for (rank, visit) in queue.iter().enumerate() {
-        let release_min = visit.turn.end_min - TOLERANCE;
-        if release_min <= visit.turn.start_min {
+        if visit.turn.end_min - TOLERANCE <= visit.turn.start_min {
             continue;
         }
-        while let Some(&Reverse((free_from, unit))) = taken.peek()
-            && free_from <= rank
-        {
-            taken.pop();
-            free.push(Reverse(unit));
+        while taken.first().is_some_and(|&(ends, ..)| ends <= rank) {
+            finished.extend(taken.pop_first().map(|(_, leaves, unit)| (leaves, unit)));
         }
-        let unit = free.pop().map_or(taken.len() + 1, |Reverse(unit)| unit);
-        taken
-            .push(Reverse((queue.partition_point(|next| next.turn.start_min < release_min), unit)));
+        while finished.first().is_some_and(|&(leaves, _)| leaves <= rank) {
+            free.extend(finished.pop_first().map(|(_, unit)| unit));
+        }
+        let known = taken.len() + finished.len();
+        let is_full = capacity.is_some_and(|units| known >= units);
+        let unit = free.pop_first().or_else(|| Some(is_full.then(|| finished.pop_last())??.1));
+        let unit = unit.unwrap_or(known + 1);
+        taken.insert((rank_of(visit.turn.end_min), rank_of(visit.leaves_min), unit));
         holds.push((visit, Hold { unit, in_use: taken.len() }));
     }
     holds

@@ -36,12 +36,17 @@ pub enum Kind {
     LacksSkill,
     BatteryLow,
     EndsLow,
+    LeavesLow,
+    BelowMinKw,
+    NeverEnds,
     NegativeCharge,
     Overcharged,
     NotFilled,
     CannotSwap,
     StationClosed,
     NoCharger,
+    NotItsCharger,
+    ChargesBeforeReturn,
     ChargesUnderWay,
     ChargesBeforeStop,
     LeavesCharging,
@@ -50,6 +55,8 @@ pub enum Kind {
     OverSitePower,
     NoChargedPack,
     TooManyVehicles,
+    NoSuchVehicle,
+    SecondRoute,
     NoRoute,
     ServedTwice,
     Forgotten,
@@ -119,6 +126,9 @@ impl Kind {
             }
             Self::LacksSkill => ("lacks_skill", "the vehicle lacks the skill $"),
             Self::EndsLow => ("ends_low", "ends # kWh below end_kwh"),
+            Self::LeavesLow => ("leaves_low", "leaves # kWh below leave_kwh"),
+            Self::BelowMinKw => ("below_min_kw", "its max_kw is # kW below the charger's min_kw"),
+            Self::NeverEnds => ("charge_never_ends", "its charge pauses for good, # kWh short"),
             Self::BatteryLow => ("battery_low", "arrives # kWh short"),
             Self::NegativeCharge => ("negative_charge", "takes # kWh out of the battery"),
             Self::Overcharged => ("overcharged", "adds # kWh more than the battery holds"),
@@ -126,6 +136,12 @@ impl Kind {
             Self::CannotSwap => ("cannot_swap", "this vehicle cannot swap"),
             Self::StationClosed => ("station_closed", "the station is closed"),
             Self::NoCharger => ("no_charger", "charges at a depot that has no charger"),
+            Self::NotItsCharger => {
+                ("no_charger", "charges at $, which is no charger of this depot")
+            }
+            Self::ChargesBeforeReturn => {
+                ("charge_outside_stop", "its charge starts # min before the vehicle is back at @")
+            }
             Self::ChargesUnderWay => {
                 ("charges_under_way", "charges at its start_at, where nothing is done")
             }
@@ -144,6 +160,12 @@ impl Kind {
             Self::NoFreePlug => ("no_free_plug", "the station is # over its capacity"),
             Self::NoChargedPack => ("no_charged_pack", "the station is # short of charged packs"),
             Self::TooManyVehicles => ("too_many_vehicles", "its vehicle type is # over its count"),
+            Self::NoSuchVehicle => {
+                ("too_many_vehicles", "its vehicle, counted from 0, is # past the last of its type")
+            }
+            Self::SecondRoute => {
+                ("second_route", "its vehicle has another route in the shift that starts at @")
+            }
             Self::NoRoute => ("no_route", "$ is under way here, but has no route"),
             Self::ServedTwice => ("served_twice", "the customer is already served"),
             Self::Forgotten => ("forgotten", "is neither on a route nor listed as unserved"),

@@ -1,10 +1,15 @@
-//! Enters a route's station stops in the calendar, and reads their times back.
-
-use std::collections::HashMap;
+//! Enters a route's station stops in the calendar.
 
 use crate::eval::{ChargingStop, DurationSegment, Network, PlannedRoute, StationProfile, Visit};
-use crate::grid::{Board, Calendar, Charge, Gap, Site, Ticket};
-use crate::model::{Place, ROUNDING, Route, Window};
+use crate::grid::{Booking, Calendar, Need, Session, Ticket};
+use crate::model::{Place, ROUNDING, Window};
+
+impl Network {
+    pub fn session(&self, place: Place, Need { vehicle, levels, span }: Need) -> Session<'_> {
+        let curve = self.vehicles[vehicle].profile(place).curve.as_ref().expect("it is a charger");
+        Session { place, station: self.instance.station(place), curve, levels, span }
+    }
+}
 
 impl PlannedRoute {
     /// Its stations that can have a queue.
@@ -18,8 +23,8 @@ impl Calendar {
     /// Books all the route's stops at no extra cost or lateness, or none of them.
     ///
     /// A delay at one stop uses up the slack of the next, so only the last one is left free to
-    /// slide; those before it keep the earliest start that they can get. A charge in the yard may
-    /// also slide, or be throttled, for as long as it ends before the vehicle could leave.
+    /// slide; those before it keep the earliest start that they can get. A charge in the yard only
+    /// has to end before the vehicle leaves.
     pub fn book(&mut self, network: &Network, route: &PlannedRoute) -> bool {
         let mut unbooked = route.queues(network).count();
         if unbooked == 0 {
@@ -47,18 +52,14 @@ impl Calendar {
                 unbooked -= 1;
                 let (ticket, profile) =
                     (Ticket { route: route.id, stop: at }, vehicle.profile(visit.place));
-                let stop = route.stops[at].begun_within(Window { earliest, latest });
+                let (stop, window) = (route.stops[at], Window { earliest, latest });
                 let booked = match stop.is_in_yard() {
-                    true => {
-                        // Where nothing else is booked, it may as well leave when it would anyway.
-                        let leaves = if unbooked == 0 {
-                            rest.earliest.max(done.earliest)
-                        } else {
-                            done.earliest
-                        };
-                        self.book_in_yard(ticket, profile, stop, leaves, unbooked == 0)
+                    true => self
+                        .book_in_yard(network, route, window, unbooked == 0)
+                        .map(|by| stop.ready_at(by)),
+                    false => {
+                        self.book_stop(ticket, profile, stop.begun_within(window), unbooked == 0)
                     }
-                    false => self.book_stop(ticket, profile, stop, unbooked == 0),
                 };
                 let Some(booked) = booked else {
                     self.release(network, route);
@@ -85,97 +86,70 @@ impl Calendar {
                 board.book(ticket, stop.window, stop.minutes, profile.pack(stop.kwh), sliding);
             return Some(stop.begun_at(start?));
         };
-        let mut starts = site.starts_within(stop.window).into_iter();
-        starts.find_map(|start| draw(site, ticket, profile, stop.begun_at(start)))
+        let booking =
+            Booking { ticket, station: stop.station, max_kw: Some(stop.max_kw), need: None };
+        let mut starts = site.starts_within(stop.station, stop.window);
+        let fits = |&start: &f64| {
+            site.book(
+                booking,
+                profile.tap.efficiency,
+                &profile.schedule(start, stop.levels(), stop.max_kw),
+            )
+        };
+        starts.find(fits).map(|start| stop.begun_at(start))
     }
 
-    /// As [`Self::book_stop`], for a vehicle that loses nothing if the charge lasts until `leaves`.
+    /// Books a route's first stop for a departure within `leaves`, and returns by when it is done.
+    /// Unless it is the last to be booked, that is as early as can be.
     fn book_in_yard(
         &mut self,
-        ticket: Ticket,
-        profile: &StationProfile,
-        stop: ChargingStop,
-        leaves: f64,
+        network: &Network,
+        route: &PlannedRoute,
+        leaves: Window,
         is_last: bool,
-    ) -> Option<ChargingStop> {
-        let Window { earliest, latest } = stop.window;
-        let early = Window { earliest, latest: latest.min(leaves - stop.minutes) };
-        let board = &mut self[stop.station];
-        if let Some(site) = board.site.as_mut().filter(|_| earliest < latest) {
-            let fitted = throttled(site, profile, stop, early.latest + stop.minutes, true)
-                .or_else(|| throttled(site, profile, stop, latest + stop.minutes, false));
-            if let Some(booked) = fitted.and_then(|stop| draw(site, ticket, profile, stop)) {
-                return Some(booked);
+    ) -> Option<f64> {
+        let (stop, ticket, from) =
+            (route.stops[0], Ticket { route: route.id, stop: 0 }, route.link.plugs_from);
+        let need = |latest: f64| {
+            let span = Window { earliest: from, latest: latest + ROUNDING };
+            Need { vehicle: route.vehicle_type, levels: stop.levels(), span }
+        };
+        let (board, first) =
+            (&mut self[stop.station], if is_last { leaves.latest } else { leaves.earliest });
+        if let Some(site) = &mut board.site {
+            let booking =
+                |by| Booking { ticket, station: stop.station, max_kw: None, need: Some(need(by)) };
+            let session = |station, need| network.session(station, need);
+            if site.book_need(booking(first), session) {
+                return Some(first);
             }
-        } else if board.site.is_none()
-            && !is_last
-            && earliest <= early.latest
-            && board.book(ticket, early, stop.minutes, None, true).is_some()
-        {
-            return Some(stop.begun_at(early.latest));
+            let later = (first < leaves.latest)
+                .then(|| site.offer(&session(stop.station, need(leaves.latest))))?;
+            let (_, ready) = later.filter(|offer| offer.0 >= stop.levels()[1])?;
+            return site.book_need(booking(ready), session).then_some(ready);
         }
-        let anew =
-            |board: &mut Board| is_last && board.book_anew(ticket, stop.window, stop.minutes);
-        self.book_stop(ticket, profile, stop, is_last)
-            .or_else(|| anew(&mut self[stop.station]).then_some(stop))
+        // The last window that will do holds the plug for the least time.
+        let starts = |by: f64| {
+            let windows = network.instance.station(stop.station).windows.iter().rev();
+            let cut =
+                windows.map(move |own| [own.earliest.max(from), own.latest.min(by - stop.minutes)]);
+            let open = cut.filter(|[earliest, latest]| *earliest <= latest + ROUNDING);
+            open.map(|[earliest, latest]| Window { earliest, latest: latest.max(earliest) })
+        };
+        if starts(first)
+            .any(|window| board.book(ticket, window, stop.minutes, None, true).is_some())
+            || (is_last
+                && starts(first).any(|window| board.book_anew(ticket, window, stop.minutes)))
+        {
+            return Some(first);
+        }
+        let mut later = starts(leaves.latest).filter(|_| first < leaves.latest);
+        later.find_map(|window| {
+            Some(board.book(ticket, window, stop.minutes, None, false)? + stop.minutes)
+        })
     }
 
     pub fn release(&mut self, network: &Network, route: &PlannedRoute) {
         route.queues(network).for_each(|station| self[station].release(route.id));
     }
-
-    /// The routes of booked routes, with clock times.
-    pub fn timetables(&self, network: &Network, mut routes: Vec<PlannedRoute>) -> Vec<Route> {
-        let index: HashMap<_, _> = routes.iter().map(|route| route.id).zip(0..).collect();
-        for (ticket, start, max_kw) in
-            network.instance.station_places().flat_map(|s| self[s].starts())
-        {
-            let Some(route) = index.get(&ticket.route).map(|&at: &usize| &mut routes[at]) else {
-                continue;
-            };
-            let stop = &mut route.stops[ticket.stop];
-            let profile = network.vehicles[route.vehicle_type].profile(stop.station);
-            *stop = max_kw.map_or(*stop, |kw| stop.throttled(profile, kw)).begun_at(start);
-        }
-        routes.iter().map(|route| route.timetable(network)).collect()
-    }
-}
-
-/// Books a stop's power from the opening of its window.
-fn draw(
-    site: &mut Site,
-    ticket: Ticket,
-    profile: &StationProfile,
-    stop: ChargingStop,
-) -> Option<ChargingStop> {
-    let charge = Charge { ticket, start: stop.window.earliest, max_kw: stop.max_kw };
-    site.book(charge, profile.draws(stop.levels(), stop.max_kw)).then_some(stop)
-}
-
-/// The stop in a gap that lets it end in time. With `slowly` that is the smallest such gap, and it
-/// leaves the others as much power as it can; otherwise it ends as soon as it can.
-fn throttled(
-    site: &Site,
-    profile: &StationProfile,
-    stop: ChargingStop,
-    end_by: f64,
-    slowly: bool,
-) -> Option<ChargingStop> {
-    let mut gaps = Vec::new();
-    site.all_gaps(profile.peak_kw, &mut gaps);
-    let fits = |gap: Gap| {
-        let (opens, closes) = (gap.opens.max(stop.window.earliest), gap.closes.min(end_by));
-        let is_roomy =
-            opens <= stop.window.latest && (closes - opens) * gap.max_kw >= 59.9 * stop.kwh;
-        let end = opens + is_roomy.then(|| profile.minutes(stop.levels(), gap.max_kw))?;
-        let rank = if slowly { (closes - opens) * gap.max_kw } else { end };
-        (end <= closes + ROUNDING).then_some((rank, Gap { opens, closes, ..gap }))
-    };
-    let (_, gap) = gaps.into_iter().filter_map(fits).min_by(|a, b| a.0.total_cmp(&b.0))?;
-    let mut max_kw = gap.max_kw;
-    if slowly {
-        let fair = profile.site_kw.as_ref().map_or(0.0, |limit| site.fair_kw(limit.at(gap.opens)));
-        max_kw = max_kw.min(profile.least_kw(stop.levels(), gap.closes - gap.opens).max(fair));
-    }
-    Some(stop.throttled(profile, max_kw).begun_at(gap.opens))
 }

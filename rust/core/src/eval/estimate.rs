@@ -65,7 +65,14 @@ impl Estimator {
             false if self.swapped_price > 0.0 && used > vehicle.free_kwh => {
                 (self.swapped_price, 0.0)
             }
-            false => (if used > vehicle.own_kwh { vehicle.yard_price } else { 0.0 }, 0.0),
+            false => (
+                if used > vehicle.unbought_kwh + vehicle.least_yard_kwh {
+                    vehicle.yard_price
+                } else {
+                    0.0
+                },
+                0.0,
+            ),
         };
         (vehicle.cost_per_km + vehicle.kwh_per_km * price, vehicle.kwh_per_km * pace)
     }
@@ -101,8 +108,8 @@ impl Estimator {
         }
         if vehicle.yard.is_some() {
             let from_yard =
-                at_most(energy_km * vehicle.kwh_per_km, vehicle.free_kwh) - vehicle.own_kwh;
-            energy += vehicle.yard_price * at_least(from_yard, 0.0);
+                at_most(energy_km * vehicle.kwh_per_km, vehicle.free_kwh) - vehicle.unbought_kwh;
+            energy += vehicle.yard_price * at_least(from_yard, vehicle.least_yard_kwh);
         }
         let money = vehicle.fixed_cost + vehicle.cost_per_km * km + energy + self.cost_offset;
         if !vehicle.timed {

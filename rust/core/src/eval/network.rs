@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::neighbours::Neighbours;
 use super::{DurationSegment, Goods, OPEN_END, Order, Roads, Segment, Survey, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Customer, Instance, Leg, Place, Window};
+use crate::model::{Customer, Instance, Leg, Place, Route, Window};
 
 /// Two windows nearly touch if the gap is at most this share of either.
 const BRIDGED_SHARE: f64 = 0.5;
@@ -42,6 +42,10 @@ pub struct Network {
     pub symmetric: bool,
     /// Whether some station can have a queue.
     pub queues: bool,
+    /// Whether a plan's cost depends on how the power is shared out, which a route does not know.
+    pub shares_power: bool,
+    /// Whether some vehicle takes its battery from shift to shift.
+    pub has_links: bool,
     /// The stations with no vehicle of the fleet at them.
     pub unbooked: Calendar,
     stations: Range<Place>,
@@ -109,14 +113,22 @@ impl Network {
         let mut starts: Vec<Place> = vehicles.iter().map(|vehicle| vehicle.start.place).collect();
         starts.sort_unstable();
         starts.dedup();
+        let has_tariff = |&place: &Place| !instance.station(place).price_per_kwh().is_constant();
         let binds = |window: Window| window != Window::ANY_TIME;
         let has_timed_visits =
             !releases.is_empty() || instance.customers.iter().any(|c| binds(c.window()));
         Self {
             starts,
             has_timed_visits,
-            has_windows: has_timed_visits || instance.stations.iter().any(|s| binds(s.window)),
+            has_windows: has_timed_visits || instance.stations.iter().any(|s| binds(s.window())),
             has_settings: !releases.is_empty() || vehicles.iter().any(|v| v.has_choices),
+            shares_power: instance.depots.iter().flat_map(|depot| &depot.chargers).any(has_tariff)
+                || instance
+                    .stations
+                    .iter()
+                    .flat_map(|s| &s.site)
+                    .any(|site| site.peak_cost_per_kw > 0.0),
+            has_links: vehicles.iter().any(|vehicle| vehicle.is_linked),
             vehicles,
             goods,
             releases,
@@ -152,9 +164,25 @@ impl Network {
         if self.instance.move_cost == 0.0 {
             return 0.0;
         }
+        let vehicle_type = self.vehicles[vehicle_type].type_index;
         let customers = places.iter().filter(|&&place| self.is_customer(place));
         let promised = customers.filter_map(|&place| self.instance.customer(place).promised_to);
         self.instance.move_cost * promised.filter(|&other| other != vehicle_type).count() as f64
+    }
+
+    /// The vehicles of a type, shift by shift.
+    pub fn shifts_of(&self, type_index: usize) -> impl Iterator<Item = &Vehicle> + Clone {
+        let later = &self.vehicles[self.instance.vehicle_types.len()..];
+        let later = &later[later.partition_point(|vehicle| vehicle.type_index < type_index)..];
+        let later = later.iter().take_while(move |vehicle| vehicle.type_index == type_index);
+        [&self.vehicles[type_index]].into_iter().chain(later)
+    }
+
+    /// The one that drives a timed route.
+    pub fn vehicle_of(&self, route: &Route) -> &Vehicle {
+        let first = &self.vehicles[route.vehicle_type];
+        let rank = first.shift_at(route.stops.first().map_or(0.0, |stop| stop.start_min));
+        self.shifts_of(route.vehicle_type).nth(rank).unwrap_or(first)
     }
 
     /// The shortest sequences in which a vehicle could serve a customer's order. It may

@@ -1,9 +1,9 @@
 //! One vehicle's route with its charging and breaks decided, but not yet its clock times.
 
-use super::{Network, Slots, StationProfile};
-use crate::eval::segment::DurationSegment;
+use super::{Link, Network, Slots, StationProfile};
+use crate::eval::segment::{DurationSegment, at_most};
 use crate::grid::RouteId;
-use crate::model::{Leg, Place, Route, Stop, Window};
+use crate::model::{Leg, Place, Window};
 
 /// A charge or a swap.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,7 +21,7 @@ pub struct ChargingStop {
     pub minutes: f64,
     /// The wait on arrival for a pack that this route itself has handed in.
     pub delay_min: f64,
-    /// The starts for which the route's cost holds.
+    /// The starts for which the route's cost holds. In the yard, only when it would be ready.
     pub window: Window,
 }
 
@@ -60,6 +60,12 @@ impl ChargingStop {
         Self { window: Window { earliest: minute, latest: minute }, ..self }
     }
 
+    /// In the yard: one that lets the vehicle leave from a minute on.
+    #[inline]
+    pub fn ready_at(self, minute: f64) -> Self {
+        Self { minutes: 0.0, window: Window { earliest: minute, latest: f64::INFINITY }, ..self }
+    }
+
     /// With the starts that let its [`Self::timing`] begin within a window.
     #[inline]
     pub fn begun_within(self, window: Window) -> Self {
@@ -78,13 +84,14 @@ impl ChargingStop {
 #[derive(Debug, Default, PartialEq)]
 pub struct PlannedRoute {
     pub id: RouteId,
-    /// Index of the vehicle type.
+    /// Index among the network's vehicles.
     pub vehicle_type: usize,
     /// Its customers, and the depots at which it reloads.
     pub sequence: Vec<Place>,
     pub stops: Vec<ChargingStop>,
     pub slots: Slots,
     pub cost: RouteCost,
+    pub link: Link,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -114,7 +121,7 @@ impl Clone for PlannedRoute {
         self.sequence.clone_from(&source.sequence);
         self.stops.clone_from(&source.stops);
         self.slots.copy_from(&source.slots);
-        self.cost = source.cost;
+        (self.cost, self.link) = (source.cost, source.link);
     }
 }
 
@@ -191,7 +198,10 @@ impl PlannedRoute {
         self.places().chain([(vehicle.end, None)]).zip(1..).map(move |((place, stop), rank)| {
             let own = match stop {
                 Some(at) => self.stops[at].timing(),
-                None if served == self.sequence.len() => vehicle.homecoming,
+                None if served == self.sequence.len() => DurationSegment {
+                    latest: at_most(self.link.home_by, vehicle.homecoming.latest),
+                    ..vehicle.homecoming
+                },
                 None => network.work(&self.sequence, served),
             };
             served += usize::from(stop.is_none());
@@ -252,31 +262,5 @@ impl PlannedRoute {
                 .window
                 .earliest,
         )
-    }
-
-    pub fn timetable(&self, network: &Network) -> Route {
-        let (vehicle, starts) = (&network.vehicles[self.vehicle_type], self.starts(network));
-        let mut stops = vec![Stop::at(vehicle.start.place, starts[0])];
-        let places = self.places().chain(vehicle.end_depot.map(|end| (end, None)));
-        for ((place, stop), &start_min) in places.zip(&starts[1..]) {
-            let mut next = Stop::at(place, start_min);
-            if let Some(stop) = stop.map(|at| &self.stops[at]) {
-                if let Some(depot) = stops.pop_if(|_| stop.overlap_min.is_some()) {
-                    let (there, leaves) = if stop.is_in_yard() {
-                        (0.0, start_min)
-                    } else {
-                        (depot.start_min, depot.start_min)
-                    };
-                    next = Stop::at(depot.place, leaves);
-                    next.charge_start_min = Some(stop.window.earliest.max(there));
-                }
-                if vehicle.profile(stop.station).curve.is_some() {
-                    (next.added_kwh, next.max_kw) = (stop.kwh, stop.max_kw);
-                }
-            }
-            stops.push(next);
-        }
-        let breaks = self.slots.break_starts(&vehicle.breaks, |place| starts[place]);
-        Route { vehicle_type: self.vehicle_type, stops, breaks }
     }
 }

@@ -46,7 +46,7 @@ impl Vehicle {
         let reach = self.reach(control);
         // The chains know nothing of the stations that a reload's charger brings within reach.
         if !self.stations.is_empty()
-            && sequence.iter().any(|&place| self.stations.at_depot(place).is_some())
+            && sequence.iter().any(|&place| !self.stations.at_depot(place).is_empty())
         {
             return None;
         }
@@ -79,7 +79,7 @@ impl Vehicle {
                     is_last: home && direct <= to_station,
                 });
             }
-            if self.stations.at_depot(to).is_some() {
+            if !self.stations.at_depot(to).is_empty() {
                 if !home && used > level_kwh - self.reserve_kwh + ROUNDING {
                     return Some(Shortfall::Energy {
                         around: from,

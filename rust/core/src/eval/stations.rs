@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::Vehicle;
 use super::station::{Curves, Demand, StationProfile};
 use crate::grid::Calendar;
-use crate::model::{Instance, Leg, Place, VehicleType, Window};
+use crate::model::{Depot, Instance, Leg, Place, VehicleType, Window};
 
 /// With more stations than this, an arc looks first at those near its ends: so many of the nearest,
 /// and so many of the cheapest with the drive there.
@@ -21,8 +21,8 @@ const MOST_KINDS: usize = 5;
 #[derive(Clone)]
 pub struct Stations {
     serving: Arc<[Place]>,
-    /// By depot: its charger, if that serves the model. Empty if none does.
-    at_depots: Arc<[Option<Place>]>,
+    /// By depot: those of its chargers that serve the model. Empty if none does.
+    at_depots: Arc<[Vec<Place>]>,
     first_station: Place,
     profiles: Arc<[StationProfile]>,
     near: Arc<[OnceLock<Box<[Place]>>]>,
@@ -50,8 +50,9 @@ impl Stations {
         [day, needed]: [Window; 2],
     ) -> Self {
         // Without a battery to fill, a station can still be the only way from one place to another.
-        let has_use =
-            spec.consumption_kwh_per_km > 0.0 || spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
+        let has_use = spec.consumption_kwh_per_km > 0.0
+            || spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0)
+            || spec.leave_kwh > 0.0;
         let travel = instance.roads_of(spec);
         let stops = has_use || !travel.is_metric();
         let serves = |&station: &Place| stops && instance.station(station).serves(spec);
@@ -60,20 +61,20 @@ impl Stations {
             (0..instance.place_count()).any(leads_there)
         };
         let opens = |&station: &Place| {
-            let own = instance.station(station).window;
+            let own = instance.station(station).window();
             let (earliest, latest) =
                 (own.earliest.max(needed.earliest), own.latest.min(needed.latest));
-            earliest <= latest && unbooked[station].is_ever_free(Window { earliest, latest })
+            earliest <= latest
+                && unbooked[station].is_ever_free(station, Window { earliest, latest })
         };
         let serving: Arc<[Place]> =
             instance.station_places().filter(serves).filter(opens).filter(has_road).collect();
-        let at_depots =
-            || instance.depots.iter().map(|depot| depot.charger.filter(|s| has_use && serves(s)));
-        let has_any = at_depots().any(|charger| charger.is_some());
+        let usable = |depot: &Depot| Vec::from_iter(depot.chargers.iter().copied().filter(serves));
+        let at_depots = || instance.depots.iter().map(usable);
+        let has_any = has_use && at_depots().any(|chargers| !chargers.is_empty());
         let mut curves = Curves::new(spec);
-        let profile = |place| {
-            StationProfile::new(instance.station(place), &unbooked[place], &mut curves, day)
-        };
+        let profile =
+            |place| StationProfile::new(instance, place, &unbooked[place], &mut curves, day);
         let profiles: Arc<[StationProfile]> = instance.station_places().map(profile).collect();
         let first_station = instance.station_places().start;
         let used = || serving.iter().map(|station| &profiles[station - first_station]);
@@ -96,10 +97,10 @@ impl Stations {
         &self.profiles[station - self.first_station]
     }
 
-    /// The charger at a place, if that is a depot.
+    /// The chargers at a place, if that is a depot.
     #[inline(always)]
-    pub fn at_depot(&self, place: Place) -> Option<Place> {
-        *self.at_depots.get(place)?
+    pub fn at_depot(&self, place: Place) -> &[Place] {
+        self.at_depots.get(place).map_or(&[], Vec::as_slice)
     }
 }
 

@@ -15,10 +15,13 @@ use crate::model::{Amount, Break, Instance, Leg, Place, ROUNDING, Travel, Vehicl
 const LEAST_KWH_PER_KM: f64 = 1e-13;
 
 /// Where, when and with what a vehicle sets off: fresh from its depot, or from anywhere in mid-day.
+#[derive(Clone)]
 pub struct Start {
     pub place: Place,
     pub departure: DurationSegment,
     pub kwh: f64,
+    /// From when it stands in the yard.
+    pub plugs_from: f64,
     /// What it has collected, by dimension.
     pub load: Amount,
     /// Then it leaves at once, always has a route, and keeps that route for itself.
@@ -33,15 +36,25 @@ impl Start {
             place: spec.start_at.unwrap_or(spec.depot),
             departure: DurationSegment::stop(Window { earliest, latest }, 0.0),
             kwh: spec.initial_kwh,
+            plugs_from: 0.0,
             load: spec.initial_load.clone(),
             is_under_way: spec.start_at.is_some(),
         }
     }
 }
 
+/// A type with several shifts makes one for each. The first has the type's index. Each is as if it
+/// had driven none before; a [`Link`](super::Link) says otherwise.
+#[derive(Clone)]
 pub struct Vehicle {
     spec: VehicleType,
     pub index: usize,
+    pub type_index: usize,
+    /// Whether a battery goes from shift to shift, and whether one may follow this.
+    pub is_linked: bool,
+    pub has_later_shift: bool,
+    /// It has only the breaks that may fall due in its shift. These are their indices in its type.
+    pub break_indices: Vec<usize>,
     pub start: Start,
     pub roads: Arc<Roads>,
     /// The first type with the same roads, battery and charging, and the first that is the same in all
@@ -51,7 +64,7 @@ pub struct Vehicle {
     pub stations: Stations,
     /// Its end depot, or [`OPEN_END`].
     pub end: Place,
-    /// The charger at its depot, if it may use that before it leaves.
+    /// The quickest charger at its depot, if it may use those before it leaves.
     pub yard: Option<Place>,
     /// Whether it may charge there or while it reloads.
     pub charges_at_depots: bool,
@@ -81,6 +94,11 @@ pub struct Vehicle {
     /// The level that the yard can give it before its shift starts, and the likely price of a kWh.
     pub yard_kwh: f64,
     pub yard_price: f64,
+    /// The energy that a route is likely to have without paying that, and the least that it buys.
+    pub unbought_kwh: f64,
+    pub least_yard_kwh: f64,
+    /// The lowest price of a kWh at the stations of no depot.
+    pub road_price: f64,
     /// From departure to return.
     pub longest_day_min: f64,
     /// The reciprocals of its capacity and of that day.
@@ -113,7 +131,7 @@ impl Deref for Vehicle {
 }
 
 impl Vehicle {
-    /// One for each vehicle type. With `only_open` they know no station that is closed in all shifts.
+    /// With `only_open` they know no station that is closed in all shifts.
     pub fn all(
         instance: &Instance,
         goods: &Goods,
@@ -132,13 +150,27 @@ impl Vehicle {
         let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
         let last_release = instance.customers.iter().map(|c| c.release_min).fold(0.0, f64::max);
         let several_windows = instance.customers.iter().any(|c| c.windows.len() > 1);
-        for (index, mut spec) in instance.vehicle_types.iter().cloned().enumerate() {
+        let is_at_depot =
+            |station: &Place| instance.depots.iter().any(|d| d.chargers.contains(station));
+        let types = || instance.vehicle_types.iter().enumerate();
+        let later =
+            types().flat_map(|(at, spec)| (1..spec.shifts.len()).map(move |rank| (at, rank)));
+        for (index, (type_index, rank)) in types().map(|(at, _)| (at, 0)).chain(later).enumerate() {
+            let mut spec = instance.vehicle_types[type_index].clone();
+            let was_under_way = spec.start_at.is_some();
+            spec.shift = spec.shifts.get(rank).copied().unwrap_or(spec.shift);
+            if rank > 0 {
+                spec.start_at = None;
+                spec.initial_load.fill(0.0);
+            }
             let may_be_due = |rule: &Break| {
                 rule.window.latest < spec.shift.latest
                     && spec.excused_from(rule) > spec.shift.earliest
             };
-            if !spec.breaks.iter().any(may_be_due) {
-                spec.breaks.clear();
+            let mut break_indices = Vec::from_iter(0..spec.breaks.len());
+            if spec.shifts.len() > 1 || !spec.breaks.iter().any(may_be_due) {
+                break_indices.retain(|&rule| may_be_due(&spec.breaks[rule]));
+                spec.breaks = break_indices.iter().map(|&rule| spec.breaks[rule]).collect();
             }
             let model = vehicles.iter().find(|other| charge_alike(instance, other, &spec));
             let twin = vehicles.iter().find(|other| differ_in_name_only(other, &spec));
@@ -149,20 +181,36 @@ impl Vehicle {
             let roads = roads[spec.profile.map_or(0, |profile| profile + 1)].clone();
             let has_choices = several_windows || !spec.breaks.is_empty();
 
-            let yard = stations.at_depot(spec.depot).filter(|_| spec.start_at.is_none());
+            let yards = if spec.start_at.is_none() { stations.at_depot(spec.depot) } else { &[] };
+            let pace = |&station: &Place| stations.profile(station).pace;
+            let yard = yards.iter().copied().min_by(|a, b| pace(a).total_cmp(&pace(b)));
+            if yard.is_none() && !was_under_way && spec.initial_kwh + ROUNDING < spec.leave_kwh {
+                spec.count = Some(0);
+            }
             let at_reloads =
-                || spec.reload_depots.iter().filter_map(|&depot| stations.at_depot(depot));
+                || spec.reload_depots.iter().flat_map(|&depot| stations.at_depot(depot)).copied();
             let charges_at_depots = yard.is_some() || at_reloads().next().is_some();
             let open = || {
                 stations
                     .iter()
                     .copied()
-                    .chain(yard)
+                    .chain(yards.iter().copied())
                     .chain(at_reloads())
                     .map(|s| stations.profile(s))
             };
-            let (yard_kwh, yard_price) =
-                yard.map_or((spec.initial_kwh, 0.0), |s| in_yard(&spec, stations.profile(s)));
+            let back = rank.checked_sub(1).map_or(0.0, |before| spec.shifts[before].latest);
+            let offers =
+                yards.iter().map(|&station| in_yard(&spec, stations.profile(station), back));
+            let (yard_kwh, yard_price) = offers
+                .reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)))
+                .unwrap_or((spec.initial_kwh, 0.0));
+            let on_the_road = stations.iter().filter(|station| !is_at_depot(station));
+            let road_price = match yard {
+                Some(_) => {
+                    on_the_road.map(|&s| stations.profile(s).price_per_kwh).fold(f64::MAX, f64::min)
+                }
+                None => 0.0,
+            };
             let feels_load = spec.load_kwh_per_km.iter().any(|&kwh| kwh > 0.0);
             let can_recharge = !stations.is_empty() || at_reloads().next().is_some();
             let has_errand =
@@ -177,12 +225,15 @@ impl Vehicle {
             let (usable_kwh, last_kwh) =
                 (spec.battery_kwh - spec.reserve_kwh, spec.reserve_kwh.max(spec.end_kwh));
             let own_kwh = spec.initial_kwh - last_kwh;
+            let is_linked = spec.shifts.len() > 1 && (kwh_per_km > 0.0 || spec.leave_kwh > 0.0);
             let least = |of: &dyn Fn(&StationProfile) -> f64| {
                 open().map(of).reduce(f64::min).unwrap_or(0.0)
             };
             let per_kwh =
                 |per_swap: f64| if usable_kwh > 0.0 { per_swap / usable_kwh } else { 0.0 };
-            let least_price = least(&|s| s.price_per_kwh + per_kwh(s.swap_price));
+            let least_price = least(&|s| {
+                s.price_per_kwh + if s.curve.is_none() { per_kwh(s.swap_price) } else { 0.0 }
+            });
 
             let longest_day_min =
                 (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
@@ -190,13 +241,21 @@ impl Vehicle {
             let timed = (duration_matters || deadlines || has_choices || charges_at_depots)
                 || (spec.start_at.is_some() || spec.shift.latest.is_finite())
                 || (spec.max_km.is_finite() || spec.max_stops < usize::MAX)
-                || open()
-                    .any(|s| s.is_obstructed || s.window.latest.is_finite() || s.tariff.is_some());
+                || open().any(|s| {
+                    s.is_obstructed
+                        || s.has_windows
+                        || s.window.latest.is_finite()
+                        || s.tariff.is_some()
+                });
             let capacity = goods.capacity(&spec.load_capacity);
             // With reloads, only the day limits what it can do.
             let days_load = if spec.reload_depots.is_empty() { capacity } else { f64::INFINITY };
             vehicles.push(Self {
                 index,
+                type_index,
+                is_linked,
+                has_later_shift: is_linked && rank + 1 < spec.shifts.len(),
+                break_indices,
                 start: Start::of(&spec),
                 model: model.map_or(index, |model| model.index),
                 twin: twin.map_or(index, |twin| twin.index),
@@ -217,6 +276,13 @@ impl Vehicle {
                 feels_load,
                 yard_kwh,
                 yard_price,
+                unbought_kwh: if rank > 0 { 0.0 } else { own_kwh },
+                least_yard_kwh: if rank > 0 {
+                    0.0
+                } else {
+                    (spec.leave_kwh - spec.initial_kwh).max(0.0)
+                },
+                road_price,
                 last_kwh,
                 cost_per_min: spec.cost_per_hour / 60.0,
                 usable_kwh,
@@ -229,7 +295,7 @@ impl Vehicle {
                 least_pace: least(&|s| {
                     if s.curve.is_some() { s.pace } else { per_kwh(s.fixed_min) }
                 }),
-                least_stop_price: least(&|s| s.swap_price),
+                least_stop_price: if yard.is_some() { 0.0 } else { least(&|s| s.swap_price) },
                 least_stop_min: if charges_at_depots { 0.0 } else { least(&|s| s.fixed_min) },
                 pays_for_room: open().any(|s| s.minds_level),
                 timed,
@@ -259,7 +325,8 @@ impl Vehicle {
         !(a.start.is_under_way || b.start.is_under_way)
             && (a.start.place, a.end, a.profile, a.can_swap, a.end_kwh, a.size())
                 == (b.start.place, b.end, b.profile, b.can_swap, b.end_kwh, b.size())
-            && a.pack == b.pack
+            && (a.pack, a.leave_kwh, a.max_ac_kw, &a.shifts)
+                == (b.pack, b.leave_kwh, b.max_ac_kw, &b.shifts)
             && (!a.pays_for_room || a.battery_kwh - a.start.kwh <= b.battery_kwh - b.start.kwh)
             && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
             && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
@@ -286,6 +353,12 @@ impl Vehicle {
         ]
     }
 
+    /// Whether it may not leave as it stands.
+    #[inline(always)]
+    pub fn must_charge_first(&self) -> bool {
+        self.start.kwh + ROUNDING < self.leave_kwh && !self.start.is_under_way
+    }
+
     /// Whether it can be paid for taking energy.
     #[inline(always)]
     pub fn is_paid(&self) -> bool {
@@ -295,7 +368,7 @@ impl Vehicle {
     /// Whether the planner has a say even in a route without stations.
     #[inline]
     pub fn is_hard_to_estimate(&self) -> bool {
-        self.has_choices || self.charges_at_depots
+        self.has_choices || self.charges_at_depots || self.is_linked
     }
 
     #[inline]
@@ -381,11 +454,13 @@ impl Vehicle {
     }
 }
 
-/// The level that a vehicle can have by the start of its shift, and the lowest price until then.
-fn in_yard(spec: &VehicleType, charger: &StationProfile) -> (f64, f64) {
+/// The level that a vehicle can have by the start of its shift, and the lowest price from when it is
+/// `back` until then.
+fn in_yard(spec: &VehicleType, charger: &StationProfile, back: f64) -> (f64, f64) {
     let (opens, leaves) = (charger.window.earliest, spec.shift.earliest);
     let level = charger.level_after(spec.initial_kwh, leaves - opens, charger.peak_kw);
     let price = charger.tariff.as_ref().map_or(charger.price_per_kwh, |tariff| {
+        let opens = opens.max(back);
         let steps = tariff.0.iter().filter(|step| opens < step.0 && step.0 < leaves);
         steps.map(|step| step.1).fold(tariff.at(opens), f64::min)
     });
@@ -397,7 +472,8 @@ fn charge_alike(instance: &Instance, a: &VehicleType, b: &VehicleType) -> bool {
         |v: &VehicleType| (v.battery_kwh, v.reserve_kwh, v.consumption_kwh_per_km, v.can_swap);
     let same_stations = || instance.stations.iter().all(|s| a.has(&s.skills) == b.has(&s.skills));
     (battery(a), a.profile, a.pack) == (battery(b), b.profile, b.pack)
-        && a.max_charge_kw == b.max_charge_kw
+        && (&a.max_charge_kw, a.max_ac_kw) == (&b.max_charge_kw, b.max_ac_kw)
+        && (a.leave_kwh > 0.0) == (b.leave_kwh > 0.0)
         && a.load_kwh_per_km == b.load_kwh_per_km
         && (a.skills == b.skills || same_stations())
 }

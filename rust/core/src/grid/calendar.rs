@@ -1,8 +1,11 @@
 //! Who holds which plug, bay or pack when, at every station.
 
-use super::lane::{Gap, Pack, RouteId, Ticket, Wish};
+use std::sync::Arc;
+
+use super::lane::{Gap, Pack, RouteId, Tap, Ticket, Wish};
 use super::pool::{Fit, Pool};
 use super::site::Site;
+use super::supply::Supply;
 use crate::model::{Instance, Place, Station, Window};
 
 /// Where there are more plugs, a block leaves some open.
@@ -14,7 +17,7 @@ pub struct Board {
     plugs: Option<Pool>,
     /// By stock.
     packs: Vec<Pool>,
-    /// In place of the plugs, where the grid connection is limited.
+    /// In place of the plugs, where the grid connection is limited. Its chargers share one board.
     pub site: Option<Site>,
 }
 
@@ -43,8 +46,6 @@ impl Board {
             let can_fill = |bays| packs.is_none_or(|packs| packs + station.busy.len() > bays);
             plugs = plugs.filter(|&bays| swap.swap_min > 0.0 && can_fill(bays));
             board.packs = swap.stocks.iter().map(|own| pool_less(own.packs, &own.busy)).collect();
-        } else if let Some(limit) = &station.site_kw {
-            return Self { site: Some(Site::new(limit, plugs, &station.busy)), ..board };
         }
         board.plugs = plugs.map(|plugs| pool_less(plugs, &station.busy));
         board
@@ -55,9 +56,9 @@ impl Board {
     }
 
     /// Whether some stop, however short, could start within a window.
-    pub fn is_ever_free(&self, window: Window) -> bool {
+    pub fn is_ever_free(&self, station: Place, window: Window) -> bool {
         let mut gaps = Vec::new();
-        self.is_limited().then(|| self.all_gaps(f64::INFINITY, &mut gaps)).is_none()
+        self.is_limited().then(|| self.all_gaps(Tap::any(station), &mut gaps)).is_none()
             || gaps.iter().any(|gap| gap.opens <= window.latest && window.earliest < gap.closes)
     }
 
@@ -94,7 +95,7 @@ impl Board {
     /// Cancels every turn of a route.
     pub fn release(&mut self, route: RouteId) {
         self.plugs.iter_mut().chain(&mut self.packs).for_each(|pool| pool.release(route));
-        self.site.iter_mut().for_each(|site| site.release(route));
+        self.site.iter_mut().for_each(|site| site.release(|own| own == route));
     }
 
     /// Adds the gaps in which a plug, and at its start a pack, can be had.
@@ -122,11 +123,11 @@ impl Board {
         }
     }
 
-    /// Every gap at a charger, for a vehicle that can take so much power.
-    pub fn all_gaps(&self, useful_kw: f64, found: &mut Vec<Gap>) {
+    /// Every gap at a charger.
+    pub fn all_gaps(&self, tap: Tap, found: &mut Vec<Gap>) {
         match (&self.plugs, &self.site) {
             (Some(plugs), _) => plugs.all_gaps(found),
-            (_, Some(site)) => site.all_gaps(useful_kw, found),
+            (_, Some(site)) => site.all_gaps(tap, found),
             _ => found.push(Gap::ALL_DAY),
         }
     }
@@ -154,15 +155,15 @@ impl Board {
         Some(board)
     }
 
-    /// Every booked stop with its start, and at a site its throttle.
+    /// Every booked stop with its start, and at a site its throttle if that is constant.
     pub fn starts(&self) -> impl Iterator<Item = (Ticket, f64, Option<f64>)> + '_ {
         let pools = self.plugs.as_ref().map_or(&self.packs[..], std::slice::from_ref);
         let turns = pools
             .iter()
             .flat_map(Pool::turns)
             .filter_map(|turn| Some((turn.ticket?, turn.start, None)));
-        let charges = self.site.iter().flat_map(Site::charges);
-        turns.chain(charges.map(|charge| (charge.ticket, charge.start, Some(charge.max_kw))))
+        let charges = self.site.iter().flat_map(Site::bookings);
+        turns.chain(charges.map(|(booking, start)| (booking.ticket, start, booking.max_kw)))
     }
 
     /// The first moment at which both a plug and a pack are free.
@@ -209,16 +210,40 @@ fn pool_less(count: usize, busy: &[Window]) -> Pool {
 pub struct Calendar {
     first_station: Place,
     boards: Vec<Board>,
+    /// By station: the one whose board it uses. Empty if each has its own.
+    homes: Arc<[Place]>,
 }
 
 impl Calendar {
     pub fn new(instance: &Instance) -> Self {
         let most_vehicles = most_vehicles(instance);
-        let board = |station| Board::new(station, most_vehicles);
+        let site_of = |place| instance.station(place).site.as_ref().filter(|s| s.room_kw.is_some());
+        let home = |place| site_of(place).map_or(place, |site| site.chargers[0]);
+        let board = |place| match site_of(place).zip(instance.station(place).room_kw()) {
+            Some(_) if home(place) != place => Board::default(),
+            Some((site, room_kw)) => {
+                let chargers = site.chargers.iter().map(|&own| (own, instance.station(own)));
+                let site = Site::new(Supply::new(room_kw, chargers, most_vehicles));
+                Board { site: Some(site), ..Board::default() }
+            }
+            None => Board::new(instance.station(place), most_vehicles),
+        };
+        let is_any_shared = instance.station_places().any(|place| home(place) != place);
         Self {
             first_station: instance.station_places().start,
-            boards: instance.stations.iter().map(board).collect(),
+            boards: instance.station_places().map(board).collect(),
+            homes: instance.station_places().filter(|_| is_any_shared).map(home).collect(),
         }
+    }
+
+    /// The station whose board this one uses.
+    #[inline(always)]
+    pub fn home(&self, station: Place) -> Place {
+        self.homes.get(station - self.first_station).copied().unwrap_or(station)
+    }
+
+    pub fn boards(&self) -> &[Board] {
+        &self.boards
     }
 
     /// What one part of the plan may use while the other parts change at the same time.
@@ -238,7 +263,11 @@ impl Calendar {
                 site: board.site.as_ref().map(|site| site.share(part, &part_of, heir(station))),
             }
         });
-        Self { first_station: self.first_station, boards: boards.collect() }
+        Self {
+            first_station: self.first_station,
+            boards: boards.collect(),
+            homes: self.homes.clone(),
+        }
     }
 
     /// Takes over the bookings of all the shares that were cut from this calendar.
@@ -257,7 +286,7 @@ impl Calendar {
     }
 }
 
-/// The most routes that a plan can have.
+/// The most vehicles that a plan can have.
 fn most_vehicles(instance: &Instance) -> usize {
     let counts = instance.vehicle_types.iter().map(|vehicle| vehicle.count.unwrap_or(usize::MAX));
     let under_way = instance.vehicle_types.iter().filter(|vehicle| vehicle.start_at.is_some());
@@ -268,12 +297,13 @@ impl std::ops::Index<Place> for Calendar {
     type Output = Board;
 
     fn index(&self, station: Place) -> &Board {
-        &self.boards[station - self.first_station]
+        &self.boards[self.home(station) - self.first_station]
     }
 }
 
 impl std::ops::IndexMut<Place> for Calendar {
     fn index_mut(&mut self, station: Place) -> &mut Board {
-        &mut self.boards[station - self.first_station]
+        let home = self.home(station);
+        &mut self.boards[home - self.first_station]
     }
 }

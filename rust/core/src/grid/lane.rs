@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::model::{ROUNDING, Window};
+use crate::model::{Place, ROUNDING, Window};
 
 /// Names a route for as long as it lives, whatever becomes of its stops and its vehicle. Ids are
 /// only compared for equality, so the order in which threads draw them changes no plan.
@@ -63,10 +63,27 @@ pub struct Wish {
     /// The minutes that would be of some use, and of full use.
     pub shortest: f64,
     pub longest: f64,
-    /// The energy that would be of full use, and the most power that it can take.
+    /// The energy that would be of full use.
     pub kwh: f64,
-    pub useful_kw: f64,
+    pub tap: Tap,
     pub pack: Option<Pack>,
+}
+
+/// How a vehicle draws on a site.
+#[derive(Clone, Copy, Debug)]
+pub struct Tap {
+    pub station: Place,
+    pub efficiency: f64,
+    /// The least power and the most that it can use, at the battery.
+    pub least_kw: f64,
+    pub useful_kw: f64,
+}
+
+impl Tap {
+    /// Of a vehicle that takes whatever a station gives.
+    pub fn any(station: Place) -> Self {
+        Self { station, efficiency: 1.0, least_kw: 0.0, useful_kw: f64::INFINITY }
+    }
 }
 
 /// Time that can be freed between two turns by sliding them apart.

@@ -1,49 +1,57 @@
-//! The power and the plugs of a station whose grid connection is limited.
+//! The bookings at a grid connection that is limited.
 //!
-//! A charge here does not slide: its power is booked minute by minute, as its curve draws it.
+//! A charge on the road does not slide: its power is booked minute by minute, as its curve draws it.
+//! One in the yard only has to be done in time. Its booking proves that it can be, and is made anew
+//! whenever that makes room for another.
 
-use super::lane::{Gap, RouteId, Ticket, Wish};
-use crate::model::{Steps, Window};
+use super::lane::{Gap, RouteId, Tap, Ticket, Wish};
+use super::packing::pack;
+use super::session::{Flow, SAME_MIN, Schedule, Session};
+use super::supply::{Supply, units};
+use crate::model::{Place, Window};
 
-/// Power is counted in whole units, so that giving it back leaves no rounding behind.
-const UNITS_PER_KW: f64 = 1e9;
-const UNLIMITED: i64 = 1 << 62;
-/// A charge may draw so many units too much, and times so near each other count as one.
-const SPARE_UNITS: i64 = 100;
-const SAME_MIN: f64 = 1e-7;
+/// An offer that takes moving the others is cut by so much more than they fell short, so many times.
+const CUT: f64 = 1.05;
+const CUTS: usize = 3;
 
-/// What is free from one minute until the next level's.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Level {
-    from: f64,
-    power: i64,
-    plugs: i64,
+/// What it takes to know a [`Session`] again.
+#[derive(Clone, Copy, Debug)]
+pub struct Need {
+    pub vehicle: usize,
+    pub levels: [f64; 2],
+    pub span: Window,
 }
 
-/// A part of a charge at one power. It holds a plug.
+#[derive(Clone, Copy, Debug)]
+pub struct Booking {
+    pub ticket: Ticket,
+    pub station: Place,
+    /// Its throttle, if that is the same throughout.
+    pub max_kw: Option<f64>,
+    /// Of a charge in the yard.
+    pub need: Option<Need>,
+}
+
+/// A booking with the time for which it holds a plug.
+#[derive(Clone, Copy, Debug)]
+struct Hold {
+    booking: Booking,
+    start: f64,
+    end: f64,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Draw {
-    route: RouteId,
-    from: f64,
-    to: f64,
+    ticket: Ticket,
+    flow: Flow,
     power: i64,
-}
-
-/// A booked charge.
-#[derive(Clone, Copy, Debug)]
-pub struct Charge {
-    pub ticket: Ticket,
-    pub start: f64,
-    pub max_kw: f64,
 }
 
 #[derive(Debug, Default)]
 pub struct Site {
-    free: Vec<Level>,
+    free: Supply,
+    holds: Vec<Hold>,
     draws: Vec<Draw>,
-    charges: Vec<Charge>,
-    /// 0 where there is a plug for every vehicle.
-    scarce_plugs: usize,
 }
 
 impl Clone for Site {
@@ -55,118 +63,170 @@ impl Clone for Site {
 
     fn clone_from(&mut self, source: &Self) {
         self.free.clone_from(&source.free);
+        self.holds.clone_from(&source.holds);
         self.draws.clone_from(&source.draws);
-        self.charges.clone_from(&source.charges);
-        self.scarce_plugs = source.scarce_plugs;
     }
-}
-
-fn units(kw: f64) -> i64 {
-    ((kw * UNITS_PER_KW).round() as i64).min(UNLIMITED)
 }
 
 impl Site {
-    /// `plugs` is absent where they cannot run out.
-    pub(super) fn new(limit_kw: &Steps, plugs: Option<usize>, busy: &[Window]) -> Self {
-        let count = plugs.map_or(UNLIMITED, |plugs| plugs as i64);
-        let level = |&(from, kw): &(f64, f64)| Level { from, power: units(kw), plugs: count };
-        let free = limit_kw.0.iter().map(level).collect();
-        let mut site = Self { free, scarce_plugs: plugs.unwrap_or(0), ..Self::default() };
-        for span in busy {
-            site.add(
-                Draw { route: RouteId::NONE, from: span.earliest, to: span.latest, power: 0 },
-                -1,
-            );
+    pub(super) fn new(free: Supply) -> Self {
+        Self { free, ..Self::default() }
+    }
+
+    /// Each with its start.
+    pub(super) fn bookings(&self) -> impl Iterator<Item = (&Booking, f64)> {
+        self.holds.iter().map(|hold| (&hold.booking, hold.start))
+    }
+
+    /// What is booked for a charge whose throttle varies.
+    pub fn schedule(&self, ticket: Ticket) -> Option<Schedule> {
+        let hold = self.holds.iter().find(|hold| hold.booking.ticket == ticket)?;
+        let own = self.draws.iter().filter(|draw| draw.ticket == ticket);
+        let (Hold { start, end, .. }, flows) = (*hold, own.map(|draw| draw.flow).collect());
+        hold.booking.max_kw.is_none().then_some(Schedule { start, end, flows, lacking_kwh: 0.0 })
+    }
+
+    /// Books a charge if it fits as it is.
+    pub fn book(&mut self, booking: Booking, efficiency: f64, schedule: &Schedule) -> bool {
+        let has_power =
+            |flow: &Flow| self.free.has_power(flow.from, flow.to, units(flow.kw / efficiency));
+        let fits = self.free.has_plug(booking.station, schedule.start, schedule.end)
+            && schedule.flows.iter().all(has_power);
+        fits.then(|| self.enter(booking, efficiency, schedule)).is_some()
+    }
+
+    /// Books a charge in the yard, if need be by moving the others there. `session` knows each again.
+    pub fn book_need<'a>(
+        &mut self,
+        booking: Booking,
+        session: impl Fn(Place, Need) -> Session<'a>,
+    ) -> bool {
+        let Some(own) = booking.need.map(|need| session(booking.station, need)) else {
+            return false;
+        };
+        if let Some(schedule) = self.free.soonest(&own).filter(|found| found.lacking_kwh == 0.0) {
+            self.enter(booking, own.station.efficiency, &schedule);
+            return true;
         }
-        site
-    }
-
-    /// Each plug's part of a connection. A slower charge would leave power unused for want of plugs.
-    pub fn fair_kw(&self, limit_kw: f64) -> f64 {
-        if self.scarce_plugs == 0 { 0.0 } else { limit_kw / self.scarce_plugs as f64 }
-    }
-
-    pub(super) fn charges(&self) -> &[Charge] {
-        &self.charges
-    }
-
-    /// Books a charge, given as minutes at one power after another, if it fits as it is.
-    pub fn book(&mut self, charge: Charge, flows: impl Iterator<Item = (f64, f64)>) -> bool {
-        let (known, mut clock) = (self.draws.len(), charge.start);
-        for (minutes, kw) in flows {
-            let [from, to] = [clock, clock + minutes].map(|minute| self.snapped(minute));
-            let draw = Draw { route: charge.ticket.route, from, to, power: units(kw) };
-            let mut during = self.free[self.level_at(from)..].iter().take_while(|l| l.from < to);
-            if from < to
-                && during.any(|level| level.plugs < 1 || level.power + SPARE_UNITS < draw.power)
-            {
-                self.draws.truncate(known);
-                return false;
-            }
-            self.draws.push(draw);
-            clock += minutes;
+        let (free, mut moved, sessions) = self.without_rivals(own, session);
+        let Ok(schedules) = pack(&free, &sessions) else { return false };
+        let stays = |ticket: Ticket| moved.iter().all(|other| other.ticket != ticket);
+        self.holds.retain(|hold| stays(hold.booking.ticket));
+        self.draws.retain(|draw| stays(draw.ticket));
+        self.free = free;
+        moved.push(booking);
+        for ((booking, session), schedule) in moved.into_iter().zip(&sessions).zip(&schedules) {
+            self.enter(booking, session.station.efficiency, schedule);
         }
-        (known..self.draws.len()).for_each(|at| self.add(self.draws[at], -1));
-        self.charges.push(charge);
         true
+    }
+
+    /// The level that a session could reach from what is free, and when.
+    pub fn offer(&self, own: &Session) -> Option<(f64, f64)> {
+        self.free.soonest(own).map(|found| (own.levels[1] - found.lacking_kwh, found.end))
+    }
+
+    /// A level above `known` that it could reach by its deadline if the others in the yard moved.
+    pub fn offer_by_moving<'a>(
+        &self,
+        own: Session<'a>,
+        known: f64,
+        session: impl Fn(Place, Need) -> Session<'a>,
+    ) -> Option<f64> {
+        let (free, moved, mut sessions) = self.without_rivals(own, session);
+        for _ in 0..if moved.is_empty() { 0 } else { CUTS } {
+            let level = sessions[moved.len()].levels[1];
+            if level <= known {
+                break;
+            }
+            match pack(&free, &sessions) {
+                Ok(_) => return Some(level),
+                Err(excess) => sessions[moved.len()].levels[1] -= CUT * excess + 1e-6,
+            }
+        }
+        None
+    }
+
+    /// The supply without the yard's charges that meet a session, those, and their sessions with its own.
+    fn without_rivals<'a>(
+        &self,
+        own: Session<'a>,
+        session: impl Fn(Place, Need) -> Session<'a>,
+    ) -> (Supply, Vec<Booking>, Vec<Session<'a>>) {
+        let (mut free, mut moved, mut sessions) = (self.free.clone(), Vec::new(), Vec::new());
+        let meets = |need: &Need| {
+            need.span.earliest < own.span.latest && own.span.earliest < need.span.latest
+        };
+        for hold in &self.holds {
+            let Some(need) = hold.booking.need.filter(meets) else { continue };
+            free.add_plugs(hold.booking.station, hold.start, hold.end, 1);
+            moved.push(hold.booking);
+            sessions.push(session(hold.booking.station, need));
+        }
+        for draws in self.draws.chunk_by(|a, b| a.ticket == b.ticket) {
+            if moved.iter().any(|booking| booking.ticket == draws[0].ticket) {
+                draws
+                    .iter()
+                    .for_each(|draw| free.add_power(draw.flow.from, draw.flow.to, draw.power));
+            }
+        }
+        sessions.push(own);
+        (free, moved, sessions)
+    }
+
+    fn enter(&mut self, booking: Booking, efficiency: f64, schedule: &Schedule) {
+        self.hold(Hold { booking, start: schedule.start, end: schedule.end });
+        for &flow in &schedule.flows {
+            self.draw(Draw { ticket: booking.ticket, flow, power: units(flow.kw / efficiency) });
+        }
+    }
+
+    fn hold(&mut self, hold: Hold) {
+        self.free.add_plugs(hold.booking.station, hold.start, hold.end, -1);
+        self.holds.push(hold);
+    }
+
+    fn draw(&mut self, draw: Draw) {
+        self.free.add_power(draw.flow.from, draw.flow.to, -draw.power);
+        self.draws.push(draw);
     }
 
     /// Takes all the power that is free in a span, until `route` is released.
     pub(super) fn block(&mut self, route: RouteId, from: f64, to: f64) {
-        let ends = self.free.iter().skip(1).map(|level| level.from).chain([f64::INFINITY]);
-        let draw = |(level, end): (&Level, f64)| Draw {
-            route,
-            from: level.from.max(from),
-            to: end.min(to),
-            power: level.power,
-        };
-        let known = self.draws.len();
-        self.draws.extend(self.free.iter().zip(ends).map(draw));
-        (known..self.draws.len()).for_each(|at| self.add(self.draws[at], -1));
+        let free: Vec<_> = self.free.power_within(Window { earliest: from, latest: to }).collect();
+        for (from, to, kw) in free {
+            let flow = Flow { from, to, kw, kwh: 0.0, is_full: false };
+            self.draw(Draw { ticket: Ticket { route, stop: 0 }, flow, power: units(kw) });
+        }
     }
 
     /// The starts within a window at which a charge might first fit.
-    pub fn starts_within(&self, window: Window) -> Vec<f64> {
-        let later = &self.free[self.level_at(window.earliest)..];
-        let rises =
-            later.windows(2).filter(|pair| pair[1].power > pair[0].power || pair[0].plugs < 1);
-        let starts =
-            rises.map(|pair| pair[1].from).take_while(|&from| from <= window.latest + SAME_MIN);
-        std::iter::once(window.earliest).chain(starts).collect()
+    pub fn starts_within(
+        &self,
+        charger: Place,
+        window: Window,
+    ) -> impl Iterator<Item = f64> + use<> {
+        std::iter::once(window.earliest).chain(self.free.rises(charger, window))
     }
 
-    pub(super) fn release(&mut self, route: RouteId) {
-        self.charges.retain(|charge| charge.ticket.route != route);
-        while let Some(at) = self.draws.iter().position(|draw| draw.route == route) {
-            let draw = self.draws.swap_remove(at);
-            self.add(draw, 1);
+    pub(super) fn release(&mut self, is_gone: impl Fn(RouteId) -> bool) {
+        for hold in self.holds.extract_if(.., |hold| is_gone(hold.booking.ticket.route)) {
+            self.free.add_plugs(hold.booking.station, hold.start, hold.end, 1);
+        }
+        for draw in self.draws.extract_if(.., |draw| is_gone(draw.ticket.route)) {
+            self.free.add_power(draw.flow.from, draw.flow.to, draw.power);
         }
     }
 
-    /// Every span with a free plug that is as long as it can be for its power, and has as much
-    /// power as it can for its length. More than `useful_kw` counts as no more.
-    pub fn all_gaps(&self, useful_kw: f64, found: &mut Vec<Gap>) {
-        let height =
-            |level: &Level| if level.plugs > 0 { level.power.min(units(useful_kw)) } else { 0 };
-        let heights = self.free.iter().map(|level| (level.from, height(level)));
-        let mut open: Vec<(f64, i64)> = Vec::with_capacity(16);
-        for (now, power) in heights.chain([(f64::INFINITY, 0)]) {
-            let mut opens = now;
-            while let Some((from, higher)) = open.pop_if(|last| last.1 > power) {
-                found.push(Gap { opens: from, closes: now, max_kw: higher as f64 / UNITS_PER_KW });
-                opens = from;
-            }
-            if power > SPARE_UNITS && open.last().is_none_or(|last| last.1 < power) {
-                open.push((opens, power));
-            }
-        }
+    pub(super) fn all_gaps(&self, tap: Tap, found: &mut Vec<Gap>) {
+        self.free.all_gaps(tap, found);
     }
 
     /// The few gaps worth trying: where the wish is first met, from its earliest start and from its
     /// ideal one, and where it gets most at once.
     pub(super) fn gaps(&self, wish: Wish, found: &mut Vec<Gap>) {
         let mut all = Vec::new();
-        self.all_gaps(wish.useful_kw, &mut all);
+        self.all_gaps(wish.tap, &mut all);
         let end = |gap: &Gap, from: f64| {
             let end = gap.opens.max(from) + wish.longest.max(60.0 * wish.kwh / gap.max_kw);
             if end <= gap.closes + SAME_MIN { end } else { f64::INFINITY }
@@ -202,9 +262,9 @@ impl Site {
         part_of: &impl Fn(RouteId) -> usize,
         heir: usize,
     ) -> Self {
-        let owners = || self.charges.iter().map(|charge| part_of(charge.ticket.route));
+        let owners = || self.holds.iter().map(|hold| part_of(hold.booking.ticket.route));
         let before = owners().filter(|&owner| owner < part).count();
-        let (before, own, all) = match self.charges.len() {
+        let (before, own, all) = match self.holds.len() {
             0 => (0, usize::from(part == heir), 1),
             all => (before, owners().filter(|&owner| owner == part).count(), all),
         };
@@ -212,61 +272,20 @@ impl Site {
             let up_to = |count: usize| (i128::from(free) * count as i128 / all as i128) as i64;
             up_to(before + own) - up_to(before)
         };
-        let level =
-            |level: &Level| Level { power: cut(level.power), plugs: cut(level.plugs), ..*level };
+        let is_own = |ticket: Ticket| part_of(ticket.route) == part;
         Self {
-            free: self.free.iter().map(level).collect(),
-            draws: self.draws.iter().copied().filter(|draw| part_of(draw.route) == part).collect(),
-            charges: self
-                .charges
-                .iter()
-                .copied()
-                .filter(|c| part_of(c.ticket.route) == part)
-                .collect(),
-            scarce_plugs: self.scarce_plugs,
+            free: self.free.cut(cut),
+            holds: self.holds.iter().copied().filter(|hold| is_own(hold.booking.ticket)).collect(),
+            draws: self.draws.iter().copied().filter(|draw| is_own(draw.ticket)).collect(),
         }
     }
 
     /// Replaces the charges with those of the shares that were cut from this site.
     pub(super) fn absorb<'a>(&mut self, shares: impl Iterator<Item = &'a Self>) {
-        std::mem::take(&mut self.draws).into_iter().for_each(|draw| self.add(draw, 1));
-        self.charges.clear();
+        self.release(|_| true);
         for share in shares {
-            share.draws.iter().for_each(|&draw| self.add(draw, -1));
-            self.draws.extend(&share.draws);
-            self.charges.extend(&share.charges);
-        }
-    }
-
-    fn level_at(&self, minute: f64) -> usize {
-        self.free.partition_point(|level| level.from <= minute).max(1) - 1
-    }
-
-    fn snapped(&self, minute: f64) -> f64 {
-        let edge = self.free[self.level_at(minute + SAME_MIN)].from;
-        if edge + SAME_MIN >= minute { edge } else { minute }
-    }
-
-    /// Takes a draw from what is free, or with a positive sign gives it back.
-    fn add(&mut self, draw: Draw, sign: i64) {
-        if draw.from >= draw.to {
-            return;
-        }
-        let [first, last] = [draw.from, draw.to].map(|from| {
-            let at = self.level_at(from);
-            let is_new = self.free[at].from < from;
-            if is_new {
-                self.free.insert(at + 1, Level { from, ..self.free[at] });
-            }
-            at + usize::from(is_new)
-        });
-        for level in &mut self.free[first..last] {
-            (level.power, level.plugs) = (level.power + sign * draw.power, level.plugs + sign);
-        }
-        for at in [last, first].into_iter().filter(|&at| at > 0) {
-            if (Level { from: self.free[at].from, ..self.free[at - 1] }) == self.free[at] {
-                self.free.remove(at);
-            }
+            share.holds.iter().for_each(|&hold| self.hold(hold));
+            share.draws.iter().for_each(|&draw| self.draw(draw));
         }
     }
 }

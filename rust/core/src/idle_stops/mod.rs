@@ -195,7 +195,7 @@ fn holds_of<'a>(
         let station = instance.station(turn.station);
         let after = match station.swap().filter(|swap| !swap.stocks.is_empty()) {
             Some(swap) => swap.recharge.minutes(seen.departure_kwh - seen.arrival_kwh),
-            None => (station.capacity.is_some() || station.site_kw.is_some()).then_some(0.0)?,
+            None => (station.capacity.is_some() || station.site.is_some()).then_some(0.0)?,
         };
         Some((turn.station, turn.start_min..turn.end_min + after))
     })

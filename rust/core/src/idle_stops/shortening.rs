@@ -72,7 +72,7 @@ impl Removal {
                 Role::Station(index) => match &instance.stations[index].service {
                     Service::Swap(swap) => {
                         level = vehicle.battery_kwh;
-                        work(&[instance.stations[index].window], swap.swap_min)?
+                        work(&instance.stations[index].windows, swap.swap_min)?
                     }
                     Service::Charge { .. } => {
                         if self.heir == Some(at) {
@@ -80,15 +80,15 @@ impl Removal {
                         }
                         let station = &instance.stations[index];
                         let minutes = charge(instance, vehicle, station, &mut stop, &mut level);
-                        (ready.max(station.window.earliest), minutes)
+                        (ready.max(station.window().earliest), minutes)
                     }
                 },
             };
             (stop.start_min, from, clock) = (start, stop.place, start + minutes);
-            let charger = instance.depots.get(stop.place).and_then(|depot| depot.charger);
-            if let Some((charger, was)) = charger.zip(stop.charge_start_min) {
+            if let Some((charger, was)) = stop.depot_charge(instance) {
                 let station = instance.station(charger);
-                let opens = if self.moving == Moving::All { station.window.earliest } else { was };
+                let opens =
+                    if self.moving == Moving::All { station.window().earliest } else { was };
                 let plugged = start.max(opens);
                 stop.charge_start_min = Some(plugged);
                 clock =
@@ -100,7 +100,7 @@ impl Removal {
             start.filter(|start| start + rule.duration_min <= clock + TOLERANCE)
         });
         let stops = (0..kept).map(|at| self.stop(old, at)).chain(tail).collect();
-        Some(Route { vehicle_type: old.vehicle_type, stops, breaks: breaks.collect() })
+        Some(Route { stops, breaks: breaks.collect(), ..*old })
     }
 
     fn unplugs(&self, at: usize) -> bool {
@@ -108,7 +108,7 @@ impl Removal {
     }
 
     fn stop(&self, old: &Route, at: usize) -> Stop {
-        let stop = old.stops[at];
+        let stop = old.stops[at].clone();
         if self.unplugs(at) { Stop::at(stop.place, stop.start_min) } else { stop }
     }
 
@@ -142,9 +142,9 @@ fn charge(
         stop.added_kwh = room;
     }
     *level += stop.added_kwh;
-    let throttled =
-        Steps(power_kw.0.iter().map(|&(from, kw)| (from, kw.min(stop.max_kw))).collect());
-    station.setup_min + ChargeCurve::new(&throttled, vehicle).minutes(low, *level)
+    let most_kw = stop.max_kw.as_ref().map_or(f64::INFINITY, Steps::highest);
+    let curve = ChargeCurve::new(power_kw, vehicle, most_kw.min(vehicle.most_kw_at(station)));
+    station.setup_min + curve.minutes(low, *level)
 }
 
 /// The earliest start of the trip that makes the first of these stops.

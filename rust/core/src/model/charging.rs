@@ -27,13 +27,14 @@ pub struct ChargeCurve {
 }
 
 impl ChargeCurve {
-    pub fn new(power_kw: &Steps, vehicle: &VehicleType) -> Self {
+    /// `most_kw` is a further limit at every level.
+    pub fn new(power_kw: &Steps, vehicle: &VehicleType, most_kw: f64) -> Self {
         let limit = &vehicle.max_charge_kw;
         let mut bands: Vec<Band> = Vec::new();
         let mut share = 0.0;
         while share < 1.0 {
             let from_kwh = share * vehicle.battery_kwh;
-            let min_per_kwh = 60.0 / power_kw.at(share).min(limit.at(share));
+            let min_per_kwh = 60.0 / power_kw.at(share).min(limit.at(share)).min(most_kw);
             if bands.last().is_none_or(|band| band.min_per_kwh != min_per_kwh) {
                 let from_min = bands.last().map_or(0.0, |band| band.minutes_to(from_kwh));
                 bands.push(Band { from_kwh, from_min, min_per_kwh });
@@ -113,6 +114,14 @@ impl ChargeCurve {
         })
     }
 
+    /// The power at a level, and the level up to which it holds.
+    #[inline]
+    pub fn power_at(&self, kwh: f64) -> (f64, f64) {
+        let at = self.last_band(|band| band.from_kwh <= kwh);
+        let end = self.bands.get(at + 1).map_or(f64::INFINITY, |next| next.from_kwh);
+        (60.0 / self.bands[at].min_per_kwh, end)
+    }
+
     /// The levels at which the power changes.
     #[inline]
     pub fn bends(&self) -> impl Iterator<Item = f64> + '_ {
@@ -123,6 +132,15 @@ impl ChargeCurve {
     #[inline]
     pub fn knees(&self, most: usize) -> impl Iterator<Item = f64> + '_ {
         self.knees.iter().copied().take(most)
+    }
+
+    #[inline]
+    pub fn is_knee(&self, kwh: f64) -> bool {
+        self.knees.contains(&kwh)
+    }
+
+    pub fn highest_kw(&self) -> f64 {
+        60.0 / self.best_pace
     }
 
     /// Whether the power only ever falls from knee to knee.

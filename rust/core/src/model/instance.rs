@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Steps, Swap, Travel};
+use super::{Site, Steps, Swap, Travel};
 
 /// Index of a place: depots, then stations, then customers, so that a new order renumbers nothing.
 pub type Place = usize;
@@ -25,6 +25,12 @@ pub struct Window {
 
 impl Window {
     pub const ANY_TIME: Self = Self { earliest: 0.0, latest: f64::INFINITY };
+
+    /// From the opening of the first of some ascending windows to the close of the last.
+    #[inline]
+    pub fn around(windows: &[Self]) -> Self {
+        Self { earliest: windows[0].earliest, latest: windows[windows.len() - 1].latest }
+    }
 }
 
 /// A quantity of goods: one figure for each of the instance's `dimensions`.
@@ -44,8 +50,8 @@ pub enum Charging {
 pub struct Depot {
     /// The time that a visit in mid-route takes.
     pub reload_min: f64,
-    /// A charge station that vehicles can use while they stand here.
-    pub charger: Option<Place>,
+    /// The charge stations that vehicles can use while they stand here.
+    pub chargers: Vec<Place>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -88,11 +94,9 @@ impl Customer {
         }
     }
 
-    /// From the opening of the first window to the close of the last.
     #[inline]
     pub fn window(&self) -> Window {
-        let last = self.windows[self.windows.len() - 1];
-        Window { earliest: self.windows[0].earliest, latest: last.latest }
+        Window::around(&self.windows)
     }
 }
 
@@ -111,14 +115,20 @@ pub struct Station {
     pub service: Service,
     /// Plugs or bays. `None`: unlimited. 0: closed.
     pub capacity: Option<usize>,
-    /// When a charge or swap may start.
-    pub window: Window,
+    /// When a charge or swap may start: at least one span, ascending and apart.
+    pub windows: Vec<Window>,
     /// What a vehicle must have to be served here.
     pub skills: Skills,
     /// At a charger: how long the plug is held before energy flows.
     pub setup_min: f64,
-    /// At a charger: the most that all its plugs draw together, by minute.
-    pub site_kw: Option<Steps>,
+    /// At a charger: a throttle is 0, or at least this.
+    pub min_kw: f64,
+    /// The share of the metered energy that reaches the battery.
+    pub efficiency: f64,
+    /// Whether the vehicle's on-board charger limits the power.
+    pub is_ac: bool,
+    /// Its grid connection, if that has a limit or a demand charge.
+    pub site: Option<Arc<Site>>,
     /// Each span holds one plug or bay.
     pub busy: Vec<Window>,
 }
@@ -126,8 +136,36 @@ pub struct Station {
 impl Station {
     /// One that is always open, to all and without a limit.
     pub fn offering(service: Service) -> Self {
-        let (window, skills, busy) = (Window::ANY_TIME, Skills::new(), Vec::new());
-        Self { service, capacity: None, window, skills, setup_min: 0.0, site_kw: None, busy }
+        Self {
+            service,
+            capacity: None,
+            windows: vec![Window::ANY_TIME],
+            skills: Skills::new(),
+            setup_min: 0.0,
+            min_kw: 0.0,
+            efficiency: 1.0,
+            is_ac: false,
+            site: None,
+            busy: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn window(&self) -> Window {
+        Window::around(&self.windows)
+    }
+
+    /// The first moment from `minute` on at which a charge or swap may start.
+    #[inline]
+    pub fn next_start(&self, minute: f64) -> Option<f64> {
+        let passed = self.windows.partition_point(|w| w.latest + super::ROUNDING < minute);
+        self.windows.get(passed).map(|window| window.earliest.max(minute))
+    }
+
+    /// The power at the meter that its site has for charging, by minute, if that is limited.
+    #[inline]
+    pub fn room_kw(&self) -> Option<&Steps> {
+        self.site.as_ref()?.room_kw.as_ref()
     }
 
     #[inline]
@@ -153,7 +191,7 @@ impl Station {
         self.capacity != Some(0)
             && vehicle.has(&self.skills)
             && match &self.service {
-                Service::Charge { .. } => self.site_kw.as_ref().is_none_or(|kw| kw.highest() > 0.0),
+                Service::Charge { .. } => self.room_kw().is_none_or(|kw| kw.highest() > 0.0),
                 Service::Swap(swap) => {
                     vehicle.can_swap && swap.stock_for(vehicle).is_none_or(|own| own.1.packs > 0)
                 }
@@ -197,8 +235,12 @@ pub struct VehicleType {
     pub reserve_kwh: f64,
     /// The least level at the end of the route.
     pub end_kwh: f64,
+    /// The least level on leaving the depot at its start.
+    pub leave_kwh: f64,
     /// By state of charge.
     pub max_charge_kw: Steps,
+    /// A further limit at AC chargers.
+    pub max_ac_kw: f64,
     pub can_swap: bool,
     /// The kind of pack that it takes, if any station stocks that by kind.
     pub pack: Option<usize>,
@@ -207,6 +249,8 @@ pub struct VehicleType {
     pub cost_per_hour: f64,
     /// Earliest departure and latest return.
     pub shift: Window,
+    /// If not empty, each vehicle may drive a route in each of these, which `shift` spans.
+    pub shifts: Vec<Window>,
     pub max_duration_min: f64,
     /// On one route, with its detours to stations and depots.
     pub max_km: f64,
@@ -220,6 +264,18 @@ pub struct VehicleType {
 impl VehicleType {
     pub fn has(&self, skills: &[usize]) -> bool {
         skills.iter().all(|skill| self.skills.binary_search(skill).is_ok())
+    }
+
+    /// The most power that it takes at a station, whatever its level.
+    #[inline]
+    pub fn most_kw_at(&self, station: &Station) -> f64 {
+        if station.is_ac { self.max_ac_kw } else { f64::INFINITY }
+    }
+
+    /// The index of the shift that a departure belongs to.
+    pub fn shift_at(&self, departure_min: f64) -> usize {
+        let has_begun = |shift: &Window| shift.earliest <= departure_min + super::TOLERANCE;
+        self.shifts.partition_point(has_begun).max(1) - 1
     }
 
     /// The first departure on which a break is not due: its window has closed, and the earliest

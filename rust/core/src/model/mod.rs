@@ -6,6 +6,7 @@ mod instance;
 mod plan;
 mod reason;
 mod rules;
+mod site;
 mod steps;
 mod swap;
 mod travel;
@@ -19,6 +20,7 @@ pub use instance::{
 pub use plan::{Plan, Route, Stop, Unserved};
 pub use reason::{Cause, Reason, figure};
 pub use rules::UsedRule;
+pub use site::Site;
 pub use steps::Steps;
 pub use swap::{Recharge, Stock, Swap};
 pub use travel::{EARTH_RADIUS_KM, Leg, Travel};

@@ -2,7 +2,7 @@
 //!
 //! A method that does not honour one of them refuses it by the name found here.
 
-use super::{Amount, Customer, Instance, Place, Station, Swap, Travel, VehicleType};
+use super::{Amount, Customer, Instance, Place, Site, Station, Swap, Travel, VehicleType};
 
 /// A rule counts as used where leaving it out could change which plans are legal, or where a
 /// price is negative.
@@ -31,7 +31,8 @@ impl Instance {
             let place = self.station_places().find(|&place| uses(self.station(place)));
             place.map(|place| at("station", place))
         };
-        let yard = self.depots.iter().position(|depot| depot.charger.is_some());
+        let site = |uses: &dyn Fn(&Site) -> bool| station(&|s| s.site.as_deref().is_some_and(uses));
+        let yard = self.depots.iter().position(|depot| !depot.chargers.is_empty());
         let has_slopes =
             matches!(&self.travel, Travel::Matrix { km, energy_km: Some(own), .. } if own != km);
         let is_some = |amount: &Amount| amount.iter().any(|&figure| figure > 0.0);
@@ -41,7 +42,7 @@ impl Instance {
         let users = [
             ("deliver_to", customer(&|c| c.deliver_to.is_some())),
             ("pickup", customer(&|c| is_some(&c.pickup))),
-            ("windows", customer(&|c| c.windows.len() > 1)),
+            ("windows", customer(&|c| c.windows.len() > 1).or(station(&|s| s.windows.len() > 1))),
             ("release_min", customer(&|c| c.release_min > first_departure)),
             (
                 "skills",
@@ -58,7 +59,12 @@ impl Instance {
             ("energy_km", has_slopes.then(|| "travel".to_owned())),
             ("load_kwh_per_km", vehicle(&|v| is_some(&v.load_kwh_per_km))),
             ("setup_min", station(&|s| s.setup_min > 0.0)),
-            ("site_kw", station(&|s| s.site_kw.is_some())),
+            ("site_kw", station(&|s| s.room_kw().is_some())),
+            ("peak_cost_per_kw", site(&|site| site.peak_cost_per_kw > 0.0)),
+            ("efficiency", station(&|s| s.efficiency < 1.0)),
+            ("max_ac_kw", vehicle(&|v| self.stations.iter().any(|s| v.most_kw_at(s).is_finite()))),
+            ("leave_kwh", vehicle(&|v| v.leave_kwh > v.initial_kwh && v.start_at.is_none())),
+            ("shifts", vehicle(&|v| v.shifts.len() > 1)),
             ("charger", yard.map(|depot| at("depot", depot))),
             ("start_at", vehicle(&|v| v.start_at.is_some())),
             ("initial_load", vehicle(&|v| is_some(&v.initial_load))),

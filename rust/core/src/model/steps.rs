@@ -47,6 +47,20 @@ impl Steps {
         self.0.iter().map(|step| step.1).fold(0.0, f64::max)
     }
 
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        Self(self.0.iter().map(|&(from, value)| (from, change(value))).collect())
+    }
+
+    /// A function of the two values at each point.
+    pub fn zip(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
+        let mut edges: Vec<f64> = self.0.iter().chain(&*other.0).map(|step| step.0).collect();
+        edges.sort_by(f64::total_cmp);
+        let mut steps: Vec<_> =
+            edges.into_iter().map(|x| (x, join(self.at(x), other.at(x)))).collect();
+        steps.dedup_by_key(|step| step.1);
+        Self(steps.into())
+    }
+
     /// The area under the function between two points.
     pub fn integral(&self, mut from: f64, to: f64) -> f64 {
         let mut area = 0.0;

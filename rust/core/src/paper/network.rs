@@ -42,7 +42,7 @@ impl<'a> Network<'a> {
         let tabled = if place_count <= MAX_TABLED_PLACES { place_count } else { 0 };
         let supply = |service: &Service| match *service {
             Service::Charge { ref power_kw, ref price_per_kwh } => Supply::Charge {
-                curve: ChargeCurve::new(power_kw, vehicle),
+                curve: ChargeCurve::new(power_kw, vehicle, f64::INFINITY),
                 price_per_kwh: price_per_kwh.lowest(),
             },
             Service::Swap(ref swap) => Supply::Swap {

@@ -30,7 +30,7 @@ pub fn ensure_supported(instance: &Instance, method: &str) -> Result<(), String>
         let has_few = |swap: &Swap| swap.stock_for(vehicle).is_some_and(|own| own.1.packs > 0);
         let field = match station.swap() {
             _ if station.capacity == Some(0) => None,
-            _ if binds(station.window) => Some("window"),
+            _ if binds(station.window()) => Some("window"),
             _ if !station.price_per_kwh().is_constant() => Some("price_per_kwh"),
             swap => swap.is_some_and(has_few).then_some("batteries"),
         };

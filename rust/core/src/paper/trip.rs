@@ -91,7 +91,7 @@ impl Trip {
             stops.push(Stop { start_min: stop.start_min + delay, ..stop });
         });
         stops.push(at_depot(return_min + delay));
-        Route { vehicle_type: 0, stops, breaks: Vec::new() }
+        Route { vehicle_type: 0, vehicle: 0, stops, breaks: Vec::new() }
     }
 }
 

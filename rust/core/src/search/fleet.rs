@@ -4,8 +4,8 @@
 //! The search looks only at the best spare vehicle of each class,
 //! so a fleet listed van by van takes it no longer than one listed by model.
 
-use super::rng::Rng;
 use crate::eval::Vehicle;
+use crate::rng::Rng;
 
 pub struct Fleet {
     /// The types of each class, best first.

@@ -9,12 +9,12 @@ use super::operators::{
 use super::parameters::iteration::*;
 use super::penalties::Penalties;
 use super::problem::Problem;
-use super::rng::Rng;
 use super::route_pool::RoutePool;
 use super::solution::WorkingSolution;
 use crate::control::Control;
 use crate::eval::{PlanCache, PlannedRoute};
 use crate::model::Place;
+use crate::rng::Rng;
 
 /// One thread's operators with their memory. Aligned so that two never share a cache line.
 #[repr(align(128))]
@@ -334,7 +334,7 @@ impl Tactics {
         let is_daring = seeks_unassigned && !problem.is_required(seed) && rng.chance(0.5);
         let blindly = (BLIND_CUSTOMERS / customers).powi(2).min(MOST_BLIND);
         let at_random = problem.survey.short_cuts && rng.chance(blindly);
-        let gives_way = problem.queues && rng.chance(blindly);
+        let gives_way = problem.queues && !problem.has_links && rng.chance(blindly);
         let reassigns = problem.fleet.is_mixed && rng.chance(REASSIGN);
         let classes = problem.fleet.classes.len();
         let minds = if is_short { 1.0 } else { MIND_QUEUES * (contention - TOLERATED_CONTENTION) };

@@ -15,12 +15,14 @@
 //!         give the changed routes the vehicles that suit them            vehicle_assignment
 //!         if their estimate is within the threshold, plan their charging evaluation
 //!             together with their breaks and their choice of windows     eval/charging
+//!             and with their vehicles' other shifts                      shifts
 //!         book their turns at the plugs, ejecting or replanning          queueing
 //!         commit, or roll back                                           solution/working
 //!     in a long search, keep unlike plans and anneal their children      evolution, population
 //!         made by exchanging routes, or by set partitioning              route_exchange, route_pool
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
 //! where a price is negative, plan it again at the true prices            paid_energy
+//! share out the power in the yards at the least cost                     grid/sharing
 //! ```
 //!
 //! The method is SISR (Christiaens and Vanden Berghe, 2020), with time warp and overload allowed
@@ -40,7 +42,6 @@ mod penalties;
 mod problem;
 mod rents;
 mod retiming;
-mod rng;
 mod route_pool;
 mod solution;
 mod strategy;
@@ -71,7 +72,7 @@ pub fn solve(
     let FirstPlan { mut solution, unservable_alone, is_rough } =
         strategy::construct(&problem, initial, control)?;
     let Some(unservable_alone) = unservable_alone else {
-        return Ok(solution.into_routes(&problem));
+        return Ok(solution.into_routes(&problem, Some(control)));
     };
     unservable_alone.iter().for_each(|&customer| problem.unservable_alone[customer] = true);
     // Where no detour is a short cut, company does not help a customer.
@@ -86,10 +87,7 @@ pub fn solve(
     let (each, most) = parameters::budget::REASONS;
     let for_reasons = control.limits.time_limit.map_or(0.0, |limit| each * missing as f64 / limit);
     let budget = Budget::whole(control, instance.customers.len()).sparing(most.min(for_reasons));
-    let mut yards =
-        problem.vehicles.iter().filter_map(|vehicle| Some(vehicle.profile(vehicle.yard?)));
-    let shares_yard = yards.any(|yard| yard.limited && yard.tariff.is_some());
-    let budget = match (shares_yard || is_paid, charges) {
+    let budget = match (problem.shares_power || is_paid, charges) {
         (true, _) => budget.sparing(parameters::budget::YARD_SHARE),
         (_, true) => budget.sparing(parameters::budget::POLISH_SHARE),
         _ => budget,
@@ -106,10 +104,8 @@ pub fn solve(
         strategy::serve_by_spare_vehicles(&problem, &mut team.best, planner, is_wanted);
         strategy::polish(&mut team.best, planner, 0.0);
     }
-    if shares_yard && !is_paid {
-        strategy::reallocate(&mut team.best, planner, true);
-    }
-    let routes = retiming::retime(&problem, team.best.into_routes(&problem), control);
+    let routes = team.best.into_routes(&problem, (!is_paid).then_some(control));
+    let routes = retiming::retime(&problem, routes, control);
     Ok(if is_paid {
         paid_energy::take_paid_energy([&unpaid, instance], routes, control)
     } else {

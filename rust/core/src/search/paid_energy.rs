@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::parameters::budget::PAID_GRACE;
-use super::strategy::{adopt, polish, reallocate};
+use super::strategy::{adopt, polish};
 use crate::check::check_routes;
 use crate::control::Control;
 use crate::eval::{Network, Planner};
@@ -28,8 +28,5 @@ pub fn take_paid_energy(
     let Some(mut solution) = adopt(&network, &plan.routes) else { return plan.routes };
     let mut planner = Planner::new(&network, control, 4 * instance.customers.len());
     polish(&mut solution, &mut planner, PAID_GRACE);
-    if network.queues {
-        reallocate(&mut solution, &mut planner, false);
-    }
-    solution.into_routes(&network)
+    solution.into_routes(&network, Some(control))
 }

@@ -11,7 +11,7 @@ pub mod budget {
     pub const UNREACHED_SPEED: f64 = 5e6;
     /// The share of the time that is kept for planning the charging thoroughly at the end.
     pub const POLISH_SHARE: f64 = 0.01;
-    /// The same where vehicles queue in a yard with a tariff, or a price is negative.
+    /// The same where the power in a yard has to be shared out, or a price is negative.
     pub const YARD_SHARE: f64 = 0.03;
     /// So many seconds are kept for the reason of each missing customer, up to this share.
     pub const REASONS: (f64, f64) = (5e-4, 0.05);
@@ -19,10 +19,6 @@ pub mod budget {
     pub const PAID_GRACE: f64 = 0.6;
     /// With no limit given, the last passes end by so many times that time, plus these seconds.
     pub const LAST_PASSES: (f64, f64) = (1.1, 1.0);
-    /// Under a limit on iterations, that gets the same share of tries, but no fewer than this.
-    pub const LEAST_YARD_TRIES: u64 = 1000;
-    /// Up to so many routes times vehicle types, it may also exchange vehicles.
-    pub const MOST_PAIRINGS: usize = 40;
 }
 
 pub mod scales {
@@ -432,14 +428,23 @@ pub mod fixed_routes {
     /// booked in a hurry.
     pub const THOROUGH_END: f64 = 0.4;
     pub const PLACING_END: f64 = 0.6;
+    /// Where the power has yet to be shared out, it stops trying at this share.
+    pub const TRYING_END: f64 = 0.8;
     /// In a hurry, a route is planned for no more vehicle types than this.
     pub const HURRIED_TYPES: usize = 3;
     /// The search ends after so many tries without gain, plus some for each route that has lost out.
     pub const PATIENCE: u64 = 2000;
     pub const PATIENCE_PER_ROUTE: u64 = 200;
     pub const MOST_RIVALS: usize = 5;
-    /// The chance that a charge in the yard is held back at random.
-    pub const RESTRAIN: f64 = 0.35;
+    /// With several shifts, it deals the routes out to the vehicles anew until so many deals in a row
+    /// gain nothing, or ten times as many while a route is left over.
+    pub const DEALS: usize = 20;
+}
+
+pub mod shifts {
+    /// The chance that the changed routes choose their vehicles again, and that one does so at random.
+    pub const CHOOSE_AGAIN: f64 = 0.1;
+    pub const CHOOSE_BLINDLY: f64 = 0.3;
 }
 
 pub mod retiming {

@@ -26,6 +26,8 @@ pub struct Problem {
     pub has_prizes: bool,
     /// What the search charges itself for leaving out a required customer.
     pub missing_cost: f64,
+    /// The most that filling a battery costs.
+    pub dearest_stop: f64,
     /// Whether a stretch driven backwards is as good, charging and breaks aside.
     pub reversible: bool,
     /// How hard the planner tries within the search.
@@ -137,6 +139,7 @@ impl Problem {
             mean_demand: mean(
                 instance.customer_places().filter(leads).map(|c| network.goods.size(c)),
             ),
+            dearest_stop,
             missing_cost: MISSING * dearest,
             reversible: network.symmetric
                 && !network.has_timed_visits

@@ -19,7 +19,7 @@ pub fn with_first_plan(instance: &Instance, test: impl FnOnce(&Problem, Solution
 #[track_caller]
 pub fn assert_legal(problem: &Problem, solution: &Solution) {
     let believed: f64 = solution.routes.iter().map(|route| route.cost.total).sum();
-    let plan = Plan { routes: solution.clone().into_routes(problem), unserved: Vec::new() };
+    let plan = Plan { routes: solution.clone().into_routes(problem, None), unserved: Vec::new() };
     let report = check_routes(&problem.instance, &plan);
     assert_eq!(report.violations, []);
     assert!(report.cost() <= believed + 1e-6, "{} is above {believed}", report.cost());

@@ -59,14 +59,15 @@ impl<'a> Itinerary<'a> {
             let (work_min, source) = match instance.role(stop.place) {
                 Role::Depot(index) => {
                     let depot = &instance.depots[index];
-                    (depot.reload_min, depot.charger.zip(stop.charge_start_min))
+                    (depot.reload_min, stop.depot_charge(instance))
                 }
                 Role::Customer(index) => (instance.customers[index].service_min, None),
                 Role::Station(_) => (0.0, is_visit.then_some((stop.place, stop.start_min))),
             };
             // A stop at which the plan takes nothing is there in case of need.
             let is_spare = seen.departure_kwh <= seen.arrival_kwh;
-            let (to_kwh, max_kw) = (if is_spare { 0.0 } else { seen.departure_kwh }, stop.max_kw);
+            let to_kwh = if is_spare { 0.0 } else { seen.departure_kwh };
+            let max_kw = stop.max_kw.as_ref().map_or(f64::INFINITY, crate::model::Steps::highest);
             let mut step = Step {
                 place: stop.place,
                 drive_km: 0.0,
@@ -138,7 +139,7 @@ impl<'a> Itinerary<'a> {
             let station = instance.station(*place);
             !closed.contains(place)
                 && station.serves(self.vehicle)
-                && step.start_min <= station.window.latest
+                && step.start_min <= station.window().latest
         });
         let detours = open.filter_map(|place| {
             let there = instance.roads_of(self.vehicle).leg(before.place, place);

@@ -38,7 +38,7 @@ impl Itinerary<'_> {
 fn closing(instance: &Instance, step: &Step) -> f64 {
     match instance.role(step.place) {
         Role::Depot(_) => f64::INFINITY,
-        Role::Station(index) => instance.stations[index].window.latest,
+        Role::Station(index) => instance.stations[index].window().latest,
         Role::Customer(index) => {
             let customer = &instance.customers[index];
             let mut ends = customer.windows.iter().map(|window| window.latest);

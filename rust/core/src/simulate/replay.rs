@@ -129,7 +129,7 @@ impl<'a> Van<'a> {
     fn refill(&mut self, refill: Refill, site: &mut Site<'_>, ready: f64) {
         let (station, stage) = (self.instance.station(refill.station), self.stage(true));
         let request = self.request(refill);
-        let mut start = at_least(ready, station.window.earliest);
+        let mut start = at_least(ready, station.window().earliest);
         let turn = loop {
             let Some(turn) = site.offer(&request, start) else { return };
             let Some(swap) = station.swap() else { break turn };
@@ -142,7 +142,7 @@ impl<'a> Van<'a> {
         self.outcome.refills.push((self.at, turn.kwh - self.kwh));
         self.way.driver.stand(stage, self.clock, turn.end_min);
         (self.clock, self.kwh) = (at_least(self.clock, turn.end_min), turn.kwh);
-        self.outcome.is_late |= turn.start_min > station.window.latest + SLACK;
+        self.outcome.is_late |= turn.start_min > station.window().latest + SLACK;
         if self.at == 0 {
             self.outcome.start_min[0] = self.clock;
         } else if refill.station == self.way.steps[self.at].place {

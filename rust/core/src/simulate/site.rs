@@ -96,7 +96,7 @@ impl<'a> Site<'a> {
         let packs = station.swap().iter().flat_map(|swap| &swap.stocks).map(stocked).collect();
         let mut plugs = Free::of(station.capacity);
         station.busy.iter().for_each(|span| plugs.hold((span.earliest, span.latest)));
-        let power = station.site_kw.as_ref().map_or(Free::of(None), |kw| Free(kw.0.to_vec()));
+        let power = station.room_kw().map_or(Free::of(None), |kw| Free(kw.0.to_vec()));
         Self { station, plugs, packs, power }
     }
 
@@ -152,7 +152,7 @@ impl<'a> Site<'a> {
             }
             let flowed = (end - turn.end_min) / 60.0 * kw / size;
             share = if at_bend <= until { bend } else { share + flowed };
-            if self.station.site_kw.is_some() {
+            if self.station.room_kw().is_some() {
                 turn.flows.push(((turn.end_min, end), kw));
             }
             (turn.end_min, turn.kwh) = (end, share * size);

@@ -93,13 +93,16 @@ impl Occasion<'_> {
 
     /// In the best of its gaps.
     fn best(&self, candidate: &Candidate) -> Option<Timing> {
-        let window = self.vehicle.profile(candidate.station).window;
+        let windows = &self.network.instance.station(candidate.station).windows;
         let arrival = self.before.earliest_end() + candidate.to.minutes;
+        let passed =
+            windows.partition_point(|window| window.latest < arrival).min(windows.len() - 1);
         let mut best: Option<Timing> = None;
         self.each_gap(candidate, arrival, self.minutes(candidate, f64::INFINITY), |gap| {
             let minutes = self.minutes(candidate, gap.max_kw);
-            if let Some(earliest) = gap.first_start(window, minutes) {
-                let latest = gap.last_start(minutes).min(window.latest).max(earliest);
+            let fits = |window: &Window| Some((gap.first_start(*window, minutes)?, window.latest));
+            if let Some((earliest, closes)) = windows[passed..].iter().find_map(fits) {
+                let latest = gap.last_start(minutes).min(closes).max(earliest);
                 let own = self.timing(candidate, Window { earliest, latest }, minutes);
                 best = best.filter(|best| (best.1, best.0) <= (own.1, own.0)).or(Some(own));
             }
@@ -114,11 +117,11 @@ impl Occasion<'_> {
         };
         let earliest = if from.is_finite() { from } else { 0.0 }.max(profile.window.earliest);
         let ideal = earliest.max(self.after.earliest - candidate.onward.minutes - minutes);
-        let (shortest, longest, useful_kw) = (minutes, minutes, profile.peak_kw);
+        let (shortest, longest, tap) = (minutes, minutes, profile.tap);
         let mut gaps = self.gaps.borrow_mut();
         gaps.clear();
         let (kwh, pack) = (self.kwh, profile.pack(self.kwh));
-        board.gaps(Wish { earliest, ideal, shortest, longest, kwh, useful_kw, pack }, &mut gaps);
+        board.gaps(Wish { earliest, ideal, shortest, longest, kwh, tap, pack }, &mut gaps);
         gaps.iter().copied().for_each(visit);
     }
 }

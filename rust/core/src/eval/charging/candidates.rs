@@ -26,9 +26,9 @@ pub struct Shortlist {
 }
 
 impl Shortlist {
-    /// For a vehicle that is under way at a depot with a charger, and cannot stay for that.
-    pub fn skip_depot(&mut self) {
-        (self.start, self.count) = (self.start + 1, self.count - 1);
+    /// For a vehicle that is under way at a depot with so many chargers, and cannot stay for those.
+    pub fn skip(&mut self, chargers: usize) {
+        (self.start, self.count) = (self.start + chargers as u32, self.count - chargers as u16);
     }
 
     #[inline]
@@ -135,7 +135,7 @@ impl<'a> CandidateStations<'a> {
         self.finish(vehicle, arc, start, is_chain, is_chain)
     }
 
-    /// The shortlist of the stations from `start` on, and of a depot's charger before them.
+    /// The shortlist of the stations from `start` on, and of a depot's chargers before them.
     fn finish(
         &mut self,
         vehicle: &Vehicle,
@@ -153,7 +153,7 @@ impl<'a> CandidateStations<'a> {
             true => least(|candidate| candidate.to) + least(|candidate| candidate.onward),
             false => least(Candidate::drive),
         };
-        if let Some(station) = vehicle.stations.at_depot(from) {
+        for &station in vehicle.stations.at_depot(from).iter().rev() {
             let own = Candidate { station, to: Leg::default(), onward: direct, is_at_depot: true };
             self.list.insert(start, own);
             least = least.zip(direct, f64::min);

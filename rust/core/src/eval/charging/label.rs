@@ -8,7 +8,7 @@ use super::past::Past;
 use crate::eval::planned::outlasting;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::{StationProfile, Vehicle};
-use crate::model::{Break, ChargeCurve, Leg, ROUNDING};
+use crate::model::{Break, ChargeCurve, Leg, ROUNDING, Window};
 
 /// A vehicle as it leaves a place.
 #[derive(Clone, Copy, Debug)]
@@ -174,7 +174,21 @@ impl<const TIMED: bool> Context<'_, TIMED> {
         if !TIMED {
             return true;
         }
-        let start = at_least(stop.wanted_start, stop.first_start(profile));
+        if stop.is_in_yard() && profile.tariff.is_some() {
+            // From a dear hour on, a station on the road may be cheaper.
+            let (span, mut holds) =
+                (Window { earliest: stop.wanted_start, latest: stop.leave_by }, true);
+            let top = label.top + label.used_kwh;
+            let minutes = profile.minutes([stop.level, top], stop.gap.max_kw);
+            profile.cheapest_hours(span, top - stop.level, minutes, |kwh, next_price| {
+                holds =
+                    holds && (next_price <= self.vehicle.road_price || inside(stop.level + kwh));
+            });
+            if !holds {
+                return false;
+            }
+        }
+        let start = at_least(stop.wanted_start, stop.first_start());
         let until =
             |from: f64, end: f64| profile.level_after(stop.level, end - from, stop.gap.max_kw);
         curve.knees(self.knees).all(&mut inside)

@@ -93,7 +93,7 @@ impl Lookahead {
         request: &Request,
         count: Option<usize>,
     ) -> bool {
-        let (vehicle, sequence) = (&network.vehicles[request.vehicle_type], request.sequence);
+        let (vehicle, sequence) = (request.vehicle(network), request.sequence);
         let arc = |stage: usize| arc(vehicle, sequence, stage);
 
         self.departure = vehicle.start.departure.not_before(network.release(sequence));
@@ -102,7 +102,7 @@ impl Lookahead {
         self.stages.extend((0..sequence.len() + 1).map(|stage| {
             let [from, to] = arc(stage);
             let direct = vehicle.leg(from, to);
-            let reloads = stage > 0 && vehicle.stations.at_depot(from).is_some();
+            let reloads = stage > 0 && !vehicle.stations.at_depot(from).is_empty();
             Stage {
                 direct,
                 shortest: direct,
@@ -150,7 +150,12 @@ impl Lookahead {
             let stops = sequence.iter().filter(|&&place| network.is_customer(place)).count();
             self.overrun_min += vehicle.too_many(stops as u32, busy_min(&self.stages));
         }
-        let needs_energy = vehicle.kwh(km) > vehicle.own_kwh + ROUNDING || vehicle.is_paid();
+        if vehicle.must_charge_first() && vehicle.yard.is_none() {
+            return false;
+        }
+        let needs_energy = vehicle.kwh(km) > vehicle.own_kwh + ROUNDING
+            || vehicle.is_paid()
+            || vehicle.must_charge_first();
         if (needs_energy || !network.metric) && (vehicle.can_recharge || vehicle.yard.is_some()) {
             candidates.tidy();
             for (at, stage) in self.stages.iter_mut().enumerate() {
@@ -170,11 +175,8 @@ impl Lookahead {
                     None => candidates.between(request.vehicle_type, arc(at), request.effort),
                     Some(_) => candidates.choose(request.vehicle_type, arc(at), count),
                 };
-                if at == 0
-                    && vehicle.yard.is_none()
-                    && vehicle.stations.at_depot(vehicle.start.place).is_some()
-                {
-                    stage.stations.skip_depot();
+                if at == 0 && vehicle.yard.is_none() {
+                    stage.stations.skip(vehicle.stations.at_depot(vehicle.start.place).len());
                 }
                 let least = stage.stations.least.loaded(stage.load_factor);
                 if least.km + ROUNDING < stage.direct.km
@@ -276,7 +278,7 @@ impl Lookahead {
         candidates: &mut CandidateStations,
         request: &Request,
     ) {
-        let vehicle = &network.vehicles[request.vehicle_type];
+        let vehicle = request.vehicle(network);
         let spare_money = request.budget - self.floor(vehicle, request.time_warp_weight, false);
         if spare_money.is_nan() || spare_money < 0.0 {
             return;

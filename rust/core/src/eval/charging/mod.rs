@@ -30,4 +30,4 @@ mod tests;
 
 pub use cache::PlanCache;
 pub use planner::Planner;
-pub use request::{Effort, Request, Restraint};
+pub use request::{Effort, Request};

@@ -24,7 +24,10 @@ pub struct OpenStop {
     pub money: f64,
     /// When the plug is free, and with what power.
     pub gap: Gap,
-    /// Under a tariff: the start that it waits for, if it can still end by `leave_by`.
+    /// The station's window in which it starts.
+    pub hours: Window,
+    /// Under a tariff: the start that it waits for, if it can still end by `leave_by`. In the yard it
+    /// takes the cheapest hours between the two, and the vehicle stays until then.
     pub wanted_start: f64,
     pub leave_by: f64,
     /// The break that is taken meanwhile, and the choices up to that.
@@ -43,17 +46,14 @@ pub struct Fill {
 
 impl OpenStop {
     #[inline(always)]
-    pub fn opens(&self, profile: &StationProfile) -> f64 {
-        at_least(self.gap.opens, profile.window.earliest)
+    pub fn opens(&self) -> f64 {
+        at_least(self.gap.opens, self.hours.earliest)
     }
 
     /// The start of a vehicle that left the depot as early as it could.
     #[inline(always)]
-    pub fn first_start(&self, profile: &StationProfile) -> f64 {
-        at_least(
-            self.approach.earliest_end() - self.overlap_min.unwrap_or(0.0),
-            self.opens(profile),
-        )
+    pub fn first_start(&self) -> f64 {
+        at_least(self.approach.earliest_end() - self.overlap_min.unwrap_or(0.0), self.opens())
     }
 
     #[inline(always)]
@@ -63,9 +63,9 @@ impl OpenStop {
 
     /// When a stop of this length may start.
     #[inline(always)]
-    pub fn starts(&self, profile: &StationProfile, minutes: f64) -> Window {
-        let earliest = self.opens(profile);
-        let latest = at_most(self.gap.closes - minutes, profile.window.latest);
+    pub fn starts(&self, minutes: f64) -> Window {
+        let earliest = self.opens();
+        let latest = at_most(self.gap.closes - minutes, self.hours.latest);
         Window { earliest, latest: at_least(latest, earliest) }
     }
 
@@ -73,11 +73,14 @@ impl OpenStop {
     #[inline(always)]
     pub fn fill(&self, profile: &StationProfile, level: f64) -> Fill {
         let minutes = profile.minutes([self.level, level], self.gap.max_kw);
-        let Window { mut earliest, mut latest } = self.starts(profile, minutes);
+        if self.is_in_yard() {
+            return self.fill_in_yard(profile, level, minutes);
+        }
+        let Window { mut earliest, mut latest } = self.starts(minutes);
         let mut price = profile.swap_price + profile.price_per_kwh * (level - self.level);
         if let Some(tariff) = &profile.tariff {
             let wanted = self.wanted_start.min(self.leave_by - minutes);
-            earliest = wanted.max(self.first_start(profile)).min(latest);
+            earliest = wanted.max(self.first_start()).min(latest);
             let (rate, until) = tariff.step_at(earliest + profile.unpriced_min());
             // It may start later for as long as it stays within one price.
             let priced_min = if profile.curve.is_some() { minutes } else { PRICE_MARGIN };
@@ -88,5 +91,14 @@ impl OpenStop {
             };
         }
         Fill { minutes, price, window: Window { earliest, latest } }
+    }
+
+    /// Its window says only when it is ready: the hours of the charge are settled with the whole yard's.
+    #[inline(never)]
+    fn fill_in_yard(&self, profile: &StationProfile, level: f64, minutes: f64) -> Fill {
+        let earliest = at_least(self.leave_by - minutes, self.opens());
+        let span = Window { earliest: self.wanted_start, latest: earliest + minutes };
+        let price = profile.cheapest_hours(span, level - self.level, minutes, |_, _| ()).0;
+        Fill { minutes, price, window: Window { earliest, latest: f64::INFINITY } }
     }
 }

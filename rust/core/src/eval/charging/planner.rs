@@ -7,7 +7,7 @@ use super::lookahead::Lookahead;
 use super::past::FEW_BREAKS;
 use super::request::{Effort, Request};
 use crate::control::Control;
-use crate::eval::{ChargingStop, Network, PlannedRoute, RouteCost, Slots, penalty};
+use crate::eval::{ChargingStop, Link, Network, PlannedRoute, RouteCost, Slots, penalty};
 use crate::grid::{Calendar, RouteId};
 use crate::model::{Leg, Place};
 
@@ -54,8 +54,7 @@ impl<'a> Planner<'a> {
         if !self.lookahead.take(self.network, &mut self.candidates, request, None) {
             return f64::INFINITY;
         }
-        let (vehicle, weight) =
-            (&self.network.vehicles[request.vehicle_type], request.time_warp_weight);
+        let (vehicle, weight) = (request.vehicle(self.network), request.time_warp_weight);
         self.lookahead.floor(vehicle, weight, true) + penalty(self.lookahead.overrun_min, weight)
     }
 
@@ -88,7 +87,7 @@ impl<'a> Planner<'a> {
         stops: &mut Vec<ChargingStop>,
         slots: &mut Slots,
     ) -> Option<RouteCost> {
-        let (network, vehicle) = (self.network, &self.network.vehicles[request.vehicle_type]);
+        let (network, vehicle) = (self.network, request.vehicle(self.network));
         let is_hopeless = || {
             self.lookahead.floor(vehicle, request.time_warp_weight, false).is_infinite()
                 || vehicle.shortfall(self.control, request.sequence).is_some()
@@ -124,7 +123,7 @@ impl<'a> Planner<'a> {
         stops: &mut Vec<ChargingStop>,
         slots: &mut Slots,
     ) -> Option<RouteCost> {
-        let (network, vehicle) = (self.network, &self.network.vehicles[request.vehicle_type]);
+        let (network, vehicle) = (self.network, request.vehicle(self.network));
         if !self.lookahead.take(network, &mut self.candidates, request, count) {
             return None;
         }
@@ -150,7 +149,9 @@ impl<'a> Planner<'a> {
         let cost = self.plan(request, &mut stops, &mut slots)?;
         let (vehicle_type, sequence) = (request.vehicle_type, request.sequence.to_vec());
         let id = request.present.map_or_else(RouteId::fresh, |present| present.id);
-        let route = PlannedRoute { id, vehicle_type, sequence, stops, slots, cost };
+        let link = Link::default();
+        let mut route = PlannedRoute { id, vehicle_type, sequence, stops, slots, cost, link };
+        route.link_like(self.network, request.present);
         // With a matrix, leaving out a station can make the way longer.
         let is_further = self.network.vehicles[vehicle_type].is_paid()
             && request
@@ -274,7 +275,7 @@ impl<'a> Planner<'a> {
         slots: &mut Slots,
     ) -> Option<RouteCost> {
         let (found, has_given_up, was_narrowed) =
-            if self.network.vehicles[request.vehicle_type].timed || request.calendar.is_some() {
+            if request.vehicle(self.network).timed || request.calendar.is_some() {
                 self.labelling::<true>(request, sketch).run(stops, slots)
             } else {
                 self.labelling::<false>(request, sketch).run(stops, slots)
@@ -289,7 +290,7 @@ impl<'a> Planner<'a> {
         request: &'s Request,
         sketch: bool,
     ) -> Labelling<'s, TIMED> {
-        let vehicle = &self.network.vehicles[request.vehicle_type];
+        let vehicle = request.vehicle(self.network);
         let widest = match request.effort {
             Effort::Thorough if vehicle.breaks.len() <= FEW_BREAKS => beam::THOROUGH,
             Effort::Quick if self.is_hurried => beam::NARROWEST,

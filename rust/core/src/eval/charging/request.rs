@@ -1,6 +1,6 @@
 //! What the planner is asked.
 
-use crate::eval::{Network, PlannedRoute, StationProfile};
+use crate::eval::{Network, PlannedRoute, StationProfile, Vehicle};
 use crate::grid::{Board, Calendar};
 use crate::model::Place;
 
@@ -10,17 +10,6 @@ pub enum Effort {
     Quick,
     /// Two dozen stations per arc, in any order, and all of them before it finds no plan at all.
     Thorough,
-}
-
-/// Holds back a charge in the yard, to leave time or power for others. It needs a calendar.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Restraint {
-    pub not_before: f64,
-    pub max_kw: f64,
-}
-
-impl Restraint {
-    pub const NONE: Self = Self { not_before: 0.0, max_kw: f64::INFINITY };
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +27,8 @@ pub struct Request<'a> {
     pub effort: Effort,
     /// Whether a vehicle that cannot recharge may pass its range, as if that were lateness.
     pub may_overrun: bool,
-    pub restraint: Restraint,
+    /// In place of its type: the vehicle as it takes over from an earlier shift.
+    pub linked: Option<&'a Vehicle>,
     /// The route as it is planned now. A vehicle that can be paid for energy drives no further.
     pub present: Option<&'a PlannedRoute>,
 }
@@ -54,7 +44,7 @@ impl<'a> Request<'a> {
             calendar: None,
             effort,
             may_overrun: false,
-            restraint: Restraint::NONE,
+            linked: None,
             present: None,
         }
     }
@@ -62,6 +52,14 @@ impl<'a> Request<'a> {
     /// The same for a route that has been planned before.
     pub fn again(route: &'a PlannedRoute, effort: Effort) -> Self {
         Self { present: Some(route), ..Self::strict(route.vehicle_type, &route.sequence, effort) }
+    }
+
+    #[inline(always)]
+    pub fn vehicle<'v>(&self, network: &'v Network) -> &'v Vehicle
+    where
+        'a: 'v,
+    {
+        self.linked.unwrap_or(&network.vehicles[self.vehicle_type])
     }
 
     /// The bookings that a stop at a station has to respect, if any.

@@ -19,7 +19,10 @@ fn planned(instance: &Instance, sequences: &[&[Place]]) -> Option<(f64, Vec<Rout
         assert!(calendar.book(&network, routes.last()?));
     }
     let cost: f64 = routes.iter().map(|route| route.cost.total).sum();
-    let plan = Plan { routes: calendar.timetables(&network, routes), unserved: Vec::new() };
+    let plan = Plan {
+        routes: calendar.timetables(&network, routes, Some(&control)),
+        unserved: Vec::new(),
+    };
     let report = check_routes(instance, &plan);
     assert_eq!(report.violations, []);
     assert_near(report.cost(), cost);
@@ -106,20 +109,23 @@ fn a_load_takes_energy_only_while_it_is_on_board() {
 #[test]
 fn vans_in_a_yard_share_its_power_in_the_cheap_hours() {
     let yard = with_tariff(2, &[(0.0, 1.0), (100.0, 0.1), (200.0, 1.0)]);
-    let yard = Station { site_kw: Some(Steps::constant(48.0)), ..yard };
+    let yard = Station { site: site(&[1], Steps::constant(48.0), 0.0), ..yard };
     let mut instance = instance(&[[20.0, 0.0], [-20.0, 0.0]], &[([0.0, 0.0], yard)]);
-    instance.depots[0].charger = Some(1);
+    instance.depots[0].chargers = vec![1];
     (instance.vehicle_types[0].initial_kwh, instance.vehicle_types[0].shift) =
         (0.0, window(300.0, 400.0));
     let (cost, routes) = planned(&instance, &[&[2], &[3]]).unwrap();
     assert_near(cost, 80.0 + 8.0);
-    routes.iter().for_each(|route| assert_near(route.stops[0].max_kw, 24.0));
+    let mut starts =
+        Vec::from_iter(routes.iter().map(|route| route.stops[0].max_kw.as_ref().unwrap().0[1]));
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    assert_eq!(starts, [(100.0, 48.0), (150.0, 48.0)]);
 }
 
 #[test]
 fn tops_up_while_it_reloads() {
     let mut instance = instance(&[[30.0, 0.0], [-30.0, 0.0]], &[([0.0, 0.0], charger(1))]);
-    (instance.depots[0].charger, instance.depots[0].reload_min) = (Some(1), 25.0);
+    (instance.depots[0].chargers, instance.depots[0].reload_min) = (vec![1], 25.0);
     (instance.vehicle_types[0].reload_depots, instance.vehicle_types[0].cost_per_hour) =
         (vec![0], 60.0);
     let (cost, routes) = planned(&instance, &[&[2, 0, 3]]).unwrap();

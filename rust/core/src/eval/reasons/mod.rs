@@ -8,7 +8,7 @@ mod undrivable;
 
 use std::sync::Arc;
 
-use super::{Network, PlannedRoute, Planner, WorkingRoute};
+use super::{Network, Planner, Vehicle, WorkingRoute};
 use crate::control::Control;
 use crate::grid::Calendar;
 use crate::model::{Cause, Instance, Place, Reason, Route, Unserved, figure};
@@ -29,11 +29,10 @@ pub fn unserved(instance: &Arc<Instance>, routes: &[Route], control: &Control) -
         return Vec::new();
     }
     let network = Network::without_table(instance.without_negative_prices());
-    let routes: Vec<_> =
-        routes.iter().map(|route| PlannedRoute::as_timed(&network, route)).collect();
+    let (routes, calendar) = super::as_timed(&network, routes);
     let mut inquiry = Inquiry {
         planner: Planner::new(&network, control, 0),
-        calendar: Calendar::as_timed(&network, &routes),
+        calendar,
         used: vec![0; network.vehicles.len()],
         routes: Vec::new(),
         is_cut_short: control.best().is_none(),
@@ -90,9 +89,11 @@ impl Inquiry<'_> {
         for (index, vehicle) in network.vehicles.iter().enumerate() {
             if self.planner.control.has_used_grace(1.0) {
                 return Cause::Stopped.because(UNEXPLAINED);
-            } else if carrier.is_some_and(|other| other != index) {
+            } else if carrier.is_some_and(|other| other != index)
+                || !is_in_question(network, vehicle, customer)
+            {
                 continue;
-            } else if vehicle.count == Some(0) {
+            } else if network.instance.vehicle_types[vehicle.type_index].count == Some(0) {
                 by_type.push((index, Cause::NoVehicle.because("there are 0 such vehicles")));
                 continue;
             }
@@ -157,11 +158,26 @@ impl Inquiry<'_> {
             .and_then(|others| why_no_turn(&mut self.planner, vehicle_type, sequence, others))
         {
             Some(why) => why.cause.because(format!("it could go alone, but {}", why.text)),
+            None if self.planner.network.vehicles[vehicle_type].is_linked => Cause::NoRoom.because(
+                "it could go alone, but no way was found to charge a vehicle for it and its other shifts",
+            ),
             None => {
                 Cause::NoRoom.because("it could go alone, but no room was found for it in time")
             }
         }
     }
+}
+
+/// Of a type's shifts, only those nearest to a customer's windows say why it is left out.
+fn is_in_question(network: &Network, vehicle: &Vehicle, customer: Place) -> bool {
+    let apart = |vehicle: &Vehicle| {
+        let (shift, windows) = (vehicle.shift, network.instance.customer(customer).windows.iter());
+        let gaps =
+            windows.map(|own| (own.earliest - shift.latest).max(shift.earliest - own.latest));
+        gaps.fold(f64::INFINITY, f64::min).max(0.0)
+    };
+    vehicle.start.is_under_way
+        || network.shifts_of(vehicle.type_index).all(|other| apart(vehicle) <= apart(other))
 }
 
 /// One reason from those of several vehicle types, with the cause of the type that comes nearest.
@@ -171,6 +187,7 @@ pub fn joined(network: &Network, by_type: Vec<(usize, Reason)>) -> Reason {
     for (index, Reason { text, .. }) in by_type {
         let id = &network.vehicles[index].id;
         match texts.iter_mut().find(|known| known.0 == text) {
+            Some((_, ids)) if ids.contains(&id.as_str()) => {}
             Some((_, ids)) => ids.push(id),
             None => texts.push((text, vec![id])),
         }

@@ -30,6 +30,12 @@ pub fn why_not_drivable(
         return objection(network, vehicle, customers)
             .or_else(|| overload(network, vehicle, customers));
     }
+    if vehicle.must_charge_first() && vehicle.yard.is_none() {
+        let [level, least] = [vehicle.start.kwh, vehicle.leave_kwh].map(figure);
+        let text =
+            format!("it has {level} kWh and no charger at its depot, but leave_kwh is {least}");
+        return Some(Cause::Range.because(text));
+    }
     let stops = customers.iter().filter(|&&place| network.is_customer(place)).count();
     if stops > vehicle.max_stops {
         let (customers, most) =
@@ -51,6 +57,12 @@ pub fn why_not_drivable(
             false => String::new(),
         };
         let laden = if vehicle.feels_load { " with its load" } else { "" };
+        if vehicle.must_charge_first() && shortfall.is_none() {
+            let least = figure(vehicle.leave_kwh);
+            return Cause::Range.because(format!(
+                "its depot cannot charge it for this route and to its leave_kwh of {least}"
+            ));
+        }
         let text = format!("no chain of stations links its stops{laden} on {usable} kWh{end}");
         shortfall.unwrap_or(Cause::Range.because(text))
     })

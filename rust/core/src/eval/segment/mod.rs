@@ -154,7 +154,7 @@ impl PartialRoute {
                     energy.meet_window(start - window.latest, start - window.earliest);
                 }
             }
-            if let Some(charger) = vehicle.stations.at_depot(place) {
+            if let Some(&charger) = vehicle.stations.at_depot(place).first() {
                 energy.refill::<FORWARD>(vehicle, vehicle.profile(charger), Charging::Partial);
                 energy.meet_window(visit.timing.duration, f64::INFINITY);
             }

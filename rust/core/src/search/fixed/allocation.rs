@@ -2,11 +2,11 @@
 //! a few routes at a time give up their turns and vehicles, and choose again in another order.
 
 use crate::control::Control;
-use crate::eval::{Effort, Network, PlannedRoute, Planner, Request, Restraint};
+use crate::eval::{Effort, Network, PlannedRoute, Planner, Request};
 use crate::grid::Calendar;
 use crate::model::Place;
+use crate::rng::Rng;
 use crate::search::parameters::fixed_routes::*;
-use crate::search::rng::Rng;
 use crate::search::solution::Solution;
 
 /// A route's cheapest plan with each vehicle type that can drive it, cheapest first.
@@ -34,7 +34,7 @@ pub fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -
             let is_abandoned = control.is_cancelled() && control.has_used_grace(1.0);
             if current.planned[route].is_none() && !is_abandoned {
                 planner.is_hurried = control.is_hurried_by(PLACING_END) && effort == Effort::Quick;
-                current.place(planner, route, alone, effort, Restraint::NONE);
+                current.place(planner, route, alone, effort);
             }
         }
     }
@@ -44,29 +44,26 @@ pub fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -
         if current.planned[0].is_some() && current.rank().1 != only.alone[0].cost.total {
             let mut other = current.clone();
             other.withdraw(network, 0);
-            other.place(planner, 0, &only.alone, Effort::Thorough, Restraint::NONE);
+            other.place(planner, 0, &only.alone, Effort::Thorough);
             current = if other.rank() < current.rank() { other } else { current };
         }
         return current;
     }
-    let goes_on = || {
-        let has_time = !control.must_stop()
-            && control.limits.max_iterations.is_none_or(|most| control.iterations() < most);
-        control.count_iterations(u64::from(has_time));
-        has_time
-    };
-    improve(planner, options, current, control.limits.seed, goes_on)
+    improve(planner, options, current)
 }
 
-/// Tries for as long as `goes_on` allows and there is hope.
-pub fn improve(
-    planner: &mut Planner,
-    options: &[Options],
-    mut current: Allocation,
-    seed: u64,
-    mut goes_on: impl FnMut() -> bool,
-) -> Allocation {
-    let (network, mut rng) = (planner.network, Rng::new(seed, 0));
+/// Counts a try, if the limits allow another beside sharing out the power.
+pub fn tries_again(network: &Network, control: &Control) -> bool {
+    let has_time = !(control.must_stop()
+        || (network.shares_power && control.is_hurried_by(TRYING_END)))
+        && control.limits.max_iterations.is_none_or(|most| control.iterations() < most);
+    control.count_iterations(u64::from(has_time));
+    has_time
+}
+
+/// Tries for as long as the limits allow and there is hope.
+fn improve(planner: &mut Planner, options: &[Options], mut current: Allocation) -> Allocation {
+    let (network, mut rng) = (planner.network, Rng::new(planner.control.limits.seed, 0));
     let mut best = current.clone();
     let mut fruitless = 0;
     loop {
@@ -78,7 +75,7 @@ pub fn improve(
         let losers: Vec<usize> = (0..options.len()).filter(loses).collect();
         if losers.is_empty()
             || fruitless > PATIENCE + PATIENCE_PER_ROUTE * losers.len() as u64
-            || !goes_on()
+            || !tries_again(network, planner.control)
         {
             break;
         }
@@ -89,9 +86,7 @@ pub fn improve(
         rng.shuffle(&mut chosen[keep_first..]);
         let effort = if rng.chance(0.05) { Effort::Thorough } else { Effort::Quick };
         for &route in &chosen {
-            let alone = &options[route].alone;
-            let restraint = draw_restraint(network, &alone[0], &mut rng).unwrap_or(Restraint::NONE);
-            next.place(planner, route, alone, effort, restraint);
+            next.place(planner, route, &options[route].alone, effort);
         }
         fruitless += 1;
         // A little worse is accepted, in proportion to what a route loses to the others.
@@ -114,29 +109,6 @@ pub fn improve(
         }
     }
     best
-}
-
-/// Now and then, for a charge in a yard: a later start, or the power that spreads it between two of
-/// the night's changes of price or limit. No route would choose those for itself, but they may fill
-/// what the others leave.
-fn draw_restraint(network: &Network, route: &PlannedRoute, rng: &mut Rng) -> Option<Restraint> {
-    let stop = route.stops.first().filter(|stop| stop.is_in_yard() && rng.chance(RESTRAIN))?;
-    let profile = network.vehicles[route.vehicle_type].profile(stop.station);
-    let [opens, leaves] = [profile.window.earliest, route.timing(network).latest];
-    if leaves.is_infinite() || profile.tariff.is_none() {
-        return None;
-    } else if profile.site_kw.is_none() || rng.chance(0.5) {
-        let last = (leaves - stop.minutes).min(profile.window.latest);
-        let not_before = last.min(opens + 1.1 * rng.unit() * (last - opens));
-        return Some(Restraint { not_before, ..Restraint::NONE });
-    }
-    let steps = profile.tariff.iter().chain(&profile.site_kw).flat_map(|steps| &*steps.0);
-    let changes = steps.map(|step| step.0);
-    let edges: Vec<f64> =
-        changes.filter(|&edge| opens < edge && edge < leaves).chain([opens, leaves]).collect();
-    let minutes = (rng.pick(&edges) - rng.pick(&edges)).abs();
-    (minutes > stop.minutes)
-        .then(|| Restraint { max_kw: profile.least_kw(stop.levels(), minutes), ..Restraint::NONE })
 }
 
 impl Allocation {
@@ -196,7 +168,6 @@ impl Allocation {
         route: usize,
         alone: &[PlannedRoute],
         effort: Effort,
-        restraint: Restraint,
     ) {
         let network = planner.network;
         let mut best: Option<PlannedRoute> = None;
@@ -204,18 +175,13 @@ impl Allocation {
             let budget = best.as_ref().map_or(f64::INFINITY, |best| best.cost.total);
             if plan.cost.total >= budget {
                 break;
-            } else if restraint == Restraint::NONE && self.calendar.book(network, plan) {
+            } else if self.calendar.book(network, plan) {
                 self.calendar.release(network, plan);
                 best = Some(plan.clone());
             } else {
                 let request = Request::again(plan, effort);
                 best = planner
-                    .route(&Request {
-                        budget,
-                        calendar: Some(&self.calendar),
-                        restraint,
-                        ..request
-                    })
+                    .route(&Request { budget, calendar: Some(&self.calendar), ..request })
                     .or(best);
             }
         }

@@ -1,9 +1,11 @@
 //! Charging for routes whose customers and order are given.
 //!
 //! Each route first gets its cheapest plan as if it were alone. If these all fit the plugs and
-//! the fleet, that is the optimum. Otherwise `allocation` shares them out.
+//! the fleet, that is the optimum. Otherwise `allocation` shares them out, or `rota` where vehicles
+//! drive several shifts.
 
 mod allocation;
+mod rota;
 
 use std::sync::Arc;
 
@@ -15,8 +17,7 @@ use crate::eval::{
     Effort, Network, PlannedRoute, Planner, Request, joined, why_no_turn, why_not_drivable,
 };
 use crate::model::{Cause, Instance, Place, Reason, Route};
-use allocation::allocate;
-pub(super) use allocation::{Allocation, Options, improve};
+use allocation::{Allocation, Options, allocate};
 
 #[derive(Clone)]
 pub struct FixedRoute {
@@ -51,9 +52,11 @@ pub(crate) fn charge_routes(
 ) -> Result<Vec<Route>, Vec<Refusal>> {
     let routes = [routes, &FixedRoute::ways_home(network, routes)].concat();
     let best = allocate_routes(network, &routes, control)?;
-    let routes = best.calendar.timetables(network, best.planned.into_iter().flatten().collect());
+    let (planned, is_paid) =
+        (best.planned.into_iter().flatten().collect(), instance.has_negative_price());
+    let routes = best.calendar.timetables(network, planned, (!is_paid).then_some(control));
     let routes = retime(network, routes, control);
-    Ok(if instance.has_negative_price() {
+    Ok(if is_paid {
         take_paid_energy([&network.instance, instance], routes, control)
     } else {
         routes
@@ -77,7 +80,7 @@ pub(super) fn allocate_routes(
         let mut planner = Planner::new(network, control, arcs);
         let plan = |(rank, &(index, route)): (usize, &(usize, &FixedRoute))| {
             let due = THOROUGH_END * (rank + 1) as f64 / batch.len() as f64;
-            (index, plan_alone(&mut planner, index, route, due))
+            (index, plan_alone(&mut planner, index, route, &drivers(network, routes, index), due))
         };
         batch.iter().enumerate().map(plan).collect::<Vec<_>>()
     };
@@ -94,7 +97,10 @@ pub(super) fn allocate_routes(
         return Err(refusals);
     }
     let mut planner = Planner::new(network, control, arcs);
-    let best = allocate(&mut planner, &options, control);
+    let best = match network.has_links {
+        true => rota::deal(network, &options, control),
+        false => allocate(&mut planner, &options, control),
+    };
     for (route, _) in options.iter().zip(&best.planned).filter(|(_, plan)| plan.is_none()) {
         let why = match route.alone.iter().find(|plan| best.spare[plan.vehicle_type] > 0) {
             _ if control.has_used_grace(1.0) => Cause::Stopped.because(STOPPED),
@@ -102,7 +108,12 @@ pub(super) fn allocate_routes(
             Some(plan) => {
                 let why =
                     why_no_turn(&mut planner, plan.vehicle_type, &plan.sequence, &best.calendar);
-                let why = why.unwrap_or_else(|| Cause::NoRoom.because("no turn was found for it"));
+                let why = why.unwrap_or_else(|| {
+                    Cause::NoRoom.because(match network.vehicles[plan.vehicle_type].is_linked {
+                        true => "no way was found to charge a vehicle for it and its other shifts",
+                        false => "no turn was found for it",
+                    })
+                });
                 why.cause.because(format!("it could be driven alone, but {}", why.text))
             }
         };
@@ -114,17 +125,28 @@ pub(super) fn allocate_routes(
     Ok(best)
 }
 
+/// The vehicles that a route asks for. Of a type that is under way, the first route is the present one.
+fn drivers(network: &Network, routes: &[FixedRoute], index: usize) -> Vec<usize> {
+    let Some(given) = routes[index].vehicle_type else {
+        return (0..network.vehicles.len()).collect();
+    };
+    let shifts: Vec<usize> = network.shifts_of(given).map(|vehicle| vehicle.index).collect();
+    if shifts.len() == 1 || !network.vehicles[given].start.is_under_way {
+        return shifts;
+    }
+    let is_first = routes[..index].iter().all(|other| other.vehicle_type != Some(given));
+    shifts.into_iter().filter(|&shift| (shift == given) == is_first).collect()
+}
+
 /// It takes less trouble once the share `due` of the time limit is over.
 fn plan_alone(
     planner: &mut Planner,
     index: usize,
     route: &FixedRoute,
+    vehicle_types: &[usize],
     due: f64,
 ) -> Result<Vec<PlannedRoute>, Reason> {
     let (network, control) = (planner.network, planner.control);
-    let all = network.vehicles.len();
-    let vehicle_types: Vec<usize> =
-        route.vehicle_type.map_or_else(|| (0..all).collect(), |given| vec![given]);
     let may_take =
         |t: usize| route.vehicle_type.is_some() || !network.vehicles[t].start.is_under_way;
     // Each route begins with another, so that the few that it gets to in a hurry are not all taken.

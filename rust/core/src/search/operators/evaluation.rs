@@ -1,7 +1,9 @@
 //! Turns the edited routes into planned ones, as long as the change can still be accepted.
 
 use super::Context;
-use crate::eval::{CustomerRun, Estimator, WorkingRoute};
+use super::shifts::link_touched;
+use crate::eval::{CustomerRun, Estimator, RouteCost, Segment, WorkingRoute};
+use crate::grid::RouteId;
 use crate::model::Leg;
 use crate::search::parameters::evaluation::*;
 use crate::search::solution::WorkingSolution;
@@ -79,10 +81,18 @@ impl Evaluation {
             let may_cut_short = !problem.metric && (problem.survey.short_cuts || thorough);
             let may_stop = (vehicle.can_recharge && direct.lacking_kwh > 0.0)
                 || (may_cut_short && !vehicle.stations.is_empty());
-            let needs_yard =
-                vehicle.yard.is_some() && vehicle.kwh(direct.segment.energy_km) > vehicle.own_kwh;
+            let needs_yard = vehicle.must_charge_first()
+                || (vehicle.yard.is_some()
+                    && vehicle.kwh(direct.segment.energy_km) > vehicle.own_kwh);
             slack -= route.state.move_cost;
-            if may_stop || needs_yard || vehicle.has_choices {
+            if vehicle.is_linked {
+                // It is planned with its vehicle's other routes, and costs no less than this.
+                let Segment { km, busy_min, .. } = direct.segment;
+                let driving = km * vehicle.cost_per_km + busy_min * vehicle.cost_per_min;
+                let total = vehicle.fixed_cost + if problem.metric { driving } else { 0.0 };
+                planned.cost = RouteCost { total, time_warp: 0.0 };
+                slack -= total;
+            } else if may_stop || needs_yard || vehicle.has_choices {
                 let request = objective.request(planned.vehicle_type, &planned.sequence, 0.0);
                 let floor = cx.cache.floor(&request);
                 self.pending.push((index, floor));
@@ -97,11 +107,16 @@ impl Evaluation {
                 slack -= planned.cost.value(objective.penalties.time_warp);
             }
         }
-        if slack.is_nan() || slack < -1e-7 {
+        // A shorter route may leave its vehicle's next one more charge.
+        let hope = if problem.has_links { problem.dearest_stop } else { 0.0 };
+        if slack.is_nan() || slack + hope < -1e-7 {
             return None;
         }
         for &(index, floor) in &self.pending {
             slack -= plan_unqueued(&mut solution.routes[index], cx, floor + slack)? - floor;
+        }
+        if problem.has_links {
+            slack = link_touched(solution, cx, slack)?;
         }
         slack -= solution.changes().map(|(route, _)| objective.guided_penalty(route)).sum::<f64>();
         (slack >= -1e-6 && !saves_vehicle_unfairly(solution, cx)).then_some(slack)
@@ -146,7 +161,8 @@ fn drop_unchanged(solution: &mut WorkingSolution, rebook: bool) {
         let is_same = route.is_open()
             && route.list_sequence(problem) == saved.sequence
             && route.planned.vehicle_type == saved.vehicle_type;
-        if is_same && (saved.stops.is_empty() || !(rebook || saved.cost.time_warp > 0.0)) {
+        let is_alone = saved.stops.is_empty() && saved.link.van == RouteId::NONE;
+        if is_same && (is_alone || !(rebook || saved.cost.time_warp > 0.0)) {
             solution.restore(rank);
         }
     }

@@ -6,6 +6,7 @@ mod evaluation;
 mod insertion;
 mod queueing;
 mod route_exchange;
+mod shifts;
 mod string_removal;
 mod tail_exchange;
 #[cfg(test)]
@@ -13,8 +14,8 @@ mod tests;
 mod vehicle_assignment;
 
 use super::objective::Objective;
-use super::rng::Rng;
 use crate::eval::PlanCache;
+use crate::rng::Rng;
 pub use chaining::rebuild_chains;
 pub use evaluation::{Evaluation, Screening, estimated_rise, replan};
 pub use insertion::{Insertion, InsertionOptions, order_for_insertion};

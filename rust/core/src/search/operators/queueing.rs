@@ -9,7 +9,8 @@
 
 use super::Context;
 use super::evaluation::plan_unqueued;
-use crate::eval::{PlannedRoute, Planner, Request};
+use super::shifts::book_linked;
+use crate::eval::{Link, PlannedRoute, Planner, Request};
 use crate::grid::RouteId;
 use crate::search::solution::WorkingSolution;
 
@@ -25,7 +26,13 @@ pub fn book_touched<'a>(
         return Some(slack);
     }
     (0..solution.touched.len()).for_each(|rank| solution.release_saved(rank));
-    let stops = |&index: &usize| !solution.routes[index].planned.stops.is_empty();
+    if solution.problem.has_links {
+        slack = book_linked(solution, cx, slack)?;
+    }
+    let stops = |&index: &usize| {
+        let planned = &solution.routes[index].planned;
+        !planned.stops.is_empty() && planned.link.van == RouteId::NONE
+    };
     let mut waiting: Vec<usize> = solution.touched.iter().copied().filter(stops).collect();
     cx.rng.shuffle(&mut waiting);
     while let Some(index) = waiting.pop() {
@@ -109,6 +116,7 @@ pub fn fit_queues(
         return true;
     }
     let own = index.map(|index| &solution.routes[index].planned);
+    plan.link = Link::default();
     let stops = own.iter().flat_map(|own| &own.stops).chain(&plan.stops);
     let calendar = &mut solution.calendar;
     let boards: Vec<_> = stops.map(|stop| (stop.station, calendar[stop.station].clone())).collect();
@@ -128,7 +136,7 @@ pub fn fit_queues(
 /// Gives a touched route such a plan, and its turns for as long as the insertions last.
 pub fn pencil_in(solution: &mut WorkingSolution, index: usize, plan: &mut PlannedRoute) {
     let route = &mut solution.routes[index];
-    plan.id = route.planned.id;
+    (plan.id, plan.link.van) = (route.planned.id, route.planned.link.van);
     std::mem::swap(&mut route.planned, plan);
     route.follow_plan(solution.problem);
     for stop in &plan.stops {
@@ -138,7 +146,8 @@ pub fn pencil_in(solution: &mut WorkingSolution, index: usize, plan: &mut Planne
     solution.book(index);
 }
 
-/// An untouched route whose turn at one of this route's stations is near the time it wants.
+/// An untouched route whose turn at one of this route's stations is near the time it wants, and on
+/// which no other depends.
 fn rival(solution: &WorkingSolution, cx: &mut Context, index: usize) -> Option<usize> {
     let planned = &solution.routes[index].planned;
     let stop = cx.rng.pick(&planned.stops);
@@ -152,7 +161,9 @@ fn rival(solution: &WorkingSolution, cx: &mut Context, index: usize) -> Option<u
             best = (rank, Some(ticket.route));
         }
     }
-    best.1.and_then(|id| solution.routes.iter().position(|route| route.planned.id == id))
+    let rival =
+        best.1.and_then(|id| solution.routes.iter().position(|route| route.planned.id == id));
+    rival.filter(|&index| solution.routes[index].planned.link.van == RouteId::NONE)
 }
 
 /// Plans the route against the calendar, and returns how much dearer that makes it.

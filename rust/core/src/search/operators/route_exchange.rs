@@ -4,8 +4,8 @@
 use super::{Context, replan};
 use crate::eval::PlannedRoute;
 use crate::model::Place;
+use crate::rng::Rng;
 use crate::search::parameters::evolution::MOST_EXCHANGED;
-use crate::search::rng::Rng;
 use crate::search::solution::{Solution, WorkingSolution};
 
 /// Up to half of the donor's routes that the solution does not have, around one of their places.
@@ -76,5 +76,5 @@ pub fn exchange_routes<'a>(
     removed.retain(|&customer| !is_given[customer]);
     let recalled: Vec<_> = solution.unassigned.iter().copied().filter(|&c| is_given[c]).collect();
     recalled.into_iter().for_each(|customer| solution.take_up(customer));
-    given.iter().for_each(|route| solution.adopt_route(route));
+    given.iter().for_each(|route| _ = solution.adopt_route(route));
 }

@@ -9,11 +9,11 @@
 mod linear;
 
 use super::parameters::retiming::*;
-use super::rng::Rng;
 use crate::check::check_routes;
 use crate::control::Control;
 use crate::eval::{Network, PRICE_MARGIN};
 use crate::model::{ChargeCurve, Charging, Place, Plan, Role, Route, Station, Steps, Swap};
+use crate::rng::Rng;
 use linear::{Linear, Program};
 
 /// A value this near the edge of a step counts as on either side of it.
@@ -73,14 +73,15 @@ fn may_gain(network: &Network, routes: &[Route]) -> bool {
         let at_stations = stops().filter(|(_, stop)| network.is_station(stop.place));
         at_stations.map(|(route, stop)| network.vehicles[route.vehicle_type].profile(stop.place))
     };
-    // The program knows nothing of depots' chargers, throttles, sites, and what others hold.
+    // The program knows nothing of depots' chargers, throttles, sites, shifts and what others hold.
     let is_plain = |station: &Station| {
-        station.site_kw.is_none()
+        station.site.is_none()
             && station.busy.is_empty()
             && !station.swap().is_some_and(Swap::has_busy_packs)
     };
     stops().count() <= MOST_STOPS
-        && stops().all(|(_, stop)| stop.charge_start_min.is_none() && stop.max_kw.is_infinite())
+        && routes.iter().all(|route| network.vehicles[route.vehicle_type].shifts.len() < 2)
+        && stops().all(|(_, stop)| stop.charge_start_min.is_none() && stop.max_kw.is_none())
         && stops().all(|(_, stop)| {
             !network.is_station(stop.place) || is_plain(network.instance.station(stop.place))
         })
@@ -122,7 +123,7 @@ impl Model<'_> {
         let mut decisions = vec![(departure.clone(), Linear::default())];
         let factors = network.goods.load_factors(vehicle, &places[1..]);
         for ((pair, at), factor) in route.stops.windows(2).zip(1..).zip(factors) {
-            let (leg, stop) = (vehicle.leg(pair[0].place, pair[1].place), pair[1]);
+            let (leg, stop) = (vehicle.leg(pair[0].place, pair[1].place), &pair[1]);
             let (start, mut kwh) = (self.program.variable(stop.start_min), Linear::default());
             let mut arrival = clock.clone() + leg.minutes;
             let is_charger =
@@ -141,9 +142,12 @@ impl Model<'_> {
             self.program.at_most(vehicle.reserve_kwh, &level);
             clock = if let Role::Station(_) = network.instance.role(stop.place) {
                 let (station, low) = (vehicle.profile(stop.place), level.clone());
-                self.program.within(&start, station.window.earliest, station.window.latest);
-                level = vehicle.battery_kwh.into();
                 let spec = network.instance.station(stop.place);
+                let mut hours = spec.windows.iter().copied();
+                let hours =
+                    hours.find(|w| stop.start_min <= w.latest + EDGE).unwrap_or(station.window);
+                self.program.within(&start, hours.earliest, hours.latest);
+                level = vehicle.battery_kwh.into();
                 let end = match &station.curve {
                     Some(curve) => {
                         if network.instance.charging == Charging::Partial {
@@ -154,7 +158,7 @@ impl Model<'_> {
                         kwh = level.clone() - &low;
                         self.charge(
                             curve,
-                            spec.price_per_kwh(),
+                            &spec.price_per_kwh().map(|price| price / spec.efficiency),
                             &(start.clone() + station.fixed_min),
                             [&low, &level],
                         )

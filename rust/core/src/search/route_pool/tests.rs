@@ -1,5 +1,5 @@
 use super::partitioning::Partitioning;
-use crate::search::rng::Rng;
+use crate::rng::Rng;
 
 const ITEMS: usize = 9;
 

@@ -6,9 +6,12 @@ mod split;
 mod tests;
 mod working;
 
+use std::collections::HashSet;
+
 use super::problem::Problem;
+use crate::control::Control;
 use crate::eval::{Network, PlannedRoute};
-use crate::grid::Calendar;
+use crate::grid::{Calendar, RouteId};
 use crate::model::{Place, Route};
 pub use working::{UNASSIGNED, WorkingSolution};
 
@@ -67,9 +70,25 @@ impl Solution {
         }
     }
 
-    /// Adds a route if a vehicle is free and it fits the queues. `forget_served` must follow.
+    /// How many vehicles of a type drive nothing at all, in any shift.
+    pub fn idle(&self, network: &Network, vehicle_type: usize) -> usize {
+        let vehicle = &network.vehicles[vehicle_type];
+        if !vehicle.is_linked {
+            return self.spare[vehicle_type];
+        }
+        let is_own = |route: &&PlannedRoute| {
+            network.vehicles[route.vehicle_type].type_index == vehicle.type_index
+        };
+        let own = || self.routes.iter().filter(is_own);
+        let vans: HashSet<RouteId> = own().map(|route| route.link.van).collect();
+        self.spare[vehicle_type] + own().filter(|r| r.vehicle_type == vehicle_type).count()
+            - vans.len()
+    }
+
+    /// Adds a route if a vehicle is idle and it fits the queues. `forget_served` must follow.
     pub fn add(&mut self, network: &Network, route: PlannedRoute) -> bool {
-        let fits = self.spare[route.vehicle_type] > 0 && self.calendar.book(network, &route);
+        let fits =
+            self.idle(network, route.vehicle_type) > 0 && self.calendar.book(network, &route);
         if fits {
             self.spare[route.vehicle_type] -= 1;
             self.routes.push(route);
@@ -110,7 +129,8 @@ impl Solution {
         self.routes.iter().map(|route| route.customers(network).count()).sum()
     }
 
-    pub fn into_routes(self, network: &Network) -> Vec<Route> {
-        self.calendar.timetables(network, self.routes)
+    /// With a `control`, the power at the depots is shared out.
+    pub fn into_routes(self, network: &Network, control: Option<&Control>) -> Vec<Route> {
+        self.calendar.timetables(network, self.routes, control)
     }
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::eval::{Splice, WorkingRoute};
 use crate::fixtures::*;
-use crate::search::rng::Rng;
+use crate::rng::Rng;
 use crate::search::tests::{assert_legal, with_first_plan};
 
 #[test]

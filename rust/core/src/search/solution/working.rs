@@ -3,7 +3,7 @@
 
 use super::snapshot::Snapshot;
 use super::{Score, Solution};
-use crate::eval::{Order, PlannedRoute, Splice, WorkingRoute};
+use crate::eval::{Link, Order, PlannedRoute, Splice, WorkingRoute};
 use crate::grid::{Board, Calendar, RouteId};
 use crate::model::Place;
 use crate::search::fleet::Spare;
@@ -181,6 +181,7 @@ impl<'a> WorkingSolution<'a> {
 
     /// Saves a board that is about to change.
     pub fn touch_station(&mut self, station: Place) {
+        let station = self.calendar.home(station);
         if !self.touched_stations.contains(&station) {
             if self.saved_boards.len() == self.touched_stations.len() {
                 self.saved_boards.push(Board::default());
@@ -231,6 +232,7 @@ impl<'a> WorkingSolution<'a> {
         let problem = self.problem;
         let route = self.touch(index);
         (route.planned.id, route.planned.vehicle_type) = (RouteId::fresh(), vehicle_type);
+        route.planned.link = Link::default();
         route.lay_out(problem, customers.iter().copied());
         customers.iter().for_each(|&customer| self.route_of[customer] = index as u32);
         self.spare.take(vehicle_type);
@@ -239,12 +241,14 @@ impl<'a> WorkingSolution<'a> {
     }
 
     /// The same for a route of another plan, with its stations and breaks.
-    pub fn adopt_route(&mut self, planned: &PlannedRoute) {
+    pub fn adopt_route(&mut self, planned: &PlannedRoute) -> RouteId {
         let customers: Vec<Place> = planned.customers(self.problem).collect();
         let index = self.open_route(planned.vehicle_type, &customers);
         let route = &mut self.routes[index];
-        route.planned = PlannedRoute { id: route.planned.id, ..planned.clone() };
+        route.planned =
+            PlannedRoute { id: route.planned.id, link: Link::default(), ..planned.clone() };
         route.follow_plan(self.problem);
+        route.planned.id
     }
 
     /// Closes a touched route that has no customer left, unless its vehicle is under way.
@@ -286,7 +290,7 @@ impl<'a> WorkingSolution<'a> {
     fn set_vehicle(&mut self, index: usize, vehicle_type: usize) {
         let problem = self.problem;
         let route = self.touch(index);
-        route.planned.vehicle_type = vehicle_type;
+        (route.planned.vehicle_type, route.planned.link) = (vehicle_type, Link::default());
         route.relay(problem, true);
     }
 

@@ -5,13 +5,13 @@ use super::warm_start;
 use crate::control::Control;
 use crate::eval::{CustomerRun, Effort, Planner};
 use crate::model::{Leg, Place, Plan};
+use crate::rng::Rng;
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
 use crate::search::operators::{cheapest_vehicle, reassign_vehicles, rebuild_chains};
 use crate::search::parameters::construction::*;
 use crate::search::penalties::Penalties;
 use crate::search::problem::Problem;
-use crate::search::rng::Rng;
 use crate::search::solution::{Solution, UNASSIGNED, WorkingSolution};
 
 pub struct FirstPlan {
@@ -108,7 +108,7 @@ pub fn serve_by_spare_vehicles(
         {
             continue;
         }
-        let is_spare = |vehicle_type: usize| plan.spare[vehicle_type] > 0;
+        let is_spare = |vehicle_type: usize| plan.idle(problem, vehicle_type) > 0;
         let route = planner.lone_route(customer, Effort::Thorough, Some(&plan.calendar), is_spare);
         failures += usize::from(route.is_none());
         if let Some(route) = route.filter(|route| route.cost.total < worth) {

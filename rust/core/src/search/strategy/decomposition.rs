@@ -85,7 +85,10 @@ fn shrink_fleet(team: &mut Team, cooling: Cooling, drops_routes: bool) -> Soluti
 }
 
 fn parts_by_size(team: &Team, routes: usize) -> usize {
-    (team.customers / PART_CUSTOMERS).min(routes / PART_ROUTES).max(1)
+    // A part has all the shifts of its vehicles.
+    let linked = team.problem.vehicles.iter().filter(|vehicle| vehicle.is_linked);
+    let shifts = linked.map(|vehicle| vehicle.shifts.len()).max().unwrap_or(1);
+    ((team.customers / PART_CUSTOMERS).min(routes / PART_ROUTES) / shifts).max(1)
 }
 
 /// How many parts a plan is cut into: a multiple of the threads where it can be.

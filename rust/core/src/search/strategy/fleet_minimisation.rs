@@ -7,13 +7,13 @@
 use super::annealing::{Cooling, iterate};
 use crate::eval::{PlannedRoute, Vehicle, WorkingRoute};
 use crate::model::Place;
+use crate::rng::Rng;
 use crate::search::budget::Budget;
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
 use crate::search::parameters::fleet_minimisation::*;
 use crate::search::penalties::Penalties;
 use crate::search::problem::Problem;
-use crate::search::rng::Rng;
 use crate::search::solution::{Solution, WorkingSolution};
 
 /// The unassigned customers that ought to be served.

@@ -17,7 +17,7 @@ mod warm_start;
 
 pub use construction::{FirstPlan, construct, serve_by_spare_vehicles};
 pub use decomposition::{search_by_decomposition, suits_decomposition};
-pub use polish::{polish, reallocate};
+pub use polish::polish;
 pub use restarts::search_by_restarts;
 pub use team::Team;
 pub use warm_start::adopt;

@@ -1,8 +1,8 @@
 //! Good plans that are kept apart. The distance that they must keep shrinks as the search goes on,
 //! so that they agree only at its end.
 
+use crate::rng::Rng;
 use crate::search::problem::Problem;
-use crate::search::rng::Rng;
 use crate::search::solution::{Score, Solution};
 
 pub struct Member {

@@ -1,14 +1,16 @@
 //! The threads of a search, and the best plan that any of them has found.
 
 use super::annealing::{Cooling, Worker};
+use crate::check::check_routes;
 use crate::control::side_by_side;
+use crate::model::Plan;
+use crate::rng::Rng;
 use crate::search::budget::Budget;
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::parameters::annealing::*;
 use crate::search::parameters::penalties;
 use crate::search::penalties::Penalties;
 use crate::search::problem::{Problem, drive_cost};
-use crate::search::rng::Rng;
 use crate::search::route_pool::RoutePool;
 use crate::search::solution::{Score, Solution};
 
@@ -154,10 +156,15 @@ impl<'a> Team<'a> {
 
     fn report(&self) {
         let (score, excluded) = (self.best_score, self.excluded);
-        let (cost, missing) = (
-            score.cost + excluded.cost - self.best.move_cost(self.problem),
-            score.missing + excluded.missing,
-        );
+        let (problem, missing) = (self.problem, score.missing + excluded.missing);
+        let mut cost = score.cost + excluded.cost - self.best.move_cost(problem);
+        if problem.shares_power {
+            // The routes count on the cheapest hours. As they are booked, the plan costs more.
+            let plan =
+                Plan { routes: self.best.clone().into_routes(problem, None), unserved: Vec::new() };
+            cost += check_routes(&problem.instance, &plan).cost();
+            cost -= self.best.routes.iter().map(|route| route.cost.total).sum::<f64>();
+        }
         self.budget.control.report(cost, self.best.routes.len(), missing);
     }
 }

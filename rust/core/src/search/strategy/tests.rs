@@ -63,9 +63,9 @@ fn savings_joins_neighbours_up_to_the_capacity() {
 #[test]
 fn a_warm_start_keeps_a_legal_plan_as_it_is() {
     with_first_plan(&rich_town(20, 4), |problem, first| {
-        let plan = Plan { routes: first.into_routes(problem), unserved: Vec::new() };
+        let plan = Plan { routes: first.into_routes(problem, None), unserved: Vec::new() };
         let again = construct(problem, Some(&plan), &control(1)).unwrap().solution;
-        let routes = again.into_routes(problem);
+        let routes = again.into_routes(problem, None);
         let stops = |routes: &[crate::model::Route]| {
             routes.iter().flat_map(|r| r.stops.clone()).collect::<Vec<_>>()
         };

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use crate::check::{Kind, Violation, check};
 use crate::control::Control;
-use crate::eval::{Effort, Network, PlannedRoute, Planner, Request, Vehicle};
-use crate::grid::Calendar;
+use crate::eval::{Effort, Network, PlannedRoute, Planner, Request, Vehicle, as_timed};
 use crate::model::{Place, Plan, Route};
 use crate::search::fixed::{FixedRoute, Refusal, allocate_routes};
 use crate::search::parameters::construction::{HURRY, REPAIR_END};
@@ -97,13 +96,19 @@ fn split_by_legality(network: &Network, routes: &[Route]) -> (Vec<Route>, Vec<Ro
 
 /// Legal routes exactly as they stand, turns at the plugs included.
 pub fn adopt(network: &Network, routes: &[Route]) -> Option<Solution> {
-    let mut solution = Solution::empty(network);
-    solution.routes = routes.iter().map(|route| PlannedRoute::as_timed(network, route)).collect();
-    solution
-        .routes
-        .retain(|route| network.is_worth_a_route(Some(route.vehicle_type), &route.sequence));
-    solution.routes.iter().for_each(|route| solution.spare[route.vehicle_type] -= 1);
-    solution.calendar = Calendar::as_timed(network, &solution.routes)?;
+    let is_worth = |route: &&Route| {
+        let places = Vec::from_iter(route.stops.iter().skip(1).map(|stop| stop.place));
+        let vehicle = network.vehicle_of(route);
+        vehicle.is_linked || network.is_worth_a_route(Some(vehicle.index), &places)
+    };
+    let (routes, calendar) =
+        as_timed(network, &Vec::from_iter(routes.iter().filter(is_worth).cloned()));
+    let mut solution = Solution { routes, calendar: calendar?, ..Solution::empty(network) };
+    for route in &solution.routes {
+        let spare = &mut solution.spare[route.vehicle_type];
+        network.is_worth_a_route(Some(route.vehicle_type), &route.sequence).then_some(())?;
+        *spare = spare.checked_sub(1)?;
+    }
     solution.forget_served(network);
     Some(solution)
 }
@@ -118,14 +123,15 @@ fn repair(planner: &mut Planner, solution: &mut Solution, routes: &[Route]) {
     for route in
         routes.iter().take_while(|_| !(control.is_cancelled() && control.has_used_grace(1.0)))
     {
-        let types = [route.vehicle_type].into_iter().chain(0..solution.spare.len());
+        let own = network.vehicle_of(route);
+        let types = [own.index].into_iter().chain(0..solution.spare.len());
         let is_free = |&t: &usize| {
-            solution.spare[t] > 0
-                && (t == route.vehicle_type || !network.vehicles[t].start.is_under_way)
+            solution.idle(network, t) > 0
+                && (t == own.index || !network.vehicles[t].start.is_under_way)
         };
         let Some(vehicle_type) = types.into_iter().find(is_free) else { continue };
         let vehicle = &network.vehicles[vehicle_type];
-        let start = network.vehicles[route.vehicle_type].start.place;
+        let start = own.start.place;
         let skipped = usize::from(route.stops.first().is_some_and(|stop| stop.place == start));
         let mut given: Vec<Place> = route.stops[skipped..].iter().map(|stop| stop.place).collect();
         given.retain(|&place| match network.is_customer(place) {

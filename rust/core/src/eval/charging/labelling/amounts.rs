@@ -40,6 +40,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 }
                 match candidate.is_at_depot {
                     true => self.stay_at_depot(label, at, slot),
+                    false if at == 0 && self.vehicle.must_charge_first() => {}
                     false => self.set_off(label, candidate.to.loaded(stage.load_factor), at, slot),
                 }
             }
@@ -220,7 +221,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
         context.at_each_kink(label, &mut add);
         let waits = TIMED
-            && (label.since.earliest > stop.first_start(own)
+            && (label.since.earliest > stop.first_start()
                 || stop.rest.is_some()
                 || stop.overlap_min.is_some());
         let queues = self.request.board(self.network, next, candidate.station).is_some();

@@ -8,7 +8,7 @@ use crate::eval::charging::past::Past;
 use crate::eval::station::FEW_PACKS;
 use crate::eval::{Choice, Effort, StationProfile};
 use crate::grid::{Gap, Wish};
-use crate::model::{Charging, Place};
+use crate::model::{Charging, Place, ROUNDING};
 
 /// How many later steps of a tariff are worth waiting for.
 const TARIFF_STEPS: usize = 6;
@@ -51,6 +51,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             km: arrival.km,
             money: arrival.money,
             gap: Gap { max_kw: profile.throttle(f64::INFINITY), ..Gap::ALL_DAY },
+            hours: profile.window,
             wanted_start: 0.0,
             leave_by: stage.rest.latest - self.onward(stage, candidate).minutes,
             rest: None,
@@ -73,7 +74,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 self.queue(OpenStop { wanted_start, leave_by, ..stop }, slot);
             }
         }
-        let mut step = stop.first_start(profile) + profile.unpriced_min();
+        let mut step = stop.first_start() + profile.unpriced_min();
         let mut dearest = tariff.at(step);
         for _ in 0..TARIFF_STEPS.min(self.beam.width - beam::NARROWEST) {
             // Skip to the next drop in price; with wages, any step may be the one that fits the day.
@@ -115,6 +116,27 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
 
     #[inline(always)]
     fn queue(&mut self, stop: OpenStop, slot: usize) {
+        match TIMED && self.vehicle.profile(stop.station).has_windows {
+            true => self.queue_in_each_window(stop, slot),
+            false => self.queue_in_window(stop, slot),
+        }
+    }
+
+    #[inline(never)]
+    fn queue_in_each_window(&mut self, stop: OpenStop, slot: usize) {
+        let windows = &self.network.instance.station(stop.station).windows;
+        let passed =
+            windows.partition_point(|window| window.latest + ROUNDING < stop.first_start());
+        let open = windows[passed.min(windows.len() - 1)..].iter().enumerate();
+        let timely =
+            open.take_while(|(rank, window)| *rank == 0 || window.earliest <= stop.leave_by);
+        for (_, &hours) in timely.take(self.beam.width) {
+            self.queue_in_window(OpenStop { hours, ..stop }, slot);
+        }
+    }
+
+    #[inline(always)]
+    fn queue_in_window(&mut self, stop: OpenStop, slot: usize) {
         let (vehicle, stage) = (self.vehicle, &self.lookahead.stages[stop.after]);
         let profile = vehicle.profile(stop.station);
         let Some(others) = self.request.board(self.network, profile, stop.station) else {
@@ -133,7 +155,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let earlier = std::iter::successors(stop.parent, |&(at, _)| stops[at].parent).take(felt);
         let turn = |(at, level): (usize, f64)| {
             let fill = stops[at].fill(profile, level);
-            let earliest = fill.window.earliest.max(stops[at].first_start(profile));
+            let earliest = fill.window.earliest.max(stops[at].first_start());
             (earliest, fill.minutes, profile.pack(level - stops[at].level))
         };
         let mut own: Vec<_> =
@@ -141,7 +163,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         own.reverse();
         self.beam.count(beam::STOP * own.len());
         let board = others.after(&own);
-        let from = stop.wanted_start.min(stop.leave_by - longest).max(stop.first_start(profile));
+        let from = stop.wanted_start.min(stop.leave_by - longest).max(stop.first_start());
         let mut gaps = std::mem::take(&mut self.space.gaps);
         gaps.clear();
         // A start before this only makes it wait further on.
@@ -153,13 +175,13 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             shortest,
             longest,
             kwh: wanted - stop.level,
-            useful_kw: profile.peak_kw,
+            tap: profile.tap,
             pack: profile.pack(wanted - stop.level),
         };
         board.as_ref().unwrap_or(others).gaps(wish, &mut gaps);
         for &gap in &gaps {
             let stop = OpenStop { gap, ..stop };
-            if gap.first_start(profile.window, shortest).is_some() {
+            if gap.first_start(stop.hours, shortest).is_some() {
                 self.stop(stop, profile, slot);
             }
         }
@@ -184,7 +206,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return;
         }
         let unhurried = self.lookahead.stages[stop.after].rest.earliest;
-        let filled = stop.first_start(profile)
+        let filled = stop.first_start()
             + profile.minutes([stop.level, vehicle.battery_kwh], stop.gap.max_kw);
         for (rule, _) in vehicle.breaks_among(stop.past.owed) {
             if self.may_rest(stop.past.owed, rule, 0.0, filled.max(unhurried)) {

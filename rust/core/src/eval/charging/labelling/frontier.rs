@@ -31,19 +31,8 @@ pub struct Workspace {
     pub unchained: Vec<(usize, usize)>,
     pub levels: Vec<f64>,
     pub gaps: Vec<Gap>,
-    pub offers: Vec<Offer>,
     pub records: Vec<Record>,
     pub rested: Vec<(Label, f64)>,
-}
-
-/// One way to charge in the yard, with what it comes to for the wanted energy.
-#[derive(Clone, Copy)]
-pub struct Offer {
-    pub stop: OpenStop,
-    /// The energy that it cannot give in time, then the price of the rest, and when all would end.
-    pub lacking_kwh: f64,
-    pub price: f64,
-    pub end_min: f64,
 }
 
 /// A finished route.
@@ -237,14 +226,18 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     pub(super) fn open(&mut self, mut stop: OpenStop, profile: &StationProfile, slot: usize) {
         let (stage, full) = (&self.lookahead.stages[stop.after], self.vehicle.battery_kwh);
         stop.gap.max_kw = profile.throttle(stop.gap.max_kw);
-        let most = || {
-            profile.level_after(stop.level, stop.gap.closes - stop.opens(profile), stop.gap.max_kw)
-        };
+        let most =
+            || profile.level_after(stop.level, stop.gap.closes - stop.opens(), stop.gap.max_kw);
         let (lowest, top) = match (&profile.curve, self.network.instance.charging) {
             (Some(_), Charging::Partial) => (stop.level, at_most(most(), full)),
             (Some(_), Charging::Full) if most() + ROUNDING < full => return,
             _ => (full, full),
         };
+        let lowest =
+            if stop.is_in_yard() { at_least(self.vehicle.leave_kwh, lowest) } else { lowest };
+        if top + ROUNDING < lowest {
+            return;
+        }
         let may_pass = self.lookahead.short_cuts && stop.overlap_min.is_none() && top >= stop.level;
         if top <= stop.level + ROUNDING && !may_pass {
             return;

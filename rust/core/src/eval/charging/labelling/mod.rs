@@ -70,7 +70,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 bound: 0.0,
                 past,
             };
-            self.try_finish(&start, first, first.direct);
+            if !vehicle.must_charge_first() {
+                self.try_finish(&start, first, first.direct);
+            }
             if self.assess(
                 &mut start,
                 first,
@@ -83,6 +85,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         for at in 0..self.lookahead.stages.len() {
             if labels.is_empty() || !self.stop_on_stage(at, &labels) {
                 break;
+            }
+            if at == 0 && vehicle.must_charge_first() {
+                labels.clear();
             }
             self.advance(at, &mut labels);
             self.beam.next_stage();
@@ -172,11 +177,13 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             let fill = stop.fill(profile, level);
             let kwh = level - stop.level;
             // Where waiting is free, any gap will do, and a wide window leaves room for others.
-            // But breaks are fitted around the stops as they are timed here.
-            let is_free = !self.vehicle.duration_matters && self.vehicle.breaks.is_empty();
+            // But breaks, and a later shift, are fitted around the stops as they are timed here.
+            let vehicle = self.vehicle;
+            let is_free =
+                !(vehicle.duration_matters || vehicle.is_linked) && vehicle.breaks.is_empty();
             let any_gap =
-                cost.time_warp == 0.0 && (stop.is_in_yard() || is_free) && profile.tariff.is_none();
-            let window = if any_gap { profile.window } else { fill.window };
+                cost.time_warp == 0.0 && is_free && !stop.is_in_yard() && profile.tariff.is_none();
+            let window = if any_gap { stop.hours } else { fill.window };
             stops.push(ChargingStop {
                 after: stop.after,
                 station: stop.station,

@@ -18,7 +18,7 @@ pub(super) fn slide(network: &Network, route: &mut PlannedRoute, open: &[OpenSto
     for (visit, rank) in route.visits(network).zip(1..) {
         let (mut allowed, start) = (visit.timing, times[rank]);
         if let Some(at) = visit.stop {
-            let free = open[at].starts(vehicle.profile(visit.place), allowed.duration);
+            let free = open[at].starts(allowed.duration);
             allowed = route.in_slot(rank, DurationSegment::stop(free, allowed.duration));
             starts.push(start);
         }

@@ -1,127 +1,153 @@
 //! The step of the labelling that charges in the yard, before the vehicle leaves.
 //!
-//! That time is neither paid nor part of the shift, so any gap at the plugs and any step of the
-//! tariff will do. Each is ranked by what it would ask for all the energy that the route needs, and
-//! the best few become labels.
+//! That time is neither paid nor part of the shift, and the charge may pause. So all that a route has
+//! to know is how much it can have, and by when. It pays for the cheapest hours until then as if it
+//! were alone; the power is shared out once all routes are known.
 
-use super::frontier::{Labelling, Offer};
+use super::frontier::Labelling;
 use crate::eval::charging::open_stop::OpenStop;
 use crate::eval::{Effort, StationProfile};
-use crate::grid::Gap;
-use crate::model::{Charging, ROUNDING};
+use crate::grid::{Board, Gap, Need};
+use crate::model::{Charging, ROUNDING, Window};
 
-/// How many of the cheapest are kept: with all plugs free, beside the others, and when thorough.
-const KEPT: [usize; 3] = [1, 3, 12];
+/// For how many steps of a tariff a thorough plan tries to put off its departure.
+const DELAYS: usize = 8;
 
 impl<const TIMED: bool> Labelling<'_, TIMED> {
     pub(super) fn charge_in_yard(&mut self, stop: OpenStop, slot: usize) {
         let (vehicle, profile) = (self.vehicle, self.vehicle.profile(stop.station));
-        let board = self.request.calendar.filter(|_| profile.limited).map(|all| &all[stop.station]);
-        if board.is_none() && profile.tariff.is_none() {
-            return self.open(stop, profile, slot);
-        }
+        let station = self.network.instance.station(stop.station);
+        let Some(opens) = station.next_start(vehicle.start.plugs_from) else { return };
+        let stage = &self.lookahead.stages[0];
+        let needed = stage.needed_kwh(vehicle, stage.direct).max(vehicle.leave_kwh);
+        let wanted = match self.network.instance.charging {
+            Charging::Partial if profile.price_per_kwh >= 0.0 => needed.min(vehicle.battery_kwh),
+            _ => vehicle.battery_kwh,
+        };
+        let levels = [stop.level, wanted.max(stop.level)];
+        // A route that stops again needs the time that a late departure would take from it.
+        let deadlines = [stop.approach.earliest.min(stop.leave_by), stop.leave_by];
         let mut gaps = std::mem::take(&mut self.space.gaps);
         gaps.clear();
-        match board {
-            Some(board) => {
-                board.all_gaps(profile.peak_kw.min(self.request.restraint.max_kw), &mut gaps)
+        match self.request.board(self.network, profile, stop.station) {
+            None => gaps.push(Gap { opens, ..stop.gap }),
+            Some(board) if board.site.is_some() => {
+                self.offers_of_site(board, stop, levels, deadlines, needed, &mut gaps)
             }
-            None => gaps.push(stop.gap),
+            Some(board) => self.gaps_at_plugs(board, stop, levels, deadlines, &mut gaps),
         }
-        gaps.iter_mut()
-            .for_each(|gap| gap.opens = gap.opens.max(self.request.restraint.not_before));
-        let stage = &self.lookahead.stages[0];
-        let wanted = match self.network.instance.charging {
-            Charging::Partial => {
-                stage.needed_kwh(vehicle, stage.direct).min(vehicle.battery_kwh).max(stop.level)
+        for &gap in &gaps {
+            let stop = OpenStop { gap, hours: Window::ANY_TIME, wanted_start: opens, ..stop };
+            match profile.tariff {
+                Some(_) => self.wait_for_prices(stop, profile, levels, deadlines, slot),
+                None => self.open(OpenStop { leave_by: 0.0, ..stop }, profile, slot),
             }
-            Charging::Full => vehicle.battery_kwh,
+        }
+        self.space.gaps = gaps;
+    }
+
+    /// It leaves when it first could, or stays for hours that are cheaper.
+    fn wait_for_prices(
+        &mut self,
+        stop: OpenStop,
+        profile: &StationProfile,
+        levels: [f64; 2],
+        [early, late]: [f64; 2],
+        slot: usize,
+    ) {
+        self.open(OpenStop { leave_by: early, ..stop }, profile, slot);
+        let minutes = profile.minutes(levels, stop.gap.max_kw);
+        let priced = |latest: f64| {
+            let span = Window { earliest: stop.wanted_start, latest };
+            profile.cheapest_hours(span, levels[1] - levels[0], minutes, |_, _| ())
         };
-        let most = KEPT[if self.request.effort == Effort::Thorough {
-            2
-        } else {
-            usize::from(board.is_some())
-        }];
-        let (mut offers, mut kept) = (std::mem::take(&mut self.space.offers), Vec::new());
-        // A route that stops again needs the time that a late departure would take from it.
-        let early = stop.approach.earliest.min(stop.leave_by);
-        for (deadline, count) in [(stop.leave_by, most), (early, most.div_ceil(3))] {
-            offers.clear();
-            for &gap in gaps.iter().filter(|gap| {
-                gap.opens <= profile.window.latest
-                    && gap.closes > profile.window.earliest.max(gap.opens)
-            }) {
-                add_offers(
-                    OpenStop { gap, leave_by: deadline, ..stop },
-                    profile,
-                    [wanted, vehicle.battery_kwh],
-                    &mut offers,
-                );
-            }
-            let soonest = offers.iter().min_by(|a, b| a.end_min.total_cmp(&b.end_min));
-            kept.extend(soonest.filter(|_| deadline == stop.leave_by).map(|offer| offer.stop));
-            let rank = |offer: &Offer| (offer.lacking_kwh, offer.price);
-            for _ in 0..count {
-                let cheapest = (0..offers.len())
-                    .reduce(|a, b| if rank(&offers[b]) < rank(&offers[a]) { b } else { a });
-                kept.extend(cheapest.map(|at| offers.remove(at).stop));
-            }
-        }
-        (self.space.gaps, self.space.offers) = (gaps, offers);
-        let way = |stop: &OpenStop| (stop.gap, stop.wanted_start, stop.leave_by);
-        for (rank, stop) in kept.iter().enumerate() {
-            if kept[..rank].iter().all(|other| way(other) != way(stop)) {
-                self.open(*stop, profile, slot);
+        let first = early.max(stop.gap.opens + minutes);
+        let mut dearest = if first < late { priced(first).0 } else { return };
+        let steps = profile.tariff.iter().flat_map(|tariff| tariff.onward(first));
+        let tried = if self.request.effort == Effort::Thorough { DELAYS } else { 0 };
+        let ends = steps.map(|step| step.1).take_while(|&end| end < late).take(tried);
+        for (price, leave_by) in ends.chain([late]).map(priced) {
+            if price + 1e-7 < dearest {
+                dearest = price;
+                self.open(OpenStop { leave_by, ..stop }, profile, slot);
             }
         }
     }
-}
 
-/// For each price in the stop's gap: a charge that starts with that price and may run on, and one
-/// that ends with it and may start before. Where a price is negative, each is ranked by its best amount.
-fn add_offers(
-    stop: OpenStop,
-    profile: &StationProfile,
-    [wanted, full]: [f64; 2],
-    offers: &mut Vec<Offer>,
-) {
-    let Gap { closes, max_kw, .. } = stop.gap;
-    let (opens, closes) = (stop.opens(profile), closes.min(stop.leave_by));
-    let level = profile.level_after(stop.level, closes - opens, max_kw).clamp(stop.level, wanted);
-    let minutes = profile.minutes([stop.level, wanted], max_kw);
-    let is_paid = profile.price_per_kwh < 0.0;
-    let longest = if is_paid { profile.minutes([stop.level, full], max_kw) } else { minutes };
-    let (mut from, mut until) = (opens, profile.price_holds_until(opens));
-    loop {
-        let may_differ = from > opens && until < closes && from + longest > until;
-        for leave_by in [stop.leave_by].into_iter().chain(may_differ.then_some(until)) {
-            let stop = OpenStop { wanted_start: from, leave_by, ..stop };
-            let mut price = stop.fill(profile, level).price;
-            if is_paid {
-                let level_by =
-                    |start: f64, end: f64| profile.level_after(stop.level, end - start, max_kw);
-                let most = level_by(opens, closes).min(full);
-                let ends = profile.paid_steps(from).map(|end| level_by(from, end));
-                let more = ends
-                    .take_while(|&other| other < most)
-                    .chain([most])
-                    .filter(|&other| other > level);
-                price = more.map(|other| stop.fill(profile, other).price).fold(price, f64::min);
-            }
-            let is_whole = opens + minutes <= stop.gap.closes + ROUNDING;
-            offers.push(Offer {
-                stop,
-                lacking_kwh: if wanted - level > ROUNDING { wanted - level } else { 0.0 },
-                price: (price * 1e6).round(),
-                end_min: if is_whole { from + minutes } else { f64::INFINITY },
-            });
+    /// For each deadline, and for none, the gap that gives most by then, and is soonest.
+    fn gaps_at_plugs(
+        &self,
+        board: &Board,
+        stop: OpenStop,
+        levels: [f64; 2],
+        deadlines: [f64; 2],
+        found: &mut Vec<Gap>,
+    ) {
+        let (profile, from) = (self.vehicle.profile(stop.station), self.vehicle.start.plugs_from);
+        let (station, minutes) =
+            (self.network.instance.station(stop.station), profile.minutes(levels, f64::INFINITY));
+        let mut all = Vec::new();
+        board.all_gaps(profile.tap, &mut all);
+        all.retain_mut(|gap| {
+            gap.opens = station.next_start(gap.opens.max(from)).unwrap_or(f64::INFINITY);
+            gap.opens < gap.closes
+        });
+        for deadline in deadlines.into_iter().chain([f64::INFINITY]) {
+            let lack =
+                |gap: &Gap| (minutes - ROUNDING - gap.closes.min(deadline) + gap.opens).max(0.0);
+            let best = all
+                .iter()
+                .min_by(|a, b| lack(a).total_cmp(&lack(b)).then(a.opens.total_cmp(&b.opens)));
+            found.extend(best.filter(|gap| !found.contains(gap)));
         }
-        from = until - profile.fixed_min;
-        match &profile.tariff {
-            Some(tariff) if until < closes && from <= profile.window.latest => {
-                until = tariff.end_of_step(until)
+    }
+
+    /// The same where power is scarce. Each offer is a gap at full power that ends when the real charge
+    /// would: that is exact for all of it, and no less of it is ready later than the gap says.
+    fn offers_of_site(
+        &self,
+        board: &Board,
+        stop: OpenStop,
+        levels: [f64; 2],
+        deadlines: [f64; 2],
+        needed: f64,
+        found: &mut Vec<Gap>,
+    ) {
+        let (network, vehicle, Some(site)) = (self.network, self.vehicle, &board.site) else {
+            return;
+        };
+        let session = |latest: f64| {
+            let span = Window { earliest: vehicle.start.plugs_from, latest };
+            network.session(stop.station, Need { vehicle: vehicle.index, levels, span })
+        };
+        let mut add = |level: f64, closes: f64| {
+            let minutes =
+                vehicle.profile(stop.station).minutes([levels[0], level], stop.gap.max_kw);
+            found.push(Gap { opens: closes - minutes - 1e-10, closes, ..stop.gap });
+        };
+        let mut reached = levels[0];
+        for (rank, deadline) in deadlines.into_iter().chain([f64::INFINITY]).enumerate() {
+            if let Some((level, ready)) = site.offer(&session(deadline)).filter(|o| o.0 > reached) {
+                reached = level;
+                add(level, ready);
             }
-            _ => return,
+            // Less than all is of use only with time for another stop, and all only if it needs none.
+            let known = match rank {
+                0 if vehicle.can_recharge => Some(reached),
+                1 if needed <= levels[1] => Some(reached.max(needed - ROUNDING)),
+                _ => None,
+            };
+            let may_move = self.request.calendar.is_some() && deadline.is_finite();
+            let again = |station, need| network.session(station, need);
+            if let Some(known) = known.filter(|_| may_move && reached < levels[1])
+                && let Some(level) = site.offer_by_moving(session(deadline), known, again)
+            {
+                reached = level;
+                add(level, deadline);
+            }
+            if reached >= levels[1] {
+                break;
+            }
         }
     }
 }

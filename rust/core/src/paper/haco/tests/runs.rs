@@ -52,7 +52,7 @@ fn customers_beyond_the_node_sets_get_their_own_trips_and_share_the_plugs() {
     let visits = |route: &Route| route.stops.iter().map(|stop| stop.place).collect::<Vec<_>>();
     let driven: Vec<_> = routes.iter().map(visits).collect();
     assert_eq!(driven, [[0, 1, 2, 3, 2, 1, 0], [0, 1, 2, 4, 2, 1, 0]]);
-    let (first, second) = (routes[0].stops[1], routes[1].stops[1]);
+    let (first, second) = (&routes[0].stops[1], &routes[1].stops[1]);
     assert!(second.start_min >= first.start_min + first.added_kwh - 1e-9);
 }
 
@@ -72,7 +72,9 @@ fn what_is_not_honoured_is_refused_by_name() {
         refusal(|i| i.customers[1].windows[0].latest = 9.0).contains("`window` (customer \"P4\")")
     );
     assert!(refusal(|i| i.customers[0].skip_penalty = Some(1.0)).contains("`skip_penalty`"));
-    assert!(refusal(|i| i.stations[0].window.earliest = 9.0).contains("`window` (station \"P1\")"));
+    assert!(
+        refusal(|i| i.stations[0].windows[0].earliest = 9.0).contains("`window` (station \"P1\")")
+    );
     assert!(
         refusal(|i| i.vehicle_types.push(i.vehicle_types[0].clone())).contains("`vehicle_types`")
     );

@@ -12,9 +12,9 @@ use crate::eval::{
     CustomerRun, Order, PlannedRoute, Segment, Splice, Summary, Vehicle, at_least, at_most,
 };
 use crate::model::{Leg, Place};
+use crate::rng::Rng;
 use crate::search::parameters::insertion::*;
 use crate::search::problem::Problem;
-use crate::search::rng::Rng;
 use crate::search::solution::WorkingSolution;
 
 #[derive(Clone, Copy, Debug)]

@@ -1,0 +1,157 @@
+//! The best schedule for one job, from what the others leave.
+
+use super::Job;
+use crate::grid::session::{SAME_MIN, Schedule, Session};
+use crate::grid::supply::Supply;
+use crate::model::{TOLERANCE, Window};
+
+/// Below 6 A on one phase, most chargers stop.
+const TRICKLE_KW: f64 = 1.38;
+/// How many powers and how many starts it tries for a plainer schedule.
+const PLAINER: usize = 5;
+/// How often it corrects the amount at the last price, which a curve makes inexact.
+const CORRECTIONS: usize = 12;
+
+/// How a schedule takes the energy that is equally cheap.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub is_late: bool,
+    /// It draws no more than this, and with it only while it can.
+    pub steady_kw: Option<f64>,
+}
+
+impl Manner {
+    pub const SOON: Self = Self { is_late: false, steady_kw: None };
+}
+
+impl Job<'_> {
+    pub(super) fn cheapest(&self, supply: &Supply, manner: Manner) -> Option<Schedule> {
+        let slots = supply.slots(&self.session);
+        let found = slots.filter_map(|slot| self.cheapest_in(supply, slot, manner));
+        found.reduce(|best, next| {
+            let saving = self.session.price(&best) - self.session.price(&next);
+            if saving > if manner.is_late { -1e-9 } else { 1e-9 } { next } else { best }
+        })
+    }
+
+    /// Of its present schedule and some others, the best by [`Self::is_better`].
+    pub(super) fn plainest(&self, supply: &Supply) -> Schedule {
+        let (session, mut best) = (&self.session, self.schedule.clone());
+        for slot in supply.slots(session) {
+            let Some(soonest) = self.cheapest_in(supply, slot, Manner::SOON) else { continue };
+            let mut powers: Vec<f64> = soonest.flows.iter().map(|flow| flow.kw).collect();
+            powers.sort_by(|a, b| b.total_cmp(a));
+            powers.dedup();
+            let resumes =
+                soonest.flows.windows(2).filter(|pair| pair[0].to + SAME_MIN < pair[1].from);
+            let starts: Vec<f64> = resumes.map(|pair| pair[1].from).take(PLAINER).collect();
+            let is_plain = self.changes(&soonest) <= 1;
+            best = if self.is_better(&soonest, &best) { soonest } else { best };
+            let steady = powers.iter().step_by(powers.len() / PLAINER + 1).chain(powers.last());
+            for steady_kw in
+                [None].into_iter().chain(steady.copied().map(Some)).filter(|_| !is_plain)
+            {
+                for from in [slot.earliest].into_iter().chain(starts.iter().copied()) {
+                    let found = self.cheapest_from(
+                        supply,
+                        slot,
+                        from,
+                        Manner { is_late: false, steady_kw },
+                    );
+                    best = found.filter(|found| self.is_better(found, &best)).unwrap_or(best);
+                }
+            }
+        }
+        best
+    }
+
+    /// Cheaper; or else delaying the departure less, with fewer changes of power, or ready sooner.
+    fn is_better(&self, a: &Schedule, b: &Schedule) -> bool {
+        let figures = |own: &Schedule| {
+            [
+                1e3 * self.session.price(own),
+                own.end.max(self.leaves),
+                self.changes(own) as f64,
+                own.end,
+            ]
+        };
+        let mut differences = figures(a).into_iter().zip(figures(b)).map(|(a, b)| a - b);
+        differences.find(|difference| difference.abs() > TOLERANCE).is_some_and(|by| by < 0.0)
+    }
+
+    /// A trickle counts as two more.
+    fn changes(&self, schedule: &Schedule) -> usize {
+        let steps = self.session.throttle(schedule);
+        let trickles = steps.iter().filter(|step| 0.0 < step.1 && step.1 < TRICKLE_KW).count();
+        steps.len().saturating_sub(1) + 2 * trickles
+    }
+
+    fn cheapest_in(&self, supply: &Supply, slot: Window, manner: Manner) -> Option<Schedule> {
+        self.cheapest_from(supply, slot, slot.earliest, manner)
+    }
+
+    /// It takes all that it can below some price, and the rest at that price.
+    fn cheapest_from(
+        &self,
+        supply: &Supply,
+        slot: Window,
+        from: f64,
+        manner: Manner,
+    ) -> Option<Schedule> {
+        let tariff = self.session.station.price_per_kwh();
+        // At that price it passes over the first of the two amounts, and then takes the second.
+        let draw = |kwh: f64, price: f64, [skipped, taken]: [f64; 2]| {
+            let low = self.session.levels[0];
+            let session = Session { levels: [low, low + kwh], ..self.session };
+            let (mut offered, mut last) = (0.0, None);
+            let schedule = supply.draw(&session, slot, |clock, [most, free], _| {
+                offered += last.take().map_or(0.0, |(since, kw)| (clock - since) * kw / 60.0);
+                let (rate, until) = tariff.step_at(clock + SAME_MIN);
+                let kw =
+                    manner.steady_kw.map_or(most, |kw| f64::from(free + 1e-7 >= kw) * kw.min(most));
+                if clock < from {
+                    return (0.0, from);
+                } else if rate != price || kw == 0.0 {
+                    return (if rate < price { kw } else { 0.0 }, until);
+                }
+                last = Some((clock, kw));
+                let after = |amount: f64| clock + 60.0 * (amount - offered) / kw;
+                match [after(skipped), after(skipped + taken)] {
+                    [begins, _] if begins > clock + SAME_MIN => (0.0, until.min(begins)),
+                    [_, ends] if ends > clock + 1e-11 => (kw, until.min(ends)),
+                    _ => (0.0, until),
+                }
+            });
+            offered += last.map_or(0.0, |(since, kw)| (slot.latest - since) * kw / 60.0);
+            (schedule, offered)
+        };
+        let ([least, most], all) = (self.amounts, [0.0, f64::INFINITY]);
+        let paid = if most > least { most - draw(most, 0.0, [0.0; 2]).0.lacking_kwh } else { 0.0 };
+        let kwh = least.max(paid - 1e-9);
+
+        let mut prices = Vec::new();
+        for (rate, until) in tariff.onward(from) {
+            prices.push(rate);
+            if until >= slot.latest {
+                break;
+            }
+        }
+        prices.sort_by(f64::total_cmp);
+        prices.dedup();
+        let price =
+            *prices.get(prices.partition_point(|&p| draw(kwh, p, all).0.lacking_kwh > 0.0))?;
+        let (without, offered) = draw(kwh, price, [f64::INFINITY, 0.0]);
+        let (mut amount, mut known) = (without.lacking_kwh, (0.0, without.lacking_kwh));
+        for _ in 0..CORRECTIONS {
+            let late = [offered - amount * (1.0 + 1e-12), f64::INFINITY];
+            let (found, _) = draw(kwh, price, if manner.is_late { late } else { [0.0, amount] });
+            let gain = (known.1 - found.lacking_kwh) / (amount - known.0);
+            if found.lacking_kwh == 0.0 {
+                return Some(found);
+            }
+            known = (amount, found.lacking_kwh);
+            amount += found.lacking_kwh / if gain > 0.02 { gain } else { 0.02 } + 1e-9;
+        }
+        Some(draw(kwh, price, all).0)
+    }
+}
