@@ -12,6 +12,7 @@ import pytest
 import evrp_heri as ev
 from tests.support.browser import Browser, find_chromium
 from tests.support.days import HOSTILE, fleet, hostile, odd_days, on_the_globe, queue, searched
+from tests.support.rosters import MONDAY, night, week
 from tests.support.yards import shared_night
 
 Show = Callable[..., Browser]
@@ -254,3 +255,38 @@ def test_the_yard_schedule_fits_the_screen_and_prints_alone(show: Show, width: i
     shown = page.each("main > *", "e.checkVisibility() && (e.id || e.className)")
     page.send("Emulation.setEmulatedMedia", media="")
     assert list(filter(None, shown)) == ["yard"]
+
+
+def test_a_vans_power_tells_whose_it_is(show: Show) -> None:
+    page = show(night(**MONDAY))
+    page.click("#power .band[data-vehicle='1']")
+    assert tooltip(page) == (
+        "Vehicle 1: a\nAC, Mon 18:00 to Tue 02:00\n20 kWh at the meter, at up to 10 kW"
+    )
+    assert page.each("#yard tr.chosen", CHOSEN) == ["1"]
+
+
+def test_a_week_is_shown_and_printed_by_day(show: Show) -> None:
+    def days() -> set[str]:
+        shown = "getComputedStyle(e).display == 'none' ? '' : e.dataset.day"
+        return set(page.each("[data-day]", shown)) - {""}
+
+    def pages(button: str) -> int:
+        page.click(button)
+        return len(re.findall(rb"/Type /Page\b", page.pdf()))
+
+    page = show(week(vans=3))
+    page.value("void (window.print = () => {})")
+    assert days() == {"1"}
+    page.click(".roster [data-vehicle='3'] [data-opens='2']")
+    assert (days(), page.each("#choice", "e.value")) == ({"2"}, ["3"])
+    assert page.each("#order text") == ["1", "2"]
+    page.press("Escape")
+    assert (pages("#print"), pages("#print-yard")) == (3, 1)
+    page.each("#day", "(e.value = '', e.dispatchEvent(new Event('change')))")
+    assert (days(), pages("#print"), pages("#print-yard")) == ({"1", "2", "3"}, 9, 3)
+
+
+def test_a_week_fits_a_phone(show: Show) -> None:
+    page = show(week(**MONDAY), 360)
+    assert page.value("document.documentElement.scrollWidth") == 360

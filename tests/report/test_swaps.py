@@ -55,7 +55,7 @@ def sheets(checked: ev.Verdict) -> dict[str, list[tuple[Any, ...]]]:
 
 
 def levels(view: View) -> dict[str, list[tuple[float, float]]]:
-    return {s.name: [(round(m), n) for m, n in s.levels(view.day)[:-1]] for s in view.stocks}
+    return {s.name: [(round(m), n) for m, n in s.levels(view.hours)[:-1]] for s in view.stocks}
 
 
 def test_each_swap_has_its_kwh_and_a_bill_that_adds_up_to_the_checkers() -> None:
@@ -85,14 +85,14 @@ def test_each_kind_of_pack_is_taken_and_comes_back_by_its_own_need() -> None:
         "S, small": [(0, 2), (55, 1), (90, 2)],
     }
     assert (
-        view.stocks[0].use(view.day) == "2 swaps, 1 of 1 pack needed, none charged for 2 h 10 min"
+        view.stocks[0].use(view.hours) == "2 swaps, 1 of 1 pack needed, none charged for 2 h 10 min"
     )
-    assert view.vehicles[2].visits[1].waits_for == "a charged pack"
+    assert view.duties[2].visits[1].waits_for == "a charged pack"
 
 
 def test_another_kinds_empty_stock_is_no_cause_to_wait() -> None:
     view = View(swap_day([("big", 0, 50), ("small", 0, 70)]))
-    assert view.vehicles[1].visits[1].waiting == "waits 20 min as planned"
+    assert view.duties[1].visits[1].waiting == "waits 20 min as planned"
 
 
 def test_packs_that_others_hold_are_not_charged_ones() -> None:
@@ -103,12 +103,12 @@ def test_packs_that_others_hold_are_not_charged_ones() -> None:
         "S, L": [(0, 0), (70, 1), (70, 0), (135, 1)],
         "S, small": [(0, 2), (30, 1), (40, 2)],
     }
-    assert view.vehicles[0].visits[1].waits_for == "a charged pack"
+    assert view.duties[0].visits[1].waits_for == "a charged pack"
 
 
 def test_a_swap_may_wait_for_a_lower_price() -> None:
     view = View(swap_day([("big", 0, 100)], price_per_kwh=[[0, 0.5], [100, 0.2]]))
-    assert view.vehicles[0].visits[1].waits_for == "a lower price"
+    assert view.duties[0].visits[1].waits_for == "a lower price"
 
 
 @pytest.mark.parametrize("recharging", [{}, {"recharge_kw": None, "recharge_min": 90}])

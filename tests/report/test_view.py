@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import evrp_heri as ev
+from evrp_heri._model import calendar
 from evrp_heri._report.view import View, words
 from evrp_heri._report.view.axis import number_axis, time_axis
 from evrp_heri._report.view.embedding import embedded
@@ -24,7 +25,7 @@ from tests.support.days import on_the_globe, queue, searched
     ],
 )
 def test_minutes_become_clock_times(minutes: float, clock: str, elapsed: str) -> None:
-    assert (words.clock(minutes), words.elapsed(minutes)) == (clock, elapsed)
+    assert (words.clock(minutes), calendar.elapsed(minutes)) == (clock, elapsed)
 
 
 def test_an_axis_holds_its_values_with_a_few_distinct_ticks() -> None:
@@ -71,7 +72,7 @@ def test_places_are_apart_only_if_no_road_joins_them(km: list[list[float]]) -> N
 
 def test_the_battery_is_level_while_the_vehicle_waits() -> None:
     bends = [(0, 100), (50, 50), (54, 50), (58, 70), (68, 60), (78, 60), (138, 0)]
-    assert np.array(View(queue()).vehicles[1].battery) == pytest.approx(np.array(bends))
+    assert np.array(View(queue()).duties[1].battery) == pytest.approx(np.array(bends))
 
 
 def test_convergence_leaves_out_plans_that_served_fewer() -> None:

@@ -9,7 +9,7 @@ from tests.support.days import queue
 
 
 def waiting(verdict: ev.Verdict) -> list[str]:
-    return [vehicle.visits[1].waiting for vehicle in View(verdict).vehicles]
+    return [vehicle.visits[1].waiting for vehicle in View(verdict).duties]
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from evrp_heri._model.bound import Bound, gap_between
+from evrp_heri._model.calendar import clocks_of
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan, Route
-from evrp_heri._model.power import Draw as Draw
-from evrp_heri._model.power import charges_of
+from evrp_heri._model.plan_lines import plan_lines
 from evrp_heri._model.queueing import queue_minutes
-from evrp_heri._model.summary import count, plan_lines
+from evrp_heri._model.summary import count
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,10 +59,7 @@ class Checked(ABC):
         return not self.missing
 
     def _plan_lines(self, *more: str) -> Iterator[str]:
-        return plan_lines(self.instance.vehicle_types, self.plan, self.missing, *more)
-
-    def _draws(self) -> list[Draw]:
-        return [draw for charge in charges_of(self.instance, self.plan) for draw in charge.draws]
+        return plan_lines(self.instance, self.plan, self.missing, *more)
 
     @abstractmethod
     def _margins(self, routes: Sequence[Route]) -> list[tuple[float, float]]:
@@ -128,4 +125,5 @@ class Judged(Checked):
         if self.is_legal:
             return "\n".join(["The plan is legal.", *self._plan_lines()])
         heading = f"The plan has {count(len(self.violations), 'violation')}:"
-        return "\n  ".join([heading, *map(str, self.violations)])
+        clocks = clocks_of(self.instance, self.plan)
+        return "\n  ".join([heading, *(clocks.in_message(v.message) for v in self.violations)])

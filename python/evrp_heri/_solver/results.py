@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from evrp_heri._report.view import View
 
-PlotKind = Literal["map", "stations", "battery", "packs", "costs", "convergence"]
+PlotKind = Literal["map", "stations", "power", "battery", "packs", "costs", "convergence"]
 
 
 class _Reportable(Checked):

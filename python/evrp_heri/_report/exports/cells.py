@@ -1,16 +1,18 @@
 """Writes a workbook's cells so that text stays text, and times are times."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
 from typing import Any
 
 from evrp_heri._errors import InputError
-from evrp_heri._report.view.words import DAY_MIN, elapsed
+from evrp_heri._model.calendar import DAY_MIN, elapsed
 from evrp_heri._validation.rules import LARGEST_TIME
 
 MOST_CHARACTERS = 32_767
 _LINE_POINTS, _TALLEST_POINTS = 15, 400
 _A4 = 9
+_DATE = "ddd d mmm yyyy"
 _RULED = {
     "text_wrap": True,
     "valign": "top",
@@ -42,6 +44,8 @@ class Cells:
             sheet.write_number(
                 row, column, value / DAY_MIN, self.style(num_format="[hh]:mm", **look)
             )
+        elif isinstance(value, dt.date):
+            sheet.write_datetime(row, column, value, self.style(num_format=_DATE, **look))
         elif isinstance(value, (str, Time)) and value != "":
             text = elapsed(value) if isinstance(value, Time) else value
             _write_text(sheet, row, column, text, self.style(num_format="@", **look))
@@ -62,24 +66,27 @@ class Cells:
         sheet.hide_gridlines(2)
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
-        sheet.set_row(0, 24)
-        self.write(sheet, 0, 0, title[:200], bold=True, font_size=16)
-        self.write(sheet, 1, 0, note[:1000], font_color="#59636f")
+        self.write_title(sheet, 0, title, note)
         return sheet
+
+    def write_title(self, sheet: Any, row: int, title: str, note: str) -> None:
+        sheet.set_row(row, 24)
+        self.write(sheet, row, 0, title[:200], bold=True, font_size=16)
+        self.write(sheet, row + 1, 0, note[:1000], font_color="#59636f")
 
     def write_headings(self, sheet: Any, row: int, headings: Sequence[str]) -> None:
         for column, heading in enumerate(headings):
             self.write(sheet, row, column, heading, bold=True, bottom=1, bg_color="#f3f5f8")
 
     def write_row(
-        self, sheet: Any, row: int, values: Sequence[Any], *, is_ruled: bool = True
+        self, sheet: Any, row: int, values: Sequence[Any], *, is_ruled: bool = True, **look: object
     ) -> None:
         """A ruled row wraps its text, and is as tall as that needs."""
         lines = 1
         for column, (value, width) in enumerate(
             zip(values, self._widths[sheet.name], strict=False)
         ):
-            self.write(sheet, row, column, value, **(_RULED if is_ruled else {}))
+            self.write(sheet, row, column, value, **(_RULED if is_ruled else {}), **look)
             if is_ruled and isinstance(value, str):
                 lines = max(lines, sum(math.ceil(len(part) / width) for part in value.split("\n")))
         sheet.set_row(row, min(_LINE_POINTS * lines + 2, _TALLEST_POINTS))

@@ -8,9 +8,9 @@ from typing import Any
 from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.places import Place
-from evrp_heri._report.exports.table import Row, table_of
+from evrp_heri._report.exports.table import Row, duty_cells, plain, table_of
 from evrp_heri._report.view import View
-from evrp_heri._report.view.vehicles import Vehicle
+from evrp_heri._report.view.duties import Duty
 from evrp_heri._validation import shown
 
 _Position = tuple[float, float]
@@ -28,10 +28,12 @@ def feature_collection(view: View) -> dict[str, Any]:
     visited = {visit.place.id for visit in view.visits}
     idle = [p for p in (*view.instance.depots, *view.instance.stations) if p.id not in visited]
     table = table_of(view, idle)
-    routes = [_route(vehicle, view) for vehicle in view.vehicles if len(vehicle.visits) > 1]
+    routes = [_route(duty, view) for duty in view.duties if len(duty.visits) > 1]
     columns = [name for name in table.columns if name not in ("lat", "lon")]
     points = [
-        _feature("Point", _position(view.places[row["id"]]), {c: row.get(c) for c in columns})
+        _feature(
+            "Point", _position(view.places[row["id"]]), {c: plain(row.get(c)) for c in columns}
+        )
         for row in table.rows
     ]
     return {"type": "FeatureCollection", "features": routes + points}
@@ -47,18 +49,17 @@ def _position(place: Place) -> _Position:
     return (lon - 360 if lon > 180 else lon), place.lat or 0.0
 
 
-def _route(vehicle: Vehicle, view: View) -> dict[str, Any]:
+def _route(duty: Duty, view: View) -> dict[str, Any]:
     properties = {
-        "vehicle": vehicle.number,
-        "vehicle_type": vehicle.type.id,
+        **{name: plain(cell) for name, cell in duty_cells(view, duty).items()},
         "kind": "route",
-        "distance_km": vehicle.km,
-        "cost": vehicle.cost,
-        "energy_kwh": vehicle.energy_kwh if vehicle.battery else None,
-        **({"powertrain": vehicle.powertrain} if view.is_mixed else {}),
+        "distance_km": duty.km,
+        "cost": duty.cost,
+        "energy_kwh": duty.energy_kwh if duty.battery else None,
+        **({"powertrain": duty.powertrain} if view.is_mixed else {}),
     }
-    positions = [_position(vehicle.visits[0].place)]
-    for start, end in pairwise(visit.place for visit in vehicle.visits):
+    positions = [_position(duty.visits[0].place)]
+    for start, end in pairwise(visit.place for visit in duty.visits):
         road = view.bends.get((start.id, end.id))
         positions += [*([] if road is None else map(tuple, road.tolist())), _position(end)]
     lines = _cut_at_date_line(positions)

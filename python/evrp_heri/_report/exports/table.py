@@ -1,30 +1,46 @@
 """One row for each stop and for each customer left out."""
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from evrp_heri._model.amounts import figure, is_nothing
+from evrp_heri._model.calendar import Clocks, elapsed
 from evrp_heri._model.instance import dimensions_of
 from evrp_heri._model.places import Customer, Place, SwapStation
 from evrp_heri._report.view import View
+from evrp_heri._report.view.duties import Duty, Visit, kind_of
 from evrp_heri._report.view.tasks import swap_cost
-from evrp_heri._report.view.vehicles import Vehicle, Visit, kind_of
 
 if TYPE_CHECKING:
     import pandas
 
 Row = dict[str, Any]
 
-CLOCKS = ("arrival", "start", "end")
+_CLOCKS = ("arrival", "start", "end")
+
+
+class Clock(str):
+    """A time as text. `minutes` is the number that a spreadsheet's cell holds."""
+
+    minutes: float
+
+    @classmethod
+    def of(cls, minutes: float) -> "Clock":
+        text = cls(elapsed(minutes))
+        text.minutes = minutes
+        return text
+
+
 _FIGURES = (
     *("arrival_min", "start_min", "end_min", "wait_min"),
     *("arrival_kwh", "added_kwh", "departure_kwh"),
 )
 _OF_CHARGES = ("charge_start_min", "charge_end_min", "max_kw")
 _COORDINATES = ("x", "y", "lat", "lon")
-_LEADING = {"vehicle": int, "vehicle_type": str, "stop": int, "id": str, "kind": str}
-_TIMES = {**dict.fromkeys(CLOCKS, str), **dict.fromkeys(_FIGURES, float)}
+_LEADING = {"stop": int, "id": str, "kind": str}
+_TIMES = {**dict.fromkeys(_CLOCKS, Clock), **dict.fromkeys(_FIGURES, float)}
 _TRAILING = {"plug": int, **dict.fromkeys(("waits_for", "unserved_reason", "violations"), str)}
 # These describe a route in GeoJSON, where all features share their column names.
 _OF_ROUTES = ("distance_km", "cost", "energy_kwh")
@@ -34,24 +50,70 @@ _DIGITS = 9
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` has each column's type. A row leaves out its empty cells or has `None` there.
-
-    Each of `clocks` is a time as text, which the column with `_min` after its name has as a number.
-    """
+    """`columns` has each column's type. A row leaves out its empty cells or has `None` there."""
 
     columns: dict[str, type]
     rows: list[Row]
-    clocks: tuple[str, ...] = CLOCKS
 
     def cells(self) -> list[list[Any]]:
-        return [[row.get(name) for name in self.columns] for row in self.rows]
+        return [[plain(row.get(name)) for name in self.columns] for row in self.rows]
 
     def to_dataframe(self) -> "pandas.DataFrame":
         import pandas
 
         frame = pandas.DataFrame(self.cells(), columns=list(self.columns), dtype=object)
-        types = {int: "Int64", float: "float64", str: "string"}
+        types = {
+            int: "Int64",
+            float: "float64",
+            str: "string",
+            Clock: "string",
+            dt.date: "datetime64[s]",
+        }
         return frame.astype({name: types[kind] for name, kind in self.columns.items()})
+
+
+def plain(cell: Any) -> Any:
+    """As a text file has it."""
+    return str(cell) if isinstance(cell, (Clock, dt.date)) else cell
+
+
+def day_columns(view: View, *prefixes: str) -> dict[str, type]:
+    if view.clocks.midnight:
+        return {f"{prefix}date": dt.date for prefix in prefixes}
+    return {f"{prefix}day": int for prefix in prefixes}
+
+
+def day_cells(clocks: Clocks, prefix: str, day: int) -> Row:
+    """Day 1 is that of the first shift."""
+    return {f"{prefix}date": clocks.date(day), f"{prefix}day": day - clocks.first + 1}
+
+
+def duty_columns(view: View) -> dict[str, type]:
+    """Which route it is, where the vehicle alone does not say."""
+    is_named = view.names_days or view.has_shifts
+    shifts: dict[str, type] = {"type_vehicle": int, "route": int} if view.has_shifts else {}
+    return {"vehicle": int, "vehicle_type": str} | shifts | day_columns(view, *[""] * is_named)
+
+
+def duty_cells(view: View, duty: Duty) -> Row:
+    cells = {
+        "vehicle": duty.vehicle,
+        "vehicle_type": duty.type.id,
+        "type_vehicle": view.checked.plan.routes[duty.route].vehicle,
+        "route": duty.route + 1,
+        **day_cells(view.clocks, "", duty.day),
+    }
+    return {name: cells[name] for name in duty_columns(view)}
+
+
+def clock_cells(clocks: Clocks, **minutes: float) -> Row:
+    """From the midnight that begins the route's day, so `25:30` is on the next."""
+    return {name: Clock.of(clocks.since_midnight(minute)) for name, minute in minutes.items()}
+
+
+def steps_text(steps: Iterable[tuple[float, float]]) -> str:
+    """`minute=kW | ...`, by the minutes of the plan."""
+    return " | ".join(f"{tidy(since):.10g}={tidy(kw):.10g}" for since, kw in steps)
 
 
 def table_of(view: View, more: Iterable[Place] = ()) -> Table:
@@ -61,9 +123,10 @@ def table_of(view: View, more: Iterable[Place] = ()) -> Table:
     of_stops, of_customers = _goods_in_use(view)
     goods = [_column(name, each) for name in (*of_stops, *of_customers) for each in dimensions]
     ours = _TIMES | dict.fromkeys(goods, float) | _rules_in_use(view) | _TRAILING
-    taken = {name.casefold() for name in (*_LEADING, *ours, *_COORDINATES, *_OF_ROUTES)}
+    leading = duty_columns(view) | _LEADING
+    taken = {name.casefold() for name in (*leading, *ours, *_COORDINATES, *_OF_ROUTES)}
     names = _free_names((name for place in places for name in place.extra), taken, "extra_")
-    extras = (name for vehicle in view.vehicles for name in vehicle.type.extra)
+    extras = (name for duty in view.duties for name in duty.type.extra)
     of_vehicles = _free_names(extras, taken, "vehicle_")
 
     def goods_cells(owner: object, fields: Iterable[str]) -> Row:
@@ -85,17 +148,19 @@ def table_of(view: View, more: Iterable[Place] = ()) -> Table:
             **{names[name]: text for name, text in place.extra.items()},
         }
 
+    whose = [duty_cells(view, duty) for duty in view.duties]
     rows = [
         place_cells(visit.place, visit.is_under_way)
-        | _visit_cells(vehicle, visit)
+        | whose[duty.route]
+        | _visit_cells(duty, visit)
         | goods_cells(visit.stop, of_stops)
-        | {of_vehicles[name]: text for name, text in vehicle.type.extra.items()}
-        for vehicle in view.vehicles
-        for visit in vehicle.visits
+        | {of_vehicles[name]: text for name, text in duty.type.extra.items()}
+        for duty in view.duties
+        for visit in duty.visits
     ]
     rows += [place_cells(place) | {"unserved_reason": reason} for place, reason in view.left_out]
     rows += map(place_cells, more)
-    columns = _LEADING | dict.fromkeys([*of_vehicles.values(), *names.values()], str) | ours
+    columns = leading | dict.fromkeys([*of_vehicles.values(), *names.values()], str) | ours
     return Table(columns | dict.fromkeys(coordinates, float), rows)
 
 
@@ -118,6 +183,8 @@ def _rules_in_use(view: View) -> dict[str, type]:
             (name, float, any(getattr(visit.stop, name) is not None for visit in view.visits))
             for name in _OF_CHARGES
         ),
+        ("max_kw_steps", str, any(visit.stop.max_kw_steps for visit in view.visits)),
+        ("charger", str, any(visit.stop.charger for visit in view.visits)),
     )
     return {name: kind for name, kind, is_used in uses if is_used}
 
@@ -130,18 +197,18 @@ def tidy(value: float | None) -> float | None:
     return None if value is None else round(value, _DIGITS) + 0.0
 
 
-def _visit_cells(vehicle: Vehicle, visit: Visit) -> Row:
-    violations = [*(() if visit.number else vehicle.violations), *visit.violations]
+def _visit_cells(duty: Duty, visit: Visit) -> Row:
+    violations = [*(() if visit.number else duty.violations), *visit.violations]
     swap = visit.place if isinstance(visit.place, SwapStation) and visit.at_station else None
     return {
-        "vehicle": vehicle.number,
-        "vehicle_type": vehicle.type.id,
         "stop": visit.number,
-        **{name: visit.clocks.hours(getattr(visit, name)) for name in CLOCKS},
+        **clock_cells(visit.clocks, arrival=visit.arrival, start=visit.start, end=visit.end),
+        "max_kw_steps": steps_text(visit.stop.max_kw_steps or ()) or None,
+        "charger": visit.stop.charger,
         **{name: tidy(getattr(visit.stop, name)) for name in (*_FIGURES, *_OF_CHARGES)},
         "swapped_kwh": tidy(visit.stop.swapped_kwh),
         "swap_cost": tidy(swap_cost(swap, visit.stop)) if swap else None,
-        "powertrain": vehicle.powertrain,
+        "powertrain": duty.powertrain,
         "plug": visit.stop.plug,
         "trip": visit.stop.trip,
         "breaks": " | ".join("-".join(map(visit.clocks.hours, rest[:2])) for rest in visit.breaks)

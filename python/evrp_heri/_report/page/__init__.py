@@ -13,15 +13,15 @@ from evrp_heri._report.page import shapes, tips
 from evrp_heri._report.page.sheet import Sheet
 from evrp_heri._report.tiles import Tiles
 from evrp_heri._report.view import View, words
+from evrp_heri._report.view.duties import PALETTE, is_dashed, kind_of, shade
 from evrp_heri._report.view.headlines import headlines_of
 from evrp_heri._report.view.margins import margins_of
 from evrp_heri._report.view.sites import prices
-from evrp_heri._report.view.vehicles import PALETTE, is_dashed, kind_of, shade
 
-_STYLES = ("base", "vehicles", "map", "charts", "stops", "phone", "print", "yard")
+_STYLES = ("base", "vehicles", "map", "charts", "stops", "days", "phone", "print", "yard")
 _SCRIPTS = (
     *("selection", "scrolling", "tooltip", "viewport", "tiles", "labels", "gestures", "map"),
-    "printing",
+    *("days", "printing"),
 )
 # A notebook saves every cell's output in its own file.
 _MOST_PLACES_IN_A_CELL = 1500
@@ -51,12 +51,6 @@ def _render(template: str, view: View, **more: object) -> str:
     return found.render(view=view, headlines=headlines_of(view), **more)
 
 
-@jinja2.pass_context
-def _clock(context: jinja2.runtime.Context, minutes: float) -> str:
-    view: View = context["view"]
-    return view.clocks.time(minutes)
-
-
 def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
     root = files(__name__) / folder
     return "\n".join((root / f"{name}.{suffix}").read_text("utf-8") for name in names)
@@ -72,7 +66,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        amount=words.amount, clock=_clock, counted=count, kind=kind_of, shade=shade
+        amount=words.amount, capital=words.capital, counted=count, kind=kind_of, shade=shade
     )
     environment.globals.update(
         is_dashed=is_dashed,

@@ -9,10 +9,10 @@ from evrp_heri._report.page import shapes, tips
 from evrp_heri._report.page.shapes import Point
 from evrp_heri._report.tiles import Tiles
 from evrp_heri._report.view import View
+from evrp_heri._report.view.duties import Duty
 from evrp_heri._report.view.embedding import Floats
 from evrp_heri._report.view.layout import mercator_layout
 from evrp_heri._report.view.lines import label_spots, lines_of
-from evrp_heri._report.view.vehicles import Vehicle
 
 _SIDE = 1000
 
@@ -21,7 +21,7 @@ class Sheet:
     def __init__(self, view: View, tiles: Tiles | None) -> None:
         self._view, self.tiles = view, tiles
         self._layout = mercator_layout(list(view.places.values())) if tiles else view.layout
-        self._lines = [lines_of(vehicle, self._layout, view.bends) for vehicle in view.vehicles]
+        self._lines = [lines_of(duty, self._layout, view.bends) for duty in view.duties]
         points = np.array(list(self._layout.points.values()))
         every = np.concatenate([points, *(line.points for lines in self._lines for line in lines)])
         (west, _), (_, north) = every.min(axis=0), every.max(axis=0)
@@ -32,16 +32,16 @@ class Sheet:
         self.index = {name: number for number, name in enumerate(self.at)}
         self.spots = [self._placed(label_spots(lines)) for lines in self._lines]
 
-    def route(self, vehicle: Vehicle) -> dict[str, str]:
+    def route(self, duty: Duty) -> dict[str, str]:
         """Paths by their class. The legs at a depot are drawn fainter, as they all overlap."""
         paths = {"approach": "", "tour": ""}
-        for line in self._lines[vehicle.number - 1]:
+        for line in self._lines[duty.route]:
             paths["approach" if line.is_at_depot else "tour"] += shapes.line(
                 self._placed(line.points)
             )
-        customers = (self.at[v.place.id] for v in vehicle.visits if v.serves)
-        ends = [self.at[vehicle.visits[-1].place.id]] if vehicle.is_open else []
-        starts = [self.at[vehicle.visits[0].place.id]] if vehicle.is_under_way else []
+        customers = (self.at[v.place.id] for v in duty.visits if v.serves)
+        ends = [self.at[duty.visits[-1].place.id]] if duty.is_open else []
+        starts = [self.at[duty.visits[0].place.id]] if duty.is_under_way else []
         marks = {"finish": ends, "outset": starts, "hollow": starts, "dots": list(customers)}
         return paths | {name: shapes.dots(points) for name, points in marks.items()}
 
@@ -53,7 +53,7 @@ class Sheet:
             "depots": len(view.instance.depots),
             "customers": len(view.instance.customers),
             "places": [[*point, words[name]] for name, point in self.at.items()],
-            "routes": [[self.index[v.place.id] for v in car.visits] for car in view.vehicles],
+            "routes": [[self.index[v.place.id] for v in car.visits] for car in view.duties],
             "spots": self.spots,
         }
         if self.tiles:

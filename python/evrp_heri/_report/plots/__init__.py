@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from evrp_heri._errors import InputError
 from evrp_heri._report.plots.charts import draw_battery, draw_convergence, draw_costs
 from evrp_heri._report.plots.packs import draw_packs, packs_inches
+from evrp_heri._report.plots.power import draw_power
 from evrp_heri._report.plots.routes import draw_map
 from evrp_heri._report.plots.timeline import draw_stations, height_inches
 from evrp_heri._report.view import View
@@ -16,6 +17,7 @@ from evrp_heri._validation import nearest, shown
 DRAWERS = {
     "map": draw_map,
     "stations": draw_stations,
+    "power": draw_power,
     "packs": draw_packs,
     "battery": draw_battery,
     "costs": draw_costs,

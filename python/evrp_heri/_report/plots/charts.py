@@ -10,23 +10,23 @@ _MOST_BOLD = 14
 
 
 def draw_battery(view: View, ax: Axes) -> None:
-    style.frame(ax, "Battery over the day")
-    electric = [vehicle for vehicle in view.vehicles if vehicle.battery]
+    style.frame(ax, f"Battery over the day{'s' * (len(view.days) > 1)}")
+    electric = [duty for duty in view.duties if duty.battery]
     if not electric:
         style.say(ax, "No vehicle with a battery is on the road.")
         return
     is_few = len(electric) <= _MOST_BOLD
-    for vehicle in electric:
-        minutes, percents = zip(*vehicle.battery, strict=True)
-        look = style.stroke(vehicle.number, 1.5 if is_few else 0.6)
-        ax.plot(minutes, percents, label=style.label(view, vehicle), **look)
-    reserves = {vehicle.percent(vehicle.type.reserve_kwh) for vehicle in electric} - {0}
+    for duty in electric:
+        minutes, percents = zip(*duty.battery, strict=True)
+        look = style.stroke(duty.vehicle, 1.5 if is_few else 0.6)
+        ax.plot(minutes, percents, label=style.label(view, duty), **look)
+    reserves = {duty.percent(duty.type.reserve_kwh) for duty in electric} - {0}
     if reserves:
-        day = view.day
+        day = view.hours
         ax.hlines(sorted(reserves), day.low, day.high, colors=style.BAD, ls=":", label="Reserve")
-    ax.update_datalim([(view.day.low, 0), (view.day.high, 100)])
+    ax.update_datalim([(view.hours.low, 0), (view.hours.high, 100)])
     ax.set_ylabel("% of a full battery", color=style.MUTED, fontsize=8.5)
-    style.use_x(ax, view.day)
+    style.use_x(ax, view.hours)
     style.legend(ax)
 
 

@@ -9,12 +9,14 @@ from evrp_heri._report.plots.packs import packs_inches
 from evrp_heri._report.plots.timeline import height_inches
 from evrp_heri._report.view import View
 from evrp_heri._report.view.headlines import headlines_of
+from evrp_heri._report.view.words import capital
 
 
 def overview(view: View, file_format: str) -> bytes:
     rows = {
         ("map",): 6.0,
         ("stations",): height_inches(view) * view.has_batteries,
+        ("power",): 3.4 * bool(view.sites),
         ("packs",): packs_inches(view) * bool(view.stocks),
         ("battery",): 3.2 * view.has_batteries,
         ("costs", *["convergence"] * bool(view.convergence)): 2.6,
@@ -26,7 +28,8 @@ def overview(view: View, file_format: str) -> bytes:
     is_sound = not view.faults and view.checked.is_complete
     figures = "     ".join(f"{line.name}: {line.value}" for line in headlines_of(view))
     top.text(0.01, 0.62, style.short(view.title, 70), size=16, weight="bold", **style.LITERAL)
-    top.text(0.01, 0.36, view.status, weight="bold", color=style.MUTED if is_sound else style.BAD)
+    status = ": ".join(filter(None, [capital(view.dates), view.status]))
+    top.text(0.01, 0.36, status, weight="bold", color=style.MUTED if is_sound else style.BAD)
     top.text(0.01, 0.14, figures, size=9, color=style.MUTED)
     for strip, kinds in zip(strips, filter(rows.get, rows), strict=True):
         for kind, ax in zip(kinds, strip.subplots(1, len(kinds), squeeze=False)[0], strict=True):

@@ -24,7 +24,7 @@ def draw_packs(view: View, ax: Axes) -> None:
         stocks = sorted(stocks, key=lambda stock: (stock.size or 0) - stock.needed)[:_MOST_ROWS]
     ticks: dict[float, str] = {}
     for row, stock in enumerate(reversed(stocks)):
-        minutes, levels = zip(*stock.levels(view.day), strict=True)
+        minutes, levels = zip(*stock.levels(view.hours), strict=True)
         height = {
             n: row + _CURVE * stock.packs.percent(n) / 100 for n in (0, stock.size or 0, *levels)
         }
@@ -36,7 +36,7 @@ def draw_packs(view: View, ax: Axes) -> None:
         for level in (0, stock.size or 0, min(levels)):
             if all(abs(height[level] - other) > _LINE for other in ticks):
                 ticks[height[level]] = f"{level:,}"
-        words = f"{style.short(stock.name, 40)}: {stock.use(view.day)}"
+        words = f"{style.short(stock.name, 40)}: {stock.use(view.hours)}"
         ax.text(
             0.005,
             row + _CURVE + 0.06,
@@ -48,4 +48,4 @@ def draw_packs(view: View, ax: Axes) -> None:
     ax.set_yticks(list(ticks), list(ticks.values()))
     ax.set_ylim(-0.05, len(stocks))
     ax.grid(axis="y", color=style.RULE)
-    style.use_x(ax, view.day)
+    style.use_x(ax, view.hours)

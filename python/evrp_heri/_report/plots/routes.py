@@ -12,9 +12,9 @@ from matplotlib.transforms import ScaledTranslation
 from evrp_heri._model.places import Place
 from evrp_heri._report.plots import style
 from evrp_heri._report.view import View
+from evrp_heri._report.view.duties import PALETTE, Duty, kind_of, shade
 from evrp_heri._report.view.embedding import Floats
 from evrp_heri._report.view.lines import label_spots, lines_of
-from evrp_heri._report.view.vehicles import PALETTE, Vehicle, kind_of, shade
 
 _SITES = {"charge": ("^", "Charger"), "swap": ("D", "Swap station"), "depot": ("s", "Depot")}
 _ASIDE = {"charge": 9, "swap": -9, "depot": 0}
@@ -27,8 +27,8 @@ def draw_map(view: View, ax: Axes) -> None:
 
     style.frame(ax, "Routes")
     weight = 1.3 if len(view.places) <= 600 else 0.6
-    for vehicle in view.vehicles:
-        _draw_route(view, vehicle, ax, weight)
+    for duty in view.duties:
+        _draw_route(view, duty, ax, weight)
 
     sites = [*view.instance.stations, *view.instance.depots]
     is_named = len(sites) <= _MOST_NAMED
@@ -52,9 +52,9 @@ def draw_map(view: View, ax: Axes) -> None:
             inches = _ASIDE[kind] / 72
             aside = ax.transData + ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
             ax.scatter(x, y, size, style.INK, transform=aside, **look)
-    if any(vehicle.is_open for vehicle in view.vehicles):
+    if any(duty.is_open for duty in view.duties):
         ax.scatter([], [], 55, "white", marker="X", ec=style.INK, label="End of an open route")
-    if any(vehicle.is_under_way for vehicle in view.vehicles):
+    if any(duty.is_under_way for duty in view.duties):
         ax.scatter([], [], 55, "white", ec=style.INK, label="A vehicle under way")
     if view.left_out:
         x, y = points(place for place, _ in view.left_out).T
@@ -78,23 +78,23 @@ def draw_map(view: View, ax: Axes) -> None:
     style.legend(ax)
 
 
-def _draw_route(view: View, vehicle: Vehicle, ax: Axes, weight: float) -> None:
-    lines, look = lines_of(vehicle, view.layout, view.bends), style.stroke(vehicle.number, weight)
+def _draw_route(view: View, duty: Duty, ax: Axes, weight: float) -> None:
+    lines, look = lines_of(duty, view.layout, view.bends), style.stroke(duty.vehicle, weight)
     for line in lines:
         # The legs at a depot all overlap, so they are fainter.
         ax.plot(*line.points.T, alpha=0.35 * weight if line.is_at_depot else 1, **look)
-    stops = [view.layout.points[v.place.id] for v in vehicle.visits if v.stop.kind != "depot"]
+    stops = [view.layout.points[v.place.id] for v in duty.visits if v.stop.kind != "depot"]
     x, y = np.reshape(stops, (-1, 2)).T
     ax.scatter(x, y, (2.6 * weight) ** 2, look["color"], zorder=2)
-    ax.plot([], [], marker="o", markersize=2.6 * weight, label=style.label(view, vehicle), **look)
-    if vehicle.is_under_way:
+    ax.plot([], [], marker="o", markersize=2.6 * weight, label=style.label(view, duty), **look)
+    if duty.is_under_way:
         ax.scatter(x[:1], y[:1], (7 * weight) ** 2, "white", ec=look["color"], zorder=2)
-    if vehicle.is_open:
+    if duty.is_open:
         ax.scatter(x[-1:], y[-1:], (7 * weight) ** 2, look["color"], marker="X", zorder=2)
-    if lines and len(view.vehicles) <= style.MOST_IN_LEGEND:
-        ink, disc = PALETTE[shade(vehicle.number)][1], {"boxstyle": "circle,pad=0.2", "ec": "white"}
+    if lines and len(view.duties) <= style.MOST_IN_LEGEND:
+        ink, disc = PALETTE[shade(duty.vehicle)][1], {"boxstyle": "circle,pad=0.2", "ec": "white"}
         east, north = label_spots(lines)[0]
         words: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "weight": "bold"}
         ax.text(
-            east, north, str(vehicle.number), color=ink, bbox=disc | {"fc": look["color"]}, **words
+            east, north, str(duty.vehicle), color=ink, bbox=disc | {"fc": look["color"]}, **words
         )

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from evrp_heri._report.view import View
 from evrp_heri._report.view.axis import Axis
-from evrp_heri._report.view.vehicles import PALETTE, Vehicle, is_dashed, shade
+from evrp_heri._report.view.duties import PALETTE, Duty, is_dashed, shade
 
 INK, MUTED, RULE, BAD = "#1b2430", "#59636f", "#dfe3e9", "#b3261e"
 ACCENT = PALETTE[0][0]
@@ -33,7 +33,7 @@ def short(text: str, most: int = 24) -> str:
 
 
 def frame(ax: Axes, title: str) -> None:
-    ax.set_title(title, loc="left", fontweight="bold", fontsize=11, color=INK)
+    ax.set_title(title, loc="left", fontweight="bold", fontsize=11, color=INK, **LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(MUTED)
     ax.tick_params(colors=MUTED, labelsize=8.5)
@@ -41,24 +41,30 @@ def frame(ax: Axes, title: str) -> None:
 
 
 def use_x(ax: Axes, axis: Axis) -> None:
-    ax.set_xticks(list(axis.ticks), [label.replace("\xa0", "\n") for label in axis.ticks.values()])
+    ax.set_xticks(list(axis.ticks), list(axis.ticks.values()))
     ax.set_xlim(axis.low, axis.high)
     ax.grid(axis="x", color=RULE)
 
 
-def label(view: View, vehicle: Vehicle) -> str | None:
-    """For the legend, in which one entry stands for a fleet that is too large to list."""
-    if len(view.vehicles) > MOST_IN_LEGEND:
-        return f"{len(view.vehicles):,} vehicles" if vehicle.number == 1 else None
-    is_brief = len(view.vehicles) > _MOST_NAMED
-    return str(vehicle.number) if is_brief else f"{vehicle.number} {short(vehicle.type.id, 16)}"
+def label(view: View, duty: Duty) -> str | None:
+    """For the legend, which has each vehicle once, and one entry for a fleet too large to list."""
+    fleet = view.vehicles
+    if duty is not fleet[duty.vehicle - 1].duties[0]:
+        return None
+    if len(fleet) > MOST_IN_LEGEND:
+        return f"{len(fleet):,} vehicles" if duty.vehicle == 1 else None
+    return (
+        str(duty.vehicle) if len(fleet) > _MOST_NAMED else f"{duty.vehicle} {short(duty.name, 16)}"
+    )
 
 
-def legend(ax: Axes) -> None:
+def legend(ax: Axes, gap: float = 0.0) -> None:
     if keys := ax.get_legend_handles_labels()[0]:
         rows = max(int(ax.bbox.height / ax.figure.dpi * 5), 10)
-        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
-        drawn = ax.legend(ncols=math.ceil(len(keys) / rows), fontsize=8, labelspacing=0.3, **place)
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1 + gap, 1)}
+        drawn = ax.legend(
+            ncols=math.ceil(len(keys) / rows), fontsize=8, labelspacing=0.3, frameon=False, **place
+        )
         for text in drawn.get_texts():
             text.set(**LITERAL)
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from evrp_heri._report.plots import style
 from evrp_heri._report.view import View
-from evrp_heri._report.view.vehicles import PALETTE, Visit, shade
+from evrp_heri._report.view.duties import PALETTE, Visit, shade
 
 _MOST_ROWS = 40
 _CHARACTER_POINTS = 5

@@ -1,30 +1,36 @@
 """What the page, the figures and the exports all show. The dear parts are worked out on use."""
 
+import re
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 from typing import NamedTuple
 
+from evrp_heri._model.bills import bills_of
+from evrp_heri._model.calendar import DAY_MIN, clocks_of
 from evrp_heri._model.instance import places_of
+from evrp_heri._model.on_arrival import on_arrival
 from evrp_heri._model.origin import origin_of
 from evrp_heri._model.places import Customer, Place
 from evrp_heri._model.plan import Costs
+from evrp_heri._model.power import Charge, charges_of
 from evrp_heri._model.queueing import queues
 from evrp_heri._model.results import Checked, Judged, Searched
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import is_electric, runs_on_fuel
-from evrp_heri._report.view.axis import Axis, time_axis
+from evrp_heri._report.view.axis import Axis
 from evrp_heri._report.view.convergence import Convergence, convergence_of
+from evrp_heri._report.view.days import Day, days_of, hours_of, station_hours_of, vehicles_of
+from evrp_heri._report.view.duties import Duty, duties_of
 from evrp_heri._report.view.layout import Layout, layout_of
 from evrp_heri._report.view.packs import Stock, Swap
 from evrp_heri._report.view.roads import Bends, bends_of, leg_km
-from evrp_heri._report.view.sites import Site, site_chargers, sites_of
+from evrp_heri._report.view.sites import Site
 from evrp_heri._report.view.stations import stations_of
-from evrp_heri._report.view.vehicles import Vehicle, Visit, vehicles_of
 from evrp_heri._report.view.waits import explain_other_waits
-from evrp_heri._report.view.words import Clocks
+from evrp_heri._report.view.yard import Turn, Watch, watches_of
 
-_COST_NAMES = {"fixed": "Vehicles", "skip_penalties": "Skipped customers"}
+_COST_NAMES = {"fixed": "Vehicles", "skip_penalties": "Skipped customers", "peaks": "Demand charge"}
 
 
 class LeftOut(NamedTuple):
@@ -39,54 +45,74 @@ class Fault(NamedTuple):
     message: str
 
 
-class YardCharge(NamedTuple):
-    """A stop at a depot, with its time at the plug."""
-
-    vehicle: Vehicle
-    visit: Visit
-    charge: Visit
-
-
 class View:
     def __init__(self, checked: Checked) -> None:
         self.checked = checked
         self.instance = instance = checked.instance
         self.title = instance.name.strip() or "Route plan"
-        self.clocks = Clocks(origin_of(instance).midnight)
+        self.clocks = clocks_of(instance, checked.plan)
         self.places = {place.id: place for place in places_of(instance)}
         self._violations = checked.violations if isinstance(checked, Judged) else ()
-        self.vehicles = list(vehicles_of(instance, checked.plan, self.places, self._violations))
-        self.visits = [visit for vehicle in self.vehicles for visit in vehicle.visits]
+        self.duties = list(duties_of(instance, checked.plan, self.places, self._violations))
+        self.vehicles = vehicles_of(self.duties)
+        self.visits = [visit for duty in self.duties for visit in duty.visits]
         # The charges and swaps, with those at depots.
-        self.refills = [visit for vehicle in self.vehicles for visit in vehicle.refills]
+        self.refills = [visit for duty in self.duties for visit in duty.refills]
         for (route, stop), minutes in (
             {} if self._violations else queues(instance, checked.plan)
         ).items():
-            self.vehicles[route].visits[stop].spared_min = minutes
-        self.stations = list(stations_of(instance.stations, self.vehicles, self.clocks))
+            self.duties[route].visits[stop].spared_min = minutes
+        self.stations = list(stations_of(instance.stations, self.duties, self.clocks))
         self.has_batteries = not all(map(runs_on_fuel, instance.vehicle_types))
         self.is_mixed = len(set(map(is_electric, instance.vehicle_types))) > 1
         self.load_unit = origin_of(instance).load_unit
-        for vehicle in self.vehicles:
-            explain_other_waits(vehicle.visits)
+        for duty in self.duties:
+            explain_other_waits(duty.visits)
 
     @cached_property
     def left_out(self) -> list[LeftOut]:
         """The customers on no route, required ones first."""
         served = {visit.place.id for visit in self.visits if visit.serves}
-        reasons = {unserved.id: unserved.reason for unserved in self.checked.plan.unserved}
+        reasons = {each.id: self.clocks.reason(each) for each in self.checked.plan.unserved}
         places = [place for place in self.instance.customers if place.id not in served]
         places.sort(key=lambda place: place.skip_penalty is not None)
         return [LeftOut(p, reasons.get(p.id) or "the plan gives no reason") for p in places]
 
     @cached_property
     def faults(self) -> list[Fault]:
-        return [
-            Fault(None, v.message)
-            if v.route is None
-            else Fault(v.route + 1, v.message.replace("route", "Vehicle", 1))
-            for v in self._violations
-        ]
+        faults = []
+        for violation in self._violations:
+            message = self.clocks.in_message(violation.message)
+            if violation.route is None:
+                faults.append(Fault(None, message))
+                continue
+            duty = self.duties[violation.route]
+            who = ", ".join(filter(None, [f"Vehicle {duty.vehicle}", self.when(duty)]))
+            faults.append(Fault(duty.vehicle, re.sub(r"^route \d+", who, message)))
+        return faults
+
+    @property
+    def has_shifts(self) -> bool:
+        """Whether a vehicle's number may not be that of its route."""
+        return any(kind.shifts for kind in self.instance.vehicle_types)
+
+    @property
+    def names_days(self) -> bool:
+        """Whether there is more to say of a duty's day than that it is the plan's."""
+        return self.clocks.midnight is not None or self.clocks.today is None
+
+    def when(self, duty: Duty) -> str:
+        """Its day and, if its vehicle has several duties on that, which one it is."""
+        same = [each for each in self.vehicles[duty.vehicle - 1].duties if each.day == duty.day]
+        turn = next(turn for turn, each in enumerate(same, 1) if each is duty)
+        day = [self.clocks.day(duty.day)] * self.names_days
+        return ", ".join(day + [f"route {turn} of {len(same)}"] * (len(same) > 1))
+
+    @property
+    def dates(self) -> str:
+        """The day, or the first and the last."""
+        ends = dict.fromkeys(self.clocks.day(day.index) for day in self.days[:1] + self.days[-1:])
+        return " to ".join(ends) * self.names_days
 
     @property
     def status(self) -> str:
@@ -108,25 +134,46 @@ class View:
 
     @cached_property
     def bends(self) -> Bends:
-        return bends_of(self.instance, [[v.place for v in car.visits] for car in self.vehicles])
+        return bends_of(self.instance, [[v.place for v in car.visits] for car in self.duties])
 
     @cached_property
     def leg_km(self) -> Callable[[Place, Place], float]:
         return leg_km(self.instance)
 
     @cached_property
-    def day(self) -> Axis:
-        return time_axis((m for v in self.visits for m in (v.arrival, v.start, v.end)), self.clocks)
+    def days(self) -> list[Day]:
+        return days_of(self.vehicles, self.stations, self.sites)
+
+    def day_served(self, watch: Watch) -> int:
+        """The next day with routes, as a van may be plugged in on Friday for Monday."""
+        return next((day.index for day in self.days if day.index >= watch.day), self.days[-1].index)
+
+    @cached_property
+    def by_day(self) -> Axis:
+        """The whole days that have routes, with a tick at each one's start and end."""
+        ticks = sorted({minute for day in self.days for minute in (day.begins, day.ends)})
+        last = max(ticks[-1], ticks[0] + DAY_MIN, *(d.end for d in self.duties if d.visits))
+        return Axis(ticks[0], last, dict.fromkeys(ticks, ""))
+
+    @cached_property
+    def hours(self) -> Axis:
+        return hours_of(self.duties, self.clocks)
 
     @cached_property
     def station_hours(self) -> Axis:
-        minutes = (minute for v in self.refills for minute in (v.queued_from, v.start, v.end))
-        return time_axis(minutes, self.clocks)
+        return station_hours_of(self.duties, self.clocks)
+
+    @cached_property
+    def charges(self) -> list[Charge]:
+        return charges_of(self.instance, self.checked.plan)
 
     @cached_property
     def sites(self) -> list[Site]:
-        chargers = site_chargers(self.instance)
-        return list(sites_of(chargers, self.checked._draws(), self.clocks)) if chargers else []
+        instance, plan, sites = self.instance, self.checked.plan, []
+        for bill in bills_of(instance, self.charges):
+            untimed = None if self._violations else on_arrival(instance, plan, bill)
+            sites.append(Site(bill, untimed, [c for c in bill.charges if c.draws], self.clocks))
+        return sites
 
     @cached_property
     def swaps(self) -> list[tuple[Swap, Stock]]:
@@ -141,12 +188,12 @@ class View:
         return [s for station in self.stations for s in station.stocks if s.size is not None]
 
     @cached_property
-    def yard_schedule(self) -> list[YardCharge]:
-        """By depot, in the order in which the vehicles are plugged in."""
-        found = [
-            YardCharge(car, v, v.charge) for car in self.vehicles for v in car.visits if v.charge
-        ]
-        return sorted(found, key=lambda each: (each.visit.place.id, each.charge.start))
+    def watches(self) -> list[Watch]:
+        return list(watches_of(self.duties, self.charges, self.clocks))
+
+    @property
+    def yard_schedule(self) -> list[Turn]:
+        return [turn for watch in self.watches for turn in watch.turns]
 
     @cached_property
     def convergence(self) -> Convergence | None:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from evrp_heri._report.view.words import DAY_MIN, Clocks
+from evrp_heri._model.calendar import DAY_MIN, Clocks
+from evrp_heri._model.clocks import real_minutes
 
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, DAY_MIN)
 _UNCHANGING = Clocks()
@@ -27,10 +28,22 @@ def round_step(least: float) -> float:
 
 
 def time_axis(minutes: Iterable[float], clocks: Clocks = _UNCHANGING) -> Axis:
-    low, high = _extent(minutes, least=10)
+    """Ticks are at round times on the clocks. Unless all are of `today`, each has its day below."""
+    known = list(minutes)
+    low, high = _extent(map(clocks.show, known), least=10)
     least = (high - low) / 9
     step = next((step for step in _CLOCK_STEPS if step >= least), None)
-    return _axis(low, high, step or DAY_MIN * round_step(least / DAY_MIN), clocks.time)
+    shown = _axis(low, high, step or DAY_MIN * round_step(least / DAY_MIN), str)
+    ticks = [real_minutes(clocks.midnight, tick) for tick in shown.ticks]
+    is_today = clocks.day_of(ticks[0]) == clocks.day_of(ticks[-1] - 1) == clocks.today
+
+    def label(minute: float) -> str:
+        day = "" if is_today else clocks.near(clocks.day_of(minute)).removeprefix("the ")
+        return f"{clocks.face(minute)}\n{day}".strip()
+
+    # A time in the hour that comes twice may lie beyond the last tick.
+    last = max(ticks[-1], ticks[0] + 1, *known)
+    return Axis(ticks[0], last, {tick: label(tick) for tick in ticks})
 
 
 def number_axis(values: Iterable[float]) -> Axis:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from evrp_heri._model.results import Searched
 from evrp_heri._model.summary import count
 from evrp_heri._report.view import View
-from evrp_heri._report.view.vehicles import kind_of
+from evrp_heri._report.view.duties import kind_of
 from evrp_heri._report.view.words import amount, duration
 
 _MOST_TYPES = 3
@@ -21,38 +21,39 @@ class Headline(NamedTuple):
 
 
 def headlines_of(view: View) -> list[Headline]:
-    visits, vehicles = view.visits, view.vehicles
+    visits, duties, vehicles = view.visits, view.duties, view.vehicles
     customers = len(view.instance.customers)
-    fleet = Counter(vehicle.type.id for vehicle in vehicles)
+    fleet = Counter(vehicle.duties[0].type.id for vehicle in vehicles)
     types = [f"{used:,} \N{MULTIPLICATION SIGN} {name}" for name, used in fleet.items()]
     models = ", ".join(types) if len(types) <= _MOST_TYPES else count(len(types), "type")
     if all(kind.count == 1 for kind in view.instance.vehicle_types):
         models = f"of {len(view.instance.vehicle_types):,}"
-    trips = sum(vehicle.trips for vehicle in vehicles)
-    day = (
-        view.clocks.period(min(v.start for v in visits), max(v.end for v in visits))
-        if visits
-        else ""
-    )
+    trips = sum(duty.trips for duty in duties)
+    work = [count(len(duties), "route")] * (len(duties) > len(vehicles))
+    work += [count(trips, "trip")] * (trips > len(duties))
+    when = f"on {count(len(view.days), 'day')}" if visits else ""
+    if visits and len(view.days) == 1:
+        when = view.days[0].clocks.period(min(v.start for v in visits), max(v.end for v in visits))
     return [
         Headline("Cost", f"{view.checked.cost:,.2f}", _bound(view)),
         Headline("Customers served", f"{customers - len(view.left_out):,}", f"of {customers:,}"),
         Headline(
             "Vehicles",
             f"{len(vehicles):,}",
-            "; ".join(filter(None, [models, count(trips, "trip") * (trips > len(vehicles))])),
+            "; ".join(filter(None, [models, *work])),
         ),
         Headline(
             "Distance",
-            f"{amount(sum(vehicle.km for vehicle in vehicles), 1)} km",
-            day and f"driven {day}",
+            f"{amount(sum(duty.km for duty in duties), 1)} km",
+            when and f"driven {when}",
         ),
         *(_of_batteries(view) if view.has_batteries else [_electric_share(view)]),
+        *_of_sites(view),
     ]
 
 
 def _electric_share(view: View) -> Headline:
-    km = sum(vehicle.km for vehicle in view.vehicles if vehicle.powertrain == "fuel")
+    km = sum(duty.km for duty in view.duties if duty.powertrain == "fuel")
     share = 100 * (view.checked.plan.electric_share or 0)
     return Headline("Electric share", f"{share:.1f} %", f"of the km; {amount(km, 1)} km on fuel")
 
@@ -67,7 +68,7 @@ def _of_batteries(view: View) -> Iterator[Headline]:
             count(len(kwh), kind) + f" ({amount(sum(kwh), 1)} kWh)" * bool(kwh and view.swaps)
         )
     total, note = sum(visit.kwh for visit in view.refills), ", ".join(notes)
-    if in_yards := sum(charge.kwh for _, _, charge in view.yard_schedule):
+    if in_yards := sum(turn.visit.kwh for turn in view.yard_schedule):
         note += f"; {amount(total - in_yards, 1)} kWh on the road"
     yield Headline("Energy taken" if view.swaps else "Charged", f"{amount(total, 1)} kWh", note)
     waits = sum(len(station.waiting) for station in view.stations)
@@ -77,6 +78,18 @@ def _of_batteries(view: View) -> Iterator[Headline]:
         duration(sum(station.wait_min for station in view.stations)),
         f"{duration(spared)} avoided by coming later" if spared else count(waits, "wait"),
     )
+
+
+def _of_sites(view: View) -> Iterator[Headline]:
+    if bills := [site.bill for site in view.sites]:
+        highest = max(bills, key=lambda bill: bill.peak_kw)
+        peaks = sum(bill.demand_charge for bill in bills)
+        note = f"at {highest.site.id}" + f"; demand charge {peaks:,.2f}" * bool(peaks)
+        yield Headline("Peak", f"{amount(highest.peak_kw, 1)} kW", note)
+    if untimed := [s.untimed for s in view.sites if s.untimed and s.untimed.cost_differs]:
+        saving = sum(each.saving for each in untimed)
+        name = "Saved" if saving > 0 else "Dearer"
+        yield Headline(name, f"{abs(saving):,.2f}", "against charging on arrival")
 
 
 def _bound(view: View) -> str:

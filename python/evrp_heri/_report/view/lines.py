@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp_heri._model.places import Depot
+from evrp_heri._report.view.duties import Duty
 from evrp_heri._report.view.embedding import Floats
 from evrp_heri._report.view.layout import Layout
 from evrp_heri._report.view.roads import Bends
-from evrp_heri._report.view.vehicles import Vehicle
 
 _MOST_SPOTS = 12
 
@@ -26,9 +26,9 @@ class Line(NamedTuple):
         return np.concatenate([self.legs[0], *(leg[1:] for leg in self.legs[1:])])
 
 
-def lines_of(vehicle: Vehicle, layout: Layout, bends: Bends) -> list[Line]:
+def lines_of(duty: Duty, layout: Layout, bends: Bends) -> list[Line]:
     lines: list[Line] = []
-    for start, end in pairwise(visit.place for visit in vehicle.visits):
+    for start, end in pairwise(visit.place for visit in duty.visits):
         leg = np.array([layout.points[start.id], layout.points[end.id]])
         if layout.project and (road := bends.get((start.id, end.id))) is not None:
             leg = np.concatenate([leg[:1], layout.project(road[:, ::-1]), leg[1:]])

@@ -12,9 +12,9 @@ from evrp_heri._model.places import SwapStation
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import pack_of
 from evrp_heri._report.view.axis import Axis, number_axis
+from evrp_heri._report.view.duties import Duty, Visit
 from evrp_heri._report.view.sites import Profile
 from evrp_heri._report.view.tasks import swap_cost
-from evrp_heri._report.view.vehicles import Vehicle, Visit
 from evrp_heri._report.view.words import duration
 
 # The checker's: a pack that is full so soon after a swap starts is in time for it.
@@ -24,7 +24,7 @@ _TOLERANCE = 1e-6
 @dataclass(frozen=True)
 class Swap:
     place: SwapStation
-    vehicle: Vehicle
+    duty: Duty
     visit: Visit
 
     @property
@@ -37,7 +37,7 @@ class Swap:
 
     @property
     def pack(self) -> str:
-        return pack_of(self.vehicle.type)
+        return pack_of(self.duty.type)
 
     @property
     def recharged(self) -> float:
@@ -111,11 +111,11 @@ class Stock:
         return ", ".join(parts)
 
 
-def swaps_of(vehicles: Iterable[Vehicle]) -> list[Swap]:
+def swaps_of(duties: Iterable[Duty]) -> list[Swap]:
     return [
-        Swap(visit.place, vehicle, visit)
-        for vehicle in vehicles
-        for visit in vehicle.refills
+        Swap(visit.place, duty, visit)
+        for duty in duties
+        for visit in duty.refills
         if isinstance(visit.place, SwapStation)
     ]
 
@@ -126,6 +126,6 @@ def stocks_of(swaps: Sequence[Swap]) -> Iterator[Stock]:
     sizes = packs_of(place)
     by_kind: dict[str | None, list[Swap]] = {kind: [] for kind, size in sizes.items() if size}
     for swap in swaps:
-        by_kind.setdefault(kind_taken(place, swap.vehicle.type), []).append(swap)
+        by_kind.setdefault(kind_taken(place, swap.duty.type), []).append(swap)
     for kind, taken in by_kind.items():
         yield Stock(place, kind, sizes.get(kind, 0) if sizes else None, taken)

@@ -1,17 +1,20 @@
-"""Each site's power over the day, against its limit and its tariff."""
+"""Each site's power over some hours: its other load, each charge, its limit and its tariffs."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
+from typing import NamedTuple
 
-from evrp_heri._model.instance import Instance
-from evrp_heri._model.places import Charger
-from evrp_heri._model.results import Draw
+from evrp_heri._model.bills import Bill
+from evrp_heri._model.calendar import Clocks
+from evrp_heri._model.on_arrival import OnArrival
+from evrp_heri._model.places import Charger, windows_of
+from evrp_heri._model.power import Charge, Draw, as_steps, metered_steps, paid_kw, value_at
 from evrp_heri._report.view.axis import Axis, number_axis, time_axis
-from evrp_heri._report.view.words import Clocks, amount
+from evrp_heri._report.view.words import amount
 from evrp_heri._validation.rules import Steps
 
 # The minute at which each value begins to hold. The last pair marks the end.
@@ -23,30 +26,67 @@ _BLINK_MIN = 1e-4
 _LEAD_MIN = 12 * 60
 
 
+class Price(NamedTuple):
+    """`dear` is from 0 to 1, among the prices that are shown."""
+
+    start: float
+    end: float
+    price: float
+    dear: float
+
+
+class Block(NamedTuple):
+    """A stretch of one charge's band in the stack."""
+
+    start: float
+    end: float
+    low_kw: float
+    high_kw: float
+
+
 @dataclass(frozen=True)
 class Site:
-    """A charger that stands at a depot or has a `site_kw`, with all that it gives."""
+    """At the meter, over the hours of `charges`. `bill` and `untimed` are of the whole plan."""
 
-    place: Charger
-    draws: Sequence[Draw]
+    bill: Bill
+    untimed: OnArrival | None
+    charges: Sequence[Charge]
     clocks: Clocks
+
+    @property
+    def place(self) -> Charger:
+        return self.bill.site
+
+    def on(self, day: int, routes: set[int]) -> "Site | None":
+        """Over the hours in which that day's routes charge here, if any do."""
+        own = [charge for charge in self.charges if charge.route in routes and charge.draws]
+        return replace(self, charges=own, clocks=self.clocks.on(day)) if own else None
 
     @cached_property
     def hours(self) -> Axis:
-        first = min(draw.start_min for draw in self.draws)
-        opens = min(first, max(self.place.window[0], first - _LEAD_MIN))
-        return time_axis([opens, max(draw.end_min for draw in self.draws)], self.clocks)
+        first = min(self.charges, key=lambda charge: charge.start_min)
+        start = first.start_min
+        opens = max((a for a, _ in windows_of(first.charger) if a <= start), default=start)
+        ends = [charge.end_min for charge in self.charges]
+        # The hours that a parked vehicle had left were passed over too.
+        ends += (min(charge.leave_min, charge.end_min + _LEAD_MIN) for charge in self.charges)
+        return time_axis([max(opens, start - _LEAD_MIN), max(ends)], self.clocks)
+
+    @cached_property
+    def load(self) -> Profile:
+        """What the site draws besides."""
+        return _within(self.place.site_load_kw, self.hours)
 
     @cached_property
     def power(self) -> Profile:
-        changes = sorted(c for d in self.draws for c in ((d.start_min, d.kw), (d.end_min, -d.kw)))
-        minutes = [minute for minute, _ in changes]
-        levels = zip(
-            minutes, [*minutes[1:], math.inf], accumulate(kw for _, kw in changes), strict=True
-        )
-        return [(since, max(kw, 0.0)) for since, until, kw in levels if until - since > _BLINK_MIN]
+        """With the other load."""
+        return self._with_load(self.bill.draws)
 
-    @property
+    @cached_property
+    def untimed_power(self) -> Profile:
+        return self._with_load(self.untimed.bill.draws) if self.untimed else []
+
+    @cached_property
     def limit(self) -> Profile:
         return _within(self.place.site_kw, self.hours)
 
@@ -55,47 +95,85 @@ class Site:
         return any(kw < math.inf for _, kw in self.limit)
 
     @property
-    def prices(self) -> list[tuple[float, float, float, float]]:
-        return prices(self.place.price_per_kwh, self.hours)
+    def has_load(self) -> bool:
+        return any(kw for _, kw in self.load)
+
+    @property
+    def paid_kw(self) -> float:
+        """Where the demand charge begins; 0 without one."""
+        return paid_kw(self.place) if self.place.peak_cost_per_kw else 0.0
+
+    @cached_property
+    def peak(self) -> tuple[float, float]:
+        """The first minute of the highest draw while any vehicle charges, and its kW."""
+        load = self.place.site_load_kw
+        charging = [(m, kw) for m, kw in self.power[:-1] if kw > value_at(load, m)] or self.power
+        return max(charging, key=lambda step: round(step[1], 6))
 
     @cached_property
     def kw(self) -> Axis:
-        return number_axis([0, *(kw for _, kw in (*self.power, *self.limit) if kw < math.inf)])
+        steps = (*self.power, *self.load, *self.untimed_power, *self.limit)
+        return number_axis([0, self.paid_kw, *(kw for _, kw in steps if kw < math.inf)])
+
+    @property
+    def tariffs(self) -> dict[str, list[Price]]:
+        """By the names of the chargers in use that have each, if they differ."""
+        names: dict[float | Steps, list[str]] = {}
+        for name in dict.fromkeys(draw.station for draw in self.bill.draws):
+            names.setdefault(self.bill.chargers[name].price_per_kwh, []).append(name)
+        return {
+            ", ".join(ids) * (len(names) > 1): prices(steps, self.hours)
+            for steps, ids in names.items()
+        }
 
     @property
     def use(self) -> str:
-        kwh = sum(draw.kw * (draw.end_min - draw.start_min) / 60 for draw in self.draws)
-        return f"{amount(kwh, 1)} kWh, at most {amount(max(kw for _, kw in self.power), 1)} kW"
+        kwh = sum(charge.metered_kwh for charge in self.charges)
+        minute, kw = self.peak
+        return f"{amount(kwh, 1)} kWh, peak {amount(kw, 1)} kW at {self.clocks.time(minute)}"
+
+    def stack(self) -> Iterator[tuple[Charge, list[Block]]]:
+        """Each charge that flows in these hours, on top of the other load and those before it."""
+        low, high = self.hours.low, self.hours.high
+        shown = [c for c in self.bill.charges if c.end_min > low and c.start_min < high]
+        minutes, heights = (list(column) for column in zip(*self.load, strict=True))
+
+        def cut(minute: float) -> int:
+            index = bisect_right(minutes, minute) - 1
+            if minute - minutes[index] > _BLINK_MIN:
+                minutes.insert(index := index + 1, minute)
+                heights.insert(index, heights[index - 1])
+            return index
+
+        # Steady charges lie lowest, so that their bands stay straight.
+        for charge in sorted(shown, key=lambda each: (len(each.draws), each.start_min)):
+            blocks: list[Block] = []
+            for draw in (d for d in charge.draws if d.end_min > low and d.start_min < high):
+                for index in range(cut(max(draw.start_min, low)), cut(min(draw.end_min, high))):
+                    below = heights[index]
+                    heights[index] += draw.metered_kw
+                    blocks.append(Block(minutes[index], minutes[index + 1], below, heights[index]))
+            if blocks:
+                yield charge, blocks
+
+    def _with_load(self, draws: Sequence[Draw]) -> Profile:
+        drawn, load = ((-math.inf, 0.0), *metered_steps(draws)), self.place.site_load_kw
+        minutes = sorted({since for since, _ in (*_within(drawn, self.hours), *self.load)})
+        spans = ((a, b) for a, b in pairwise([*minutes, math.inf]) if b - a > _BLINK_MIN)
+        return [(since, value_at(drawn, since) + value_at(load, since)) for since, _ in spans]
 
 
-def site_chargers(instance: Instance) -> list[Charger]:
-    at_depots = {depot.charger for depot in instance.depots}
-    chargers = (station for station in instance.stations if isinstance(station, Charger))
-    return [each for each in chargers if each.id in at_depots or each.site_kw != math.inf]
-
-
-def sites_of(chargers: Iterable[Charger], draws: Iterable[Draw], clocks: Clocks) -> Iterator[Site]:
-    """Those that give any energy."""
-    by_station = defaultdict(list)
-    for draw in draws:
-        if draw.end_min - draw.start_min > _BLINK_MIN:
-            by_station[draw.station].append(draw)
-    return (Site(each, by_station[each.id], clocks) for each in chargers if each.id in by_station)
-
-
-def prices(steps: float | Steps, hours: Axis) -> list[tuple[float, float, float, float]]:
-    """Each step of a tariff: its start, end and price, and how dear that is, from 0 to 1."""
+def prices(steps: float | Steps, hours: Axis) -> list[Price]:
     tariff = _within(steps, hours)
     low = min(0.0, *(price for _, price in tariff))
     span = max(price for _, price in tariff) - low or 1.0
     return [
-        (since, until, price, (price - low) / span)
+        Price(since, until, price, (price - low) / span)
         for (since, price), (until, _) in pairwise(tariff)
     ]
 
 
 def _within(steps: float | Steps, hours: Axis) -> Profile:
-    steps = steps if isinstance(steps, tuple) else ((0.0, steps),)
-    first = [value for since, value in steps if since <= max(hours.low, 0)][-1]
-    inner = [(hours.low, first), *(step for step in steps if hours.low < step[0] < hours.high)]
+    inner = [step for step in as_steps(steps) if hours.low < step[0] < hours.high]
+    inner.insert(0, (hours.low, value_at(steps, hours.low)))
     return [*inner, (hours.high, inner[-1][1])]

@@ -3,14 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from evrp_heri._model.places import Charger, SwapStation
+from evrp_heri._model.calendar import Clocks
+from evrp_heri._model.places import Charger, SwapStation, windows_of
 from evrp_heri._model.summary import count
+from evrp_heri._report.view.duties import Duty, Visit
 from evrp_heri._report.view.packs import Stock, stocks_of, swaps_of
-from evrp_heri._report.view.vehicles import Vehicle, Visit
 from evrp_heri._report.view.waits import explain_waits
-from evrp_heri._report.view.words import Clocks, amount, duration
+from evrp_heri._report.view.words import amount, duration
+
+_MOST_WINDOWS = 3
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,16 @@ class Station:
     queues: Sequence[Sequence[Visit]]
     clocks: Clocks
     stocks: Sequence[Stock]
+
+    def on(self, day: int) -> "Station":
+        """As the duties of that day use it."""
+
+        def own(rows: Sequence[Sequence[Visit]]) -> list[list[Visit]]:
+            return [kept for row in rows if (kept := [v for v in row if v.clocks.today == day])]
+
+        stocks = [replace(s, swaps=[w for w in s.swaps if w.duty.day == day]) for s in self.stocks]
+        lanes, queues = own(self.lanes), own(self.queues)
+        return replace(self, lanes=lanes, queues=queues, clocks=self.clocks.on(day), stocks=stocks)
 
     @property
     def unit(self) -> str:
@@ -62,9 +75,17 @@ class Station:
             parts.insert(0, f"Charger of up to {amount(max(kw for _, kw in place.power_kw))} kW")
         if isinstance(place, Charger) and isinstance(kw := place.site_kw, float) and kw < math.inf:
             parts.append(f"{amount(kw)} kW in all")
-        if hours := self.clocks.opening(place.window):
-            parts.append(f"open {hours}")
+        if hours := self._hours:
+            parts.append(f"open {hours}".replace("open by", "open until", 1))
         return ", ".join(parts)
+
+    @property
+    def _hours(self) -> str:
+        """Those in which it is used, as a week has too many to list."""
+        spans, starts = windows_of(self.place), [visit.start for visit in self.visits]
+        used = [(a, b) for a, b in spans if any(a - 1 <= start <= b + 1 for start in starts)]
+        listed, more = (used or spans)[:_MOST_WINDOWS], (used or spans)[_MOST_WINDOWS:]
+        return self.clocks.windows(listed) + " and later" * bool(more)
 
     @property
     def use(self) -> str:
@@ -81,13 +102,13 @@ class Station:
 
 
 def stations_of(
-    places: Iterable[Charger | SwapStation], vehicles: Sequence[Vehicle], clocks: Clocks
+    places: Iterable[Charger | SwapStation], duties: Sequence[Duty], clocks: Clocks
 ) -> Iterator[Station]:
     by_plug: dict[str, dict[int, list[Visit]]] = defaultdict(lambda: defaultdict(list))
     swaps = defaultdict(list)
-    for swap in swaps_of(vehicles):
+    for swap in swaps_of(duties):
         swaps[swap.place.id].append(swap)
-    visits = (visit for vehicle in vehicles for visit in vehicle.refills)
+    visits = (visit for duty in duties for visit in duty.refills)
     for visit in sorted(visits, key=lambda v: (v.start, v.end)):
         # A stop that takes no time is given no plug.
         by_plug[visit.place.id][visit.stop.plug or 1].append(visit)

@@ -1,12 +1,13 @@
 """What is done at a stop, in words."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 
 from evrp_heri._model.amounts import is_nothing
+from evrp_heri._model.calendar import Clocks
 from evrp_heri._model.places import Charger, Customer, Place, SwapStation
 from evrp_heri._model.plan import Stop
-from evrp_heri._report.view.words import Clocks, amount, goods
+from evrp_heri._model.power import value_at
+from evrp_heri._report.view.words import amount, capital, goods
 
 _TOLERANCE = 1e-6
 
@@ -24,8 +25,7 @@ def task_at(
         bill = f"{amount(stop.swapped_kwh or 0, 1)} kWh for {swap_cost(place, stop):,.2f}"
         return f"Swap the battery{bay}: {bill}"
     if isinstance(place, Customer):
-        text = "; ".join(_handed_over(place, sender, unit)) or "visit"
-        return text[0].upper() + text[1:]
+        return capital("; ".join(_handed_over(place, sender, unit)) or "visit")
     moves = (("unload", stop.unloaded), ("load", stop.loaded))
     handled = [
         f"{move} {goods(what, unit)}" for move, what in moves if what and not is_nothing(what)
@@ -37,9 +37,10 @@ def task_at(
 
 
 def charge_task(stop: Stop) -> str:
-    plug = f" at plug {stop.plug}" if stop.plug else ""
+    where = " ".join(filter(None, [stop.charger, f"plug {stop.plug}" * bool(stop.plug)]))
     throttle = f", at no more than {amount(stop.max_kw)} kW" if stop.max_kw else ""
-    return f"Charge {amount(stop.added_kwh or 0)} kWh{plug}{throttle}"
+    throttle += ", at scheduled power" * bool(stop.max_kw_steps)
+    return f"Charge {amount(stop.added_kwh or 0)} kWh{where and f' at {where}'}{throttle}"
 
 
 def swap_cost(station: SwapStation, stop: Stop) -> float:
@@ -47,11 +48,7 @@ def swap_cost(station: SwapStation, stop: Stop) -> float:
 
 
 def price_at(station: Charger | SwapStation, minute: float) -> float:
-    tariff = station.price_per_kwh
-    if isinstance(tariff, (int, float)):
-        return tariff
-    begun = bisect_right(tariff, minute + _TOLERANCE, key=lambda step: step[0])
-    return tariff[max(begun - 1, 0)][1]
+    return value_at(station.price_per_kwh, minute + _TOLERANCE)
 
 
 def _handed_over(customer: Customer, sender: Customer | None, unit: str) -> Iterator[str]:

@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
 from evrp_heri._model.places import Charger, Customer, SwapStation, windows_of
+from evrp_heri._report.view.duties import Visit
 from evrp_heri._report.view.packs import Stock
 from evrp_heri._report.view.tasks import price_at
-from evrp_heri._report.view.vehicles import Visit
 from evrp_heri._report.view.words import listed
 
 _TOLERANCE = 1e-6
@@ -39,12 +39,13 @@ def explain_waits(
 ) -> None:
     """Fills in `ahead` and `waits_for`. Each lane has one plug's visits, in order."""
     visits = [visit for lane in lanes for visit in lane]
-    plugs = _Plugs(visits, station.capacity)
+    plugs, hours = _Plugs(visits, station.capacity), windows_of(station)
     packs = {swap.visit: stock for stock in stocks for swap in stock.swaps}
     for lane in lanes:
         for turn, visit in enumerate(lane):
             # Plans often leave the depot later in place of queueing, so a near miss counts too.
-            ready = max(min(visit.arrival, visit.start - _NEAR_MISS_MIN), station.window[0])
+            opens = max((a for a, _ in hours if a <= visit.start + _TOLERANCE), default=hours[0][0])
+            ready = max(min(visit.arrival, visit.start - _NEAR_MISS_MIN), opens)
             if plugs.runs_out(ready, visit.start):
                 first = bisect_right(lane, ready + _TOLERANCE, hi=turn, key=lambda v: v.end)
                 visit.ahead = [v for v in lane[first:turn] if v.vehicle != visit.vehicle]

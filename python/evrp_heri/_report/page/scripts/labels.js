@@ -32,6 +32,15 @@ class Room {
   }
 }
 
+// The routes that call at each place. A customer of another day is not on the map.
+const callers = sheet.places.map(() => []);
+for (const route of all(".route", map)) {
+  for (const place of sheet.routes[route.dataset.route]) callers[place].push(route);
+}
+const callersAt = (place) => callers[place].filter((route) => !route.classList.contains("other-day"));
+const isCustomer = (place) => place >= sheet.depots && place < sheet.depots + sheet.customers;
+const isDrawn = (place) => !isCustomer(place) || !callers[place].length || callersAt(place).length > 0;
+
 // Read once for all labels, as each reading makes the browser lay the page out.
 let unit = 1;
 const onScreen = ([x, y]) => [x / unit, y / unit];
@@ -72,10 +81,10 @@ function placeNames(room, sites) {
 
 // On the route's own line if there is room, and else beside it.
 function placeNumbers(room) {
-  const numbers = all(".number", map);
+  const numbers = shown(".number", map);
   const areFew = numbers.length <= MOST_NUMBERS;
   for (const number of numbers) {
-    const spots = sheet.spots[number.dataset.vehicle - 1].map(onScreen);
+    const spots = sheet.spots[number.dataset.route].map(onScreen);
     const beside = (gap) => spots.flatMap(([x, y]) => AROUND.map(([i, j]) => [x + gap * i, y + gap * j]));
     const tried = areFew ? [...spots, ...[10, 18, 30, 45].flatMap(beside)] : spots;
     const spot = tried.find(([x, y]) => room.isFree([x, y, 10, 10])) ?? (areFew && spots[0]);
@@ -97,8 +106,9 @@ function placeLabels() {
     label.classList.toggle("covered", !isFree);
     if (isFree) room.take(box);
   }
-  const customers = sheet.places.slice(sheet.depots, sheet.depots + sheet.customers);
-  for (const place of customers) room.take([...onScreen(place), 3.5, 3.5]);
+  for (let place = sheet.depots; place < sheet.depots + sheet.customers; place++) {
+    if (isDrawn(place)) room.take([...onScreen(sheet.places[place]), 3.5, 3.5]);
+  }
   placeNames(room, sites);
   placeNumbers(room);
 }

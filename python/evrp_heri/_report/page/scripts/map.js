@@ -2,10 +2,6 @@
 
 const ring = document.getElementById("ring");
 const order = document.getElementById("order");
-const visitors = sheet.places.map(() => new Set());
-sheet.routes.forEach((route, index) => {
-  for (const place of route) visitors[place].add(String(index + 1));
-});
 
 // The places nearest to the pointer: several if they share a spot.
 function placesAt(event) {
@@ -14,8 +10,9 @@ function placesAt(event) {
   let found = [];
   sheet.places.forEach((place, index) => {
     const distance = Math.hypot(place[0] - x, place[1] - y);
+    if (distance > least || !isDrawn(index)) return;
     if (distance < least) [least, found] = [distance, []];
-    if (distance === least) found.push(index);
+    found.push(index);
   });
   return found;
 }
@@ -39,8 +36,9 @@ map.addEventListener("click", (event) => {
   const places = placesAt(event);
   // The map holds the pointer, so the event does not name the line under it.
   const hit = document.elementFromPoint(event.clientX, event.clientY)?.closest("[data-vehicle]");
+  const visitors = new Set(places.slice(0, 1).flatMap(callersAt).map((route) => route.dataset.vehicle));
   if (!places.length) choose(hit?.dataset.vehicle ?? "");
-  else if (visitors[places[0]].size === 1) choose([...visitors[places[0]]][0]);
+  else if (visitors.size === 1) choose([...visitors][0]);
   describe(places, event);
 });
 
@@ -52,8 +50,9 @@ function svgElement(name, attributes, ...children) {
 }
 
 document.addEventListener("choice", () => {
-  const route = map.querySelector(".route.chosen");
-  const stops = (sheet.routes[chosen - 1] ?? []).flatMap((place, index) => {
+  const routes = shown(".route.chosen", map);
+  const visits = routes.flatMap((route) => [...sheet.routes[route.dataset.route].entries()]);
+  const stops = visits.flatMap(([index, place]) => {
     if (place < sheet.depots) return [];
     const [x, y] = sheet.places[place];
     const parts = [svgElement("circle", { r: 8 }), svgElement("text", {}, index)];
@@ -61,13 +60,13 @@ document.addEventListener("choice", () => {
     return svgElement("g", { transform: `translate(${x} ${y})` }, label);
   });
   order.replaceChildren(...stops);
-  if (route) {
+  for (const route of routes) {
     order.style.setProperty("--vehicle", getComputedStyle(route).getPropertyValue("--vehicle"));
     route.parentNode.append(route);
   }
   // One route is lost in a large plan. Someone working on the map keeps their view, though.
   if (map.querySelector(".dense") && document.activeElement !== map) {
-    if (stops.length) frame(sheet.routes[chosen - 1].map((place) => sheet.places[place]));
+    if (stops.length) frame(visits.map(([, place]) => sheet.places[place]));
     else KEYS[0]();
   }
   placeLabels();

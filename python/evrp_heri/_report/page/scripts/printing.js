@@ -18,6 +18,9 @@ document.addEventListener("choice", () => {
 
 addEventListener("beforeprint", () => {
   for (const list of all(".list")) list.open = true;
+  // Each starts a page, but for the first that is printed.
+  for (const each of all(".first")) each.classList.remove("first");
+  for (const part of [chosen ? ".list.chosen" : ".list", ".watch"]) shown(part)[0]?.classList.add("first");
 });
 
 addEventListener("afterprint", () => {

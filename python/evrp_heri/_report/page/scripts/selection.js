@@ -1,8 +1,8 @@
 // The chosen vehicle, which every part of the page highlights. The scripts share one scope.
 
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const shown = (selector, root) => all(selector, root).filter((each) => !each.closest(".other-day"));
 const menu = document.getElementById("choice");
-const rowButtons = all("#fleet button");
 let chosen = "";
 
 function choose(vehicle) {
@@ -17,11 +17,11 @@ function choose(vehicle) {
     }
   }
   for (const list of all(".list")) list.open = list.dataset.vehicle === vehicle;
-  rowButtons.forEach((button, index) => {
-    button.setAttribute("aria-pressed", index + 1 === Number(vehicle));
-  });
+  for (const button of all("#fleet button")) {
+    button.setAttribute("aria-pressed", button.closest("tr").dataset.vehicle === vehicle);
+  }
   if (menu) menu.value = vehicle;
-  for (const box of all(".scrolls")) reveal(box, all(".chosen", box));
+  for (const box of shown(".scrolls")) reveal(box, shown(".chosen", box));
   document.dispatchEvent(new Event("choice"));
 }
 
@@ -53,6 +53,7 @@ document.addEventListener("click", (event) => {
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") choose("");
   // The table is one stop for Tab, however large the fleet.
+  const rowButtons = shown("#fleet button");
   const row = rowButtons.indexOf(event.target);
   const rows = { ArrowDown: row + 1, ArrowUp: row - 1, Home: 0, End: rowButtons.length - 1 };
   const next = row >= 0 && rowButtons[rows[event.key]];

@@ -1,4 +1,4 @@
-"""Each vehicle's day. Vehicles count from 1, and a vehicle's stop 0 is its departure."""
+"""Each route as a duty: one vehicle's work in one shift. Its stop 0 is the departure."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,15 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from evrp_heri._model.amounts import is_nothing
+from evrp_heri._model.calendar import Clocks, clocks_of, working_days
+from evrp_heri._model.fleet import vehicle_numbers
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation, windows_of
 from evrp_heri._model.plan import Plan, Stop
+from evrp_heri._model.power import chargers_by_stop
 from evrp_heri._model.results import Violation
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import VehicleType, is_electric, runs_on_fuel
 from evrp_heri._report.view.tasks import charge_task, task_at
-from evrp_heri._report.view.words import Clocks, amount, duration
+from evrp_heri._report.view.words import amount, duration
 
 # Okabe and Ito's colours, which colour-blind readers tell apart, each with a legible text colour.
 # Their yellow is too faint for a line.
@@ -67,13 +70,14 @@ class Rest(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Visit:
-    """A checked stop. `waits_for` is the cause of its wait, in words.
+    """A checked stop of the plan's route `route`. `waits_for` is the cause of its wait, in words.
 
     `ahead` holds the visits that it waits for, or the one whose plug it is timed to take over.
     `breaks` are those on the way here, and while here. `charge` is a depot stop's time at the plug,
     as a visit to the charger. `spared_min` is the queueing that is avoided by arriving later.
     """
 
+    route: int
     vehicle: int
     number: int
     place: Place
@@ -81,6 +85,7 @@ class Visit:
     task: str
     violations: Sequence[str]
     clocks: Clocks
+    window: str = ""
     waits_for: str = ""
     ahead: Sequence["Visit"] = field(default=(), repr=False)
     breaks: tuple[Rest, ...] = ()
@@ -131,15 +136,6 @@ class Visit:
         return self.stop.kind == "start"
 
     @property
-    def window(self) -> str:
-        place = None if self.is_under_way else self.place
-        if isinstance(place, Customer):
-            return ", ".join(filter(None, map(self.clocks.slot, windows_of(place))))
-        return (
-            self.clocks.opening(place.window) if isinstance(place, (Charger, SwapStation)) else ""
-        )
-
-    @property
     def breaks_on_the_way(self) -> list[Rest]:
         return [rest for rest in self.breaks if rest.start < self.arrival]
 
@@ -161,9 +157,15 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Vehicle:
-    number: int
+class Duty:
+    """`route` indexes the plan, and `vehicle` counts from 1. `clocks` are those of its `day`."""
+
+    route: int
+    vehicle: int
+    name: str
     type: VehicleType
+    day: int
+    clocks: Clocks
     visits: Sequence[Visit]
     km: float
     cost: float
@@ -196,6 +198,10 @@ class Vehicle:
         return "electric" if is_electric(self.type) else "fuel"
 
     @property
+    def start(self) -> float:
+        return self.visits[0].start if self.visits else 0.0
+
+    @property
     def end(self) -> float:
         return self.visits[-1].end
 
@@ -223,7 +229,7 @@ class Vehicle:
     def outline(self) -> str:
         """Its hours, customers, trips and km, and where it ends if that is not its start."""
         visits = self.visits
-        parts = [visits[0].clocks.period(visits[0].start, self.end)] if visits else []
+        parts = [self.clocks.period(self.start, self.end)] if visits else []
         parts += [
             count(self.customers, "customer"),
             *[count(self.trips, "trip")] * (self.trips > 1),
@@ -269,38 +275,45 @@ class Vehicle:
         return f"{round(min(level for _, level in self.battery))} %" if self.battery else ""
 
 
-def vehicles_of(
+def duties_of(
     instance: Instance, plan: Plan, places: Mapping[str, Place], violations: Sequence[Violation]
-) -> Iterator[Vehicle]:
+) -> Iterator[Duty]:
     types, unit = {kind.id: kind for kind in instance.vehicle_types}, origin_of(instance).load_unit
-    clocks = Clocks(origin_of(instance).midnight)
+    calendar, chargers = clocks_of(instance, plan), chargers_by_stop(instance)
+    drivers = zip(vehicle_numbers(instance, plan), working_days(instance, plan), strict=True)
     senders = {c.deliver_to: c for c in instance.customers if c.deliver_to is not None}
     broken = defaultdict(list)
     for violation in violations:
         # The location comes first, and an id in it may hold a colon.
-        broken[violation.route, violation.stop].append(violation.message.rpartition(": ")[2])
-    for index, route in enumerate(plan.routes):
-        kind, visits = types[route.vehicle_type], []
+        cause = violation.message.rpartition(": ")[2]
+        broken[violation.route, violation.stop].append(calendar.in_message(cause))
+    for index, (route, (vehicle, day)) in enumerate(zip(plan.routes, drivers, strict=True)):
+        kind, clocks, visits = types[route.vehicle_type], calendar.on(day), []
+        last_day = max([day, *(clocks.day_of(stop.start_min) for stop in route.stops[-1:])])
         for number, stop in enumerate(route.stops):
-            is_return = kind.returns and number == len(route.stops) - 1
+            place, is_return = places[stop.id], kind.returns and number == len(route.stops) - 1
             verb = "Depart" if not number else "Return" if is_return else "Reload"
-            task = task_at(places[stop.id], stop, verb, senders.get(stop.id), unit, clocks)
+            task = task_at(place, stop, verb, senders.get(stop.id), unit, clocks)
             faults = broken.get((index, number), ())
-            visits.append(Visit(index + 1, number, places[stop.id], stop, task, faults, clocks))
-            visits[-1].charge = _depot_charge(visits[-1], places)
+            visits.append(visit := Visit(index, vehicle, number, place, stop, task, faults, clocks))
+            if isinstance(place, (Customer, Charger, SwapStation)) and not visit.is_under_way:
+                visit.window = clocks.windows(windows_of(place), day, last_day)
+            visit.charge = _depot_charge(visit, chargers.get((stop.id, stop.charger)))
         _place_breaks(visits, kind, route.breaks)
+        is_one_of_many = kind.shifts and kind.count != 1
+        name = f"{kind.id} no. {(route.vehicle or 0) + 1}" if is_one_of_many else kind.id
         km, cost = route.distance_km or 0.0, route.cost or 0.0
-        yield Vehicle(index + 1, kind, visits, km, cost, broken[index, None])
+        yield Duty(index, vehicle, name, kind, day, clocks, visits, km, cost, broken[index, None])
 
 
-def _depot_charge(visit: Visit, places: Mapping[str, Place]) -> Visit | None:
+def _depot_charge(visit: Visit, charger: Charger | None) -> Visit | None:
     stop, start = visit.stop, visit.stop.charge_start_min
-    if start is None or not isinstance(visit.place, Depot) or visit.place.charger is None:
+    if start is None or not isinstance(visit.place, Depot) or charger is None:
         return None
     # A vehicle that has yet to leave is in no queue.
     arrival = visit.start if visit.number else start
     stop = replace(stop, start_min=start, arrival_min=arrival, end_min=stop.charge_end_min)
-    return replace(visit, place=places[visit.place.charger], stop=stop, task=charge_task(stop))
+    return replace(visit, place=charger, stop=stop, task=charge_task(stop))
 
 
 def _place_breaks(visits: list[Visit], kind: VehicleType, starts: Sequence[float | None]) -> None:

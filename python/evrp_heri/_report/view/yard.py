@@ -1,0 +1,112 @@
+"""The charges at depots, as the work of each night's staff."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from evrp_heri._model.cables import moved_cables
+from evrp_heri._model.calendar import DAY_MIN, Clocks
+from evrp_heri._model.power import Charge
+from evrp_heri._report.view.axis import Axis, time_axis
+from evrp_heri._report.view.duties import Duty, Visit
+from evrp_heri._report.view.words import amount
+
+# Who plugs in before this hour is the staff of the night that is ending.
+_DAWN_MIN = 6 * 60
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A vehicle's time on a plug, at the depot stop `visit`.
+
+    `taken_from` is the parked vehicle whose cable it gets, with the minute at which that is ready.
+    """
+
+    duty: Duty
+    visit: Visit
+    charge: Charge
+    taken_from: tuple[Duty, float] | None
+
+    @property
+    def steps(self) -> list[tuple[float, float]]:
+        """The kW at the battery from each minute on, until it is ready. 0 is a pause."""
+        steps, clock = [], self.charge.start_min + self.charge.charger.setup_min
+        for draw in self.charge.draws:
+            steps += [(clock, 0.0)] * (draw.start_min > clock + 1e-6) + [(draw.start_min, draw.kw)]
+            clock = draw.end_min
+        return steps
+
+    def power(self, clocks: Clocks) -> str:
+        """`7.4 kW`, or `18:00 pause, 00:30 7.4 kW`. Of steps within a minute, the last shows."""
+        by_minute = {clocks.time(since): (since, amount(kw, 1)) for since, kw in self.steps}
+        words, last = [], None
+        for since, kw in by_minute.values():
+            if kw != last:
+                words.append((clocks.face(since), "pause" if kw == "0" else f"{kw} kW"))
+            last = kw
+        return words[0][1] if len(words) == 1 else ", ".join(map(" ".join, words))
+
+    def move(self, clocks: Clocks) -> str:
+        """What to do first, if a cable has to be moved."""
+        if self.taken_from is None:
+            return ""
+        other, ready = self.taken_from
+        whose = f"vehicle {other.vehicle} ({other.name})"
+        return f"Take the cable from {whose}, ready at {clocks.time(ready)}"
+
+
+@dataclass(frozen=True)
+class Watch:
+    """What is plugged in at one depot in the night that ends on `day`, or during that day."""
+
+    depot: str
+    day: int
+    is_night: bool
+    turns: Sequence[Turn]
+    clocks: Clocks
+
+    @property
+    def title(self) -> str:
+        clocks, day = self.clocks, self.clocks.day(self.day)
+        if clocks.date(self.day) and self.is_night:
+            return f"Night from {clocks.day(self.day - 1)} to {day}"
+        if not clocks.date(self.day) and clocks.today == self.day:
+            return "The night before" if self.is_night else "During the day"
+        return f"Night before {day}" if self.is_night else f"During {day}"
+
+    @property
+    def moves(self) -> list[Turn]:
+        return [turn for turn in self.turns if turn.taken_from]
+
+    @cached_property
+    def hours(self) -> Axis:
+        charges = [turn.charge for turn in self.turns]
+        minutes = (minute for each in charges for minute in (each.start_min, each.end_min))
+        return time_axis(minutes, self.clocks.on(self.day))
+
+    @cached_property
+    def most_kw(self) -> float:
+        return max((draw.kw for turn in self.turns for draw in turn.charge.draws), default=1.0)
+
+
+def watches_of(
+    duties: Sequence[Duty], charges: Sequence[Charge], clocks: Clocks
+) -> Iterator[Watch]:
+    """By depot and in the order of time, each with its turns in the order of plugging in."""
+    taken = {
+        (to.route, to.stop): (duties[off.route], off.end_min) for off, to in moved_cables(charges)
+    }
+    watches = defaultdict(list)
+    for charge in sorted(charges, key=lambda c: (c.start_min, c.charger.id, c.plug or 0)):
+        if charge.is_at_depot:
+            duty, day = duties[charge.route], clocks.day_of(charge.start_min)
+            visit = duty.visits[charge.stop]
+            is_early = clocks.show(charge.start_min) - day * DAY_MIN < _DAWN_MIN
+            stays = not is_early and clocks.day_of(charge.leave_min) > day
+            turn = Turn(duty, visit, charge, taken.get((charge.route, charge.stop)))
+            watches[visit.place.id, day + stays, not (is_early or stays)].append(turn)
+    # A date is never left out, as the sheet may be read on either side of midnight.
+    clocks = clocks.on(None) if clocks.midnight else clocks
+    for (depot, day, is_by_day), turns in sorted(watches.items(), key=lambda each: each[0]):
+        yield Watch(depot, day, not is_by_day, turns, clocks)
