@@ -8,6 +8,7 @@ from typing import Any
 
 from evrp_heri._errors import InputError, Problem, warn
 from evrp_heri._io.drafts import all_or_none, at_once
+from evrp_heri._model.calendar import days_in
 from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
@@ -103,7 +104,7 @@ def _lay_out(
     warned: set[str] = set()
     for case in cases:
         changed = _changed(case, variants, warned)
-        error = None
+        error, days = None, days_in(case.content) if isinstance(case.content, Instance) else 1
         if isinstance(changed, Failure):
             error = changed.message
             is_named = case.path is not None and error.startswith(str(case.path))
@@ -123,6 +124,7 @@ def _lay_out(
                     status="failed",
                     error=error,
                     yearly_cost=yearly_cost,
+                    days=days,
                 )
                 rows.append(row)
     if not jobs:

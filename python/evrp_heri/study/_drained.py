@@ -1,4 +1,4 @@
-"""The energy that a day takes out of the batteries, and what it costs to put it back."""
+"""The energy that a plan takes out of the batteries, and what it costs to put it back."""
 
 import math
 from collections import defaultdict
@@ -6,17 +6,26 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from evrp_heri._model.calendar import working_days
+from evrp_heri._model.fleet import vehicle_numbers
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.places import Charger, SwapStation
+from evrp_heri._model.places import Charger, SwapStation, chargers_of
 from evrp_heri._model.plan import Route
+from evrp_heri._model.power import charges_of
 from evrp_heri._model.results import Checked
-from evrp_heri._model.vehicles import VehicleType, initial_kwh_of, runs_on_fuel, skills_of, swaps
-from evrp_heri._validation import rules
+from evrp_heri._model.vehicles import (
+    VehicleType,
+    initial_kwh_of,
+    runs_on_fuel,
+    shifts_of,
+    skills_of,
+    swaps,
+)
+from evrp_heri.study._room import Room, at, most_kw, values_of
 
 _DAY = 24 * 60
-_Array = NDArray[np.float64]
+_HALVINGS = 30
 
 
 class Drained(NamedTuple):
@@ -28,8 +37,10 @@ class Drained(NamedTuple):
 
 
 class _Return(NamedTuple):
-    route: Route
+    """A vehicle at the plan's end, which lacks `kwh`. `routes` are those of the first day."""
+
     vehicle: VehicleType
+    routes: Sequence[Route]
     kwh: float
 
 
@@ -41,7 +52,7 @@ class Refill:
     """
 
     def __init__(self, day: Instance, price: float | None) -> None:
-        at_depots = {depot.charger for depot in day.depots}
+        at_depots = {name for depot in day.depots for name in chargers_of(depot)}
         self._on_the_road = [station for station in day.stations if station.id not in at_depots]
         self._road_prices: dict[VehicleType, float] = {}
         self._is_given = price is not None
@@ -49,50 +60,53 @@ class Refill:
 
     def of(self, checked: Checked) -> Drained:
         instance = checked.instance
-        vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
-        homes = {depot.id: depot.charger for depot in instance.depots}
         chargers = {s.id: s for s in instance.stations if isinstance(s, Charger)}
-        by_charger: defaultdict[str | None, list[_Return]] = defaultdict(list)
-        for route in checked.plan.routes:
-            if not runs_on_fuel(vehicle := vehicles[route.vehicle_type]):
-                last = route.stops[-1]
-                left = last.arrival_kwh if last.departure_kwh is None else last.departure_kwh
-                home = vehicle.end_depot or vehicle.depot or instance.depots[0].id
-                charger = None if self._is_given else homes[home]
-                if charger and not {*chargers[charger].skills} <= skills_of(vehicle):
-                    charger = None
-                kwh = initial_kwh_of(vehicle) - (left or 0.0)
-                by_charger[charger].append(_Return(route, vehicle, kwh))
-        kwh = math.fsum(each.kwh for each in by_charger.pop(None, ()))
+        homes = {depot.id: chargers_of(depot) for depot in instance.depots}
+        by_yard: defaultdict[tuple[str, ...], list[_Return]] = defaultdict(list)
+        for each in _returns(checked):
+            yard = homes[each.vehicle.end_depot or each.vehicle.depot or instance.depots[0].id]
+            fits = any({*chargers[name].skills} <= skills_of(each.vehicle) for name in yard)
+            by_yard[yard if fits and not self._is_given else ()].append(each)
+        kwh = math.fsum(each.kwh for each in by_yard.pop((), ()))
         parts = [Drained(kwh, kwh * self._flat, 0.0)]
-        parts += [self._in_yard(checked, chargers[name or ""], e) for name, e in by_charger.items()]
+        charges = charges_of(instance, checked.plan) if by_yard else []
+        for yard, fleet in by_yard.items():
+            room = Room(chargers, yard, [(each.vehicle, each.routes) for each in fleet], charges)
+            parts.append(self._in_yard(room, fleet))
         return Drained(*map(math.fsum, zip(*parts, strict=True)))
 
-    def _in_yard(self, checked: Checked, charger: Charger, fleet: Sequence[_Return]) -> Drained:
-        """As if the day repeated: in the cheapest minutes that have room, else on the road."""
-        start = max(max(each.route.stops[-1].start_min for each in fleet) - _DAY, 0)
-        minutes = math.ceil(start) + 0.5 + np.arange(_DAY, dtype=np.float64)
-        prices, room = _at(charger.price_per_kwh, minutes), _room(checked, charger, fleet, minutes)
-        needed = math.fsum(each.kwh for each in fleet)
+    def _in_yard(self, room: Room, fleet: Sequence[_Return]) -> Drained:
+        """As if the plan repeated: in the cheapest minutes that have room, else on the road."""
+        prices, needed = room.prices, math.fsum(each.kwh for each in fleet)
         if needed <= 0:
             return Drained(needed, needed * max(float(prices.min()), 0.0), 0.0)
         empty = [each for each in fleet if each.kwh > 0]
         elsewhere = [self._road_price(each.vehicle) for each in empty]
         elsewhere = [float(prices.max()) if price == math.inf else price for price in elsewhere]
-        road = float(np.average(elsewhere, weights=[each.kwh for each in empty]))
+        road = max(float(np.average(elsewhere, weights=[each.kwh for each in empty])), 0)
         order = np.argsort(prices, kind="stable")
-        taken = np.diff(np.minimum(np.cumsum(room[order]), needed), prepend=0.0)
-        shortfall = max(needed - float(room.sum()), 0.0)
-        cost = float(taken @ np.clip(prices[order], 0, max(road, 0))) + shortfall * max(road, 0)
-        return Drained(needed, cost, shortfall)
+
+        def cost(lift_kw: float) -> float:
+            taken = np.diff(np.minimum(np.cumsum(room.kwh(lift_kw)[order]), needed), prepend=0.0)
+            energy = taken @ np.clip(prices[order], 0, road) + (needed - taken.sum()) * road
+            return float(energy) + lift_kw * room.peak_cost_per_kw
+
+        # A higher peak buys cheaper hours, ever less of them, so the best one can be halved for.
+        low, high = 0.0, room.most_lift_kw
+        for _ in range(_HALVINGS if high else 0):
+            lift, step = (low + high) / 2, (high - low) / 1000
+            low, high = (lift, high) if cost(lift + step) < cost(lift) else (low, lift + step)
+        shortfall = max(needed - float(room.kwh(math.inf).sum()), 0.0)
+        return Drained(needed, cost(low), shortfall)
 
     def _road_price(self, vehicle: VehicleType) -> float:
         """Of a kWh during the shift, with the driver's time; infinite if there is no station."""
         if vehicle not in self._road_prices:
-            minutes = np.linspace(vehicle.shift[0], min(vehicle.shift[1], vehicle.shift[0] + _DAY))
+            begins, ends = shifts_of(vehicle)[0]
+            minutes = np.linspace(begins, min(ends, begins + _DAY))
             self._road_prices[vehicle] = min(
                 (
-                    float(_at(station.price_per_kwh, minutes).mean())
+                    float(at(station.price_per_kwh, minutes).mean()) / _efficiency(station)
                     + fee
                     + hours * vehicle.cost_per_hour
                     for station, fee, hours in _offers(self._on_the_road, vehicle)
@@ -102,26 +116,24 @@ class Refill:
         return self._road_prices[vehicle]
 
 
-def _room(checked: Checked, charger: Charger, fleet: Sequence[_Return], minutes: _Array) -> _Array:
-    """The kWh that could flow in each minute, beside what the plan itself draws."""
-    powers = np.zeros((len(fleet), len(minutes)))
-    for row, (route, vehicle, _) in zip(powers, fleet, strict=True):
-        leaves, returns = route.stops[0].start_min, route.stops[-1].start_min
-        row[(minutes - leaves) % _DAY >= returns - leaves] = _kw(charger, vehicle)
-    plugs = np.full(len(minutes), len(fleet) if charger.capacity is None else charger.capacity)
-    for begins, ends in charger.busy:
-        plugs -= (begins <= minutes) & (minutes < ends)
-    strongest = -np.sort(-powers, axis=0)
-    kw = (strongest * (np.arange(len(fleet))[:, None] < plugs)).sum(axis=0)
-    kw = np.minimum(kw, _at(charger.site_kw, minutes))
-    for draw in checked._draws():
-        if draw.station == charger.id:
-            overlap = np.minimum(draw.end_min, minutes + 0.5)
-            overlap -= np.maximum(draw.start_min, minutes - 0.5)
-            kw -= draw.kw * np.maximum(overlap, 0)
-    is_open = (charger.window[0] <= minutes) & (minutes <= charger.window[1])
-    room: _Array = np.maximum(kw, 0) * is_open / 60
-    return room
+def _returns(checked: Checked) -> Iterator[_Return]:
+    """Of each vehicle with a battery. What it takes between its shifts is in the plan's cost."""
+    instance, plan = checked.instance, checked.plan
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
+    days, driven = working_days(instance, plan), defaultdict(list)
+    for number, day, route in zip(vehicle_numbers(instance, plan), days, plan.routes, strict=True):
+        driven[number].append((day, route))
+    for routes in driven.values():
+        final = max((route for _, route in routes), key=lambda route: route.stops[0].start_min)
+        if not runs_on_fuel(vehicle := vehicles[final.vehicle_type]):
+            last = final.stops[-1]
+            left = last.arrival_kwh if last.departure_kwh is None else last.departure_kwh
+            first = [route for day, route in routes if day == min(days) or not vehicle.shifts]
+            yield _Return(vehicle, first, initial_kwh_of(vehicle) - (left or 0.0))
+
+
+def _efficiency(station: Charger | SwapStation) -> float:
+    return station.efficiency if isinstance(station, Charger) else 1.0
 
 
 def _offers(
@@ -133,7 +145,7 @@ def _offers(
         if not vehicle.battery_kwh or not skills.issuperset(station.skills):
             continue
         if isinstance(station, Charger):
-            yield station, 0.0, 1 / _kw(station, vehicle)
+            yield station, 0.0, 1 / most_kw(station, vehicle)
         elif swaps(vehicle):
             kwh = vehicle.battery_kwh
             yield station, station.price_per_swap / kwh, station.swap_min / 60 / kwh
@@ -142,22 +154,9 @@ def _offers(
 def _lowest_price(day: Instance) -> float:
     """Of a kWh at any station and hour. A station without a price says nothing."""
     prices = (
-        price + fee
+        price / _efficiency(station) + fee
         for vehicle in day.vehicle_types
         for station, fee, _ in _offers(day.stations, vehicle)
         for price in values_of(station.price_per_kwh)
     )
     return min((price for price in prices if price > 0), default=0.0)
-
-
-def _kw(charger: Charger, vehicle: VehicleType) -> float:
-    return min(max(values_of(charger.power_kw)), max(values_of(vehicle.max_charge_kw)))
-
-
-def values_of(steps: float | rules.Steps) -> list[float]:
-    return [value for _, value in steps] if isinstance(steps, tuple) else [steps]
-
-
-def _at(steps: float | rules.Steps, minutes: _Array) -> _Array:
-    starts = [start for start, _ in steps] if isinstance(steps, tuple) else [0.0]
-    return np.array(values_of(steps))[np.searchsorted(starts, minutes, side="right") - 1]

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from evrp_heri._errors import InputError, ambiguous, bad_value, blaming, unsupported
 from evrp_heri._model.instance import Instance, quietly_replaced
-from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
+from evrp_heri._model.places import Charger, Customer, Depot, SwapStation, chargers_of, site_of
 from evrp_heri._model.travel import Euclidean, Haversine
 from evrp_heri._model.vehicles import VehicleType, pack_of, runs_on_fuel, skills_of, swaps
 from evrp_heri._validation import nearest, rules, shown, validate
@@ -30,14 +30,22 @@ _GROUPS: dict[str, tuple[tuple[type, ...], str]] = {
 _LISTS = ("stations", "vehicle_types", "depots", "customers")
 _ALIASES = {"packs": "batteries", "bays": "capacity", "plugs": "capacity"}
 _RATES = ("consumption_kwh_per_km", "load_kwh_per_km")
-_LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh")
+_LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh", "leave_kwh")
+# Of the chargers that share a grid connection, one has these.
+_OF_SITES = ("site_kw", "site_load_kw", "peak_cost_per_kw", "peak_paid_kw")
 # A level that is given overrides the one that follows the battery, and `open` needs the plugs.
 _ORDER = {"battery_kwh": -1, "open": 1}
 _INSTEAD: dict[str, Changes] = {
     "recharge_kw": {"recharge_min": math.inf},
     "recharge_min": {"recharge_kw": None},
+    "window": {"windows": None},
+    "windows": {"window": rules.ANY_TIME},
+    "shift": {"shifts": None},
+    "shifts": {"shift": rules.ANY_TIME},
 }
 _ADVICE = "; give one of an instance's, or packs, bays, plugs, open or consumption_factor"
+# Among so many fields, any word is a little like one.
+_LEAST_LIKENESS = 0.65
 _OPEN = {"open": True, "yes": True, "shut": False, "closed": False, "no": False}
 
 
@@ -88,7 +96,8 @@ class Name:
 
         # The field is the last part, or the one before a kind.
         word = max(parts[:-3:-1], key=likeness) if parts else text
-        hint = (word and nearest(word, known)) or _ADVICE
+        is_near = isinstance(word, str) and likeness(word) > _LEAST_LIKENESS
+        hint = (is_near and nearest(word, known)) or _ADVICE
         place = "" if word == text else f"{shown(text)}: "
         raise InputError(f"{place}unknown field {shown(word)}{hint}", code="unknown-field")
 
@@ -103,6 +112,14 @@ def is_field(text: str) -> bool:
 
 def targets(instance: Instance, name: Name) -> list[Any]:
     """The items of the instance that the name stands for: at least one."""
+    items = _named(instance, name)
+    if name.field not in _OF_SITES:
+        return items
+    sites = set(map(site_of, items if name.who else _own(instance, items)))
+    return [station for station in instance.stations if station.id in sites]
+
+
+def _named(instance: Instance, name: Name) -> list[Any]:
     owners = _FIELDS[name.field]
     items = [instance, instance.travel, *(x for group in _LISTS for x in getattr(instance, group))]
     able: list[Any] = [item for item in items if isinstance(item, owners)]
@@ -128,7 +145,7 @@ def targets(instance: Instance, name: Name) -> list[Any]:
     if not name.who and name.field != "open" and len(groups) > 1:
         choices = " or ".join(f"{group}.{name.field}" for group in groups)
         raise ambiguous(f"say whose it is: {choices}, or put an id before it")
-    return _connections(instance, able) if name == Name("", "site_kw", "") else able
+    return able
 
 
 def _noun(owners: Iterable[type]) -> str:
@@ -136,9 +153,9 @@ def _noun(owners: Iterable[type]) -> str:
     return " or ".join(nouns[2:] if "station" in nouns else nouns) or "thing with this field"
 
 
-def _connections(instance: Instance, chargers: list[Charger]) -> list[Charger]:
+def _own(instance: Instance, chargers: list[Charger]) -> list[Charger]:
     """A public charger's connection is not the fleet's to choose."""
-    at_depots = {depot.charger for depot in instance.depots}
+    at_depots = {name for depot in instance.depots for name in chargers_of(depot)}
     own = [each for each in chargers if each.id in at_depots]
     if not (own := own or [each for each in chargers if each.site_kw != math.inf]):
         raise unsupported(
@@ -211,7 +228,7 @@ def _edit(instance: Instance, item: Any, earlier: Changes, name: Name, value: An
         return {field: value} | {level: share * value for level, share in shares.items()}
     if field == "batteries" and isinstance(now(field), Mapping) and rules.is_number(value):
         return {field: value if value == math.inf else dict.fromkeys(now(field), value)}
-    # One way of recharging takes the place of the other, unless the variant gives both.
+    # One way of saying a thing takes the place of the other, unless the variant gives both.
     return {**_INSTEAD.get(field, {}), **earlier, field: value}
 
 

@@ -17,6 +17,7 @@ PARTS = {
     "distance": "#56b4e9",
     "hours": "#cc79a7",
     "charging": "#009e73",
+    "peaks": "#d55e00",
     "swaps": "#e69f00",
     "skip_penalties": "#333333",
     "drained": "#a6d9c7",
@@ -69,6 +70,10 @@ def bars(axes: Axes, groups: Mapping[str, Group], column: str, title: str) -> No
 
 def column_of(part: str) -> str:
     return "drained_cost" if part == "drained" else f"cost_{part}"
+
+
+def name_of(part: str) -> str:
+    return "demand charge" if part == "peaks" else part.replace("_", " ")
 
 
 def cost_parts(axes: Axes, groups: Mapping[str, Group], parts: Iterable[str], title: str) -> None:

@@ -20,6 +20,7 @@ from evrp_heri.study._panels import (
     cost_parts,
     frame,
     mark_today,
+    name_of,
     shortened,
     trend,
 )
@@ -57,14 +58,17 @@ def plot(study: str, all_rows: Sequence[Row], today: str | None, days_per_year: 
 
 
 def _variants(figure: Figure, rows: Sequence[Row]) -> None:
-    figure.set_size_inches(12, 6.5)
+    figure.set_size_inches(15, 6.5)
     groups = {name.replace("unlimited", "∞"): group for name, group in by_setting(rows).items()}
-    total, parts, energy, vehicles, swaps, waiting = panels = figure.subplots(2, 3).flatten()
+    panels = figure.subplots(2, 4).flatten()
+    total, parts, energy, kwh, vehicles, swaps, waiting, peak = panels
     mean = "" if len(rows) == len(groups) else ", mean"
     spread = " and spread" if len({row.seed for row in rows}) > 1 else ""
     trend(total, groups, f"Total cost{mean}{spread}")
     cost_parts(parts, groups, PARTS, f"Cost by part{mean}")
-    cost_parts(energy, groups, ("charging", "swaps", "drained"), f"Cost of energy{mean}")
+    cost_parts(energy, groups, ("charging", "peaks", "swaps", "drained"), f"Cost of energy{mean}")
+    bars(kwh, groups, "energy_kwh", f"kWh taken{mean}")
+    bars(peak, groups, "peak_kw", f"Peak kW{mean}")
     bars(vehicles, groups, "vehicles", f"Vehicles{mean}")
     bars(swaps, groups, "swaps", f"Swaps{mean}")
     bars(waiting, groups, "queue_min", f"Minutes of queueing{mean}")
@@ -122,6 +126,6 @@ def _batch(figure: Figure, rows: Sequence[Row]) -> None:
 
 def _legend(figure: Figure, rows: Sequence[Row]) -> None:
     used = [part for part in PARTS if Group(rows).mean(column_of(part)) > 0]
-    keys = [Patch(color=PARTS[part], label=part.replace("_", " ")) for part in reversed(used)]
+    keys = [Patch(color=PARTS[part], label=name_of(part)) for part in reversed(used)]
     if keys:
         figure.legend(handles=keys, loc="outside right center", frameon=False, title="Cost")

@@ -10,9 +10,16 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from evrp_heri.study._groups import Group
-from evrp_heri.study._panels import BLUE, GREY, LITERAL, PARTS, RED, column_of
+from evrp_heri.study._panels import BLUE, GREY, LITERAL, PARTS, RED, column_of, name_of
 from evrp_heri.study._row import Row
-from evrp_heri.study._summary import Summary, by_winter, cheapest, seed_totals, summaries
+from evrp_heri.study._summary import (
+    Summary,
+    by_winter,
+    cheapest,
+    plans_per_year,
+    seed_totals,
+    summaries,
+)
 from evrp_heri.study._text import named, one_line, percent, remark
 
 _BOUGHT, _BAND = "#5b3f8c", "#ececec"
@@ -23,6 +30,7 @@ _LONGEST_LABEL = 60
 def ranking(figure: Figure, rows: Sequence[Row], days_per_year: float) -> None:
     """A pair of panels for each winter, with the cheapest at the top."""
     winters = by_winter(summaries(rows, days_per_year))
+    times = plans_per_year(rows, days_per_year)
     most = max(_MOST_BARS // len(winters), 4)
     heights = [min(len(rivals), most) + 1 for rivals in winters.values()]
     figure.set_size_inches(14, min(1.7 + 0.7 * len(heights) + 0.3 * sum(heights), 40))
@@ -32,8 +40,8 @@ def ranking(figure: Figure, rows: Sequence[Row], days_per_year: float) -> None:
     used: dict[str, str] = {}
     for (winter, rivals), (costs, gaps) in zip(winters.items(), panels, strict=True):
         drawn = sorted(rivals, key=_standing)[:most]
-        used |= _stacks(costs, drawn, days_per_year)
-        _gaps(gaps, drawn, rivals, days_per_year)
+        used |= _stacks(costs, drawn, times)
+        _gaps(gaps, drawn, rivals, times)
         _name(costs, drawn, [name for name, _ in winter])
         title = "Cost of a year" + (f", best {most} of {len(rivals)}" if rivals[most:] else "")
         title = f"{one_line(named(dict(winter)))}\n{title}" if winter else title
@@ -59,11 +67,11 @@ def _standing(summary: Summary) -> tuple[float, float]:
     return missing + (not summary.is_complete), round(summary.yearly_total, 4)
 
 
-def _stacks(axes: Axes, drawn: Sequence[Summary], days: float) -> dict[str, str]:
+def _stacks(axes: Axes, drawn: Sequence[Summary], times: float) -> dict[str, str]:
     """Returns the colours that it used, by part."""
     groups = [Group(each.rows) for each in drawn]
     parts = {
-        part.replace("_", " "): ([days * group.mean(column_of(part)) for group in groups], colour)
+        name_of(part): ([times * group.mean(column_of(part)) for group in groups], colour)
         for part, colour in PARTS.items()
     }
     parts["yearly cost"] = [each.yearly_cost for each in drawn], _BOUGHT
@@ -79,17 +87,17 @@ def _stacks(axes: Axes, drawn: Sequence[Summary], days: float) -> dict[str, str]
     return used
 
 
-def _gaps(axes: Axes, drawn: Sequence[Summary], rivals: Sequence[Summary], days: float) -> None:
+def _gaps(axes: Axes, drawn: Sequence[Summary], rivals: Sequence[Summary], times: float) -> None:
     best = cheapest(rivals)
     title = "More than the cheapest that serves everyone" if best else "None serves everyone"
     axes.set_title(title, loc="left", fontsize=11)
     if best and best.spread:
-        axes.axvspan(0, days * best.spread, color=_BAND, zorder=0)
+        axes.axvspan(0, times * best.spread, color=_BAND, zorder=0)
     for at, each in enumerate(drawn):
         words, colour = remark(each, rivals), GREY
         if best and each.is_complete:
             base = each.yearly_cost - best.yearly_total
-            seeds = [base + days * total for total in seed_totals(each.rows)]
+            seeds = [base + times * total for total in seed_totals(each.rows)]
             axes.plot(seeds, [at] * len(seeds), marker="|", color=BLUE, alpha=0.6, linewidth=1)
             fill = "white" if each.is_within_spread else BLUE
             axes.plot(each.yearly_total - best.yearly_total, at, "o", color=BLUE, mfc=fill)

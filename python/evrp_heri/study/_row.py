@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from evrp_heri._model.bills import bills_of
 from evrp_heri._model.bound import Bound
+from evrp_heri._model.fleet import vehicle_numbers
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Costs, Plan
+from evrp_heri._model.power import charges_of
 from evrp_heri._model.queueing import queue_minutes
 from evrp_heri.study._job import Found
 
@@ -33,6 +36,9 @@ class Row:
         shortfall_kwh: The part of it that the depots' chargers have no room for.
         yearly_cost: Of what the variant buys.
         is_borrowed: Whether the plan is that of another seed, which served more customers.
+        energy_kwh: What the batteries take, by charges and swaps.
+        peak_kw: The highest draw of any of the fleet's own sites while a vehicle charges there.
+        days: The working days that the instance holds, which is 1 without `shifts`.
     """
 
     instance: str
@@ -60,6 +66,9 @@ class Row:
     shortfall_kwh: float | None = None
     yearly_cost: float = 0.0
     is_borrowed: bool = False
+    energy_kwh: float | None = None
+    peak_kw: float | None = None
+    days: int = 1
 
     @property
     def total(self) -> float | None:
@@ -72,11 +81,14 @@ def figures(instance: Instance, outcome: Found) -> dict[str, Any]:
     required = {customer.id for customer in instance.customers if customer.skip_penalty is None}
     routes = outcome.plan.routes
     halts = [stop for route in routes for stop in route.stops if stop.kind in ("charge", "swap")]
+    bills = bills_of(instance, charges_of(instance, outcome.plan))
     return vars(outcome) | {
         "status": "incomplete" if outcome.missing else "complete",
         "unserved": tuple(entry.id for entry in outcome.plan.unserved if entry.id in required),
         "costs": outcome.plan.costs,
-        "vehicles": len(routes),
+        "vehicles": len(set(vehicle_numbers(instance, outcome.plan))),
+        "energy_kwh": outcome.plan.energy_kwh or 0.0,
+        "peak_kw": max((bill.peak_kw for bill in bills), default=0.0),
         "distance_km": math.fsum(route.distance_km or 0 for route in routes),
         "charges": sum(stop.added_kwh is not None for route in routes for stop in route.stops),
         "swaps": sum(stop.kind == "swap" for stop in halts),
@@ -86,8 +98,9 @@ def figures(instance: Instance, outcome: Found) -> dict[str, Any]:
 
 
 def record(row: Row) -> dict[str, Any]:
-    """A row as the cells of a table."""
+    """A row as the cells of a table. Released columns keep their places."""
     parts = asdict(row.costs) if row.costs else dict.fromkeys(Costs.__match_args__)
+    peaks = parts.pop("peaks")
     counted = ("vehicles", "distance_km", "charges", "swaps", "wait_min", "queue_min", "seconds")
     priced = ("drained_kwh", "shortfall_kwh", "drained_cost", "total", "yearly_cost")
     return {
@@ -102,6 +115,8 @@ def record(row: Row) -> dict[str, Any]:
         **{name: getattr(row, name) for name in priced},
         "is_borrowed": row.is_borrowed,
         "unserved": ", ".join(row.unserved),
+        "cost_peaks": peaks,
+        **{name: getattr(row, name) for name in ("energy_kwh", "peak_kw", "days")},
     }
 
 

@@ -16,6 +16,7 @@ from evrp_heri._io.files import read_bytes, write_text
 from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.power import throttle_of
 from evrp_heri._model.travel import TABLES, Matrix
 from evrp_heri.study._job import Found, Job
 
@@ -79,9 +80,10 @@ class Store:
         start = job.initial and [
             (
                 route.vehicle_type,
+                route.vehicle,
                 route.breaks,
                 [
-                    (s.id, s.start_min, s.added_kwh, s.max_kw, s.charge_start_min)
+                    (s.id, s.start_min, s.added_kwh, throttle_of(s), s.charge_start_min, s.charger)
                     for s in route.stops
                 ],
             )

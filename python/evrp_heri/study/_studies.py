@@ -44,13 +44,13 @@ def compare(
     A field is named as in `"packs"`, `"East.bays"`, `"East.packs.large"` or `"truck.count"`.
 
     Args:
-        instances: The days that stand for a year.
+        instances: The days, or weeks, that stand for a year.
         variants: By name, each a mapping of fields to values, or a function that changes an
             `Instance`. Or a TOML or JSON file of such mappings.
         grid: The values to try, by field. Every combination is tried, on each of `variants`.
         yearly_costs: By field, the cost of one unit, or a list with that of each of the grid's
             values. By the name of a variant, that of the whole.
-        days_per_year: The working days over which a day's total counts.
+        days_per_year: The working days of a year. An instance with `shifts` may hold several.
     """
     options = checked({"seeds": (0, 1, 2), **options})
     days = arguments(_Year, {"days_per_year": days_per_year})["days_per_year"]
@@ -77,7 +77,7 @@ def plugs(
     """
     options, cases = checked(options), cases_of(instances)
     names = at_stations(station, "capacity") or ["plugs"]
-    today = {inf if each.capacity is None else each.capacity for each in varied(cases, names)}
+    today = {inf if each.capacity is None else each.capacity for _, each in varied(cases, names)}
     variants = sweep("plugs", _sweeps.plug_counts(counts, today), names, known_method(method))
     table = conduct("plugs", cases, variants, options)
     return replace(table, _today=label({"plugs": today.pop()})) if len(today) == 1 else table
@@ -96,7 +96,8 @@ def site_power(
         limits: In kW, each for the whole day. `math.inf` lifts the limit. By default, from a
             quarter to twice today's, and no limit.
         station: The id of the charger to vary, or several, which each get the limit. By default,
-            those of the depots, or else those that have a `site_kw`.
+            those of the depots, or else those that have a `site_kw`. A charger with a `site` stands
+            for that one.
     """
     options, cases = checked(options), cases_of(instances)
     names = at_stations(station, "site_kw") or ["site_kw"]

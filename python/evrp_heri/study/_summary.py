@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 from typing import Any
 
 from evrp_heri.study._groups import Group, by_instance, by_setting, grouped
@@ -14,7 +15,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """One variant. Its costs are a day's, as the mean over days and seeds, or NaN without a plan.
+    """One variant. Its costs are the mean over instances and seeds, or NaN without a plan.
 
     Attributes:
         is_complete: Whether every run served every required customer.
@@ -22,7 +23,8 @@ class Summary:
         total: `cost` and `drained_cost`.
         spread: Of `total`, from the cheapest seed to the dearest. `None` unless two seeds
             found plans of their own.
-        yearly_total: `yearly_cost`, and `total` on each working day. Variants rank by it.
+        yearly_total: `yearly_cost`, and `total` as often as a year has room for the instance's
+            days. Variants rank by it.
         difference: The share by which that is above the cheapest complete variant's. `None` if
             this one is not complete.
         is_within_spread: Whether the difference is no more than the spread of either, so that it
@@ -45,9 +47,15 @@ class Summary:
 
 def summaries(rows: Sequence[Row], days_per_year: float) -> list[Summary]:
     """In the order of the rows."""
-    alone = [_summary(group, days_per_year) for group in by_setting(rows).values()]
+    times = plans_per_year(rows, days_per_year)
+    alone = [_summary(group, times) for group in by_setting(rows).values()]
     best = {winter: cheapest(rivals) for winter, rivals in by_winter(alone).items()}
-    return [_against(each, best[winter_of(each)], days_per_year) for each in alone]
+    return [_against(each, best[winter_of(each)], times) for each in alone]
+
+
+def plans_per_year(rows: Sequence[Row], days_per_year: float) -> float:
+    """A year of 250 days has 50 weeks of five."""
+    return days_per_year / fmean(row.days for row in rows)
 
 
 def winter_of(summary: Summary) -> tuple[tuple[str, Any], ...]:
@@ -76,7 +84,7 @@ def seed_totals(rows: Sequence[Row]) -> list[float]:
     return [seed.mean("total") for seed in own]
 
 
-def _summary(group: Group, days_per_year: float) -> Summary:
+def _summary(group: Group, times: float) -> Summary:
     totals = seed_totals(group.rows)
     unserved = {
         name: tuple(dict.fromkeys(customer for row in day.rows for customer in row.unserved))
@@ -93,12 +101,12 @@ def _summary(group: Group, days_per_year: float) -> Summary:
         total=group.mean("total"),
         spread=max(totals) - min(totals) if len(totals) > 1 else None,
         yearly_cost=yearly_cost,
-        yearly_total=yearly_cost + days_per_year * group.mean("total"),
+        yearly_total=yearly_cost + times * group.mean("total"),
         rows=tuple(group.rows),
     )
 
 
-def _against(one: Summary, best: Summary | None, days_per_year: float) -> Summary:
+def _against(one: Summary, best: Summary | None, times: float) -> Summary:
     if best is None or not one.is_complete:
         return one
     more = one.yearly_total - best.yearly_total
@@ -107,7 +115,7 @@ def _against(one: Summary, best: Summary | None, days_per_year: float) -> Summar
     difference = more / abs(best.yearly_total) if best.yearly_total else math.inf
     if one.spread is None or best.spread is None:
         return replace(one, difference=difference)
-    is_within = more <= days_per_year * max(one.spread, best.spread)
+    is_within = more <= times * max(one.spread, best.spread)
     return replace(one, difference=difference, is_within_spread=is_within)
 
 
@@ -122,5 +130,6 @@ def summary_record(summary: Summary) -> dict[str, Any]:
         **{name: getattr(summary, name) for name in own},
         **{name: group.mean(name) for name in ("vehicles", "swaps")},
         "unserved": "; ".join(f"{day}: {', '.join(ids)}" for day, ids in summary.unserved.items()),
+        **{name: group.mean(name) for name in ("cost_peaks", "energy_kwh", "peak_kw")},
     }
     return {name: None if cell != cell else cell for name, cell in cells.items()}

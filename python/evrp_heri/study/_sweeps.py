@@ -10,13 +10,13 @@ from typing import Annotated, Any
 from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
-from evrp_heri._model.places import Charger
+from evrp_heri._model.places import Charger, site_of
 from evrp_heri._validation import arguments, nearest, rules, shown
 from evrp_heri.study._cases import Case
 from evrp_heri.study._conduct import Variant
-from evrp_heri.study._drained import values_of
 from evrp_heri.study._fields import Name, changed, targets
 from evrp_heri.study._options import distinct, listed
+from evrp_heri.study._room import values_of
 
 Stations = str | Iterable[str] | None
 
@@ -54,13 +54,13 @@ def sweep(key: str, values: Iterable[Any], names: Sequence[str], method: str) ->
     ]
 
 
-def varied(cases: Sequence[Case], names: Sequence[str]) -> Iterator[Any]:
-    """The stations as they are today."""
+def varied(cases: Sequence[Case], names: Sequence[str]) -> Iterator[tuple[Instance, Any]]:
+    """The stations as they are today, each with its instance."""
     for day in (case.content for case in cases if isinstance(case.content, Instance)):
         # Such an instance becomes rows that say what is wrong.
         with suppress(InputError):
             for name in names:
-                yield from targets(day, Name.of(name))
+                yield from ((day, station) for station in targets(day, Name.of(name)))
 
 
 def plug_counts(counts: Iterable[float] | None, today: Iterable[float]) -> list[float]:
@@ -72,18 +72,22 @@ def plug_counts(counts: Iterable[float] | None, today: Iterable[float]) -> list[
     return sorted(distinct("counts", (math.inf if n is None else n for n in whole)))
 
 
-def site_limits(limits: Iterable[float] | None, sites: Iterable[Charger]) -> list[float]:
+def site_limits(
+    limits: Iterable[float] | None, sites: Iterable[tuple[Instance, Charger]]
+) -> list[float]:
     if limits is None:
-        today = max((kw for site in sites for kw in _sizes(site)), default=0.0)
+        today = max((kw for day, site in sites for kw in _sizes(day, site)), default=0.0)
         limits = {*(round(share * today, 1) for share in _USUAL_SHARES), math.inf}
     sizes = arguments(_Sweep, {"limits": listed("limits", limits)})["limits"]
     return [int(kw) if kw.is_integer() else kw for kw in sorted(distinct("limits", sizes))]
 
 
-def _sizes(site: Charger) -> list[float]:
-    """Its limits or, without any, half of what its plugs can draw, as the sweep goes to twice."""
+def _sizes(day: Instance, site: Charger) -> list[float]:
+    """Its limits or, without any, half of what it can draw, as the sweep goes to twice."""
     limits = [kw for kw in values_of(site.site_kw) if kw < math.inf]
-    return limits or [kw * (site.capacity or 4) / 2 for kw in values_of(site.power_kw)]
+    shared = (s for s in day.stations if isinstance(s, Charger) and site_of(s) == site.id)
+    plugs = sum(max(values_of(s.power_kw)) * (s.capacity or 4) / s.efficiency for s in shared)
+    return limits or [(plugs + max(0, *values_of(site.site_load_kw))) / 2]
 
 
 def charging_policies(method: str) -> list[Variant]:

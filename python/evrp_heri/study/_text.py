@@ -60,6 +60,9 @@ def remark(summary: Summary, rivals: Sequence[Summary]) -> str:
 def _lines(every: Sequence[Summary], is_general: bool) -> Iterator[_Line]:
     is_drained = any(abs(each.drained_cost) > 0.005 for each in every)
     is_yearly = any(each.yearly_cost for each in every)
+    rows = [row for each in every for row in each.rows]
+    has_site = any(row.peak_kw for row in rows)
+    has_peaks = any(row.costs and row.costs.peaks for row in rows)
     for rivals in by_winter(every).values():
         for each in rivals:
             mean = Group(each.rows).mean
@@ -68,12 +71,15 @@ def _lines(every: Sequence[Summary], is_general: bool) -> Iterator[_Line]:
                 **{name: one_line(str(worded(value))) for name, value in each.setting.items()},
                 "cost": _number(each.cost),
                 "charging cost": _number(mean("cost_charging")),
+                "demand charge": _number(mean("cost_peaks")) if has_peaks else "",
                 "swap cost": _number(mean("cost_swaps")),
                 "drained": _number(each.drained_cost) if is_drained else "",
                 "total": _number(each.total) if is_drained else "",
                 "spread": "" if each.spread is None else _number(each.spread),
                 "yearly cost": _number(each.yearly_cost, 0) if is_yearly else "",
                 "yearly total": _number(each.yearly_total, 0) if is_yearly else "",
+                "kWh": _number(mean("energy_kwh"), 1),
+                "peak kW": _number(mean("peak_kw"), 1) if has_site else "",
                 "vehicles": _number(mean("vehicles"), 1),
                 "swaps": _number(mean("swaps"), 1),
                 "queue min": "" if is_general else _number(mean("queue_min"), 1),
@@ -105,7 +111,11 @@ def _aligned(lines: list[_Line], on_the_left: Sequence[str]) -> Iterator[str]:
 
 def _legend(rows: Sequence[Row], overall: Sequence[Summary], days: int) -> Iterator[str]:
     seeds = len({row.seed for row in rows})
-    over = [count(n, noun) for n, noun in ((days, "day"), (seeds, "seed")) if n > 1]
+    longest = max(row.days for row in rows)
+    if longest > 1:
+        yield f"An instance holds up to {longest:,} working days, and its figures are for them all."
+    each_is = "instance" if longest > 1 else "day"
+    over = [count(n, noun) for n, noun in ((days, each_is), (seeds, "seed")) if n > 1]
     if over:
         spread = " The spread is from the cheapest seed to the dearest." if seeds > 1 else ""
         yield f"Each line is the mean over {' and '.join(over)}.{spread}"
