@@ -154,6 +154,13 @@ def test_a_vehicles_sheet_has_a_page_for_each_day() -> None:
     assert book["Stops"]["E2"].value == dt.datetime(2027, 1, 4)
 
 
+def test_a_driver_who_returns_is_told_the_plug_for_the_night() -> None:
+    view = View(week())
+    plugs = [duty.visits[0].stop.plug for duty in view.vehicles[0].duties[1:]]
+    returns = [duty.visits[-1].task for duty in view.vehicles[0].duties]
+    assert returns == [*(f"Return; plug in at plug {plug}, 18:00" for plug in plugs), "Return"]
+
+
 def test_two_shifts_of_a_day_are_told_apart() -> None:
     van = {"count": 1, "shifts": [[0, 200], [300, 500]], "battery_kwh": 40}
     routes = [route(("D", t), (n, t + 60), ("D", t + 130)) for t, n in ((300, "B"), (0, "A"))]

@@ -18,9 +18,9 @@ def test_chargers_that_share_a_site_stack_on_the_building_at_the_meter() -> None
     (site,) = View(verdict).sites
     assert site.power[:-1] == [(1080, 8), (1320, 2), (1440, 12), (1500, 17), (1560, 17), (1620, 2)]
     assert {charge.route: blocks for charge, blocks in site.stack()} == {
-        0: [(1440, 1560, 2, 12)],
-        2: [(1500, 1560, 12, 17), (1560, 1620, 2, 7)],
         1: [(1560, 1620, 7, 17)],
+        2: [(1500, 1620, 2, 7)],
+        0: [(1440, 1500, 2, 12), (1500, 1560, 7, 17)],
     }
     assert (site.use, site.paid_kw) == ("40 kWh, peak 17 kW at 01:00", 10)
     assert {name: [p.price for p in steps] for name, steps in site.tariffs.items()} == {

@@ -86,7 +86,7 @@ def test_both_workbooks_have_the_schedule_and_the_stops_have_the_charge() -> Non
     [
         "Night from Mon 4 Jan to Tue 5 Jan D · 3 charges · 1 cable to move",
         "Mon 4 Jan 18:00 1 a AC, plug 1 Tue 5 Jan 02:00 Tue 5 Jan 07:00 10 → 50 % 16.0 "
-        "18:00 pause, 00:00 8 kW Mon 4 Jan 18:00 3 c DC, plug 1",
+        "8 kW 00:00\u201302:00 Mon 4 Jan 18:00 3 c DC, plug 1",
         "Tue 5 Jan 02:00 Take the cable from vehicle 1 (a), ready at Tue 5 Jan 02:00 "
         "Tue 5 Jan 02:00 2 b AC, plug 1 Tue 5 Jan 03:00 Tue 5 Jan 07:20 10 → 30 % 8.0 8 kW",
     ],
@@ -99,8 +99,8 @@ def test_the_table_has_dates_power_and_the_cable() -> None:
     night(**MONDAY).write_yard_schedule(buffer := io.BytesIO())
     names = ("vehicle", "charger", "start_date", "start", "end_date", "end", "cable_from", "power")
     assert [[row[name] for name in names] for row in rows(buffer.getvalue())] == [
-        ["1", "AC", "2027-01-04", "18:00", "2027-01-05", "02:00", "", "18:00 pause, 00:00 8 kW"],
-        ["3", "DC", "2027-01-04", "18:00", "2027-01-05", "03:00", "", "18:00 pause, 01:00 5 kW"],
+        ["1", "AC", "2027-01-04", "18:00", "2027-01-05", "02:00", "", "8 kW 00:00\u201302:00"],
+        ["3", "DC", "2027-01-04", "18:00", "2027-01-05", "03:00", "", "5 kW 01:00\u201303:00"],
         ["2", "AC", "2027-01-05", "02:00", "2027-01-05", "03:00", "1", "8 kW"],
     ]
     assert "Cables      1 to move from a parked vehicle, at 02:00" in night().summary()

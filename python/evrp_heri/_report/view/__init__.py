@@ -20,7 +20,14 @@ from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._report.view.axis import Axis
 from evrp_heri._report.view.convergence import Convergence, convergence_of
-from evrp_heri._report.view.days import Day, days_of, hours_of, station_hours_of, vehicles_of
+from evrp_heri._report.view.days import (
+    Day,
+    days_of,
+    hours_of,
+    station_hours_of,
+    tell_where_to_plug_in,
+    vehicles_of,
+)
 from evrp_heri._report.view.duties import Duty, duties_of
 from evrp_heri._report.view.layout import Layout, layout_of
 from evrp_heri._report.view.packs import Stock, Swap
@@ -68,6 +75,8 @@ class View:
         self.load_unit = origin_of(instance).load_unit
         for duty in self.duties:
             explain_other_waits(duty.visits)
+        for vehicle in self.vehicles:
+            tell_where_to_plug_in(vehicle)
 
     @cached_property
     def left_out(self) -> list[LeftOut]:

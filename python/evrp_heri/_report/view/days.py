@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from evrp_heri._model.calendar import Clocks
 from evrp_heri._report.view.axis import Axis, time_axis
 from evrp_heri._report.view.duties import Duty
 from evrp_heri._report.view.sites import Site
 from evrp_heri._report.view.stations import Station
+from evrp_heri._report.view.tasks import plug_of
 from evrp_heri._report.view.words import capital
 
 
@@ -87,6 +89,15 @@ def hours_of(duties: Sequence[Duty], clocks: Clocks) -> Axis:
 def station_hours_of(duties: Sequence[Duty], clocks: Clocks) -> Axis:
     visits = (visit for duty in duties for visit in duty.refills)
     return time_axis((m for v in visits for m in (v.queued_from, v.start, v.end)), clocks)
+
+
+def tell_where_to_plug_in(vehicle: Vehicle) -> None:
+    """Adds the next duty's charge to each return, as that driver may be the one to plug in."""
+    for duty, later in pairwise(each for each in vehicle.duties if each.visits):
+        if charge := later.visits[0].charge:
+            back, time = duty.visits[-1], duty.clocks.time(charge.start)
+            when = "on arrival" if time == duty.clocks.time(back.end) else time
+            back.task += f"; plug in{plug_of(charge.stop)}, {when}"
 
 
 def vehicles_of(duties: Sequence[Duty]) -> list[Vehicle]:

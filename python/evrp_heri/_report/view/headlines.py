@@ -44,12 +44,16 @@ def headlines_of(view: View) -> list[Headline]:
         ),
         Headline(
             "Distance",
-            f"{amount(sum(duty.km for duty in duties), 1)} km",
+            _short(sum(duty.km for duty in duties), "km"),
             when and f"driven {when}",
         ),
         *(_of_batteries(view) if view.has_batteries else [_electric_share(view)]),
         *_of_sites(view),
     ]
+
+
+def _short(value: float, unit: str) -> str:
+    return f"{amount(value, 1) if abs(value) < 1000 else f'{value:,.0f}'} {unit}"
 
 
 def _electric_share(view: View) -> Headline:
@@ -70,7 +74,7 @@ def _of_batteries(view: View) -> Iterator[Headline]:
     total, note = sum(visit.kwh for visit in view.refills), ", ".join(notes)
     if in_yards := sum(turn.visit.kwh for turn in view.yard_schedule):
         note += f"; {amount(total - in_yards, 1)} kWh on the road"
-    yield Headline("Energy taken" if view.swaps else "Charged", f"{amount(total, 1)} kWh", note)
+    yield Headline("Energy taken" if view.swaps else "Charged", _short(total, "kWh"), note)
     waits = sum(len(station.waiting) for station in view.stations)
     spared = sum(visit.spared_min for visit in view.visits if visit.is_spared)
     yield Headline(

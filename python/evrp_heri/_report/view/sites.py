@@ -135,7 +135,7 @@ class Site:
     def stack(self) -> Iterator[tuple[Charge, list[Block]]]:
         """Each charge that flows in these hours, on top of the other load and those before it."""
         low, high = self.hours.low, self.hours.high
-        shown = [c for c in self.bill.charges if c.end_min > low and c.start_min < high]
+        shown = [c for c in self.bill.charges if c.draws and c.end_min > low and c.start_min < high]
         minutes, heights = (list(column) for column in zip(*self.load, strict=True))
 
         def cut(minute: float) -> int:
@@ -145,8 +145,8 @@ class Site:
                 heights.insert(index, heights[index - 1])
             return index
 
-        # Steady charges lie lowest, so that their bands stay straight.
-        for charge in sorted(shown, key=lambda each: (len(each.draws), each.start_min)):
+        # Those that end last lie lowest, so that no band drops when another ends.
+        for charge in sorted(shown, key=lambda each: (-each.end_min, each.draws[0].start_min)):
             blocks: list[Block] = []
             for draw in (d for d in charge.draws if d.end_min > low and d.start_min < high):
                 for index in range(cut(max(draw.start_min, low)), cut(min(draw.end_min, high))):

@@ -37,10 +37,14 @@ def task_at(
 
 
 def charge_task(stop: Stop) -> str:
-    where = " ".join(filter(None, [stop.charger, f"plug {stop.plug}" * bool(stop.plug)]))
     throttle = f", at no more than {amount(stop.max_kw)} kW" if stop.max_kw else ""
-    throttle += ", at scheduled power" * bool(stop.max_kw_steps)
-    return f"Charge {amount(stop.added_kwh or 0)} kWh{where and f' at {where}'}{throttle}"
+    return f"Charge {amount(stop.added_kwh or 0)} kWh{plug_of(stop)}{throttle}"
+
+
+def plug_of(stop: Stop) -> str:
+    """Words that follow a verb: " at Yard plug 2", or nothing."""
+    where = " ".join(filter(None, [stop.charger, f"plug {stop.plug}" * bool(stop.plug)]))
+    return where and f" at {where}"
 
 
 def swap_cost(station: SwapStation, stop: Stop) -> float:

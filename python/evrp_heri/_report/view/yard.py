@@ -28,24 +28,20 @@ class Turn:
     charge: Charge
     taken_from: tuple[Duty, float] | None
 
-    @property
-    def steps(self) -> list[tuple[float, float]]:
-        """The kW at the battery from each minute on, until it is ready. 0 is a pause."""
-        steps, clock = [], self.charge.start_min + self.charge.charger.setup_min
-        for draw in self.charge.draws:
-            steps += [(clock, 0.0)] * (draw.start_min > clock + 1e-6) + [(draw.start_min, draw.kw)]
-            clock = draw.end_min
-        return steps
-
     def power(self, clocks: Clocks) -> str:
-        """`7.4 kW`, or `18:00 pause, 00:30 7.4 kW`. Of steps within a minute, the last shows."""
-        by_minute = {clocks.time(since): (since, amount(kw, 1)) for since, kw in self.steps}
-        words, last = [], None
-        for since, kw in by_minute.values():
-            if kw != last:
-                words.append((clocks.face(since), "pause" if kw == "0" else f"{kw} kW"))
-            last = kw
-        return words[0][1] if len(words) == 1 else ", ".join(map(" ".join, words))
+        """At the battery: `7.4 kW`, or if it pauses or varies `7.4 kW 00:30-02:00, 4 kW ...`."""
+        runs: list[list[str]] = []
+        for draw in self.charge.draws:
+            kw, start, end = amount(draw.kw, 1), *map(clocks.face, (draw.start_min, draw.end_min))
+            if runs and runs[-1][::2] == [kw, start]:
+                runs[-1][2] = end
+            # One of under a minute does not show on a clock.
+            elif start != end or draw.end_min - draw.start_min > 1:
+                runs.append([kw, start, end])
+        begins = clocks.face(self.charge.start_min + self.charge.charger.setup_min)
+        if len(runs) == 1 and runs[0][1] == begins:
+            return f"{runs[0][0]} kW"
+        return ", ".join(f"{kw} kW {start}\N{EN DASH}{end}" for kw, start, end in runs)
 
     def move(self, clocks: Clocks) -> str:
         """What to do first, if a cable has to be moved."""

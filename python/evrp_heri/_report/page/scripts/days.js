@@ -18,4 +18,5 @@ if (dayMenu) {
     if (opener) showDay(opener.dataset.opens);
   });
   showDay(dayMenu.options[1].value);
+  document.body.classList.add("by-day");
 }
