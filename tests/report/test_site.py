@@ -1,14 +1,19 @@
 """A site's chart and bill, and what the plan saves against charging on arrival."""
 
+import io
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import evrp_heri as ev
+from evrp_heri._model.power import value_at
 from evrp_heri._report.view import View
 from tests.support.cases import Json
 from tests.support.days import words_of
+from tests.support.planted import planted_day
+from tests.support.planted_yards import planted_yard
 from tests.support.rosters import MONDAY, night, week
 
 
@@ -95,6 +100,42 @@ def test_the_figure_has_the_same_night() -> None:
     assert list(lines["Peak"].get_xydata()[0]) == [1500, 17]
     assert max(lines["Charging on arrival,\nwhich costs 12.00 more"].get_ydata()) == 20
     assert (len(ax.collections), len(tariff.lines)) == (4, 2)
+
+
+@pytest.mark.filterwarnings("ignore::evrp_heri.InputWarning")
+def test_any_yard_adds_up_and_can_be_shown() -> None:
+    compared = 0
+    for seed in range(20):
+        is_yard = seed % 2
+        planted = (
+            planted_yard(seed, 6)
+            if is_yard
+            else planted_day(seed, 8, yard=True, smart=True, shifts=True)
+        )
+        day = ev.Instance.from_dict(planted.instance | MONDAY)
+        verdict = ev.check(day, ev.Plan.from_dict(planted.plan))
+        verdict.write_report(page := io.StringIO())
+        verdict.write_stops(io.BytesIO(), format="xlsx")
+        assert not re.search(r' (d|style)="[^"]*(nan|inf)', page.getvalue()), seed
+        sites, costs = View(verdict).sites, verdict.plan.costs
+        assert sum(site.bill.demand_charge for site in sites) == pytest.approx(
+            costs.peaks, abs=1e-4
+        )
+        if is_yard:
+            assert sum(site.bill.energy_cost for site in sites) == pytest.approx(costs.charging)
+        for site in sites:
+            blocks = [block for _, band in site.stack() for block in band]
+            kwh = sum((end - start) * (high - low) / 60 for start, end, low, high in blocks)
+            assert kwh == pytest.approx(site.bill.kwh, abs=1e-3), seed
+            if site.untimed:
+                compared += 1
+                for minute, kw in site.untimed_power:
+                    most = max(
+                        value_at(site.place.site_kw, minute),
+                        value_at(site.place.site_load_kw, minute),
+                    )
+                    assert kw <= most + 1e-6 or minute == site.hours.high, seed
+    assert compared > 12
 
 
 def seconds_one_by_one(yard: ev.Charger, vans: list[tuple[float, float, float]]) -> list[float]:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from evrp_heri._errors import blaming, inform, warn
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.amounts import is_nothing
+from evrp_heri._model.calendar import clocks_of
 from evrp_heri._model.changes import Changes, VehicleChange
 from evrp_heri._model.clocks import on_the_clocks
 from evrp_heri._model.instance import Instance
@@ -50,7 +51,9 @@ class Replanned(Result):
 
     def summary(self) -> str:
         """As that of any result, and what has changed for each vehicle."""
-        changed = [f"  {vehicle}" for vehicle in self.vehicles if vehicle.has_changed]
+        worded = clocks_of(self.instance, self.plan).in_message
+        vehicles = (replace(each, problem=worded(each.problem)) for each in self.vehicles)
+        changed = [f"  {vehicle}" for vehicle in vehicles if vehicle.has_changed]
         cost = self.previous_cost
         old = "no longer holds" if cost is None else f"{cost:,.2f} for what was left of it"
         lines = f"Old plan    {old}", f"Changed     {count(len(changed), 'vehicle')}"
