@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from benches import (
     saved,
     table,
     tiny,
+    weeks,
     yard_charging,
     yards,
 )
@@ -108,3 +110,23 @@ def test_a_change_is_worse_only_beyond_the_noise_or_by_serving_fewer(
     costs = [98.0, 100.0, 102.0, 100.0]
     new = compare.Sample([cost + shift for cost in costs], missing, 1)
     assert compare.report({"day": compare.Sample(costs, 0, 1)}, {"day": new}) == is_worse
+
+
+@pytest.mark.parametrize("is_electric", [True, False])
+def test_the_plans_of_five_days_are_one_legal_week_at_their_cost(is_electric: bool) -> None:
+    days, week = weeks.unlinked_days(12, is_electric=is_electric)
+    plans = [ev.solve(day, max_iterations=50, threads=1).plan for day in days]
+    routes, homecomings = [], {}
+    for day, plan in enumerate(plans):
+        used = Counter()
+        for route in plan.routes:
+            van, used[route.vehicle_type] = used[route.vehicle_type], used[route.vehicle_type] + 1
+            first, *stops = (replace(s, start_min=s.start_min + 1440 * day) for s in route.stops)
+            if is_electric and (last := homecomings.get((route.vehicle_type, van))):
+                kwh = first.departure_kwh - last.arrival_kwh
+                first = replace(first, charge_start_min=1440 * day - 360, added_kwh=kwh)
+            homecomings[route.vehicle_type, van] = stops[-1]
+            routes.append(ev.Route(route.vehicle_type, [first, *stops], vehicle=van))
+    verdict = ev.check(week, ev.Plan(routes))
+    assert (verdict.violations, verdict.missing) == ((), ())
+    assert verdict.cost == pytest.approx(sum(plan.cost for plan in plans))

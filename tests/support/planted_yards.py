@@ -2,7 +2,8 @@
 
 The night is drawn first: who stands at which plug, and gets what power in each half hour. Each
 van's round is then stretched until it needs all that the van leaves with, and its goods fill the
-van, so that no other plan can do with much less.
+van, so that no other plan can do with much less. Shifts have time to spare, as the yard is to be
+the hard part, but the site has no power for charging once the night is over.
 """
 
 import math
@@ -24,7 +25,7 @@ _OPENS, _FIRST_LEAVES = 36, 58
 # kWh, kWh a km, and the kW of its own charger.
 _MODELS = ((40, 0.2, 7.4), (55, 0.26, 11), (75, 0.33, 11), (90, 0.38, 22))
 _KNEE, _TAPER_KW = 0.8, 4.5
-_ROOM = 100
+_ROOM, _SPARE_MIN = 100, 120
 
 
 def planted_yard(seed: int, most_vans: int = 25) -> Planted:
@@ -185,7 +186,7 @@ class _Night:
         return {"windows": [[at, at + 45] for at in starts]}
 
     def connection(self) -> Json:
-        spare, site = self.spare_kw, {}
+        spare, site = self.spare_kw | {self.slots.stop: 0}, {}
         if "site_load_kw" not in self.rules:
             site["site_kw"] = _steps(spare)
         elif "site_kw_steps" in self.rules:
@@ -203,7 +204,7 @@ class _Night:
         return site
 
     def route(self, van: _Van, customers: list[Json]) -> Json:
-        """Adds the van's customers, and gives it a shift with little to spare."""
+        """Adds the van's customers, and gives it a shift."""
         draw, fields = self.draw, van.fields
         km = (van.level - fields["reserve_kwh"]) / fields["consumption_kwh_per_km"]
         points = self.round_trip(km * (1 - draw.choice([1e-5, 0.003, 0.01])))
@@ -221,7 +222,7 @@ class _Night:
             stops.append({"id": customer["id"], "start_min": clock})
             clock += customer["service_min"]
         stops.append({"id": "D", "start_min": (clock := clock + math.hypot(*points[-1]))})
-        fields["shift"] = [leaves, clock + draw.choice([0.01, 5, 15])]
+        fields["shift"] = [leaves, clock + _SPARE_MIN]
         if "leave_kwh" in self.rules and draw.random() < 0.5:
             fields["leave_kwh"] = van.level * draw.uniform(0.7, 1)
         return {"vehicle_type": fields["id"], "stops": stops}
