@@ -56,7 +56,7 @@ def test_the_saving_is_against_a_night_that_keeps_the_limit_too() -> None:
         "This plan 40.0 17.0 6.00 7.00 13.00 Charging on arrival 40.0 20.0 15.00 10.00 25.00"
         in words
     )
-    assert "Saved 12.00 against charging on arrival" in words
+    assert "Saved by timing 12.00 against charging on arrival" in words
     assert "costs 13.00, which is 12.00 less than charging on arrival" in verdict.summary()
 
 

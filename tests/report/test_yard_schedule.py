@@ -87,7 +87,8 @@ def test_both_workbooks_have_the_schedule_and_the_stops_have_the_charge() -> Non
         "Night from Mon 4 Jan to Tue 5 Jan D · 3 charges · 1 cable to move",
         "Mon 4 Jan 18:00 1 a AC, plug 1 Tue 5 Jan 02:00 Tue 5 Jan 07:00 10 → 50 % 16.0 "
         "8 kW 00:00\u201302:00 Mon 4 Jan 18:00 3 c DC, plug 1",
-        "Tue 5 Jan 02:00 Take the cable from vehicle 1 (a), ready at Tue 5 Jan 02:00 "
+        "Tue 5 Jan 02:00 Move the cable from vehicle 1 (a), ready at Tue 5 Jan 02:00, "
+        "to vehicle 2 (b) "
         "Tue 5 Jan 02:00 2 b AC, plug 1 Tue 5 Jan 03:00 Tue 5 Jan 07:20 10 → 30 % 8.0 8 kW",
     ],
 )
@@ -114,7 +115,7 @@ def test_each_night_of_a_week_prints_on_a_page_of_its_own() -> None:
         f"Night before day {day}: no cable to move at D" for day in (1, 2, 3)
     ]
     assert [each.id for each in sheet.row_breaks.brk] == [cell.row - 1 for cell in titles[1:]]
-    assert sheet.cell(titles[1].row + 2, 1).value == "18:00 on day 1"
+    assert sheet.cell(titles[1].row + 2, 1).value == "18:00 the day before"
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from evrp_heri._report.view import View
 
 # Each column's width in characters.
 _WIDTHS = {"Plug in": 21, "Vehicle": 20, "Charger": 14, "Plug": 6, "Ready": 21, "Leaves": 21}
-_WIDTHS |= {"Battery": 12, "kWh": 7, "Power at the battery": 46, "Cable": 32}
+_WIDTHS |= {"Battery": 12, "kWh": 7, "Power at the battery": 46, "Cable": 40}
 _MOVE = {"bold": True, "bg_color": "#fff1d0"}
 
 

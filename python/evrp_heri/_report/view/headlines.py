@@ -92,7 +92,7 @@ def _of_sites(view: View) -> Iterator[Headline]:
         yield Headline("Peak", f"{amount(highest.peak_kw, 1)} kW", note)
     if untimed := [s.untimed for s in view.sites if s.untimed and s.untimed.cost_differs]:
         saving = sum(each.saving for each in untimed)
-        name = "Saved" if saving > 0 else "Dearer"
+        name = "Saved by timing" if saving > 0 else "Lost by timing"
         yield Headline(name, f"{abs(saving):,.2f}", "against charging on arrival")
 
 

@@ -48,8 +48,8 @@ class Turn:
         if self.taken_from is None:
             return ""
         other, ready = self.taken_from
-        whose = f"vehicle {other.vehicle} ({other.name})"
-        return f"Take the cable from {whose}, ready at {clocks.time(ready)}"
+        off, to = (f"vehicle {duty.vehicle} ({duty.name})" for duty in (other, self.duty))
+        return f"Move the cable from {off}, ready at {clocks.time(ready)}, to {to}"
 
 
 @dataclass(frozen=True)
@@ -58,18 +58,9 @@ class Watch:
 
     depot: str
     day: int
-    is_night: bool
+    title: str
     turns: Sequence[Turn]
     clocks: Clocks
-
-    @property
-    def title(self) -> str:
-        clocks, day = self.clocks, self.clocks.day(self.day)
-        if clocks.date(self.day) and self.is_night:
-            return f"Night from {clocks.day(self.day - 1)} to {day}"
-        if not clocks.date(self.day) and clocks.today == self.day:
-            return "The night before" if self.is_night else "During the day"
-        return f"Night before {day}" if self.is_night else f"During {day}"
 
     @property
     def moves(self) -> list[Turn]:
@@ -102,7 +93,15 @@ def watches_of(
             stays = not is_early and clocks.day_of(charge.leave_min) > day
             turn = Turn(duty, visit, charge, taken.get((charge.route, charge.stop)))
             watches[visit.place.id, day + stays, not (is_early or stays)].append(turn)
-    # A date is never left out, as the sheet may be read on either side of midnight.
-    clocks = clocks.on(None) if clocks.midnight else clocks
     for (depot, day, is_by_day), turns in sorted(watches.items(), key=lambda each: each[0]):
-        yield Watch(depot, day, not is_by_day, turns, clocks)
+        # A date is never left out, as the list is read on either side of midnight.
+        own = clocks.on(None if clocks.midnight else day)
+        yield Watch(depot, day, _title(clocks, day, is_night=not is_by_day), turns, own)
+
+
+def _title(clocks: Clocks, day: int, *, is_night: bool) -> str:
+    if clocks.date(day) and is_night:
+        return f"Night from {clocks.day(day - 1)} to {clocks.day(day)}"
+    if not clocks.date(day) and clocks.today == day:
+        return "The night before" if is_night else "During the day"
+    return f"{'Night before' if is_night else 'During'} {clocks.day(day)}"
