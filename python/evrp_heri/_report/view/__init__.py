@@ -22,6 +22,7 @@ from evrp_heri._report.view.axis import Axis
 from evrp_heri._report.view.convergence import Convergence, convergence_of
 from evrp_heri._report.view.days import (
     Day,
+    Timed,
     days_of,
     hours_of,
     station_hours_of,
@@ -52,7 +53,7 @@ class Fault(NamedTuple):
     message: str
 
 
-class View:
+class View(Timed):
     def __init__(self, checked: Checked) -> None:
         self.checked = checked
         self.instance = instance = checked.instance
@@ -163,14 +164,6 @@ class View:
         ticks = sorted({minute for day in self.days for minute in (day.begins, day.ends)})
         last = max(ticks[-1], ticks[0] + DAY_MIN, *(d.end for d in self.duties if d.visits))
         return Axis(ticks[0], last, dict.fromkeys(ticks, ""))
-
-    @cached_property
-    def hours(self) -> Axis:
-        return hours_of(self.duties, self.clocks)
-
-    @cached_property
-    def station_hours(self) -> Axis:
-        return station_hours_of(self.duties, self.clocks)
 
     @cached_property
     def charges(self) -> list[Charge]:

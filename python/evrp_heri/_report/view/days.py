@@ -15,6 +15,23 @@ from evrp_heri._report.view.tasks import plug_of
 from evrp_heri._report.view.words import capital
 
 
+class Timed:
+    """The axes of time that some duties need."""
+
+    duties: Sequence[Duty]
+    clocks: Clocks
+
+    @cached_property
+    def hours(self) -> Axis:
+        visits = (visit for duty in self.duties for visit in duty.visits)
+        return time_axis((m for v in visits for m in (v.arrival, v.start, v.end)), self.clocks)
+
+    @cached_property
+    def station_hours(self) -> Axis:
+        visits = (visit for duty in self.duties for visit in duty.refills)
+        return time_axis((m for v in visits for m in (v.queued_from, v.start, v.end)), self.clocks)
+
+
 @dataclass(frozen=True)
 class _Duties:
     duties: Sequence[Duty]
@@ -48,7 +65,7 @@ class Vehicle(_Duties):
 
 
 @dataclass(frozen=True)
-class Day(_Duties):
+class Day(_Duties, Timed):
     """The duties of one day, by vehicle, and the stations and sites as they use them."""
 
     index: int
@@ -71,24 +88,6 @@ class Day(_Duties):
     @property
     def vehicles(self) -> int:
         return len({duty.vehicle for duty in self.duties})
-
-    @cached_property
-    def hours(self) -> Axis:
-        return hours_of(self.duties, self.clocks)
-
-    @cached_property
-    def station_hours(self) -> Axis:
-        return station_hours_of(self.duties, self.clocks)
-
-
-def hours_of(duties: Sequence[Duty], clocks: Clocks) -> Axis:
-    visits = (visit for duty in duties for visit in duty.visits)
-    return time_axis((m for v in visits for m in (v.arrival, v.start, v.end)), clocks)
-
-
-def station_hours_of(duties: Sequence[Duty], clocks: Clocks) -> Axis:
-    visits = (visit for duty in duties for visit in duty.refills)
-    return time_axis((m for v in visits for m in (v.queued_from, v.start, v.end)), clocks)
 
 
 def tell_where_to_plug_in(vehicle: Vehicle) -> None:
