@@ -24,8 +24,6 @@ from evrp_heri._report.view.days import (
     Day,
     Timed,
     days_of,
-    hours_of,
-    station_hours_of,
     tell_where_to_plug_in,
     vehicles_of,
 )
