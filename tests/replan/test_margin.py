@@ -36,8 +36,12 @@ def test_a_customer_beyond_the_margin_is_told_so() -> None:
     assert result.plan.unserved[0].reason.startswith("with a margin of 10 %: ")
 
 
-def test_a_charge_whose_power_rises_stays_under_the_sites_limit() -> None:
-    charger = {"power_kw": [(0, 30), (0.4, 60)], "site_kw": [(0, 30), (60, 60)]}
+@pytest.mark.parametrize(("closes", "start"), [(None, 70), (45, 45)])
+def test_a_charge_whose_power_rises_stays_under_the_sites_limit(
+    closes: float | None, start: float
+) -> None:
+    power = {"power_kw": [(0, 30), (0.4, 60)], "site_kw": [(0, 30), (60, 60)]}
+    charger = power | {"window": (0, closes)}
     instance = line({"C": 20}, {"S": 20}, battery_kwh=50, S=charger)
     hard = ev.Plan([route(("D", 0), ("C", 40), ("S", 40, 30), ("D", 120))])
 
@@ -46,7 +50,7 @@ def test_a_charge_whose_power_rises_stays_under_the_sites_limit() -> None:
         return replace(result, plan=ev.check(day, hard).plan)
 
     charge = with_margin(instance, 1, given).plan.routes[0].stops[2]
-    assert (charge.start_min, charge.added_kwh, charge.end_min) == pytest.approx((70, 10, 80))
+    assert (charge.start_min, charge.added_kwh, charge.end_min) == pytest.approx((start, 10, 80))
 
 
 def test_the_option(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:

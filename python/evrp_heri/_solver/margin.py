@@ -1,6 +1,6 @@
 """Plans with a safety margin: for a harder day, then told in the figures of the real one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -8,9 +8,9 @@ from evrp_heri import _core
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.amounts import scaled
 from evrp_heri._model.instance import Instance, quietly_replaced
-from evrp_heri._model.places import Charger, windows_of
+from evrp_heri._model.places import windows_of
 from evrp_heri._model.plan import Plan, Route, Stop
-from evrp_heri._model.power import chargers_by_stop
+from evrp_heri._model.power import Charge, charges_of, throttle_of
 from evrp_heri._model.travel import Matrix
 from evrp_heri._solver.check import check
 from evrp_heri._solver.prepared import prepared
@@ -70,11 +70,11 @@ def _on_the_real_day(instance: Instance, hard: Plan, lighter: list[Route]) -> Ve
     verdict = check(instance, Plan(lighter, hard.unserved))
     if not verdict.is_legal:
         # From a higher level, a charge may reach a higher power sooner, or end before a break.
-        chargers = chargers_by_stop(instance)
-        routes = [
-            replace(real, stops=[_ending_with(*two, chargers) for two in _beside(real, planned)])
-            for real, planned in zip(verdict.plan.routes, hard.routes, strict=True)
-        ]
+        stops = [list(route.stops) for route in lighter]
+        for charge in charges_of(instance, hard):
+            own, planned = stops[charge.route], hard.routes[charge.route].stops[charge.stop]
+            own[charge.stop] = _ending_with(own[charge.stop], planned, charge)
+        routes = [replace(route, stops=own) for route, own in zip(lighter, stops, strict=True)]
         verdict = check(instance, Plan(routes, hard.unserved))
     if not verdict.is_legal:
         raise InputError(
@@ -82,10 +82,6 @@ def _on_the_real_day(instance: Instance, hard: Plan, lighter: list[Route]) -> Ve
             code="illegal-plan",
         )
     return verdict
-
-
-def _beside(one: Route, other: Route) -> list[tuple[Stop, Stop]]:
-    return list(zip(one.stops, other.stops, strict=True))
 
 
 def _lighter(hard: Result, factor: float) -> list[Route]:
@@ -101,22 +97,18 @@ def _lighter(hard: Result, factor: float) -> list[Route]:
     return routes
 
 
-def _ending_with(
-    real: Stop, planned: Stop, chargers: Mapping[tuple[str, str | None], Charger]
-) -> Stop:
-    """Starts a charge so much later that it is the last part of the planned one."""
-    if real.charge_start_min is not None:
-        later = (planned.charge_end_min or 0.0) - (real.charge_end_min or 0.0)
-        start = _within_its_window(real.charge_start_min, later, chargers[real.id, real.charger])
+def _ending_with(real: Stop, planned: Stop, charge: Charge) -> Stop:
+    """Makes a charge the last part of the planned one: by a later start, or else by a pause."""
+    spare_kwh = (planned.added_kwh or 0.0) - (real.added_kwh or 0.0)
+    flows_at = charge.start_min + charge.charger.setup_min
+    for draw in charge.draws:
+        flows_at = min(draw.start_min + spare_kwh / draw.kw * 60, draw.end_min)
+        if (spare_kwh := spare_kwh - draw.kw * (draw.end_min - draw.start_min) / 60) < 0:
+            break
+    closes = next(b for _, b in windows_of(charge.charger) if charge.start_min <= b + 1e-6)
+    if (start := flows_at - charge.charger.setup_min) > closes:
+        steps = {max(minute, flows_at): kw for minute, kw in throttle_of(real)}
+        start, real = closes, replace(real, max_kw=None, max_kw_steps=[(0, 0), *steps.items()])
+    if charge.is_at_depot:
         return replace(real, charge_start_min=start)
-    if real.kind == "charge":
-        later = (planned.end_min or 0.0) - (real.end_min or 0.0)
-        return replace(
-            real, start_min=_within_its_window(real.start_min, later, chargers[real.id, None])
-        )
-    return real
-
-
-def _within_its_window(start: float, later: float, charger: Charger) -> float:
-    closes = (closes for _, closes in windows_of(charger) if start <= closes + 1e-6)
-    return min(start + later, next(closes, start))
+    return replace(real, start_min=start)

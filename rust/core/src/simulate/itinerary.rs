@@ -3,20 +3,47 @@
 use super::SLACK;
 use super::driver::Driver;
 use crate::check::{Draw, RouteReport};
-use crate::model::{Instance, Leg, Place, Role, Route, VehicleType};
+use crate::model::{Instance, Leg, Place, Role, Route, Steps, VehicleType, Window};
 
 /// A charge or a swap.
 #[derive(Clone, Copy)]
-pub(super) struct Refill {
+pub(super) struct Refill<'a> {
     pub station: Place,
     pub start_min: f64,
     pub to_kwh: f64,
-    pub max_kw: f64,
+    pub throttle: Option<Throttle<'a>>,
+}
+
+/// Steps are a timetable, which says nothing of the time after the planned end of the charge.
+#[derive(Clone, Copy)]
+pub(super) struct Throttle<'a> {
+    max_kw: &'a Steps,
+    until: f64,
+}
+
+impl Throttle<'_> {
+    /// The most power at a moment, and until when.
+    pub fn at(&self, minute: f64) -> (f64, f64) {
+        if minute < self.until {
+            (self.max_kw.at(minute), self.max_kw.end_of_step(minute).min(self.until))
+        } else {
+            (f64::INFINITY, f64::INFINITY)
+        }
+    }
+}
+
+/// The first start from `ready` on within one of the windows that open by `horizon`.
+pub(super) fn admission(windows: &[Window], ready: f64, horizon: f64) -> Option<f64> {
+    let open = windows.iter().find(|window| ready <= window.latest + SLACK)?;
+    match open.earliest > ready + SLACK {
+        true => (open.earliest <= horizon + SLACK).then_some(open.earliest),
+        false => Some(ready),
+    }
 }
 
 /// A stop with the drive to it. Times and levels are the plan's.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct Step<'a> {
     pub place: Place,
     pub drive_km: f64,
     pub drive_min: f64,
@@ -28,11 +55,11 @@ pub(super) struct Step {
     pub end_min: f64,
     /// Service or reloading.
     pub work_min: f64,
-    pub refill: Option<Refill>,
+    pub refill: Option<Refill<'a>>,
     pub departure_kwh: f64,
 }
 
-impl Step {
+impl Step<'_> {
     fn reach_by(&mut self, leg: Leg) {
         (self.drive_km, self.drive_min, self.drive_kwh) =
             (leg.km, leg.minutes, leg.energy_km * self.kwh_per_km);
@@ -42,14 +69,18 @@ impl Step {
 #[derive(Clone)]
 pub(super) struct Itinerary<'a> {
     pub vehicle: &'a VehicleType,
-    pub steps: Vec<Step>,
+    pub shift: Window,
+    /// The route that its vehicle drives before.
+    pub follows: Option<usize>,
+    pub is_under_way: bool,
+    pub steps: Vec<Step<'a>>,
     pub driver: Driver,
     pub end_min: f64,
     pub draws: &'a [Draw],
 }
 
 impl<'a> Itinerary<'a> {
-    pub fn new(instance: &'a Instance, route: &Route, driven: &'a RouteReport) -> Self {
+    pub fn new(instance: &'a Instance, route: &'a Route, driven: &'a RouteReport) -> Self {
         let vehicle = &instance.vehicle_types[route.vehicle_type];
         let mut steps: Vec<Step> = Vec::with_capacity(route.stops.len());
         let (loads, mut kwh_per_km) = (driven.goods.chunks(instance.dimensions.len()), 0.0);
@@ -67,7 +98,10 @@ impl<'a> Itinerary<'a> {
             // A stop at which the plan takes nothing is there in case of need.
             let is_spare = seen.departure_kwh <= seen.arrival_kwh;
             let to_kwh = if is_spare { 0.0 } else { seen.departure_kwh };
-            let max_kw = stop.max_kw.as_ref().map_or(f64::INFINITY, crate::model::Steps::highest);
+            let throttle = stop.max_kw.as_ref().zip(seen.turn).map(|(max_kw, turn)| {
+                let until = if max_kw.is_constant() { f64::INFINITY } else { turn.end_min };
+                Throttle { max_kw, until }
+            });
             let mut step = Step {
                 place: stop.place,
                 drive_km: 0.0,
@@ -82,7 +116,7 @@ impl<'a> Itinerary<'a> {
                     station,
                     start_min,
                     to_kwh,
-                    max_kw,
+                    throttle,
                 }),
                 departure_kwh: seen.departure_kwh,
             };
@@ -94,13 +128,22 @@ impl<'a> Itinerary<'a> {
             kwh_per_km = vehicle.consumption_kwh_per_km + by_load.sum::<f64>();
         }
         let end_min = driven.stops.last().map_or(0.0, |stop| stop.end_min);
+        let shift = vehicle.shifts.get(vehicle.shift_at(route.stops[0].start_min));
         Self {
             vehicle,
+            shift: *shift.unwrap_or(&vehicle.shift),
+            follows: driven.follows,
+            is_under_way: driven.is_under_way,
             steps,
             driver: Driver::new(vehicle, route, driven),
             end_min,
             draws: &driven.draws,
         }
+    }
+
+    /// A driver who misses a window does not wait for one in a later shift.
+    pub fn horizon(&self) -> f64 {
+        if self.vehicle.shifts.is_empty() { f64::INFINITY } else { self.shift.latest }
     }
 
     pub fn stations(&self) -> impl Iterator<Item = Place> + '_ {
@@ -120,7 +163,7 @@ impl<'a> Itinerary<'a> {
             {
                 let steps = &mut diverted.steps;
                 steps[at].place = station;
-                steps[at].refill = Some(Refill { station, max_kw: f64::INFINITY, ..refill });
+                steps[at].refill = Some(Refill { station, throttle: None, ..refill });
                 for next in at..steps.len().min(at + 2) {
                     let leg = instance
                         .roads_of(self.vehicle)
@@ -139,7 +182,7 @@ impl<'a> Itinerary<'a> {
             let station = instance.station(*place);
             !closed.contains(place)
                 && station.serves(self.vehicle)
-                && step.start_min <= station.window().latest
+                && admission(&station.windows, step.start_min, self.horizon()).is_some()
         });
         let detours = open.filter_map(|place| {
             let there = instance.roads_of(self.vehicle).leg(before.place, place);

@@ -1,7 +1,7 @@
 //! How much a route has to spare.
 
 use super::itinerary::{Itinerary, Step};
-use crate::model::{Instance, Role, TOLERANCE};
+use crate::model::{Instance, Role, TOLERANCE, Window};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Margins {
@@ -12,11 +12,20 @@ pub struct Margins {
     pub minutes: f64,
 }
 
+/// What a vehicle has used on earlier routes since it last refilled, when it leaves on this one.
+pub(super) fn carried_kwh(all: &[Itinerary<'_>], way: &Itinerary<'_>) -> f64 {
+    let earlier = std::iter::successors(way.follows, |&index| all[index].follows);
+    let steps = earlier.flat_map(|index| all[index].steps.iter().rev());
+    let backwards = way.steps.iter().take(1).chain(steps);
+    let is_dry = |step: &&Step<'_>| step.refill.is_none_or(|refill| refill.to_kwh == 0.0);
+    backwards.take_while(is_dry).map(|step| step.drive_kwh).sum()
+}
+
 impl Itinerary<'_> {
-    pub(super) fn margins(&self, instance: &Instance) -> Margins {
+    pub(super) fn margins(&self, instance: &Instance, carried_kwh: f64) -> Margins {
         let (mut consumption, mut minutes) = (f64::INFINITY, f64::INFINITY);
         let [first, later @ ..] = &self.steps[..] else { return Margins { consumption, minutes } };
-        let (mut available, mut used) = (first.departure_kwh, 0.0);
+        let (mut available, mut used) = (first.departure_kwh + carried_kwh, carried_kwh);
         for step in later {
             used += step.drive_kwh;
             if used > 0.0 {
@@ -27,7 +36,7 @@ impl Itinerary<'_> {
             }
             minutes = minutes.min(closing(instance, step) - step.arrival_min);
         }
-        let latest = self.vehicle.shift.latest.min(first.start_min + self.vehicle.max_duration_min);
+        let latest = self.shift.latest.min(first.start_min + self.vehicle.max_duration_min);
         let last_wait =
             later.last().map_or(0.0, |last| (last.start_min - last.arrival_min).max(0.0));
         Margins { consumption, minutes: minutes.min(latest - self.end_min + last_wait) }
@@ -35,14 +44,12 @@ impl Itinerary<'_> {
 }
 
 /// The end of the window that a stop is planned for.
-fn closing(instance: &Instance, step: &Step) -> f64 {
-    match instance.role(step.place) {
-        Role::Depot(_) => f64::INFINITY,
-        Role::Station(index) => instance.stations[index].window().latest,
-        Role::Customer(index) => {
-            let customer = &instance.customers[index];
-            let mut ends = customer.windows.iter().map(|window| window.latest);
-            ends.find(|end| step.start_min <= end + TOLERANCE).unwrap_or(customer.window().latest)
-        }
-    }
+fn closing(instance: &Instance, step: &Step<'_>) -> f64 {
+    let windows = match instance.role(step.place) {
+        Role::Depot(_) => return f64::INFINITY,
+        Role::Station(index) => &instance.stations[index].windows[..],
+        Role::Customer(index) => &instance.customers[index].windows[..],
+    };
+    let mut ends = windows.iter().map(|window| window.latest);
+    ends.find(|end| step.start_min <= end + TOLERANCE).unwrap_or(Window::around(windows).latest)
 }

@@ -3,15 +3,15 @@
 //!
 //! The vehicles keep their stops, and start nothing before its planned time. At a station they
 //! queue in the order in which they are ready, and charge to the planned level, or higher if the
-//! way to their next refill needs it.
+//! way to their next refill needs it. A vehicle's later route starts from what the last one left.
 
 mod conditions;
 mod driver;
 mod itinerary;
 mod margins;
 mod replay;
-mod site;
 mod state;
+mod stations;
 
 pub use conditions::{Scenario, Variation};
 pub use margins::Margins;
@@ -63,7 +63,7 @@ pub struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// `report` is the checker's account of the plan, which must be legal.
-    pub fn new(instance: &'a Instance, plan: &Plan, report: &'a Report) -> Self {
+    pub fn new(instance: &'a Instance, plan: &'a Plan, report: &'a Report) -> Self {
         let routes = plan.routes.iter().zip(&report.routes);
         let planned: Vec<_> =
             routes.map(|(route, driven)| Itinerary::new(instance, route, driven)).collect();
@@ -75,7 +75,8 @@ impl<'a> Trial<'a> {
 
     /// Of each route as it is planned.
     pub fn margins(&self) -> Vec<Margins> {
-        self.planned.iter().map(|way| way.margins(self.instance)).collect()
+        let carried = |way| margins::carried_kwh(&self.planned, way);
+        self.planned.iter().map(|way| way.margins(self.instance, carried(way))).collect()
     }
 
     /// Likewise; `None` for a route that has ended by then.

@@ -1,12 +1,12 @@
 //! One day of the whole fleet, from refill to refill in the order of time.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use super::SLACK;
 use super::driver::Stage;
-use super::itinerary::{Itinerary, Refill};
-use super::site::{Request, Site};
+use super::itinerary::{Itinerary, Refill, admission};
+use super::stations::{Request, Stations};
 use crate::model::{Charging, Instance, Role, Window};
 
 /// What became of one route.
@@ -14,7 +14,7 @@ use crate::model::{Charging, Instance, Role, Window};
 pub struct Outcome {
     /// Its battery ran empty, and the route ended there.
     pub is_stranded: bool,
-    /// It arrived somewhere below `reserve_kwh`, or ended below `end_kwh`.
+    /// It arrived somewhere below `reserve_kwh`, left below `leave_kwh` or ended below `end_kwh`.
     pub is_below_reserve: bool,
     /// It started at a customer or a station after the last window had closed.
     pub is_late: bool,
@@ -29,23 +29,33 @@ pub struct Outcome {
 }
 
 pub(super) fn drive(instance: &Instance, itineraries: Vec<Itinerary<'_>>) -> Vec<Outcome> {
+    let mut next_routes = vec![None; itineraries.len()];
+    for (index, way) in itineraries.iter().enumerate() {
+        way.follows.into_iter().for_each(|before| next_routes[before] = Some(index));
+    }
     let mut vans: Vec<_> = itineraries.into_iter().map(|way| Van::new(instance, way)).collect();
-    let mut sites = BTreeMap::new();
-    // The bits of numbers that are not negative sort as the numbers do.
-    let entry = |ready: f64, index: usize| Reverse((ready.max(0.0).abs().to_bits(), index));
-    let mut queue = BinaryHeap::new();
-    for (index, van) in vans.iter_mut().enumerate() {
-        queue.extend(van.go_to_refill().map(|ready| entry(ready, index)));
+    let next_turn = |vans: &mut [Van<'_>], mut index: usize| loop {
+        if let Some(ready) = vans[index].go_to_refill() {
+            // The bits of numbers that are not negative sort as the numbers do.
+            return Some(Reverse((ready.max(0.0).abs().to_bits(), index)));
+        }
+        let home = vans[index].home();
+        index = next_routes[index]?;
+        (vans[index].clock, vans[index].kwh) = home;
+    };
+    let (mut stations, mut queue) = (Stations::new(instance), BinaryHeap::new());
+    for index in 0..vans.len() {
+        if vans[index].way.follows.is_none() {
+            queue.extend(next_turn(&mut vans, index));
+        }
     }
     while let Some(Reverse((ready, index))) = queue.pop() {
         let van = &mut vans[index];
         if let Some(refill) = van.way.steps[van.at].refill {
-            let station = instance.station(refill.station);
-            let site = sites.entry(refill.station).or_insert_with(|| Site::new(station));
-            van.refill(refill, site, f64::from_bits(ready));
+            van.refill(refill, &mut stations, f64::from_bits(ready));
         }
         van.at += 1;
-        queue.extend(van.go_to_refill().map(|ready| entry(ready, index)));
+        queue.extend(next_turn(&mut vans, index));
     }
     vans.into_iter().map(|van| van.outcome).collect()
 }
@@ -75,9 +85,17 @@ impl<'a> Van<'a> {
         Stage { stop: self.at, has_arrived }
     }
 
-    /// When it is ready for its next refill; `None` once its day is over.
+    /// When it is back, and with what. One that was stranded is brought home empty.
+    fn home(&self) -> (f64, f64) {
+        ((self.way.end_min + self.outcome.delay_min).max(self.clock), self.kwh.max(0.0))
+    }
+
+    /// When it is ready for its next refill; `None` once its route is over.
     fn go_to_refill(&mut self) -> Option<f64> {
         while let Some(&step) = self.way.steps.get(self.at) {
+            let is_leaving = self.at == 1 && !self.way.is_under_way;
+            self.outcome.is_below_reserve |=
+                is_leaving && self.kwh < self.way.vehicle.leave_kwh - SLACK;
             self.clock = self.way.driver.drive(self.stage(false), self.clock, step.drive_min);
             self.kwh -= step.drive_kwh;
             let is_low = self.at > 0 && self.kwh < self.way.vehicle.reserve_kwh - SLACK;
@@ -89,9 +107,8 @@ impl<'a> Van<'a> {
             let start = at_least(step.start_min, self.clock);
             let start = match self.instance.role(step.place) {
                 _ if self.at == 0 => {
-                    self.clock = start;
                     self.outcome.start_min.push(start);
-                    0.0
+                    std::mem::replace(&mut self.clock, start)
                 }
                 Role::Station(_) => {
                     self.outcome.start_min.push(start);
@@ -114,8 +131,8 @@ impl<'a> Van<'a> {
     /// Waits for a window and for the driver. Returns when the work starts.
     fn work(&mut self, mut start: f64, windows: &[Window], minutes: f64) -> f64 {
         loop {
-            let open = windows.iter().find(|window| start <= window.latest + SLACK);
-            let admitted = open.map_or(start, |window| at_least(start, window.earliest));
+            let open = admission(windows, start, self.way.horizon());
+            let admitted = open.unwrap_or(start);
             start = self.way.driver.free_for(self.stage(true), self.clock, admitted, minutes);
             if start == admitted {
                 self.outcome.is_late |= open.is_none();
@@ -126,23 +143,29 @@ impl<'a> Van<'a> {
         }
     }
 
-    fn refill(&mut self, refill: Refill, site: &mut Site<'_>, ready: f64) {
+    fn refill(&mut self, refill: Refill<'a>, stations: &mut Stations<'_>, ready: f64) {
         let (station, stage) = (self.instance.station(refill.station), self.stage(true));
         let request = self.request(refill);
-        let mut start = at_least(ready, station.window().earliest);
+        let horizon = if self.at == 0 { self.way.steps[0].start_min } else { self.way.horizon() };
+        let admitted = |ready| admission(&station.windows, ready, horizon);
+        let mut start = ready;
         let turn = loop {
-            let Some(turn) = site.offer(&request, start) else { return };
-            let Some(swap) = station.swap() else { break turn };
-            start = self.way.driver.free_for(stage, self.clock, turn.start_min, swap.swap_min);
+            let Some(turn) = stations.offer(&request, admitted(start).unwrap_or(start)) else {
+                return;
+            };
+            start = admitted(turn.start_min).unwrap_or(turn.start_min);
+            if let Some(swap) = station.swap() {
+                start = self.way.driver.free_for(stage, self.clock, start, swap.swap_min);
+            }
             if start == turn.start_min {
                 break turn;
             }
         };
-        site.book(&turn);
+        stations.book(refill.station, &turn);
         self.outcome.refills.push((self.at, turn.kwh - self.kwh));
         self.way.driver.stand(stage, self.clock, turn.end_min);
         (self.clock, self.kwh) = (at_least(self.clock, turn.end_min), turn.kwh);
-        self.outcome.is_late |= turn.start_min > station.window().latest + SLACK;
+        self.outcome.is_late |= admitted(turn.start_min).is_none();
         if self.at == 0 {
             self.outcome.start_min[0] = self.clock;
         } else if refill.station == self.way.steps[self.at].place {
@@ -150,7 +173,7 @@ impl<'a> Van<'a> {
         }
     }
 
-    fn request(&self, refill: Refill) -> Request<'a> {
+    fn request(&self, refill: Refill<'a>) -> Request<'a> {
         let vehicle = self.way.vehicle;
         let to_kwh = match self.instance.charging {
             Charging::Full => vehicle.battery_kwh,
@@ -160,13 +183,14 @@ impl<'a> Van<'a> {
                 at_least(refill.to_kwh, self.way.need_after(self.at).min(vehicle.battery_kwh))
             }
         };
-        Request { vehicle, from_kwh: self.kwh, to_kwh, max_kw: refill.max_kw }
+        let Refill { station, throttle, .. } = refill;
+        Request { station, vehicle, from_kwh: self.kwh, to_kwh, throttle }
     }
 
     fn finish(&mut self) {
         let (vehicle, outcome) = (self.way.vehicle, &mut self.outcome);
         let end = at_least(self.way.end_min, self.clock.max(self.way.driver.back_at()));
-        let latest = vehicle.shift.latest.min(outcome.start_min[0] + vehicle.max_duration_min);
+        let latest = self.way.shift.latest.min(outcome.start_min[0] + vehicle.max_duration_min);
         outcome.is_over_shift = end > latest + SLACK;
         outcome.is_below_reserve |= self.kwh < vehicle.end_kwh - SLACK;
         outcome.delay_min = end - self.way.end_min;
