@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -13,6 +14,7 @@ from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.to_core import plan_data
 from tests.support.cases import Json, line_instance, route
 from tests.support.idle import idle_stops
+from tests.support.line import errand, line, yard
 from tests.support.methods import PAPER_METHODS
 from tests.support.mip import solved
 from tests.support.mixes import random_mix
@@ -218,3 +220,45 @@ def test_no_stop_moves_up_into_power_that_another_van_draws() -> None:
     idle = route(("D", 0), ("P", 50, 0), ("P", 54, 4), ("A", 68), ("D", 138))
     plan = tidied(instance, idle, other)
     assert (ids(plan), plan.routes[0].stops[1].start_min) == (["DPAD", "DPBD"], 54)
+
+
+@pytest.mark.parametrize(("second_kwh", "kept"), [(None, [0, None]), (20, [None, 80])])
+def test_a_charge_stays_if_a_later_route_needs_it(
+    second_kwh: float | None, kept: list[Any]
+) -> None:
+    day = yard(shifts=[[60, 90], [200, 300]], initial_kwh=20, count=1)
+    later = errand("B", 200, second_kwh and 80, vehicle=0)
+    plan = tidied(day, errand("A", 60, 0, vehicle=0), later)
+    starts = [each.stops[0].charge_start_min for each in plan.routes]
+    assert starts == kept
+
+
+def test_a_charge_stays_for_leave_kwh() -> None:
+    plans = (tidied(yard(initial_kwh=20, leave_kwh=kwh), errand("A", 60, 0)) for kwh in (20, 21))
+    assert [plan.routes[0].stops[0].added_kwh for plan in plans] == [None, 20]
+
+
+@pytest.mark.parametrize(
+    ("site", "start"),
+    [
+        ({}, 50),
+        ({"site_kw": 60}, 54),
+        ({"peak_cost_per_kw": 1}, 54),
+        ({"peak_cost_per_kw": 1, "peak_paid_kw": 120}, 50),
+    ],
+)
+def test_no_stop_moves_up_to_lift_the_peak_of_a_shared_site(site: Json, start: float) -> None:
+    day = line({"A": 60, "B": 60}, {"P": 50, "Q": 50}, battery_kwh=116, P=site, Q={"site": "P"})
+    other = route(("D", 0), ("Q", 50, 4), ("B", 64), ("D", 134))
+    idle = route(("D", 0), ("P", 50, 0), ("P", 54, 4), ("A", 68), ("D", 138))
+    plan = tidied(day, idle, other)
+    assert (ids(plan), plan.routes[0].stops[1].start_min) == (["DPAD", "DQBD"], start)
+
+
+def test_later_stops_move_up_to_a_stations_window_and_past_a_pause() -> None:
+    hours = {"windows": [[0, 40], [52, 99]]}
+    instance = line({"A": 60}, {"P": 50, "Q": 50}, battery_kwh=116, P=hours)
+    paused = ev.Stop("P", 70, 4, max_kw_steps=[(0, 60), (54, 0), (72, 60)])
+    stops = [*route(("D", 0), ("Q", 60, 0)).stops, paused, *route(("A", 99), ("D", 180)).stops]
+    (shorter,) = tidied(instance, ev.Route("van", stops)).routes
+    assert [stop.start_min for stop in shorter.stops] == pytest.approx([0, 52, 84, 144])

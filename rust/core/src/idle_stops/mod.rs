@@ -37,7 +37,10 @@ pub fn drop_idle_stops(
     if !report.is_legal() {
         return;
     }
+    let (vehicles, vehicle_of) = vehicles_of(&report.routes);
     let mut fleet = Fleet {
+        vehicles,
+        vehicle_of,
         instance,
         reloads,
         control,
@@ -69,7 +72,10 @@ struct Fleet<'a> {
     replayed: usize,
     routes: &'a mut [Route],
     driven: &'a mut [RouteReport],
-    /// By place, made on first use.
+    /// Each vehicle's routes, and each route's vehicle.
+    vehicles: Vec<Vec<usize>>,
+    vehicle_of: Vec<usize>,
+    /// By station, or the first charger of a site. Made on first use.
     holds: Vec<Vec<Hold>>,
 }
 
@@ -90,29 +96,32 @@ impl Fleet<'_> {
     }
 
     fn try_without(&mut self, route: usize, at: usize) -> bool {
-        let cost = self.driven[route].costs.total();
-        let mut candidates: Vec<(Route, RouteReport)> = (self.removals(route, at))
+        // What a vehicle brings home is what its next route starts with.
+        let own = self.vehicles[self.vehicle_of[route]].clone();
+        let cost = cost_of(own.iter().map(|&each| &self.driven[each]));
+        let mut candidates: Vec<(Vec<Route>, Vec<RouteReport>)> = (self.removals(route, at))
             .filter_map(|removal| {
                 removal.applied(self.instance, &self.routes[route], &self.driven[route])
             })
             .filter_map(|shorter| {
-                let mut alone = Plan { routes: vec![shorter], unserved: Vec::new() };
-                let mut report = check_routes(self.instance, &alone);
-                let is_good = report.is_legal() && report.cost() <= cost + ROUNDING;
-                is_good.then(|| (alone.routes.remove(0), report.routes.remove(0)))
+                let routes =
+                    own.iter().map(|&r| if r == route { &shorter } else { &self.routes[r] });
+                let alone = Plan { routes: routes.cloned().collect(), unserved: Vec::new() };
+                let report = check_routes(self.instance, &alone);
+                let is_good = report.is_legal() && cost_of(&report.routes) <= cost + ROUNDING;
+                is_good.then_some((alone.routes, report.routes))
             })
             .collect();
-        candidates.sort_by(|a, b| a.1.costs.total().total_cmp(&b.1.costs.total()));
-        let found =
-            candidates.into_iter().find(|(shorter, driven)| self.fits(route, shorter, driven));
-        let Some((shorter, driven)) = found else { return false };
-        let mut left: Vec<Place> =
-            holds_of(self.instance, &self.driven[route]).map(|h| h.0).collect();
-        left.sort_unstable();
-        left.dedup();
-        left.into_iter().for_each(|station| self.holds[station].retain(|hold| hold.route != route));
-        (self.routes[route], self.driven[route]) = (shorter, driven);
-        self.note_holds(route);
+        candidates.sort_by(|a, b| cost_of(&a.1).total_cmp(&cost_of(&b.1)));
+        let found = candidates.into_iter().find(|(routes, driven)| self.fits(&own, routes, driven));
+        let Some((routes, driven)) = found else { return false };
+        for ((&route, new), seen) in own.iter().zip(routes).zip(driven) {
+            for (shared, _) in holds_of(self.instance, &self.driven[route]) {
+                self.holds[shared].retain(|hold| hold.route != route);
+            }
+            (self.routes[route], self.driven[route]) = (new, seen);
+            self.note_holds(route);
+        }
         true
     }
 
@@ -138,24 +147,38 @@ impl Fleet<'_> {
         )
     }
 
-    /// Whether a new form of the route is legal beside those that it meets at stations.
-    fn fits(&mut self, route: usize, shorter: &Route, driven: &RouteReport) -> bool {
+    /// Whether new forms of a vehicle's routes are legal beside the vehicles that they meet at
+    /// stations, and make the plan no dearer by a demand charge.
+    fn fits(&mut self, own: &[usize], routes: &[Route], driven: &[RouteReport]) -> bool {
         if self.holds.is_empty() {
             self.holds.resize_with(self.instance.place_count(), Vec::new);
             (0..self.routes.len()).for_each(|route| self.note_holds(route));
         }
-        let mut rivals: Vec<usize> = Vec::new();
-        for (station, own) in holds_of(self.instance, driven) {
-            let meets = |hold: &&Hold| {
-                hold.route != route && hold.minutes.start < own.end && own.start < hold.minutes.end
-            };
-            rivals.extend(self.holds[station].iter().filter(meets).map(|hold| hold.route));
+        let (mut rivals, mut may_lift_a_peak) = (Vec::new(), false);
+        for (shared, minutes) in driven.iter().flat_map(|seen| holds_of(self.instance, seen)) {
+            let site = self.instance.station(shared).site.as_ref();
+            may_lift_a_peak |= site.is_some_and(|site| site.peak_cost_per_kw > 0.0);
+            let meets =
+                |hold: &&Hold| hold.minutes.start < minutes.end && minutes.start < hold.minutes.end;
+            rivals
+                .extend(self.holds[shared].iter().filter(meets).map(|h| self.vehicle_of[h.route]));
         }
         rivals.sort_unstable();
         rivals.dedup();
-        let others = rivals.into_iter().map(|r| &self.routes[r]);
-        let routes = others.chain([shorter]).cloned().collect();
-        check_routes(self.instance, &Plan { routes, unserved: Vec::new() }).is_legal()
+        rivals.retain(|&vehicle| vehicle != self.vehicle_of[own[0]]);
+        let beside = |others: &mut dyn Iterator<Item = usize>| {
+            let routes = others.map(|r| &self.routes[r]).chain(routes).cloned().collect();
+            check_routes(self.instance, &Plan { routes, unserved: Vec::new() })
+        };
+        let met = beside(&mut rivals.iter().flat_map(|&v| &self.vehicles[v]).copied());
+        if !met.is_legal() || !may_lift_a_peak || met.costs.peaks == 0.0 {
+            return met.is_legal();
+        }
+        // A site's peak may be anywhere in the plan.
+        let before = Plan { routes: self.routes.to_vec(), unserved: Vec::new() };
+        let after = beside(&mut (0..self.routes.len()).filter(|route| !own.contains(route)));
+        self.replayed += 2 * self.routes.iter().map(|route| route.stops.len()).sum::<usize>();
+        after.cost() <= check_routes(self.instance, &before).cost() + ROUNDING
     }
 
     fn note_holds(&mut self, route: usize) {
@@ -185,7 +208,20 @@ impl Fleet<'_> {
     }
 }
 
-/// The stations of which the route takes something that is limited, and for when.
+/// A vehicle has the index of its first route.
+fn vehicles_of(driven: &[RouteReport]) -> (Vec<Vec<usize>>, Vec<usize>) {
+    let first = |route| std::iter::successors(Some(route), |&r: &usize| driven[r].follows).last();
+    let vehicle_of: Vec<usize> = (0..driven.len()).filter_map(first).collect();
+    let mut vehicles = vec![Vec::new(); driven.len()];
+    vehicle_of.iter().enumerate().for_each(|(route, &vehicle)| vehicles[vehicle].push(route));
+    (vehicles, vehicle_of)
+}
+
+fn cost_of<'a>(driven: impl IntoIterator<Item = &'a RouteReport>) -> f64 {
+    driven.into_iter().map(|route| route.costs.total()).sum()
+}
+
+/// The stations or sites of which the route takes something that is limited, and for when.
 fn holds_of<'a>(
     instance: &'a Instance,
     driven: &'a RouteReport,
@@ -197,6 +233,7 @@ fn holds_of<'a>(
             Some(swap) => swap.recharge.minutes(seen.departure_kwh - seen.arrival_kwh),
             None => (station.capacity.is_some() || station.site.is_some()).then_some(0.0)?,
         };
-        Some((turn.station, turn.start_min..turn.end_min + after))
+        let shared = station.site.as_ref().map_or(turn.station, |site| site.chargers[0]);
+        Some((shared, turn.start_min..turn.end_min + after))
     })
 }

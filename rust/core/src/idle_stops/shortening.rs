@@ -79,20 +79,20 @@ impl Removal {
                             stop.added_kwh += old.stops[self.stops.start].added_kwh;
                         }
                         let station = &instance.stations[index];
-                        let minutes = charge(instance, vehicle, station, &mut stop, &mut level);
-                        (ready.max(station.window().earliest), minutes)
+                        let start = opening(station, ready)?;
+                        let end = charge(instance, vehicle, station, &mut stop, &mut level, start)?;
+                        (start, end - start)
                     }
                 },
             };
             (stop.start_min, from, clock) = (start, stop.place, start + minutes);
             if let Some((charger, was)) = stop.depot_charge(instance) {
                 let station = instance.station(charger);
-                let opens =
-                    if self.moving == Moving::All { station.window().earliest } else { was };
-                let plugged = start.max(opens);
+                let ready = if self.moving == Moving::All { start } else { start.max(was) };
+                let plugged = opening(station, ready)?;
                 stop.charge_start_min = Some(plugged);
                 clock =
-                    clock.max(plugged + charge(instance, vehicle, station, &mut stop, &mut level));
+                    clock.max(charge(instance, vehicle, station, &mut stop, &mut level, plugged)?);
             }
             tail.push(stop);
         }
@@ -128,23 +128,39 @@ impl Removal {
     }
 }
 
-/// Fits the stop's amount to the battery, raises the level by it, and gives the minutes at the plug.
+fn opening(station: &Station, ready: f64) -> Option<f64> {
+    let open = station.windows.iter().find(|window| ready <= window.latest + TOLERANCE)?;
+    Some(ready.max(open.earliest))
+}
+
+/// Fits the stop's amount to the battery, raises the level by it, and gives the end of the charge;
+/// `None` if it pauses for good.
 fn charge(
     instance: &Instance,
     vehicle: &VehicleType,
     station: &Station,
     stop: &mut Stop,
     level: &mut f64,
-) -> f64 {
-    let Service::Charge { power_kw, .. } = &station.service else { return 0.0 };
-    let (low, room) = (*level, (vehicle.battery_kwh - *level).max(0.0));
+    start_min: f64,
+) -> Option<f64> {
+    let Service::Charge { power_kw, .. } = &station.service else { return None };
+    let (mut kwh, room) = (*level, (vehicle.battery_kwh - *level).max(0.0));
     if instance.charging == Charging::Full || stop.added_kwh > room {
         stop.added_kwh = room;
     }
     *level += stop.added_kwh;
-    let most_kw = stop.max_kw.as_ref().map_or(f64::INFINITY, Steps::highest);
-    let curve = ChargeCurve::new(power_kw, vehicle, most_kw.min(vehicle.most_kw_at(station)));
-    station.setup_min + curve.minutes(low, *level)
+    let curve = ChargeCurve::new(power_kw, vehicle, vehicle.most_kw_at(station));
+    let throttle = stop.max_kw.clone().unwrap_or(Steps::constant(f64::INFINITY));
+    let mut clock = start_min + station.setup_min;
+    while kwh < *level && clock.is_finite() {
+        let (most_kw, bend) = curve.power_at(kwh);
+        let (kw, until) = (most_kw.min(throttle.at(clock)), throttle.end_of_step(clock));
+        let goal = bend.min(*level);
+        let end = until.min(clock + (goal - kwh) / kw * 60.0);
+        kwh += if kw > 0.0 { (end - clock) / 60.0 * kw } else { 0.0 };
+        (kwh, clock) = (if end < until || goal - kwh <= TOLERANCE { goal } else { kwh }, end);
+    }
+    clock.is_finite().then_some(clock)
 }
 
 /// The earliest start of the trip that makes the first of these stops.
