@@ -7,7 +7,7 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.brute_force.rules import best_plan
-from tests.support.cases import Json, line_instance
+from tests.support.cases import Json, line_instance, route
 from tests.support.methods import PAPER_METHODS
 from tests.support.rule_mixes import RULES, tiny_day, tiny_grid_day
 from tests.support.yards import hilly
@@ -25,6 +25,7 @@ BEYOND_THE_BOUND: dict[str, Json] = {
     '`setup_min` (station "P")': {"P": {"setup_min": 2}},
     '`charger` (depot "D")': {"D": {"charger": "P"}},
     '`start_at` (vehicle type "van")': {"van": {"start_at": "A"}},
+    '`shifts` (vehicle type "van")': {"van": {"shifts": [[0, 200], [300, 500]]}},
 }
 USES: dict[str, Json] = BEYOND_THE_BOUND | {
     "amounts in several dimensions (kg, m3)": {
@@ -38,6 +39,11 @@ USES: dict[str, Json] = BEYOND_THE_BOUND | {
     '`skills` (customer "A")': {"A": {"skills": ["lift"]}},
     '`skills` (station "S")': {"S": {"skills": ["pack"]}},
     '`site_kw` (station "P")': {"P": {"site_kw": 20}},
+    '`windows` (station "S")': {"S": {"windows": [[0, 70], [90, 200]]}},
+    '`efficiency` (station "P")': {"P": {"efficiency": 0.9}},
+    '`peak_cost_per_kw` (station "P")': {"P": {"peak_cost_per_kw": 1}},
+    '`max_ac_kw` (vehicle type "van")': {"P": {"current": "ac"}, "van": {"max_ac_kw": 7}},
+    '`leave_kwh` (vehicle type "van")': {"van": {"initial_kwh": 15, "leave_kwh": 16}},
     '`busy` (station "S")': {"S": {"busy": [[0, 9]]}},
     '`end_kwh` (vehicle type "van")': {"van": {"end_kwh": 1}},
     '`max_km` (vehicle type "van")': {"van": {"max_km": 130}},
@@ -64,8 +70,20 @@ def test_the_same_problem_in_the_new_fields_is_solved(method: str) -> None:
     assert ev.solve(instance, method=method, max_iterations=50).cost == pytest.approx(248)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_smart_fields_that_change_nothing_are_solved(method: str) -> None:
+    van = {"shifts": [[30, 900]], "load_capacity": 5, "max_ac_kw": 1, "leave_kwh": 20, "count": 2}
+    charger = {"min_kw": 4, "site_load_kw": 9, "peak_paid_kw": 3, "windows": [[0, None]]}
+    plan = ev.solve(line_instance(van=van, P=charger), method=method, max_iterations=50).plan
+    assert plan.cost == pytest.approx(248)
+    assert sorted(route.vehicle for route in plan.routes) == [0, 1]
+    assert min(route.stops[0].start_min for route in plan.routes) >= 30
+
+
 def test_the_mip_keeps_a_lone_entry_of_windows() -> None:
     result = ev.solve(line_instance(A={"windows": [[300, 310]]}), method="mip")
+    assert result.cost == pytest.approx(124)
+    result = ev.solve(line_instance(P={"windows": [[300, 310]]}), method="mip")
     assert result.cost == pytest.approx(124)
 
 
@@ -104,14 +122,35 @@ def test_the_bound_holds_at_a_station_that_is_short_of_power_or_busy(rule: str) 
 
 
 @pytest.mark.parametrize(
-    ("route", "fault"),
+    ("changes", "least", "cost"),
+    [
+        ({"P": {"efficiency": 0.5}}, 128, 128),
+        ({"P": {"current": "ac"}, "van": {"max_ac_kw": 6, "cost_per_hour": 6}}, 142, 142),
+        # 4 kWh at 1 kW.
+        ({"P": {"peak_cost_per_kw": 5, "min_kw": 1}}, 124, 129),
+        ({"P": {"windows": [[0, 1], [500, 600]]}, "van": {"leave_kwh": 20}}, 124, 124),
+    ],
+)
+def test_the_bound_holds_under_smart_charging(changes: Json, least: float, cost: float) -> None:
+    instance = line_instance(**changes)
+    kw = 1 if "min_kw" in changes["P"] else None
+    minutes = 240 if kw else 40 if "current" in changes["P"] else 4
+    later = route(("A", 510 + minutes), ("B", 520 + minutes), ("D", 590 + minutes)).stops
+    stops = [ev.Stop("D", 450), ev.Stop("P", 500, 4, max_kw=kw), *later]
+    verdict = ev.check(instance, ev.Plan([ev.Route("van", stops)]))
+    assert (verdict.violations, verdict.cost) == ((), pytest.approx(cost))
+    assert least - 1e-3 <= ev.bound(instance, time_limit=5).lower_bound <= cost + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("given", "fault"),
     [
         (["D", "A"], '"D" is a depot; list it only between customers'),
         (["A", "E", "B"], '"E" is not one of the reload_depots of "van"'),
         (["A", "P", "B"], '"P" is a depot or station'),
     ],
 )
-def test_a_given_route_reloads_only_where_it_may(route: list[str], fault: str) -> None:
+def test_a_given_route_reloads_only_where_it_may(given: list[str], fault: str) -> None:
     instance = line_instance(top=DEPOTS, van={"reload_depots": ["D"]})
     with pytest.raises(ev.InputError, match=fault):
-        ev.plan_charging(instance, [route])
+        ev.plan_charging(instance, [given])

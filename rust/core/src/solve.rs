@@ -78,11 +78,11 @@ pub fn solve(
         Method::Auto => search::solve(instance, initial, control).map_err(Error::Unsupported)?,
         Method::Haco(parameters) => {
             refuse_initial("haco", initial)?;
-            haco::solve(instance, parameters, control).map_err(Error::Unsupported)?
+            one_each(haco::solve(instance, parameters, control).map_err(Error::Unsupported)?)
         }
         Method::Baseline(baseline) => {
             refuse_initial(baseline.name(), initial)?;
-            baselines::solve(instance, *baseline, control).map_err(Error::Unsupported)?
+            one_each(baselines::solve(instance, *baseline, control).map_err(Error::Unsupported)?)
         }
     };
     let mut best = checked(instance, routes, Reloads::DropIdle, control)?;
@@ -94,6 +94,11 @@ pub fn solve(
     }
     best.plan.unserved = eval::unserved(instance, &best.plan.routes, control);
     Ok(best.reported(control))
+}
+
+/// The paper's methods have one type, whose `shifts` may list a single shift.
+fn one_each(routes: Vec<Route>) -> Vec<Route> {
+    routes.into_iter().enumerate().map(|(vehicle, route)| Route { vehicle, ..route }).collect()
 }
 
 fn refuse_initial(method: &str, initial: Option<&Plan>) -> Result<(), Error> {

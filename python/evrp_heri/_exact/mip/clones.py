@@ -17,7 +17,7 @@ _BUSY_STATIONS = 3
 def default_clones(places: Places) -> int:
     """An estimate of the stops in a good plan, with some to spare."""
     instance = places.instance
-    stops = max(_stops(places, vehicle) for vehicle in instance.vehicle_types)
+    stops = max(_stops(places, vehicle) for vehicle in places.vehicles)
     stops = min(stops, 2 * len(instance.customers)) + _SPARE_STOPS
     share = min(_BUSY_STATIONS / max(len(instance.stations), 1), 1)
     return max(math.ceil(stops * share), 2)

@@ -42,7 +42,7 @@ class Network:
 
     def __init__(self, places: Places, clones: int, checkpoint: Callable[[], None]) -> None:
         self.places, self.instance, self.clones = places, places.instance, clones
-        self.vehicles = self.instance.vehicle_types
+        self.vehicles = places.vehicles
         by_type = [reach_of(places, vehicle, checkpoint) for vehicle in self.vehicles]
         self.reach = Reach(
             *(np.stack([getattr(r, f.name) for r in by_type]) for f in fields(Reach))

@@ -1,5 +1,7 @@
 """An instance's places and roads as arrays, in the core's order: depots, customers, stations."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from evrp_heri._exact.mip.program import Array
@@ -7,7 +9,7 @@ from evrp_heri._model.amounts import figure
 from evrp_heri._model.instance import Instance, dimensions_of, places_of
 from evrp_heri._model.places import Charger, Customer, Place, SwapStation, windows_of
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
-from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._model.vehicles import VehicleType, shifts_of
 from evrp_heri._validation.rules import ANY_TIME
 
 _EARTH_RADIUS_KM = 6371.0088
@@ -18,6 +20,11 @@ class Places:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+        # A list of several is refused.
+        self.vehicles = [
+            replace(vehicle, shift=shifts_of(vehicle)[0], shifts=None)
+            for vehicle in instance.vehicle_types
+        ]
         self.all = places_of(instance)
         self.index = {place.id: index for index, place in enumerate(self.all)}
         self.km, self.minutes = _roads(instance, self.all)

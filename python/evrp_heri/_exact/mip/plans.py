@@ -26,7 +26,9 @@ def routes_from(model: Model, values: Array) -> Routes:
         while not net.returns[arcs[-1]]:
             arcs.append(onward[net.head[arcs[-1]]])
         if net.places.is_customer[net.target[arcs]].any():
-            routes.append(TypedRoute(int(net.kind[first]), list(_stops(model, values, arcs))))
+            kind, stops = int(net.kind[first]), list(_stops(model, values, arcs))
+            vehicle = sum(route.vehicle_type == kind for route in routes)
+            routes.append(TypedRoute(kind, stops, vehicle=vehicle))
     return routes
 
 
@@ -59,9 +61,9 @@ def start_from(model: Model, routes: Routes, is_whole: bool) -> tuple[Array, Arr
     free = {place: list(nodes) for place, _, nodes in net.stations()}
     paths = [[index[stop.id] for stop in route.stops] for route in routes]
     turns = sorted(
-        (stop.start_min, route, position)
-        for route, (_, stops, _) in enumerate(routes)
-        for position, stop in enumerate(stops)
+        (stop.start_min, index_of_route, position)
+        for index_of_route, route in enumerate(routes)
+        for position, stop in enumerate(route.stops)
         if net.places.is_station[index[stop.id]]
     )
     for _, route, position in turns:
@@ -70,11 +72,11 @@ def start_from(model: Model, routes: Routes, is_whole: bool) -> tuple[Array, Arr
         paths[route][position] = clones.pop(0)
 
     is_driven = np.zeros((len(net.vehicles), net.size, net.size), dtype=bool)
-    for (kind, _, _), path in zip(routes, paths, strict=True):
+    for given, path in zip(routes, paths, strict=True):
         for tail, head in pairwise(path):
-            is_driven[kind, tail, head] = True
+            is_driven[given.vehicle_type, tail, head] = True
     values = is_driven[net.kind, net.tail, net.head]
     if not routes or values.sum() < is_driven.sum():
         return None
-    given = values | is_whole
-    return model.routing.drives[given], values[given].astype(float)
+    fixed = values | is_whole
+    return model.routing.drives[fixed], values[fixed].astype(float)
