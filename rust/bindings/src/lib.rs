@@ -107,14 +107,6 @@ fn without_idle_stops<'py>(
     plan::to_python(py, model, &plan, &report)
 }
 
-/// Each stretch of a plan's charges at one power: the station, the start, the end and the kW.
-#[pyfunction]
-fn draws(model: &Model, plan: PlanData<'_>) -> PyResult<Vec<(Place, f64, f64, f64)>> {
-    let report = checker::check(&model.instance, &plan.into_model(&model.instance)?);
-    let draws = report.routes.iter().flat_map(|route| &route.draws);
-    Ok(draws.map(|draw| (draw.station, draw.start_min, draw.end_min, draw.kw)).collect())
-}
-
 /// The cores that this process may use, after affinity masks and container quotas.
 #[pyfunction]
 fn available_cores() -> usize {
@@ -131,7 +123,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(plan_charging, module)?)?;
     module.add_function(wrap_pyfunction!(check, module)?)?;
-    module.add_function(wrap_pyfunction!(draws, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::stress, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::margins, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::refills, module)?)?;
