@@ -4,6 +4,7 @@ It cuts routes by the documented rule, and shares no code with `replan`.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import evrp_heri as ev
@@ -39,6 +40,9 @@ class Day:
         self._types = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
         self._vans = [_Van(self._types[route.vehicle_type]) for route in plan.routes]
         self._finished: list[_Van] = []
+        # By charger, when a van that stood plugged in there was planned anew.
+        self._resumed: defaultdict[str, list[float]] = defaultdict(list)
+        self._has_cut_charges = False
 
     def follow(self, now: float, new: ev.Replanned) -> None:
         successors = {v.old_route: v.vehicle_type for v in new.vehicles}
@@ -54,7 +58,8 @@ class Day:
                 van.note_breaks(route, self.instance, before=kind.shift[0] - 1e-7)
                 under_way[kind.id] = van
             elif first.charge_start_min is not None and first.charge_start_min < now:
-                self._charge_in_the_yard(van, first, successors[index])
+                kind = next(v for v in new.instance.vehicle_types if v.id == successors[index])
+                self._charge_in_the_yard(van, first, kind, now)
         self._vans = [
             under_way.get(route.vehicle_type) or _Van(self._types[route.vehicle_type])
             for route in new.plan.routes
@@ -66,12 +71,22 @@ class Day:
         van.stops = van.continued(list(route.stops))
         self._finished.append(van)
 
-    def _charge_in_the_yard(self, van: _Van, stop: ev.Stop, name: str) -> None:
+    def _charge_in_the_yard(
+        self, van: _Van, stop: ev.Stop, kind: ev.VehicleType, now: float
+    ) -> None:
         """A route has one charge before it leaves, so an earlier one gets a route of its own."""
         idle = {"returns": False, "end_depot": None, "end_kwh": 0, "shift": None, "breaks": ()}
+        name = next(depot.charger for depot in self._first.depots if depot.id == stop.id)
+        charger = next(station for station in self._first.stations if station.id == name)
+        self._resumed[name].append(now)
+        is_cut = (stop.max_kw_steps or charger.window[1] < now) and not charger.setup_min
+        if is_cut and stop.charge_end_min > now:
+            # The checker refuses an amount that has not flowed by then.
+            stop = replace(stop, added_kwh=kind.initial_kwh - stop.arrival_kwh, start_min=now)
+            self._has_cut_charges = True
         self._finished.append(_Van(replace(van.type, **idle), [stop]))
-        level = min(stop.departure_kwh, van.type.battery_kwh)
-        self._types[name] = replace(van.type, initial_kwh=level)
+        level = min(stop.arrival_kwh + stop.added_kwh, van.type.battery_kwh)
+        self._types[kind.id] = replace(van.type, initial_kwh=level)
 
     def whole(self) -> ev.Verdict:
         """With a type for each van. The last plan is driven to its end."""
@@ -91,7 +106,15 @@ class Day:
         customers = [
             replace(c, release_min=0) if is_nothing(c.demand) else c for c in self._first.customers
         ]
+        stations = [
+            replace(s, window=None, windows=[s.window, *((t, t) for t in self._resumed[s.id])])
+            for s in self._first.stations
+        ]
         day = quietly_replaced(
-            self._first, vehicle_types=types or self._first.vehicle_types, customers=customers
+            self._first,
+            vehicle_types=types or self._first.vehicle_types,
+            customers=customers,
+            stations=stations,
+            charging="partial" if self._has_cut_charges else self._first.charging,
         )
         return ev.check(day, ev.Plan(routes, self.plan.unserved))

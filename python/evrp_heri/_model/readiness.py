@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger, chargers_of, site_of, windows_of
 from evrp_heri._model.power import as_steps, draws_of, value_at
-from evrp_heri._model.summary import count, some
+from evrp_heri._model.summary import some
 from evrp_heri._model.vehicles import VehicleType, battery_of, initial_kwh_of, shifts_of, skills_of
 from evrp_heri._validation import shown
 
@@ -39,7 +39,7 @@ def stay_at_home_warnings(instance: Instance) -> Iterator[str]:
         missed = sum(ready > latest + _TOLERANCE or ready == math.inf for _, latest in shifts)
         if not missed:
             continue
-        when = "" if missed == len(shifts) else f" for the first {count(missed, 'shift')}"
+        when = "" if missed == len(shifts) else f" for {missed} of its {len(shifts)} shifts"
         why = (
             f"its depot {shown(depot.id)} has no charger that it can use"
             if not usable

@@ -25,7 +25,6 @@ from evrp_heri.cli import (
     status,
     stress,
     study,
-    tomorrow,
 )
 from evrp_heri.cli.stopping import raising_at_ctrl_c
 
@@ -71,7 +70,6 @@ main.add_command(check.command)
 main.add_command(report.command)
 main.add_command(stress.command)
 main.add_command(replan.command)
-main.add_command(tomorrow.command)
 main.add_command(charge.command)
 main.add_command(bound.command)
 main.add_command(convert.command)
