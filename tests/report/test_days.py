@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import json
 import re
 from dataclasses import replace
 from zoneinfo import ZoneInfo
@@ -15,7 +16,7 @@ from evrp_heri._model.calendar import Clocks
 from evrp_heri._report.view import View
 from evrp_heri._report.view.axis import time_axis
 from tests.support.cases import Json, line_instance, route
-from tests.support.days import words_of
+from tests.support.days import on_the_globe, words_of
 from tests.support.rosters import DAY, MONDAY, night, week
 
 LONDON = ZoneInfo("Europe/London")
@@ -138,7 +139,15 @@ def test_the_table_says_whose_route_and_which_day(top: Json, column: str, day: s
     row = next(row for row in rows_of(verdict) if row["route"] == "3")
     names = ("vehicle", "type_vehicle", column, "start", "start_min", "max_kw_steps")
     assert [row[name] for name in names] == ["2", "1", day, "07:00", "3300.0", "0=0 | 2910=7"]
+    assert [row["route"] for row in rows_of(verdict) if row["stop"] == "0"] == list("214365")
     assert str(verdict.to_dataframe()[column][8]).startswith(day)
+
+
+def test_geojson_has_the_date_as_text() -> None:
+    given = on_the_globe(D=(1, 1), P=(1, 2), A=(2, 2), B=(2, 1), S=(3, 3))
+    ev.check(replace(given.instance, **MONDAY), given.plan).write_geojson(text := io.StringIO())
+    line, _, stop, *_ = (each["properties"] for each in json.loads(text.getvalue())["features"])
+    assert (line["date"], stop["date"], stop["start"]) == ("2027-01-04", "2027-01-04", "00:00")
 
 
 def test_a_vehicles_sheet_has_a_page_for_each_day() -> None:

@@ -148,6 +148,7 @@ def table_of(view: View, more: Iterable[Place] = ()) -> Table:
             **{names[name]: text for name, text in place.extra.items()},
         }
 
+    by_day = (duty for day in view.days for duty in day.duties)
     whose = [duty_cells(view, duty) for duty in view.duties]
     rows = [
         place_cells(visit.place, visit.is_under_way)
@@ -155,7 +156,7 @@ def table_of(view: View, more: Iterable[Place] = ()) -> Table:
         | _visit_cells(duty, visit)
         | goods_cells(visit.stop, of_stops)
         | {of_vehicles[name]: text for name, text in duty.type.extra.items()}
-        for duty in view.duties
+        for duty in (by_day if view.has_shifts else view.duties)
         for visit in duty.visits
     ]
     rows += [place_cells(place) | {"unserved_reason": reason} for place, reason in view.left_out]
