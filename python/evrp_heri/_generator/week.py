@@ -79,7 +79,7 @@ def _yard(vans: int) -> _Fields:
         **position(0, 0),
         "capacity": vans,
         "windows": _daily(_PLUG_IN),
-        "power_kw": 11,
+        "power_kw": 22,
         "current": "ac",
         "min_kw": 4.2,
         "efficiency": 0.9,
