@@ -24,6 +24,7 @@ LAYERS = [
         "_generator",
         "_report",
         "_solver",
+        "_ocpp",
         "_exact",
         "_solve",
         "study",

@@ -23,6 +23,7 @@ from evrp_heri._model.schema import json_schema
 from evrp_heri._model.stress import Outage, Risk, Stress, VehicleStress
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import Break, VehicleType
+from evrp_heri._ocpp import ocpp
 from evrp_heri._solve import solve
 from evrp_heri._solver.check import check
 from evrp_heri._solver.plan_charging import plan_charging
@@ -81,6 +82,7 @@ __all__ = [
     "check",
     "generate",
     "json_schema",
+    "ocpp",
     "plan_charging",
     "read",
     "read_matrix",

@@ -18,6 +18,7 @@ from evrp_heri.cli import (
     generate,
     init,
     mip,
+    ocpp,
     replan,
     report,
     schema,
@@ -68,6 +69,7 @@ main.add_command(init.command)
 main.add_command(solve.command)
 main.add_command(check.command)
 main.add_command(report.command)
+main.add_command(ocpp.command)
 main.add_command(stress.command)
 main.add_command(replan.command)
 main.add_command(charge.command)
