@@ -136,6 +136,14 @@ def test_only_a_van_that_is_plugged_in_charges_for_an_order_at_night(at: float, 
     assert driven.stops[0].departure_kwh == pytest.approx(50)
 
 
+def test_a_van_takes_no_second_plug_for_a_new_order() -> None:
+    day = yard(count=1, B={"skip_penalty": 0})
+    new = replan(day, plan_of(errand("A", 60, 0)), 5, {"add": [{"id": "N", "x": 25, "y": 0}]})
+    first = new.plan.routes[0].stops[0]
+    assert (first.arrival_kwh, first.added_kwh) == pytest.approx((5, 45))
+    assert [station.busy for station in new.instance.stations] == [(), ()]
+
+
 def test_a_warning_names_a_van_that_must_take_anothers_plug_at_night() -> None:
     day = unattended([900, 950], count=1)
     day = replace(day, vehicle_types=[*day.vehicle_types, replace(day.vehicle_types[0], id="big")])

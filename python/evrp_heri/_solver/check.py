@@ -87,10 +87,10 @@ def _reference_faults(
             elif is_charge and stop.added_kwh is None:
                 fault = f"routes[{index}].stops[{position}] {shown(stop.id)}: added_kwh is missing"
                 yield Problem(fault, "missing-field")
-            if (name := stop.charger) is not None and name not in chargers:
-                fault = f"charger {shown(name)} is not one of the charge stations"
+            if (named := stop.charger) is not None and named not in chargers:
+                fault = f"charger {shown(named)} is not one of the charge stations"
                 place = f"routes[{index}].stops[{position}] {shown(stop.id)}"
-                yield Problem(f"{place}: {fault}{nearest(name, chargers)}", "unknown-id")
+                yield Problem(f"{place}: {fault}{nearest(named, chargers)}", "unknown-id")
     for index, left_out in enumerate(plan.unserved):
         if left_out.id not in places:
             yield Problem(f"unserved[{index}]: unknown id {shown(left_out.id)}", "unknown-id")

@@ -43,6 +43,11 @@ class News:
     # The old plan's, by the indices of the route and the stop.
     charges: Mapping[tuple[int | None, int], Charge]
 
+    @property
+    def has_orders(self) -> bool:
+        """Whether a customer has been added or changed."""
+        return bool(self.changed) or len(self.after.customers) > len(self.before.customers)
+
 
 def news_of(instance: Instance, plan: Plan, now: float, changes: Changes) -> News:
     """`plan` is checked."""

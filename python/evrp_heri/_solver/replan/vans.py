@@ -133,9 +133,9 @@ def vans_of(plan: Plan, news: News) -> Iterator[Van]:
             van = replace(van, rest=replace(van.rest, vehicle=pooled[name]))
             pooled[name] += 1
         yield replace(van, plugged_at=None) if van.index in unplugged else van
-    for name, report in news.reports.items():
-        if isinstance(name, str):
-            yield _Cut(Van(None, types[name], Route(name, ())), news, report, None).in_the_yard()
+    for key, report in news.reports.items():
+        if isinstance(key, str):
+            yield _Cut(Van(None, types[key], Route(key, ())), news, report, None).in_the_yard()
 
 
 def _at_present(vehicle: VehicleType, routes: Sequence[tuple[int, Route]], now: float) -> Van:
@@ -215,8 +215,8 @@ class _Cut:
         if charge is None or charge.start_min >= self.now:
             return self.van, self.stops
         first, charger = self.stops[0], charge.charger
-        # To finish such a charge would fix the whole night, or leave no way to add to it.
-        is_open = first.max_kw_steps or is_unattended(charger, self.now)
+        # To finish it would fix the whole night, or make the van take a second plug for more.
+        is_open = first.max_kw_steps or is_unattended(charger, self.now) or self.news.has_orders
         done, left = first, Stop(first.id, first.start_min)
         if self.is_disturbed(0):
             done = self.broken_off(first)

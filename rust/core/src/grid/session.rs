@@ -76,7 +76,8 @@ impl Session<'_> {
 
     /// The fewest steps of a `max_kw` under which it draws as scheduled; none if it needs no throttle.
     pub fn throttle(&self, schedule: &Schedule) -> Vec<(f64, f64)> {
-        let unthrottled = ((1e12 * self.curve.highest_kw()).round() / 1e12).max(self.station.min_kw);
+        let unthrottled =
+            ((1e12 * self.curve.highest_kw()).round() / 1e12).max(self.station.min_kw);
         let (mut steps, mut clock) = (Vec::new(), schedule.start + self.station.setup_min);
         for flow in schedule.flows.iter().filter(|flow| flow.to - flow.from > SAME_MIN) {
             if flow.from > clock + 2.0 * SAME_MIN {

@@ -40,7 +40,8 @@ impl Profile {
 
     fn has(&self, from: f64, to: f64, amount: i64) -> bool {
         let mut during = self.onward(from + SAME_MIN).take_while(|level| level.0 < to - SAME_MIN);
-        to <= from + SAME_MIN || during.all(|(from, to, free)| free >= amount || to <= from + SAME_MIN)
+        to <= from + SAME_MIN
+            || during.all(|(from, to, free)| free >= amount || to <= from + SAME_MIN)
     }
 
     fn add(&mut self, from: f64, to: f64, amount: i64) {

@@ -186,11 +186,8 @@ fn charge(
         let (max_kw, throttle_steps) = request.throttle.map_or(UNLIMITED, |own| own.at(clock));
         let most_kw = power_kw.at(share).min(limit.at(share)).min(vehicle.most_kw_at(station));
         let (wanted_kw, spare_kw) = (most_kw.min(max_kw), metered_kw * station.efficiency);
-        let kw = match () {
-            () if wanted_kw <= spare_kw + SLACK => wanted_kw,
-            () if spare_kw < station.min_kw - SLACK => 0.0,
-            () => spare_kw,
-        };
+        let left_kw = if spare_kw < station.min_kw - SLACK { 0.0 } else { spare_kw };
+        let kw = if wanted_kw <= spare_kw + SLACK { wanted_kw } else { left_kw };
         let until = site_steps.min(throttle_steps);
         if kw == 0.0 {
             clock = until;
