@@ -40,6 +40,7 @@ def test_the_bill_is_the_checkers_and_the_peak_is_a_part_of_the_cost() -> None:
     costs = verdict.plan.costs
     assert (site.bill.energy_cost, site.bill.demand_charge) == pytest.approx((6, 7))
     assert (costs.charging, costs.peaks) == pytest.approx((6, 7))
+    assert "  demand charge            7.00" in verdict.summary()
     assert "Demand charge 7.00 5.3 %" in words_of(verdict)
     assert "Demand charge" in [
         each.get_text() for each in verdict.plot("costs").axes[0].get_yticklabels()

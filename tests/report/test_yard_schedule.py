@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -131,6 +132,18 @@ def test_a_charge_is_on_the_list_of_those_who_plug_it_in(plugged_in: float, titl
     plan = ev.Plan([ev.Route("van", [plugged(3400, plugged_in, 1), ev.Stop("D", 3400)])])
     (watch,) = View(ev.check(line_instance(**YARD), plan)).watches
     assert watch.title == title
+
+
+def test_a_day_for_which_nothing_charges_says_so() -> None:
+    given = week()
+    routes = [
+        replace(each, stops=[ev.Stop("D", each.stops[0].start_min), *each.stops[1:]])
+        for each in given.plan.routes[:2]
+    ]
+    words = words_of(ev.check(given.instance, ev.Plan([*routes, *given.plan.routes[2:]])))
+    assert (
+        re.findall(r"(?:No station is used|Nothing is plugged in) for day (\d)", words) == ["1"] * 2
+    )
 
 
 def test_only_a_plan_that_charges_at_a_site_has_these_sections() -> None:

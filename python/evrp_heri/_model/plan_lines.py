@@ -34,7 +34,8 @@ def plan_lines(instance: Instance, plan: Plan, missing: Sequence[str], *more: st
     yield f"Cost        {plan.cost:,.2f}"
     for part, cost in asdict(plan.costs or Costs()).items():
         if cost:
-            yield f"  {part.replace('_', ' '):<15}{cost:>14,.2f}"
+            name = "demand charge" if part == "peaks" else part.replace("_", " ")
+            yield f"  {name:<15}{cost:>14,.2f}"
     served = visits["customer"]
     yield f"Customers   {served:,} of {served + len(plan.unserved):,} served"
     types = ", ".join(

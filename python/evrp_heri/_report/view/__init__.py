@@ -152,9 +152,12 @@ class View(Timed):
     def days(self) -> list[Day]:
         return days_of(self.vehicles, self.stations, self.sites)
 
-    def day_served(self, watch: Watch) -> int:
-        """The next day with routes, as a van may be plugged in on Friday for Monday."""
-        return next((day.index for day in self.days if day.index >= watch.day), self.days[-1].index)
+    def watches_for(self, day: Day) -> list[Watch]:
+        """Those since the last day with routes: a van may be plugged in on Friday for Monday."""
+        days = [each.index for each in self.days]
+        return [
+            w for w in self.watches if day.index == next((d for d in days if d >= w.day), days[-1])
+        ]
 
     @cached_property
     def by_day(self) -> Axis:
