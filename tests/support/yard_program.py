@@ -51,7 +51,7 @@ def fixed_yard(seed: int, days: int = 1) -> Json:
     }
 
 
-def least_cost(data: Json) -> float:
+def least_cost(data: Json, *, may_charge_ahead: bool = True) -> float:
     """The columns are each van's kW at the battery in each hour, and then the rise of the peak."""
     (yard,), vans = data["stations"], data["vehicle_types"]
     minutes = np.array([at for at, _ in yard["price_per_kwh"]])
@@ -69,7 +69,8 @@ def least_cost(data: Json) -> float:
             taken = np.append(np.kron(np.eye(len(vans))[number], minutes < leaves), 0)
             kwh = (returns - leaves) * van["consumption_kwh_per_km"]
             rows += [taken, -taken]
-            most += [van["battery_kwh"] - level, level - max(kwh, van["leave_kwh"])]
+            least = max(kwh, van["leave_kwh"])
+            most += [(van["battery_kwh"] if may_charge_ahead else least) - level, level - least]
             level -= kwh
         for minute in minutes:
             is_home = minute < shifts[-1][0] and not any(a <= minute < b for a, b in shifts)
