@@ -47,7 +47,9 @@ def checkout(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
         shutil.copytree(ROOT / folder, tmp_path / folder)
     # Stands in for the public file that one page names.
     shutil.copy(ROOT / "tests/formats/samples/tiny.dat", tmp_path / "jd200_1.dat")
-    text = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
+    text = "".join(
+        (ROOT / page).read_text("utf-8") for page in ("docs/tables.md", "docs/prices.md")
+    )
     for name, content in re.findall(r"^```\w+ (\S+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         (tmp_path / name).write_text(content, encoding="utf-8")
     monkeypatch.chdir(tmp_path)

@@ -16,7 +16,7 @@ from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri._solver.search import search
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._arguments import as_instance, as_plan
-from evrp_heri.formats._options import Depot, Document, Rounding, Source, Table
+from evrp_heri.formats._options import Days, Depot, Document, Rounding, Series, Source, Table
 
 _Parameters = HacoParameters | MipParameters
 
@@ -49,6 +49,9 @@ def solve(
     defaults: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
+    days: Days | None = None,
+    prices: Series | None = None,
+    site_load: Series | None = None,
 ) -> Result:
     """Finds the cheapest legal plan it can. With no limit, it stops by itself.
 
@@ -97,6 +100,9 @@ def solve(
         defaults=defaults,
         encoding=encoding,
         timezone=timezone,
+        days=days,
+        prices=prices,
+        site_load=site_load,
     )
     if bound_time is not None:
         ensure_boundable(instance)

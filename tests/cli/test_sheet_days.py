@@ -62,15 +62,13 @@ def test_planned_quietly(
         ("efficiency-against-range", LEEDS, ['32 km, but column D "Range (mi)" says 230 km']),
         ("ignored-rules", BRISTOL, ['"Priority" and column F "Chilled" may']),
         ("registry", SITES, ["capacity=Level2 Ports", "--default stations.power_kw=VALUE"]),
-        ("two-shifts", "day.csv --vehicles v.csv", ["a row with its own id"]),
-        ("two-shifts", "day.csv --vehicles v-rows.csv", ["a row with its own id"]),
         ("type-codes", f"{FILES} --depot 0", ["--code type:3=TYPE"]),
         ("typo-in-fleet", "day.csv --vehicles vans.csv --fleet f.toml", ["f.toml: vehicle type"]),
         ("van-position", LEEDS, ["may hold another position"]),
         (
             "../workbooks",
             "filtered.xlsx",
-            ["1 hidden row,", "2 hidden rows,", '"Day" holds several dates'],
+            ["1 hidden row,", "2 hidden rows,"],
         ),
         ("../workbooks", "merged-weight.xlsx", ["merged over rows 2 to 4"]),
     ],
@@ -83,6 +81,12 @@ def test_one_message_a_cause(
     assert [
         word for word, message in zip(words, messages, strict=True) if word not in message
     ] == []
+
+
+@pytest.mark.parametrize("vans", ["v.csv", "v-rows.csv"])
+def test_one_van_drives_two_shifts(monkeypatch: pytest.MonkeyPatch, vans: str) -> None:
+    summary, messages = solve(monkeypatch, "two-shifts", f"day.csv --vehicles {vans}")
+    assert ("2 of 2 served" in summary, messages) == (True, [])
 
 
 def test_the_van_with_the_charge_drives(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:

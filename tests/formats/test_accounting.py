@@ -141,7 +141,7 @@ def test_but_not_beside_a_power_or_another_such_code(rows: list[str]) -> None:
 @pytest.mark.parametrize(
     ("read", "header", "rows", "words"),
     [
-        (orders, "Delivery day", ["Mon", "Tue"], "several dates"),
+        (orders, "Delivery day", ["2026-01-13", "2026-07-13"], "several dates"),
         (chargers, "kW,Stav", ["50,Funkční", "50,Porucha"], "looks like a status"),
         (vans, f"{VAN}Current level", ["60,0.2,40", "60,0.2,50"], "may matter"),
         (chargers, "kW,Working", ["50,1", "50,0"], "status:0=out"),

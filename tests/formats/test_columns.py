@@ -89,9 +89,9 @@ def test_other_columns_are_carried_quietly(tmp_path: Path) -> None:
     assert place(tmp_path, "customer", cells).extra == cells
 
 
-def test_rows_of_several_days_are_doubted(tmp_path: Path) -> None:
-    table = TWO_LOADS.replace("Qty", "Day").replace(",3\n", ",2.3.2026\nB,customer,1,1,5,3.3.2026")
-    with pytest.warns(ev.InputWarning, match='"Day" holds several dates'):
+def test_other_dates_than_the_deliveries_are_doubted(tmp_path: Path) -> None:
+    table = TWO_LOADS.replace("Qty", "Due").replace(",3\n", ",2.3.2026\nB,customer,1,1,5,3.3.2026")
+    with pytest.warns(ev.InputWarning, match='"Due" holds several dates'):
         read_csv(tmp_path, table)
 
 

@@ -88,9 +88,9 @@ def test_two_windows_in_a_cell(tmp_path: Path, cell: str) -> None:
     assert one_place(tmp_path, "customer", {"windows": cell}).windows == ((480, 600), (840, 960))
 
 
-def test_a_station_has_one_window(tmp_path: Path) -> None:
-    with pytest.raises(ev.InputError, match="the type swap has one window, not 2"):
-        one_place(tmp_path, "swap", {"swap_min": "5", "window": "8:00-10:00; 14:00-16:00"})
+def test_so_may_a_station(tmp_path: Path) -> None:
+    cells = {"swap_min": "5", "window": "8:00-10:00; 14:00-16:00"}
+    assert one_place(tmp_path, "swap", cells).windows == ((480, 600), (840, 960))
 
 
 def test_a_whole_working_day(tmp_path: Path) -> None:

@@ -15,11 +15,14 @@ _FORMULA = re.compile(
 
 
 def write_csv(
-    path: FilePath | Writable, header: Sequence[str], rows: Iterable[Sequence[object]]
+    path: FilePath | Writable,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    delimiter: str = ",",
 ) -> None:
     """`None` is an empty cell. The byte-order mark tells Excel that the file is UTF-8."""
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, delimiter=delimiter)
     writer.writerow(map(_inert, header))
     writer.writerows(map(_inert, row) for row in rows)
     write_bytes(path, text.getvalue().encode("utf-8-sig"))

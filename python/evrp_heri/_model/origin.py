@@ -15,7 +15,8 @@ _T = TypeVar("_T")
 class Origin:
     """The unit of amounts that are bare numbers, and the server that gave the road matrix.
 
-    `file` is where a replan's changes were read from. None of these is saved.
+    `file` is where a replan's changes were read from, and `roster` the table that the vehicles were
+    read from. None of these is saved.
 
     `midnight` is minute 0, from the instance's `date`; `None` without one. Without a `timezone`
     it is naive: it names days and clock times, with no change of the clocks, but no instant.
@@ -25,6 +26,7 @@ class Origin:
     osrm: str | None = None
     midnight: dt.datetime | None = None
     file: str = ""
+    roster: Any = None
 
 
 def origin_of(instance: Any) -> Origin:

@@ -64,6 +64,17 @@ class _Reportable(Checked):
 
         files.write_yard(self._view(), path, files.suffix_of(path, files.TABLES, format))
 
+    def write_tomorrow(self, path: FilePath | Writable, *, format: str | None = None) -> None:
+        """Writes the vehicles with the levels that they bring home, as `.csv`, `.tsv` or `.xlsx`.
+
+        It is the table that they were read from, if any, for the next day's `vehicles`.
+        """
+        from evrp_heri.formats._tables.tomorrow import write_tomorrow
+
+        if not getattr(self, "is_legal", True):
+            raise InputError("the plan breaks a rule, so its levels are void", code="illegal-plan")
+        write_tomorrow(self.instance, self.plan, path, format)
+
     def write_geojson(self, path: FilePath | Writable) -> None:
         """Writes a line for each route and a point for each stop. Places need `lat` and `lon`."""
         from evrp_heri._report import files

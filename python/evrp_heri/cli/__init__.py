@@ -26,6 +26,7 @@ from evrp_heri.cli import (
     status,
     stress,
     study,
+    tomorrow,
 )
 from evrp_heri.cli.stopping import raising_at_ctrl_c
 
@@ -72,6 +73,7 @@ main.add_command(report.command)
 main.add_command(ocpp.command)
 main.add_command(stress.command)
 main.add_command(replan.command)
+main.add_command(tomorrow.command)
 main.add_command(charge.command)
 main.add_command(bound.command)
 main.add_command(convert.command)

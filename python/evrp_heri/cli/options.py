@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+import os
 import re
 import warnings
 from collections.abc import Callable
@@ -114,6 +115,22 @@ override_options = together(
         help="The places' own, for times with a zone, as Europe/London.",
     ),
     click.option(
+        "--days", metavar="DAYS", help="Those to plan, as 2027-01-05, DATE..DATE or Mon-Fri."
+    ),
+    click.option(
+        "--prices",
+        metavar="FILE|NAME=VALUE",
+        multiple=True,
+        help="A table of prices by time, for the depots' chargers. Repeat it to say how to read "
+        "that: column=, rows=, unit=, timezone=, stamps=, sheet=, surcharge=, vat=, fill=, at=.",
+    ),
+    click.option(
+        "--site-load",
+        metavar="FILE|NAME=VALUE",
+        multiple=True,
+        help="The same for what else their site draws.",
+    ),
+    click.option(
         "--charging", type=click.Choice(["partial", "full"]), help="Override the charging policy."
     ),
     click.option(
@@ -165,6 +182,7 @@ def _read(path: Path) -> Instance:
     given["defaults"] = dict(
         _pair(text, "--default", "FIELD=VALUE") for text in given["defaults"] or ()
     )
+    given |= {name: _series(given[name] or ()) or None for name in ("prices", "site_load")}
     with noting_reads() as inputs:
         instance = read(path, **given)
     # Converting a JSON instance onto itself applies overrides in place, and loses nothing.
@@ -198,6 +216,18 @@ def _codes(given: tuple[str, ...]) -> dict[str, dict[str, str]]:
             raise InputError(cause, code="bad-argument")
         codes.setdefault(parts[1], {})[parts[2]] = parts[3]
     return codes
+
+
+def _series(given: tuple[str, ...]) -> list[dict[str, str]]:
+    """Each setting is for the file before it. With none before it, it is for the fleet file's."""
+    files: list[dict[str, str]] = []
+    for text in given:
+        setting = None if os.path.isfile(text) else re.fullmatch(r"(\w+)=(.*)", text, re.DOTALL)
+        name, value = setting.groups() if setting else ("file", text)
+        if not files or (name == "file" and name in files[-1]):
+            files.append({})
+        files[-1][name] = value
+    return files
 
 
 def _protect(inputs: list[FilePath], context: click.Context) -> None:

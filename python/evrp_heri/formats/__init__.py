@@ -17,7 +17,17 @@ from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import shown
-from evrp_heri.formats._options import Depot, Document, Options, Rounding, Source, Table, as_paths
+from evrp_heri.formats._options import (
+    Days,
+    Depot,
+    Document,
+    Options,
+    Rounding,
+    Series,
+    Source,
+    Table,
+    as_paths,
+)
 from evrp_heri.formats._spelling import leniently
 
 # Each module has `read(path: Path) -> Instance` and is imported only when needed.
@@ -48,6 +58,9 @@ def read(
     defaults: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
+    days: Days | None = None,
+    prices: Series | None = None,
+    site_load: Series | None = None,
 ) -> Instance:
     """Reads an instance in any supported format.
 
@@ -72,6 +85,12 @@ def read(
         defaults: A field's value where its cell is empty, or no column gives it.
         encoding: That of a text file without a byte-order mark, such as `"gbk"`.
         timezone: The places' own, such as `"Europe/London"`, for times that have a zone.
+        days: Those to plan, as `"2027-01-05"`, `"2027-01-04 to 2027-01-08"` or `"Mon-Fri"`. By
+            default, those of the tables. For a whole instance, the date of its minute 0.
+        prices: A table of prices by time, for the depots' chargers. Or a mapping that has it as
+            `file`, with any of `column`, `rows`, `unit`, `timezone`, `stamps`, `sheet`,
+            `surcharge`, `vat`, `fill` and `at`; or a list of those.
+        site_load: The same for what else their site draws, without `surcharge` and `vat`.
 
     Raises:
         InputError: With every fault. What is merely doubtful gives an `InputWarning`.
@@ -140,6 +159,15 @@ def _completed(instance: Instance, options: Options) -> Instance:
         instance = quietly_replaced(instance, timezone=options.timezone)
     elif options.timezone not in (None, instance.timezone):
         warn(f"the instance has its own timezone, {instance.timezone}, which is kept")
+    if options.given("days", "prices", "site_load"):
+        from evrp_heri.formats._series import entries, with_series
+        from evrp_heri.formats._tables.week import with_date
+        from evrp_heri.formats._tables.weekdays import days_given
+
+        instance = with_date(instance, days_given(options.days))
+        for name in ("prices", "site_load"):
+            given = entries(name, getattr(options, name), Path())
+            instance = with_series(instance, name, given, options.encoding)
     if (osrm := options.osrm) is None:
         return instance
     from evrp_heri.formats._matrices.osrm import ask_osrm

@@ -1,5 +1,6 @@
 """What `read` takes."""
 
+import datetime as dt
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,6 +21,8 @@ Table = FilePath | Readable | _DataFrame | Sequence[Mapping[str, Any]]
 Document = FilePath | Readable | Mapping[str, Any]
 Source = Table | Document
 Depot = str | Sequence[float] | Mapping[str, Any]
+Days = str | dt.date | Sequence[str | dt.date]
+Series = Table | Mapping[str, Any]
 Rounding = Literal["none", "nearest", "dimacs"]
 
 
@@ -39,6 +42,9 @@ class Options:
     defaults: Mapping[str, Any] | None = None
     encoding: str | None = None
     timezone: str | None = None
+    days: Any = None
+    prices: Any = None
+    site_load: Any = None
 
     def given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]
@@ -54,14 +60,14 @@ def as_paths(source: Any, options: Options) -> Iterator[tuple[Any, Options]]:
                 return Path(given)
             if not callable(getattr(given, "read", None)):
                 return given
-            return stack.enter_context(holding(given, name, _suffix))
+            return stack.enter_context(holding(given, name, suffix_of))
 
         names = options.given("fleet", "vehicles", "stations")
         paths = {name: path_of(getattr(options, name), name) for name in names}
         yield path_of(source, "buffer"), replace(options, **paths)
 
 
-def _suffix(name: str, content: bytes) -> str:
+def suffix_of(name: str, content: bytes) -> str:
     """Of a buffer without a name."""
     if content.startswith(b"PK\3\4"):
         return ".xlsx"

@@ -11,7 +11,7 @@ from evrp_heri._model.instance import Instance, dimensions_of, places_of
 from evrp_heri._model.places import Charger, Place, windows_of
 from evrp_heri._model.summary import some
 from evrp_heri._model.travel import Euclidean, Matrix
-from evrp_heri._model.vehicles import VehicleType, battery_of, consumption_of
+from evrp_heri._model.vehicles import VehicleType, battery_of, consumption_of, shifts_of
 from evrp_heri._validation import shown
 from evrp_heri._validation.rules import ANY_TIME
 from evrp_heri.formats._globe import straight_km
@@ -37,9 +37,11 @@ _HOURS = "by minute 24; if these are hours, write them like"
 def warn_if_implausible(instance: Instance, name: str, *, by_clock: bool = False) -> None:
     """With `by_clock`, windows were written as times of day, and have no other reading."""
     places = places_of(instance)
-    for doubt in (*_positions(places), *_travel(instance, places), *_amounts(instance)):
+    is_week = by_clock or any(vehicle.shifts for vehicle in instance.vehicle_types)
+    late = np.inf if is_week else _LATE
+    for doubt in (*_positions(places), *_travel(instance, places), *_amounts(instance, late)):
         warn(f"{name}: {doubt}")
-    if of_windows := _windows(instance, by_clock):
+    if of_windows := _windows(instance, by_clock, late):
         warn(f"{name}: {of_windows}")
     warn_of_shares(instance, name)
 
@@ -55,7 +57,7 @@ def warn_of_shares(instance: Instance, name: str) -> None:
                 f"{name}: {some(found)}: {field} has a step from 100 %, which never applies; each "
                 "power holds up to the next step, so write a sloping line as several steps"
             )
-    for field in ("initial_kwh", "reserve_kwh", "end_kwh"):
+    for field in ("initial_kwh", "reserve_kwh", "end_kwh", "leave_kwh"):
         # A van that starts with 1 is meant to be full, but 1 kWh is a likely reserve.
         most = 0.4 if field == "reserve_kwh" else 1
         # One that is under way may well be that low.
@@ -148,7 +150,7 @@ class _Timed(NamedTuple):
     window: tuple[float, float]
 
 
-def _windows(instance: Instance, by_clock: bool) -> str | None:
+def _windows(instance: Instance, by_clock: bool, too_late: float) -> str | None:
     spans = ((c.id, windows_of(c)) for c in instance.customers if c.windows or c.window != ANY_TIME)
     timed = [_Timed(name, (windows[0][0], windows[-1][1])) for name, windows in spans]
     times = np.array([time for customer in timed for time in customer.window if 0 < time < np.inf])
@@ -159,7 +161,7 @@ def _windows(instance: Instance, by_clock: bool) -> str | None:
         return f"every window {'ends' if ends else 'opens'} {_HOURS} 8:00"
     # A single late end may stand for none, but a single late start is meant.
     late = max(np.quantile(times, 0.5, method="lower"), *(c.window[0] for c in timed))
-    if _LATE < late <= 120 * DAY:
+    if too_late < late <= 120 * DAY:
         return (
             f"a window is at minute {late:,.0f}, on day {late // DAY + 1:.0f}; if "
             f'these are seconds, add "(s)" to the header, or write them like '
@@ -174,7 +176,7 @@ def _windows(instance: Instance, by_clock: bool) -> str | None:
             f"the windows are read as minutes, so {first:g} is {as_clock(first)}; "
             f"if it means {first // 100:.0f}:{first % 100:02.0f}, write it so"
         )
-    shifts = [vehicle.shift for vehicle in instance.vehicle_types]
+    shifts = [shift for vehicle in instance.vehicle_types for shift in shifts_of(vehicle)]
     opens, closes = min(start for start, _ in shifts), max(end for _, end in shifts)
     if early := [customer for customer in timed if customer.window[1] < opens]:
         start, end = early[0].window
@@ -203,7 +205,7 @@ def _by_24(steps: Any) -> bool:
     return isinstance(steps, tuple) and bool(0 < steps[-1][0] <= 24)
 
 
-def _amounts(instance: Instance) -> Iterator[str]:
+def _amounts(instance: Instance, too_late: float) -> Iterator[str]:
     vehicles, customers = instance.vehicle_types, instance.customers
     chargers = [station for station in instance.stations if isinstance(station, Charger)]
     if 0 < max((c.service_min for c in customers), default=0) < 0.5:
@@ -218,9 +220,9 @@ def _amounts(instance: Instance) -> Iterator[str]:
                 yield f"most {which} exceed every load_capacity; are both in the same unit?"
     released = [customer for customer in customers if customer.release_min]
     doubts: dict[str, Sequence[Any]] = {
-        f"the shift ends {_HOURS} 8:00": [v for v in vehicles if v.shift[1] <= 24],
+        f"the shift ends {_HOURS} 8:00": [v for v in vehicles if shifts_of(v)[-1][1] <= 24],
         "the shift starts after three days; is it in seconds?": [
-            v for v in vehicles if v.shift[0] > _LATE
+            v for v in vehicles if v.shift[0] > too_late
         ],
         f"a break's window ends {_HOURS} 12:00": [
             v for v in vehicles if any(rest.window[1] <= 24 for rest in v.breaks)
@@ -242,6 +244,9 @@ def _amounts(instance: Instance) -> Iterator[str]:
             c for c in chargers if 20_000 < np.ravel(c.site_kw)[-1] < np.inf
         ],
         f"the steps of site_kw end {_HOURS} 17:00": [c for c in chargers if _by_24(c.site_kw)],
+        f"the steps of site_load_kw end {_HOURS} 17:00": [
+            c for c in chargers if _by_24(c.site_load_kw)
+        ],
         f"the price's steps end {_HOURS} 17:00": [
             s for s in instance.stations if _by_24(s.price_per_kwh)
         ],

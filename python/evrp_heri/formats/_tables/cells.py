@@ -52,6 +52,8 @@ class Grid:
     # Of a sheet: the numbers of its hidden rows, and the column and rows of each merged cell.
     hidden: Collection[int] = ()
     merged: Collection[tuple[int, range]] = ()
+    # Of a sheet of vehicles: its workbook, unless that is too large to keep, and its title.
+    book: tuple[bytes, str] | None = None
 
 
 @dataclass(frozen=True)

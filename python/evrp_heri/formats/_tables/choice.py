@@ -43,7 +43,7 @@ class Choice:
         self._closed = set(settled)
         for field, header in settled.items():
             if header:
-                self.fields[field] = _named(columns, field, header).as_field(field)
+                self.fields[field] = column_named(columns, field, header).as_field(field)
         if self._span[0] in self.fields:
             self._closed |= set(self._span)
         elif self.fields.keys() & self._span:
@@ -137,7 +137,7 @@ class Choice:
                 )
 
 
-def _named(columns: list[Column], field: str, header: str) -> Column:
+def column_named(columns: list[Column], field: str, header: str) -> Column:
     found = (
         [column for column in columns if column.title == header]
         or [column for column in columns if folded(column.title) == folded(header)]

@@ -28,8 +28,15 @@ _HOURS_UNIT = re.compile(r"\d ?(uhr|h|hrs?|hours?)$", re.IGNORECASE)
 _MILITARY = re.compile(r"\d{4}-\d{4} ?(uhr|h|hrs?|hours?)", re.IGNORECASE)
 _NOON = 720
 _T = r"\d\d?:\d\d(?::\d\d)?(?: [ap]m)?"
-# Other ways to write a time, in the order in which they are put into the usual one.
+_MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
+_MONTH = rf"\b({'|'.join(re.findall('...', _MONTHS))})[a-z]{{0,6}}\.?"
+# Other ways to write a time, in the order in which they are put into the usual one. Only the
+# first three can be in ASCII.
 _WORDINGS: dict[str, Any] = {
+    rf"(?i)(?<![\d:])(\d\d?)(?:st|nd|rd|th|\.)?[ -]{_MONTH}[ -](\d{{4}}|\d\d(?![\d:]))": (
+        lambda t: _date(t[3], t[2], t[1])
+    ),
+    rf"(?i){_MONTH} (\d\d?)(?:st|nd|rd|th)?,? (\d{{4}})": lambda t: _date(t[3], t[1], t[2]),
     r"(?<![\d:])(\d\d?):(\d\d?):(\d\d?)(?![\d:])": lambda t: f"{t[1]}:{t[2]:0>2}:{t[3]:0>2}",
     r"(\d{4})年(\d\d?)月(\d\d?)日 ?": r"\1-\2-\3 ",
     r"(?<![\d:点點时時])(\d\d?)(?=[-~至到]\d\d?[点點时時])": r"\1点",
@@ -48,13 +55,17 @@ _WORDINGS: dict[str, Any] = {
 }
 
 
+def _date(year: str, month: str, day: str) -> str:
+    return f"{'20' * (len(year) < 4)}{year}-{_MONTHS.index(month.lower()) // 3 + 1:02}-{day:0>2}"
+
+
 @lru_cache(maxsize=4096)
 def in_english(text: str) -> str:
     """`下午2点至4点` as `2:00 pm-4:00`, and `6:0:0` as `6:00:00`."""
     text = in_ascii(text)
-    for wording, usual in islice(_WORDINGS.items(), 1 if text.isascii() else None):
+    for wording, usual in islice(_WORDINGS.items(), 3 if text.isascii() else None):
         text = re.sub(wording, usual, text)
-    return text
+    return text.rstrip()
 
 
 def clock_minutes(text: str) -> float | None:

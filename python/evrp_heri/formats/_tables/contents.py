@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,10 +17,13 @@ from evrp_heri.formats._tables.values import (
     FIELDS_OF,
     POSITION,
     Quantity,
+    current,
+    efficiency,
     is_per_kwh,
     parts_of,
 )
-from evrp_heri.formats._tables.vocabulary import FLAGS, FUELS, UNITS, WINDOW, plain
+from evrp_heri.formats._tables.vocabulary import FLAGS, FUELS, OVERNIGHT, UNITS, WINDOW, plain
+from evrp_heri.formats._tables.weekdays import by_weekday, days_in
 from evrp_heri.formats._tables.windows import AFTER, ALL_DAY, BEFORE
 
 _NUMBER = re.compile(r"[\d.,' \xa0\u202f]*\d")
@@ -97,8 +100,17 @@ class Contents:
 
         `named` has the units in their header.
         """
-        if (field := plain(field)) in WINDOW:
-            return all(map((_RANGE if field == "window" else _ONE_TIME).fullmatch, self._texts))
+        if (field := plain(field)) in ("window", "shift"):
+            return all(map(_RANGE.fullmatch, self._texts)) or self._all(_are_hours)
+        if field in WINDOW:
+            return all(map(_ONE_TIME.fullmatch, self._texts))
+        if field == "day":
+            return self._all(lambda cell: days_in(cell) is not None)
+        if field in ("current", "efficiency"):
+            is_fit = current if field == "current" else lambda cell: 0.5 <= efficiency(cell) <= 1
+            return self.kinds == {"charge"} and self._all(is_fit)
+        if self.kinds == {"vehicle"} and UNITS[field]:
+            return self._all(lambda cell: Quantity(UNITS[field]).read(cell) > 0)
         if field == "lat_lon":
             return all(POSITION.fullmatch(text) and text.count(".") == 2 for text in self._texts)
         if field in ("demand", "pickup") and not all(map(load_unit, self.units)):
@@ -108,12 +120,18 @@ class Contents:
         if field == "charger":
             return self.kinds <= {"depot"} and FLAGS.keys().isdisjoint(self._texts)
         if field == "charge_window":
-            return self.kinds <= {"charge"} and all(map(_RANGE.fullmatch, self._texts))
+            return self.kinds <= {"charge"} and self._all(_is_plugging)
         if field == "fuel":
             return any(map(FUELS.search, self._texts))
         if field in ("pack", "pack_kind"):
             return self.kinds <= {"swap", "vehicle"} and not (self.are_flags or self.are_numbers)
-        if field in ("power_kw", "price_per_kwh", "swap_price_per_kwh", "recharge_kw"):
+        if field in (
+            "power_kw",
+            "price_per_kwh",
+            "swap_price_per_kwh",
+            "recharge_kw",
+            "site_load_kw",
+        ):
             kinds = {"charge" if field in FIELDS_OF["charge"] else "swap"}
             # A mere "Price" at a swap station may as well be that of a swap.
             if field == "price_per_kwh" and any(map(is_per_kwh, (*self.units, *named))):
@@ -125,9 +143,25 @@ class Contents:
         applies = all(field in FIELDS_OF.get(kind, ()) for kind in self.kinds)
         return applies and all(map(form.fullmatch, self._texts))
 
+    def _all(self, is_fit: Callable[[Any], object]) -> bool:
+        try:
+            return all(map(is_fit, self.cells))
+        except InputError:
+            return False
+
     def apply_to(self, field: str) -> bool:
         """Whether one of their rows, if there are any, can have the field."""
         return field in WINDOW or not self.kinds or any(field in FIELDS_OF[k] for k in self.kinds)
+
+
+def _are_hours(cell: Any) -> bool:
+    parts = (in_english(text_of(times)[:200]).lower() for _, times in by_weekday(cell))
+    return all(_RANGE.fullmatch(part[:_LONGEST]) for part in parts)
+
+
+def _is_plugging(cell: Any) -> object:
+    text = text_of(cell)[:_LONGEST].lower().removeprefix("at ")
+    return OVERNIGHT.fullmatch(text) or _ONE_TIME.fullmatch(text) or _are_hours(cell)
 
 
 def _is_rate(cell: Any, field: str) -> bool:

@@ -16,7 +16,8 @@ DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})"
 # Without seconds or a "T", 8:00-10:00 after a date is a range, and not ten hours west.
 ZONE = r"(?: ?(?:z|utc|gmt)| ?\+\d\d(?::?\d\d)?|-\d\d(?::?\d\d)?)"
 _DATED = re.compile(rf"({DATE})(,? +|t)(\d.{{0,20}}?)({ZONE})?", re.IGNORECASE)
-_NAME_IT = "name the zone of the places, as with --timezone Europe/London or timezone="
+MOST_DAYS = 31
+NAME_THE_ZONE = "name the zone of the places, as with --timezone Europe/London or timezone="
 
 
 class Dated(NamedTuple):
@@ -53,16 +54,24 @@ def zone_named(name: object) -> dt.tzinfo | None:
 
 
 class Calendar:
-    """Judges each date by the others of its table. `doubt` is what the user should be told."""
+    """Judges each date by the others of its table. `doubt` is what the user should be told.
 
-    def __init__(self, cells: Iterable[Any], zone: dt.tzinfo | None) -> None:
+    A date that is `near` settles which figure is the month. Else that may stay `is_open`.
+    """
+
+    def __init__(
+        self, cells: Iterable[Any], zone: dt.tzinfo | None, near: dt.date | None = None
+    ) -> None:
         found = set(filter(None, map(dated, cells)))
         self._zone = zone
         self._offsets = set() if zone else {d.offset for d in found if d.offset is not None}
-        self._dates, other = _readings({each.date for each in found})
-        days = (self._day(each) for each in found if each.date in self._dates)
+        self._dates, other = _readings({each.date for each in found}, near)
+        # Outside America, a zone makes it safe that the day comes first.
+        self.is_open = other != self._dates and (not zone or str(zone).startswith("America"))
+        days = {self._day(each) for each in found if each.date in self._dates}
         self.today = min(days, default=None)
-        self.doubt = f"its times are in UTC, and are read as local; {_NAME_IT}"
+        self.days = (max(days) - min(days)).days + 1 if days else 0
+        self.doubt = f"its times are in UTC, and are read as local; {NAME_THE_ZONE}"
         self.doubt *= self._offsets == {0}
         if other != self._dates and any(map(self._is_changing, (self._dates, other))):
             self.doubt = (
@@ -74,15 +83,21 @@ class Calendar:
         midnight = dt.datetime.combine(min(dates.values()), dt.time(), self._zone)
         return real_minutes(midnight, 2 * DAY) != 2 * DAY
 
+    def date(self, text: str) -> dt.date:
+        if text not in self._dates:
+            raise bad_value(f"{text} is no date")
+        return self._dates[text]
+
     def minutes(self, time: Dated) -> float:
-        if time.date not in self._dates or self.today is None:
-            raise bad_value(f"{time.date} is no date")
+        date = self.date(time.date)
+        today = self.today or date
         if len(self._offsets) > 1 and time.offset not in (None, min(self._offsets)):
-            raise ambiguous(f"is in another time zone than other cells; {_NAME_IT}")
+            raise ambiguous(f"is in another time zone than other cells; {NAME_THE_ZONE}")
         day = self._day(time)
-        if (days := (day - self.today).days) > 1:
-            raise unsupported(f"is on {day}, but the table's day is {self.today}, its earliest")
-        midnight = dt.datetime.combine(self.today, dt.time(), self._zone)
+        if (days := (day - today).days) >= MOST_DAYS:
+            cause = f"is on {day}, but the table's day is {today}, its earliest"
+            raise unsupported(f"{cause}, and a plan has at most {MOST_DAYS} days")
+        midnight = dt.datetime.combine(today, dt.time(), self._zone)
         if self._zone and time.offset is not None:
             return (self._moment(time) - midnight) / dt.timedelta(minutes=1)
         return real_minutes(midnight, days * DAY + time.minutes)
@@ -97,14 +112,16 @@ class Calendar:
         return midnight + dt.timedelta(minutes=time.minutes - (time.offset or 0))
 
 
-def _readings(texts: set[str]) -> tuple[dict[str, dt.date], dict[str, dt.date]]:
+def _readings(
+    texts: set[str], near: dt.date | None
+) -> tuple[dict[str, dt.date], dict[str, dt.date]]:
     """Day first or month first: whichever makes the most of them dates, and those closest.
 
     The second is the other order where that fits as well, and else the same.
     """
 
     def misfit(dates: dict[str, dt.date]) -> tuple[int, int]:
-        days = dates.values()
+        days = [*dates.values(), *filter(None, [near])]
         return -len(days), (max(days) - min(days)).days if days else 0
 
     day_first, month_first = (

@@ -1,6 +1,8 @@
 """Reads the tables that make up a day: places, stations, depots and vehicles."""
 
+import datetime as dt
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from evrp_heri._errors import (
@@ -16,8 +18,10 @@ from evrp_heri._errors import (
     warn,
 )
 from evrp_heri._io.decoding import decoding_as
+from evrp_heri._model.instance import Instance
 from evrp_heri._validation import nearest, rules, shown
 from evrp_heri.formats._options import Options
+from evrp_heri.formats._series import entries, with_series
 from evrp_heri.formats._tables.cells import Grid
 from evrp_heri.formats._tables.choice import flag, listed
 from evrp_heri.formats._tables.dates import zone_named
@@ -32,6 +36,7 @@ from evrp_heri.formats._tables.unused import Unused
 from evrp_heri.formats._tables.values import POSITION, position
 from evrp_heri.formats._tables.vehicles import Vehicles
 from evrp_heri.formats._tables.vocabulary import POSITIONS
+from evrp_heri.formats._tables.weekdays import days_given
 
 
 class Day:
@@ -49,6 +54,8 @@ class Day:
             self.fleet, self.has_fleet = Fleet({} if options.fleet is None else options.fleet), True
         self._told = told.over(self.fleet.told)
         self.zone = zone or self.fleet.zone
+        self.days = days_given(options.days) or self.fleet.days
+        self._near = next((day for day in self.days if isinstance(day, dt.date)), None)
         self.encoding = self.fleet.encoding if options.encoding is None else options.encoding
         self.osrm = self.fleet.osrm if options.osrm is None else options.osrm
         self.has_own_matrix = False
@@ -60,6 +67,23 @@ class Day:
 
     def group(self, name: str) -> list[Item]:
         return [place for table in self.tables for place in table.groups[name]]
+
+    @property
+    def stations(self) -> list[Item]:
+        """Also those that stand on a depot's row."""
+        return [*self.group("stations"), *(s for t in self.tables for s in t.own_chargers)]
+
+    def with_series(self, instance: Instance) -> Instance:
+        """With the prices and the site's load that the arguments or the fleet file name."""
+        for name, filed in self.fleet.series.items():
+            given = entries(name, getattr(self.options, name), Path())
+            with blaming(self.fleet.name):
+                own = entries(name, filed, self.fleet.folder)
+            # The day's file may come by an argument, and what stays the same from the fleet file.
+            if len(given) == 1 == len(own) or not given:
+                given = [entry | dict(*given) for entry in own]
+            instance = with_series(instance, name, given, self.encoding)
+        return instance
 
     def read_all(self, given: Any) -> None:
         """Raises `InputError` if the table of places cannot be read at all."""
@@ -84,7 +108,7 @@ class Day:
             return
         with blaming(grid.name):
             layout = Layout(grid, self._told_of("vehicles"), "vehicles", self.fleet.dimensions)
-            vehicles = Vehicles(layout, self.zone)
+            vehicles = Vehicles(layout, self.zone, self._near)
             self._account_for(layout)
             needs = {"battery_kwh": "battery_kwh", "consumption_kwh_per_km": "range_km"}
             is_electric = len(vehicles.by_fuel) < len(layout.rows)
@@ -109,7 +133,7 @@ class Day:
             if table.layout.role == "stations" and any(s["id"] in taken for s in table.items):
                 inform(f'Ids of {table.name} are in use, so each has "station" put before it')
                 for station in table.items:
-                    station["id"] = f"station {station['id']}"
+                    station |= {f: f"station {station[f]}" for f in ("id", "site") if f in station}
 
     def raise_faults(self) -> None:
         problems: list[str] = [f for table in self.every_table for f in table.gathered_faults()]
@@ -190,7 +214,7 @@ class Day:
                 grid, self._told_of(role), role, dict.fromkeys(dimensions), depot, packs
             )
             self._require_fit(layout)
-            self.tables.append(Places(layout, self.zone))
+            self.tables.append(Places(layout, self.zone, self._near))
         self._account_for(layout)
 
     def _require_fit(self, layout: Layout) -> None:

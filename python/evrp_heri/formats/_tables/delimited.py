@@ -51,7 +51,7 @@ def text_in(path: Path, guess_delimiter: Callable[[str], str]) -> tuple[str, str
     return text, guess_delimiter(text)
 
 
-def _top(text: str, delimiter: str) -> list[Row]:
+def top_rows(text: str, delimiter: str) -> list[Row]:
     rows: list[Row] = []
     with suppress(InputError):
         for row in islice(rows_in(text[: 1 << 18], delimiter), 100):
@@ -63,7 +63,7 @@ def _by_header(text: str, settled: Settled, vocabulary: Vocabulary) -> str:
     """The delimiter that reveals the most fields. Counting would be misled by decimal commas."""
 
     def merit(delimiter: str) -> tuple[int, int]:
-        top = _top(text, delimiter)
+        top = top_rows(text, delimiter)
         fields, index = find_header(top, settled, vocabulary)
         return fields, len(top[index].cells) if top else 0
 
@@ -71,7 +71,7 @@ def _by_header(text: str, settled: Settled, vocabulary: Vocabulary) -> str:
 
 
 def _count_places(text: str, delimiter: str, settled: Settled) -> None:
-    census = Census(_top(text, delimiter), settled)
+    census = Census(top_rows(text, delimiter), settled)
     index = census.type_index
     filled = (row.cells for row in _untrimmed(text, delimiter) if any(map(str.strip, row.cells)))
     cells = islice(filled, MOST_FILLED_ROWS + 1)

@@ -31,6 +31,7 @@ from evrp_heri.formats._tables.dates import zone_named
 from evrp_heri.formats._tables.settled import told_by
 from evrp_heri.formats._tables.values import Quantity, names_in
 from evrp_heri.formats._tables.vehicle_cells import ELECTRIC, LEVELS, MINUTES, Share, models_of
+from evrp_heri.formats._tables.weekdays import days_given, days_in
 
 _Vehicle = TypeVar("_Vehicle", bound=dict[str, Any])
 
@@ -41,17 +42,20 @@ USUAL_KMH, USUAL_DETOUR = 40, 1.3
 _FIELDS = ("name", "charging", "travel", "vehicle_types")
 _AMOUNTS = ("load_capacity", "initial_load", "load_kwh_per_km")
 _USES = {"consumption_kwh_per_km", "range_km"}
-_OF_TABLE = ("depot", "columns", "codes", "defaults", "encoding", "timezone")
+_OF_TABLE = ("depot", "columns", "codes", "defaults", "encoding", "timezone", "days")
+_SERIES = ("prices", "site_load")
 # The parser's work grows with the square of a dotted key's length.
 _DEEP_KEY = re.compile(rf"""(\.[ \t]*([\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_DEPTH}}}""")
 _RATE, _KWH = Quantity(units.CONSUMPTION), Quantity(units.LEVEL, "kwh")
 # The fields of a vehicle that may be written as in a sheet.
 _AS_TEXT: dict[str, Callable[[Any], Any]] = {
-    "shift": vehicle_cells.period,
+    "shift": vehicle_cells.periods,
+    "day": days_in,
     "breaks": vehicle_cells.breaks,
     "max_duration_min": MINUTES.read,
     "max_km": Quantity(units.KM).read,
     "max_charge_kw": Quantity(units.KW).curve,
+    "max_ac_kw": Quantity(units.KW).read,
     "consumption_kwh_per_km": partial(vehicle_cells.consumption, quantity=_RATE),
     "skills": names_in,
     "reload_depots": vehicle_cells.reload_depots,
@@ -64,9 +68,9 @@ class Fleet:
 
     def __init__(self, source: Any) -> None:
         if isinstance(source, Mapping):
-            self.name, self._folder, data = "fleet", Path(), source
+            self.name, self.folder, data = "fleet", Path(), source
         elif isinstance(source, Path):
-            self.name, self._folder = str(source), source.parent
+            self.name, self.folder = str(source), source.parent
             with blaming(self.name):
                 data = load(source, "fleet")
         else:
@@ -81,9 +85,11 @@ class Fleet:
             data = tidied(data)
             self.told = told_by(data)
             self.zone = zone_named(data.get("timezone"))
+            self.days = days_given(data.get("days"))
+        self.series = {name: data.get(name) for name in _SERIES}
         self.encoding, self.depot = data.get("encoding"), data.get("depot")
         self.fields = {name: data[name] for name in _FIELDS if name in data}
-        known = (*_FIELDS, *_OF_TABLE)
+        known = (*_FIELDS, *_OF_TABLE, *_SERIES)
         listed = f"; the fields are {', '.join(known)}"
         self.faults: list[str] = [
             Problem(f"unknown field {shown(n)}{nearest(n, known) or listed}", "unknown-field")
@@ -149,7 +155,7 @@ class Fleet:
         if isinstance(metric, str) and metric == "matrix":
             del self.fields["travel"], travel["metric"]
             with blaming("travel"):
-                self.fields["travel"] = matrix_from(travel, self._folder, ids, degrees)
+                self.fields["travel"] = matrix_from(travel, self.folder, ids, degrees)
 
     def filled_in(
         self, vehicles: Sequence[_Vehicle], by_fuel: Collection[int] = ()
@@ -183,14 +189,21 @@ class Fleet:
     def _vehicle(self, index: int, vehicle: Any) -> Any:
         if not isinstance(vehicle, dict):
             return vehicle
-        vehicle = dict(vehicle)
+        vehicle, item = dict(vehicle), f"vehicle_types[{index}] {shown(vehicle.get('id', ''))}"
+        for one, several in (("shift", "shifts"), ("day", "days")):
+            if (given := vehicle.pop(several, None)) is not None:
+                if vehicle.get(one) is not None:
+                    fault = f"{item}: give {one} or {several}, not both"
+                    self.faults.append(Problem(fault, "contradiction"))
+                vehicle[one] = given
         for name, read in _AS_TEXT.items():
             cell = as_cell(vehicle.get(name))
-            is_list = name in ("shift", "breaks") and rules.is_list(cell)
-            if is_list or (isinstance(cell, str) and cell):
-                del vehicle[name]
-                item = f"vehicle_types[{index}] {shown(vehicle.get('id', ''))}: {name}"
-                with collecting(self.faults), blaming(item):
+            is_timed = name in ("shift", "day") or (name == "breaks" and rules.is_list(cell))
+            is_empty = isinstance(cell, str) and not cell
+            if is_timed or (isinstance(cell, str) and cell):
+                vehicle.pop(name, None)
+            if (is_timed or isinstance(cell, str)) and not is_empty:
+                with collecting(self.faults), blaming(f"{item}: {name}"):
                     vehicle[name] = read(cell)
         return vehicle
 

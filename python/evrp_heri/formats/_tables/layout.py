@@ -10,7 +10,15 @@ from evrp_heri._validation import shown
 from evrp_heri.formats._tables.body import Body
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, require_size, text_of
 from evrp_heri.formats._tables.choice import Choice, flag, listed
-from evrp_heri.formats._tables.columns import Column, columns_of, find_header, with_units, words_of
+from evrp_heri.formats._tables.columns import (
+    Column,
+    columns_of,
+    compact,
+    find_header,
+    with_units,
+    words_of,
+)
+from evrp_heri.formats._tables.dates import MOST_DAYS, Calendar
 from evrp_heri.formats._tables.kinds import unknown_types, unnamed_types
 from evrp_heri.formats._tables.limits import require_few
 from evrp_heri.formats._tables.listing import Listing
@@ -24,6 +32,7 @@ from evrp_heri.formats._tables.vocabulary import (
     GOODS,
     MODELS,
     NAMES,
+    OF_SITE,
     ORDER_IDS,
     PLACE_IDS,
     POSITIONS,
@@ -32,6 +41,7 @@ from evrp_heri.formats._tables.vocabulary import (
     Rank,
     plain,
 )
+from evrp_heri.formats._tables.weekdays import dates_in
 
 _UNTITLED = re.compile(r"|Unnamed: \d+")
 # Such as "Packs (large)" and "Large packs".
@@ -58,6 +68,7 @@ class Layout(Body):
     ) -> None:
         super().__init__(told, role)
         self.name, self.delimiter, self.vocabulary = grid.name, grid.delimiter, vocabulary_of(role)
+        self.grid = grid
         self.carried: dict[str, Column] = {}
         self.dimensions, self.depot, self._packs = dimensions, depot, packs
         try:
@@ -80,20 +91,20 @@ class Layout(Body):
                 f"with {flag('FIELD')}"
                 + (f"; in the first row, {listed(titles)}" if titles else "")
             )
-        self._header, below = rows[index], rows[index + 1 :]
-        require_size(columns=len(self._header.cells))
-        merged = with_units(self._header, below[0]) if below else None
-        self.columns = columns_of(merged or self._header, self.vocabulary)
+        self.header, below = rows[index], rows[index + 1 :]
+        require_size(columns=len(self.header.cells))
+        merged = with_units(self.header, below[0]) if below else None
+        self.columns = columns_of(merged or self.header, self.vocabulary)
         return below[1:] if merged else below
 
     def _choose(self, grid: Grid) -> None:
         below = self._below_header(grid)
-        at_header = f"row {self._header.number}" if self._header.number > 0 else "header"
+        at_header = f"row {self.header.number}" if self.header.number > 0 else "header"
         with blaming(at_header):
             choice = Choice(self.columns, self.settled, self.vocabulary)
         self.fields, is_coded = choice.fields, "type" in self.told.codes
         choice.choose_type(lambda c: is_coded or any(known_type(c.cell(row)) for row in below))
-        listing = Listing(grid, self._header, below, self.columns, self.fields.get("type"))
+        listing = Listing(grid, self.header, below, self.columns, self.fields.get("type"))
         self.rows, self.faults, self.doubts = listing.rows, listing.faults, listing.doubts
         self._serials = {row.number: serial for serial, row in enumerate(self.rows, 1)}
         self._choose_id(choice)
@@ -159,6 +170,10 @@ class Layout(Body):
         kind = named and matched(named[1] or named[2], self._packs)
         if kind and self.contents(column).kinds <= {"swap"}:
             return Column(column.index, column.title, f"batteries {kind}")
+        if compact(column.title) == "site" and self._names_sites(column):
+            return Column(column.index, column.title, "site")
+        if column.field == "day" and not self._has_days(column):
+            return Column(column.index, column.title)
         if column.field in BY_CELLS and column.rank is Rank.HINT:
             contents, is_known = self.contents(column), {*column.units} <= {*UNITS[column.field]}
             is_suited = is_known and contents.cells and contents.suit(column.field)
@@ -176,7 +191,7 @@ class Layout(Body):
             return Column(column.index, column.title)
         if column.field != "deliver_to" or column.title == column.field:
             return column
-        ids = [text_of(self.cell(row, self.fields.get("id"))) for row in self.rows]
+        ids = self._ids()
         others = {text_of(column.cell(row)) for row in self.rows if column.cell(row) != ""}
         others -= {
             n for n, row in zip(ids, self.rows, strict=True) if text_of(column.cell(row)) == n
@@ -185,6 +200,24 @@ class Layout(Body):
             return column
         is_time = self.contents(column).are_times
         return Column(column.index, column.title, "window_end" * is_time, Rank.HINT)
+
+    def _ids(self) -> list[str]:
+        return [text_of(self.cell(row, self.fields.get("id"))) for row in self.rows]
+
+    def _names_sites(self, column: Column) -> bool:
+        """Whether chargers name each other in it, and not merely where they stand."""
+        ids, cells = self._ids(), [text_of(column.cell(row)) for row in self.rows]
+        others = {cell for cell, own in zip(cells, ids, strict=True) if cell not in ("", own)}
+        has_grid = column.title == "site" or any(c.field in OF_SITE for c in self.columns)
+        is_of_chargers = self.contents(column).kinds <= {"charge", "depot"}
+        return has_grid and is_of_chargers and not others.isdisjoint(ids)
+
+    def _has_days(self, column: Column) -> bool:
+        """A date may as well tell when an order was placed, or a vehicle bought."""
+        texts = [date for cell in self.contents(column).cells for date in dates_in(cell)]
+        if self.role == "vehicles":
+            return not texts or len(set(self._ids())) < len(self.rows)
+        return self.role == "places" and Calendar(texts, None).days <= MOST_DAYS
 
     def _kind(self, row: Row) -> str | None:
         """Without a column of types, a row is what its table lists, unless it is named "depot"."""
@@ -223,7 +256,7 @@ class Layout(Body):
         return f"Columns of {self.name}: {', '.join(read)}{only}{serial}"
 
     def _carry(self) -> None:
-        used = {column.index for column in self.fields.values() if column.field != "fuel"}
+        used = {c.index for c in self.fields.values() if c.field not in ("fuel", "day")}
         titled = [column for column in self.columns if not _UNTITLED.fullmatch(column.title)]
         # A name is worth showing even where it serves as the id.
         for column in (c for c in titled if c.index not in used or c.title.lower() == "name"):

@@ -21,7 +21,7 @@ _Jobs = dict[str, tuple[list[int], list[int]]]
 
 def starting_at(origin: Item, place: Item) -> Item:
     """Makes the origin a customer, whose pickup is the load of the place."""
-    origin |= {name: place[name] for name in ("skills", "extra") if name in place}
+    origin |= {name: place[name] for name in ("skills", "extra", "day") if name in place}
     origin |= {"skip_penalty": 0} if "skip_penalty" in place else {}
     origin |= {"id": f"{place['id']} pickup", "deliver_to": place["id"]}
     origin["pickup"] = place.pop("demand", 0) or place.pop("pickup", 0)

@@ -1,13 +1,14 @@
 """Turns the rows of a table into the places of an instance."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from evrp_heri._validation import shown
+from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.cells import Row
 from evrp_heri.formats._tables.columns import Column
 from evrp_heri.formats._tables.layout import Layout
@@ -20,6 +21,8 @@ from evrp_heri.formats._tables.values import (
     GROUPS,
     Quantity,
     as_list,
+    current,
+    efficiency,
     is_collection,
     is_per_kwh,
     names_in,
@@ -27,31 +30,42 @@ from evrp_heri.formats._tables.values import (
     place_id,
     position,
 )
-from evrp_heri.formats._tables.vocabulary import OF_CHARGER, PICKUP_WINDOW, WINDOW, WINDOWS, plain
-from evrp_heri.formats._tables.windows import is_clock_time, is_dated
-from evrp_heri.formats._tables.yards import night, own_charger, spans
+from evrp_heri.formats._tables.vehicle_cells import periods
+from evrp_heri.formats._tables.vocabulary import (
+    OF_CHARGER,
+    OVERNIGHT,
+    PICKUP_WINDOW,
+    STEPPED,
+    WINDOWS,
+    plain,
+)
+from evrp_heri.formats._tables.windows import Period, is_clock_time, is_dated
+from evrp_heri.formats._tables.yards import own_charger, plugging
 
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 _TEXTS: dict[str, Callable[[Any], Any]] = {
     "lat_lon": position,
     "deliver_to": place_id,
     "skills": names_in,
-    "charger": place_id,
+    "charger": lambda cell: names_in(cell) if rules.is_list(as_list(cell)) else place_id(cell),
+    "site": place_id,
+    "current": current,
+    "efficiency": efficiency,
     "on_board": place_id,
     "pack_kind": place_id,
-    "busy": spans,
+    "busy": periods,
     "busy_packs": as_list,
-    "charge_window": night,
+    "charge_window": plugging,
 }
 
 
 class Places(Rows):
     """The places by group, as in an instance file."""
 
-    def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
-        super().__init__(layout, zone)
+    def __init__(self, layout: Layout, zone: dt.tzinfo | None, near: dt.date | None = None) -> None:
+        super().__init__(layout, zone, near)
         self.groups: dict[str, list[Item]] = {group: [] for group in GROUPS.values()}
-        self.depot_hours: list[tuple[Item, list[float]]] = []
+        self.depot_hours: list[tuple[Item, list[Period]]] = []
         # The chargers that stand on a depot's row, and so are not among the `items`.
         self.own_chargers: list[Item] = []
         # The places whose times are by the clock.
@@ -78,10 +92,15 @@ class Places(Rows):
         collects = is_collection(self.layout.cell(row, self.layout.fields.get("type")))
         if collects and "pickup" not in place and "demand" in place:
             place["pickup"] = place.pop("demand")
-        periods = partial(self._periods, row, by_night=GROUPS[kind] == "stations")
-        windows = [window for span in WINDOWS for window in periods(span)]
+        hours = partial(self._periods, row, by_night=GROUPS[kind] == "stations")
+        cell = self.layout.cell(row, self.layout.fields.get("window"))
+        if kind == "charge" and OVERNIGHT.fullmatch(str(cell)):
+            place["charge_window"], windows = plugging(cell), []
+        else:
+            windows = [window for span in WINDOWS for window in hours(span)]
         if place["id"] is None:
             return
+        place |= self._days(row) if kind == "customer" else {}
         self._set_windows(row, place, kind, windows)
         if kind == "depot":
             self._add_charger(row, place)
@@ -93,7 +112,7 @@ class Places(Rows):
         self.groups[GROUPS[kind]].append(place)
         self.items.append(place)
         if kind == "customer" and origin.keys() - {"service_min"}:
-            self._set_windows(row, origin, kind, periods(PICKUP_WINDOW))
+            self._set_windows(row, origin, kind, hours(PICKUP_WINDOW))
             self.groups["customers"].append(starting_at(origin, place))
             self.items.append(origin)
 
@@ -132,10 +151,10 @@ class Places(Rows):
                 if value:
                     cause = f"gives {field}, and so does another column; leave one of them empty"
                     self._fail(row, column, cause, "contradiction")
-            elif value or field not in ("pickup", "recharge_kw"):
+            elif value or field not in ("pickup", "recharge_kw", "efficiency", "current"):
                 place |= {field: {}} if other == 0 else {}
                 put(place, field, column.dimension, value)
-        elif kind == "depot" and column.field in OF_CHARGER:
+        elif column.field in {"depot": OF_CHARGER, "charge": ["charge_window"]}.get(kind, ()):
             place |= {column.field: value} if value else {}
         # Many sheets have a 0 wherever a column does not apply.
         elif value and value not in ("0", ["0"]):
@@ -145,22 +164,25 @@ class Places(Rows):
 
     def _reader(self, column: Column, quantity: Quantity) -> Callable[[Any], Any]:
         if column.field == "release_min":
-            return partial(self.times.start, quantity=quantity)
+            start, since = partial(self.times.start, quantity=quantity), self.times.since
+            return lambda cell: Period(start(cell), math.inf, since=since(cell))
         if column.field == "batteries":
             return partial(stock, quantity=quantity)
-        if column.field in ("power_kw", "price_per_kwh", "swap_price_per_kwh", "site_kw"):
+        if column.field in ("power_kw", "swap_price_per_kwh", *STEPPED):
             return quantity.curve if column.field == "power_kw" else quantity.tariff
         return _TEXTS.get(plain(column.field), quantity.read)
 
-    def _set_windows(self, row: Row, place: Item, kind: str, windows: list[list[float]]) -> None:
-        if windows[1:] and kind != "customer":
-            cause = f"the type {kind} has one window, not {len(windows)}"
-            column = next(c for f, c in self.layout.fields.items() if plain(f) in WINDOW)
-            self._fail(row, column, cause, "unsupported")
+    def _set_windows(self, row: Row, place: Item, kind: str, windows: list[Period]) -> None:
+        if kind == "charge" and "charge_window" in place:
+            if windows:
+                cause = "gives the window, and so does another column; leave one of them empty"
+                self._fail(row, self.layout.fields["charge_window"], cause, "contradiction")
+            place["window"] = place.pop("charge_window")
+            self.by_clock.append(place)
         elif windows and kind == "depot":
-            self.depot_hours.append((place, windows[0]))
+            self.depot_hours.append((place, windows))
         elif windows:
-            place |= {"windows": windows} if windows[1:] else {"window": windows[0]}
+            place["window"] = windows
         if windows or "release_min" in place:
             cells = self._time_cells[self._timing(row)]
             if any(map(is_dated, cells)):

@@ -15,22 +15,23 @@ from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Broken, Row, few, is_blank, text_of
 from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.clock import lacks_its_half
-from evrp_heri.formats._tables.columns import Column, compact
+from evrp_heri.formats._tables.columns import Column
+from evrp_heri.formats._tables.dates import Calendar
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.numbers import NO_THOUSANDS, decimal_mark, marks_in
 from evrp_heri.formats._tables.settled import with_role
 from evrp_heri.formats._tables.values import Quantity, place_id
 from evrp_heri.formats._tables.vocabulary import GOODS, PICKUP_WINDOW, UNITS, WINDOWS, plain
-from evrp_heri.formats._tables.windows import Times, both_ends, each_window, overnight, worded
+from evrp_heri.formats._tables.weekdays import Days, dates_in, days_in
+from evrp_heri.formats._tables.windows import Period, Times, each_period, overnight, worded
 
 _NO_NUMBERS = (
     *("id", "type", "lat_lon", "deliver_to", "skills", "depot", "end_depot"),
     *("charger", "on_board", "start_at", "busy", "charge_window", "pair"),
-    *("pack", "pack_kind", "busy_packs", "fuel"),
+    *("pack", "pack_kind", "busy_packs", "fuel", "day", "site", "current"),
 )
 _FIGURES, _TEXTS = re.compile(r"\d[\d.,:]*"), re.compile(r'\d[\d.,:]*|(?<=[^A-Z] )"[^"]*"')
 _MOST_ALIKE = 5
-_DAY = re.compile("(delivery|service|route|liefer|配送|送货)?(date|day|datum|fecha|日期)")
 
 
 class Item(dict[str, Any]):
@@ -41,12 +42,22 @@ class Item(dict[str, Any]):
         self.table, self.number = table, number
         # The fields that came from a vehicle type of the fleet file, and that type's id.
         self.inherited: dict[str, str] = {}
+        # A station's `window` and `busy` as they were written, before the days were known.
+        self.periods: dict[str, list[Period]] = {}
+        self.is_on_return = False
+
+    def fail(self, field: str, rest: str, code: Code = "contradiction") -> None:
+        if located := self.table.located(self.number, field, rest):
+            self.table.faults.append(Problem(located, code))
 
 
 class Rows:
-    """`faults` are those of single cells. `load_units` has the unit of each column of goods."""
+    """`faults` are those of single cells. `load_units` has the unit of each column of goods.
 
-    def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
+    Each time in the `items` is a `Period`, and `day` has their days, until a `Week` is applied.
+    """
+
+    def __init__(self, layout: Layout, zone: dt.tzinfo | None, near: dt.date | None) -> None:
         self.layout, self.name = layout, layout.name
         self.faults = list(layout.faults)
         self.items: list[Item] = []
@@ -61,16 +72,23 @@ class Rows:
         spans = (self._span, *WINDOWS[1:], PICKUP_WINDOW)
         self._spans = [span for span in spans if not layout.fields.keys().isdisjoint(span)]
         others = layout.fields.items()
-        self._others = [c for f, c in others if plain(f) not in ("id", "type", "pair", *self._span)]
+        apart = ("id", "type", "pair", "day", *self._span)
+        self._others = [c for f, c in others if plain(f) not in apart]
         self._timed = [c for f, c in others if plain(f) in ("release_min", *self._span)]
         # Thousands of rows share a few times, which are read once for all.
         rows = {self._timing(row): row for row in layout.rows}
         self._time_cells = {timing: self._times_in(row) for timing, row in rows.items()}
-        self.times = Times(cells := list(chain(*self._time_cells.values())), zone)
-        if zone and layout.role == "places" and not self.times.calendar.today:
-            self.times = Times(cells + _sole_date(layout), zone)
-        self._known: dict[tuple[Any, ...], list[list[float]]] = {}
-        layout.doubts += filter(None, [self.times.calendar.doubt])
+        self.times = Times(cells := list(chain(*self._time_cells.values())), zone, near)
+        own = (row for row in layout.rows if layout.kinds[row.number] in ("customer", "vehicle"))
+        days = {str(cell := layout.cell(row, layout.fields.get("day"))): cell for row in own}
+        dates = [date for cell in days.values() for date in dates_in(cell)]
+        # Beside dated times, one date for all rows may as well be that of the export.
+        self._has_days = len(days) > 1 or not (dates and self.times.calendar.today)
+        self.calendar = self.times.calendar
+        if dates and self._has_days:
+            self.calendar = Calendar(cells + dates, zone, near)
+        self._known: dict[tuple[Any, ...], Any] = {}
+        layout.doubts += filter(None, [self.calendar.doubt])
 
     @property
     def is_whole(self) -> bool:
@@ -82,11 +100,11 @@ class Rows:
         if is_missing and any((number, word) in self._failed for word in subject.split()):
             return None
         fields, (whole, start, end) = self.layout.fields, self._span
-        key = "id" if field == "duplicate" else field.replace("windows", "window")
+        key = "id" if field == "duplicate" else re.sub("^(window|shift)s$", r"\1", field)
         dimension = re.match(r' in "([^"]+)"', rest)
         column = fields.get(f"{key} {dimension[1]}") if dimension else None
         column = column or fields.get(key)
-        column = column or fields.get(f"swap_{key}")
+        column = column or fields.get(f"swap_{key}") or fields.get(f"charge_{key}")
         if not column and key == whole:
             column = fields.get(start if rest.startswith(" start") else end)
         if not column and rest == " is missing" and field in self.layout.vocabulary.fields:
@@ -117,6 +135,16 @@ class Rows:
         texts = ((title, text_of(layout.cell(row, c))) for title, c in layout.carried.items())
         return {title: text for title, text in texts if text}
 
+    def _days(self, row: Row) -> dict[str, Days]:
+        """As the field `day`, if the row has any."""
+        column = self.layout.fields.get("day")
+        if not column or not self._has_days or is_blank(cell := self.layout.cell(row, column)):
+            return {}
+        key = ("day", str(cell))
+        if self._known.get(key) is None:
+            self._known[key] = self._read(row, column, partial(days_in, calendar=self.calendar))
+        return {"day": self._known[key] or ()}
+
     def _filled(self, row: Row) -> Iterator[tuple[Column, Quantity]]:
         """The row's columns that are not empty, other than id, type and period."""
         for column in self._others:
@@ -127,35 +155,38 @@ class Rows:
         """The same for rows whose times are written alike."""
         return tuple((type(cell := self.layout.cell(row, c)), str(cell)) for c in self._timed)
 
-    def _ends(self, row: Row, span: Sequence[str]) -> list[list[Any]]:
-        """The two cells of each of the row's periods."""
+    def _ends(self, row: Row, span: Sequence[str]) -> list[tuple[Days, list[Any]]]:
+        """The weekdays and the two cells of each of the row's periods."""
         whole, *ends = (self.layout.cell(row, self.layout.fields.get(name)) for name in span)
-        pairs = [ends] if is_blank(whole) else map(both_ends, each_window(whole))
-        return [list(map(worded, pair)) for pair in pairs]
+        pairs = [((), ends)] if is_blank(whole) else each_period(whole)
+        return [(days, list(map(worded, pair))) for days, pair in pairs]
 
     def _times_in(self, row: Row) -> list[Any]:
         cells = [worded(self.layout.cell(row, self.layout.fields.get("release_min")))]
         for span in self._spans:
             with suppress(InputError):
-                cells += (cell for ends in self._ends(row, span) for cell in ends)
+                cells += (cell for _, ends in self._ends(row, span) for cell in ends)
         return cells
 
-    def _periods(self, row: Row, span: Sequence[str], by_night: bool = False) -> list[list[float]]:
+    def _periods(self, row: Row, span: Sequence[str], by_night: bool = False) -> list[Period]:
         """With `by_night`, one may pass midnight, as `18:00-7:00` does."""
         if span not in self._spans:
             return []
         if (key := (span, by_night, self._timing(row))) in self._known:
-            return list(map(list, self._known[key]))
+            return list(self._known[key])
         whole, read = self.layout.fields.get(span[0]), partial(self._ends, row, span)
         faults = len(self.faults)
-        ends = self._read(row, whole, lambda _: read()) if whole else read()
-        ends = [overnight(e) if by_night else e for e in ends or () if not all(map(is_blank, e))]
-        periods = [self._period(row, span, cells) for cells in ends]
+        found = self._read(row, whole, lambda _: read()) if whole else read()
+        periods = [
+            self._period(row, span, overnight(ends) if by_night else ends)._replace(days=days)
+            for days, ends in found or ()
+            if days or not all(map(is_blank, ends))
+        ]
         if len(self.faults) == faults:
             self._known[key] = periods
         return periods
 
-    def _period(self, row: Row, span: Sequence[str], cells: list[Any]) -> list[float]:
+    def _period(self, row: Row, span: Sequence[str], cells: list[Any]) -> Period:
         fields, (whole, *ends) = self.layout.fields, span
         if whole not in fields and lacks_its_half(*map(text_of, cells)):
             cause = f'{cells[0]} may be morning or afternoon; add "am" or "pm", as in the end'
@@ -168,7 +199,8 @@ class Rows:
                 start = partial(self.times.start, **how)
                 end = partial(self.times.end, **how, start=period[0] or 0.0)
                 period[side] = self._read(row, column, end if side else start, cell)
-        return [period[0] or 0.0, math.inf if period[1] is None else period[1]]
+        last = math.inf if period[1] is None else period[1]
+        return Period(period[0] or 0.0, last, since=self.times.since(*cells))
 
     def _read(self, row: Row, column: Column, read: Callable[[Any], Any], cell: Any = None) -> Any:
         cell = self.layout.cell(row, column) if cell is None else cell
@@ -191,13 +223,6 @@ def put(item: Item, family: str, dimension: str, value: Any) -> None:
         item.setdefault(family, {})[dimension] = value
     else:
         item[family] = value
-
-
-def _sole_date(layout: Layout) -> list[str]:
-    """Where no time has a date, a column may say on which day, and so if the clocks change."""
-    columns = (c for c in layout.carried.values() if _DAY.fullmatch(compact(c.title)))
-    dates = {text_of(cell) for column in columns for cell in layout.contents(column).cells}
-    return [f"{date} 0:00" for date in dates if len(dates) == 1]
 
 
 def _texts(layout: Layout, column: Column) -> set[str]:

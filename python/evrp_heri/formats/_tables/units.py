@@ -72,9 +72,12 @@ KW = _units(("kw 千瓦", 1), ("w 瓦", Fraction(1, 1000)), ("mw 兆瓦", 1000))
 KW = _each(KW, "plug connector socket port pack battery 枪")
 KWH = _units(("kwh 度 千瓦时 度电", 1), ("wh", Fraction(1, 1000)), ("mwh 兆瓦时", 1000))
 PACK = _each(KWH, "pack battery")
-LEVEL = KWH | _units(("% percent pct", 1))
+SHARE = _units(("% percent pct", 1))
+LEVEL = KWH | SHARE
 DEGREES = _units(("° deg degrees dd wgs84 度 °n °e", 1))
 PER_KWH, PER_KM = _price(KWH | _units(("unit", 1))), _price(_WAY)
+# A demand charge is paid once for a peak, however long its bill runs.
+PER_KW = _price(_each(_units(("kw 千瓦", 1), ("mw", 1000)), "month mo year yr a 月 年"))
 PER_HOUR = _price({name: worth / 60 for name, worth in _TIME.items() if worth >= 1})
 PER_STOP, PER_VEHICLE = _price(_units((f"swap {_STOP}", 1))), _price(_units((_VEHICLE, 1)))
 # The km that a kWh lasts are the inverse of a consumption.

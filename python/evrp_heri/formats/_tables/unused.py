@@ -84,8 +84,8 @@ class Unused:
                 return self._advice(column, f"looks like {misspelt}", misspelt)
             return f"{column} is only carried to the output; did you mean {shown(misspelt)}?"
         if contents.are_several_days:
-            doubt = f"{column} holds several dates, but all rows are planned for one day"
-            return doubt if layout.role == "places" else ""
+            is_open = layout.role == "places" and "day" not in fields
+            return self._advice(column, "holds several dates", "day") if is_open else ""
         what, field = signs.likeness(column, contents) if contents.cells else ("", "")
         if not what or (layout.role != "places" and not contents.apply_to(field)):
             return None

@@ -19,8 +19,8 @@ from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import Marked, as_cell, in_ascii, text_of
 from evrp_heri.formats._tables.clock import DAY, as_clock, clock_minutes, in_english
-from evrp_heri.formats._tables.numbers import PROBABLY_POINT, parse_number
-from evrp_heri.formats._tables.vocabulary import OF_SWAPS
+from evrp_heri.formats._tables.numbers import NO_THOUSANDS, PROBABLY_POINT, parse_number
+from evrp_heri.formats._tables.vocabulary import CURRENTS, OF_SWAPS
 
 GROUPS = {"depot": "depots", "customer": "customers", "charge": "stations", "swap": "stations"}
 FIELDS_OF = {
@@ -108,6 +108,20 @@ def position(cell: Any) -> list[float]:
     if not (pair := POSITION.fullmatch(text[:100])):
         raise bad_value(f"must be LAT,LON such as 53.78,-1.585, got {shown(cell)}")
     return [float(number) for number in pair.groups()]
+
+
+def current(cell: Any) -> str:
+    """`ac` or `dc`, as of `AC (3-phase)`; nothing for a 0."""
+    kinds = [kind for kind, words in CURRENTS.items() if words.search(text_of(cell)[:100])]
+    if len(kinds) != 1 and text_of(cell) != "0":
+        raise bad_value(f"must be AC or DC, got {shown(cell)}")
+    return "".join(kinds)
+
+
+def efficiency(cell: Any) -> float:
+    """`0.92`, `92%` or `92`."""
+    value, unit = Quantity(units.SHARE, mark=NO_THOUSANDS).as_written(cell)
+    return value / 100 if unit or value > 2 else value
 
 
 def parts_of(cell: Any) -> tuple[Any, str]:

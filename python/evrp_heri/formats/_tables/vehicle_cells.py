@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from evrp_heri._errors import InputError, ambiguous, bad_value
@@ -12,15 +13,23 @@ from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
 from evrp_heri.formats._tables.columns import compact
 from evrp_heri.formats._tables.values import Quantity, as_list, names_in, parts_of
 from evrp_heri.formats._tables.vocabulary import FLAGS, MODELS
-from evrp_heri.formats._tables.windows import Times, both_ends, worded
+from evrp_heri.formats._tables.windows import (
+    Period,
+    Times,
+    both_ends,
+    each_period,
+    overnight,
+    worded,
+)
 
-LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh")
+LEVELS = ("initial_kwh", "reserve_kwh", "end_kwh", "leave_kwh")
 ELECTRIC = (
     "battery_kwh",
     "consumption_kwh_per_km",
     "range_km",
     *LEVELS,
     "max_charge_kw",
+    "max_ac_kw",
     "load_kwh_per_km",
     "pack",
 )
@@ -87,6 +96,16 @@ def period(cell: Any) -> list[float]:
     return Times([first, last]).span(first, last, MINUTES)
 
 
+def periods(cell: Any, *, by_night: bool = False) -> list[Period]:
+    """`8:00-9:00 | 14:00-14:30`. With `by_night`, one may pass midnight, as `18:00-7:00` does."""
+    if isinstance(cell, (str, int, float)) and cell in (0, "0"):
+        return []
+    found = [(days, overnight(ends) if by_night else ends) for days, ends in each_period(cell)]
+    times = Times(end for _, ends in found for end in ends)
+    spans = ((times.span(a, b, MINUTES), days, times.since(a, b)) for days, (a, b) in found)
+    return [Period(start, end, days, since) for (start, end), days, since in spans]
+
+
 def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any]:
     """`30 min 11:30-13:30 | 15:00-15:15`. With a `window`, the cell is only the duration."""
     if not is_blank(window):
@@ -99,7 +118,7 @@ def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any
 
 def _break(given: Any) -> Any:
     if isinstance(given, Break):
-        return given
+        given = asdict(given)
     if isinstance(given, Mapping):
         fields = dict(given)
         if isinstance(length := as_cell(given.get("duration_min")), str) and length:

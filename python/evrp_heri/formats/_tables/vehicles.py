@@ -14,12 +14,13 @@ from evrp_heri.formats._tables.cells import Row, few, is_blank, text_of
 from evrp_heri.formats._tables.columns import Column, compact
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.rows import Item, Rows, put
+from evrp_heri.formats._tables.units import KWH
 from evrp_heri.formats._tables.values import Quantity, names_in, place_id
 from evrp_heri.formats._tables.vocabulary import FUELS
 from evrp_heri.formats._tables.windows import is_dated
 
-TWO_SHIFTS = 'give each shift a row with its own id, such as "V1 late", and its own level of charge'
 _LEAST_KM = 50
+_IN_PERCENT = re.compile("%|percent|pct|soc|stateofcharge")
 _BATTERY = {"battery_kwh", "consumption_kwh_per_km", "range_km"}
 _TEXTS: dict[str, Callable[[Any], Any]] = {
     "depot": place_id,
@@ -39,8 +40,8 @@ class Vehicles(Rows):
     `by_fuel` has the numbers of the rows that say that they are fuel vehicles.
     """
 
-    def __init__(self, layout: Layout, zone: dt.tzinfo | None) -> None:
-        super().__init__(layout, zone)
+    def __init__(self, layout: Layout, zone: dt.tzinfo | None, near: dt.date | None = None) -> None:
+        super().__init__(layout, zone, near)
         if not layout.rows and not layout.faults:
             raise missing("lists no vehicle")
         levels = (layout.fields[name] for name in vehicle_cells.LEVELS if name in layout.fields)
@@ -53,7 +54,8 @@ class Vehicles(Rows):
     def question_missing_batteries(self) -> None:
         """Once the fleet file has filled the gaps: a forgotten battery would mean any range."""
         known = self.by_fuel | {number for number, _ in self._failed}
-        bare = [v for v in self.items if v.number not in known and not v.keys() & _BATTERY]
+        electric = {van["id"] for van in self.items if van.keys() & _BATTERY}
+        bare = [van for van in self.items if van.number not in known and van["id"] not in electric]
         has_batteries = any("battery_kwh" in each for each in (self.layout.fields, *self.items))
         advice, rows = 'add a column "Fuel" with "diesel"', []
         for van in bare:
@@ -87,10 +89,8 @@ class Vehicles(Rows):
                 cause = 'has no duration; give it in a column "Break (min)"'
                 self._fail(row, column, cause, "missing-field")
         if shifts := self._periods(row, self._span):
-            vehicle["shift"] = shifts[0]
-        if shifts[1:]:
-            cause = f"must be one period; {TWO_SHIFTS}"
-            self._fail(row, fields["shift"], cause, "unsupported")
+            vehicle["shift"] = shifts
+        vehicle |= self._days(row)
         if vehicle["id"] is not None:
             self.items.append(vehicle)
             self.by_date += [vehicle] * any(map(is_dated, self._time_cells[self._timing(row)]))
@@ -132,10 +132,19 @@ class Vehicles(Rows):
             return partial(vehicle_cells.breaks, minutes=quantity, window=window)
         return quantity.curve if field == "max_charge_kw" else _TEXTS.get(field, quantity.read)
 
+    def level_style(self) -> tuple[str, str]:
+        """The unit that a bare `initial_kwh` has whatever the others are, and its decimal mark."""
+        marks = {quantity.mark for quantity in self._quantities.values()}
+        mark = "," if "," in marks or ("." not in marks and self.layout.delimiter == ";") else "."
+        if (column := self.layout.fields.get("initial_kwh")) is None or column.is_default:
+            return "kwh", mark
+        is_named = _IN_PERCENT.search(compact(column.title)) and column.unit not in KWH
+        return self._level_units[column.field] if is_named else column.unit, mark
+
     def _level_unit(self, column: Column) -> str:
         """That of a bare number."""
         levels, sizes = map(self._numbers, (column, self.layout.fields.get("battery_kwh")))
-        if not re.search("%|percent|pct|soc|stateofcharge", compact(column.title)):
+        if not _IN_PERCENT.search(compact(column.title)):
             # No battery holds more kWh than its size.
             return "%" * (max(sizes, default=math.inf) < max(levels, default=0))
         # No fleet starts its day with every van at 1 % or less.

@@ -16,6 +16,9 @@ POSITIONS = ("lat", "lon", "lat_lon", "x", "y")
 SHIFT = ("shift", "shift_start", "shift_end")
 # The fields that may be followed by a dimension, as in "demand kg".
 GOODS = ("demand", "pickup", "load_capacity")
+# What only the charger that has a site's grid connection has.
+OF_SITE = ("site_kw", "site_load_kw", "peak_cost_per_kw", "peak_paid_kw")
+_SMART = ("min_kw", "efficiency", "current", *OF_SITE[1:])
 # The columns that describe the charger where they are filled on a depot's row.
 OF_CHARGER = (
     "capacity",
@@ -25,11 +28,27 @@ OF_CHARGER = (
     "setup_min",
     "busy",
     "charge_window",
+    *_SMART,
+    "site",
 )
+# The fields whose steps may be times of day.
+STEPPED = ("price_per_kwh", "site_kw", "site_load_kw")
 # The columns that a swap station's row may have beside its fields.
 OF_SWAPS = ("swap_price_per_kwh", "pack_kind", "pack_kwh", "site_kw")
 # Their usual headers may be anything else, unless the cells suit them.
-BY_CELLS = ("batteries", "recharge_kw", "pack_kind", "pack_kwh", "pack", "fuel")
+BY_CELLS = (
+    *("batteries", "recharge_kw", "pack_kind", "pack_kwh", "pack", "fuel", "day", *_SMART),
+    *("max_ac_kw", "max_charge_kw", "leave_kwh", "shift"),
+)
+CURRENTS = {
+    "ac": re.compile(r"(?i)(?<![a-z])ac\b|交流"),
+    "dc": re.compile(r"(?i)(?<![a-z])dc\b|直流"),
+}
+# The usual yard, whose vehicles are plugged in when they come home, and left there.
+OVERNIGHT = re.compile(
+    r"(?i)(plugged in )?(over ?night|(up)?on (return|arrival)|((at )?(the )?end of|after) "
+    r"(the |each )?(day|shift))(,? (and )?left( there| plugged in)?)?|über nacht|过夜|收车后"
+)
 FUELS = re.compile(
     r"(?i)(?<![a-z])(diesel|petrol|gasoline|[cl]ng|lpg|hvo|combustion|benzin|gazole)"
     "(?![a-z])|^(ice|fuel)$|[柴汽燃]油"
@@ -97,6 +116,7 @@ FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 _PRICE = "(cost|rate|fee|(cost|rate|fee)?(p|pence|ct?|cents?|eur|gbp|usd|元))(per)?"
 _PACK = "pack packtype packkind kindofpack batterypack 电池型号 电池包型号"
+_DAYS = "day days date dates weekday weekdays datum wochentag fecha 日期 星期"
 _STATUS = (
     "status statuscode operationalstatus available availability active inservice operational "
     "working enabled zustand statut état estado stato 状态 运营状态 使用状态 是否可用"
@@ -140,6 +160,10 @@ PLACES = Vocabulary(
         "site_kw": (units.KW, "sitepower sitelimit gridlimit gridconnection"),
         "setup_min": (units.MINUTES, ""),
         "busy": (units.MINUTES, ""),
+        **dict.fromkeys(("min_kw", "site_load_kw", "peak_paid_kw"), (units.KW, "")),
+        "peak_cost_per_kw": (units.PER_KW, ""),
+        "efficiency": (units.SHARE, ""),
+        **dict.fromkeys(("current", "site", "day"), (units.NONE, "")),
         "swap_min": (units.MINUTES, "swap swaptime swapduration"),
         "price_per_swap": (units.PER_STOP, "priceperswap swapprice"),
         "swap_price_per_kwh": (units.PER_KWH, ""),
@@ -202,7 +226,17 @@ PLACES = Vocabulary(
             "setup_min": "setup setuptime",
             "busy": "busy",
             "charger": "charger",
-            "charge_window": "chargingwindow charginghours chargingtimes",
+            "charge_window": "chargingwindow charginghours chargingtimes plugin pluggedin "
+            "plugintime plugintimes pluginhours pluginwindow",
+            "min_kw": "minkw minpower minimumpower mincharge minchargingpower 最小功率",
+            "efficiency": "efficiency chargingefficiency chargerefficiency 效率 充电效率",
+            "current": "current currenttype acdc powertype 电流类型 交直流",
+            "site_load_kw": "siteload buildingload baseload otherload backgroundload 基础负荷",
+            "peak_cost_per_kw": "peakcost peakprice peakcharge demandcharge capacitycharge "
+            "leistungspreis 需量电价",
+            "peak_paid_kw": "peakpaid paidpeak peaksofar billedpeak contractedpeak",
+            "day": f"{_DAYS} deliverydate deliveryday deliverydays servicedate serviceday "
+            "routedate routeday visitday visitdays lieferdatum liefertag 配送日期 送货日期",
             "batteries": "packs sparepacks chargedpacks batterypacks sparebatteries "
             "chargedbatteries",
             "pack_kind": _PACK,
@@ -252,10 +286,11 @@ VEHICLES = Vocabulary(
         "battery_kwh": (units.KWH, "battery batterycapacity batterysize usablebattery kwh"),
         "consumption_kwh_per_km": (units.CONSUMPTION, ""),
         "range_km": (units.KM, "range"),
-        **dict.fromkeys(("initial_kwh", "reserve_kwh", "end_kwh"), (units.LEVEL, "")),
+        **dict.fromkeys(("initial_kwh", "reserve_kwh", "end_kwh", "leave_kwh"), (units.LEVEL, "")),
+        "max_ac_kw": (units.KW, ""),
         "max_charge_kw": (units.KW, "maxcharge maxchargepower maxchargingpower chargingpower"),
         "can_swap": (units.NONE, "canswap"),
-        **dict.fromkeys(("pack", "fuel"), (units.NONE, "")),
+        **dict.fromkeys(("pack", "fuel", "day"), (units.NONE, "")),
         "fixed_cost": (units.PER_VEHICLE, "fixedcost dailycost costperday costday"),
         "cost_per_km": (units.PER_KM, "costperkm costkm costpermile costmile costpermi costmi"),
         "cost_per_hour": (units.PER_HOUR, "costperhour costhour costh hourlycost hourlyrate"),
@@ -297,6 +332,11 @@ VEHICLES = Vocabulary(
         },
         Rank.HINT: {
             "pack": _PACK,
+            "max_ac_kw": "maxac ac acpower accharging accharge maxacpower maxaccharge aclimit "
+            "onboardcharger obc 车载充电机",
+            "max_charge_kw": "maxdc dc dcpower dccharging dccharge maxdcpower maxdccharge dclimit",
+            "shift": "shifts",
+            "day": f"{_DAYS} workingdays workdays shiftdate shiftday",
             "fuel": "fuel fueltype powertrain drivetrain propulsion 燃料类型 能源类型 动力类型",
         },
     },
@@ -311,6 +351,10 @@ VEHICLES = Vocabulary(
         f"{_LEVEL}|(battery|电量)(now)?(%|percent|pct)(now)?": ("initial_kwh", Rank.OWN),
         f"(reserve({_CHARGE})?|(min(imum)?|最低|安全){_CHARGE}){_LEVEL}": ("reserve_kwh", Rank.OWN),
         f"(end|final|return|返回){_CHARGE}{_LEVEL}|end(kwh|%)": ("end_kwh", Rank.OWN),
+        f"(leave|leaving|target|min(imum)?departure)({_CHARGE}{_LEVEL}|kwh|%)": (
+            "leave_kwh",
+            Rank.HINT,
+        ),
         f"{_PRICE}(100)?(km|mi|miles?)": ("cost_per_km", Rank.STAND_IN),
         "capacityk?wh": ("battery_kwh", Rank.OWN),
         "max(imum)?(working)?hours": ("max_duration_min", Rank.OWN),

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._validation import rules, shown
@@ -20,6 +20,7 @@ from evrp_heri.formats._tables.clock import (
 )
 from evrp_heri.formats._tables.dates import DATE, Calendar, dated
 from evrp_heri.formats._tables.values import Quantity, as_list
+from evrp_heri.formats._tables.weekdays import Days, by_weekday
 
 AFTER = r"(?:after|from|not before|ab|>=?) ?"
 BEFORE = r"(?:before|by|until|till|pre|not after|no later than|bis|<=?)[ -]?"
@@ -33,6 +34,15 @@ _ONE_END = re.compile(rf"(?:(?P<after>{AFTER})|{BEFORE})(?P<time>.{{1,40}})", re
 _TWO_DATES = re.compile(rf"({DATE}.{{1,30}}?) ?(?:-|\u2013|/|to) ?({DATE}.{{1,30}})")
 _ONE_DATE = re.compile(rf"({DATE}),? +(.{{1,40}})")
 _BETWEEN_WINDOWS = re.compile(r"[|;\n&]|,(?=\s|\d\d?:)|\s(?:or|/|\+)\s|(?<=:\d\d)/(?=\d\d?:)")
+
+
+class Period(NamedTuple):
+    """A span of minutes on those weekdays, or on each day; or else counted `since` a date."""
+
+    start: float
+    end: float
+    days: Days = ()
+    since: dt.date | None = None
 
 
 def worded(cell: Any) -> Any:
@@ -69,12 +79,21 @@ def each_window(cell: Any) -> list[Any]:
     if rules.is_list(cell):
         are_windows = len(cell) and all(rules.is_list(c) or _is_range(c) for c in cell)
         return list(map(as_cell, cell)) if are_windows else [cell]
-    if not isinstance(cell, str) or cell.startswith(("[", "(")) or _ONE_DATE.fullmatch(cell):
+    if not isinstance(cell, str) or cell.startswith(("[", "(")):
         return [cell]
+    if _ONE_DATE.match(cell):
+        return re.split(rf"\s*[|;,\n]\s*(?={DATE})", cell)
     parts = [part.strip() for part in _BETWEEN_WINDOWS.split(cell) if part.strip()]
     if len(parts) == 1 and all(map(_is_range, halves := cell.split(" and "))):
         return halves
     return parts or [cell]
+
+
+def each_period(cell: Any) -> list[tuple[Days, list[Any]]]:
+    """The weekdays and the two ends of each window in a cell."""
+    cells = each_window(cell) if rules.is_list(cell) else [cell]
+    parts = ((days, times) for each in cells for days, times in by_weekday(each))
+    return [(days, both_ends(window)) for days, times in parts for window in each_window(times)]
 
 
 def overnight(ends: list[Any]) -> list[Any]:
@@ -111,9 +130,11 @@ def _is_open(cell: Any) -> bool:
 class Times:
     """Judges each time by all the others of its table."""
 
-    def __init__(self, cells: Iterable[Any], zone: dt.tzinfo | None = None) -> None:
+    def __init__(
+        self, cells: Iterable[Any], zone: dt.tzinfo | None = None, near: dt.date | None = None
+    ) -> None:
         texts = {str(_bare(worded(cell))) for cell in cells if not is_blank(cell)}
-        self.calendar = Calendar(texts, zone)
+        self.calendar = Calendar(texts, zone, near)
         self._has_clocks = any(map(_CLOCK_SIGN.search, texts))
         numbers = []
         for text in texts:
@@ -135,6 +156,10 @@ class Times:
 
     def span(self, first: Any, last: Any, quantity: Quantity) -> list[float]:
         return [start := self.start(first, quantity), self.end(last, quantity, start)]
+
+    def since(self, *cells: Any) -> dt.date | None:
+        """The day from which their minutes count, if one has a date."""
+        return self.calendar.today if any(is_dated(_bare(worded(c))) for c in cells) else None
 
     def _read(self, cell: Any, quantity: Quantity, *, is_start: bool) -> tuple[float, bool]:
         if isinstance(cell, str) and (one := _ONE_END.fullmatch(cell)):

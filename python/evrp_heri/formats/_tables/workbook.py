@@ -34,15 +34,16 @@ _TITLES: dict[Role, str] = {
 }
 # An empty text is among a workbook's first, if it fills rows by the thousand.
 _FIRST_STRINGS, _MOST_EMPTY = 5_000, 10
+_MOST_KEPT_BYTES = 2 << 20
 
 
 class Workbook:
     """A file whose sheets may list the places, the stations, the depots and the vehicles."""
 
     def __init__(self, path: Path) -> None:
-        self._path, raw = path, read_bytes(path, cells.MOST_TABLE_BYTES)
+        self._path, self._raw = path, read_bytes(path, cells.MOST_TABLE_BYTES)
         with _undamaged():
-            self._book = Book(raw)
+            self._book = Book(self._raw)
         self._unread = {sheet.title: sheet for sheet in self._book.sheets if sheet.is_visible}
 
     def has(self, role: Role, settled: Settled) -> bool:
@@ -57,7 +58,17 @@ class Workbook:
             merged, hidden = _survey(self._book, sheet, Census(self._top(sheet), settled))
             rows = cells.all_rows(self._book.rows(sheet))
             spans = list(_fill_merged(rows, merged))
-        return Grid(f"{self._path}: sheet {shown(sheet.title)}", rows, hidden=hidden, merged=spans)
+        is_kept = role == "vehicles" and len(self._raw) <= _MOST_KEPT_BYTES
+        name, book = f"{self._path}: sheet {shown(sheet.title)}", (self._raw, sheet.title)
+        return Grid(name, rows, hidden=hidden, merged=spans, book=book if is_kept else None)
+
+    def sole_grid(self, title: object, how: str) -> Grid:
+        """Of the sheet with that title, or else of the only one that is not empty."""
+        with _undamaged():
+            titles = [name for name, sheet in self._unread.items() if self._top(sheet)]
+        if title is None and len(titles) != 1:
+            raise ambiguous(f"has {len(titles)} sheets with cells; choose one with {how}")
+        return self.grid("places", {}, titles[0] if title is None else str(title))
 
     def _top(self, sheet: Sheet) -> list[Row]:
         return list(islice(self._book.rows(sheet), 100))

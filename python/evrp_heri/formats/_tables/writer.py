@@ -12,7 +12,9 @@ from evrp_heri._errors import InputError, listening, warn
 from evrp_heri._io.csv import write_csv
 from evrp_heri._io.drafts import all_or_none
 from evrp_heri._io.json import write_json
+from evrp_heri._model.clocks import Span, on_the_clocks, retimed, with_each
 from evrp_heri._model.instance import Instance
+from evrp_heri._model.origin import origin_of
 from evrp_heri._validation import plain, rules, shown
 from evrp_heri.formats import read
 from evrp_heri.formats._tables.cells import few, letters
@@ -29,7 +31,15 @@ def fleet_path(table: Path) -> Path:
 
 def write_table(instance: Instance, path: Path) -> None:
     """Warns of whatever does not read back as it was."""
-    document = instance.to_dict()
+    midnight = origin_of(instance).midnight
+
+    def by_clock(span: Span) -> Span:
+        return on_the_clocks(midnight, span[0]), on_the_clocks(midnight, span[1])
+
+    has_zone = midnight and midnight.tzinfo
+    document = (
+        with_each(instance, lambda i: retimed(i, by_clock)) if has_zone else instance
+    ).to_dict()
     rows = [dict(_cells(p, kind)) for group, kind in _GROUPS.items() for p in document.pop(group)]
     ours = sorted({name for row in rows for name in row if isinstance(name, str)}, key=_order)
     extras = list({name: 0 for row in rows for name in row if not isinstance(name, str)})
@@ -40,7 +50,7 @@ def write_table(instance: Instance, path: Path) -> None:
         if name.partition(" ")[0] in PLACES.fields:
             columns[name] = letters(index) if header.count(_title(name)) > 1 else _title(name)
     del document["format"], document["version"]
-    document.pop("date", None)
+    document |= {"days": document.pop("date")} if midnight else {}
     with all_or_none():
         write_csv(path, header, ([row.get(name) for name in (*ours, *extras)] for row in rows))
         write_json(fleet_path(path), document | {"columns": columns})

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from evrp_heri._errors import bad_argument, blaming, contradiction, inform, warn
+from evrp_heri._model.clocks import retimed
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix
@@ -15,7 +16,10 @@ from evrp_heri.formats._plausibility import warn_if_implausible
 from evrp_heri.formats._tables.clock import DAY
 from evrp_heri.formats._tables.day import Day
 from evrp_heri.formats._tables.fleet import USUAL_KMH, completed
-from evrp_heri.formats._tables.reader import by_the_clock, instance_of
+from evrp_heri.formats._tables.reader import by_the_clock, instance_of, on_their_days
+from evrp_heri.formats._tables.vocabulary import STEPPED
+from evrp_heri.formats._tables.week import Week, with_date
+from evrp_heri.formats._tables.yards import tie_chargers
 from evrp_heri.formats._vroom.document import Costs, Document, document_from
 from evrp_heri.formats._vroom.items import Fields, Items
 from evrp_heri.formats._vroom.times import Clock
@@ -65,9 +69,12 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
         else:
             day.fleet.resolve_travel(places, options.osrm)
     groups = {"depots": items.depots, "customers": items.customers, "stations": stations}
-    instance = instance_of(day, day.fleet.fields | groups | {"vehicle_types": vehicles}, name)
+    fields = day.fleet.fields | groups | {"vehicle_types": vehicles}
+    tie_chargers([], stations)
+    on_their_days(day, week := Week([], [], (), None), fields)
+    instance = instance_of(day, fields, name)
     instance = _with_costs(_at_speed(instance, document), document, vehicles, name)
-    instance = by_the_clock(_on_their_day(instance, clock), day, name)
+    instance, _ = by_the_clock(_on_their_day(instance, clock), day, week, name)
     _tell_differences(document, clock, name, has_zone=day.zone is not None)
     if instance.depots[0].lat is not None:
         warn_if_implausible(instance, name)
@@ -75,7 +82,8 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     if day.zone:
         date = clock.midnight and clock.midnight.date()
         instance = quietly_replaced(instance, date=date, timezone=str(day.zone))
-    return marked(instance, Origin(osrm=day.osrm if has_degrees else None))
+    instance = with_date(instance, day.days)
+    return marked(day.with_series(instance), Origin(osrm=day.osrm if has_degrees else None))
 
 
 def _has_shifts(day: Day) -> bool:
@@ -91,9 +99,7 @@ def _on_their_day(instance: Instance, clock: Clock) -> Instance:
     def later(span: tuple[float, float]) -> tuple[float, float]:
         return span[0] and span[0] + DAY * clock.days_early, span[1] + DAY * clock.days_early
 
-    stations = [
-        replace(s, window=later(s.window), busy=[*map(later, s.busy)]) for s in instance.stations
-    ]
+    stations = [retimed(station, later, STEPPED) for station in instance.stations]
     return quietly_replaced(instance, stations=stations) if clock.days_early else instance
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from evrp_heri._errors import contradiction
 from evrp_heri._validation import rules
+from evrp_heri.formats._tables.windows import Period
 from evrp_heri.formats._vroom.document import NO_LIMIT, Document, Task, Vehicle
 from evrp_heri.formats._vroom.times import Clock
 
@@ -70,12 +71,13 @@ class Items:
             for rest in vehicle.breaks
         ]
         metres = vehicle.max_distance
+        shift = self._window(vehicle.time_window) if vehicle.time_window else None
         is_limited = vehicle.capacity or vehicle.max_tasks is not None
         optional = {
             "load_capacity": self._amount(vehicle.capacity, vehicle.max_tasks)
             if is_limited
             else (),
-            "shift": self._window(vehicle.time_window) if vehicle.time_window else (),
+            "shift": [Period(shift[0], shift[1])] if shift else (),
             "skills": _skills(vehicle.skills),
             "breaks": breaks,
             "max_km": () if metres is None or metres >= NO_LIMIT else metres / 1000,
