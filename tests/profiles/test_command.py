@@ -31,7 +31,9 @@ def written() -> list[Json]:
 
 def test_the_command_writes_what_python_returns() -> None:
     flags = "--ocpp-version 2.0.1 --unit A --voltage 240 --phases v0=1 --phases 3 --stack-level 2"
-    assert run(f"{COMMAND} {flags} --max-periods 6 --clear").exit_code == 0
+    done = run(f"{COMMAND} {flags} --max-periods 6 --clear")
+    assert done.exit_code == 0
+    assert "Tue 2027-01-05 at 18:00, and the last leaves on Wed 2027-01-06 at 06:00" in done.stderr
     options = {"version": "2.0.1", "unit": "A", "voltage": 240, "phases": {"v0": 1}}
     options |= {"stack_level": 2, "max_periods": 6, "clear": True}
     assert written() == ev.ocpp("day.json", "plan.json", **WHEN, **options)

@@ -15,6 +15,7 @@ from tests.support.cases import Json, line_instance, line_plan
 from tests.support.charge_points import WHEN, Night, installed, night, yard
 from tests.support.planted import Planted, planted_day
 from tests.support.planted_yards import planted_yard
+from tests.support.yards import YARD, plugged
 
 pytestmark = pytest.mark.filterwarnings("error::evrp_heri.InputWarning")
 
@@ -168,6 +169,13 @@ def test_a_site_that_has_no_six_amperes_is_refused() -> None:
     assert periods(*profiles(verdict, phases=1))[1][1] == 13
 
 
+def test_a_van_that_takes_less_than_six_amperes_needs_the_room_for_them() -> None:
+    verdict = yard({"added_kwh": 20, "van": {"max_ac_kw": 3.6}}, site_kw=4)
+    with pytest.raises(ev.InputError, match=r"less than the lowest limit by itself.*its phases"):
+        profiles(verdict)
+    assert periods(*profiles(verdict, phases=1))[1][1] == 15.7
+
+
 def taking_turns(kw: float, **charger: Any) -> ev.Verdict:
     """Two vans that get the whole site in alternate hours, all night."""
     hours = [[[0, 0]] + [[1080 + 60 * h, kw * ((h + n) % 2)] for h in range(12)] for n in range(2)]
@@ -241,6 +249,37 @@ def test_the_instances_own_date_is_kept() -> None:
 def test_vans_that_stand_together_get_their_own_of_unlimited_plugs() -> None:
     verdict = yard({"added_kwh": 5}, {"added_kwh": 5, "charge_start_min": 1300}, capacity=None)
     assert [message["payload"]["connectorId"] for message in profiles(verdict)] == [1, 2]
+
+
+def test_a_charge_while_reloading_is_in_the_same_profile() -> None:
+    instance = line_instance(**YARD | {"van": YARD["van"] | {"reload_depots": ["D"]}})
+    first, second = (
+        [plugged(60, 30, 26), ev.Stop("A", 120)],
+        [plugged(190, 195, 20), ev.Stop("B", 280)],
+    )
+    stops = [*first, *second, ev.Stop("D", 350)]
+    (message,) = ev.ocpp(instance, ev.Plan([ev.Route("van", stops)]), **WHEN)
+    assert periods(message) == [(0, 0), (60, 60_000), (86, 0), (225, 60_000), (245, 0)]
+
+
+def test_each_depot_has_its_own_charge_point_and_span() -> None:
+    verdict = yard({"added_kwh": 22}, {"added_kwh": 11, "start_min": 1500})
+    data, plan = verdict.instance.to_dict(), verdict.plan.to_dict()
+    data["depots"].append(data["depots"][0] | {"id": "E", "charger": "east"})
+    data["stations"].append(data["stations"][0] | {"id": "east"})
+    data["vehicle_types"][1]["depot"] = "E"
+    for at in (0, -1):
+        plan["routes"][1]["stops"][at]["id"] = "E"
+    messages = ev.ocpp(ev.Instance.from_dict(data), ev.Plan.from_dict(plan), **WHEN)
+    found = [(m["charge_point"], m["payload"]["connectorId"], periods(m)[-1]) for m in messages]
+    assert found == [("east", 1, (1110, 0)), ("yard", 1, (1140, 0))]
+    assert [schedule(message)["duration"] / 60 for message in messages] == [1560, 1860]
+
+
+def test_a_plug_that_others_hold_is_warned_of() -> None:
+    verdict = yard({"added_kwh": 20, "max_kw": 5}, site_kw=5.1, busy=[[1400, 1500]])
+    with pytest.warns(ev.InputWarning, match="busy span"):
+        kept(verdict)
 
 
 def test_a_plan_without_a_charge_at_a_depot_has_no_profile() -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from evrp_heri._errors import bad_argument, inform, warn
 from evrp_heri._io.files import FilePath
+from evrp_heri._model.clocks import on_the_clocks
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import Date, Zone, zone_of
 from evrp_heri._model.plan import Plan
@@ -15,7 +16,7 @@ from evrp_heri._ocpp.messages import Version, Writer
 from evrp_heri._ocpp.sharing import limits_for
 from evrp_heri._ocpp.stays import Electrics, Unit
 from evrp_heri._ocpp.warnings import warnings_about
-from evrp_heri._ocpp.yards import yards_of
+from evrp_heri._ocpp.yards import Yard, yards_of
 from evrp_heri._solver.check import legal_plan
 from evrp_heri._validation import arguments, nearest, rules, shown
 from evrp_heri.formats._arguments import as_instance
@@ -94,11 +95,22 @@ def ocpp(
         profiles += writer.profiles(yard, limits, named)
         for warning in warnings_about(instance, yard, limits, electrics, midnight):
             warn(warning)
-    if not profiles:
-        inform("The plan has no charge at a depot, so there is no profile.")
+    inform(_outline(yards, midnight))
     clearing = writer.clearing(named) if asked["clear"] else []
     # A charge point is unlimited from when it is cleared, so its profiles follow at once.
     return sorted([*clearing, *profiles], key=lambda message: message["charge_point"])
+
+
+def _outline(yards: list[Yard], midnight: dt.datetime) -> str:
+    """It shows a date that is a day out, as a plan with a night begins on the eve of its routes."""
+    if not (charges := [stay.charge for yard in yards for stay in yard.stays]):
+        return "The plan has no charge at a depot, so there is no profile."
+    minutes = min(c.start_min for c in charges), max(c.leave_min for c in charges)
+    first, last = (midnight + dt.timedelta(minutes=on_the_clocks(midnight, m)) for m in minutes)
+    return (
+        f"The first vehicle is plugged in on {first:%a %Y-%m-%d at %H:%M}, "
+        f"and the last leaves on {last:%a %Y-%m-%d at %H:%M}."
+    )
 
 
 def _midnight(instance: Instance, date: dt.date | None, timezone: str | None) -> dt.datetime:

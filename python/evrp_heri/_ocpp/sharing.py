@@ -130,10 +130,14 @@ def _candidates(stay: Stay, room: Limits, way: _Way, periods: int) -> Iterator[L
 
 def _refusal(yard: Yard, stay: Stay, periods: dict[Stay, int], most: int | None) -> InputError:
     causes = list(floor_advice(yard))
-    if any(period_count(each.planned()) > periods[each] for each in periods) or not causes:
-        merged = f"allow more than {most} periods, " if most else ""
-        watts = "use watts, " if stay.unit == "A" else ""
-        causes.append(f"{merged}{watts}{'or ' if merged or watts else ''}plan with a lower site_kw")
+    if not causes and (low := [each for each in periods if each.is_low()]):
+        causes.append(
+            f"{low[0].name} takes less than the lowest limit by itself, which the site must still "
+            "have room for; state its phases if they are fewer"
+        )
+    if any(period_count(each.planned()) > periods[each] for each in periods):
+        causes.append(f"allow more than {most} periods")
+    causes.append(f"{'or ' if causes else ''}make the plan with a site_kw below the real one")
     return contradiction(
         f"{shown(yard.site.id)}: found no limits that keep within the site's and give "
         f"{stay.name} its {stay.kwh:.1f} kWh; {'; '.join(causes)}"
