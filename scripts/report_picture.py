@@ -18,14 +18,14 @@ WIDTH, SCALE = 1180, 1.5
 
 
 def screenshot(result: evrp_heri.Result, chromium: str, folder: Path) -> bytes:
-    """The report from its top to the end of the stations' timeline."""
+    """The report from its top to the end of the site's power."""
     page = folder / "report.html"
     result.write_report(page)
     browser = Browser(chromium, folder / "profile")
     try:
         browser.send("Emulation.setScrollbarsHidden", hidden=True)
         browser.open(page, WIDTH)
-        (bottom,) = browser.each("#stations", "e.getBoundingClientRect().bottom")
+        (bottom,) = browser.each("#power", "e.getBoundingClientRect().bottom")
         browser.open(page, WIDTH, round(bottom) + 13, SCALE)
         return browser.screenshot()
     finally:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import zipfile
 from dataclasses import replace
@@ -144,6 +145,11 @@ def test_a_day_for_which_nothing_charges_says_so() -> None:
     assert (
         re.findall(r"(?:No station is used|Nothing is plugged in) for day (\d)", words) == ["1"] * 2
     )
+
+
+def test_a_yard_that_is_left_alone_says_when_it_is_open() -> None:
+    verdict = night({"window": (0, math.inf), "windows": [(1080, 1080), (1560, 1560)]}, **MONDAY)
+    assert "open at Mon 18:00, 02:00" in words_of(verdict)
 
 
 def test_only_a_plan_that_charges_at_a_site_has_these_sections() -> None:

@@ -43,7 +43,9 @@ def night(ac: Json | None = None, **top: Any) -> ev.Verdict:
     departures = [
         ev.Stop("D", 1860, 16, charge_start_min=1080, max_kw_steps=[(0, 0), (1440, 8)]),
         ev.Stop("D", 1880, 8, charge_start_min=1560),
-        ev.Stop("D", 1900, 10, charge_start_min=1080, max_kw_steps=[(0, 0), (1500, 5)], charger="DC"),
+        ev.Stop(
+            "D", 1900, 10, charge_start_min=1080, max_kw_steps=[(0, 0), (1500, 5)], charger="DC"
+        ),
     ]
     routes = [
         ev.Route(name, [d, ev.Stop(name.upper(), d.start_min + 20), ev.Stop("D", d.start_min + 40)])
@@ -83,7 +85,9 @@ def week(vans: int = 2, each: int = 2, days: int = 3, **top: Any) -> ev.Verdict:
         capacity=vans,
         windows=[(day * DAY + 1080, day * DAY + 1200) for day in range(days)],
         site_kw=10 + 8 * vans,
-        price_per_kwh=[(m, 0.3 if m % DAY else 0.1) for d in range(9) for m in (d * DAY, d * DAY + 420)],
+        price_per_kwh=[
+            (m, 0.3 if m % DAY else 0.1) for d in range(9) for m in (d * DAY, d * DAY + 420)
+        ],
     )
     shifts = [(day * DAY + 420, day * DAY + 1020) for day in range(1, days + 1)]
     battery: Json = {"battery_kwh": 50, "initial_kwh": 5, "consumption_kwh_per_km": 0.25}

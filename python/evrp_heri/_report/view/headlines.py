@@ -66,7 +66,8 @@ def _of_batteries(view: View) -> Iterator[Headline]:
     if view.is_mixed:
         yield _electric_share(view)
     notes = []
-    for kind in ("charge", "swap"):
+    has_swaps = any(station.kind == "swap" for station in view.instance.stations)
+    for kind in ("charge", "swap") if has_swaps else ("charge",):
         kwh = [visit.kwh for visit in view.refills if kind_of(visit.place) == kind]
         notes.append(
             count(len(kwh), kind) + f" ({amount(sum(kwh), 1)} kWh)" * bool(kwh and view.swaps)

@@ -85,7 +85,10 @@ class Station:
         spans, starts = windows_of(self.place), [visit.start for visit in self.visits]
         used = [(a, b) for a, b in spans if any(a - 1 <= start <= b + 1 for start in starts)]
         listed, more = (used or spans)[:_MOST_WINDOWS], (used or spans)[_MOST_WINDOWS:]
-        return self.clocks.windows(listed) + " and later" * bool(more)
+        words = self.clocks.windows(listed)
+        if all(opens == closes for opens, closes in listed):
+            words = "at " + ", ".join(self.clocks.time(opens) for opens, _ in listed)
+        return words + " and later" * bool(more)
 
     @property
     def use(self) -> str:
