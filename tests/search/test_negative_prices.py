@@ -28,7 +28,7 @@ def test_a_van_takes_all_that_is_paid_for() -> None:
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_night_in_the_yard_costs_the_least_of_all_starts_and_ends(seed: int) -> None:
+def test_a_night_in_the_yard_costs_the_least_of_all_its_minutes(seed: int) -> None:
     random, day = Random(seed), ev.read(CASE)
     prices = [round(random.uniform(-0.15, 0.3), 2) for _ in range(16)]
     tariff = [(30 * step, price) for step, price in enumerate(prices)]
@@ -38,10 +38,9 @@ def test_a_night_in_the_yard_costs_the_least_of_all_starts_and_ends(seed: int) -
         stations=[replace(day.stations[0], power_kw=12, price_per_kwh=tariff, window=(0, 480))],
         vehicle_types=[replace(day.vehicle_types[0], initial_kwh=initial, shift=(480, 580))],
     )
-    # A minute gives 0.2 kWh, so every best start and end is a whole minute.
-    paid = np.concatenate([[0], np.cumsum(np.repeat(prices, 30) * 0.2)])
-    lengths = range(5 * max(25 - initial, 0), 5 * (60 - initial) + 1)
-    least = min((paid[n:] - paid[: len(paid) - n]).min() for n in lengths)
+    # A minute gives 0.2 kWh, and the charge may pause, so it takes the cheapest whole minutes.
+    paid = np.concatenate([[0], np.cumsum(np.sort(np.repeat(prices, 30)) * 0.2)])
+    least = paid[5 * max(25 - initial, 0) : 5 * (60 - initial) + 1].min()
     assert ev.plan_charging(day, [["A"]]).cost == pytest.approx(100 + least, abs=1e-4)
 
 

@@ -22,6 +22,7 @@ mod stations;
 mod survey;
 mod timetable;
 mod vehicle;
+mod yards;
 
 pub(crate) use charging::{Effort, PlanCache, Planner, Request};
 pub(crate) use estimate::Estimator;

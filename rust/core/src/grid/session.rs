@@ -148,11 +148,13 @@ impl Session<'_> {
         Schedule { start: slot.earliest, end, flows, lacking_kwh }
     }
 
-    /// Plugs it in no sooner than it has to be.
+    /// Plugs it in no sooner than it has to be, and for nothing not at all.
     pub(super) fn trimmed(&self, mut schedule: Schedule) -> Schedule {
         if let Some(first) = schedule.flows.first() {
             let last = first.from - self.station.setup_min;
             schedule.start = last.min(self.window_by(last).latest).max(schedule.start);
+        } else {
+            schedule.end = schedule.start;
         }
         schedule
     }

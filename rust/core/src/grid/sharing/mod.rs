@@ -6,6 +6,7 @@
 //! unless that is legal as it stands, for as long as it pays:
 //!     let a few jobs at a time choose their slots and hours again  response
 //!     solve the flow for the slots that they hold, and round it
+//! move energy between the nights of a vehicle, and do all that again   relaxation
 //! let each take the plainest schedule that costs no more           response
 //! plug each in as early as it can be
 //! ```
@@ -40,14 +41,38 @@ const HALVINGS: usize = 8;
 pub struct Job<'a> {
     /// Its span is finite.
     pub session: Session<'a>,
-    /// The least energy that it needs, and the most that it may take.
-    pub amounts: [f64; 2],
+    /// How much lower and how much higher the level may be with which its vehicle leaves. That is for
+    /// the vehicle's `next` job to make up for, unless it `is_last`.
+    pub leeway: [f64; 2],
+    pub next: Option<usize>,
+    pub is_last: bool,
     /// When its vehicle would leave if it did not have to wait.
     pub leaves: f64,
     pub schedule: Schedule,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// One that takes what its session says, and leaves when it is done.
+    pub fn new(session: Session<'a>, schedule: Schedule) -> Self {
+        Self {
+            session,
+            leeway: [0.0; 2],
+            next: None,
+            is_last: false,
+            leaves: schedule.end,
+            schedule,
+        }
+    }
+
+    /// The least energy that it needs, and the most that it would be paid for.
+    fn amounts(&self) -> [f64; 2] {
+        let ([less, more], kwh) = (self.leeway, self.session.kwh());
+        match self.is_last && self.session.station.has_negative_price() {
+            true => [(kwh - less).max(0.0), kwh + more],
+            false => [kwh; 2],
+        }
+    }
+
     /// Between the levels that it is planned for.
     fn mean_kw(&self) -> f64 {
         let [low, high] = self.session.levels;
@@ -61,7 +86,7 @@ impl Job<'_> {
     fn can_follow(&self, flows: &[Flow]) -> bool {
         let (kwh, low) = (flows.iter().map(|flow| flow.kwh).sum::<f64>(), self.session.levels[0]);
         let (curve_kw, bend) = self.session.curve.power_at(low);
-        kwh + 1e-9 >= self.amounts[0]
+        kwh + 1e-9 >= self.amounts()[0]
             && low + kwh <= bend + 1e-9
             && curve_kw == self.mean_kw()
             && flows.iter().all(|flow| flow.is_full || flow.kw >= self.session.least_kw())
@@ -97,6 +122,9 @@ pub fn share_power<'a>(
     yard.reckon_supply();
     yard.respond_in_turn(may_tidy, |job, free| job.cheapest(free, Manner::SOON));
     yard.minimise();
+    if yard.charge_ahead() {
+        yard.minimise();
+    }
     for _ in 0..2 {
         yard.respond_in_turn(may_tidy, |job, free| Some(job.plainest(free)));
     }
@@ -106,11 +134,11 @@ pub fn share_power<'a>(
 
 impl Yard<'_, '_> {
     fn minimise(&mut self) {
-        let whole = |Job { session, schedule, .. }: &Job| Window {
-            earliest: session.first_start(0.0).unwrap_or(schedule.start),
+        let whole = |Job { session, .. }: &Job| Window {
+            earliest: session.first_start(0.0).unwrap_or(f64::MAX).min(session.span.latest),
             ..session.span
         };
-        let relaxed = self.relax(&self.jobs.iter().map(whole).collect::<Vec<_>>());
+        let relaxed = self.relax(&self.jobs.iter().map(whole).collect::<Vec<_>>(), false);
         let bound = relaxed.as_ref().map_or(f64::MIN, |relaxed| relaxed.cost);
         if let Some(relaxed) = relaxed {
             if self.round(&relaxed) {
@@ -126,10 +154,44 @@ impl Yard<'_, '_> {
             }
             self.choose_again();
             let slots = self.held_slots();
-            self.relax(&slots).into_iter().for_each(|relaxed| _ = self.round(&relaxed));
+            self.relax(&slots, false).into_iter().for_each(|relaxed| _ = self.round(&relaxed));
             let has_saved = before - self.cost() > LEAST_SAVING * before.abs();
             fruitless = if has_saved { 0 } else { fruitless + 1 };
         }
+    }
+
+    /// Lets vehicles take on one night what they need on another. True if that has paid.
+    fn charge_ahead(&mut self) -> bool {
+        if self.jobs.iter().all(|job| job.next.is_none()) || !self.has_prices() {
+            return false;
+        }
+        let slots = self.held_slots();
+        let Some(relaxed) = self.relax(&slots, true) else { return false };
+        let (before, cost) = (self.jobs.clone(), self.cost());
+        // A job comes before its next one.
+        for (at, flows) in relaxed.flows.iter().enumerate() {
+            let job = &mut self.jobs[at];
+            let [low, high] = job.session.levels;
+            let more = low + flows.iter().map(|flow| flow.kwh).sum::<f64>() - high;
+            job.session.levels[1] = (high + more).max(low);
+            job.leeway = [(job.leeway[0] + more).max(0.0), (job.leeway[1] - more).max(0.0)];
+            job.next.into_iter().for_each(|next| self.jobs[next].session.levels[0] += more);
+        }
+        let has_paid = relaxed.is_whole && {
+            self.round(&relaxed);
+            self.cost() < cost - 1e-7
+        };
+        if !has_paid {
+            self.jobs = before;
+            self.reckon_supply();
+        }
+        has_paid
+    }
+
+    /// Whether the time of a charge can change its cost.
+    fn has_prices(&self) -> bool {
+        self.priced_site().is_some()
+            || self.chargers.iter().any(|own| !own.1.price_per_kwh().is_constant())
     }
 
     fn priced_site(&self) -> Option<&Site> {
@@ -223,7 +285,7 @@ impl Yard<'_, '_> {
         let mut schedules = Vec::with_capacity(self.jobs.len());
         for (at, (job, flows)) in self.jobs.iter().zip(&relaxed.flows).enumerate() {
             let start = job.session.first_start(0.0).unwrap_or(job.schedule.start);
-            let end = flows.last().map_or(start + job.session.station.setup_min, |flow| flow.to);
+            let end = flows.last().map_or(start, |flow| flow.to);
             let own = job.session.trimmed(Schedule {
                 start,
                 end,
@@ -258,7 +320,8 @@ impl Yard<'_, '_> {
 
     /// Packs the jobs anew, below a peak as near to this one as their plugs allow.
     fn lower_peak(&mut self, mut low: f64) {
-        let least = |job: &Job<'_>| [job.session.levels[0], job.session.levels[0] + job.amounts[0]];
+        let least =
+            |job: &Job<'_>| [job.session.levels[0], job.session.levels[0] + job.amounts()[0]];
         let sessions: Vec<_> =
             self.jobs.iter().map(|job| Session { levels: least(job), ..job.session }).collect();
         let (mut high, mut peak_kw, mut packed) = (self.peak_kw(), low, None);
@@ -312,6 +375,7 @@ impl Yard<'_, '_> {
         let (mut free, mut order) = (self.free.clone(), Vec::from_iter(0..self.jobs.len()));
         let mut slots = vec![Window::ANY_TIME; order.len()];
         self.rng.shuffle(&mut order);
+        order.sort_by_key(|&at| self.jobs[at].schedule.flows.is_empty());
         for at in order {
             let place = self.jobs[at].session.place;
             slots[at] = released_slot(&mut free, &self.jobs[at]);
@@ -322,7 +386,8 @@ impl Yard<'_, '_> {
 
     /// At the opening of its window, or as soon as its plug is free. Then it pauses.
     fn plug_in_early(&mut self) {
-        let mut jobs: Vec<&mut Job> = self.jobs.iter_mut().collect();
+        let mut jobs =
+            Vec::from_iter(self.jobs.iter_mut().filter(|job| !job.schedule.flows.is_empty()));
         jobs.sort_by(|a, b| a.schedule.start.total_cmp(&b.schedule.start));
         for job in jobs {
             let (slot, start) = (released_slot(&mut self.free, job), job.schedule.start);
@@ -333,10 +398,10 @@ impl Yard<'_, '_> {
     }
 }
 
-/// Gives back a job's plug, and returns the slot around its turn.
+/// Gives back a job's plug, and returns the slot around its turn; without one, the first that is free.
 fn released_slot(free: &mut Supply, job: &Job) -> Window {
     let Schedule { start, end, .. } = job.schedule;
     free.add_plugs(job.session.place, start, end, 1);
-    let around = free.slots(&job.session).find(|slot| slot.earliest <= start && end <= slot.latest);
-    around.unwrap_or(Window { earliest: start, latest: end })
+    let is_own = |slot: &Window| start == end || (slot.earliest <= start && end <= slot.latest);
+    free.slots(&job.session).find(is_own).unwrap_or(Window { earliest: start, latest: end })
 }

@@ -2,6 +2,8 @@
 //! periods to the connection. It is exact for one power each; curves count by their mean, and
 //! `min_kw` not at all.
 
+use std::collections::HashMap;
+
 use super::flow::{Graph, SINK, SOURCE};
 use super::{Job, Yard};
 use crate::grid::session::{Flow, SAME_MIN};
@@ -20,6 +22,7 @@ pub struct Relaxed {
     pub peak_kw: f64,
     /// With the demand charge, and any shortage.
     pub cost: f64,
+    pub is_whole: bool,
     /// By how much that grows for each kW more of peak.
     slope: f64,
     /// By job.
@@ -28,16 +31,18 @@ pub struct Relaxed {
 
 impl Yard<'_, '_> {
     /// The cost is convex in the peak, so two tangents meet at the next one to try (Kelley 1960).
-    /// `None` if that would take too long.
-    pub(super) fn relax(&self, slots: &[Window]) -> Option<Relaxed> {
-        let Some(site) = self.priced_site() else { return self.relax_below(slots, f64::INFINITY) };
-        let mut low = self.relax_below(slots, self.peak_of(self.fixed.iter()))?;
+    /// With `carries`, a vehicle's jobs may take each other's energy. `None` if it would take too long.
+    pub(super) fn relax(&self, slots: &[Window], carries: bool) -> Option<Relaxed> {
+        let Some(site) = self.priced_site() else {
+            return self.relax_below(slots, carries, f64::INFINITY);
+        };
+        let mut low = self.relax_below(slots, carries, self.peak_of(self.fixed.iter()))?;
         let fastest = |job: &Job| job.session.curve.highest_kw() / job.session.station.efficiency;
         let most = low.peak_kw.max(site.paid_kw) + self.jobs.iter().map(fastest).sum::<f64>();
         if low.slope >= 0.0 {
             return Some(low);
         }
-        let mut high = self.relax_below(slots, most)?;
+        let mut high = self.relax_below(slots, carries, most)?;
         for _ in 0..MOST_PEAKS {
             let width = high.peak_kw - low.peak_kw;
             let step = (high.cost - low.cost - high.slope * width) / (low.slope - high.slope);
@@ -45,26 +50,40 @@ impl Yard<'_, '_> {
                 break;
             }
             // A hair more, lest rounding leave it short.
-            let Some(next) = self.relax_below(slots, low.peak_kw + step + 1e-8) else { break };
+            let Some(next) = self.relax_below(slots, carries, low.peak_kw + step + 1e-8) else {
+                break;
+            };
             if next.slope < 0.0 { low = next } else { high = next }
         }
         Some(if low.cost < high.cost { low } else { high })
     }
 
-    fn relax_below(&self, slots: &[Window], peak_kw: f64) -> Option<Relaxed> {
+    fn relax_below(&self, slots: &[Window], carries: bool, peak_kw: f64) -> Option<Relaxed> {
         let (site, supply) = (self.priced_site(), self.supply_below(peak_kw));
         let (rate, paid_kw) = site.map_or((0.0, 0.0), |site| (site.peak_cost_per_kw, site.paid_kw));
         let cost = if site.is_some() { rate * (peak_kw - paid_kw) } else { 0.0 };
-        let mut all = Relaxed { peak_kw, cost, slope: rate, flows: vec![Vec::new(); slots.len()] };
+        let mut all = Relaxed {
+            peak_kw,
+            cost,
+            is_whole: true,
+            slope: rate,
+            flows: vec![Vec::new(); slots.len()],
+        };
         // Nights that share no slot are solved apart.
         let mut order: Vec<usize> = (0..slots.len()).collect();
         order.sort_by(|&a, &b| slots[a].earliest.total_cmp(&slots[b].earliest));
         let (mut first, mut end) = (0, f64::MIN);
         for rank in 0..order.len() {
             end = end.max(slots[order[rank]].latest);
-            if order.get(rank + 1).is_none_or(|&next| slots[next].earliest >= end) {
+            if order.get(rank + 1).is_none_or(|&next| !carries && slots[next].earliest >= end) {
                 let span = Window { earliest: slots[order[first]].earliest, latest: end };
-                self.relax_night(&supply, slots, &mut order[first..=rank], span, &mut all)?;
+                self.relax_night(
+                    &supply,
+                    (slots, carries),
+                    &mut order[first..=rank],
+                    span,
+                    &mut all,
+                )?;
                 first = rank + 1;
             }
         }
@@ -74,7 +93,7 @@ impl Yard<'_, '_> {
     fn relax_night(
         &self,
         supply: &Supply,
-        slots: &[Window],
+        (slots, carries): (&[Window], bool),
         night: &mut [usize],
         span: Window,
         all: &mut Relaxed,
@@ -106,7 +125,7 @@ impl Yard<'_, '_> {
         let mut graph = Graph::new(first_period + edges.len());
         let mut arcs = Vec::with_capacity(night.len());
         for (node, &at) in (2..).zip(&*night) {
-            let Job { session, amounts, leaves, .. } = &self.jobs[at];
+            let (Job { session, leaves, .. }, amounts) = (&self.jobs[at], self.jobs[at].amounts());
             let (efficiency, tariff) =
                 (session.station.efficiency, session.station.price_per_kwh());
             let needed =
@@ -122,6 +141,16 @@ impl Yard<'_, '_> {
             }
             arcs.push(needed);
         }
+        let nodes: HashMap<usize, usize> =
+            night.iter().copied().zip(2..).filter(|_| carries).collect();
+        for (job, node) in night.iter().map(|&at| &self.jobs[at]).zip(2..) {
+            let Some(&next) = job.next.and_then(|next| nodes.get(&next)) else { continue };
+            // Its power holds only up to the next bend of its curve.
+            let (level, efficiency) = (job.session.levels[1], job.session.station.efficiency);
+            let more = job.leeway[1].min(job.session.curve.power_at(level).1 - level);
+            graph.add(next, node, more / efficiency, 2);
+            graph.add(node, next, job.leeway[0] / efficiency, 2);
+        }
         for (node, pair) in (first_period..).zip(edges.windows(2)) {
             let middle = 0.5 * (pair[0] + pair[1]);
             let free =
@@ -132,8 +161,10 @@ impl Yard<'_, '_> {
 
         for (&at, needed) in night.iter().zip(arcs) {
             let (job, efficiency) = (&self.jobs[at], self.jobs[at].session.station.efficiency);
-            let shortage = job.amounts[0] / efficiency - graph.flow(needed);
-            all.cost += if shortage > 1e-9 { shortage * SHORTAGE * dearest } else { 0.0 };
+            let shortage = job.amounts()[0] / efficiency - graph.flow(needed);
+            if shortage > 1e-9 {
+                (all.cost, all.is_whole) = (all.cost + shortage * SHORTAGE * dearest, false);
+            }
             for (period, arc) in periods(at).zip((needed + 4..).step_by(2)) {
                 let (from, to, kwh) =
                     (edges[period], edges[period + 1], graph.flow(arc) * efficiency);

@@ -26,8 +26,11 @@ impl Manner {
 
 impl Job<'_> {
     pub(super) fn cheapest(&self, supply: &Supply, manner: Manner) -> Option<Schedule> {
-        let slots = supply.slots(&self.session);
+        let Window { latest, .. } = self.session.span;
+        let unplugged = Schedule { start: latest, end: latest, ..Schedule::default() };
+        let slots = supply.slots(&self.session).filter(|_| self.amounts()[1] > 0.0);
         let found = slots.filter_map(|slot| self.cheapest_in(supply, slot, manner));
+        let found = (self.amounts()[0] == 0.0).then_some(unplugged).into_iter().chain(found);
         found.reduce(|best, next| {
             let saving = self.session.price(&best) - self.session.price(&next);
             if saving > if manner.is_late { -1e-9 } else { 1e-9 } { next } else { best }
@@ -125,7 +128,7 @@ impl Job<'_> {
             offered += last.map_or(0.0, |(since, kw)| (slot.latest - since) * kw / 60.0);
             (schedule, offered)
         };
-        let ([least, most], all) = (self.amounts, [0.0, f64::INFINITY]);
+        let ([least, most], all) = (self.amounts(), [0.0, f64::INFINITY]);
         let paid = if most > least { most - draw(most, 0.0, [0.0; 2]).0.lacking_kwh } else { 0.0 };
         let kwh = least.max(paid - 1e-9);
 

@@ -2,7 +2,8 @@
 //!
 //! The unit of the search stays the route. Each starts with what the one before brings home, so a
 //! change to one is passed on until a charge in the yard absorbs it. A route takes more than it needs
-//! where the next could not get that in time, or only for more.
+//! where the next could not get that in time, or only on the road. Which night is cheapest is left to
+//! the sharing of the power.
 
 use super::Context;
 use crate::eval::{Link, Request, Vehicle};
@@ -13,8 +14,7 @@ use crate::search::solution::WorkingSolution;
 /// How much of the later routes' energy a route brings home.
 #[derive(Clone, Copy, PartialEq)]
 enum Carry {
-    /// What its own yard sells for less, and the battery has room for.
-    Cheaper,
+    None,
     /// All that it has room for.
     All,
     /// Also what the yard cannot give in between, even if that takes a stop.
@@ -33,7 +33,7 @@ pub fn link_touched<'a>(
     choose_vans(solution, cx);
     for van in touched_vans(solution) {
         let (routes, problem) = (routes_of(solution, van), solution.problem);
-        let first = drive(solution, cx, &routes, Carry::Cheaper, false, &mut slack);
+        let first = drive(solution, cx, &routes, Carry::None, false, &mut slack);
         let is_pressed = |&index: &usize| {
             let planned = &solution.routes[index].planned;
             let stops = planned.stops.iter().any(|stop| !stop.is_in_yard());
@@ -45,7 +45,7 @@ pub fn link_touched<'a>(
             first.then_some(())?;
             continue;
         }
-        let mut best = first.then_some((slack, Carry::Cheaper));
+        let mut best = first.then_some((slack, Carry::None));
         for carry in [Carry::All, Carry::Needed] {
             if drive(solution, cx, &routes, carry, false, &mut slack)
                 && best.is_none_or(|b| slack > b.0 + 1e-7)
@@ -234,13 +234,9 @@ fn replan<'a>(
 /// room, and the one that it has to.
 fn wanted_levels(solution: &WorkingSolution, routes: &[usize], carry: Carry) -> Vec<[f64; 2]> {
     let (problem, mut levels) = (solution.problem, vec![[0.0_f64; 2]; routes.len()]);
-    for rank in (1..routes.len()).rev().filter(|_| carry != Carry::Settled) {
+    for rank in (1..routes.len()).rev().filter(|_| matches!(carry, Carry::All | Carry::Needed)) {
         let [before, route] = [rank - 1, rank].map(|rank| &solution.routes[routes[rank]]);
         let [earlier, vehicle] = [before, route].map(|route| route.vehicle(problem));
-        let is_dearer = vehicle.yard.is_some() && vehicle.yard_price > earlier.yard_price + 1e-9;
-        if carry == Carry::Cheaper && !is_dearer {
-            continue;
-        }
         let used = vehicle.kwh_along(problem, &route.planned.sequence, 0);
         let [room, needed] = levels[rank].map(|end| {
             (used + end.max(vehicle.last_kwh)).max(vehicle.leave_kwh).min(vehicle.battery_kwh)
