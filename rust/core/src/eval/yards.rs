@@ -43,12 +43,13 @@ impl<'a> Yards<'a> {
         Self { network, calendar, sites: BTreeMap::new(), latest: HashMap::new() }
     }
 
-    /// Adds a route's charges at depots, and its others that draw on a connection. All but the one in
+    /// Adds a route's charges at depots, and its others at their chargers or on a connection. All but the one in
     /// the yard get a fixed start. A vehicle's routes come in order.
     pub fn add(&mut self, index: usize, route: &mut PlannedRoute, plugged_in: Option<f64>) {
         let (network, from) = (self.network, route.link.plugs_from);
         let is_shared = |stop: &ChargingStop| {
-            stop.overlap_min.is_some() || network.instance.station(stop.station).site.is_some()
+            network.instance.station(stop.station).site.is_some()
+                || network.instance.depots.iter().any(|depot| depot.chargers.contains(&stop.station))
         };
         let vehicle = &network.vehicles[route.vehicle_type];
         if vehicle.yard.is_none() && !route.stops.iter().any(is_shared) {

@@ -307,7 +307,7 @@ impl Tactics {
         if !objective.guided_penalties.is_empty() && rng.chance(SEEK_FAULT) {
             let faulty = || solution.open().filter(|(_, route)| route.breaks_rule(problem));
             if let Some((_, route)) = faulty().nth(rng.below(faulty().count())) {
-                let place = rng.pick(&route.planned.sequence);
+                let place = rng.pick(route.planned.landmarks(problem));
                 seed = if problem.is_customer(place) { place } else { seed };
             }
         }

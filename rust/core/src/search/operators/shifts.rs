@@ -6,7 +6,7 @@
 //! the sharing of the power.
 
 use super::Context;
-use crate::eval::{Link, Request, Vehicle};
+use crate::eval::{Link, Request, Vehicle, WorkingRoute};
 use crate::grid::RouteId;
 use crate::search::parameters::shifts::*;
 use crate::search::solution::WorkingSolution;
@@ -163,7 +163,7 @@ fn drive<'a>(
             Link { van: old.van, start_kwh, plugs_from, end_kwh: old.end_kwh, ..Link::default() };
         if carry != Carry::Settled {
             let top =
-                top_kwh(vehicle, link) - vehicle.kwh_along(problem, &route.planned.sequence, 0);
+                top_kwh(route, vehicle, link) - vehicle.kwh_along(problem, &route.planned.sequence, 0);
             link.end_kwh = room_kwh.min(top - 1e-9).max(needed_kwh).max(0.0);
         }
         let is_same =
@@ -247,15 +247,16 @@ fn wanted_levels(solution: &WorkingSolution, routes: &[usize], carry: Carry) -> 
                 plugs_from: vehicle.plugs_from(problem, earlier.shift.latest),
                 ..Link::default()
             };
-            levels[rank - 1][1] = (needed - top_kwh(vehicle, gap)).min(fullest_return(earlier));
+            levels[rank - 1][1] = (needed - top_kwh(route, vehicle, gap)).min(fullest_return(earlier));
         }
     }
     levels
 }
 
-/// The most that a vehicle can have when its shift starts.
-fn top_kwh(vehicle: &Vehicle, link: Link) -> f64 {
-    let minutes = vehicle.shift.earliest - link.plugs_from;
+/// The most that a vehicle can have without leaving later than it would anyway.
+fn top_kwh(route: &WorkingRoute, vehicle: &Vehicle, link: Link) -> f64 {
+    let leaves = route.state.summary.segment.timing.earliest.max(vehicle.shift.earliest);
+    let minutes = leaves - link.plugs_from;
     let yard =
         vehicle.yard.map(|yard| vehicle.profile(yard)).filter(|yard| minutes > yard.fixed_min);
     let level =
