@@ -10,9 +10,10 @@ use super::station::StationProfile;
 use super::stations::Stations;
 use crate::eval::segment::{DurationSegment, at_least};
 use crate::grid::Calendar;
-use crate::model::{Amount, Break, Instance, Leg, Place, ROUNDING, Travel, VehicleType, Window};
+use crate::model::{Amount, Break, Instance, Leg, Place, ROUNDING, TOLERANCE, Travel, VehicleType, Window};
 
 const LEAST_KWH_PER_KM: f64 = 1e-13;
+const NEXT_SHIFT_MIN: f64 = 10.0 * TOLERANCE;
 
 /// Where, when and with what a vehicle sets off: fresh from its depot, or from anywhere in mid-day.
 #[derive(Clone)]
@@ -31,7 +32,10 @@ pub struct Start {
 impl Start {
     fn of(spec: &VehicleType) -> Self {
         let Window { earliest, .. } = spec.shift;
-        let latest = if spec.start_at.is_some() { earliest } else { f64::INFINITY };
+        // A route of no length at the very end of its shift would count as the next one's.
+        let next = spec.shifts.iter().map(|shift| shift.earliest).find(|&next| next > earliest);
+        let last = next.filter(|&next| next <= spec.shift.latest + NEXT_SHIFT_MIN).map(|next| next - NEXT_SHIFT_MIN);
+        let latest = if spec.start_at.is_some() { earliest } else { last.unwrap_or(f64::INFINITY).max(earliest) };
         Self {
             place: spec.start_at.unwrap_or(spec.depot),
             departure: DurationSegment::stop(Window { earliest, latest }, 0.0),
