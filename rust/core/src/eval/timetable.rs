@@ -101,7 +101,12 @@ impl PlannedRoute {
         };
         let mut stops = vec![Stop::at(vehicle.start.place, starts[0])];
         settle(&mut stops[0], None);
-        let places = self.places().chain(vehicle.end_depot.map(|end| (end, None)));
+        // One that stands at its end already, below its reserve, may not arrive there again.
+        let is_stuck = self.sequence.is_empty()
+            && self.stops.is_empty()
+            && vehicle.start.kwh < vehicle.reserve_kwh;
+        let end = vehicle.end_depot.filter(|&end| !(is_stuck && end == vehicle.start.place));
+        let places = self.places().chain(end.map(|end| (end, None)));
         for ((place, at), &start_min) in places.zip(&starts[1..]) {
             let mut next = Stop::at(place, start_min);
             if let Some(stop) =

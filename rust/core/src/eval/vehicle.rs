@@ -10,7 +10,9 @@ use super::station::StationProfile;
 use super::stations::Stations;
 use crate::eval::segment::{DurationSegment, at_least};
 use crate::grid::Calendar;
-use crate::model::{Amount, Break, Instance, Leg, Place, ROUNDING, TOLERANCE, Travel, VehicleType, Window};
+use crate::model::{
+    Amount, Break, Instance, Leg, Place, ROUNDING, TOLERANCE, Travel, VehicleType, Window,
+};
 
 const LEAST_KWH_PER_KM: f64 = 1e-13;
 const NEXT_SHIFT_MIN: f64 = 10.0 * TOLERANCE;
@@ -34,8 +36,14 @@ impl Start {
         let Window { earliest, .. } = spec.shift;
         // A route of no length at the very end of its shift would count as the next one's.
         let next = spec.shifts.iter().map(|shift| shift.earliest).find(|&next| next > earliest);
-        let last = next.filter(|&next| next <= spec.shift.latest + NEXT_SHIFT_MIN).map(|next| next - NEXT_SHIFT_MIN);
-        let latest = if spec.start_at.is_some() { earliest } else { last.unwrap_or(f64::INFINITY).max(earliest) };
+        let last = next
+            .filter(|&next| next <= spec.shift.latest + NEXT_SHIFT_MIN)
+            .map(|next| next - NEXT_SHIFT_MIN);
+        let latest = if spec.start_at.is_some() {
+            earliest
+        } else {
+            last.unwrap_or(f64::INFINITY).max(earliest)
+        };
         Self {
             place: spec.start_at.unwrap_or(spec.depot),
             departure: DurationSegment::stop(Window { earliest, latest }, 0.0),

@@ -49,7 +49,11 @@ impl<'a> Yards<'a> {
         let (network, from) = (self.network, route.link.plugs_from);
         let is_shared = |stop: &ChargingStop| {
             network.instance.station(stop.station).site.is_some()
-                || network.instance.depots.iter().any(|depot| depot.chargers.contains(&stop.station))
+                || network
+                    .instance
+                    .depots
+                    .iter()
+                    .any(|depot| depot.chargers.contains(&stop.station))
         };
         let vehicle = &network.vehicles[route.vehicle_type];
         if vehicle.yard.is_none() && !route.stops.iter().any(is_shared) {

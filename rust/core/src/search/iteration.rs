@@ -3,8 +3,8 @@
 use super::objective::Objective;
 use super::operators::{
     Context, Evaluation, Insertion, InsertionOptions, RemovalOptions, Screening, book_giving_way,
-    book_touched, estimated_rise, exchange_routes, exchange_tails, order_for_insertion,
-    reassign_vehicles, rebuild_chains, remove_strings, shake_vehicle,
+    book_touched, estimated_rise, exchange_routes, exchange_tails, link_touched,
+    order_for_insertion, reassign_vehicles, rebuild_chains, remove_strings, shake_vehicle,
 };
 use super::parameters::iteration::*;
 use super::penalties::Penalties;
@@ -15,6 +15,9 @@ use crate::control::Control;
 use crate::eval::{PlanCache, PlannedRoute};
 use crate::model::Place;
 use crate::rng::Rng;
+
+/// A threshold that every change keeps within.
+pub const ANY_COST: f64 = 1e12;
 
 /// One thread's operators with their memory. Aligned so that two never share a cache line.
 #[repr(align(128))]
@@ -203,6 +206,25 @@ impl<'a> RuinAndRecreate<'a> {
                 !places.is_empty()
             });
         is_taken.then_some(places)
+    }
+
+    /// Leaves a route's customers unassigned, unless its vehicle's later routes cannot do without it.
+    pub fn dissolve(&mut self, solution: &mut WorkingSolution<'a>, index: usize) -> bool {
+        let objective = &Objective::new(solution.problem, Penalties::STRICT);
+        let cx = &mut Context { objective, cache: &mut self.cache, rng: &mut self.rng };
+        solution.dissolve_route(index);
+        let slack = if solution.problem.has_links {
+            link_touched(solution, cx, ANY_COST)
+        } else {
+            Some(0.0)
+        };
+        let is_done = slack.and_then(|slack| book_touched(solution, cx, 0, slack)).is_some();
+        if is_done {
+            solution.commit()
+        } else {
+            solution.roll_back()
+        }
+        is_done
     }
 
     /// Commits an edit if it succeeds and raises the objective by no more than `threshold`.

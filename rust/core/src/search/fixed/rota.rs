@@ -7,7 +7,7 @@ use super::allocation::{Allocation, Options, tries_again};
 use crate::control::Control;
 use crate::eval::Network;
 use crate::rng::Rng;
-use crate::search::iteration::RuinAndRecreate;
+use crate::search::iteration::{ANY_COST, RuinAndRecreate};
 use crate::search::objective::Objective;
 use crate::search::parameters::fixed_routes::DEALS;
 use crate::search::penalties::Penalties;
@@ -17,8 +17,6 @@ use crate::search::strategy::polish;
 
 /// So many of a type's vehicles are tried for a route.
 const VANS: usize = 4;
-/// A given route is placed whatever it costs.
-const ANY_COST: f64 = 1e300;
 
 pub fn deal(network: &Network, options: &[Options], control: &Control) -> Allocation {
     let problem = &Problem::new(Network::new(network.instance.clone()));

@@ -21,6 +21,7 @@ pub use evaluation::{Evaluation, Screening, estimated_rise, replan};
 pub use insertion::{Insertion, InsertionOptions, order_for_insertion};
 pub use queueing::{book_giving_way, book_touched};
 pub use route_exchange::{exchange_routes, routes_to_exchange};
+pub use shifts::link_touched;
 pub use string_removal::{RemovalOptions, remove_strings};
 pub use tail_exchange::exchange_tails;
 pub use vehicle_assignment::{cheapest_vehicle, reassign_vehicles, shake_vehicle};

@@ -162,8 +162,8 @@ fn drive<'a>(
         let mut link =
             Link { van: old.van, start_kwh, plugs_from, end_kwh: old.end_kwh, ..Link::default() };
         if carry != Carry::Settled {
-            let top =
-                top_kwh(route, vehicle, link) - vehicle.kwh_along(problem, &route.planned.sequence, 0);
+            let top = top_kwh(route, vehicle, link)
+                - vehicle.kwh_along(problem, &route.planned.sequence, 0);
             link.end_kwh = room_kwh.min(top - 1e-9).max(needed_kwh).max(0.0);
         }
         let is_same =
@@ -187,7 +187,9 @@ fn drive<'a>(
             }
         }
         let planned = &solution.routes[index].planned;
-        level = Some(planned.end_kwh(problem).max(vehicle.last_kwh));
+        // A route that passes its range has paid for that as time warp.
+        let least = if planned.cost.time_warp > 0.0 { vehicle.last_kwh } else { f64::MIN };
+        level = Some(planned.end_kwh(problem).max(least));
         back_min = planned.link.home_by;
     }
     true
@@ -247,7 +249,8 @@ fn wanted_levels(solution: &WorkingSolution, routes: &[usize], carry: Carry) -> 
                 plugs_from: vehicle.plugs_from(problem, earlier.shift.latest),
                 ..Link::default()
             };
-            levels[rank - 1][1] = (needed - top_kwh(route, vehicle, gap)).min(fullest_return(earlier));
+            levels[rank - 1][1] =
+                (needed - top_kwh(route, vehicle, gap)).min(fullest_return(earlier));
         }
     }
     levels

@@ -7,7 +7,6 @@
 use super::annealing::{Cooling, iterate};
 use crate::eval::{PlannedRoute, Vehicle, WorkingRoute};
 use crate::model::Place;
-use crate::rng::Rng;
 use crate::search::budget::Budget;
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
@@ -69,7 +68,9 @@ pub fn minimise_fleet<'a>(
     let mut smallest = solution.latest_legal();
     while may_drop_route(problem, &smallest) && budget.progress() < 1.0 {
         let objective = strict_objective(problem, solution.open_routes - 1, MINIMISING);
-        dissolve_small_route(&mut search.rng, solution);
+        if !dissolve_small_route(search, solution) {
+            break;
+        }
         press(search, solution, objective, missing, cooling, budget);
         if solution.score.missing > missing {
             break;
@@ -103,18 +104,20 @@ pub fn anneal_strictly<'a>(
     });
 }
 
-/// Leaves the customers of one of the smaller routes unassigned.
-pub fn dissolve_small_route(rng: &mut Rng, solution: &mut WorkingSolution) {
+/// Leaves the customers of one of the smaller routes unassigned. False if it has to stay.
+pub fn dissolve_small_route<'a>(
+    search: &mut RuinAndRecreate<'a>,
+    solution: &mut WorkingSolution<'a>,
+) -> bool {
     let can_close = |(_, route): &(usize, &WorkingRoute)| !route.is_under_way(solution.problem);
     let sizes = solution
         .open()
         .filter(can_close)
         .map(|(index, route)| (route.state.customers as f64, index));
-    let ranked = sizes.map(|(size, index)| (size * (1.0 + rng.unit()), index));
-    let Some((_, index)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-    solution.dissolve_route(index);
-    solution.release_saved(0);
-    solution.commit();
+    let ranked = sizes.map(|(size, index)| (size * (1.0 + search.rng.unit()), index));
+    ranked
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .is_some_and(|(_, index)| search.dissolve(solution, index))
 }
 
 fn strict_objective<'a>(

@@ -179,7 +179,7 @@ impl Job {
         }
         if self.afresh {
             (0..solution.open_routes)
-                .for_each(|_| dissolve_small_route(&mut worker.search.rng, &mut solution));
+                .for_each(|_| _ = dissolve_small_route(&mut worker.search, &mut solution));
             solution.start_afresh(Vec::new());
         }
         if self.strict {

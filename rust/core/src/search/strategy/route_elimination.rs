@@ -28,7 +28,9 @@ pub fn eliminate_route<'a>(
     let goal = solution.score.missing - usize::from(!left_out.is_empty());
     if left_out.is_empty() {
         objective.most_routes = solution.open_routes - 1;
-        dissolve_small_route(&mut search.rng, solution);
+        if !dissolve_small_route(search, solution) {
+            return (start, f64::INFINITY);
+        }
         left_out.extend(wanted(problem, &solution.unassigned));
     } else {
         left_out = vec![search.rng.pick(&left_out)];
