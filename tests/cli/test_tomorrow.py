@@ -96,6 +96,18 @@ def test_a_workbook_keeps_its_formats_and_other_sheets(tmp_path: Path) -> None:
     assert (book["Vans"]["C2"].value, book["Vans"]["C2"].number_format) == (0.09, "0%")
 
 
+def test_a_workbooks_merged_level_and_row_of_several(tmp_path: Path) -> None:
+    sheet = openpyxl.Workbook().active
+    sheet.append(["Reg", "Count", "Battery", "SoC", "kWh/km", "Payload"])
+    sheet.append(["V", 1, 50, 90, 0.25, 1])
+    sheet.append(["W", 2, 50, None, 0.25, 10])
+    sheet.merge_cells("D2:D3")
+    sheet.parent.save(path := tmp_path / "today.xlsx")
+    solved(read(path)).write_tomorrow(path)
+    found = levels(read(path))
+    assert (found.pop("V"), sorted(found.values())) == ((1, 45), [(1, 20), (1, 29.5)])
+
+
 def test_after_two_shifts_each_row_has_the_last_level() -> None:
     text = "Reg,Battery,SoC,kWh/km,Payload,Shift\n"
     text += "V,50,{0},0.25,10,6:00-12:00\nV,50,{0},0.25,10,13:00-21:00\n"

@@ -104,7 +104,8 @@ def test_of_two_prices_the_user_chooses_by_the_advice(
         hourly(100, -25, 300, header="Start,Price [EUR/MWh]", form="01/05/2027 0{}:00:00"),
         hourly(10, -2.5, 30, header="Date,Time,p/kWh", form="2027-01-05,{}:00"),
         hourly(10, -2.5, 30, header="Date,Hour,p/kWh", form="2027-01-05,{}"),
-        hourly("x", 10, -2.5, 30, header="Date,Hour,p/kWh", form="2027-01-05,{}"),
+        hourly("x", 10, -2.5, *[30] * 22, header="Date,Hour,p/kWh", form="2027-01-05,{}"),
+        hourly("x", 10, -2.5, 30, header="Time (UTC+1),p/kWh"),
         hourly("x", 10, -2.5, 30, header="Period ending,p/kWh"),
         hourly("x", 10, -2.5, 30, form="2027-01-05T0{}:00:00+01:00"),
         hourly(10, -2.5, 30, header="Prices of 2027-01-05\n\nTime,Price\n,p/kWh") + "Total,37.5\n",
@@ -172,7 +173,8 @@ def test_the_evening_before_has_its_own_days_prices() -> None:
     [
         ((10, 20), "no price from 2027-01-05 2:00 to 2027-01-05 3:00"),
         (("x", 20, 30), "no price from 2027-01-05 0:00 to 2027-01-05 1:00"),
-        ((10, "x", 30, 40, 50), "no price from 2027-01-05 1:00 to 2027-01-05 2:00"),
+        ((10, "x", 30, 40), "no price from 2027-01-05 1:00 to 2027-01-05 2:00"),
+        (("", 20, 30), "no price from 2027-01-05 0:00 to 2027-01-05 1:00"),
         ((10, "N/A", 30), "no price from 2027-01-05 1:00 to 2027-01-05 2:00"),
     ],
 )
@@ -210,6 +212,7 @@ def test_a_surcharge_may_step_by_the_time_of_day() -> None:
         (hourly(10, 20, 30) + "2027-02-30 1:00,5\n", {}, "row 5, .*2027-02-30 is no date"),
         (hourly(10, 20, 30) + "2027-01-05 1:00,5\n", {}, "rows 3 and 5 give two prices"),
         (hourly(10, "20,5", 30), {}, "row 3: has more cells than the header"),
+        ("Hour,p/kWh\n1,5\n2,6\n3,7\n", {}, "may count from 0 or from 1"),
         ("a,b\n1,2\n", {}, "no row has a time"),
         (hourly(10, 20, 30), {"surcharge": 5}, "surcharge: 5 needs its unit"),
         (hourly(10, 20, 30), {"fill": "lsat"}, "fill must be last, day, week or a figure"),

@@ -167,9 +167,11 @@ def test_a_morning_belongs_to_the_night_shift_before_it(header: str, rows: list[
 
 def test_shifts_keep_to_the_clocks_when_those_change(tmp_path: Path) -> None:
     table = placed("Date,window", "2026-03-28,9:00-10:00", ",2026-03-30 9:00-10:00")
-    found = day(table, DAYS, timezone="Europe/London")
-    assert found.vehicle_types[0].shifts == on([0], 7, 16) + on([1, 2], 6, 15)
-    assert hours(found.customers[1]) == on([2], 8, 9)
+    depot = {"lat": 52, "lon": -1, "kW": 11, "Plugged in": "overnight"}
+    found = day(table, DAYS, depot=depot, timezone="Europe/London")
+    assert found.vehicle_types[0].shifts == on([1], 7, 16) + on([2, 3], 6, 15)
+    assert hours(found.stations[0]) == on([0, 1], 16, 16) + on([2], 15, 15)
+    assert hours(found.customers[1]) == on([3], 8, 9)
     write_table(found, path := tmp_path / "week.csv")
     again = ev.read(path, fleet=fleet_path(path))
     assert (again, again.date, again.timezone) == (found, found.date, "Europe/London")
@@ -199,6 +201,13 @@ def test_a_date_whose_month_is_in_doubt_is_used_only_once_it_is_settled() -> Non
     assert day(table).date is None
     assert day(table, days="2027-01-05").date == dt.date(2027, 1, 5)
     assert day(table, timezone="Europe/Paris").date == dt.date(2027, 5, 1)
+
+
+def test_days_that_cannot_be_read_are_not_passed_over() -> None:
+    with pytest.raises(ev.InputError, match='row 4, column D "Date": must be days such as'):
+        day(placed("Date", "2027-01-04", "2027-01-05", "2027-01-o6"))
+    with pytest.warns(ev.InputWarning, match="cannot be read as day"):
+        day(placed("Date", "46391", "46392"))
 
 
 def test_what_only_sounds_like_days_makes_no_week() -> None:

@@ -22,16 +22,12 @@ from evrp_heri.formats._tables.values import names_in
 
 def entries(name: str, given: Any, folder: Path) -> list[dict[str, Any]]:
     """The settings of each file in `prices` or `site_load`."""
-    is_several = isinstance(given, (list, tuple)) and all(
-        isinstance(each, Mapping) and each.keys() <= {*KINDS["prices"].settings} for each in given
-    )
-    has_files = isinstance(given, list) and any(
-        isinstance(e, Mapping) and "file" in e for e in given
-    )
-    found = []
-    for each in given if is_several or has_files else [given] * (given is not None):
+    known, found = KINDS[name].settings, []
+    # A list of dicts may also be the table itself.
+    first = given[0] if isinstance(given, (list, tuple)) and given else None
+    is_several = isinstance(first, Mapping) and ("file" in first or first.keys() <= set(known))
+    for each in given if is_several else [given] * (given is not None):
         entry = dict(each) if isinstance(each, Mapping) else {"file": each}
-        known = KINDS[name].settings
         for key in (key for key in entry if key not in known):
             hint = nearest(key, known) or f"; the settings are {', '.join(known)}"
             raise bad_argument(f"{name}: unknown setting {shown(key)}{hint}")
@@ -73,7 +69,7 @@ def _stations(instance: Instance, settings: Settings) -> list[Charger | SwapStat
     if settings.at is None:
         named = list(depots or (known if len(known) == 1 else ()))
     else:
-        named = [settings.at] if str(settings.at) in (*known, *depots) else names_in(settings.at)
+        named = [one] if (one := str(settings.at)) in (*known, *depots) else names_in(settings.at)
     if not named:
         raise missing(f"no depot has a charger; name the stations with {settings.how('at', 'ID')}")
     for name in (name for name in named if name not in known and name not in depots):

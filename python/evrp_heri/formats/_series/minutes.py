@@ -149,8 +149,9 @@ def _with_ends(
     starts = sorted({start for start, _, _ in spans})
     near = [b - a for a, b in pairwise(starts) if first - DAY <= a and b <= last + DAY]
     gaps = Counter(near or [b - a for a, b in pairwise(starts)])
-    pace = min(gaps, key=lambda gap: (-gaps[gap], gap), default=60)
-    is_even = pace <= 60 and 2 * gaps[pace] > gaps.total()
+    pace = min(gaps, key=lambda gap: (gap > 60, -gaps[gap], gap), default=60)
+    # A day's tariff may have a short period among long ones.
+    is_even = pace <= 60 and (2 * gaps[pace] > gaps.total() or not readings.stamps.is_daily)
     final = starts[0] + DAY if readings.stamps.is_daily and not is_even else starts[-1] + pace
     lengths = {a: b - a for a, b in pairwise([*starts, final])}
     for start, end, row in spans:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from evrp_heri._errors import InputError, bad_argument, bad_value, blaming, missing
+from evrp_heri._errors import InputError, ambiguous, bad_argument, bad_value, blaming, missing
 from evrp_heri._model.origin import zone_of
 from evrp_heri._validation import shown
 from evrp_heri.formats._series.settings import Settings
 from evrp_heri.formats._tables.cells import Row, is_blank, text_of
-from evrp_heri.formats._tables.clock import clock_minutes, in_english
+from evrp_heri.formats._tables.clock import DAY, clock_minutes, in_english
 from evrp_heri.formats._tables.columns import Column, compact, words_of
 from evrp_heri.formats._tables.dates import DATE, Calendar, Dated, dated, zone_named
 from evrp_heri.formats._tables.signs import is_stamp
@@ -69,7 +69,7 @@ class Stamps:
         if not (times := kinds["dated"] or kinds["clock"] or hours):
             raise missing("no column holds times of day, such as 2027-01-05 17:00 or 17:00")
         # Of a time that is given both in UTC and by the clock, the first is never in doubt.
-        times = [c for c in times if _zone_in(c) == "UTC"] or times
+        times = [c for c in times if _zone_in(c) == dt.timezone.utc] or times
         self._start = next((c for c in times if not _is_end(c)), times[0])
         others = (c for c in times if c != self._start)
         self._end = next((c for c in others if _is_end(c) or not c.title), None)
@@ -80,9 +80,12 @@ class Stamps:
         )
         self._is_by_hour = times == hours and not kinds["clock"]
         if self._is_by_hour and settings.stamps is None:
-            self.are_ends = all(text_of(self._start.cell(row)) != "0" for row in rows)
-        named = _zone_in(self._start)
-        self.zone = zone_named(settings.timezone) or (zone_of(named) if named else None)
+            edges = {text_of(self._start.cell(row)) for row in rows} & {"0", "24"}
+            if len(edges) != 1:
+                how = settings.how("stamps", "start")
+                raise ambiguous(f"{self._start} may count from 0 or from 1; add {how}, or =end")
+            self.are_ends = edges == {"24"}
+        self.zone = zone_named(settings.timezone) or _zone_in(self._start)
         self.is_daily = not kinds["dated"] and not kinds["date"]
 
     def read(self, rows: Sequence[Row], near: dt.date | None) -> list[list[dt.datetime]]:
@@ -115,11 +118,7 @@ class Stamps:
 
 
 def _moment(time: Dated, calendar: Calendar) -> dt.datetime:
-    zone = (
-        None
-        if time.offset is None
-        else dt.timezone(dt.timedelta(minutes=max(-1439, min(time.offset, 1439))))
-    )
+    zone = None if time.offset is None else _east_by(time.offset)
     midnight = dt.datetime.combine(calendar.date(time.date), dt.time(), zone)
     return midnight + dt.timedelta(minutes=round(time.minutes))
 
@@ -128,6 +127,13 @@ def _is_end(column: Column) -> bool:
     return not _ENDS.isdisjoint(words_of(column.title))
 
 
-def _zone_in(column: Column) -> str | None:
+def _zone_in(column: Column) -> dt.tzinfo | None:
     words = words_of(column.title)
-    return next((zone for name, zone in _ZONES.items() if name in words), None)
+    name = next((zone for name, zone in _ZONES.items() if name in words), None)
+    if name == "UTC" and (east := re.search(r"([+-])(\d\d?)(?::?(\d\d))?", column.title)):
+        return _east_by(int(f"{east[1]}1") * (60 * int(east[2]) + int(east[3] or 0)))
+    return zone_of(name) if name else None
+
+
+def _east_by(minutes: int) -> dt.tzinfo:
+    return dt.timezone(dt.timedelta(minutes=max(1 - DAY, min(minutes, DAY - 1))))

@@ -59,6 +59,9 @@ class Readings:
             raise missing(
                 f"no row has a time, such as 2027-01-05 17:00, and a {settings.kind.noun}"
             )
+        at = next(i for i, cell in enumerate(grid.rows[first].cells) if kind_of_time(cell))
+        while first and kind_of_time(Column(at, "").cell(grid.rows[first - 1])):
+            first -= 1
         header = grid.rows[first - 1] if first else Row(0, [])
         header = (first > 1 and with_units(grid.rows[first - 2], header)) or header
         self.rows = [r for r in grid.rows[first:] if not _is_aside(r, header)]

@@ -105,7 +105,9 @@ class Contents:
         if field in WINDOW:
             return all(map(_ONE_TIME.fullmatch, self._texts))
         if field == "day":
-            return self._all(lambda cell: days_in(cell) is not None)
+            # Among several days, a slip is better named than passed over.
+            days = sum(_is(lambda c: days_in(c) is not None, cell) for cell in self.cells)
+            return days == len(self.cells) or days > max(1, len(self.cells) / 2)
         if field in ("current", "efficiency"):
             is_fit = current if field == "current" else lambda cell: 0.5 <= efficiency(cell) <= 1
             return self.kinds == {"charge"} and self._all(is_fit)
@@ -144,14 +146,18 @@ class Contents:
         return applies and all(map(form.fullmatch, self._texts))
 
     def _all(self, is_fit: Callable[[Any], object]) -> bool:
-        try:
-            return all(map(is_fit, self.cells))
-        except InputError:
-            return False
+        return all(_is(is_fit, cell) for cell in self.cells)
 
     def apply_to(self, field: str) -> bool:
         """Whether one of their rows, if there are any, can have the field."""
         return field in WINDOW or not self.kinds or any(field in FIELDS_OF[k] for k in self.kinds)
+
+
+def _is(is_fit: Callable[[Any], object], cell: Any) -> bool:
+    try:
+        return bool(is_fit(cell))
+    except InputError:
+        return False
 
 
 def _are_hours(cell: Any) -> bool:

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -58,8 +59,8 @@ class Roster:
         edits: dict[int, list[dict[int, Any]]] = {self.header: [{columns[n]: n for n in added}]}
         for number, cells in changes:
             edits.setdefault(number, []).append({columns[name]: c for name, c in cells.items()})
-        if kind == "xlsx" and self.grid.book:
-            write_bytes(path, _edited(*self.grid.book, edits))
+        if kind == "xlsx" and self.grid.book and (sheet := _loaded(*self.grid.book)):
+            write_bytes(path, _edited(sheet, edits))
             return
         rows = []
         for row in self.grid.rows:
@@ -126,17 +127,21 @@ def _workbook(rows: list[list[Any]]) -> bytes:
     return _saved(sheet.parent)
 
 
-def _edited(content: bytes, title: str, edits: Mapping[int, list[dict[int, Any]]]) -> bytes:
+def _loaded(content: bytes, title: str) -> Any:
     """Formulas become their results, which would else be lost until a spreadsheet saved it."""
     from openpyxl import load_workbook
 
-    sheet = load_workbook(io.BytesIO(content), data_only=True)[title]
+    # It is stricter than the reader of tables, and fails with nearly any exception.
+    with suppress(Exception):
+        return load_workbook(io.BytesIO(content), data_only=True)[title]
+    return None
+
+
+def _edited(sheet: Any, edits: Mapping[int, list[dict[int, Any]]]) -> bytes:
     for merged in list(sheet.merged_cells.ranges):
-        if merged.max_row > merged.min_row and not edits.keys().isdisjoint(
-            range(merged.min_row, merged.max_row + 1)
-        ):
+        if edits.keys() & (below := range(merged.min_row + 1, merged.max_row + 1)):
             sheet.unmerge_cells(str(merged))
-            for number in range(merged.min_row + 1, merged.max_row + 1):
+            for number in below:
                 sheet.cell(number, merged.min_col).value = merged.start_cell.value
     last = max(cell.row for row in sheet.iter_rows() for cell in row if cell.value is not None)
     for number, (own, *others) in edits.items():
@@ -144,11 +149,8 @@ def _edited(content: bytes, title: str, edits: Mapping[int, list[dict[int, Any]]
             last += 1
             for cell in sheet[number]:
                 twin = sheet.cell(last, cell.column)
-                twin.value, twin.data_type, twin._style = (
-                    cell.value,
-                    cell.data_type,
-                    copy(cell._style),
-                )
+                twin.value, twin.data_type = cell.value, cell.data_type
+                twin._style = copy(cell._style)
             for index, value in edit.items():
                 _put(sheet.cell(last, index + 1), value)
         for index, value in own.items():

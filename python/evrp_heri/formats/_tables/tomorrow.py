@@ -37,12 +37,14 @@ def write_tomorrow(
     instance: Instance, plan: Plan, path: FilePath | Writable, format: str | None
 ) -> None:
     """`plan` is checked, and legal."""
-    roster = origin_of(instance).roster or roster_of(instance.vehicle_types, are_whole=True)
+    vans, roster = instance.vehicle_types, origin_of(instance).roster
+    # A replan or a study may have other vehicles than the table had.
+    if not roster or roster.numbers.keys() != {van.id for van in vans}:
+        roster = roster_of(vans, are_whole=True)
     last: dict[str, dict[int, Route]] = {}
     for index, route in enumerate(sorted(plan.routes, key=lambda route: route.stops[0].start_min)):
         which = index if route.vehicle is None else route.vehicle
         last.setdefault(route.vehicle_type, {})[which] = route
-    vans = [vehicle for vehicle in instance.vehicle_types if vehicle.id in roster.numbers]
     if away := [van for van in vans if van.id in last and not van.returns]:
         warn(f"{some(away)}: the level is that at the last stop, without the way home")
     routes = {van.id: list(last.get(van.id, {}).values()) for van in vans}
@@ -91,11 +93,8 @@ def _at_home(roster: Roster, number: int, van: VehicleType, route: Route | None)
         cells |= {name: "" for name in ("start_at", "initial_load") if name in roster.columns}
     if not (size := battery_of(van)):
         return cells
-    kwh = (
-        (route.stops[-1].departure_kwh or route.stops[-1].arrival_kwh or 0)
-        if route
-        else initial_kwh_of(van)
-    )
+    last = route.stops[-1] if route else None
+    kwh = (last.departure_kwh or last.arrival_kwh or 0) if last else initial_kwh_of(van)
     named = roster.units.get(number, "")
     unit = named or roster.bare or "%"
     scale = {"%": 100 / size, "percent": 100 / size, "pct": 100 / size, "share": 1 / size}
@@ -103,6 +102,5 @@ def _at_home(roster: Roster, number: int, van: VehicleType, route: Route | None)
     # Rounded down, so that no plan counts on energy that is not there.
     level = math.floor(max(kwh, 0) * scale.get(unit, 1) * steps + 1e-6) / steps
     is_bare = not named and roster.bare in (*scale, "kwh")
-    return cells | {
-        "initial_kwh": level if is_bare else in_unit(level, "%" if unit in scale else "kWh")
-    }
+    cells["initial_kwh"] = level if is_bare else in_unit(level, "%" if unit in scale else "kWh")
+    return cells

@@ -83,7 +83,8 @@ class Unused:
             if self._obstacle(column, misspelt):
                 return self._advice(column, f"looks like {misspelt}", misspelt)
             return f"{column} is only carried to the output; did you mean {shown(misspelt)}?"
-        if contents.are_several_days:
+        is_day = layout.columns[column.index].field == "day" and contents.cells[1:]
+        if contents.are_several_days or (is_day and layout.role == "places"):
             is_open = layout.role == "places" and "day" not in fields
             return self._advice(column, "holds several dates", "day") if is_open else ""
         what, field = signs.likeness(column, contents) if contents.cells else ("", "")

@@ -76,7 +76,9 @@ def _cells(place: Mapping[str, Any], kind: str | None) -> Iterator[tuple[Any, An
             yield from (((title,), text) for title, text in value.items())
         elif name in ("window", "windows"):
             windows = [value] if name == "window" else value
-            yield "window", " | ".join(" to ".join(map(_minute, window)) for window in windows)
+            # By the clock, a station's 18:00 to 18:00 would be a whole day.
+            ends = (map(repr if a == b else _minute, (a, b)) for a, b in windows)
+            yield "window", " | ".join(map(" to ".join, ends))
         elif name in ("batteries", "busy_packs") and isinstance(value, Mapping):
             is_plain = name == "batteries" and value and all(map(_WORD.fullmatch, value))
             text = " | ".join(f"{kind}={count}" for kind, count in value.items())
