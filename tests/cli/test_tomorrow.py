@@ -115,6 +115,14 @@ def test_after_two_shifts_each_row_has_the_last_level() -> None:
     assert out.getvalue() == text.format("9%")
 
 
+def test_a_replan_does_not_know_what_a_van_has_brought_home_already() -> None:
+    vans = "Reg,Battery,kWh/km,Payload,Shift\nV,50,0.25,10,0:00-2:00\nW,50,0.25,10,0:00-2:00\n"
+    today = solved(read(io.StringIO(vans)))
+    rest = ev.replan(today.instance, today.plan, "1:30", max_iterations=5, threads=1)
+    with pytest.warns(ev.InputWarning, match="the level is the morning's"):
+        rest.write_tomorrow(io.StringIO())
+
+
 def test_the_command(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
     Path("o.csv").write_text("id,x,y\nA,30,40\n")

@@ -105,6 +105,7 @@ def test_of_two_prices_the_user_chooses_by_the_advice(
         hourly(10, -2.5, 30, header="Date,Time,p/kWh", form="2027-01-05,{}:00"),
         hourly(10, -2.5, 30, header="Date,Hour,p/kWh", form="2027-01-05,{}"),
         hourly("x", 10, -2.5, *[30] * 22, header="Date,Hour,p/kWh", form="2027-01-05,{}"),
+        hourly(10, -2.5, 30, header="Hour,p/kWh", form="{}"),
         hourly("x", 10, -2.5, 30, header="Time (UTC+1),p/kWh"),
         hourly("x", 10, -2.5, 30, header="Period ending,p/kWh"),
         hourly("x", 10, -2.5, 30, form="2027-01-05T0{}:00:00+01:00"),

@@ -41,6 +41,10 @@ def _minutes(text: str) -> float | None:
     return None
 
 
+def names_hours(title: Any) -> bool:
+    return bool(re.fullmatch("hour(ending)?|stunde|hora", compact(str(title))))
+
+
 def kind_of_time(cell: Any) -> str:
     """`"dated"`, `"clock"` or `"date"`; empty for a cell that is no time, nor two."""
     if re.fullmatch(DATE, in_english(text_of(cell)[:100])):
@@ -63,7 +67,7 @@ class Stamps:
             # A workbook shows a time at midnight as a mere date.
             found = set(map(kind_of_time, cells))
             kinds.get(next((kind for kind in kinds if kind in found), ""), []).append(column)
-        hours = [c for c in columns if re.fullmatch("hour(ending)?|stunde|hora", compact(c.title))]
+        hours = [column for column in columns if names_hours(column.title)]
         self.columns = [*kinds["dated"], *kinds["clock"], *kinds["date"], *hours]
         self._date = None if kinds["dated"] else next(iter(kinds["date"]), None)
         if not (times := kinds["dated"] or kinds["clock"] or hours):

@@ -1,7 +1,6 @@
 """Finds the times and the figures in a table by time, by its cells and in any language."""
 
 import re
-from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from evrp_heri._model.frames import is_frame
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._options import suffix_of
 from evrp_heri.formats._series.settings import Settings
-from evrp_heri.formats._series.stamps import Stamps, kind_of_time
+from evrp_heri.formats._series.stamps import Stamps, kind_of_time, names_hours
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import (
     Broken,
@@ -52,16 +51,9 @@ class Readings:
 
     def __init__(self, settings: Settings, encoding: str | None) -> None:
         self._settings, grid = settings, _grid(settings, encoding)
-        timed = (i for i, row in enumerate(grid.rows) if any(map(kind_of_time, row.cells)))
-        # A title may have a date too, but then no figure beside it.
-        first = next((i for i in timed if any(map(_is_figure, grid.rows[i].cells))), None)
-        if first is None:
-            raise missing(
-                f"no row has a time, such as 2027-01-05 17:00, and a {settings.kind.noun}"
-            )
-        at = next(i for i, cell in enumerate(grid.rows[first].cells) if kind_of_time(cell))
-        while first and kind_of_time(Column(at, "").cell(grid.rows[first - 1])):
-            first -= 1
+        if (first := _first_listed(grid.rows)) is None:
+            noun = settings.kind.noun
+            raise missing(f"no row has a time, such as 2027-01-05 17:00, and a {noun}")
         header = grid.rows[first - 1] if first else Row(0, [])
         header = (first > 1 and with_units(grid.rows[first - 2], header)) or header
         self.rows = [r for r in grid.rows[first:] if not _is_aside(r, header)]
@@ -173,6 +165,21 @@ class Readings:
         return units.completed(unit, f"/{per[1]}") if per and kind.noun == "price" else unit
 
 
+def _first_listed(rows: list[Row]) -> int | None:
+    """A title may have a date too, but then no figure beside it. A first row may lack its own."""
+    for first, row in enumerate(rows):
+        times = [Column(at, "") for at, cell in enumerate(row.cells) if kind_of_time(cell)]
+        is_by_hour = first and any(map(names_hours, rows[first - 1].cells))
+        if (times or is_by_hour) and any(map(_is_figure, row.cells)):
+            above = (i for i in range(first, 0, -1) if not _is_timed(times[:1], rows[i - 1]))
+            return next(above, 0)
+    return None
+
+
+def _is_timed(columns: list[Column], row: Row) -> bool:
+    return any(kind_of_time(column.cell(row)) for column in columns)
+
+
 def _has_unit(column: Column) -> bool:
     named = (u for f in ("price_per_kwh", "site_kw", "pack_kwh") for u in units_in(column.title, f))
     return any(map(units.is_unit, named)) and "price" not in column.title.lower()
@@ -225,11 +232,6 @@ def _grid(settings: Settings, encoding: str | None) -> Grid:
 
 
 def _delimiter(text: str) -> str:
-    """The first by which rows have a time and a figure, in as many cells as a row above."""
-
-    def merit(delimiter: str) -> int:
-        rows = [row.cells for row in top_rows(text, delimiter)]
-        sound = [len(r) for r in rows if any(map(kind_of_time, r)) and any(map(_is_figure, r))]
-        return max(Counter(sound).values(), default=0)
-
-    return max(DELIMITERS, key=merit)
+    """The first by which a row has a time and a figure. A comma may also be within a figure."""
+    fit = (each for each in DELIMITERS if _first_listed(top_rows(text, each)) is not None)
+    return next(fit, ",")

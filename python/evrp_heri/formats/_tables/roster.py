@@ -22,7 +22,7 @@ Change = tuple[int, Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Roster:
-    """`columns` has each field's index, and `numbers` the rows of each vehicle.
+    """`columns` has each field's index, and `numbers` the rows of each vehicle, even if `off` duty.
 
     `units` has the unit that each row's level names, and `bare` that of a level that names none.
     """
@@ -31,6 +31,7 @@ class Roster:
     header: int
     columns: dict[str, int]
     numbers: dict[str, list[int]]
+    off: set[str]
     units: dict[int, str] = field(default_factory=dict)
     bare: str = "kwh"
     mark: str = "."
@@ -43,7 +44,9 @@ class Roster:
         columns = {name: c.index for name, c in layout.fields.items() if not c.is_default}
         level = layout.fields["initial_kwh"] if "initial_kwh" in columns else None
         units = {row.number: parts_of(layout.cell(row, level))[1] for row in layout.rows}
-        return cls(layout.grid, layout.header.number, columns, numbers, units, *table.level_style())
+        off = {van["id"] for van in table.items if van["count"] == 0}
+        header = layout.header.number
+        return cls(layout.grid, header, columns, numbers, off, units, *table.level_style())
 
     def write(self, path: FilePath | Writable, format: str | None, changes: list[Change]) -> None:
         """A row's first change is made in its place, and any other in a copy of it."""

@@ -30,7 +30,9 @@ def roster_of(vehicles: Sequence[VehicleType], *, are_whole: bool) -> Roster:
         records.append({f: json.dumps(v) if isinstance(v, list) else v for f, v in fields.items()})
     grid = records_grid(records, "vehicles")
     columns = {title: index for index, title in enumerate(grid.rows[0].cells)}
-    return Roster(grid, -1, columns, {v.id: [number] for number, v in enumerate(vehicles)})
+    numbers = {vehicle.id: [number] for number, vehicle in enumerate(vehicles)}
+    off = {vehicle.id for vehicle in vehicles if vehicle.count == 0 and not are_whole}
+    return Roster(grid, -1, columns, numbers, off)
 
 
 def write_tomorrow(
@@ -47,6 +49,8 @@ def write_tomorrow(
         last.setdefault(route.vehicle_type, {})[which] = route
     if away := [van for van in vans if van.id in last and not van.returns]:
         warn(f"{some(away)}: the level is that at the last stop, without the way home")
+    if done := [v for v in vans if v.count == 0 and battery_of(v) and v.id not in roster.off]:
+        warn(f"{some(done)}: out of this plan, as after a replan, so the level is the morning's")
     routes = {van.id: list(last.get(van.id, {}).values()) for van in vans}
     changes = (c for van in vans for c in _changes(roster, instance, van, routes[van.id]))
     roster.write(path, format, list(changes))
