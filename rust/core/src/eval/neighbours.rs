@@ -13,8 +13,9 @@ use crate::model::Place;
 
 const COUNT: usize = 64;
 const UNDER_WAY: usize = 3;
-/// Under time windows they are chosen from so many nearest in space.
+/// Under time windows they are chosen from so many nearest in space, for each of up to so many days.
 const POOL: usize = 160;
+const MOST_DAYS: usize = 7;
 /// What a minute of waiting counts beside one of driving or of time warp.
 const WAIT_WEIGHT: f64 = 0.2;
 
@@ -22,6 +23,7 @@ const WAIT_WEIGHT: f64 = 0.2;
 pub(super) struct Neighbours {
     /// Absent with a matrix, whose rows are read instead.
     index: Option<RTree<GeomWithData<[f64; 3], u32>>>,
+    pool: usize,
     lists: Vec<OnceLock<Box<[u32]>>>,
     /// Likewise of the vehicles under way; empty if there are none.
     vehicles: Vec<OnceLock<Box<[u32]>>>,
@@ -34,7 +36,9 @@ impl Neighbours {
         let lists = vec![OnceLock::new(); network.instance.place_count()];
         let is_any = network.vehicles.iter().any(|vehicle| vehicle.start.is_under_way);
         let vehicles = if is_any { lists.clone() } else { Vec::new() };
-        Self { index: entries.map(RTree::bulk_load), lists, vehicles }
+        let days = network.instance.working_days().len().min(MOST_DAYS);
+        let pool = if network.has_timed_visits { POOL * days } else { COUNT };
+        Self { index: entries.map(RTree::bulk_load), pool, lists, vehicles }
     }
 }
 
@@ -64,8 +68,7 @@ impl Network {
         let mut ranked: Vec<_> = match (&self.neighbours.index, self.roads.position(place)) {
             (Some(index), Some(point)) => {
                 let nearest = index.nearest_neighbor_iter(point).map(|entry| entry.data as Place);
-                let pool = if self.has_timed_visits { POOL } else { COUNT };
-                nearest.filter(is_other).take(pool).map(rank).collect()
+                nearest.filter(is_other).take(self.neighbours.pool).map(rank).collect()
             }
             _ => self.instance.customer_places().filter(is_other).map(rank).collect(),
         };

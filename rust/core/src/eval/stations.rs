@@ -42,12 +42,13 @@ impl Deref for Stations {
 }
 
 impl Stations {
-    /// `day` spans all shifts. Stations that are closed throughout `needed` are left out.
+    /// `day` spans all shifts. Stations that are closed throughout the spans of `needed` are left out.
     pub fn new(
         instance: &Instance,
         spec: &VehicleType,
         unbooked: &Calendar,
-        [day, needed]: [Window; 2],
+        day: Window,
+        needed: &[Window],
     ) -> Self {
         // Without a battery to fill, a station can still be the only way from one place to another.
         let has_use = spec.consumption_kwh_per_km > 0.0
@@ -61,11 +62,14 @@ impl Stations {
             (0..instance.place_count()).any(leads_there)
         };
         let opens = |&station: &Place| {
-            let own = instance.station(station).window();
-            let (earliest, latest) =
-                (own.earliest.max(needed.earliest), own.latest.min(needed.latest));
-            earliest <= latest
-                && unbooked[station].is_ever_free(station, Window { earliest, latest })
+            let own = instance.station(station);
+            needed.iter().any(|span| {
+                let latest = own.window().latest.min(span.latest);
+                let first = own.next_start(span.earliest).filter(|&first| first <= latest);
+                first.is_some_and(|earliest| {
+                    unbooked[station].is_ever_free(station, Window { earliest, latest })
+                })
+            })
         };
         let serving: Arc<[Place]> =
             instance.station_places().filter(serves).filter(opens).filter(has_road).collect();

@@ -151,13 +151,9 @@ impl Vehicle {
         unbooked: &Calendar,
         only_open: bool,
     ) -> Vec<Self> {
-        let shifts = instance.vehicle_types.iter().map(|spec| spec.shift);
-        let span = |a: Window, b: Window| Window {
-            earliest: a.earliest.min(b.earliest),
-            latest: a.latest.max(b.latest),
-        };
-        let day = shifts.reduce(span).unwrap_or(Window::ANY_TIME);
-        let times = [day, if only_open { day } else { Window::ANY_TIME }];
+        let days = instance.working_days();
+        let (day, needed) =
+            (Window::around(&days), if only_open { &days[..] } else { &[Window::ANY_TIME] });
         let mut vehicles: Vec<Self> = Vec::with_capacity(instance.vehicle_types.len());
         let deadlines = instance.customers.iter().any(|c| c.windows[0].latest.is_finite());
         let last_release = instance.customers.iter().map(|c| c.release_min).fold(0.0, f64::max);
@@ -187,7 +183,7 @@ impl Vehicle {
             let model = vehicles.iter().find(|other| charge_alike(instance, other, &spec));
             let twin = vehicles.iter().find(|other| differ_in_name_only(other, &spec));
             let stations = model.map_or_else(
-                || Stations::new(instance, &spec, unbooked, times),
+                || Stations::new(instance, &spec, unbooked, day, needed),
                 |model| model.stations.clone(),
             );
             let roads = roads[spec.profile.map_or(0, |profile| profile + 1)].clone();

@@ -333,6 +333,22 @@ impl Instance {
         instance
     }
 
+    /// The spans in which some vehicle has a shift: at least one, ascending and apart.
+    pub fn working_days(&self) -> Vec<Window> {
+        let types = self.vehicle_types.iter();
+        let shifts = types.flat_map(|own| {
+            if own.shifts.is_empty() { std::slice::from_ref(&own.shift) } else { &own.shifts }
+        });
+        let mut days: Vec<Window> = shifts.copied().collect();
+        days.sort_by(|a, b| a.earliest.total_cmp(&b.earliest));
+        days.dedup_by(|next, day| {
+            let joins = next.earliest <= day.latest;
+            day.latest = if joins { day.latest.max(next.latest) } else { day.latest };
+            joins
+        });
+        if days.is_empty() { vec![Window::ANY_TIME] } else { days }
+    }
+
     pub fn place_count(&self) -> usize {
         self.customer_places().end
     }

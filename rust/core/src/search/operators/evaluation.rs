@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::shifts::link_touched;
-use crate::eval::{CustomerRun, Estimator, RouteCost, Segment, WorkingRoute};
+use crate::eval::{CustomerRun, Estimator, Link, Request, RouteCost, WorkingRoute};
 use crate::grid::RouteId;
 use crate::model::Leg;
 use crate::search::parameters::evaluation::*;
@@ -86,10 +86,11 @@ impl Evaluation {
                     && vehicle.kwh(direct.segment.energy_km) > vehicle.own_kwh);
             slack -= route.state.move_cost;
             if vehicle.is_linked {
-                // It is planned with its vehicle's other routes, and costs no less than this.
-                let Segment { km, busy_min, .. } = direct.segment;
-                let driving = km * vehicle.cost_per_km + busy_min * vehicle.cost_per_min;
-                let total = vehicle.fixed_cost + if problem.metric { driving } else { 0.0 };
+                // It is planned with its vehicle's other routes, and costs no less than with a full battery.
+                let full =
+                    vehicle.linked(Link { start_kwh: vehicle.battery_kwh, ..Link::default() });
+                let request = objective.request(planned.vehicle_type, &planned.sequence, 0.0);
+                let total = cx.cache.floor(&Request { linked: Some(&full), ..request });
                 planned.cost = RouteCost { total, time_warp: 0.0 };
                 slack -= total;
             } else if may_stop || needs_yard || vehicle.has_choices {

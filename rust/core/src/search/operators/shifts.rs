@@ -6,8 +6,9 @@
 //! the sharing of the power.
 
 use super::Context;
-use crate::eval::{Link, Request, Vehicle, WorkingRoute};
+use crate::eval::{Link, PlannedRoute, Request, Vehicle, WorkingRoute};
 use crate::grid::RouteId;
+use crate::search::parameters::evaluation::GUESS_HOPS;
 use crate::search::parameters::shifts::*;
 use crate::search::solution::WorkingSolution;
 
@@ -34,14 +35,16 @@ pub fn link_touched<'a>(
     for van in touched_vans(solution) {
         let (routes, problem) = (routes_of(solution, van), solution.problem);
         let first = drive(solution, cx, &routes, Carry::None, false, &mut slack);
-        let is_pressed = |&index: &usize| {
-            let planned = &solution.routes[index].planned;
-            let stops = planned.stops.iter().any(|stop| !stop.is_in_yard());
-            stops
-                || planned.cost.time_warp > 0.0
-                || problem.vehicles[planned.vehicle_type].yard.is_none()
+        let may_gain = |pair: &[usize]| {
+            let PlannedRoute { stops, cost, .. } = &solution.routes[pair[1]].planned;
+            let is_pressed =
+                !first || cost.time_warp > 0.0 || stops.iter().any(|stop| !stop.is_in_yard());
+            let is_held_up = stops.iter().any(|stop| {
+                stop.timing().earliest > solution.routes[pair[1]].vehicle(problem).shift.earliest
+            });
+            (is_pressed || is_held_up) && !is_refilled(solution, pair)
         };
-        if routes.len() < 2 || (first && !routes[1..].iter().any(is_pressed)) {
+        if !routes.windows(2).any(may_gain) {
             first.then_some(())?;
             continue;
         }
@@ -175,8 +178,14 @@ fn drive<'a>(
                     solution.release_saved(solution.touched.len() - 1);
                 }
             }
-            let may_save =
-                (routes.len() - rank - 1) as f64 * problem.dearest_stop + problem.hop_cost;
+            let may_save = match routes.get(rank..rank + 2) {
+                Some(pair) if is_refilled(solution, pair) => {
+                    let next = &solution.routes[pair[1]];
+                    let in_yard = next.planned.stops.first().filter(|stop| stop.is_in_yard());
+                    next.vehicle(problem).yard_price * in_yard.map_or(0.0, |stop| stop.kwh)
+                }
+                _ => (routes.len() - rank - 1) as f64 * problem.dearest_stop,
+            };
             if !replan(solution, cx, index, link, books, (slack, may_save)) {
                 for &booked in
                     routes[..rank].iter().filter(|at| books && solution.touched.contains(at))
@@ -206,17 +215,21 @@ fn replan<'a>(
 ) -> bool {
     let (problem, weight) = (solution.problem, cx.objective.penalties.time_warp);
     let vehicle = solution.routes[index].vehicle(problem).linked(link);
+    let guess = solution.routes[index].state.estimate.value(weight) + GUESS_HOPS * problem.hop_cost;
     for is_queued in [false, true] {
         let planned = &mut solution.routes[index].planned;
         let before = planned.cost.value(weight);
-        let request =
-            cx.objective.request(vehicle.index, &planned.sequence, before + *slack + may_save);
+        let request = cx.objective.request(
+            vehicle.index,
+            &planned.sequence,
+            before + *slack + may_save + 1e-6,
+        );
         let request = Request { linked: Some(&vehicle), ..request };
         let cost = if is_queued {
             let request = Request { calendar: Some(&solution.calendar), ..request };
             cx.cache.planner.plan(&request, &mut planned.stops, &mut planned.slots)
         } else {
-            cx.cache.plan(&request, before + *slack + problem.hop_cost).map(|found| {
+            cx.cache.plan(&request, guess).map(|found| {
                 planned.stops.clone_from(&found.stops);
                 planned.slots.copy_from(&found.slots);
                 found.cost
@@ -254,6 +267,15 @@ fn wanted_levels(solution: &WorkingSolution, routes: &[usize], carry: Carry) -> 
         }
     }
     levels
+}
+
+/// Whether the yard could fill the battery between two routes, whatever the first brings home.
+fn is_refilled(solution: &WorkingSolution, pair: &[usize]) -> bool {
+    let (problem, route) = (solution.problem, &solution.routes[pair[1]]);
+    let [earlier, vehicle] = [&solution.routes[pair[0]], route].map(|route| route.vehicle(problem));
+    let plugs_from = vehicle.plugs_from(problem, earlier.shift.latest);
+    let link = Link { start_kwh: vehicle.last_kwh, plugs_from, ..Link::default() };
+    top_kwh(route, vehicle, link) >= vehicle.battery_kwh
 }
 
 /// The most that a vehicle can have without leaving later than it would anyway.
