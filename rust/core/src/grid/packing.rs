@@ -29,11 +29,13 @@ pub(super) fn pack(supply: &Supply, sessions: &[Session]) -> Result<Vec<Schedule
     let mut rules =
         [(&by_deadline, false), (&by_deadline, true), (&by_laxity, false), (&by_laxity, true)]
             .map(|(order, levels)| (order.clone(), levels));
+    let has_least = sessions.iter().any(|session| session.station.min_kw > 0.0);
     let (mut left, mut least) = (supply.clone(), f64::INFINITY);
     for turn in 0..(PATIENCE / sessions.len()).clamp(RULES, 8 * RULES) {
         let (order, levels) = &mut rules[turn % RULES];
+        let is_thrifty = has_least && (turn + turn / RULES) % 4 != 0;
         left.clone_from(supply);
-        let schedules = place_all(&mut left, sessions, order, *levels);
+        let schedules = place_all(&mut left, sessions, order, [*levels, is_thrifty]);
         let lacking: f64 = schedules.iter().map(|schedule| schedule.lacking_kwh).sum();
         if lacking == 0.0 {
             return Ok(schedules);
@@ -53,7 +55,7 @@ fn place_all(
     left: &mut Supply,
     sessions: &[Session],
     order: &[usize],
-    levels: bool,
+    [levels, is_thrifty]: [bool; 2],
 ) -> Vec<Schedule> {
     let mut schedules = vec![Schedule::default(); sessions.len()];
     for (rank, &at) in order.iter().enumerate() {
@@ -62,8 +64,8 @@ fn place_all(
             || order[rank..].iter().filter(|&&o| sessions[o].place == session.place).count();
         let schedule =
             match levels && waiting() <= left.most_plugs(session.place, session.span.earliest) {
-                true => left.levelled(session),
-                false => left.soonest(session),
+                true => left.levelled(session, is_thrifty),
+                false => left.soonest(session, is_thrifty),
             };
         let unplugged = Schedule { lacking_kwh: session.kwh().max(1e-6), ..Schedule::default() };
         schedules[at] = schedule.unwrap_or(unplugged);

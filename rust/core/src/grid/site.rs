@@ -104,7 +104,9 @@ impl Site {
         let Some(own) = booking.need.map(|need| session(booking.station, need)) else {
             return false;
         };
-        if let Some(schedule) = self.free.soonest(&own).filter(|found| found.lacking_kwh == 0.0) {
+        if let Some(schedule) =
+            self.free.soonest(&own, false).filter(|found| found.lacking_kwh == 0.0)
+        {
             self.enter(booking, own.station.efficiency, &schedule);
             return true;
         }
@@ -123,7 +125,7 @@ impl Site {
 
     /// The level that a session could reach from what is free, and when.
     pub fn offer(&self, own: &Session) -> Option<(f64, f64)> {
-        self.free.soonest(own).map(|found| (own.levels[1] - found.lacking_kwh, found.end))
+        self.free.soonest(own, false).map(|found| (own.levels[1] - found.lacking_kwh, found.end))
     }
 
     /// A level above `known` that it could reach by its deadline if the others in the yard moved.

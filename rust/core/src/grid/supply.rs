@@ -242,11 +242,15 @@ impl Supply {
         session.trimmed(schedule)
     }
 
-    /// The schedule that is done soonest, or else lacks least. `None` if no plug is ever free.
-    pub(super) fn soonest(&self, session: &Session) -> Option<Schedule> {
-        let mut best: Option<Schedule> = None;
+    /// The schedule that is done soonest, or else lacks least. `None` if no plug is ever free. With
+    /// `is_thrifty` it avoids leaving less than `min_kw`, which nobody could use.
+    pub(super) fn soonest(&self, session: &Session, is_thrifty: bool) -> Option<Schedule> {
+        let (mut best, scrap_kw) =
+            (None::<Schedule>, f64::from(is_thrifty) * session.station.min_kw);
         for slot in self.slots(session) {
-            let own = self.draw(session, slot, |_, [most, _], _| (most, f64::INFINITY));
+            let own = self.draw(session, slot, |_, power, _| {
+                (thrifty(power[0], power, scrap_kw), f64::INFINITY)
+            });
             best = best.filter(|best| best.rank() <= own.rank()).or(Some(own));
             if best.as_ref().is_some_and(|best| best.lacking_kwh == 0.0) {
                 break;
@@ -257,8 +261,9 @@ impl Supply {
 
     /// The same, but it takes its power where most is free, which leaves most to those who leave
     /// later: water-filling.
-    pub(super) fn levelled(&self, session: &Session) -> Option<Schedule> {
-        let mut best = self.soonest(session)?;
+    pub(super) fn levelled(&self, session: &Session, is_thrifty: bool) -> Option<Schedule> {
+        let (mut best, scrap_kw) =
+            (self.soonest(session, is_thrifty)?, f64::from(is_thrifty) * session.station.min_kw);
         let slot = self.slots(session).find(|slot| best.end <= slot.latest);
         let Some(slot) = slot.filter(|slot| best.lacking_kwh == 0.0 && slot.latest.is_finite())
         else {
@@ -273,7 +278,7 @@ impl Supply {
             let own = self.draw(session, slot, |clock, [most, free], _| {
                 minutes += last.take().map_or(0.0, |from| clock - from);
                 last = (level < free && free - level < most).then_some(clock);
-                (free - level, f64::INFINITY)
+                (thrifty(free - level, [most, free], scrap_kw), f64::INFINITY)
             });
             minutes += last.map_or(0.0, |from| slot.latest - from);
             // Newton's step is exact unless the level passes one of the profile's.
@@ -297,5 +302,15 @@ impl Supply {
         let cut = |free: &Profile| Profile(free.0.iter().map(|l| (l.0, share(l.1))).collect());
         let plugs = self.plugs.iter().map(|(charger, free)| (*charger, cut(free)));
         Self { power: cut(&self.power), plugs: plugs.collect() }
+    }
+}
+
+/// A power near the wished one that leaves nothing of what is free, or at least `scrap_kw`.
+#[inline(always)]
+fn thrifty(wished_kw: f64, [most, free]: [f64; 2], scrap_kw: f64) -> f64 {
+    match wished_kw.max(scrap_kw).min(most) {
+        kw if wished_kw <= 0.0 || free - kw >= scrap_kw => wished_kw,
+        _ if most + 1e-6 >= free || free < 2.0 * scrap_kw => most,
+        _ => free - scrap_kw,
     }
 }
