@@ -3,6 +3,7 @@
 use crate::eval::{ChargingStop, DurationSegment, Network, PlannedRoute, StationProfile, Visit};
 use crate::grid::{Booking, Calendar, Need, Session, Ticket};
 use crate::model::{Place, ROUNDING, Window};
+use crate::rng::Rng;
 
 impl Network {
     pub fn session(&self, place: Place, Need { vehicle, levels, span }: Need) -> Session<'_> {
@@ -26,6 +27,16 @@ impl Calendar {
     /// slide; those before it keep the earliest start that they can get. A charge in the yard only
     /// has to end before the vehicle leaves.
     pub fn book(&mut self, network: &Network, route: &PlannedRoute) -> bool {
+        self.book_with(network, route, None)
+    }
+
+    /// With an `rng`, it tries hard to make room in the yard.
+    pub fn book_with(
+        &mut self,
+        network: &Network,
+        route: &PlannedRoute,
+        mut rng: Option<&mut Rng>,
+    ) -> bool {
         let mut unbooked = route.queues(network).count();
         if unbooked == 0 {
             return true;
@@ -55,7 +66,7 @@ impl Calendar {
                 let (stop, window) = (route.stops[at], Window { earliest, latest });
                 let booked = match stop.is_in_yard() {
                     true => self
-                        .book_in_yard(network, route, window, unbooked == 0)
+                        .book_in_yard(network, route, window, unbooked == 0, rng.take())
                         .map(|by| stop.ready_at(by)),
                     false => {
                         self.book_stop(ticket, profile, stop.begun_within(window), unbooked == 0)
@@ -107,6 +118,7 @@ impl Calendar {
         route: &PlannedRoute,
         leaves: Window,
         is_last: bool,
+        rng: Option<&mut Rng>,
     ) -> Option<f64> {
         let (stop, ticket, from) =
             (route.stops[0], Ticket { route: route.id, stop: 0 }, route.link.plugs_from);
@@ -120,13 +132,13 @@ impl Calendar {
             let booking =
                 |by| Booking { ticket, station: stop.station, max_kw: None, need: Some(need(by)) };
             let session = |station, need| network.session(station, need);
-            if site.book_need(booking(first), session) {
+            if site.book_need(booking(first), session, rng) {
                 return Some(first);
             }
             let later = (first < leaves.latest)
                 .then(|| site.offer(&session(stop.station, need(leaves.latest))))?;
             let (_, ready) = later.filter(|offer| offer.0 >= stop.levels()[1])?;
-            return site.book_need(booking(ready), session).then_some(ready);
+            return site.book_need(booking(ready), session, None).then_some(ready);
         }
         // The last window that will do holds the plug for the least time.
         let starts = |by: f64| {

@@ -114,7 +114,8 @@ impl PlannedRoute {
             schedules.push(varies.then(|| {
                 let need = Need { vehicle: vehicle.index, levels, span: Window::ANY_TIME };
                 let session = network.session(station, need);
-                let schedule = session.follow(start, stop.max_kw.as_ref());
+                let schedule = session
+                    .follow(Window { earliest: start, ..Window::ANY_TIME }, stop.max_kw.as_ref());
                 (minutes, price) = (schedule.end - start, session.price(&schedule));
                 schedule
             }));

@@ -96,7 +96,7 @@ impl PlannedRoute {
                         (Some(charge.start_min), Some(charge.station));
                 }
                 stop.added_kwh = charge.kwh;
-                stop.max_kw = (!charge.max_kw.is_empty()).then(|| Steps(charge.max_kw.into()));
+                stop.max_kw = charge.max_kw;
             }
         };
         let mut stops = vec![Stop::at(vehicle.start.place, starts[0])];

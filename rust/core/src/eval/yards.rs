@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{ChargingStop, Network, PlannedRoute};
 use crate::control::Control;
-use crate::grid::{Calendar, Job, Need, RouteId, Schedule, Ticket, share_power};
-use crate::model::{Charging, Place, Steps, Window};
+use crate::grid::{Calendar, Job, Need, RouteId, Schedule, Session, Ticket, share_power};
+use crate::model::{Charging, Place, ROUNDING, Steps, Window};
 
 /// Without a deadline, a charge may go on for so long after all that it could wait for.
 const LONGEST_STAY_MIN: f64 = 1440.0;
@@ -19,7 +19,7 @@ pub(super) struct Charge {
     pub station: Place,
     pub start_min: f64,
     pub kwh: f64,
-    pub max_kw: Vec<(f64, f64)>,
+    pub max_kw: Option<Steps>,
 }
 
 /// The charges at one site: those at depots, and those on the road, which stay as they are.
@@ -110,9 +110,20 @@ impl<'a> Yards<'a> {
                         continue;
                     }
                 }
-                let (station, start_min, max_kw) =
-                    (session.place, schedule.start, session.throttle(schedule));
-                charges[route].push(Charge { stop: at, station, start_min, kwh, max_kw });
+                let steps = session.throttle(schedule);
+                let max_kw = (!steps.is_empty()).then(|| Steps(steps.into()));
+                // At a low power, what rounding leaves over would take it past its end.
+                let slot = Window { earliest: schedule.start, latest: schedule.end + ROUNDING };
+                let own =
+                    Session { levels: [session.levels[0], session.levels[0] + kwh], ..*session };
+                kwh -= own.follow(slot, max_kw.as_ref()).lacking_kwh;
+                charges[route].push(Charge {
+                    stop: at,
+                    station: session.place,
+                    start_min: schedule.start,
+                    kwh,
+                    max_kw,
+                });
             }
         }
         charges
@@ -141,8 +152,12 @@ impl<'a> Yards<'a> {
         let mut session = self.network.session(stop.station, need);
         let booked =
             self.calendar[stop.station].site.as_ref().and_then(|site| site.schedule(ticket));
-        let schedule =
-            booked.unwrap_or_else(|| session.follow(start, Some(&Steps::constant(stop.max_kw))));
+        let schedule = booked.unwrap_or_else(|| {
+            session.follow(
+                Window { earliest: start, ..Window::ANY_TIME },
+                Some(&Steps::constant(stop.max_kw)),
+            )
+        });
         session.span = Window { earliest: schedule.start, latest: schedule.end };
         Job::new(session, schedule)
     }

@@ -3,17 +3,27 @@
 //! This is list scheduling under a few rules in turn. With a plug for everyone, one power each and a
 //! common start, earliest deadline first with water-filling is exact. Otherwise it may miss a way, so
 //! those who come short move up the list for a few more tries (squeaky wheel, Joslin and Clements 1999).
+//! Where it matters most, ruin and recreate then works off what the best try lacks.
 
 use super::session::{CRUMB_KWH, Schedule, Session};
 use super::supply::Supply;
 use crate::model::Window;
+use crate::rng::Rng;
 
 /// It places about so many sessions before it gives up, but tries each rule.
 const PATIENCE: usize = 240;
 const RULES: usize = 4;
+/// It makes so many changes for each session, each to up to so many.
+const CHANGES: usize = 40;
+const MOST_CHANGED: usize = 5;
 
-/// A schedule for each session. The error is about how much energy too much they ask.
-pub(super) fn pack(supply: &Supply, sessions: &[Session]) -> Result<Vec<Schedule>, f64> {
+/// A schedule for each session. The error is about how much energy too much they ask. With an `rng`
+/// it tries about ten times as hard.
+pub(super) fn pack(
+    supply: &Supply,
+    sessions: &[Session],
+    rng: Option<&mut Rng>,
+) -> Result<Vec<Schedule>, f64> {
     let by = |urgency: &dyn Fn(&Session) -> f64| {
         let mut order: Vec<(f64, usize)> = sessions.iter().map(urgency).zip(0..).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -30,7 +40,7 @@ pub(super) fn pack(supply: &Supply, sessions: &[Session]) -> Result<Vec<Schedule
         [(&by_deadline, false), (&by_deadline, true), (&by_laxity, false), (&by_laxity, true)]
             .map(|(order, levels)| (order.clone(), levels));
     let has_least = sessions.iter().any(|session| session.station.min_kw > 0.0);
-    let (mut left, mut least) = (supply.clone(), f64::INFINITY);
+    let (mut left, mut least) = (supply.clone(), (f64::INFINITY, Vec::new()));
     for turn in 0..(PATIENCE / sessions.len()).clamp(RULES, 8 * RULES) {
         let (order, levels) = &mut rules[turn % RULES];
         let is_thrifty = has_least && (turn + turn / RULES) % 4 != 0;
@@ -40,14 +50,74 @@ pub(super) fn pack(supply: &Supply, sessions: &[Session]) -> Result<Vec<Schedule
         if lacking == 0.0 {
             return Ok(schedules);
         }
-        least = least.min(lacking);
         for rank in 1..order.len() {
             if schedules[order[rank]].lacking_kwh > 0.0 {
                 order[rank * (turn / RULES % 3 + 1) / 4..=rank].rotate_right(1);
             }
         }
+        if lacking < least.0 {
+            least = (lacking, schedules);
+        }
     }
-    Err(least)
+    let (lacking, schedules) = least;
+    rng.and_then(|rng| repair(supply, sessions, schedules, rng)).ok_or(lacking)
+}
+
+/// A session that lacks energy and a few others choose again, each among some of its windows.
+fn repair(
+    supply: &Supply,
+    sessions: &[Session],
+    mut schedules: Vec<Schedule>,
+    rng: &mut Rng,
+) -> Option<Vec<Schedule>> {
+    let mut left = supply.clone();
+    sessions.iter().zip(&schedules).for_each(|(session, own)| left.add(session, own, -1));
+    for _ in 0..CHANGES * sessions.len() {
+        let short =
+            Vec::from_iter((0..sessions.len()).filter(|&at| schedules[at].lacking_kwh > 0.0));
+        if short.is_empty() {
+            return Some(schedules);
+        }
+        let mut chosen = vec![rng.pick(&short)];
+        for _ in 0..=rng.below(MOST_CHANGED - 1) {
+            let other = rng.below(sessions.len());
+            chosen.extend((!chosen.contains(&other)).then_some(other));
+        }
+        rng.shuffle(&mut chosen);
+        chosen.iter().for_each(|&at| left.add(&sessions[at], &schedules[at], 1));
+        let mut gain = 0.0;
+        let found = Vec::from_iter(chosen.iter().map(|&at| {
+            let (mut session, windows) = (sessions[at], &sessions[at].station.windows);
+            let Window { earliest, latest } = session.span;
+            let [first, last] = [(); 2].map(|()| rng.pick(windows));
+            if rng.chance(0.5) && first.earliest < latest {
+                session.span.earliest = earliest.max(first.earliest);
+            }
+            if rng.chance(0.5) && last.latest > session.span.earliest {
+                session.span.latest = latest.min(last.latest);
+            }
+            let own = place(&mut left, &session, [rng.chance(0.5), rng.chance(0.5)]);
+            gain += schedules[at].lacking_kwh - own.lacking_kwh;
+            own
+        }));
+        if gain > -1e-9 {
+            chosen.iter().zip(found).for_each(|(&at, own)| schedules[at] = own);
+        } else {
+            chosen.iter().zip(&found).for_each(|(&at, own)| left.add(&sessions[at], own, 1));
+            chosen.iter().for_each(|&at| left.add(&sessions[at], &schedules[at], -1));
+        }
+    }
+    None
+}
+
+/// Takes as much as it can for a session.
+fn place(left: &mut Supply, session: &Session, [levels, is_thrifty]: [bool; 2]) -> Schedule {
+    let found =
+        if levels { left.levelled(session, is_thrifty) } else { left.soonest(session, is_thrifty) };
+    let schedule =
+        found.unwrap_or(Schedule { lacking_kwh: session.kwh().max(1e-6), ..Schedule::default() });
+    left.add(session, &schedule, -1);
+    schedule
 }
 
 /// With `levels`, those whose plugs nobody after them will need charge slowly.
@@ -62,14 +132,8 @@ fn place_all(
         let session = &sessions[at];
         let waiting =
             || order[rank..].iter().filter(|&&o| sessions[o].place == session.place).count();
-        let schedule =
-            match levels && waiting() <= left.most_plugs(session.place, session.span.earliest) {
-                true => left.levelled(session, is_thrifty),
-                false => left.soonest(session, is_thrifty),
-            };
-        let unplugged = Schedule { lacking_kwh: session.kwh().max(1e-6), ..Schedule::default() };
-        schedules[at] = schedule.unwrap_or(unplugged);
-        left.add(session, &schedules[at], -1);
+        let levels = levels && waiting() <= left.most_plugs(session.place, session.span.earliest);
+        schedules[at] = place(left, session, [levels, is_thrifty]);
     }
     schedules
 }

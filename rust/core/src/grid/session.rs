@@ -96,11 +96,10 @@ impl Session<'_> {
         if steps == [(0.0, unthrottled)] { Vec::new() } else { steps }
     }
 
-    /// What it draws under a throttle, with the site to itself.
-    pub fn follow(&self, start: f64, throttle: Option<&Steps>) -> Schedule {
+    /// What it draws within a slot under a throttle, with the site to itself.
+    pub fn follow(&self, slot: Window, throttle: Option<&Steps>) -> Schedule {
         let cap =
             |clock: f64, _, _| throttle.map_or((f64::MAX, f64::INFINITY), |t| t.step_at(clock));
-        let slot = Window { earliest: start, latest: f64::INFINITY };
         self.draw(slot, TOLERANCE, cap)
     }
 
@@ -162,7 +161,7 @@ impl Session<'_> {
 
 impl Schedule {
     pub fn kwh(&self) -> f64 {
-        self.flows.iter().map(|flow| flow.kwh).sum()
+        self.flows.iter().fold(0.0, |kwh, flow| kwh + flow.kwh)
     }
 
     /// Lower is better: whole, and ready soon.

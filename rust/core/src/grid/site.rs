@@ -9,6 +9,7 @@ use super::packing::pack;
 use super::session::{Flow, SAME_MIN, Schedule, Session};
 use super::supply::{Supply, units};
 use crate::model::{Place, Window};
+use crate::rng::Rng;
 
 /// An offer that takes moving the others is cut by so much more than they fell short, so many times.
 const CUT: f64 = 1.05;
@@ -96,10 +97,12 @@ impl Site {
     }
 
     /// Books a charge in the yard, if need be by moving the others there. `session` knows each again.
+    /// With an `rng` it tries hard.
     pub fn book_need<'a>(
         &mut self,
         booking: Booking,
         session: impl Fn(Place, Need) -> Session<'a>,
+        rng: Option<&mut Rng>,
     ) -> bool {
         let Some(own) = booking.need.map(|need| session(booking.station, need)) else {
             return false;
@@ -111,7 +114,7 @@ impl Site {
             return true;
         }
         let (free, mut moved, sessions) = self.without_rivals(own, session);
-        let Ok(schedules) = pack(&free, &sessions) else { return false };
+        let Ok(schedules) = pack(&free, &sessions, rng) else { return false };
         let stays = |ticket: Ticket| moved.iter().all(|other| other.ticket != ticket);
         self.holds.retain(|hold| stays(hold.booking.ticket));
         self.draws.retain(|draw| stays(draw.ticket));
@@ -141,7 +144,7 @@ impl Site {
             if level <= known {
                 break;
             }
-            match pack(&free, &sessions) {
+            match pack(&free, &sessions, None) {
                 Ok(_) => return Some(level),
                 Err(excess) => sessions[moved.len()].levels[1] -= CUT * excess + 1e-6,
             }

@@ -102,6 +102,8 @@ pub mod iteration {
     /// The optimism of an estimate is a uniform draw to this power.
     pub const OPTIMISM_POWER: i32 = 3;
     pub const MOST_EJECTIONS: usize = 2;
+    /// The chance that a change which serves one of the last customers tries hard for room in the yard.
+    pub const INSIST: f64 = 0.2;
     /// Insertion minds the queues with so many times the chance that a booking fails, beyond a share
     /// that is tolerated. That chance is a mean over about so many bookings.
     pub const MIND_QUEUES: f64 = 5.0;

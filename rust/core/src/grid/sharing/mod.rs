@@ -329,7 +329,7 @@ impl Yard<'_, '_> {
             if low + 1e-6 >= high || !(self.goes_on)() {
                 break;
             }
-            match pack(&self.supply_below(peak_kw), &sessions) {
+            match pack(&self.supply_below(peak_kw), &sessions, None) {
                 Ok(schedules) => (high, packed) = (peak_kw, Some(schedules)),
                 Err(_) => low = peak_kw,
             }

@@ -23,7 +23,7 @@ pub struct Allocation {
 }
 
 pub fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -> Allocation {
-    let network = planner.network;
+    let (network, mut rng) = (planner.network, Rng::new(control.limits.seed, 1));
     let mut current = Allocation {
         planned: vec![None; options.len()],
         calendar: network.unbooked.clone(),
@@ -34,7 +34,7 @@ pub fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -
             let is_abandoned = control.is_cancelled() && control.has_used_grace(1.0);
             if current.planned[route].is_none() && !is_abandoned {
                 planner.is_hurried = control.is_hurried_by(PLACING_END) && effort == Effort::Quick;
-                current.place(planner, route, alone, effort);
+                current.place(planner, route, alone, effort, &mut rng);
             }
         }
     }
@@ -44,7 +44,7 @@ pub fn allocate(planner: &mut Planner, options: &[Options], control: &Control) -
         if current.planned[0].is_some() && current.rank().1 != only.alone[0].cost.total {
             let mut other = current.clone();
             other.withdraw(network, 0);
-            other.place(planner, 0, &only.alone, Effort::Thorough);
+            other.place(planner, 0, &only.alone, Effort::Thorough, &mut rng);
             current = if other.rank() < current.rank() { other } else { current };
         }
         return current;
@@ -86,7 +86,7 @@ fn improve(planner: &mut Planner, options: &[Options], mut current: Allocation) 
         rng.shuffle(&mut chosen[keep_first..]);
         let effort = if rng.chance(0.05) { Effort::Thorough } else { Effort::Quick };
         for &route in &chosen {
-            next.place(planner, route, &options[route].alone, effort);
+            next.place(planner, route, &options[route].alone, effort, &mut rng);
         }
         fruitless += 1;
         // A little worse is accepted, in proportion to what a route loses to the others.
@@ -168,6 +168,7 @@ impl Allocation {
         route: usize,
         alone: &[PlannedRoute],
         effort: Effort,
+        rng: &mut Rng,
     ) {
         let network = planner.network;
         let mut best: Option<PlannedRoute> = None;
@@ -186,6 +187,11 @@ impl Allocation {
             }
         }
         self.planned[route] = best.filter(|plan| self.calendar.book(network, plan));
+        if self.planned[route].is_none() && effort == Effort::Thorough {
+            let mut free = alone.iter().filter(|plan| self.spare[plan.vehicle_type] > 0);
+            let plan = free.next().filter(|plan| self.calendar.book_with(network, plan, Some(rng)));
+            self.planned[route] = plan.cloned();
+        }
         self.planned[route].iter().for_each(|plan| self.spare[plan.vehicle_type] -= 1);
     }
 }

@@ -12,6 +12,7 @@ use super::evaluation::plan_unqueued;
 use super::shifts::book_linked;
 use crate::eval::{Link, PlannedRoute, Planner, Request};
 use crate::grid::RouteId;
+use crate::search::parameters::iteration::INSIST;
 use crate::search::solution::WorkingSolution;
 
 /// Books the touched routes, which must be planned, with up to so many `ejections`. Returns what
@@ -35,8 +36,11 @@ pub fn book_touched<'a>(
     };
     let mut waiting: Vec<usize> = solution.touched.iter().copied().filter(stops).collect();
     cx.rng.shuffle(&mut waiting);
+    let in_yard = |&index: &usize| solution.routes[index].planned.stops[0].is_in_yard();
+    let insists =
+        solution.is_about_to_complete() && waiting.iter().any(in_yard) && cx.rng.chance(INSIST);
     while let Some(index) = waiting.pop() {
-        if solution.book(index) {
+        if solution.book_with(index, insists.then_some(&mut *cx.rng)) {
             continue;
         }
         if ejections > 0

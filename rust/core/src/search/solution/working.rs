@@ -6,7 +6,9 @@ use super::{Score, Solution};
 use crate::eval::{Link, Order, PlannedRoute, Splice, WorkingRoute};
 use crate::grid::{Board, Calendar, RouteId};
 use crate::model::Place;
+use crate::rng::Rng;
 use crate::search::fleet::Spare;
+use crate::search::parameters::restarts::FEW_MISSING;
 use crate::search::problem::Problem;
 
 /// The route of a customer that is on none, and of one that belongs to another part of the plan.
@@ -149,6 +151,15 @@ impl<'a> WorkingSolution<'a> {
         self.taken_up.iter().map(|&(c, was)| (c, was == UNASSIGNED, self.route_of[c] == UNASSIGNED))
     }
 
+    /// Whether the present change serves one of the last few required customers, and drops none.
+    pub fn is_about_to_complete(&self) -> bool {
+        let moves =
+            || self.moves().filter(|&(c, was, is)| was != is && self.problem.is_required(c));
+        (1..=FEW_MISSING).contains(&self.score.missing)
+            && moves().next().is_some()
+            && moves().all(|(_, was, _)| was)
+    }
+
     /// The route, ready to be changed.
     #[inline]
     pub fn touch(&mut self, index: usize) -> &mut WorkingRoute {
@@ -172,9 +183,14 @@ impl<'a> WorkingSolution<'a> {
 
     /// Books the stops of a touched route as planned, if they all fit.
     pub fn book(&mut self, index: usize) -> bool {
+        self.book_with(index, None)
+    }
+
+    /// With an `rng`, it tries hard to make room in the yard.
+    pub fn book_with(&mut self, index: usize, rng: Option<&mut Rng>) -> bool {
         let (problem, planned) = (self.problem, std::mem::take(&mut self.routes[index].planned));
         planned.queues(problem).for_each(|station| self.touch_station(station));
-        let booked = self.calendar.book(problem, &planned);
+        let booked = self.calendar.book_with(problem, &planned, rng);
         self.routes[index].planned = planned;
         booked
     }
