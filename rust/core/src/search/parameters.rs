@@ -447,6 +447,8 @@ pub mod shifts {
     /// The chance that the changed routes choose their vehicles again, and that one does so at random.
     pub const CHOOSE_AGAIN: f64 = 0.1;
     pub const CHOOSE_BLINDLY: f64 = 0.3;
+    /// How often the range of levels is halved in which a route's least start lies.
+    pub const HALVINGS: usize = 12;
 }
 
 pub mod retiming {

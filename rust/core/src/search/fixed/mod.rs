@@ -14,7 +14,7 @@ use super::parameters::fixed_routes::{HURRIED_TYPES, ROUTES_PER_THREAD, THOROUGH
 use super::retiming::retime;
 use crate::control::{Control, side_by_side};
 use crate::eval::{
-    Effort, Network, PlannedRoute, Planner, Request, joined, why_no_turn, why_not_drivable,
+    Effort, Link, Network, PlannedRoute, Planner, Request, joined, why_no_turn, why_not_drivable,
 };
 use crate::model::{Cause, Instance, Place, Reason, Route};
 use allocation::{Allocation, Options, allocate};
@@ -162,8 +162,13 @@ fn plan_alone(
         if (is_pressed && planned.len() >= HURRIED_TYPES) || (is_over && has_tried_enough) {
             break;
         }
+        // An earlier shift may leave it more than it has at first.
+        let vehicle = &network.vehicles[vehicle_type];
+        let full = Link { start_kwh: vehicle.battery_kwh, ..Link::default() };
+        let linked =
+            (vehicle.is_linked && vehicle_type != vehicle.type_index).then(|| vehicle.linked(full));
         let request = Request::strict(vehicle_type, &route.customers, effort);
-        match planner.route(&request) {
+        match planner.route(&Request { linked: linked.as_ref(), ..request }) {
             Some(plan) => planned.push(plan),
             None => not_proven.extend((effort == Effort::Quick).then_some(request)),
         }

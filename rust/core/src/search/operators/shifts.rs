@@ -20,6 +20,8 @@ enum Carry {
     All,
     /// Also what the yard cannot give in between, even if that takes a stop.
     Needed,
+    /// Only what they cannot be driven without, which takes many plans to find.
+    Least,
     /// What it has been asked to before.
     Settled,
 }
@@ -56,7 +58,9 @@ pub fn link_touched<'a>(
                 best = Some((slack, carry));
             }
         }
-        drive(solution, cx, &routes, best?.1, false, &mut slack).then_some(())?;
+        let last_resort = cx.objective.penalties.are_strict().then_some(Carry::Least);
+        drive(solution, cx, &routes, best.map(|best| best.1).or(last_resort)?, false, &mut slack)
+            .then_some(())?;
     }
     Some(slack)
 }
@@ -155,7 +159,7 @@ fn drive<'a>(
     slack: &mut f64,
 ) -> bool {
     let (problem, objective) = (solution.problem, cx.objective);
-    let wanted = wanted_levels(solution, routes, carry);
+    let wanted = wanted_levels(solution, cx, routes, carry);
     let (mut level, mut back_min) = (None, 0.0);
     for (rank, (&index, [room_kwh, needed_kwh])) in routes.iter().zip(wanted).enumerate() {
         let (route, is_touched) = (&solution.routes[index], solution.touched.contains(&index));
@@ -247,26 +251,55 @@ fn replan<'a>(
 
 /// For each route, from the needs of the later ones: the level that it should bring home if it has
 /// room, and the one that it has to.
-fn wanted_levels(solution: &WorkingSolution, routes: &[usize], carry: Carry) -> Vec<[f64; 2]> {
+fn wanted_levels(
+    solution: &WorkingSolution,
+    cx: &mut Context,
+    routes: &[usize],
+    carry: Carry,
+) -> Vec<[f64; 2]> {
     let (problem, mut levels) = (solution.problem, vec![[0.0_f64; 2]; routes.len()]);
-    for rank in (1..routes.len()).rev().filter(|_| matches!(carry, Carry::All | Carry::Needed)) {
+    for rank in (1..routes.len()).rev().filter(|_| carry != Carry::Settled) {
         let [before, route] = [rank - 1, rank].map(|rank| &solution.routes[routes[rank]]);
         let [earlier, vehicle] = [before, route].map(|route| route.vehicle(problem));
-        let used = vehicle.kwh_along(problem, &route.planned.sequence, 0);
-        let [room, needed] = levels[rank].map(|end| {
+        let plugs_from = vehicle.plugs_from(problem, earlier.shift.latest);
+        let gap = Link { plugs_from, end_kwh: levels[rank][1], ..Link::default() };
+        let leaves_with = |end: f64| {
+            let used = vehicle.kwh_along(problem, &route.planned.sequence, 0);
             (used + end.max(vehicle.last_kwh)).max(vehicle.leave_kwh).min(vehicle.battery_kwh)
-        });
-        levels[rank - 1][0] = room;
-        if carry == Carry::Needed {
-            let gap = Link {
-                plugs_from: vehicle.plugs_from(problem, earlier.shift.latest),
-                ..Link::default()
-            };
-            levels[rank - 1][1] =
-                (needed - top_kwh(route, vehicle, gap)).min(fullest_return(earlier));
-        }
+        };
+        let least = if vehicle.yard.is_none() { vehicle.leave_kwh } else { 0.0 };
+        levels[rank - 1] = match carry {
+            Carry::None | Carry::Settled => [0.0, least],
+            Carry::All => [leaves_with(levels[rank][0]), least],
+            Carry::Needed => {
+                let needed = leaves_with(gap.end_kwh) - top_kwh(route, vehicle, gap);
+                [leaves_with(levels[rank][0]), needed.min(fullest_return(earlier)).max(least)]
+            }
+            Carry::Least => [0.0, least_start(cx, route, vehicle, gap)],
+        };
     }
     levels
+}
+
+/// The lowest level from which a route can be driven, by bisection; a full battery if none will do.
+fn least_start(cx: &mut Context, route: &WorkingRoute, vehicle: &Vehicle, link: Link) -> f64 {
+    let mut suffices = |start_kwh: f64| {
+        let linked = vehicle.linked(Link { start_kwh, ..link });
+        let request = cx.objective.request(vehicle.index, &route.planned.sequence, f64::MAX);
+        cx.cache.plan(&Request { linked: Some(&linked), ..request }, f64::MAX).is_some()
+    };
+    let (mut low, mut high) = (
+        vehicle.last_kwh.max(f64::from(vehicle.yard.is_none()) * vehicle.leave_kwh),
+        vehicle.battery_kwh,
+    );
+    if suffices(low) {
+        return low;
+    }
+    for _ in 0..if suffices(high) { HALVINGS } else { 0 } {
+        let middle = 0.5 * (low + high);
+        *if suffices(middle) { &mut high } else { &mut low } = middle;
+    }
+    high
 }
 
 /// Whether the yard could fill the battery between two routes, whatever the first brings home.

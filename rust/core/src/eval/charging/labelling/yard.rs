@@ -20,8 +20,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let Some(opens) = station.next_start(vehicle.start.plugs_from) else { return };
         let stage = &self.lookahead.stages[0];
         let needed = stage.needed_kwh(vehicle, stage.direct).max(vehicle.leave_kwh);
+        // With short cuts it may need more than that, and where it is paid, want more.
         let wanted = match self.network.instance.charging {
-            Charging::Partial if profile.price_per_kwh >= 0.0 => needed.min(vehicle.battery_kwh),
+            Charging::Partial if !self.lookahead.short_cuts => needed.min(vehicle.battery_kwh),
             _ => vehicle.battery_kwh,
         };
         let levels = [stop.level, wanted.max(stop.level)];
