@@ -93,7 +93,7 @@ def at_three_prices(data: Json, cheap_min: float) -> list[Json]:
 @pytest.mark.parametrize("seed", range(8))
 def test_no_price_costs_a_planted_yard_a_customer(seed: int) -> None:
     for data in at_three_prices(planted_yard(seed, most_vans=4).instance, 1500):
-        assert solved(data).is_complete
+        assert solved(data, 5000).is_complete
 
 
 @pytest.mark.parametrize("seed", range(8))

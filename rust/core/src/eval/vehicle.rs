@@ -233,7 +233,8 @@ impl Vehicle {
             let (usable_kwh, last_kwh) =
                 (spec.battery_kwh - spec.reserve_kwh, spec.reserve_kwh.max(spec.end_kwh));
             let own_kwh = spec.initial_kwh - last_kwh;
-            let is_linked = spec.shifts.len() > 1 && (kwh_per_km > 0.0 || spec.leave_kwh > 0.0);
+            let is_linked =
+                spec.shifts.len() > 1 && (kwh_per_km > 0.0 || spec.initial_kwh < spec.battery_kwh);
             let least = |of: &dyn Fn(&StationProfile) -> f64| {
                 open().map(of).reduce(f64::min).unwrap_or(0.0)
             };

@@ -7,7 +7,7 @@
 //!     let a few jobs at a time choose their slots and hours again  response
 //!     solve the flow for the slots that they hold, and round it
 //! move energy between the nights of a vehicle, and do all that again   relaxation
-//! let each take the plainest schedule that costs no more           response
+//! make the schedules plainer in the same way, at no cost           response
 //! plug each in as early as it can be
 //! ```
 //!
@@ -25,11 +25,17 @@ use super::supply::Supply;
 use crate::model::{Instance, Place, Site, Station, Steps, Window};
 use crate::rng::Rng;
 use relaxation::Relaxed;
-use response::Manner;
+use response::{COST_WEIGHT, Manner, is_rise};
 
 /// In a round, each job chooses again about so often, together with up to so many others.
 const CHOICES: usize = 40;
 const MOST_RIVALS: usize = 3;
+const MOST_LOOKS: usize = 64;
+/// The chance that one then keeps to a single power.
+const STEADY: f64 = 0.25;
+/// Where the flow is not legal, a change of power has to save this share of a job's mean price. Without
+/// that, the last cheap scraps would cut a schedule into a hundred pieces.
+const CHANGE_SHARE: f64 = 1e-3;
 /// It ends after so many rounds, or so many in a row that save less than this share.
 const MOST_ROUNDS: usize = 30;
 const PATIENCE: usize = 3;
@@ -103,6 +109,7 @@ struct Yard<'a, 'y> {
     free: Supply,
     goes_on: &'y dyn Fn() -> bool,
     rng: Rng,
+    change_price: f64,
 }
 
 /// Gives the jobs at the chargers of one site schedules that are no dearer than their legal ones.
@@ -118,16 +125,16 @@ pub fn share_power<'a>(
     let places = site.map_or(vec![any.place], |site| site.chargers.clone());
     let chargers = places.into_iter().map(|place| (place, instance.station(place))).collect();
     let (free, rng) = (Supply::default(), Rng::new(seed, 0));
-    let mut yard = Yard { site, chargers, fixed, jobs, free, goes_on, rng };
+    let mut yard = Yard { site, chargers, fixed, jobs, free, goes_on, rng, change_price: 0.0 };
     yard.reckon_supply();
     yard.respond_in_turn(may_tidy, |job, free| job.cheapest(free, Manner::SOON));
+    let prices = yard.jobs.iter().map(|job| job.session.price(&job.schedule).abs());
+    yard.change_price = CHANGE_SHARE * prices.sum::<f64>() / yard.jobs.len() as f64 + 1e-7;
     yard.minimise();
     if yard.charge_ahead() {
         yard.minimise();
     }
-    for _ in 0..2 {
-        yard.respond_in_turn(may_tidy, |job, free| Some(job.plainest(free)));
-    }
+    yard.tidy(may_tidy);
     yard.plug_in_early();
     yard.jobs
 }
@@ -148,14 +155,14 @@ impl Yard<'_, '_> {
         }
         let mut fruitless = 0;
         for _ in 0..MOST_ROUNDS {
-            let before = self.cost();
-            if fruitless == PATIENCE || (before - bound).abs() < 1e-7 || !(self.goes_on)() {
+            let before = self.value();
+            if fruitless == PATIENCE || (self.cost() - bound).abs() < 1e-7 || !(self.goes_on)() {
                 break;
             }
-            self.choose_again();
+            self.choose_again(false, self.goes_on);
             let slots = self.held_slots();
             self.relax(&slots, false).into_iter().for_each(|relaxed| _ = self.round(&relaxed));
-            let has_saved = before - self.cost() > LEAST_SAVING * before.abs();
+            let has_saved = before - self.value() > LEAST_SAVING * before.abs();
             fruitless = if has_saved { 0 } else { fruitless + 1 };
         }
     }
@@ -264,16 +271,21 @@ impl Yard<'_, '_> {
         }
     }
 
-    /// Takes over legal schedules for all, with the best response of each, if that is no dearer.
-    fn offer(&mut self, schedules: impl IntoIterator<Item = Schedule>) {
-        let (before, cost) = (self.jobs.clone(), self.cost());
+    /// The cost, with a little for each change of power.
+    fn value(&self) -> f64 {
+        let changes = self.jobs.iter().map(|job| job.changes(&job.schedule)).sum::<usize>();
+        self.cost() + self.change_price * changes as f64
+    }
+
+    /// Takes over legal schedules for all, with the best response of each, if that is no worse.
+    fn offer(&mut self, schedules: Vec<Schedule>) {
+        let (before, value) = (self.jobs.clone(), self.value());
         self.jobs.iter_mut().zip(schedules).for_each(|(job, schedule)| job.schedule = schedule);
         self.reckon_supply();
-        self.respond_in_turn(self.goes_on, |job, free| {
-            let known = job.session.price(&job.schedule) - 1e-7;
-            job.cheapest(free, Manner::SOON).filter(|found| job.session.price(found) < known)
-        });
-        if self.cost() > cost + 1e-7 {
+        for at in (0..self.jobs.len()).take_while(|_| (self.goes_on)()) {
+            self.recreate(&[(at, Manner::SOON)], false);
+        }
+        if self.value() > value + 1e-7 {
             self.jobs = before;
             self.reckon_supply();
         }
@@ -292,30 +304,51 @@ impl Yard<'_, '_> {
                 flows: flows.clone(),
                 lacking_kwh: 0.0,
             });
-            free.add_flows(&job.session, &own, -1);
             match job.can_follow(flows) && free.has_plug(job.session.place, own.start, own.end) {
-                true => free.add_plugs(job.session.place, own.start, own.end, -1),
+                true => free.add(&job.session, &own, -1),
                 false => unfit.push(at),
             }
             schedules.push(own);
         }
-        let is_exact = unfit.is_empty();
-        // One that finds too little tries again once all have given up their flows.
-        for _ in 0..2 {
-            unfit.retain(|&at| {
-                let job = &self.jobs[at];
-                free.add_flows(&job.session, &std::mem::take(&mut schedules[at]), 1);
-                let found = (self.goes_on)().then(|| job.cheapest(&free, Manner::SOON)).flatten();
-                found
-                    .inspect(|own| free.add(&job.session, own, -1))
-                    .map(|own| schedules[at] = own)
-                    .is_none()
-            });
-        }
         if unfit.is_empty() {
-            self.offer(schedules);
+            let (before, cost) = (self.jobs.clone(), self.cost());
+            self.jobs.iter_mut().zip(schedules).for_each(|(job, schedule)| job.schedule = schedule);
+            if self.cost() > cost + 1e-7 {
+                self.jobs = before;
+            }
+            self.reckon_supply();
+            return true;
         }
-        is_exact
+        // The longest first, so that short ones fill what is left at the end.
+        let laxity = |&at: &usize| self.jobs[at].leaves - self.jobs[at].session.minutes();
+        unfit.sort_by(|a, b| laxity(a).total_cmp(&laxity(b)));
+        // Each may have the flows of all of them, or at first only its own.
+        for is_reserved in [false, true] {
+            let (mut free, mut schedules, mut left) =
+                (free.clone(), schedules.clone(), unfit.clone());
+            for &at in &unfit {
+                match is_reserved {
+                    true => free.add_flows(&self.jobs[at].session, &schedules[at], -1),
+                    false => schedules[at] = Schedule::default(),
+                }
+            }
+            for _ in 0..=usize::from(is_reserved) {
+                left.retain(|&at| {
+                    let job = &self.jobs[at];
+                    free.add_flows(&job.session, &std::mem::take(&mut schedules[at]), 1);
+                    let found =
+                        (self.goes_on)().then(|| job.cheapest(&free, Manner::SOON)).flatten();
+                    found
+                        .inspect(|own| free.add(&job.session, own, -1))
+                        .map(|own| schedules[at] = own)
+                        .is_none()
+                });
+            }
+            if left.is_empty() {
+                self.offer(schedules);
+            }
+        }
+        false
     }
 
     /// Packs the jobs anew, below a peak as near to this one as their plugs allow.
@@ -339,34 +372,84 @@ impl Yard<'_, '_> {
     }
 
     /// Ruin and recreate: a few jobs that meet give up their schedules, and choose in a new order.
-    fn choose_again(&mut self) {
+    /// With `is_tidying` they keep only what is plainer for the same cost.
+    fn choose_again(&mut self, is_tidying: bool, goes_on: &dyn Fn() -> bool) {
         let count = self.jobs.len();
-        for _ in (0..CHOICES * count).take_while(|_| (self.goes_on)()) {
-            let mut chosen = vec![self.rng.below(count)];
-            let (span, size) = (self.jobs[chosen[0]].session.span, 2 + self.rng.below(MOST_RIVALS));
-            for other in (0..8 * size).map(|_| self.rng.below(count)) {
-                let Schedule { start, end, .. } = self.jobs[other].schedule;
-                let meets = start < span.latest && span.earliest < end;
-                if meets && chosen.len() < size && !chosen.contains(&other) {
-                    chosen.push(other);
+        let changes = |job: &Job| job.changes(&job.schedule);
+        for _ in (0..CHOICES * count).take_while(|_| goes_on()) {
+            let [first, second] = [(); 2].map(|()| self.rng.below(count));
+            let is_worse = is_tidying && changes(&self.jobs[second]) > changes(&self.jobs[first]);
+            let mut chosen = vec![if is_worse { second } else { first }];
+            let (job, size) = (&self.jobs[chosen[0]], 2 + self.rng.below(MOST_RIVALS));
+            let mut span = job.session.span;
+            if is_tidying && changes(job) <= 1 {
+                continue;
+            } else if is_tidying {
+                // Its rivals are those who change their power when it does.
+                let Flow { to, .. } = self.rng.pick(&job.schedule.flows);
+                span = Window { earliest: to - 1e-6, latest: to + 1e-6 };
+            }
+            for other in (0..MOST_LOOKS).map(|_| self.rng.below(count)) {
+                let Schedule { start, end, flows, .. } = &self.jobs[other].schedule;
+                let is_within = |minute: f64| span.earliest < minute && minute < span.latest;
+                let meets = match is_tidying && chosen.len() == 1 {
+                    true => flows.iter().any(|flow| is_within(flow.from) || is_within(flow.to)),
+                    false => *start < span.latest && span.earliest < *end,
+                };
+                chosen.extend((meets && !chosen.contains(&other)).then_some(other));
+                if chosen.len() == size {
+                    break;
                 }
             }
-            let jobs = || chosen.iter().map(|&at| &self.jobs[at]);
-            jobs().for_each(|job| self.free.add(&job.session, &job.schedule, 1));
-            let (mut found, mut saving) = (Vec::new(), 0.0);
-            for job in jobs() {
-                let manner = Manner { is_late: self.rng.chance(0.5), ..Manner::SOON };
-                let Some(own) = job.cheapest(&self.free, manner) else { break };
-                self.free.add(&job.session, &own, -1);
-                saving += job.session.price(&job.schedule) - job.session.price(&own);
-                found.push(own);
+            if is_tidying {
+                self.rng.shuffle(&mut chosen);
             }
-            if found.len() == chosen.len() && saving > -1e-9 {
-                chosen.iter().zip(found).for_each(|(&at, own)| self.jobs[at].schedule = own);
-            } else {
-                jobs().zip(&found).for_each(|(job, own)| self.free.add(&job.session, own, 1));
-                jobs().for_each(|job| self.free.add(&job.session, &job.schedule, -1));
+            let chosen = Vec::from_iter(chosen.into_iter().map(|at| {
+                let flows = &self.jobs[at].schedule.flows;
+                let steady_kw =
+                    (!flows.is_empty() && self.rng.chance(STEADY)).then(|| self.rng.pick(flows).kw);
+                (at, Manner { is_late: self.rng.chance(0.5), steady_kw })
+            }));
+            self.recreate(&chosen, is_tidying);
+        }
+    }
+
+    fn recreate(&mut self, chosen: &[(usize, Manner)], is_tidying: bool) {
+        let jobs = || chosen.iter().map(|&(at, _)| &self.jobs[at]);
+        jobs().for_each(|job| self.free.add(&job.session, &job.schedule, 1));
+        let (mut found, mut rise) = (Vec::new(), [0.0; 4]);
+        for (job, &(_, manner)) in jobs().zip(chosen) {
+            let Some(own) = job.cheapest(&self.free, manner) else { break };
+            self.free.add(&job.session, &own, -1);
+            job.add_rise(&own, &job.schedule, &mut rise);
+            found.push(own);
+        }
+        // It may wander among schedules that differ only in when they are ready.
+        let [price, _, changes, _] = rise;
+        let is_worse = match is_tidying {
+            true => is_rise(&rise[..3]),
+            false => is_rise(&[price + COST_WEIGHT * self.change_price * changes]),
+        };
+        if found.len() == chosen.len() && !is_worse {
+            chosen.iter().zip(found).for_each(|(&(at, _), own)| self.jobs[at].schedule = own);
+        } else {
+            jobs().zip(&found).for_each(|(job, own)| self.free.add(&job.session, own, 1));
+            jobs().for_each(|job| self.free.add(&job.session, &job.schedule, -1));
+        }
+    }
+
+    /// Makes the schedules plainer, for as long as that succeeds.
+    fn tidy(&mut self, goes_on: &dyn Fn() -> bool) {
+        let changes =
+            |yard: &Self| yard.jobs.iter().map(|job| job.changes(&job.schedule)).sum::<usize>();
+        let mut before = usize::MAX;
+        for round in 0..=MOST_ROUNDS {
+            self.respond_in_turn(goes_on, |job, free| Some(job.plainest(free)));
+            let now = changes(self);
+            if round == MOST_ROUNDS || std::mem::replace(&mut before, now) <= now + now / 50 {
+                break;
             }
+            self.choose_again(true, goes_on);
         }
     }
 

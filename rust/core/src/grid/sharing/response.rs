@@ -12,6 +12,9 @@ const PLAINER: usize = 5;
 /// How often it corrects the amount at the last price, which a curve makes inexact.
 const CORRECTIONS: usize = 12;
 
+/// Costs that differ by the tolerance over this count as equal.
+pub(super) const COST_WEIGHT: f64 = 100.0;
+
 /// How a schedule takes the energy that is equally cheap.
 #[derive(Clone, Copy)]
 pub struct Manner {
@@ -22,6 +25,11 @@ pub struct Manner {
 
 impl Manner {
     pub const SOON: Self = Self { is_late: false, steady_kw: None };
+}
+
+/// Whether the first difference that is more than rounding is for the worse.
+pub(super) fn is_rise(differences: &[f64]) -> bool {
+    differences.iter().find(|difference| difference.abs() > TOLERANCE).is_some_and(|&by| by > 0.0)
 }
 
 impl Job<'_> {
@@ -68,22 +76,28 @@ impl Job<'_> {
         best
     }
 
-    /// Cheaper; or else delaying the departure less, with fewer changes of power, or ready sooner.
     fn is_better(&self, a: &Schedule, b: &Schedule) -> bool {
-        let figures = |own: &Schedule| {
+        let mut rise = [0.0; 4];
+        self.add_rise(b, a, &mut rise);
+        is_rise(&rise)
+    }
+
+    /// Adds by how much one schedule is worse than another, the weightiest first: in its price, the
+    /// delay of the departure, its changes of power, and when it is ready.
+    pub(super) fn add_rise(&self, new: &Schedule, old: &Schedule, rise: &mut [f64; 4]) {
+        let [new, old] = [new, old].map(|own| {
             [
-                1e3 * self.session.price(own),
+                COST_WEIGHT * self.session.price(own),
                 own.end.max(self.leaves),
                 self.changes(own) as f64,
                 own.end,
             ]
-        };
-        let mut differences = figures(a).into_iter().zip(figures(b)).map(|(a, b)| a - b);
-        differences.find(|difference| difference.abs() > TOLERANCE).is_some_and(|by| by < 0.0)
+        });
+        rise.iter_mut().zip(new).zip(old).for_each(|((sum, new), old)| *sum += new - old);
     }
 
     /// A trickle counts as two more.
-    fn changes(&self, schedule: &Schedule) -> usize {
+    pub(super) fn changes(&self, schedule: &Schedule) -> usize {
         let steps = self.session.throttle(schedule);
         let trickles = steps.iter().filter(|step| 0.0 < step.1 && step.1 < TRICKLE_KW).count();
         steps.len().saturating_sub(1) + 2 * trickles

@@ -140,7 +140,8 @@ pub fn fit_queues(
 /// Gives a touched route such a plan, and its turns for as long as the insertions last.
 pub fn pencil_in(solution: &mut WorkingSolution, index: usize, plan: &mut PlannedRoute) {
     let route = &mut solution.routes[index];
-    (plan.id, plan.link.van) = (route.planned.id, route.planned.link.van);
+    (plan.id, plan.link) =
+        (route.planned.id, Link { van: route.planned.link.van, ..Link::default() });
     std::mem::swap(&mut route.planned, plan);
     route.follow_plan(solution.problem);
     for stop in &plan.stops {
