@@ -1,7 +1,6 @@
-//! The best schedule for one job, from what the others leave.
+//! One charge whose power is to be shared out, and its best schedule from what the others leave.
 
-use super::Job;
-use crate::grid::session::{SAME_MIN, Schedule, Session};
+use crate::grid::session::{Flow, SAME_MIN, Schedule, Session};
 use crate::grid::supply::Supply;
 use crate::model::{TOLERANCE, Window};
 
@@ -32,7 +31,61 @@ pub(super) fn is_rise(differences: &[f64]) -> bool {
     differences.iter().find(|difference| difference.abs() > TOLERANCE).is_some_and(|&by| by > 0.0)
 }
 
-impl Job<'_> {
+#[derive(Clone)]
+pub struct Job<'a> {
+    /// Its span is finite.
+    pub session: Session<'a>,
+    /// How much lower and how much higher the level may be with which its vehicle leaves. That is for
+    /// the vehicle's `next` job to make up for, unless it `is_last`.
+    pub leeway: [f64; 2],
+    pub next: Option<usize>,
+    pub is_last: bool,
+    /// When its vehicle would leave if it did not have to wait.
+    pub leaves: f64,
+    pub schedule: Schedule,
+}
+
+impl<'a> Job<'a> {
+    /// One that takes what its session says, and leaves when it is done.
+    pub fn new(session: Session<'a>, schedule: Schedule) -> Self {
+        Self {
+            session,
+            leeway: [0.0; 2],
+            next: None,
+            is_last: false,
+            leaves: schedule.end,
+            schedule,
+        }
+    }
+
+    /// The least energy that it needs, and the most that it would be paid for.
+    pub(super) fn amounts(&self) -> [f64; 2] {
+        let ([less, more], kwh) = (self.leeway, self.session.kwh());
+        match self.is_last && self.session.station.has_negative_price() {
+            true => [(kwh - less).max(0.0), kwh + more],
+            false => [kwh; 2],
+        }
+    }
+
+    /// Between the levels that it is planned for.
+    pub(super) fn mean_kw(&self) -> f64 {
+        let [low, high] = self.session.levels;
+        match self.session.curve.power_at(low) {
+            (kw, bend) if bend >= high => kw,
+            _ => 60.0 * (high - low) / self.session.curve.minutes(low, high),
+        }
+    }
+
+    /// Whether it can draw exactly these.
+    pub(super) fn can_follow(&self, flows: &[Flow]) -> bool {
+        let (kwh, low) = (flows.iter().map(|flow| flow.kwh).sum::<f64>(), self.session.levels[0]);
+        let (curve_kw, bend) = self.session.curve.power_at(low);
+        kwh + 1e-9 >= self.amounts()[0]
+            && low + kwh <= bend + 1e-9
+            && curve_kw == self.mean_kw()
+            && flows.iter().all(|flow| flow.is_full || flow.kw >= self.session.least_kw())
+    }
+
     pub(super) fn cheapest(&self, supply: &Supply, manner: Manner) -> Option<Schedule> {
         let Window { latest, .. } = self.session.span;
         let unplugged = Schedule { start: latest, end: latest, ..Schedule::default() };
