@@ -43,7 +43,7 @@ pub(super) fn pack(
     let (mut left, mut least) = (supply.clone(), (f64::INFINITY, Vec::new()));
     for turn in 0..(PATIENCE / sessions.len()).clamp(RULES, 8 * RULES) {
         let (order, levels) = &mut rules[turn % RULES];
-        let is_thrifty = has_least && (turn + turn / RULES) % 4 != 0;
+        let is_thrifty = has_least && !(turn + turn / RULES).is_multiple_of(4);
         left.clone_from(supply);
         let schedules = place_all(&mut left, sessions, order, [*levels, is_thrifty]);
         let lacking: f64 = schedules.iter().map(|schedule| schedule.lacking_kwh).sum();
