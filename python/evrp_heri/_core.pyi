@@ -45,7 +45,7 @@ class Pricer:
         self, question: dict[str, Any]
     ) -> tuple[float, float, list[tuple[float, list[int]]]]: ...
 
-# A stop's position with the steps of its `max_kw`, `charge_start_min`, `charge_end_min` and `charger`.
+# A stop's position, the steps of its `max_kw`, `charge_start_min`, `charge_end_min` and `charger`.
 _Charged: TypeAlias = tuple[
     int, list[tuple[float, float]] | None, float | None, float | None, str | None
 ]

@@ -47,8 +47,8 @@ def compare(
 ) -> None:
     """What to buy: the cheapest variant that serves everyone.
 
-    Each INSTANCE is a day or a week. A FIELD is any of an instance's, or packs, bays, plugs, open or
-    consumption_factor. An id before it says whose, and a kind of pack may follow packs.
+    Each INSTANCE is a day or a week. A FIELD is any of an instance's, or packs, bays, plugs, open
+    or consumption_factor. An id before it says whose, and a kind of pack may follow packs.
     """
     grid = {name: _values(name, text) for name, text in _pairs("--vary", vary, "packs=2,4")}
     yearly_costs = {}
