@@ -273,19 +273,17 @@ impl Supply {
         let (mut low, mut high) = (0.0, highest * session.station.efficiency);
         let mut level = 0.5 * high;
         for _ in 0..LEVELLINGS {
-            // The minutes in which it would draw more at a lower level.
-            let (mut minutes, mut last) = (0.0, None);
-            let own = self.draw(session, slot, |clock, [most, free], _| {
-                minutes += last.take().map_or(0.0, |from| clock - from);
-                last = (level < free && free - level < most).then_some(clock);
+            let own = self.draw(session, slot, |_, [most, free], _| {
                 (thrifty(free - level, [most, free], scrap_kw), f64::INFINITY)
             });
-            minutes += last.map_or(0.0, |from| slot.latest - from);
+            // The minutes in which it would draw more at a lower level.
+            let throttled = own.flows.iter().filter(|flow| !flow.is_full);
+            let minutes: f64 = throttled.map(|flow| flow.to - flow.from).sum();
             // Newton's step is exact unless the level passes one of the profile's.
             let guess = level - 60.0 * own.lacking_kwh / minutes - LEVEL_KW;
             if own.lacking_kwh > 0.0 {
                 high = level;
-                level = if guess > low { guess } else { 0.5 * (low + high) };
+                level = if low < guess && guess < high { guess } else { 0.5 * (low + high) };
             } else {
                 (low, best) = (level, own);
                 if high - low < LEVEL_KW || slot.latest - best.end < 1e-3 {

@@ -44,9 +44,11 @@ impl Yard<'_, '_> {
             schedules.push(own);
         }
         if unfit.is_empty() {
-            let (before, cost) = (self.jobs.clone(), self.cost());
+            let (before, cost, value) = (self.jobs.clone(), self.cost(), self.value());
             self.jobs.iter_mut().zip(schedules).for_each(|(job, schedule)| job.schedule = schedule);
-            if self.cost() > cost + 1e-7 {
+            // A flow spreads its energy, so for the same cost and changes it is ready later.
+            let rise = self.cost() - cost;
+            if rise > 1e-7 || (rise > -1e-7 && self.value() > value - 0.5 * self.change_price) {
                 self.jobs = before;
             }
             self.reckon_supply();

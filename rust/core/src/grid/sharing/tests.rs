@@ -49,8 +49,9 @@ fn packs_nights_that_use_all_of_their_power() {
             }))
         };
         let supply = Supply::new(&room, [(1, &station)].into_iter(), vans.len());
-        let schedules =
-            pack(&supply, &sessions(0.9999), None).unwrap_or_else(|_| panic!("seed {seed}"));
+        let schedules = pack(&supply, &sessions(0.9999), None).unwrap_or_else(|kwh| {
+            panic!("{kwh} kWh short of {needs:?} for {vans:?} from {room:?}")
+        });
         schedules.iter().zip(&needs).for_each(|(own, need)| assert_near(own.kwh(), 0.9999 * need));
         assert!(pack(&supply, &sessions(1.001), None).is_err());
     }

@@ -92,8 +92,12 @@ fn parts_by_size(team: &Team, routes: usize) -> usize {
 }
 
 /// How many parts a plan is cut into: a multiple of the threads where it can be.
-fn part_count(team: &Team, routes: usize) -> usize {
-    let threads = team.workers.len();
+fn part_count(team: &Team, whole: &Solution) -> usize {
+    let (threads, routes) = (team.workers.len(), whole.routes.len());
+    // Parts share the power that a site has left, and one who is left out may need all of it.
+    if team.problem.shares_power && wanted(team.problem, &whole.unassigned).next().is_some() {
+        return parts_by_size(team, routes);
+    }
     let most = (routes / LEAST_PART_ROUTES).max(1);
     let count = parts_by_size(team, routes).next_multiple_of(threads).min(most);
     if count > threads { count - count % threads } else { count }
@@ -107,7 +111,7 @@ fn round<'a>(
     work: impl Fn(&mut Worker<'a>, &mut WorkingSolution<'a>, &mut Budget) -> Solution + Sync,
 ) -> Solution {
     let (problem, threads) = (team.problem, team.workers.len());
-    let count = part_count(team, whole.routes.len());
+    let count = part_count(team, whole);
     let parts = whole.split(problem, count, &mut team.rng);
     // With more threads than parts, several try the same one.
     let jobs = (0..threads).map(|thread| (thread % count..count).step_by(threads).collect());
