@@ -200,6 +200,7 @@ def test_the_command(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
     planned(day(), ev.Plan([there_and_back()]))
     assert run("stress day.json plan.json").stdout.startswith("1,000 random days")
+    assert run("stress day.json plan.json --days 7 --days 2027-01-05").stdout.startswith("7 random")
     found = json.loads(run("stress day.json plan.json --consumption 30% --json").stdout)
     assert (found["days"], found["risk"]["stranded"]) == (None, 1)
     assert found["vehicles"][0]["spare_min"] is None

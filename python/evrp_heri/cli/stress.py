@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,14 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance, share
 @click.option("--driving", type=share, default=0, help="So much more time on the road.")
 @click.option("--service", type=share, default=0, help="So much more time at each stop.")
 @click.option("--close", "closed", multiple=True, metavar="ID", help="A station out. Repeatable.")
-@click.option("--days", type=int, metavar="N", help="Replay random days around that scenario.")
+@click.option(
+    "--days",
+    "given_days",
+    multiple=True,
+    metavar="N|DAYS",
+    help="Replay N random days around that scenario. Dates or weekdays are those to plan, as for "
+    "solve. Repeatable, for both.",
+)
 @click.option("--spread", type=share, help="How far those days scatter.  [default: 10%]")
 @click.option("--outage", type=share, help="The chance that a station is out.  [default: 0]")
 @click.option("--seed", type=int, default=0, metavar="N", help="[default: 0]")
@@ -33,12 +41,19 @@ def command(
     charging: Charging | None,
     plugs: tuple[str, ...],
     as_json: bool,
+    given_days: tuple[str, ...],
     **scenario: Any,
 ) -> None:
     """Show how much PLAN can take: more consumption, slower roads, or a station out.
 
     With no scenario given, it replays 1,000 random days.
     """
+    scenario["days"] = None
+    for text in given_days:
+        if re.fullmatch(r"\s*[-+]?\d{1,18}\s*", text):
+            scenario["days"] = int(text)
+        else:
+            click.get_current_context().params["days"] = text
     problem = read_instance(instance, charging, plugs)
     with blaming(plan):
         legal = legal_plan(problem, plan).plan
@@ -47,6 +62,10 @@ def command(
         scenario["days"] = 1000
     found = stress(problem, legal, **scenario)
     click.echo(json.dumps(asdict(found, dict_factory=_finite)) if as_json else found.summary())
+
+
+# Its own `--days` stands in for that of the instance.
+command.params = [option for option in command.params if option.name != "days"]
 
 
 def _finite(fields: list[tuple[str, Any]]) -> dict[str, Any]:
