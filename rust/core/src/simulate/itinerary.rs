@@ -128,7 +128,8 @@ impl<'a> Itinerary<'a> {
             kwh_per_km = vehicle.consumption_kwh_per_km + by_load.sum::<f64>();
         }
         let end_min = driven.stops.last().map_or(0.0, |stop| stop.end_min);
-        let shift = vehicle.shifts.get(vehicle.shift_at(route.stops[0].start_min));
+        let out = route.stops.first().map_or(0.0, |stop| stop.start_min);
+        let shift = vehicle.shifts.get(vehicle.shift_at(out));
         Self {
             vehicle,
             shift: *shift.unwrap_or(&vehicle.shift),
