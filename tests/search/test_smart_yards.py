@@ -8,6 +8,7 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.cases import Json
+from tests.support.line import line
 from tests.support.planted_yards import LEAST_SHARE, RULES, planted_yard
 from tests.support.yard_program import fixed_yard, least_cost
 
@@ -102,3 +103,24 @@ def test_no_price_changes_how_many_a_yard_that_is_too_small_serves(seed: int) ->
     data["stations"][0] |= {"site_kw": 1.2 * len(data["customers"]), "site_load_kw": 0}
     (missing,) = {len(solved(priced, 300).missing) for priced in at_three_prices(data, 240)}
     assert 0 < missing < len(data["customers"])
+
+
+@pytest.mark.parametrize("site_kw", [20, 30, 45])
+@pytest.mark.parametrize("longest", [150, 190, 230])
+def test_a_break_on_the_way_out_bounds_the_wait_at_a_later_plug(site_kw: int, longest: int) -> None:
+    # It ties the departure to the morning, so a late turn at R would make the route too long.
+    day = line(
+        dict.fromkeys("ABCE", 30),
+        {"Y": 0, "R": 30},
+        **{name: {"demand": 1} for name in "ABCE"},
+        D={"charger": "Y"},
+        Y={"site_kw": site_kw},
+        R={"capacity": 1, "power_kw": 20},
+        battery_kwh=35,
+        initial_kwh=20,
+        load_capacity=1,
+        max_duration_min=longest,
+        breaks=[{"duration_min": 5, "window": [0, 100]}],
+    )
+    for seed in range(3):
+        assert ev.solve(day, max_iterations=30, threads=1, seed=seed).is_complete

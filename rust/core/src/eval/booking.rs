@@ -52,7 +52,7 @@ impl Calendar {
         let least = done.join(visits[0].0.drive_min, visits[0].1).duration;
         let longest =
             if vehicle.cost_per_min > 0.0 { least } else { least.max(vehicle.max_duration_min) };
-        for (mut visit, rest) in visits {
+        for ((mut visit, rest), rank) in visits.into_iter().zip(1..) {
             done = done.longer(visit.drive_min);
             if let Some(at) = visit.stop.filter(|_| vehicle.profile(visit.place).limited) {
                 // A rounding error below 0 would delay this stop, and so double at each later one.
@@ -76,7 +76,7 @@ impl Calendar {
                     self.release(network, route);
                     return false;
                 };
-                visit.timing = booked.timing();
+                visit.timing = route.in_slot(rank, booked.timing());
             }
             done = done.join(0.0, visit.timing);
         }
