@@ -5,6 +5,7 @@ __all__ = [
     "VERSION",
     "Model",
     "Pricer",
+    "Tables",
     "Undrivable",
     "Unsupported",
     "available_cores",
@@ -28,6 +29,10 @@ class Model:
     def __new__(cls, data: dict[str, Any]) -> Model: ...
     def with_move_cost(self, vehicle_types: Sequence[int | None], move_cost: float) -> Model: ...
     def rules(self) -> list[tuple[str, str]]: ...
+
+@final
+class Tables:
+    def __new__(cls, rows: Sequence[int], km: Any, minutes: Any, energy_km: Any) -> Tables: ...
 
 @final
 class Pricer:

@@ -23,6 +23,7 @@ from evrp_heri._model.vehicles import (
     skills_of,
     swaps,
 )
+from evrp_heri._solver.shared_roads import shared_roads
 from evrp_heri._validation.rules import Steps
 
 # No plan can use this many vehicles, plugs or packs, so the core need not keep count of them.
@@ -248,10 +249,5 @@ def _travel(instance: Instance, places: list[Place]) -> dict[str, Any]:
             "speed_kmh": travel.speed_kmh,
             "detour_factor": travel.detour_factor,
         }
-    row = {name: index for index, name in enumerate(travel.ids)}
-    return {
-        "rows": [row[place.id] for place in places],
-        "km": travel.distance_km,
-        "minutes": travel.duration_min,
-        "energy_km": travel.energy_km,
-    }
+    tables, rows = shared_roads(travel, [place.id for place in places])
+    return {"tables": tables, "rows": rows}

@@ -12,6 +12,8 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
+use crate::tables::Tables;
+
 type Span = (f64, f64);
 type StepList = Vec<(f64, f64)>;
 
@@ -36,7 +38,7 @@ impl Deref for Model {
 impl Model {
     #[new]
     fn new(py: Python<'_>, data: InstanceData<'_>) -> PyResult<Self> {
-        let instance = data.into_model(py)?;
+        let instance = data.into_model()?;
         let ids = instance.ids.iter().map(|id| PyString::new(py, id).unbind()).collect();
         let has_cargo = instance.dimensions != [""]
             || instance
@@ -211,18 +213,13 @@ enum TravelData<'py> {
     Euclidean { xy: PyReadonlyArray2<'py, f64>, speed_kmh: f64, round_km: bool },
     #[pyo3(from_item_all)]
     Haversine { lat_lon: PyReadonlyArray2<'py, f64>, speed_kmh: f64, detour_factor: f64 },
-    /// `rows` gives each place's row in the user's tables.
+    /// `rows` gives each place's row in the tables.
     #[pyo3(from_item_all)]
-    Matrix {
-        rows: Vec<usize>,
-        km: PyReadonlyArray2<'py, f64>,
-        minutes: PyReadonlyArray2<'py, f64>,
-        energy_km: Option<PyReadonlyArray2<'py, f64>>,
-    },
+    Matrix { tables: PyRef<'py, Tables>, rows: Vec<u32> },
 }
 
 impl InstanceData<'_> {
-    fn into_model(self, py: Python<'_>) -> PyResult<Instance> {
+    fn into_model(self) -> PyResult<Instance> {
         let mut customers = customers(&self.customers);
         for Particulars { index, deliver_to, windows, skills, on_board } in self.particulars {
             let (windows, rest) =
@@ -248,7 +245,7 @@ impl InstanceData<'_> {
             customers,
             stations,
             vehicle_types: self.vehicle_types.into_iter().map(vehicle_type).collect(),
-            travel: travel(py, self.travel)?,
+            travel: travel(self.travel)?,
             profiles: Vec::new(),
             charging: if self.full_charging { Charging::Full } else { Charging::Partial },
         })
@@ -365,7 +362,7 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
     }
 }
 
-fn travel(py: Python<'_>, data: TravelData<'_>) -> PyResult<Travel> {
+fn travel(data: TravelData<'_>) -> PyResult<Travel> {
     let points = |pairs: &[f64]| pairs.chunks_exact(2).map(|pair| [pair[0], pair[1]]).collect();
     match data {
         TravelData::Euclidean { xy, speed_kmh, round_km } => {
@@ -374,48 +371,6 @@ fn travel(py: Python<'_>, data: TravelData<'_>) -> PyResult<Travel> {
         TravelData::Haversine { lat_lon, speed_kmh, detour_factor } => {
             Ok(Travel::Haversine { points: points(lat_lon.as_slice()?), speed_kmh, detour_factor })
         }
-        TravelData::Matrix { rows, km, minutes, energy_km } => {
-            let tables = (
-                km.as_slice()?,
-                minutes.as_slice()?,
-                energy_km.as_ref().map(|table| table.as_slice()).transpose()?,
-            );
-            matrix(py, &rows, km.as_array().ncols(), tables)
-        }
+        TravelData::Matrix { tables, rows } => Ok(tables.travel(rows)),
     }
-}
-
-/// Puts the tables in the order of the places. A road missing from one is missing from all.
-fn matrix(
-    py: Python<'_>,
-    rows: &[usize],
-    width: usize,
-    (km, minutes, energy_km): (&[f64], &[f64], Option<&[f64]>),
-) -> PyResult<Travel> {
-    let size = rows.len();
-    let (mut new_km, mut new_minutes) =
-        (Vec::with_capacity(size * size), Vec::with_capacity(size * size));
-    let mut new_energy_km = Vec::with_capacity(energy_km.map_or(0, |_| size * size));
-    // In batches of a few milliseconds, so that Ctrl-C is heard during a large copy.
-    for batch in rows.chunks(1 + 1_000_000 / size) {
-        py.detach(|| {
-            for from in batch {
-                for cell in rows.iter().map(|to| from * width + to) {
-                    let effort = energy_km.map(|table| table[cell]);
-                    let is_road = (km[cell] + minutes[cell] + effort.unwrap_or(0.0)).is_finite();
-                    let kept = |figure: f64| if is_road { figure } else { f64::INFINITY };
-                    new_km.push(kept(km[cell]));
-                    new_minutes.push(kept(minutes[cell]));
-                    new_energy_km.extend(effort.map(kept));
-                }
-            }
-        });
-        py.check_signals()?;
-    }
-    Ok(Travel::Matrix {
-        size,
-        km: Arc::new(new_km),
-        minutes: Arc::new(new_minutes),
-        energy_km: energy_km.map(|_| Arc::new(new_energy_km)),
-    })
 }

@@ -8,6 +8,7 @@ mod method;
 mod plan;
 mod run;
 mod simulate;
+mod tables;
 
 use evrp_heri_core::check as checker;
 use evrp_heri_core::control::Control;
@@ -119,6 +120,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Unsupported", module.py().get_type::<Unsupported>())?;
     module.add("Undrivable", module.py().get_type::<Undrivable>())?;
     module.add_class::<Model>()?;
+    module.add_class::<tables::Tables>()?;
     module.add_class::<bound::Pricer>()?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(plan_charging, module)?)?;

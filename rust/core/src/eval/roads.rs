@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::at_most;
 use super::distances::Distances;
-use crate::model::{EARTH_RADIUS_KM, Leg, Place, Travel};
+use crate::model::{Cells, EARTH_RADIUS_KM, Leg, Place, Travel};
 
 /// Stands for the end of a route that does not return: it is 0 km from everywhere.
 pub const OPEN_END: Place = (1 << 20) - 1;
@@ -31,7 +31,7 @@ pub struct Roads {
 
 enum Lengths {
     Table {
-        size: usize,
+        cells: Cells,
         km: Arc<Vec<f64>>,
     },
     Plane {
@@ -60,15 +60,15 @@ impl Roads {
                 let points = points.iter().copied().map(on_sphere).collect();
                 Lengths::Globe { points, diameter_km: 2.0 * EARTH_RADIUS_KM * detour_factor }
             }
-            Travel::Matrix { km, minutes, energy_km, .. } => {
+            Travel::Matrix { cells, km, minutes, energy_km } => {
                 let looks = tabulate && energy_km.is_none() && size <= SYMMETRY_CHECK;
-                let same = |a: Place| (0..a).all(|b| km[a * size + b] == km[b * size + a]);
+                let same = |a: Place| (0..a).all(|b| km[cells.at(a, b)] == km[cells.at(b, a)]);
                 symmetric = looks && (0..size).all(same);
-                pace = looks.then(|| common_pace(km, minutes)).flatten();
-                let rows = km.chunks(size).step_by(size / ROWS + 1).flatten();
-                let longest = rows.filter(|km| km.is_finite()).fold(1.0, |most, km| km.max(most));
-                no_road_km = NO_ROAD * longest;
-                Lengths::Table { size, km: km.clone() }
+                let legs = || cells.among(0..size, size).map(|cell| (km[cell], minutes[cell]));
+                pace = looks.then(|| common_pace(legs)).flatten();
+                let rows = cells.among((0..size).step_by(size / ROWS + 1), size).map(|at| km[at]);
+                no_road_km = NO_ROAD * rows.filter(|km| km.is_finite()).fold(1.0, f64::max);
+                Lengths::Table { cells: cells.clone(), km: km.clone() }
             }
         };
         let (travel, distances) = (travel.clone(), Distances::Original);
@@ -77,7 +77,7 @@ impl Roads {
             roads.distances = Distances::new(&roads, size);
             if size <= MOST_TABULATED {
                 let km = (0..size * size).map(|at| roads.km(at / size, at % size)).collect();
-                roads.lengths = Lengths::Table { size, km: Arc::new(km) };
+                roads.lengths = Lengths::Table { cells: Cells::in_order(size), km: Arc::new(km) };
             }
         }
         roads
@@ -87,7 +87,7 @@ impl Roads {
     pub fn km(&self, from: Place, to: Place) -> f64 {
         match &self.lengths {
             _ if to == OPEN_END => 0.0,
-            Lengths::Table { size, km } => km[from * size + to],
+            Lengths::Table { cells, km } => km[cells.at(from, to)],
             Lengths::Plane { points, round_km } => {
                 Travel::straight_km(points[from], points[to], *round_km)
             }
@@ -150,8 +150,7 @@ fn on_sphere(point: [f64; 2]) -> [f64; 3] {
 }
 
 /// Minutes per km, if they are exactly the same on every road.
-fn common_pace(km: &[f64], minutes: &[f64]) -> Option<f64> {
-    let legs = || km.iter().zip(minutes);
+fn common_pace<Legs: Iterator<Item = (f64, f64)>>(legs: impl Fn() -> Legs) -> Option<f64> {
     let pace = legs().map(|(km, minutes)| minutes / km).find(|pace| pace.is_normal())?;
-    legs().all(|(km, &minutes)| km * pace == minutes).then_some(pace)
+    legs().all(|(km, minutes)| km * pace == minutes).then_some(pace)
 }

@@ -23,7 +23,7 @@ pub use rules::UsedRule;
 pub use site::Site;
 pub use steps::Steps;
 pub use swap::{Recharge, Stock, Swap};
-pub use travel::{EARTH_RADIUS_KM, Leg, Travel};
+pub use travel::{Cells, EARTH_RADIUS_KM, Leg, Travel};
 
 /// How far a finished plan may pass any limit.
 pub const TOLERANCE: f64 = 1e-6;

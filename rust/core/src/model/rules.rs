@@ -33,8 +33,9 @@ impl Instance {
         };
         let site = |uses: &dyn Fn(&Site) -> bool| station(&|s| s.site.as_deref().is_some_and(uses));
         let yard = self.depots.iter().position(|depot| !depot.chargers.is_empty());
-        let has_slopes =
-            matches!(&self.travel, Travel::Matrix { km, energy_km: Some(own), .. } if own != km);
+        let size = self.place_count();
+        let has_slopes = matches!(&self.travel, Travel::Matrix { cells, km, energy_km: Some(own), .. }
+            if cells.among(0..size, size).any(|cell| own[cell] != km[cell]));
         let is_some = |amount: &Amount| amount.iter().any(|&figure| figure > 0.0);
         let shifts = self.vehicle_types.iter().map(|vehicle| vehicle.shift.earliest);
         let first_departure = shifts.fold(f64::INFINITY, f64::min);

@@ -71,13 +71,50 @@ pub enum Travel {
     Euclidean { points: Vec<[f64; 2]>, speed_kmh: f64, round_km: bool },
     /// `points` are `[lat, lon]` in degrees.
     Haversine { points: Vec<[f64; 2]>, speed_kmh: f64, detour_factor: f64 },
-    /// Row-major, row = from. A missing road is infinite in every table.
+    /// Row = from. A missing road is infinite in every table. Variants of an instance share the
+    /// tables, which may therefore hold more places than this one has, and in another order.
     Matrix {
-        size: usize,
+        cells: Cells,
         km: Arc<Vec<f64>>,
         minutes: Arc<Vec<f64>>,
         energy_km: Option<Arc<Vec<f64>>>,
     },
+}
+
+/// Where a square, row-major table has each leg.
+#[derive(Clone, Debug)]
+pub struct Cells {
+    pub width: usize,
+    /// Each place's row and column. `None`: its own number.
+    pub rows: Option<Arc<[u32]>>,
+}
+
+impl Cells {
+    pub fn in_order(width: usize) -> Self {
+        Self { width, rows: None }
+    }
+
+    pub fn picked(width: usize, rows: Vec<u32>) -> Self {
+        let is_in_order = rows.iter().zip(0..).all(|(&row, place)| row == place);
+        Self { width, rows: (!is_in_order).then(|| rows.into()) }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, from: Place, to: Place) -> usize {
+        match &self.rows {
+            None => from * self.width + to,
+            Some(rows) => rows[from] as usize * self.width + rows[to] as usize,
+        }
+    }
+
+    /// Those from some places to the first `size`, row by row.
+    pub fn among(
+        &self,
+        from: impl Iterator<Item = Place>,
+        size: usize,
+    ) -> impl Iterator<Item = usize> {
+        from.flat_map(move |from| (0..size).map(move |to| self.at(from, to)))
+    }
 }
 
 impl Travel {
@@ -91,8 +128,8 @@ impl Travel {
             Self::Haversine { points, speed_kmh, detour_factor } => {
                 driven(great_circle_km(points[from], points[to]) * detour_factor, *speed_kmh)
             }
-            Self::Matrix { size, km, minutes, energy_km } => {
-                let cell = from * size + to;
+            Self::Matrix { cells, km, minutes, energy_km } => {
+                let cell = cells.at(from, to);
                 let energy_km = energy_km.as_ref().unwrap_or(km)[cell];
                 Leg { km: km[cell], minutes: minutes[cell], energy_km }
             }
