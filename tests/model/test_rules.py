@@ -43,7 +43,7 @@ def rests(*rules: tuple[float, float, float | None]) -> Json:
         ({"van": {"end_depot": "D", "returns": False}}, "end_depot is given, but returns is false"),
         ({"van": {"end_kwh": 21}}, '"van": end_kwh must be at most battery_kwh (20.0), got 21'),
         ({"van": {"breaks": [{"duration_min": 30}]}}, '"van", breaks[0]: window is missing'),
-        (rests(*[(1, 0, 99)] * 17), '"van": breaks must have at most 16 entries'),
+        (rests(*[(1, 0, 99)] * 65), '"van": breaks must have at most 64 entries'),
     ],
 )
 def test_a_contradiction_is_refused_by_name(changes: Json, fault: str) -> None:

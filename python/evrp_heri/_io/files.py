@@ -84,7 +84,7 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
         with open(path, "rb") if held is None else io.BytesIO(held) as file:
             stated, size = os.fstat(file.fileno()).st_size if held is None else len(held), 0
             # A pipe states no size, so it is counted as it comes.
-            while max(stated, size) <= most and (chunk := file.read(1 << 24)):
+            while max(stated, size) <= most and (chunk := file.read(max(stated - size, 1 << 24))):
                 chunks.append(chunk)
                 size += len(chunk)
     except (OSError, ValueError) as error:
@@ -99,8 +99,12 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
 
 
 def read_text(path: FilePath, most: int = MOST_BYTES) -> str:
-    """A text file in any usual encoding, without byte-order mark and with `\\n` line ends."""
-    text = decode(read_bytes(path, most), os.fspath(path))
+    return as_text(read_bytes(path, most), path)
+
+
+def as_text(raw: bytes, path: FilePath) -> str:
+    """A file's text in any usual encoding, without byte-order mark and with `\\n` line ends."""
+    text = decode(raw, os.fspath(path))
     # Old DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if not text or text.isspace():

@@ -1,24 +1,46 @@
 """JSON text in and out."""
 
+import io
 import json
 from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from evrp_heri._errors import InputError
-from evrp_heri._io.files import MOST_DEPTH, FilePath, Writable, read_text, write_text
+from evrp_heri._io.files import MOST_DEPTH, FilePath, Writable, as_text, read_bytes, write_bytes
+from evrp_heri._io.number_tables import rows_as_json, without_tables
 from evrp_heri._validation import shown
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def read_json(path: FilePath) -> Any:
-    """A file's data. NaN is let through so that validation can name its item and field."""
-    return parse_json(read_text(path))
+    """A file's data, with large road tables as arrays.
 
-
-def parse_json(text: str) -> Any:
+    NaN is let through so that validation can name its item and field.
+    """
+    raw = read_bytes(path)
+    rest, tables = without_tables(raw)
+    text = as_text(rest, path)
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return parse_json(text, tables)
+    except InputError:
+        if not tables:
+            raise
+    # The fault's column counts the tables too.
+    return parse_json(as_text(raw, path))
+
+
+def parse_json(text: str, tables: Mapping[str, Any] | None = None) -> Any:
+    """`tables` has what some texts stand for."""
+    try:
+        return json.loads(
+            text, object_pairs_hook=partial(_with_tables, tables) if tables else _without_repeats
+        )
     except json.JSONDecodeError as error:
         raise InputError(_syntax_fault(error), code="bad-syntax") from None
     except RecursionError:
@@ -40,6 +62,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+def _with_tables(tables: Mapping[str, Any], pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return _without_repeats([(k, tables.get(v, v) if type(v) is str else v) for k, v in pairs])
+
+
 def _syntax_fault(error: json.JSONDecodeError) -> str:
     where = f"line {error.lineno}, column {error.colno}"
     rest = error.doc[error.pos :].strip()
@@ -51,24 +77,37 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
 
 
 def write_json(path: FilePath | Writable, data: Any) -> None:
-    write_text(path, _layout(data, "") + "\n")
+    """An array in it is a table of numbers, in which infinity is written as null."""
+    content = io.BytesIO()
+    content.writelines(_layout(data, b""))
+    content.write(b"\n")
+    write_bytes(path, content.getvalue())
 
 
-def _layout(value: Any, indent: str) -> str:
+def _layout(value: Any, indent: bytes) -> Iterator[bytes]:
     """One line for each place, stop or matrix row, so that files can be read and compared."""
-    inner = indent + "  "
-    if _is_table(value):
-        rows = (inner + _layout(row, inner) for row in value)
-        return "[\n" + ",\n".join(rows) + f"\n{indent}]"
-    if (
-        isinstance(value, dict)
-        and "id" not in value
-        and (not indent or any(map(_is_table, value.values())))
-    ):
-        rows = (f"{inner}{_encode(name)}: {_layout(part, inner)}" for name, part in value.items())
-        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
-    return _encode(value)
+    inner = indent + b"  "
+    lines: Iterator[Iterable[bytes]]
+    if isinstance(value, np.ndarray):
+        marks, lines = b"[]", ([row] for row in rows_as_json(value))
+    elif _is_table(value):
+        marks, lines = b"[]", (_layout(row, inner) for row in value)
+    elif isinstance(value, dict) and "id" not in value and (not indent or _has_table(value)):
+        named = ((f"{_encode(name)}: ".encode(), part) for name, part in value.items())
+        marks, lines = b"{}", (chain([name], _layout(part, inner)) for name, part in named)
+    else:
+        yield _encode(value).encode()
+        return
+    yield marks[:1]
+    for index, line in enumerate(lines):
+        yield (b",\n" if index else b"\n") + inner
+        yield from line
+    yield b"\n" + indent + marks[1:]
 
 
 def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], (dict, list))
+
+
+def _has_table(fields: dict[str, Any]) -> bool:
+    return any(isinstance(part, np.ndarray) or _is_table(part) for part in fields.values())

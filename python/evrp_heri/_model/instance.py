@@ -15,7 +15,7 @@ from evrp_heri._model.checks.structure import size_faults, structure_faults
 from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.origin import Date, Zone, marked, origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation
-from evrp_heri._model.travel import Euclidean, Haversine, Matrix
+from evrp_heri._model.travel import TABLES, Euclidean, Haversine, Matrix, as_lists
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation import (
     adopt,
@@ -27,6 +27,7 @@ from evrp_heri._validation import (
     validate,
     without_header,
 )
+from evrp_heri._validation.hints import default
 
 Charging = Literal["partial", "full"]
 
@@ -59,7 +60,7 @@ class Instance:
     ] = ()
     customers: Annotated[Sequence[Customer], rules.items(record(Customer))] = ()
     # They only name the minutes, so the problem is the same without them.
-    date: Date = field(default=None, compare=False)
+    date: Date = field(default=default(None), compare=False)
     timezone: Zone = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -79,15 +80,13 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file, without the fields that are at their default."""
-        data = {"format": "evrp-heri/instance", "version": 1, **plain(self)}
-        data |= {"date": str(self.date)} if self.date else {}
-        data.setdefault("stations", [])
-        data.setdefault("customers", [])
-        return data
+        data = document_of(self)
+        travel = data["travel"]
+        return data | {"travel": travel | {k: as_lists(travel[k]) for k in TABLES if k in travel}}
 
     def write(self, path: FilePath | Writable) -> None:
         """Writes the instance as JSON. The file is replaced whole or not at all."""
-        write_json(path, self.to_dict())
+        write_json(path, document_of(self))
 
     def with_overrides(
         self,
@@ -117,6 +116,15 @@ class Instance:
             stations=[replace(s, capacity=counts.get(s.id, s.capacity)) for s in self.stations],
         )
         return marked(changed, origin_of(self))
+
+
+def document_of(instance: Instance) -> dict[str, Any]:
+    """As `to_dict`, with the road tables as the arrays that `write_json` and `from_dict` take."""
+    data = {"format": "evrp-heri/instance", "version": 1, **plain(instance)}
+    data |= {"date": str(instance.date)} if instance.date else {}
+    data.setdefault("stations", [])
+    data.setdefault("customers", [])
+    return data
 
 
 def quietly_replaced(instance: Instance, **changes: Any) -> Instance:

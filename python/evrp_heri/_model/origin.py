@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar
 
 from evrp_heri._validation import nearest, rules
+from evrp_heri._validation.hints import Takes
 
 _T = TypeVar("_T")
 
@@ -66,5 +67,5 @@ def date_of(given: object) -> dt.date:
 
 _DATE = {"type": "string", "pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"}
 _ZONE = rules.parsed_by(lambda name: str(zone_of(name)), {"type": "string", "minLength": 1})
-Date = Annotated[dt.date | None, rules.optional(rules.parsed_by(date_of, _DATE))]
+Date = Annotated[Takes[dt.date | None, str], rules.optional(rules.parsed_by(date_of, _DATE))]
 Zone = Annotated[str | None, rules.optional(_ZONE)]

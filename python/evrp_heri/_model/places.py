@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from evrp_heri._errors import InputError, Problem
 from evrp_heri._validation import nearest, rules, shown
+from evrp_heri._validation.hints import default, required
 
 _P = TypeVar("_P", bound="Place")
 _FAR = rules.LARGEST_COORDINATE
@@ -102,8 +103,8 @@ class Customer(Place):
     skip_penalty: rules.OptionalAmount = None
     pickup: rules.Goods = 0.0
     deliver_to: rules.OptionalId = None
-    windows: rules.Windows = None
-    release_min: rules.Moment = 0.0
+    windows: rules.Windows = default(None)
+    release_min: rules.Moment = default(0.0)
     skills: rules.Ids = ()
     on_board: rules.OptionalId = None
 
@@ -124,18 +125,18 @@ class Charger(Place):
     kind: Annotated[Literal["charge"], rules.one_of("charge")] = "charge"
     capacity: rules.Count = None
     window: rules.Window = rules.ANY_TIME
-    power_kw: rules.Power
-    price_per_kwh: rules.Tariff = 0.0
+    power_kw: rules.Power = required()
+    price_per_kwh: rules.Tariff = default(0.0)
     skills: rules.Ids = ()
     setup_min: rules.Minutes = 0.0
-    site_kw: rules.SitePower = math.inf
-    busy: rules.Spans = ()
-    windows: rules.Windows = None
+    site_kw: rules.SitePower = default(math.inf)
+    busy: rules.Spans = default(())
+    windows: rules.Windows = default(None)
     min_kw: rules.Amount = 0.0
     efficiency: rules.Efficiency = 1.0
     current: Annotated[Literal["dc", "ac"], rules.one_of("dc", "ac")] = "dc"
     site: rules.OptionalId = None
-    site_load_kw: rules.SiteLoad = 0.0
+    site_load_kw: rules.SiteLoad = default(0.0)
     peak_cost_per_kw: rules.Amount = 0.0
     peak_paid_kw: rules.Amount = 0.0
 
@@ -163,11 +164,11 @@ class SwapStation(Place):
     batteries: rules.Stock = None
     recharge_min: rules.Limit = math.inf
     skills: rules.Ids = ()
-    busy: rules.Spans = ()
-    price_per_kwh: rules.Tariff = 0.0
+    busy: rules.Spans = default(())
+    price_per_kwh: rules.Tariff = default(0.0)
     recharge_kw: rules.OptionalPower = None
-    busy_packs: rules.SpansByKind = ()
-    windows: rules.Windows = None
+    busy_packs: rules.SpansByKind = default(())
+    windows: rules.Windows = default(None)
 
 
 def windows_of(place: Customer | Charger | SwapStation) -> list[tuple[float, float]]:

@@ -8,13 +8,20 @@ from evrp_heri._errors import InputError
 from evrp_heri._io.files import FilePath, Writable
 from evrp_heri._io.json import write_json
 from evrp_heri._validation import plain, record, rules, shown, validate, without_header
+from evrp_heri._validation.hints import Takes, default
 from evrp_heri._validation.records import WRITTEN_AS
 
 # Wide bounds: a value that breaks a rule is for the checker to report.
 _DECISION = rules.number(-1e18, 1e18)
 _FIGURE = rules.number(-1e100, 1e100)
 _Figure = Annotated[float | None, rules.optional(_FIGURE)]
-_Goods = Annotated[float | Mapping[str, float] | None, rules.optional(rules.goods(-1e100, 1e100))]
+_Amount = float | Mapping[str, float]
+_GOODS = rules.optional(rules.goods(-1e100, 1e100))
+_Goods = Annotated[_Amount | None, _GOODS]
+# A plan from `solve` or `check` has these, and is the one that programs read them from.
+_WorkedOut = Annotated[Takes[float, None], rules.optional(_FIGURE)]
+# So too, but for a fuel vehicle. `Any` lets a caller test for `None` without making all do so.
+_Level = Annotated[Takes[float | Any, None], rules.optional(_FIGURE)]
 _Money = Annotated[float, _FIGURE]
 _TOTALS = ("energy_kwh", "swapped_kwh", "electric_share")
 _KINDS = rules.one_of("depot", "customer", "charge", "swap", "start")
@@ -43,13 +50,13 @@ class Stop:
     id: rules.Id
     start_min: Annotated[float, _DECISION]
     added_kwh: Annotated[float | None, rules.optional(_DECISION)] = None
-    kind: Annotated[str | None, rules.optional(_KINDS)] = None
-    arrival_min: _Figure = None
-    wait_min: _Figure = None
-    end_min: _Figure = None
-    arrival_kwh: _Figure = None
-    departure_kwh: _Figure = None
-    load: _Goods = None
+    kind: Annotated[Takes[str, None], rules.optional(_KINDS)] = default(None)
+    arrival_min: _WorkedOut = default(None)
+    wait_min: _WorkedOut = default(None)
+    end_min: _WorkedOut = default(None)
+    arrival_kwh: _Level = default(None)
+    departure_kwh: _Level = default(None)
+    load: Annotated[Takes[_Amount, None], _GOODS] = default(None)
     plug: rules.Count = None
     extra: rules.Extra = rules.NO_EXTRA
     _: KW_ONLY
@@ -77,8 +84,8 @@ class Route:
 
     vehicle_type: rules.Id
     stops: Annotated[Sequence[Stop], rules.items(record(Stop))]
-    distance_km: _Figure = None
-    cost: _Figure = None
+    distance_km: _WorkedOut = default(None)
+    cost: _WorkedOut = default(None)
     _: KW_ONLY
     breaks: Annotated[Sequence[float | None], rules.items(rules.optional(_DECISION))] = ()
     extra: rules.Extra = rules.NO_EXTRA
@@ -116,15 +123,18 @@ class Plan:
     `energy_kwh` is all that the batteries take, by charges and swaps, and `swapped_kwh` the swaps'
     part. `electric_share` is the part of the km that is driven on a battery, from 0 to 1, or `None`
     if nothing is driven.
+
+    The figures are typed as `solve` and `check` fill them in. A plan that is built in code, or read
+    from a file without them, has `None` there.
     """
 
     routes: Annotated[Sequence[Route], rules.items(record(Route))]
     unserved: Annotated[Sequence[Unserved], rules.items(record(Unserved))] = ()
-    cost: _Figure = None
-    costs: Annotated[Costs | None, rules.optional(record(Costs))] = None
+    cost: _WorkedOut = default(None)
+    costs: Annotated[Takes[Costs, None], rules.optional(record(Costs))] = default(None)
     _: KW_ONLY
-    energy_kwh: _Figure = None
-    swapped_kwh: _Figure = None
+    energy_kwh: _WorkedOut = default(None)
+    swapped_kwh: _WorkedOut = default(None)
     electric_share: _Figure = None
 
     def __repr__(self) -> str:

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.frames import has_labels, in_order_of, is_frame
+from evrp_heri._model.pickled_roads import for_pickling
 from evrp_heri._model.slopes import energy_km
 from evrp_heri._validation import rules, shapes, shown, validate
+from evrp_heri._validation.hints import Takes, default, required
 
 _Speed = Annotated[float, rules.SPEED]
 TABLES = ("distance_km", "duration_min", "energy_km")
@@ -38,8 +40,9 @@ def road_table(value: Any) -> NDArray[np.float64]:
         for index, row in enumerate(value):
             table[index] = _row(row, index, size)
 
-    is_bad = ~((table >= 0) & ((table <= rules.LARGEST_TIME) | (table == math.inf)))
-    if is_bad.any():
+    # Every variant comes by here, so the usual answer is had without a table of flags.
+    if size and not (table.min() >= 0 and _longest_road(table) <= rules.LARGEST_TIME):
+        is_bad = ~((table >= 0) & ((table <= rules.LARGEST_TIME) | (table == math.inf)))
         row, column = divmod(int(is_bad.argmax()), size)
         others = int(is_bad.sum()) - 1
         raise _bad_cell(row, column, table[row, column], f" (and {others} more)" if others else "")
@@ -47,12 +50,25 @@ def road_table(value: Any) -> NDArray[np.float64]:
     return table
 
 
+def _longest_road(table: NDArray[np.float64]) -> float:
+    if (most := float(table.max())) < math.inf:
+        return most
+    return max(float(row.max(initial=0, where=row < math.inf)) for row in table)
+
+
+def as_lists(table: NDArray[np.float64]) -> Any:
+    """With `None` for a missing road."""
+    is_road = np.isfinite(table)
+    return (table if is_road.all() else np.where(is_road, table, np.array(None))).tolist()
+
+
 def _from_array(array: NDArray[Any]) -> NDArray[np.float64]:
     if hasattr(array, "filled"):
         return np.array(np.ma.filled(array.astype(np.float64), math.inf), order="C")
     # An array that its owner can no longer change is shared, which keeps variants cheap.
-    if type(array) is np.ndarray and array.flags.owndata and not array.flags.writeable:
-        return np.ascontiguousarray(array, dtype=np.float64)
+    is_fixed = type(array) is np.ndarray and array.flags.owndata and not array.flags.writeable
+    if is_fixed and array.dtype == np.float64 and array.flags.c_contiguous:
+        return array
     return np.array(array, dtype=np.float64, order="C")
 
 
@@ -85,7 +101,8 @@ def _bad_cell(row: int, column: int, cell: object, more: str = "") -> ValueError
 _CELL = shapes.either(shapes.between(0, rules.LARGEST_TIME), shapes.NULL)
 _ROWS = shapes.array(shapes.array(_CELL, 0, rules.MOST_MATRIX_ROWS), 0, rules.MOST_MATRIX_ROWS)
 _TABLE = rules.parsed_by(road_table, _ROWS)
-_Table = Annotated[NDArray[Any], _TABLE]
+_Rows = ArrayLike | Sequence[Sequence[float | None]]
+_Table = Annotated[Takes[NDArray[Any], _Rows], _TABLE]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -115,10 +132,10 @@ class Matrix:
     """
 
     metric: Annotated[Literal["matrix"], rules.one_of("matrix")] = "matrix"
-    ids: Annotated[Sequence[str], rules.items(rules.ID)]
-    distance_km: _Table
-    duration_min: _Table
-    energy_km: Annotated[NDArray[Any] | None, rules.optional(_TABLE)] = None
+    ids: Annotated[Takes[Sequence[str], Iterable[str]], rules.items(rules.ID)] = required()
+    distance_km: _Table = required()
+    duration_min: _Table = required()
+    energy_km: Annotated[Takes[NDArray[Any] | None, _Rows], rules.optional(_TABLE)] = default(None)
 
     def __post_init__(self) -> None:
         for name in TABLES:
@@ -162,6 +179,12 @@ class Matrix:
         table.flags.writeable = False
         return replace(roads, energy_km=table)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _matrix, (self.ids, *(for_pickling(getattr(self, name)) for name in TABLES))
+
+    def __copy__(self) -> "Matrix":
+        return replace(self)
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Matrix)
@@ -171,3 +194,7 @@ class Matrix:
 
     def __hash__(self) -> int:
         return hash(tuple(self.ids))
+
+
+def _matrix(ids: Sequence[str], *tables: Any) -> Matrix:
+    return Matrix(ids=ids, **dict(zip(TABLES, tables, strict=True)))

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
 from evrp_heri._validation import record, rules
+from evrp_heri._validation.hints import default, required
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -16,7 +17,7 @@ class Break:
     """
 
     duration_min: rules.Minutes
-    window: rules.Window
+    window: rules.Window = required()
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +45,7 @@ class VehicleType:
     consumption_kwh_per_km: rules.OptionalAmount = None
     initial_kwh: rules.OptionalAmount = None
     reserve_kwh: rules.Amount = 0.0
-    max_charge_kw: rules.PowerLimit = math.inf
+    max_charge_kw: rules.PowerLimit = default(math.inf)
     can_swap: rules.Flag = True
     fixed_cost: rules.Amount = 0.0
     cost_per_km: rules.Amount = 1.0
@@ -66,7 +67,7 @@ class VehicleType:
     pack: rules.OptionalId = None
     max_ac_kw: rules.PowerCap = math.inf
     leave_kwh: rules.Amount = 0.0
-    shifts: rules.Shifts = None
+    shifts: rules.Shifts = default(None)
 
 
 def shifts_of(vehicle: VehicleType) -> tuple[tuple[float, float], ...]:

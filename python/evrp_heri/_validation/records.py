@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import numpy as np
 from pydantic_core import CoreSchema, SchemaValidator, ValidationError, core_schema
 
 from evrp_heri._errors import InputError
@@ -113,7 +112,7 @@ def _defaults(cls: type) -> list[tuple[str, str, Any]]:
 
 
 def plain(value: Any) -> Any:
-    """The value as JSON data, without the fields that are at their default."""
+    """The value as JSON data, without the fields that are at their default. Arrays stay arrays."""
     if type(value) is float:
         return UNLIMITED if value == math.inf else value
     if type(value) is str:
@@ -122,9 +121,6 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, Frozen):
         return {name: plain(item) for name, item in value.items()}
-    if isinstance(value, np.ndarray):
-        is_road = np.isfinite(value)
-        return (value if is_road.all() else np.where(is_road, value, np.array(None))).tolist()
     if dataclasses.is_dataclass(value):
         cls: type = type(value)
         fields = ((key, getattr(value, name), usual) for name, key, usual in _defaults(cls))

@@ -10,9 +10,11 @@ from numbers import Real
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic_core import CoreSchema, core_schema
 
 from evrp_heri._validation import shapes
+from evrp_heri._validation.hints import Takes
 from evrp_heri._validation.labels import NO_LABELS, Frozen, Labels
 from evrp_heri._validation.messages import shown
 
@@ -24,7 +26,8 @@ MOST_MATRIX_ROWS = 12_000
 MOST_STEPS = 2_000
 MOST_WINDOWS = 1_000
 MOST_DIMENSIONS = 32
-MOST_BREAKS = 16
+# The core keeps those that a route still owes as the bits of one word.
+MOST_BREAKS = 64
 MOST_SHIFTS = 200
 # Of all vehicle types together.
 MOST_TYPE_SHIFTS = 5_000
@@ -43,7 +46,7 @@ UNLIMITED = 1e15
 
 _T = TypeVar("_T")
 Steps = tuple[tuple[float, float], ...]
-ANY_TIME = (0.0, math.inf)
+ANY_TIME: Any = (0.0, math.inf)
 NO_EXTRA: Mapping[str, str] = NO_LABELS
 
 optional = core_schema.nullable_schema
@@ -184,7 +187,7 @@ def _moment(value: Any, part: str = "") -> float:
     return _bounded(_by_clock(value, part), 0, LARGEST_TIME, part)
 
 
-def _window(value: Any) -> tuple[float, float]:
+def _window(value: Any) -> Any:
     if value is None or value is ANY_TIME:
         return ANY_TIME
     if not is_list(value) or len(value) != 2:
@@ -341,6 +344,13 @@ _SPANS = shapes.array(_SPAN, 0, MOST_WINDOWS)
 _ID = {"type": "string", "minLength": 1, "maxLength": LONGEST_ID}
 _by_kind = partial(shapes.by_name, longest=LONGEST_ID, most=MOST_VEHICLE_TYPES)
 
+_Time = float | str | datetime.time
+_Span = tuple[float, float]
+_GivenSpan = Sequence[_Time | None] | NDArray[Any]
+_GivenSpans = Sequence[_GivenSpan] | NDArray[Any]
+_OptionalSpans = Takes[Sequence[_Span] | None, _GivenSpans]
+_Stepped = Takes[float | Steps, Sequence[Sequence[float] | NDArray[Any]] | NDArray[Any]]
+
 Id = Annotated[str, ID]
 Text = Annotated[str, core_schema.str_schema(strict=True, max_length=MOST_CHARACTERS)]
 Extra = Annotated[Mapping[str, str], parsed_by(_extra, shapes.texts(MOST_CHARACTERS))]
@@ -348,7 +358,7 @@ Flag = Annotated[bool, parsed_by(_flag, {"type": "boolean"})]
 Amount = Annotated[float, AMOUNT]
 OptionalAmount = Annotated[float | None, optional(AMOUNT)]
 Minutes = Annotated[float, number(0, LARGEST_TIME)]
-Moment = Annotated[float, parsed_by(_moment, _MOMENT)]
+Moment = Annotated[Takes[float, _Time], parsed_by(_moment, _MOMENT)]
 Limit = Annotated[float, parsed_by(_limit, shapes.at_least(0))]
 Count = Annotated[int | None, parsed_by(_count, shapes.at_least(0, "integer"))]
 Stock = Annotated[
@@ -360,18 +370,20 @@ Stock = Annotated[
         ),
     ),
 ]
-Window = Annotated[tuple[float, float], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))]
+Window = Annotated[
+    Takes[_Span, _GivenSpan | None], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))
+]
 Windows = Annotated[
-    Sequence[tuple[float, float]] | None,
+    _OptionalSpans,
     parsed_by(_windows, shapes.either(shapes.array(_SPAN, 1, MOST_WINDOWS), shapes.NULL)),
 ]
 Shifts = Annotated[
-    Sequence[tuple[float, float]] | None,
+    _OptionalSpans,
     parsed_by(_shifts, shapes.either(shapes.array(_SPAN, 1, MOST_SHIFTS), shapes.NULL)),
 ]
-Spans = Annotated[Sequence[tuple[float, float]], parsed_by(_spans, _SPANS)]
+Spans = Annotated[Takes[Sequence[_Span], _GivenSpans], parsed_by(_spans, _SPANS)]
 SpansByKind = Annotated[
-    Sequence[tuple[float, float]] | Mapping[str, Sequence[tuple[float, float]]],
+    Takes[Sequence[_Span] | Mapping[str, Sequence[_Span]], _GivenSpans | Mapping[str, _GivenSpans]],
     parsed_by(_spans_by_kind, shapes.either(_SPANS, _by_kind(_SPANS))),
 ]
 OptionalId = Annotated[str | None, optional(ID)]
@@ -384,11 +396,11 @@ OneOrMoreIds = Annotated[
 ]
 Goods = Annotated[float | Mapping[str, float], goods(0, LARGEST_AMOUNT)]
 Room = Annotated[float | Mapping[str, float], _by_dimension(_limit, shapes.at_least(0), math.inf)]
-Power = Annotated[float | Steps, _steps(LOWEST_KW, LARGEST_AMOUNT, "state of charge", 1)]
+Power = Annotated[_Stepped, _steps(LOWEST_KW, LARGEST_AMOUNT, "state of charge", 1)]
 OptionalPower = Annotated[float | None, optional(number(LOWEST_KW, LARGEST_AMOUNT))]
-PowerLimit = Annotated[float | Steps, _steps(LOWEST_KW, math.inf, "state of charge", 1)]
-SitePower = Annotated[float | Steps, _steps(0, math.inf, "minute", LARGEST_TIME)]
-SiteLoad = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
+PowerLimit = Annotated[_Stepped, _steps(LOWEST_KW, math.inf, "state of charge", 1)]
+SitePower = Annotated[_Stepped, _steps(0, math.inf, "minute", LARGEST_TIME)]
+SiteLoad = Annotated[_Stepped, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
 PowerCap = Annotated[float, parsed_by(partial(_limit, low=LOWEST_KW), shapes.at_least(LOWEST_KW))]
 Efficiency = Annotated[float, parsed_by(_efficiency, shapes.between(LOWEST_EFFICIENCY, 1))]
-Tariff = Annotated[float | Steps, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
+Tariff = Annotated[_Stepped, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
