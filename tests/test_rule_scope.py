@@ -145,9 +145,9 @@ def test_the_bound_holds_under_smart_charging(changes: Json, least: float, cost:
 @pytest.mark.parametrize(
     ("given", "fault"),
     [
-        (["D", "A"], '"D" is a depot; list it only between customers'),
+        (["A", "D", "D"], '"D" is a depot; list it at an end, or before a customer'),
         (["A", "E", "B"], '"E" is not one of the reload_depots of "van"'),
-        (["A", "P", "B"], '"P" is a depot or station'),
+        (["A", "P", "B"], '"P" is a station'),
     ],
 )
 def test_a_given_route_reloads_only_where_it_may(given: list[str], fault: str) -> None:

@@ -18,7 +18,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
-from evrp_heri._model.results import Progress, Violation
+from evrp_heri._model.results import Progress, UndrivableRoute, Violation
 from evrp_heri._model.schema import json_schema
 from evrp_heri._model.stress import Outage, Risk, Stress, VehicleStress
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
@@ -71,6 +71,7 @@ __all__ = [
     "Stress",
     "SwapStation",
     "UndrivableError",
+    "UndrivableRoute",
     "Unserved",
     "VehicleChange",
     "VehicleStress",

@@ -3,6 +3,7 @@ from typing import Any, TypeAlias, TypedDict, final, type_check_only
 
 __all__ = [
     "VERSION",
+    "Draft",
     "Model",
     "Pricer",
     "Tables",
@@ -29,6 +30,10 @@ class Model:
     def __new__(cls, data: dict[str, Any]) -> Model: ...
     def with_move_cost(self, vehicle_types: Sequence[int | None], move_cost: float) -> Model: ...
     def rules(self) -> list[tuple[str, str]]: ...
+
+@final
+class Draft:
+    def checked(self, model: Model) -> Checked: ...
 
 @final
 class Tables:
@@ -84,6 +89,8 @@ class Checked(TypedDict):
 class Solved(Checked):
     iterations: int
     history: list[tuple[float, int, float, int, int]]
+    # The index, the reason and its code of each given route that is left out.
+    skipped: list[tuple[int, str, str]]
 
 @type_check_only
 class Stressed(TypedDict):
@@ -118,7 +125,8 @@ def solve(
 ) -> Solved: ...
 def plan_charging(
     model: Model,
-    routes: Sequence[dict[str, Any]],
+    routes: Sequence[tuple[Sequence[int], int | None, Sequence[int]]],
+    skips: bool,
     settings: dict[str, Any],
 ) -> Solved: ...
 def check(model: Model, plan: dict[str, Any]) -> Checked: ...

@@ -1,21 +1,24 @@
 """`solve`, which stands above the core's methods, the MIP and the bound, and picks among them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from evrp_heri._errors import InputError
+from evrp_heri._errors import InputError, bad_argument, blaming
 from evrp_heri._exact.bound import checked_bound_time, ensure_boundable, with_bound
 from evrp_heri._exact.mip.parameters import MipParameters
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.plan import Plan
-from evrp_heri._solver.margin import checked_margin, with_margin
+from evrp_heri._solver.given_routes import FixedRoute, Routes, fixed_routes
+from evrp_heri._solver.margin import checked_margin, on_the_real_day, with_margin
+from evrp_heri._solver.plan_charging import as_routes, plan_to_start_from
 from evrp_heri._solver.results import Result, warned_of
-from evrp_heri._solver.run import OnProgress, Run
+from evrp_heri._solver.run import CancelToken, OnProgress, Run, stopping_when
 from evrp_heri._solver.search import search
 from evrp_heri._validation import nearest, shown
-from evrp_heri.formats._arguments import as_instance, as_plan
+from evrp_heri.formats._arguments import as_instance
 from evrp_heri.formats._options import Days, Depot, Document, Rounding, Series, Source, Table
 
 _Parameters = HacoParameters | MipParameters
@@ -33,9 +36,10 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     margin: float = 0.0,
-    initial: Plan | FilePath | None = None,
+    initial: Plan | FilePath | Routes | None = None,
     parameters: HacoParameters | MipParameters | None = None,
     on_progress: OnProgress | None = None,
+    cancel: CancelToken | None = None,
     bound_time: float | None = None,
     fleet: Document | None = None,
     vehicles: Table | None = None,
@@ -68,10 +72,12 @@ def solve(
         margin: With 0.1, the plan still holds on a day with 10 % more consumption and 10 % more
             driving time. Its times are that day's.
         initial: A plan to start from, repaired if the instance has changed. Without a margin,
-            the result is never worse than a legal one.
+            the result is never worse than a legal one. Or routes, as `plan_charging` takes them.
         parameters: The settings of `"haco"` or of `"mip"`.
         on_progress: Called on the caller's thread when the best plan improves, a few times a
             second in between, and at the end. An exception from it ends the search.
+        cancel: A `threading.Event`, or anything with `is_set()`. Once it is set, the call returns
+            its best plan so far.
         bound_time: Up to so many more seconds after the search, for `Result.bound` and `gap`.
 
     Raises:
@@ -79,6 +85,7 @@ def solve(
     """
     run = Run(
         on_progress,
+        cancel,
         time_limit=time_limit,
         max_iterations=max_iterations,
         seed=seed,
@@ -86,6 +93,7 @@ def solve(
     )
     bound_time, margin = checked_bound_time(bound_time), checked_margin(margin)
     parameters = _parameters_for(known_method(method), parameters)
+    run.enter("input")
     instance = as_instance(
         instance,
         fleet=fleet,
@@ -106,17 +114,37 @@ def solve(
     )
     if bound_time is not None:
         ensure_boundable(instance)
-    given = None if initial is None else as_plan(initial)
+    given = None if initial is None else _start(instance, initial)
 
     def plan(day: Instance) -> Result:
+        if margin:
+            run.retell = partial(on_the_real_day, instance, day, margin)
+        if isinstance(given, list):
+            run.enter("initial routes")
+        start = plan_to_start_from(run, day, given) if isinstance(given, list) else given
         if isinstance(parameters, MipParameters):
             from evrp_heri._exact.mip.solving import solve_mip
 
-            return solve_mip(run, day, parameters, given)
-        return search(run, day, method, parameters, given)
+            return solve_mip(run, day, parameters, start)
+        return search(run, day, method, parameters, start)
 
     result = warned_of(with_margin(instance, margin, plan))
-    return result if bound_time is None else with_bound(result, bound_time, threads)
+    if bound_time is not None:
+        run.enter("bound")
+        with stopping_when(run.should_stop):
+            result = with_bound(result, bound_time, threads)
+    run.conclude(result)
+    return result
+
+
+def _start(instance: Instance, initial: Plan | FilePath | Routes) -> Plan | list[FixedRoute]:
+    given = as_routes(initial)
+    if isinstance(given, Plan):
+        return given
+    if not isinstance(given, Iterable):
+        raise bad_argument(f"expected a Plan or the path of a file, or routes, got {shown(given)}")
+    with blaming("initial"):
+        return fixed_routes(instance, given)
 
 
 def known_method(method: str) -> str:

@@ -79,7 +79,7 @@ def test_convert_applies_overrides() -> None:
         ("solve absent.json --out no/folder/plan.json", "plan.json: No such file"),
         ("solve absent.json --out .", "Is a directory"),
         ("check day.json day.json", 'format must be "evrp-heri/plan"'),
-        ("charge day.json given.json", "routes must be a list"),
+        ("charge day.json far.json", 'format must be "evrp-heri/plan"'),
         ("convert day.json", "--out"),
     ],
 )

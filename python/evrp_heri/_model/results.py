@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from evrp_heri._errors import bad_argument
 from evrp_heri._model.bound import Bound, gap_between
 from evrp_heri._model.calendar import clocks_of
 from evrp_heri._model.instance import Instance
@@ -14,8 +15,14 @@ from evrp_heri._model.queueing import queue_minutes
 from evrp_heri._model.summary import count
 
 
+class _Watching:
+    # No field, so that a report compares, prints and pickles as its figures alone.
+    __slots__ = ("_best_plan",)
+    _best_plan: Callable[[], Plan]
+
+
 @dataclass(frozen=True, slots=True)
-class Progress:
+class Progress(_Watching):
     """The best plan at a moment of the search. `missing` counts required customers left out."""
 
     seconds: float
@@ -23,6 +30,32 @@ class Progress:
     cost: float
     vehicles: int
     missing: int
+
+    def plan(self) -> Plan:
+        """The best plan that `on_progress` has been told of, legal and with every figure.
+
+        It is worked out on the first call. Any thread may ask, during the search or after it.
+        """
+        if not hasattr(self, "_best_plan"):
+            raise bad_argument("only a Progress that on_progress was given has a plan")
+        return self._best_plan()
+
+
+def watching(progress: Progress, best_plan: Callable[[], Plan]) -> Progress:
+    object.__setattr__(progress, "_best_plan", best_plan)
+    return progress
+
+
+@dataclass(frozen=True, slots=True)
+class UndrivableRoute:
+    """A given route that is left out. `index` is its place among the given ones, from 0."""
+
+    index: int
+    reason: str
+    code: str
+
+    def __str__(self) -> str:
+        return f"route {self.index + 1} cannot be driven: {self.reason}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +107,7 @@ class Searched(Checked):
     seconds: float
     history: tuple[Progress, ...] = field(repr=False)
     bound: Bound | None = None
+    undrivable: tuple[UndrivableRoute, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -96,7 +130,13 @@ class Searched(Checked):
             search = (
                 f"Queueing    {queueing:,.1f} min if no vehicle left later to avoid it\n{search}"
             )
-        return "\n".join(self._plan_lines(search, *self._bound_lines()))
+        return "\n".join(self._plan_lines(search, *self._bound_lines(), *self._skipped_lines()))
+
+    def _skipped_lines(self) -> Iterator[str]:
+        if self.undrivable:
+            clocks = clocks_of(self.instance, self.plan)
+            yield f"Left out    {count(len(self.undrivable), 'given route')}"
+            yield from (f"  {clocks.in_message(str(route))}" for route in self.undrivable)
 
     def _bound_lines(self) -> Iterator[str]:
         if self.bound is None:

@@ -24,7 +24,10 @@ def _open_twin(cls: Any) -> type:
     is several times quicker, and building the result is much of a small job.
     """
     same = [(each.name, object, field(default=each.default)) for each in fields(cls)]
-    return make_dataclass(cls.__name__, same, slots="__slots__" in vars(cls), eq=False, repr=False)
+    slots = "__slots__" in vars(cls)
+    return make_dataclass(
+        cls.__name__, same, bases=cls.__bases__, slots=slots, eq=False, repr=False
+    )
 
 
 def quick_maker(cls: type[_T]) -> Callable[..., _T]:

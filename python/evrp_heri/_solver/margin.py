@@ -31,21 +31,32 @@ def with_margin(instance: Instance, margin: float, solve: Callable[[Instance], R
     """The plan has the harder day's timetable, and charges to that day's levels."""
     if margin == 0:
         return solve(instance)
-    words = f"with a margin of {100 * margin:g} %"
-    with blaming(words):
+    with blaming(_words(margin)):
         found = solve(_harder(instance, 1 + margin))
-        verdict = _on_the_real_day(instance, found.plan, _lighter(found, 1 + margin))
-    unserved = tuple(replace(u, reason=f"{words}: {u.reason}") for u in verdict.plan.unserved)
-    last = [replace(best, seconds=found.seconds, cost=verdict.cost) for best in found.history[-1:]]
+    plan = on_the_real_day(instance, found.instance, margin, found.plan)
+    last = [replace(best, seconds=found.seconds, cost=plan.cost) for best in found.history[-1:]]
     return replace(
         found,
         instance=instance,
-        plan=replace(verdict.plan, unserved=unserved),
-        cost=verdict.cost,
+        plan=plan,
+        cost=plan.cost,
         history=(*found.history, *last),
         # What was proven there says nothing of the real day.
         bound=None,
     )
+
+
+def on_the_real_day(instance: Instance, harder: Instance, margin: float, plan: Plan) -> Plan:
+    """A plan for the harder day, in the figures of the real one."""
+    words = _words(margin)
+    with blaming(words):
+        real = _fitted(instance, plan, _lighter(harder, plan, 1 + margin)).plan
+    unserved = tuple(replace(u, reason=f"{words}: {u.reason}") for u in real.unserved)
+    return replace(real, unserved=unserved)
+
+
+def _words(margin: float) -> str:
+    return f"with a margin of {100 * margin:g} %"
 
 
 def _harder(instance: Instance, factor: float) -> Instance:
@@ -66,7 +77,7 @@ def _harder(instance: Instance, factor: float) -> Instance:
     return quietly_replaced(instance, travel=travel, vehicle_types=vehicles)
 
 
-def _on_the_real_day(instance: Instance, hard: Plan, lighter: list[Route]) -> Verdict:
+def _fitted(instance: Instance, hard: Plan, lighter: list[Route]) -> Verdict:
     verdict = check(instance, Plan(lighter, hard.unserved))
     if not verdict.is_legal:
         # From a higher level, a charge may reach a higher power sooner, or end before a break.
@@ -84,11 +95,11 @@ def _on_the_real_day(instance: Instance, hard: Plan, lighter: list[Route]) -> Ve
     return verdict
 
 
-def _lighter(hard: Result, factor: float) -> list[Route]:
+def _lighter(harder: Instance, hard: Plan, factor: float) -> list[Route]:
     """Its routes with the charges that reach the same levels on the real day."""
-    ready, routes = prepared(hard.instance), []
-    refills = _core.refills(ready.model, ready.route_data(hard.plan.routes), 1 / factor)
-    for route, amounts in zip(hard.plan.routes, map(dict, refills), strict=True):
+    ready, routes = prepared(harder), []
+    refills = _core.refills(ready.model, ready.route_data(hard.routes), 1 / factor)
+    for route, amounts in zip(hard.routes, map(dict, refills), strict=True):
         stops = [
             replace(stop, added_kwh=stop.added_kwh and amounts[at])
             for at, stop in enumerate(route.stops)

@@ -81,12 +81,16 @@ class _Reportable(Checked):
 
         files.write(self._view(), path, files.GEOJSON)
 
-    def to_dataframe(self) -> "DataFrame":
-        """The table of `write_stops`. Needs pandas."""
+    def to_dataframe(self, *, integer_ids: bool = False) -> "DataFrame":
+        """The table of `write_stops`. Needs pandas.
+
+        With `integer_ids`, each id that is a whole number comes as one, so that the table joins
+        to a DataFrame with such ids. Any others, such as a depot's name, stay text among them.
+        """
         require("pandas", "to_dataframe")
         from evrp_heri._report.exports.table import table_of
 
-        return table_of(self._view()).to_dataframe()
+        return table_of(self._view()).to_dataframe(integer_ids)
 
     def plot(self, kind: PlotKind = "map", *, ax: "Axes | None" = None) -> "Figure":
         """Draws one of the report's pictures on `ax`, or on a new figure. Needs matplotlib.

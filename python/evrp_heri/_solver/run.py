@@ -1,38 +1,57 @@
-"""One call into the core: its limits, its clock and its progress reports."""
+"""One call into the core: its limits, its clock, its progress reports and its log."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import starmap
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
 from evrp_heri import _core
 from evrp_heri._errors import InputError, UndrivableError
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.results import Progress
+from evrp_heri._model.plan import Plan
+from evrp_heri._model.results import Progress, UndrivableRoute, watching
+from evrp_heri._model.summary import count
 from evrp_heri._solver.from_core import plan_from, quick_maker
 from evrp_heri._solver.prepared import Prepared, prepared
 from evrp_heri._solver.results import Result
 from evrp_heri._validation import arguments, rules, shown
 
 if TYPE_CHECKING:
-    from evrp_heri._core import Solved
+    from evrp_heri._core import Checked, Solved
 
 OnProgress = Callable[[Progress], object]
 
+_logger = logging.getLogger("evrp_heri")
 _progress = quick_maker(Progress)
 
 _HEARTBEAT_SECONDS = 0.25
 # Held back from the time limit for checking the plan and building the result.
 _FINISH_SECONDS_PER_CUSTOMER = 1e-5
+# The settings of a call into the core that reports to nobody.
+UNATTENDED = {"poll": None, "wants_drafts": False, "log": None}
 
 _should_stop: ContextVar[Callable[[], bool] | None] = ContextVar("should_stop", default=None)
 
 
+class CancelToken(Protocol):
+    """Such as the `Event` of `threading` or of `multiprocessing`."""
+
+    def is_set(self) -> bool: ...
+
+
+class Draft(Protocol):
+    """A legal plan in the middle of a search."""
+
+    def checked(self, model: _core.Model, /) -> "Checked": ...
+
+
 @contextmanager
-def stopping_when(condition: Callable[[], bool]) -> Iterator[None]:
+def stopping_when(condition: Callable[[], bool] | None) -> Iterator[None]:
     """Makes searches started in this context return their best plan once the condition holds."""
     token = _should_stop.set(condition)
     try:
@@ -54,19 +73,53 @@ class _Limits:
     threads: Annotated[int | None, rules.optional(rules.whole(1, rules.MOST_THREADS))]
 
 
+class _BestPlan:
+    """What `Progress.plan` calls. It has only the latest, so that kept reports hold no plans."""
+
+    make: Callable[[], Plan]
+
+    def __call__(self) -> Plan:
+        return self.make()
+
+
 class Run:
     """Its clock starts when it is made, so that reading and conversion count."""
 
-    def __init__(self, on_progress: OnProgress | None, **limits: object) -> None:
+    def __init__(
+        self, on_progress: OnProgress | None, cancel: Any = None, **limits: object
+    ) -> None:
         self._started = time.perf_counter()
         self._limits = arguments(_Limits, limits)
         if on_progress is not None and not callable(on_progress):
             raise InputError(
                 f"on_progress must be a function, got {shown(on_progress)}", code="bad-argument"
             )
-        self._on_progress = on_progress
-        self._should_stop = stop_condition()
+        self._on_progress, self._cancel = on_progress, cancel
+        self.should_stop = stop_condition() if cancel is None else _also_at(cancel)
+        # For a search on another instance than the caller's: makes a plan of it one of theirs.
+        self.retell: Callable[[Plan], Plan] | None = None
         self._last_report: Progress | None = None
+        self._best = _BestPlan()
+        self._is_logged = _logger.isEnabledFor(logging.INFO)
+
+    def step(self, share: float, most_iterations: int) -> "Run":
+        """For a step on the way, with a share of the time that is left."""
+        limits = {"time_limit": self.share_of_the_rest(share), "max_iterations": most_iterations}
+        step = Run(None, self._cancel, **self._limits | limits)
+        step._is_logged = False
+        return step
+
+    def enter(self, phase: str, seconds: float | None = None, more: str = "") -> None:
+        """Logs that a phase begins, or began so many seconds into the call."""
+        if self._is_logged:
+            seconds = self._seconds() if seconds is None else seconds
+            extra = {"phase": phase, "seconds": seconds}
+            _logger.info("%.3f s: %s%s", seconds, phase, more, extra=extra)
+
+    def conclude(self, result: Result) -> None:
+        if self._is_logged:
+            routes, missing = count(len(result.plan.routes), "route"), len(result.missing)
+            self.enter("done", more=f", cost {result.cost:,.2f}, {routes}, {missing:,} missing")
 
     def result(
         self,
@@ -74,6 +127,7 @@ class Run:
         search: Callable[[dict[str, Any]], "Solved"],
         *,
         parallel: bool = True,
+        amend: Callable[[Result], Result] | None = None,
     ) -> Result:
         """Calls `search` with the core's settings and turns its answer into a result."""
         ready = prepared(instance)
@@ -85,20 +139,24 @@ class Run:
             refusals = sorted(error.args[0])
             reasons = {index: text for index, text, _ in refusals}
             raise UndrivableError(reasons, {index: code for index, _, code in refusals}) from None
-        plan, missing = plan_from(ready, data), data["missing"]
-        cost, iterations = data["cost"], data["iterations"]
-        if self._on_progress is not None:
-            last = Progress(self._seconds(), iterations, cost, len(plan.routes), len(missing))
-            self._on_progress(last)
-        return Result(
+        plan, skipped = plan_from(ready, data), data["skipped"]
+        result = Result(
             instance=instance,
             plan=plan,
-            cost=cost,
-            missing=missing,
-            iterations=iterations,
+            cost=data["cost"],
+            missing=data["missing"],
+            iterations=data["iterations"],
             history=tuple(starmap(_progress, data["history"])),
             seconds=self._seconds(),
+            undrivable=tuple(starmap(UndrivableRoute, skipped)) if skipped else (),
         )
+        result = result if amend is None else amend(result)
+        if self._on_progress is not None:
+            plan, figures = result.plan, (result.cost, len(plan.routes), len(result.missing))
+            self._keep(lambda: plan)
+            last = Progress(result.seconds, result.iterations, *figures)
+            self._on_progress(watching(last, self._best))
+        return result
 
     def share_of_the_rest(self, share: float) -> float | None:
         """A time limit for a step on the way."""
@@ -114,21 +172,43 @@ class Run:
         if threads is None:
             # Asking for the cores reads files, which would double the time of a small job.
             threads = min(_core.available_cores(), rules.MOST_THREADS) if parallel else 1
+        is_watched = self._on_progress is not None
         return self._limits | {
             "time_limit": time_limit and max(time_limit - reserve, 0.0),
             "threads": threads,
             "clock": self._seconds,
-            "poll": None if self._on_progress is None and not self._should_stop else self._poll,
+            "poll": partial(self._poll, instance) if is_watched or self.should_stop else None,
+            "wants_drafts": is_watched,
+            "log": self.enter if self._is_logged else None,
         }
 
-    def _poll(self, iterations: int, best: tuple[float, int, float, int, int] | None) -> bool:
-        if self._on_progress is not None and best is not None:
+    def _keep(self, make: Callable[[], Plan]) -> None:
+        retell = self.retell
+        self._best.make = cache(make if retell is None else lambda: retell(make()))
+
+    def _poll(
+        self,
+        instance: Prepared,
+        iterations: int,
+        best: tuple[float, int, float, int, int] | None,
+        draft: Draft | None,
+    ) -> bool:
+        if self._on_progress is not None and best is not None and draft is not None:
             now, last = Progress(self._seconds(), iterations, *best[2:]), self._last_report
-            if (
-                last is None
-                or (now.missing, now.cost) != (last.missing, last.cost)
-                or now.seconds >= last.seconds + _HEARTBEAT_SECONDS
-            ):
+            is_news = last is None or (now.missing, now.cost) != (last.missing, last.cost)
+            if is_news:
+                self._keep(lambda: plan_from(instance, draft.checked(instance.model)))
+            if is_news or (last and now.seconds >= last.seconds + _HEARTBEAT_SECONDS):
                 self._last_report = now
-                self._on_progress(now)
-        return self._should_stop is not None and self._should_stop()
+                self._on_progress(watching(now, self._best))
+        return self.should_stop is not None and self.should_stop()
+
+
+def _also_at(cancel: CancelToken) -> Callable[[], bool]:
+    if not callable(getattr(cancel, "is_set", None)):
+        raise InputError(
+            f"cancel must be a threading.Event, or have its is_set(), got {shown(cancel)}",
+            code="bad-argument",
+        )
+    outer = stop_condition()
+    return cancel.is_set if outer is None else lambda: cancel.is_set() or outer()

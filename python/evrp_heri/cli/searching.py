@@ -42,7 +42,7 @@ class Search:
         if interrupted.is_set():
             click.echo("Interrupted: this is the best plan so far.", err=True)
             sys.exit(status.INTERRUPTED)
-        sys.exit(status.DONE if result.is_complete else status.NOT_MET)
+        sys.exit(status.DONE if result.is_complete and not result.undrivable else status.NOT_MET)
 
 
 @contextmanager

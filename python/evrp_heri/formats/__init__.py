@@ -2,7 +2,8 @@
 
 import importlib
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ from evrp_heri.formats._options import (
     Table,
     as_paths,
 )
-from evrp_heri.formats._spelling import leniently
+from evrp_heri.formats._spelling import leniently, tidied
 
 # Each module has `read(path: Path) -> Instance` and is imported only when needed.
 _READERS = {
@@ -212,12 +213,28 @@ def read_matrix(
 
 def read_plan(path: FilePath | Readable) -> Plan:
     """Reads a plan from a JSON file or buffer. Raises `InputError` for a bad one."""
+    with _plan_file(path) as data:
+        return leniently(Plan.from_dict, data)
+
+
+def read_routes(path: FilePath) -> Any:
+    """The `Plan` in a JSON file, or else its list of routes, bare or as `{"routes": [...]}`."""
+    with _plan_file(path) as data:
+        routes = data["routes"] if isinstance(data, dict) and list(data) == ["routes"] else data
+        is_listed = isinstance(routes, list) and not any(
+            isinstance(route, dict) and "stops" in tidied(route) for route in routes
+        )
+        return routes if is_listed else leniently(Plan.from_dict, data)
+
+
+@contextmanager
+def _plan_file(path: FilePath | Readable) -> Iterator[Any]:
     with as_paths(path, Options()) as (found, _):
         file = _as_path(found)
         with blaming(file):
             if file.suffix.lower() in _TABLES:
                 raise unknown_format("is a table, but a plan is the JSON file that --out writes")
-            return leniently(Plan.from_dict, read_json(file))
+            yield read_json(file)
 
 
 def _as_path(path: object) -> Path:

@@ -14,7 +14,7 @@ use evrp_heri_core::check as checker;
 use evrp_heri_core::control::Control;
 use evrp_heri_core::idle_stops::{Reloads, drop_idle_stops};
 use evrp_heri_core::model::Place;
-use evrp_heri_core::search::FixedRoute;
+use evrp_heri_core::search::{self, FixedRoute};
 use evrp_heri_core::solve as entry;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
@@ -56,26 +56,25 @@ fn solve<'py>(
     settings.run(py, model, &control, false, job)
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct GivenRoute {
-    vehicle_type: Option<usize>,
-    customers: Vec<Place>,
-}
+/// The fields of a [`FixedRoute`].
+type GivenRoute = (Vec<Place>, Option<usize>, Vec<usize>);
 
 #[pyfunction]
 fn plan_charging<'py>(
     py: Python<'py>,
     model: &Model,
     routes: Vec<GivenRoute>,
+    skips: bool,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyDict>> {
     let control = settings.control(py)?;
     let routes: Vec<_> = (routes.into_iter())
-        .map(|GivenRoute { vehicle_type, customers }| FixedRoute { vehicle_type, customers })
+        .map(|(customers, vehicle_type, among)| FixedRoute { vehicle_type, among, customers })
         .collect();
     let brief = matches!(&routes[..], [only] if only.customers.len() <= BRIEF_ROUTE);
-    let job = || entry::plan_charging(model, &routes, &control);
+    let undrivable =
+        if skips { search::Undrivable::IsSkipped } else { search::Undrivable::RefusesAll };
+    let job = || entry::plan_charging(model, &routes, undrivable, &control);
     settings.run(py, model, &control, brief, job)
 }
 
@@ -120,6 +119,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Unsupported", module.py().get_type::<Unsupported>())?;
     module.add("Undrivable", module.py().get_type::<Undrivable>())?;
     module.add_class::<Model>()?;
+    module.add_class::<run::Draft>()?;
     module.add_class::<tables::Tables>()?;
     module.add_class::<bound::Pricer>()?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;

@@ -1,12 +1,15 @@
 //! Runs a search on its own thread while the caller's thread attends to Python.
 
 use std::any::Any;
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use evrp_heri_core::control::{Control, Improvement, Limits};
-use evrp_heri_core::solve::{Error, Solution};
+use evrp_heri_core::model::Route;
+use evrp_heri_core::search::Refusal;
+use evrp_heri_core::solve::{Error, Solution, so_far};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -27,21 +30,38 @@ pub struct Settings {
     threads: usize,
     /// Gives the seconds since the caller's clock began.
     clock: Py<PyAny>,
-    /// Takes the iterations and the best plan's figures, and returns whether to stop.
+    /// Takes the iterations, the best plan's figures and its [`Draft`], and returns whether to stop.
     poll: Option<Py<PyAny>>,
+    wants_drafts: bool,
+    /// Takes a phase and the seconds at which it began.
+    log: Option<Py<PyAny>>,
+}
+
+/// The best routes at a moment of a search. They become a plan only if someone asks.
+#[pyclass(frozen, module = "evrp_heri._core")]
+pub struct Draft(Arc<[Route]>);
+
+#[pymethods]
+impl Draft {
+    fn checked<'py>(&self, py: Python<'py>, model: &Model) -> PyResult<Bound<'py, PyDict>> {
+        let found = py.detach(|| so_far(&model.instance, &self.0)).map_err(to_exception)?;
+        plan::to_python(py, model, &found.plan, &found.report)
+    }
 }
 
 impl Settings {
     pub fn control(&self, py: Python<'_>) -> PyResult<Control> {
         let spent = Duration::from_secs_f64(self.clock.call0(py)?.extract(py)?);
         let now = Instant::now();
-        Ok(Control::new(Limits {
+        let mut control = Control::new(Limits {
             time_limit: self.time_limit,
             max_iterations: self.max_iterations,
             seed: self.seed,
             threads: self.threads,
             started: now.checked_sub(spent).unwrap_or(now),
-        }))
+        });
+        control.keeps_routes = self.wants_drafts;
+        Ok(control)
     }
 
     /// Runs the job without the GIL and returns its plan, shaped as `Solved` in `_core.pyi`.
@@ -54,15 +74,16 @@ impl Settings {
         brief: bool,
         job: impl FnOnce() -> Result<Solution, Error> + Send,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let solution = py
-            .detach(|| if brief { Ok(job()) } else { self.supervise(control, job) })?
-            .map_err(to_exception)?;
+        let outcome = py.detach(|| if brief { Ok(job()) } else { self.supervise(control, job) })?;
+        self.log_phases(py, control)?;
+        let solution = outcome.map_err(to_exception)?;
         let data = plan::to_python(py, model, &solution.plan, &solution.report)?;
         data.set_item(intern!(py, "iterations"), control.iterations())?;
         data.set_item(
             intern!(py, "history"),
             control.history().into_iter().map(figures).collect::<Vec<_>>(),
         )?;
+        data.set_item(intern!(py, "skipped"), in_words(solution.skipped))?;
         Ok(data)
     }
 
@@ -93,13 +114,25 @@ impl Settings {
 
     fn attend(&self, py: Python<'_>, control: &Control) -> PyResult<()> {
         py.check_signals()?;
+        self.log_phases(py, control)?;
+        let (best, routes) = control.best_with_routes();
+        let news = (control.iterations(), best.map(figures), routes.map(Draft));
         if let Some(poll) = &self.poll
-            && poll.call1(py, (control.iterations(), control.best().map(figures)))?.is_truthy(py)?
+            && poll.call1(py, news)?.is_truthy(py)?
         {
             control.cancel();
         }
         Ok(())
     }
+
+    fn log_phases(&self, py: Python<'_>, control: &Control) -> PyResult<()> {
+        let Some(log) = &self.log else { return Ok(()) };
+        control.take_phases().into_iter().try_for_each(|phase| log.call1(py, phase).map(drop))
+    }
+}
+
+fn in_words(refusals: Vec<Refusal>) -> Vec<(usize, String, &'static str)> {
+    refusals.into_iter().map(|(index, why)| (index, why.text, why.cause.code())).collect()
 }
 
 fn figures(best: Improvement) -> (f64, u64, f64, usize, usize) {
@@ -109,11 +142,7 @@ fn figures(best: Improvement) -> (f64, u64, f64, usize, usize) {
 fn to_exception(error: Error) -> PyErr {
     match error {
         Error::Unsupported(why) => Unsupported::new_err(why),
-        Error::Undrivable(routes) => {
-            let refusals =
-                routes.into_iter().map(|(index, why)| (index, why.text, why.cause.code()));
-            Undrivable::new_err((refusals.collect::<Vec<_>>(),))
-        }
+        Error::Undrivable(routes) => Undrivable::new_err((in_words(routes),)),
         Error::IllegalPlan(_) => PyRuntimeError::new_err(error.to_string()),
     }
 }

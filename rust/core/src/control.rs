@@ -1,8 +1,10 @@
 //! What a caller and a running search tell each other: limits one way, progress the other.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
+
+use crate::model::Route;
 
 /// The last touches may take this share of the time limit, and so many seconds, beyond it.
 const GRACE_SHARE: f64 = 0.02;
@@ -40,14 +42,24 @@ pub struct Control {
     /// The seconds at which it must stop, and at which its grace ends, as bits.
     deadlines: [AtomicU64; 2],
     iterations: AtomicU64,
-    history: Mutex<Vec<Improvement>>,
+    /// Whether the caller may ask for the best routes before the end.
+    pub keeps_routes: bool,
+    news: Mutex<News>,
+}
+
+#[derive(Debug, Default)]
+struct News {
+    history: Vec<Improvement>,
+    best_routes: Option<Arc<[Route]>>,
+    /// Those that the caller has not taken yet, with the seconds at which they began.
+    phases: Vec<(&'static str, f64)>,
 }
 
 impl Control {
     pub fn new(limits: Limits) -> Self {
-        let (cancelled, iterations, history) = Default::default();
+        let (cancelled, iterations, news) = Default::default();
         let deadlines = [f64::INFINITY; 2].map(|never| never.to_bits().into());
-        let control = Self { limits, cancelled, deadlines, iterations, history };
+        let control = Self { limits, cancelled, deadlines, iterations, keeps_routes: false, news };
         if let Some(limit) = limits.time_limit {
             control.stop_by(limit, GRACE_SHARE * limit);
         }
@@ -118,33 +130,56 @@ impl Control {
         self.iterations.load(Relaxed)
     }
 
+    /// Notes that a phase of the work begins, for the caller's log.
+    pub fn enter(&self, phase: &'static str) {
+        self.news().phases.push((phase, self.seconds()));
+    }
+
+    pub fn take_phases(&self) -> Vec<(&'static str, f64)> {
+        std::mem::take(&mut self.news().phases)
+    }
+
     /// Notes a legal plan, if it beats the best so far.
-    pub fn report(&self, cost: f64, vehicles: usize, missing: usize) {
-        let mut history = self.locked_history();
-        if history.last().is_none_or(|best| (missing, cost + 1e-7) < (best.missing, best.cost)) {
+    pub fn report(
+        &self,
+        cost: f64,
+        vehicles: usize,
+        missing: usize,
+        routes: impl FnOnce() -> Vec<Route>,
+    ) {
+        let mut news = self.news();
+        if news.history.last().is_none_or(|best| (missing, cost + 1e-7) < (best.missing, best.cost))
+        {
             let (seconds, iteration) = (self.seconds(), self.iterations());
-            history.push(Improvement { seconds, iteration, cost, vehicles, missing });
+            news.history.push(Improvement { seconds, iteration, cost, vehicles, missing });
+            news.best_routes = self.keeps_routes.then(|| routes().into());
         }
     }
 
     /// Notes the plan that is returned. Any that seemed better before its power was shared out is not.
-    pub fn conclude(&self, cost: f64, vehicles: usize, missing: usize) {
+    pub fn conclude(&self, cost: f64, missing: usize, routes: &[Route]) {
         let is_reached =
             |known: &Improvement| (known.missing, known.cost + 1e-6) >= (missing, cost);
-        self.locked_history().retain(is_reached);
-        self.report(cost, vehicles, missing);
+        self.news().history.retain(is_reached);
+        self.report(cost, routes.len(), missing, || routes.to_vec());
     }
 
     pub fn best(&self) -> Option<Improvement> {
-        self.locked_history().last().copied()
+        self.news().history.last().copied()
+    }
+
+    /// The same, with its routes if they are kept.
+    pub fn best_with_routes(&self) -> (Option<Improvement>, Option<Arc<[Route]>>) {
+        let news = self.news();
+        (news.history.last().copied(), news.best_routes.clone())
     }
 
     pub fn history(&self) -> Vec<Improvement> {
-        self.locked_history().clone()
+        self.news().history.clone()
     }
 
-    fn locked_history(&self) -> MutexGuard<'_, Vec<Improvement>> {
-        self.history.lock().unwrap_or_else(PoisonError::into_inner)
+    fn news(&self) -> MutexGuard<'_, News> {
+        self.news.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -6,10 +6,10 @@ use crate::check::{Report, check};
 use crate::control::Control;
 use crate::eval::Network;
 use crate::idle_stops::{Reloads, drop_idle_stops};
-use crate::model::{Instance, Plan, Reason, Route, Unserved};
+use crate::model::{Cause, Instance, Plan, Route, Unserved};
 use crate::paper::baselines::{self, Baseline};
 use crate::paper::haco;
-use crate::search::FixedRoute;
+use crate::search::{FixedRoute, Refusal, Undrivable};
 use crate::{eval, search};
 
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ pub enum Error {
     Unsupported(String),
     /// Given routes that no charging makes legal, by index, each with the reason.
     #[error("{} of the routes cannot be driven", .0.len())]
-    Undrivable(Vec<(usize, Reason)>),
+    Undrivable(Vec<Refusal>),
     #[error("the search made a plan that breaks a rule, which is a bug: {}", .0.join("; "))]
     IllegalPlan(Vec<String>),
 }
@@ -39,6 +39,8 @@ pub enum Error {
 pub struct Solution {
     pub plan: Plan,
     pub report: Report,
+    /// The given routes that it leaves out.
+    pub skipped: Vec<Refusal>,
 }
 
 /// An instance with what one call has worked out about it for the next.
@@ -78,13 +80,16 @@ pub fn solve(
         Method::Auto => search::solve(instance, initial, control).map_err(Error::Unsupported)?,
         Method::Haco(parameters) => {
             refuse_initial("haco", initial)?;
-            one_each(haco::solve(instance, parameters, control).map_err(Error::Unsupported)?)
+            control.enter("search");
+            haco::solve(instance, parameters, control).map_err(Error::Unsupported)?
         }
         Method::Baseline(baseline) => {
             refuse_initial(baseline.name(), initial)?;
-            one_each(baselines::solve(instance, *baseline, control).map_err(Error::Unsupported)?)
+            control.enter("search");
+            baselines::solve(instance, *baseline, control).map_err(Error::Unsupported)?
         }
     };
+    control.enter("check");
     let mut best = checked(instance, routes, Reloads::DropIdle, control)?;
     if let Some(Ok(given)) =
         initial.map(|plan| checked(instance, plan.routes.clone(), Reloads::DropIdle, control))
@@ -96,9 +101,12 @@ pub fn solve(
     Ok(best.reported(control))
 }
 
-/// The paper's methods have one type, whose `shifts` may list a single shift.
-fn one_each(routes: Vec<Route>) -> Vec<Route> {
-    routes.into_iter().enumerate().map(|(vehicle, route)| Route { vehicle, ..route }).collect()
+/// The plan of legal routes that a search has reported on its way. Nobody waits for its reasons.
+pub fn so_far(instance: &Instance, routes: &[Route]) -> Result<Solution, Error> {
+    let mut found = checked(instance, routes.to_vec(), Reloads::DropIdle, &Control::unlimited())?;
+    let reason = Cause::Stopped.because("the search has not placed it so far");
+    found.plan.unserved.iter_mut().for_each(|unserved| unserved.reason = Some(reason.clone()));
+    Ok(found)
 }
 
 fn refuse_initial(method: &str, initial: Option<&Plan>) -> Result<(), Error> {
@@ -113,12 +121,16 @@ fn refuse_initial(method: &str, initial: Option<&Plan>) -> Result<(), Error> {
 pub fn plan_charging(
     prepared: &Prepared,
     routes: &[FixedRoute],
+    undrivable: Undrivable,
     control: &Control,
 ) -> Result<Solution, Error> {
     let instance = &prepared.instance;
-    let charge = |network: &Network| search::charge_routes(network, instance, routes, control);
-    let routes = prepared.with_network(control, charge).map_err(Error::Undrivable)?;
-    Ok(checked(instance, routes, Reloads::Keep, control)?.reported(control))
+    control.enter("charging");
+    let charge =
+        |network: &Network| search::charge_routes(network, instance, routes, undrivable, control);
+    let (routes, skipped) = prepared.with_network(control, charge).map_err(Error::Undrivable)?;
+    control.enter("check");
+    Ok(Solution { skipped, ..checked(instance, routes, Reloads::Keep, control)? }.reported(control))
 }
 
 /// Runs the checker on the routes, with everyone who is not on them as unserved for no
@@ -143,7 +155,7 @@ fn checked(
     let mut report = check(instance, &plan);
     drop_idle_stops(instance, &mut plan, &mut report, reloads, control);
     if report.is_legal() {
-        return Ok(Solution { plan, report });
+        return Ok(Solution { plan, report, skipped: Vec::new() });
     }
     let first_few = report.violations.iter().take(5);
     Err(Error::IllegalPlan(first_few.map(|violation| violation.describe(instance)).collect()))
@@ -157,7 +169,7 @@ impl Solution {
 
     /// Makes sure that the history ends at this plan.
     fn reported(self, control: &Control) -> Self {
-        control.conclude(self.report.cost(), self.plan.routes.len(), self.report.missing.len());
+        control.conclude(self.report.cost(), self.report.missing.len(), &self.plan.routes);
         self
     }
 }

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from evrp_heri import _core
 from evrp_heri._exact.mip.plans import Routes
@@ -15,6 +15,16 @@ if TYPE_CHECKING:
     from evrp_heri._core import Checked
 
 _ROUNDING = 1e-7
+
+
+class Draft(NamedTuple):
+    """The best plan at a moment of the search."""
+
+    plan: "Checked"
+
+    def checked(self, _: _core.Model, /) -> "Checked":
+        why = "the MIP has not found a plan that serves it so far", "stopped"
+        return {**self.plan, "reasons": [why] * len(self.plan["unserved"])}
 
 
 class Incumbent:

@@ -7,6 +7,7 @@ from evrp_heri._exact.mip.network import Network
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.summary import count
 from evrp_heri._solver.prepared import prepared
+from evrp_heri._solver.run import UNATTENDED
 
 # As a multiple of the time used, plus seconds: how far reasons may delay the result.
 _OVERRUN = (1.02, 0.03)
@@ -29,7 +30,7 @@ def reasons(
     """The text and the code of each. `net` is missing if time ran out before it was built."""
     clock, ready = settings["clock"], prepared(instance)
     deadline = max(_OVERRUN[0] * clock() + _OVERRUN[1], settings["time_limit"] or 0)
-    alone = settings | {"time_limit": None, "max_iterations": 0, "threads": 1, "poll": None}
+    alone = settings | UNATTENDED | {"time_limit": None, "max_iterations": 0, "threads": 1}
 
     optional = {customer.id for customer in instance.customers if customer.skip_penalty is not None}
 
@@ -41,9 +42,7 @@ def reasons(
         # Off the triangle inequality, a customer may be in reach only by way of others.
         if clock() < deadline and (is_unreachable or not net.places.has_shortcuts):
             try:
-                _core.plan_charging(
-                    ready.model, [{"vehicle_type": None, "customers": [place]}], alone
-                )
+                _core.plan_charging(ready.model, [([place], None, ())], False, alone)
             except _core.Undrivable as error:
                 _, text, code = error.args[0][0]
                 return text, code

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from evrp_heri import _core
 from evrp_heri._errors import InputError
 from evrp_heri._exact.mip.clones import default_clones
-from evrp_heri._exact.mip.incumbent import Incumbent
+from evrp_heri._exact.mip.incumbent import Draft, Incumbent
 from evrp_heri._exact.mip.messages import Job, Report
 from evrp_heri._exact.mip.model import Model
 from evrp_heri._exact.mip.network import Network, refuse_if_large
@@ -23,7 +23,7 @@ from evrp_heri._model.plan import Plan
 from evrp_heri._solver.from_core import plan_from
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.results import Result
-from evrp_heri._solver.run import Run
+from evrp_heri._solver.run import UNATTENDED, Run
 
 if TYPE_CHECKING:
     from evrp_heri._core import Solved
@@ -39,6 +39,7 @@ def solve_mip(
     refuse_if_large(instance, len(instance.stations))
     prepared(instance).refuse_rules('method "mip"', advice='; use method "auto"')
     search = _Search(instance, parameters.clones, initial)
+    run.enter("search")
     result = run.result(instance, search.run)
     return replace(result, bound=search.bound(result))
 
@@ -68,7 +69,13 @@ class _Search:
         if not best.history:
             best.note(self._nodes)
         why = reasons(self._instance, best.checked["unserved"], self._net, self._is_final, settings)
-        return {**best.checked, "reasons": why, "iterations": self._nodes, "history": best.history}
+        return {
+            **best.checked,
+            "reasons": why,
+            "iterations": self._nodes,
+            "history": best.history,
+            "skipped": [],
+        }
 
     def bound(self, result: Result) -> Bound:
         lower_bound, condition = self._lower_bound, self._condition()
@@ -89,7 +96,7 @@ class _Search:
     def _greedy_plan(self) -> Plan:
         """For a search that is stopped empty-handed. As a start it would flatter the MIP."""
         ready = prepared(self._instance)
-        limits = self._settings | {"max_iterations": 0, "threads": 1, "poll": None}
+        limits = self._settings | UNATTENDED | {"max_iterations": 0, "threads": 1}
         return plan_from(ready, _core.solve(ready.model, "auto", None, None, limits))
 
     def _condition(self) -> str | None:
@@ -173,8 +180,8 @@ class _Search:
 
     def _must_stop(self) -> bool:
         poll, limit = self._settings["poll"], self._settings["time_limit"]
-        history = self._best.history
-        if poll is not None and poll(self._nodes, history[-1] if history else None):
+        history, draft = self._best.history, Draft(self._best.checked)
+        if poll is not None and poll(self._nodes, history[-1] if history else None, draft):
             return True
         return limit is not None and self._settings["clock"]() >= limit
 

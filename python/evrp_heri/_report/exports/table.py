@@ -1,6 +1,7 @@
 """One row for each stop and for each customer left out."""
 
 import datetime as dt
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
+_IDS = {"id", "vehicle_type", "deliver_to", "charger"}
+_INTEGER = re.compile("0|-?[1-9][0-9]{0,18}")
 _CLOCKS = ("arrival", "start", "end")
 
 
@@ -58,7 +61,7 @@ class Table:
     def cells(self) -> list[list[Any]]:
         return [[plain(row.get(name)) for name in self.columns] for row in self.rows]
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, integer_ids: bool = False) -> "pandas.DataFrame":
         import pandas
 
         frame = pandas.DataFrame(self.cells(), columns=list(self.columns), dtype=object)
@@ -69,7 +72,19 @@ class Table:
             Clock: "string",
             dt.date: "datetime64[s]",
         }
-        return frame.astype({name: types[kind] for name, kind in self.columns.items()})
+        dtypes = {name: types[kind] for name, kind in self.columns.items()}
+        for name in _IDS.intersection(dtypes) if integer_ids else ():
+            ids = [_as_integer(row.get(name)) for row in self.rows]
+            frame[name] = pandas.Series(ids, dtype=object)
+            if any(type(each) is int for each in ids):
+                dtypes[name] = "object" if any(type(each) is str for each in ids) else "Int64"
+        return frame.astype(dtypes)
+
+
+def _as_integer(name: str | None) -> int | str | None:
+    """Only if the number gives back the same text, which 007 would not."""
+    is_integer = name is not None and _INTEGER.fullmatch(name) and abs(int(name)) < 2**63
+    return int(name) if name is not None and is_integer else name
 
 
 def plain(cell: Any) -> Any:

@@ -74,11 +74,13 @@ impl<'a> Solution<'a> {
     }
 
     pub fn report(&self, control: &Control) {
-        control.report(self.cost(), self.trips.len(), self.unserved().count());
+        control.report(self.cost(), self.trips.len(), self.unserved().count(), || self.routes());
     }
 
+    /// The one vehicle type may list a single shift, so each route names a vehicle of its own.
     pub fn routes(&self) -> Vec<Route> {
-        self.trips.iter().map(|trip| trip.to_route(self.network)).collect()
+        let routes = self.trips.iter().map(|trip| trip.to_route(self.network));
+        routes.enumerate().map(|(vehicle, route)| Route { vehicle, ..route }).collect()
     }
 
     /// Adds a trip if it fits the queues.

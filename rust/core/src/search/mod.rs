@@ -54,8 +54,8 @@ use crate::control::Control;
 use crate::eval::{Network, Vehicle};
 use crate::model::{Instance, Plan, Route};
 use budget::Budget;
-pub use fixed::FixedRoute;
 pub(crate) use fixed::charge_routes;
+pub use fixed::{FixedRoute, Refusal, Undrivable};
 use problem::Problem;
 use solution::Score;
 use strategy::{FirstPlan, Team};
@@ -69,6 +69,7 @@ pub fn solve(
 ) -> Result<Vec<Route>, String> {
     let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
     let mut problem = Problem::new(Network::new(unpaid.clone()));
+    control.enter("first plan");
     let FirstPlan { mut solution, unservable_alone, is_rough } =
         strategy::construct(&problem, initial, control)?;
     let Some(unservable_alone) = unservable_alone else {
@@ -92,12 +93,14 @@ pub fn solve(
         (_, true) => budget.sparing(parameters::budget::POLISH_SHARE),
         _ => budget,
     };
+    control.enter("search");
     let mut team = Team::new(&problem, budget, solution, excluded);
     if strategy::suits_decomposition(&team) {
         strategy::search_by_decomposition(&mut team, is_rough);
     } else {
         strategy::search_by_restarts(&mut team);
     }
+    control.enter("charging");
     let planner = &mut team.workers[0].search.cache.planner;
     if charges {
         let is_wanted = |customer| problem.is_wanted(customer);

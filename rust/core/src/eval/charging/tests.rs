@@ -173,6 +173,11 @@ fn goes_by_a_second_station_where_the_first_has_no_road_onward() {
         km[4 * from + to] = length;
     }
     let km = std::sync::Arc::new(km);
-    instance.travel = Travel::Matrix { cells: crate::model::Cells::in_order(4), km: km.clone(), minutes: km, energy_km: None };
+    instance.travel = Travel::Matrix {
+        cells: crate::model::Cells::in_order(4),
+        km: km.clone(),
+        minutes: km,
+        energy_km: None,
+    };
     assert_near(planned(&instance, &[&[3]]).unwrap().0, 210.0 + 11.0);
 }

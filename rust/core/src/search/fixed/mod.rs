@@ -14,15 +14,18 @@ use super::parameters::fixed_routes::{HURRIED_TYPES, ROUTES_PER_THREAD, THOROUGH
 use super::retiming::retime;
 use crate::control::{Control, side_by_side};
 use crate::eval::{
-    Effort, Link, Network, PlannedRoute, Planner, Request, joined, why_no_turn, why_not_drivable,
+    Effort, Link, Network, PlannedRoute, Planner, Request, Vehicle, joined, why_no_turn,
+    why_not_drivable,
 };
 use crate::model::{Cause, Instance, Place, Reason, Route};
 use allocation::{Allocation, Options, allocate};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct FixedRoute {
     /// `None`: the cheapest that is free.
     pub vehicle_type: Option<usize>,
+    /// Without a type: those to choose from, if not all.
+    pub among: Vec<usize>,
     /// With the depots at which it reloads.
     pub customers: Vec<Place>,
 }
@@ -33,34 +36,77 @@ impl FixedRoute {
         let under_way = network.vehicles.iter().filter(|vehicle| vehicle.start.is_under_way);
         let types = under_way.map(|vehicle| Some(vehicle.index));
         let idle = types.filter(|&own| routes.iter().all(|route| route.vehicle_type != own));
-        idle.map(|vehicle_type| Self { vehicle_type, customers: Vec::new() }).collect()
+        idle.map(|vehicle_type| Self { vehicle_type, ..Self::default() }).collect()
     }
 }
 
 /// A route's index, and why it cannot be driven.
 pub type Refusal = (usize, Reason);
 
+/// What a route that cannot be driven does to the others.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Undrivable {
+    RefusesAll,
+    IsSkipped,
+}
+
 const STOPPED: &str = "the time was up before its charging was found";
 
-/// Routes without customers are dropped; the others keep their order. The network is that of the
-/// instance without its negative prices.
+/// The timed routes, and those that are skipped. Routes without customers are dropped; the others
+/// keep their order. The network is that of the instance without its negative prices.
 pub(crate) fn charge_routes(
     network: &Network,
     instance: &Arc<Instance>,
     routes: &[FixedRoute],
+    undrivable: Undrivable,
     control: &Control,
-) -> Result<Vec<Route>, Vec<Refusal>> {
+) -> Result<(Vec<Route>, Vec<Refusal>), Vec<Refusal>> {
     let routes = [routes, &FixedRoute::ways_home(network, routes)].concat();
-    let best = allocate_routes(network, &routes, control)?;
+    let (best, skipped) = match undrivable {
+        Undrivable::RefusesAll => (allocate_routes(network, &routes, control)?, Vec::new()),
+        Undrivable::IsSkipped => allocate_drivable(network, routes, control)?,
+    };
     let (planned, is_paid) =
         (best.planned.into_iter().flatten().collect(), instance.has_negative_price());
     let routes = best.calendar.timetables(network, planned, (!is_paid).then_some(control));
     let routes = retime(network, routes, control);
-    Ok(if is_paid {
-        take_paid_energy([&network.instance, instance], routes, control)
-    } else {
-        routes
-    })
+    let routes = match is_paid {
+        true => take_paid_energy([&network.instance, instance], routes, control),
+        false => routes,
+    };
+    Ok((routes, skipped))
+}
+
+/// A vehicle under way whose route is skipped goes home. Without a way home, no plan is legal.
+fn allocate_drivable(
+    network: &Network,
+    mut routes: Vec<FixedRoute>,
+    control: &Control,
+) -> Result<(Allocation, Vec<Refusal>), Vec<Refusal>> {
+    let mut skipped = Vec::new();
+    loop {
+        let (options, mut refusals) = plan_each_alone(network, &routes, control);
+        let best = share_out(network, &options, control, &mut refusals);
+        let is_stuck = |&(index, _): &Refusal| match drivers(network, &routes, index)[..] {
+            [own] => {
+                routes[index].vehicle_type.is_some()
+                    && network.vehicles[own].start.is_under_way
+                    && best.spare[own] > 0
+            }
+            _ => false,
+        };
+        let (stuck, others): (Vec<_>, Vec<_>) = refusals.into_iter().partition(is_stuck);
+        if stuck.is_empty() {
+            skipped.extend(others);
+            skipped.sort_by_key(|refusal| refusal.0);
+            skipped.dedup_by_key(|refusal| refusal.0);
+            return Ok((best, skipped));
+        } else if stuck.iter().any(|&(index, _)| routes[index].customers.is_empty()) {
+            return Err([skipped, stuck, others].concat());
+        }
+        stuck.iter().for_each(|&(index, _)| routes[index].customers.clear());
+        skipped.extend(stuck);
+    }
 }
 
 /// A plan for every route that is worth one.
@@ -69,6 +115,16 @@ pub(super) fn allocate_routes(
     routes: &[FixedRoute],
     control: &Control,
 ) -> Result<Allocation, Vec<Refusal>> {
+    let (options, mut refusals) = plan_each_alone(network, routes, control);
+    let best = refusals.is_empty().then(|| share_out(network, &options, control, &mut refusals));
+    best.filter(|_| refusals.is_empty()).ok_or(refusals)
+}
+
+fn plan_each_alone(
+    network: &Network,
+    routes: &[FixedRoute],
+    control: &Control,
+) -> (Vec<Options>, Vec<Refusal>) {
     let arcs = 4 * routes.iter().map(|route| route.customers.len()).sum::<usize>();
     let given: Vec<_> = routes
         .iter()
@@ -93,13 +149,21 @@ pub(super) fn allocate_routes(
             Err(why) => refusals.push((index, why)),
         }
     }
-    if !refusals.is_empty() {
-        return Err(refusals);
-    }
+    (options, refusals)
+}
+
+/// Adds to the refusals the routes that get no vehicle or no turn.
+fn share_out(
+    network: &Network,
+    options: &[Options],
+    control: &Control,
+    refusals: &mut Vec<Refusal>,
+) -> Allocation {
+    let arcs = 4 * options.iter().map(|route| route.alone[0].sequence.len()).sum::<usize>();
     let mut planner = Planner::new(network, control, arcs);
     let best = match network.has_links {
-        true => rota::deal(network, &options, control),
-        false => allocate(&mut planner, &options, control),
+        true => rota::deal(network, options, control),
+        false => allocate(&mut planner, options, control),
     };
     for (route, _) in options.iter().zip(&best.planned).filter(|(_, plan)| plan.is_none()) {
         let why = match route.alone.iter().find(|plan| best.spare[plan.vehicle_type] > 0) {
@@ -119,16 +183,15 @@ pub(super) fn allocate_routes(
         };
         refusals.push((route.index, why));
     }
-    if !refusals.is_empty() {
-        return Err(refusals);
-    }
-    Ok(best)
+    best
 }
 
 /// The vehicles that a route asks for. Of a type that is under way, the first route is the present one.
 fn drivers(network: &Network, routes: &[FixedRoute], index: usize) -> Vec<usize> {
     let Some(given) = routes[index].vehicle_type else {
-        return (0..network.vehicles.len()).collect();
+        let among = &routes[index].among;
+        let is_among = |v: &&Vehicle| among.is_empty() || among.contains(&v.type_index);
+        return network.vehicles.iter().filter(is_among).map(|vehicle| vehicle.index).collect();
     };
     let shifts: Vec<usize> = network.shifts_of(given).map(|vehicle| vehicle.index).collect();
     if shifts.len() == 1 || !network.vehicles[given].start.is_under_way {

@@ -155,8 +155,12 @@ fn chaining_serves_a_ring_of_one_way_roads() {
     let mut instance = instance(&[[0.0; 2]; 15], &[]);
     let road = |cell: usize| if (cell / 16 + 1) % 16 == cell % 16 { 1.0 } else { f64::INFINITY };
     let km = std::sync::Arc::new((0..16 * 16).map(road).collect::<Vec<f64>>());
-    instance.travel =
-        crate::model::Travel::Matrix { cells: crate::model::Cells::in_order(16), km: km.clone(), minutes: km, energy_km: None };
+    instance.travel = crate::model::Travel::Matrix {
+        cells: crate::model::Cells::in_order(16),
+        km: km.clone(),
+        minutes: km,
+        energy_km: None,
+    };
     with_context(&instance, Some(&[]), |solution, cx| {
         rebuild_chains(solution, cx, 5, 0.0, &mut Vec::new());
         settle(solution, cx);

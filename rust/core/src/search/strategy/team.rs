@@ -158,13 +158,13 @@ impl<'a> Team<'a> {
         let (score, excluded) = (self.best_score, self.excluded);
         let (problem, missing) = (self.problem, score.missing + excluded.missing);
         let mut cost = score.cost + excluded.cost - self.best.move_cost(problem);
+        let routes = || self.best.clone().into_routes(problem, None);
         if problem.shares_power {
             // The routes count on the cheapest hours. As they are booked, the plan costs more.
-            let plan =
-                Plan { routes: self.best.clone().into_routes(problem, None), unserved: Vec::new() };
+            let plan = Plan { routes: routes(), unserved: Vec::new() };
             cost += check_routes(&problem.instance, &plan).cost();
             cost -= self.best.routes.iter().map(|route| route.cost.total).sum::<f64>();
         }
-        self.budget.control.report(cost, self.best.routes.len(), missing);
+        self.budget.control.report(cost, self.best.routes.len(), missing, routes);
     }
 }
