@@ -47,12 +47,15 @@ def _measure(
     return protocol.run(instance, seed, time_limit=seconds), _peak_megabytes()
 
 
+def megabytes(kind: str) -> float:
+    """This process's memory on Linux: `VmRSS` now, or `VmHWM` at its peak."""
+    return int(Path("/proc/self/status").read_text().partition(f"{kind}:")[2].split()[0]) * 1024e-6
+
+
 def _peak_megabytes() -> float:
     if sys.platform == "linux":
         # `ru_maxrss` would include the parent's peak here.
-        return (
-            int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024e-6
-        )
+        return megabytes("VmHWM")
     else:
         import resource
 
