@@ -1,6 +1,7 @@
 """The examples, and the Python and shell code of every page, run as they are."""
 
 import json
+import os
 import re
 import runpy
 import shlex
@@ -61,6 +62,30 @@ def test_a_pages_python_runs(page: str) -> None:
     names: dict[str, object] = {}
     exec("\n".join(blocks(page, "python")), names)
     assert "result" not in names or names["result"].is_complete
+
+
+def test_every_pages_python_passes_a_strict_type_check(tmp_path: Path) -> None:
+    """Each line keeps its number, and the project's own settings for mypy do not apply."""
+    pytest.importorskip("mypy")
+    for page in (page for page in PAGES if blocks(page, "python")):
+        text = (ROOT / page).read_text(encoding="utf-8")
+        parts = re.split(r"^```python\n(.*?)^```", text, flags=re.DOTALL | re.MULTILINE)
+        parts[::2] = ("\n" * (prose.count("\n") + 1) for prose in parts[::2])
+        name = re.sub(r"\W", "_", page)
+        (tmp_path / f"{name}.py").write_text("".join(parts), encoding="utf-8")
+    shutil.copy(ROOT / "tests" / "support" / "typed_caller.py", tmp_path)
+    # These have their types in packages of their own, or none.
+    (tmp_path / "mypy.ini").write_text(
+        "[mypy]\n[mypy-pandas.*,ortools.*]\nfollow_imports = skip\nignore_missing_imports = true\n"
+    )
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", "."],
+        cwd=tmp_path,
+        env=os.environ | {"MYPYPATH": str(ROOT / "python")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 @pytest.mark.skipif(shutil.which("sh") is None, reason="needs a shell")
