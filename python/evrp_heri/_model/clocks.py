@@ -69,7 +69,7 @@ def retimed(item: _Item, move: Callable[[Span], Span], but: Collection[str] = ()
         "window": window,
         "shift": window if getattr(item, "shifts", None) else move,
         "shifts": lambda spans: spans and list(map(move, spans)),
-        "release_min": moment,
+        **dict.fromkeys(("release_min", "back_min"), moment),
         "breaks": lambda rests: [retimed(rest, move) for rest in rests],
         **dict.fromkeys(("windows", "busy"), lambda spans: spans and list(map(window, spans))),
         **dict.fromkeys(("price_per_kwh", "site_kw", "site_load_kw"), steps),

@@ -32,7 +32,8 @@ class VehicleType:
     `pack` is the kind that it takes and hands in at a swap, by default its `id`.
     `max_ac_kw` is a further limit at `"ac"` chargers. Each route leaves with `leave_kwh` at least.
     With `shifts`, `initial_kwh` and `start_at` are for a vehicle's first route, and each later one
-    starts with what the last brought home.
+    starts with what the last brought home. The route in the first of them has used up `driven_km`
+    and `stops_done` of its limits. No charge before leaving starts before `back_min`.
     `extra` holds the user's own text, such as the driver's name, for the output.
     """
 
@@ -68,6 +69,9 @@ class VehicleType:
     max_ac_kw: rules.PowerCap = math.inf
     leave_kwh: rules.Amount = 0.0
     shifts: rules.Shifts = default(None)
+    back_min: rules.Moment = default(0.0)
+    driven_km: rules.Amount = 0.0
+    stops_done: rules.Count = None
 
 
 def shifts_of(vehicle: VehicleType) -> tuple[tuple[float, float], ...]:
@@ -79,6 +83,11 @@ def shift_at(vehicle: VehicleType, departure_min: float) -> int:
     """The index of the shift of a route that leaves then: the last that has begun."""
     begun = sum(opens <= departure_min + 1e-6 for opens, _ in shifts_of(vehicle))
     return max(begun - 1, 0)
+
+
+def is_parked(vehicle: VehicleType) -> bool:
+    """Whether the type stands for a vehicle that goes no further, and only holds its goods."""
+    return bool(vehicle.start_at) and not vehicle.returns and vehicle.shift[0] == vehicle.shift[1]
 
 
 def runs_on_fuel(vehicle: VehicleType) -> bool:

@@ -201,6 +201,9 @@ struct VehicleData {
     max_duration_min: f64,
     max_km: f64,
     max_stops: Option<usize>,
+    driven_km: f64,
+    stops_done: Option<usize>,
+    back_min: f64,
     end_kwh: f64,
     leave_kwh: f64,
     breaks: Vec<BreakData>,
@@ -359,6 +362,9 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         max_duration_min: data.max_duration_min,
         max_km: data.max_km,
         max_stops: data.max_stops.unwrap_or(usize::MAX),
+        driven_km: data.driven_km,
+        stops_done: data.stops_done.unwrap_or(0),
+        back_min: data.back_min,
     }
 }
 

@@ -93,7 +93,7 @@ pub fn solve(
     let mut best = checked(instance, routes, Reloads::DropIdle, control)?;
     if let Some(Ok(given)) =
         initial.map(|plan| checked(instance, plan.routes.clone(), Reloads::DropIdle, control))
-        && given.rank() < best.rank()
+        && given.rank(instance) < best.rank(instance)
     {
         best = given;
     }
@@ -162,9 +162,11 @@ fn checked(
 }
 
 impl Solution {
-    /// Serving more required customers ranks above costing less.
-    fn rank(&self) -> (usize, f64) {
-        (self.report.missing.len(), self.report.cost())
+    /// Serving more required customers ranks above costing less, and goods on board above both.
+    fn rank(&self, instance: &Instance) -> (usize, usize, f64) {
+        let missing = &self.report.missing;
+        let owed = missing.iter().filter(|&&place| instance.customer(place).is_owed());
+        (owed.count(), missing.len(), self.report.cost())
     }
 
     /// Makes sure that the history ends at this plan.

@@ -31,7 +31,7 @@ _SEARCH_SHARE, _SEARCH_ITERATIONS_PER_CUSTOMER = 0.1, 300
 _RELAXED = (
     *("dimensions", "pickup", "deliver_to", "windows", "max_km", "max_stops"),
     *("release_min", "skills", "end_kwh", "breaks", "site_kw", "busy", "busy_packs"),
-    *("efficiency", "max_ac_kw", "leave_kwh", "peak_cost_per_kw"),
+    *("efficiency", "max_ac_kw", "leave_kwh", "peak_cost_per_kw", "driven_km", "stops_done"),
 )
 
 _Seconds = Annotated[float | None, rules.optional(rules.number(0, 1e9))]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Kind, RouteReport, Violation, drive};
-use crate::model::{Instance, Plan, VehicleType};
+use crate::model::{Instance, Plan};
 
 pub(super) fn replay_all(
     instance: &Instance,
@@ -18,18 +18,20 @@ pub(super) fn replay_all(
     for index in order {
         let route = &plan.routes[index];
         let spec = &instance.vehicle_types[route.vehicle_type];
+        let mut back_min = if spec.back_min > 0.0 { spec.back_min } else { f64::MIN };
         if spec.shifts.is_empty() {
-            reports[index] = drive::replay(instance, (index, route), (spec, f64::MIN), violations);
+            let used = (spec.driven_km > 0.0 || spec.stops_done > 0).then(|| spec.in_shift(0));
+            let vehicle = (used.as_ref().unwrap_or(spec), back_min);
+            reports[index] = drive::replay(instance, (index, route), vehicle, violations);
             continue;
         }
         let shift = spec.shift_at(departure(&index));
-        let mut vehicle = VehicleType { shift: spec.shifts[shift], ..spec.clone() };
+        let mut vehicle = spec.in_shift(shift);
         let follows = latest_routes.insert((route.vehicle_type, route.vehicle), index);
         if follows.is_some_and(|before| spec.shift_at(departure(&before)) == shift) {
             let violation = Violation::of_route(Kind::SecondRoute, index, 1.0);
             violations.push(violation.due(vehicle.shift.earliest));
         }
-        let mut back_min = f64::MIN;
         if let Some(home) = follows.and_then(|before| reports[before].stops.last()) {
             (vehicle.start_at, vehicle.initial_kwh) = (None, home.departure_kwh);
             back_min = home.end_min;

@@ -121,7 +121,7 @@ impl Calendar {
         rng: Option<&mut Rng>,
     ) -> Option<f64> {
         let (stop, ticket, from) =
-            (route.stops[0], Ticket { route: route.id, stop: 0 }, route.link.plugs_from);
+            (route.stops[0], Ticket { route: route.id, stop: 0 }, route.plugs_from(network));
         let need = |latest: f64| {
             let span = Window { earliest: from, latest: latest + ROUNDING };
             Need { vehicle: route.vehicle_type, levels: stop.levels(), span }

@@ -47,7 +47,7 @@ pub fn as_timed(network: &Network, routes: &[Route]) -> (Vec<PlannedRoute>, Opti
         let Some((site, schedule)) = calendar[station].site.as_mut().zip(schedule) else {
             return calendar.book_stop(ticket, profile, stop, false).is_some();
         };
-        let span = Window { earliest: route.link.plugs_from, latest: schedule.end };
+        let span = Window { earliest: route.plugs_from(network), latest: schedule.end };
         let need = stop.is_in_yard().then_some(Need {
             vehicle: route.vehicle_type,
             levels: stop.levels(),

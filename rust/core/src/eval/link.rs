@@ -27,7 +27,8 @@ impl Default for Link {
 impl Vehicle {
     pub fn linked(&self, link: Link) -> Self {
         let mut own = self.clone();
-        (own.start.kwh, own.start.plugs_from) = (link.start_kwh, link.plugs_from);
+        (own.start.kwh, own.start.plugs_from) =
+            (link.start_kwh, link.plugs_from.max(self.back_min));
         own.last_kwh = own.last_kwh.max(link.end_kwh);
         own.own_kwh = link.start_kwh - own.last_kwh;
         own.free_kwh =
@@ -38,7 +39,8 @@ impl Vehicle {
 
     /// When it could first be plugged in, if it is back at a minute.
     pub fn plugs_from(&self, network: &Network, back_min: f64) -> f64 {
-        let chargers = self.stations.at_depot(self.depot).iter();
+        let (chargers, back_min) =
+            (self.stations.at_depot(self.depot).iter(), back_min.max(self.back_min));
         let starts = chargers.filter_map(|&own| network.instance.station(own).next_start(back_min));
         starts.reduce(f64::min).unwrap_or(f64::MAX)
     }
@@ -56,6 +58,11 @@ impl Vehicle {
 }
 
 impl PlannedRoute {
+    /// From when its vehicle stands in the yard.
+    pub fn plugs_from(&self, network: &Network) -> f64 {
+        self.link.plugs_from.max(network.vehicles[self.vehicle_type].back_min)
+    }
+
     /// The level with which it ends.
     pub fn end_kwh(&self, network: &Network) -> f64 {
         let vehicle = &network.vehicles[self.vehicle_type];

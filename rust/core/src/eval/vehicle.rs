@@ -48,7 +48,7 @@ impl Start {
             place: spec.start_at.unwrap_or(spec.depot),
             departure: DurationSegment::stop(Window { earliest, latest }, 0.0),
             kwh: spec.initial_kwh,
-            plugs_from: 0.0,
+            plugs_from: spec.back_min,
             load: spec.initial_load.clone(),
             is_under_way: spec.start_at.is_some(),
         }
@@ -164,9 +164,8 @@ impl Vehicle {
         let later =
             types().flat_map(|(at, spec)| (1..spec.shifts.len()).map(move |rank| (at, rank)));
         for (index, (type_index, rank)) in types().map(|(at, _)| (at, 0)).chain(later).enumerate() {
-            let mut spec = instance.vehicle_types[type_index].clone();
+            let mut spec = instance.vehicle_types[type_index].in_shift(rank);
             let was_under_way = spec.start_at.is_some();
-            spec.shift = spec.shifts.get(rank).copied().unwrap_or(spec.shift);
             if rank > 0 {
                 spec.start_at = None;
                 spec.initial_load.fill(0.0);
@@ -348,7 +347,7 @@ impl Vehicle {
     }
 
     /// The figures of which more is never worse.
-    pub fn merits(&self) -> [f64; 8] {
+    pub fn merits(&self) -> [f64; 9] {
         let Window { earliest, latest } = self.shift;
         [
             self.own_kwh,
@@ -359,6 +358,7 @@ impl Vehicle {
             self.max_duration_min,
             self.max_km,
             self.max_stops as f64,
+            -self.back_min,
         ]
     }
 
@@ -466,7 +466,7 @@ impl Vehicle {
 /// The level that a vehicle can have by the start of its shift, and the lowest price from when it is
 /// `back` until then.
 fn in_yard(spec: &VehicleType, charger: &StationProfile, back: f64) -> (f64, f64) {
-    let (opens, leaves) = (charger.window.earliest, spec.shift.earliest);
+    let (opens, leaves) = (charger.window.earliest.max(spec.back_min), spec.shift.earliest);
     let level = charger.level_after(spec.initial_kwh, leaves - opens, charger.peak_kw);
     let price = charger.tariff.as_ref().map_or(charger.price_per_kwh, |tariff| {
         let opens = opens.max(back);

@@ -46,7 +46,7 @@ impl<'a> Yards<'a> {
     /// Adds a route's charges at depots, and its others at their chargers or on a connection. All but the one in
     /// the yard get a fixed start. A vehicle's routes come in order.
     pub fn add(&mut self, index: usize, route: &mut PlannedRoute, plugged_in: Option<f64>) {
-        let (network, from) = (self.network, route.link.plugs_from);
+        let (network, from) = (self.network, route.plugs_from(self.network));
         let is_shared = |stop: &ChargingStop| {
             network.instance.station(stop.station).site.is_some()
                 || network
@@ -165,7 +165,7 @@ impl<'a> Yards<'a> {
     /// A route's charge in the yard, with all the time that costs the route nothing, and the amounts
     /// that no later stop depends on. One that has planned none may take one before it would leave.
     fn in_yard(&self, route: &mut PlannedRoute, planned: Option<Job<'a>>) -> Option<Job<'a>> {
-        let (network, earliest) = (self.network, route.link.plugs_from);
+        let (network, earliest) = (self.network, route.plugs_from(self.network));
         let vehicle = &network.vehicles[route.vehicle_type];
         let is_planned = planned.is_some();
         let mut job = match planned {

@@ -94,6 +94,12 @@ impl Customer {
         }
     }
 
+    /// Whether it is required, and its goods are on their way.
+    #[inline]
+    pub fn is_owed(&self) -> bool {
+        self.on_board.is_some() && self.skip_penalty.is_none()
+    }
+
     #[inline]
     pub fn window(&self) -> Window {
         Window::around(&self.windows)
@@ -256,6 +262,11 @@ pub struct VehicleType {
     pub max_km: f64,
     /// The most customers on one route; `usize::MAX` for any number.
     pub max_stops: usize,
+    /// What the route in its first shift has used up of those two.
+    pub driven_km: f64,
+    pub stops_done: usize,
+    /// No charge before leaving starts earlier.
+    pub back_min: f64,
     pub breaks: Vec<Break>,
     /// With its own `id`, if any place asks for that.
     pub skills: Skills,
@@ -276,6 +287,19 @@ impl VehicleType {
     pub fn shift_at(&self, departure_min: f64) -> usize {
         let has_begun = |shift: &Window| shift.earliest <= departure_min + super::TOLERANCE;
         self.shifts.partition_point(has_begun).max(1) - 1
+    }
+
+    /// As it is in the shift of that index.
+    pub fn in_shift(&self, rank: usize) -> Self {
+        let shift = self.shifts.get(rank).copied().unwrap_or(self.shift);
+        let mut own = Self { shift, ..self.clone() };
+        if rank == 0 && self.max_stops < usize::MAX {
+            own.max_stops = self.max_stops.saturating_sub(self.stops_done);
+        }
+        if rank == 0 {
+            own.max_km = (self.max_km - self.driven_km).max(0.0);
+        }
+        own
     }
 
     /// The first departure on which a break is not due: its window has closed, and the earliest

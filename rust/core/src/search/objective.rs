@@ -1,5 +1,6 @@
 //! What the search minimises: the plan's cost, with the terms that a strategy adds to steer it.
 
+use super::parameters::scales::ON_BOARD;
 use super::penalties::Penalties;
 use super::problem::Problem;
 use super::rents::Rents;
@@ -53,7 +54,8 @@ impl<'a> Objective<'a> {
         let (skip_penalty, missing) =
             (self.problem.skip_penalty(customer), self.problem.missing_cost);
         let usual = || skip_penalty.map_or(missing, |penalty| penalty * self.inflation);
-        self.unassigned_costs.get(customer).copied().unwrap_or_else(usual)
+        let cost = self.unassigned_costs.get(customer).copied().unwrap_or_else(usual);
+        if self.problem.instance.customer(customer).is_owed() { cost * ON_BOARD } else { cost }
     }
 
     /// The same for a customer with its partner.

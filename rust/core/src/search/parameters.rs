@@ -24,6 +24,8 @@ pub mod budget {
 pub mod scales {
     /// A missing customer costs so many times the dearest route that it could need.
     pub const MISSING: f64 = 10.0;
+    /// One whose goods are on board costs as much as so many others.
+    pub const ON_BOARD: f64 = 30.0;
     /// A vehicle that costs more than this outweighs all else.
     pub const DEAR_VEHICLE_HOPS: f64 = 1000.0;
 }

@@ -85,6 +85,12 @@ impl Inquiry<'_> {
         let penalty: Option<f64> = penalties.sum();
         // Goods on board a vehicle are no concern of the others.
         let carrier = network.instance.customer(customer).on_board;
+        let advised = |why: Reason| match why.cause {
+            Cause::Shift | Cause::Duration if carrier.is_some() => {
+                why.cause.because(format!("{}; a replan's overtime_min allows that", why.text))
+            }
+            _ => why,
+        };
         let (mut by_type, mut full, mut only_tried_alone) = (Vec::new(), Vec::new(), false);
         for (index, vehicle) in network.vehicles.iter().enumerate() {
             if self.planner.control.has_used_grace(1.0) {
@@ -106,7 +112,7 @@ impl Inquiry<'_> {
                     only_tried_alone = true;
                     why.cause.because(format!("on a route of its own {}", why.text))
                 }
-                (Some(why), _) => why,
+                (Some(why), _) => advised(why),
                 (None, _) if self.is_cut_short => return Cause::Stopped.because(STOPPED),
                 (None, _) if penalty.is_some() => {
                     return Cause::SkipPenalty.because(format!(
@@ -117,6 +123,7 @@ impl Inquiry<'_> {
                 (None, Some(count)) => {
                     full.push(index);
                     Cause::Fleet.because(match vehicle.start.is_under_way {
+                        true if carrier.is_some() => "it has the goods on board".to_owned(),
                         true => "it is under way already".to_owned(),
                         false => format!("{count} of {count} vehicles are in use"),
                     })
@@ -137,6 +144,7 @@ impl Inquiry<'_> {
                 .filter(|r| full.contains(&r.1.planned.vehicle_type));
             match near_miss(&mut self.planner, routes, self.calendar.as_ref(), customer) {
                 Some((route, why)) => {
+                    let why = advised(why).text;
                     reason.text +=
                         &format!("; route {} comes nearest to taking it, but {why}", route + 1)
                 }

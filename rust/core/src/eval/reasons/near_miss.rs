@@ -3,19 +3,19 @@
 use super::{why_no_turn, why_not_drivable};
 use crate::eval::{Network, Order, Planner, Reload, Splice, WorkingRoute};
 use crate::grid::Calendar;
-use crate::model::{Leg, Place};
+use crate::model::{Leg, Place, Reason};
 
 /// An overload, and without stations and breaks a time warp and a duration.
 type Miss = (f64, f64, f64);
 
-/// The index of that route, and the rule in words; `None` if none is found broken. The routes are
+/// The index of that route, and the rule; `None` if none is found broken. The routes are
 /// laid out without their stations.
 pub(super) fn near_miss<'r>(
     planner: &mut Planner,
     routes: impl Iterator<Item = (usize, &'r mut WorkingRoute)>,
     calendar: Option<&Calendar>,
     customer: Place,
-) -> Option<(usize, String)> {
+) -> Option<(usize, Reason)> {
     let (network, order) = (planner.network, planner.network.goods.order(customer));
     let tries = routes
         .filter_map(|(index, route)| Some((best_splice(network, route, &order)?, index, route)));
@@ -27,7 +27,7 @@ pub(super) fn near_miss<'r>(
         others.release(network, &route.planned);
         why_no_turn(planner, vehicle_type, sequence, &others)
     })?;
-    Some((index, why.text))
+    Some((index, why))
 }
 
 /// On one of its trips, or on a trip more.

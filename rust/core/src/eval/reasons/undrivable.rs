@@ -235,6 +235,9 @@ fn lateness(network: &Network, route: &PlannedRoute) -> Reason {
             // Clock times are rounded, and may hide so little.
             let by = match start - latest {
                 late if late < 1.0 => format!(", {} s earlier", (60.0 * late).ceil()),
+                late if is_end && vehicle.start.is_under_way => {
+                    format!(", {} min earlier", late.ceil())
+                }
                 _ => String::new(),
             };
             let (late_min, start, latest) = (start - latest, Clock(start), Clock(latest));

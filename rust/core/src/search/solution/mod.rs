@@ -15,9 +15,11 @@ use crate::grid::{Calendar, RouteId};
 use crate::model::{Place, Route};
 pub use working::{UNASSIGNED, WorkingSolution};
 
-/// Lower is better: serving required customers ranks above cost.
+/// Lower is better: serving required customers ranks above cost, and goods on board above both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Score {
+    /// Those of the `missing` whose goods are on board.
+    pub undelivered: usize,
     pub missing: usize,
     pub cost: f64,
 }
@@ -33,6 +35,7 @@ impl Score {
             Some(penalty) => self.cost += penalty,
             None => self.missing += 1,
         }
+        self.undelivered += usize::from(problem.instance.customer(customer).is_owed());
     }
 
     pub fn take_in(&mut self, problem: &Problem, customer: Place) {
@@ -40,6 +43,7 @@ impl Score {
             Some(penalty) => self.cost -= penalty,
             None => self.missing -= 1,
         }
+        self.undelivered -= usize::from(problem.instance.customer(customer).is_owed());
     }
 }
 
@@ -107,9 +111,9 @@ impl Solution {
 
     pub fn score(&self, problem: &Problem) -> Score {
         let mut score = Score {
-            missing: 0,
             cost: self.routes.iter().map(|route| route.cost.total).sum::<f64>()
                 + self.move_cost(problem),
+            ..Score::default()
         };
         self.unassigned.iter().for_each(|&customer| score.leave_out(problem, customer));
         score
@@ -120,9 +124,9 @@ impl Solution {
     }
 
     /// Ranks plans with vehicles before cost.
-    pub fn fleet_rank(&self, problem: &Problem) -> (usize, usize, f64) {
+    pub fn fleet_rank(&self, problem: &Problem) -> ([usize; 2], usize, f64) {
         let score = self.score(problem);
-        (score.missing, self.routes.len(), score.cost)
+        ([score.undelivered, score.missing], self.routes.len(), score.cost)
     }
 
     pub fn served(&self, network: &Network) -> usize {

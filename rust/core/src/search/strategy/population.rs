@@ -47,7 +47,7 @@ impl Population {
     pub fn select(&mut self, size: usize, apart: f64) {
         let mut others: Vec<_> = self.members.drain(..).map(|one| (one, f64::INFINITY)).collect();
         others.sort_by(|(a, _), (b, _)| {
-            a.score.missing.cmp(&b.score.missing).then(a.score.cost.total_cmp(&b.score.cost))
+            a.score.partial_cmp(&b.score).unwrap_or(std::cmp::Ordering::Equal)
         });
         while self.members.len() < size {
             let enough = others.iter().map(|other| other.1).fold(0.0, f64::max).min(apart.max(1.0));
