@@ -48,7 +48,7 @@ VAN = "Battery,kWh/km,"
         (chargers, "kW,Notes", ["50,", "50,out of order"], "looks like a status"),
         (chargers, "kW,Pack size (kWh)", ["50,282"], "a rule"),
         (vans, f"{VAN}Max trips", ["60,0.2,20"], "a rule"),
-        (vans, f"{VAN}lat,lon", ["60,0.2,52.5,-1.2"], "another position"),
+        (vans, f"{VAN}Home lat,Home lon", ["60,0.2,52.5,-1.2"], "another position"),
         (vans, f"{VAN}Available", ["60,0.2,Yes", "60,0.2,No"], "row 3 is left out"),
     ],
 )

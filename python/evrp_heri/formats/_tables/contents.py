@@ -111,6 +111,8 @@ class Contents:
         if field in ("current", "efficiency"):
             is_fit = current if field == "current" else lambda cell: 0.5 <= efficiency(cell) <= 1
             return self.kinds == {"charge"} and self._all(is_fit)
+        if self.kinds == {"vehicle"} and field in ("lat", "lon", "x", "y"):
+            return all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", text) for text in self._texts)
         if self.kinds == {"vehicle"} and UNITS[field]:
             return self._all(lambda cell: Quantity(UNITS[field]).read(cell) > 0)
         if field == "lat_lon":

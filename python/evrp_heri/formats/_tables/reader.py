@@ -41,6 +41,7 @@ from evrp_heri.formats._tables.tomorrow import roster_of
 from evrp_heri.formats._tables.values import Daily
 from evrp_heri.formats._tables.vocabulary import GOODS, STEPPED
 from evrp_heri.formats._tables.week import Week
+from evrp_heri.formats._tables.whereabouts import start_where_they_are
 from evrp_heri.formats._tables.yards import tie_chargers, with_own_chargers
 
 _NO_FLEET = (
@@ -139,8 +140,15 @@ def _assemble(day: Day, name: str) -> tuple[Instance, Week]:
     fields: dict[str, Any] = {group: day.group(group) for group in _GROUPS}
     fleet, unread = day.fleet, list[str]()
     is_whole = all(table.is_whole for table in day.tables) and not day.problems
+    depots = len(fields["depots"])
+    if day.vehicles:
+        has_goods = any("demand" in customer for customer in fields["customers"])
+        has_matrix = fleet.has_matrix and not day.osrm
+        start_where_they_are(day.vehicles.items, fields["depots"], has_goods, has_matrix)
     with decoding_as(day.encoding), collecting(unread):
-        places = [place for table in day.tables for place in table.items]
+        places = [place for table in day.tables for place in table.items] + fields["depots"][
+            depots:
+        ]
         is_sound = (
             is_whole and bool(fields["depots"]) and not any(t.faults for t in day.every_table)
         )

@@ -15,7 +15,7 @@ from evrp_heri.formats._tables.columns import Column, compact
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.units import KWH
-from evrp_heri.formats._tables.values import Quantity, names_in, place_id
+from evrp_heri.formats._tables.values import Quantity, names_in, place_id, position
 from evrp_heri.formats._tables.vocabulary import FUELS
 from evrp_heri.formats._tables.windows import is_dated
 
@@ -26,6 +26,7 @@ _TEXTS: dict[str, Callable[[Any], Any]] = {
     "depot": place_id,
     "end_depot": place_id,
     "start_at": place_id,
+    "lat_lon": position,
     "pack": place_id,
     "skills": names_in,
     "reload_depots": vehicle_cells.reload_depots,
