@@ -109,9 +109,6 @@ class State(TypedDict):
     # The stop that a vehicle is at or bound for, and whether the work there has begun.
     stop: int
     has_begun: bool
-    # The km up to that stop, and the customers before it.
-    km: float
-    served: int
     # What the rest of the drive there takes, and what it has charged there so far.
     ahead_kwh: float
     charged_kwh: float

@@ -1,6 +1,7 @@
 """Whole days in `cases/sheets` and `cases/workbooks`, each of which invites a wrong plan."""
 
 from pathlib import Path
+from typing import Any
 
 import openpyxl
 import pytest
@@ -64,7 +65,7 @@ def test_planned_quietly(
         ("registry", SITES, ["capacity=Level2 Ports", "--default stations.power_kw=VALUE"]),
         ("type-codes", f"{FILES} --depot 0", ["--code type:3=TYPE"]),
         ("typo-in-fleet", "day.csv --vehicles vans.csv --fleet f.toml", ["f.toml: vehicle type"]),
-        ("van-position", LEEDS, ["may hold another position"]),
+        ("van-position", LEEDS, []),
         (
             "../workbooks",
             "filtered.xlsx",
@@ -135,3 +136,19 @@ def test_the_city_example_gives_no_warning(monkeypatch: pytest.MonkeyPatch, tmp_
     files = f"{FILES} --stations chargers.csv --fleet fleet.toml"
     done = run(f"convert {files} --out {tmp_path / 'day.json'}")
     assert (done.exit_code, "Warning" in done.stderr) == (0, False)
+
+
+def test_a_van_starts_where_its_row_says(tmp_path: Path) -> None:
+    orders = "id,lat,lon,kg\nA,53.9,-1.69,5\n"
+    vans = "id,Latitude,Longitude,battery_kwh,range_km\n"
+    vans += "away,53.96,-1.08,50,200\nin,53.781,-1.585,50,200\n"
+    for name, text in (("orders.csv", orders), ("vans.csv", vans)):
+        (tmp_path / name).write_text(text)
+    given: Any = {"depot": "53.78,-1.585", "fleet": {"travel": {"speed_kmh": 40}}}
+    day = ev.read(tmp_path / "orders.csv", vehicles=tmp_path / "vans.csv", **given)
+    assert [van.start_at for van in day.vehicle_types] == ["position of away", None]
+    assert (day.depots[1].lat, day.depots[1].lon) == (53.96, -1.08)
+    assert day.vehicle_types[0].reload_depots == ("depot",)
+    ev.solve(day, max_iterations=20, threads=1).write_tomorrow(tmp_path / "next.csv")
+    later = ev.read(tmp_path / "orders.csv", vehicles=tmp_path / "next.csv", **given)
+    assert [van.start_at for van in later.vehicle_types] == [None, None]

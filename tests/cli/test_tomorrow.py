@@ -115,12 +115,17 @@ def test_after_two_shifts_each_row_has_the_last_level() -> None:
     assert out.getvalue() == text.format("9%")
 
 
-def test_a_replan_does_not_know_what_a_van_has_brought_home_already() -> None:
+@pytest.mark.parametrize("at", ["0:20", "1:30"])
+def test_a_replan_knows_what_each_van_brings_home(at: str) -> None:
     vans = "Reg,Battery,kWh/km,Payload,Shift\nV,50,0.25,10,0:00-2:00\nW,50,0.25,10,0:00-2:00\n"
     today = solved(read(io.StringIO(vans)))
-    rest = ev.replan(today.instance, today.plan, "1:30", max_iterations=5, threads=1)
-    with pytest.warns(ev.InputWarning, match="the level is the morning's"):
-        rest.write_tomorrow(io.StringIO())
+    rest = ev.replan(today.instance, today.plan, at, max_iterations=5, threads=1)
+    saved = ev.check(ev.Instance.from_dict(rest.instance.to_dict()), rest.plan)
+    fleets = []
+    for result in (today, rest, saved):
+        result.write_tomorrow(table := io.StringIO())
+        fleets.append(read(io.StringIO(table.getvalue())).vehicle_types)
+    assert fleets[0] == fleets[1] == fleets[2] != today.instance.vehicle_types
 
 
 def test_the_command(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 import pytest
 
 import evrp_heri as ev
-from evrp_heri._solver import replan
 from tests.support.commands import run
 from tests.support.line import line
 
@@ -55,11 +54,8 @@ def replanned(day: str, at: Any, changes: Any = None) -> ev.Replanned:
         ("long", "12:00", 12),
     ],
 )
-def test_the_present_moment(day: str, at: Any, hours: float, monkeypatch: Any) -> None:
-    real, seen = replan.news_of, []
-    monkeypatch.setattr(replan, "news_of", lambda *given: seen.append(given[2]) or real(*given))
-    replanned(day, at)
-    assert seen == [60 * hours]
+def test_the_present_moment(day: str, at: Any, hours: float) -> None:
+    assert replanned(day, at).instance.resumed.at_min == 60 * hours
 
 
 @pytest.mark.parametrize(

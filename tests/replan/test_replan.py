@@ -109,23 +109,22 @@ def test_a_charge_in_the_yard_is_finished_and_the_past_is_closed() -> None:
     leaving = ev.Stop("D", 60, 20, charge_start_min=0)
     new = replan(instance, ev.Plan([route(leaving, ("C", 70), ("D", 80))]), 5)
     own = new.instance.vehicle_types[1]
-    assert (own.initial_kwh, own.shift[0], own.start_at) == (20, 20, None)
+    assert (own.initial_kwh, own.shift[0], own.back_min, own.start_at) == (20, 20, 20, None)
     assert new.instance.stations[0].window[0] == 5
 
 
 @pytest.mark.parametrize(
     ("packs", "expected"),
     [
-        ({"batteries": 3, "recharge_min": 60}, (2, None, ((42, 45),))),
-        ({"batteries": 1}, (0, None, ((42, 45),))),
-        ({"batteries": 1, "recharge_min": 60}, (1, 1, ((42, 105),))),
+        ({"batteries": 3, "recharge_min": 60}, (3, ((42, 105),))),
+        ({"batteries": 1}, (0, ())),
     ],
 )
 def test_packs_that_were_taken_are_not_taken_again(packs: Any, expected: Any) -> None:
     swap = ev.SwapStation("S", x=20, y=0, swap_min=5, **packs)
     plan = ev.Plan([route(("D", 0), ("C", 30), ("S", 40), ("D", 65))])
     (station,) = replan(replace(charge_day(), stations=[swap]), plan, 42).instance.stations
-    assert (station.batteries, station.capacity, station.busy) == expected
+    assert (station.batteries, station.busy_packs, station.busy) == (*expected, ((42, 45),))
 
 
 def test_a_van_bound_for_a_closed_station_gets_there_and_goes_on() -> None:

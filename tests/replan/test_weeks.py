@@ -66,7 +66,8 @@ def test_a_van_on_its_way_home_charges_once_it_is_back() -> None:
     news = {"level_kwh": {"2": 6}, "delay_min": {"van": 4}}
     new = replan(yard(**DAYS, count=2, Y=cheap, Z=cheap, fixed_cost=1), WEEK, 75, news)
     own = types(new)["van#2"]
-    assert (own.start_at, own.initial_kwh, own.shifts) == ("D", 1, ((84, 84), *SHIFTS[1:]))
+    assert (own.start_at, own.initial_kwh, own.shifts) == (None, 1, (*SHIFTS[1:],))
+    assert (own.back_min, new.plan.costs.fixed) == (84, 1)
     charges = (r.stops[0].charge_start_min for r in new.plan.routes if r.vehicle_type == own.id)
     assert all(start is None or start >= 84 for start in charges)
 
@@ -76,11 +77,46 @@ def test_in_its_last_shift_a_van_is_as_any_other() -> None:
     assert (own.shift, own.shifts, own.max_km, own.fixed_cost) == ((210, 300), None, 15, 0)
 
 
-def test_a_route_limit_with_later_shifts_is_refused_only_on_the_road() -> None:
-    day = yard(**DAYS, max_km=25, max_stops=1)
-    assert types(replan(day, WEEK, 75))["van#2"].max_km == 25
-    with pytest.raises(ev.InputError, match="does not honour max_km and max_stops for a vehicle"):
-        replan(day, WEEK, 65)
+@pytest.mark.parametrize("limit", [{"max_km": 21}, {"max_stops": 1}])
+def test_what_a_van_has_used_of_a_limit_binds_only_its_present_route(limit: Json) -> None:
+    order = {"id": "N", "x": 11, "y": 0, "window": [60, 100]}
+    news = {"add": [order], "level_kwh": {"van": 50}}
+    day = yard(**DAYS, count=2, **limit)
+    day = replace(day, vehicle_types=[replace(day.vehicle_types[0], count=1)])
+    plan = plan_of(*(replace(each, vehicle=0) for each in WEEK.routes))
+    new = replan(day, plan, 65, news)
+    assert new.missing == ("N",)
+    assert replan(
+        replace(day, vehicle_types=yard(**DAYS, count=1).vehicle_types), plan, 65, news
+    ).is_complete
+    # With the limits of the rest of its route, it would pass them.
+    unbound = replace(types(new)["van"], driven_km=0, stops_done=None)
+    free = replace(new.instance, vehicle_types=[unbound])
+    longer = ev.solve(free, max_iterations=30, threads=1)
+    assert (longer.is_complete, len(ev.check(new.instance, longer.plan).violations)) == (True, 1)
+
+
+def test_a_van_that_cannot_be_home_in_time_keeps_its_later_shifts() -> None:
+    new = replan(yard(**DAYS, count=2), WEEK, 65, {"delay_min": {"van": 40}})
+    assert [(each.problem, each.lost) for each in new.vehicles[:2]] == [("", ()), ("", ())]
+    assert new.vehicles[0].overtime_min == pytest.approx(20)
+    assert types(new)["van#2"].shifts[1:] == (*SHIFTS[1:],)
+
+
+def test_a_finished_charge_in_the_yard_overlaps_no_second_one() -> None:
+    setup = {"setup_min": 1, "capacity": 1}
+    day = yard(count=1, B={"skip_penalty": 0}, Y=setup, Z=setup)
+    new = replan(day, plan_of(errand("A", 60, 0)), 5, {"add": [{"id": "N", "x": 25, "y": 0}]})
+    assert new.plan.routes[0].stops[0].charge_start_min >= 21
+
+
+def test_the_rest_of_a_week_keeps_the_numbers_of_its_days() -> None:
+    day = yard(shifts=[(420 + n * 1440, 1020 + n * 1440) for n in range(3)], initial_kwh=60)
+    plan = plan_of(replace(route(("D", 3400), ("A", 3410), ("D", 3420)), vehicle=0))
+    assert "Day         day 3" in replan(day, plan, 1500).summary()
+    assert replan(day, plan, 3405, {"broken_down": 1}).vehicles[0].problem == (
+        "broke down at 08:45 on day 3"
+    )
 
 
 @pytest.mark.parametrize("at", [65, 90])
@@ -164,8 +200,7 @@ def test_a_clock_time_is_on_the_day_that_is_left() -> None:
 def planted_week(seed: int) -> tuple[ev.Instance, ev.Plan]:
     planted = planted_day(seed, 14, smart=True, shifts=seed % 4 > 0)
     for item in (*planted.instance["vehicle_types"], *planted.plan["routes"]):
-        for name in ("breaks", "max_km", "max_stops"):
-            item.pop(name, None)
+        item.pop("breaks", None)
     instance = ev.Instance.from_dict(planted.instance)
     plan = ev.Plan.from_dict(planted.plan)
     if seed % 2:
@@ -187,6 +222,9 @@ def test_the_pieces_of_a_week_join() -> None:
             continue
         assert new.previous_cost is not None, seed
         assert (new.is_complete, new.cost <= new.previous_cost + 1e-6) == (True, True), seed
+        if any(each.problem for each in new.vehicles):
+            # An open route has ended with goods on board, which no single plan can say.
+            continue
         try:
             whole = joined(instance, plan, now, new)
         except TwoChargesError:

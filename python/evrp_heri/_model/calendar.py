@@ -6,6 +6,7 @@ Days are indices from that of minute 0.
 import datetime as dt
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from evrp_heri._model.clocks import Span, on_the_clocks, real_minutes
@@ -138,7 +139,11 @@ class Clocks:
 def clocks_of(instance: Instance, plan: Plan) -> Clocks:
     """With a `today` if all the routes are of the first day."""
     clocks = Clocks(origin_of(instance).midnight)
-    first = min((clocks.day_of(shifts_of(v)[0][0]) for v in instance.vehicle_types), default=0)
+    vehicles = instance.vehicle_types
+    # The rest of a week keeps the numbers of its days.
+    if instance.resumed and _days_of(instance.resumed.fleet, clocks) > 1:
+        vehicles = instance.resumed.fleet
+    first = min((clocks.day_of(shifts_of(v)[0][0]) for v in vehicles), default=0)
     is_one_day = set(working_days(instance, plan)) <= {first}
     return Clocks(clocks.midnight, first, first if is_one_day else None)
 
@@ -152,8 +157,11 @@ def working_days(instance: Instance, plan: Plan) -> list[int]:
 
 def days_in(instance: Instance) -> int:
     """On how many days any of the vehicles' `shifts` begins; 1 without those."""
-    clocks = Clocks(origin_of(instance).midnight)
-    starts = (opens for vehicle in instance.vehicle_types for opens, _ in vehicle.shifts or ())
+    return _days_of(instance.vehicle_types, Clocks(origin_of(instance).midnight))
+
+
+def _days_of(vehicles: Sequence[VehicleType], clocks: Clocks) -> int:
+    starts = (opens for vehicle in vehicles for opens, _ in vehicle.shifts or ())
     return len(set(map(clocks.day_of, starts))) or 1
 
 

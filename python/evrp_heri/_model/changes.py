@@ -1,14 +1,18 @@
 """What has happened since a plan was made, and what that did to each vehicle's route."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
 
-from evrp_heri._model.places import Customer
+from evrp_heri._model.places import Customer, Depot
 from evrp_heri._model.travel import Matrix
+from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation import record, rules, shown
 
 _MOST_NAMED = 8
+# In place of a vehicle's name.
+EVERY_VEHICLE = ""
 
 
 def _by_name(is_good: Callable[[float], bool], wanted: str) -> Any:
@@ -31,22 +35,35 @@ def _fields(given: Any) -> Mapping[str, Any]:
 
 _FIGURES = _by_name(lambda value: 0 <= value <= rules.LARGEST_TIME, "a number from 0")
 _COUNTS = _by_name(lambda value: value >= 0 and value % 1 == 0, "a whole number from 0")
+_NONE: Any = rules.NO_EXTRA
+
+StrandedGoods = Literal["stay", "fetch", "resend"]
 
 
 @dataclass(frozen=True)
 class Changes:
-    """A vehicle is named by the id of its type, or by the number of its route, from 1."""
+    """A vehicle is named by the id of its type, or by the number of its route, from 1.
 
-    add: Annotated[Sequence[Customer], rules.items(record(Customer))]
-    change: Annotated[Sequence[Mapping[str, Any]], rules.items(rules.parsed_by(_fields))]
-    cancel: rules.Ids
-    close: rules.Ids
-    plugs: Annotated[Mapping[str, float], _COUNTS]
-    level_kwh: Annotated[Mapping[str, float], _FIGURES]
-    reserve_kwh: Annotated[Mapping[str, float], _FIGURES]
-    delay_min: Annotated[Mapping[str, float], _FIGURES]
-    broken_down: rules.Ids
-    travel: Annotated[Matrix | None, rules.optional(record(Matrix))]
+    A `position` is the id of a place, or a new place whose id may be empty.
+    """
+
+    add: Annotated[Sequence[Customer], rules.items(record(Customer))] = ()
+    change: Annotated[Sequence[Mapping[str, Any]], rules.items(rules.parsed_by(_fields))] = ()
+    cancel: rules.Ids = ()
+    done: rules.Ids = ()
+    not_done: rules.Ids = ()
+    close: rules.Ids = ()
+    plugs: Annotated[Mapping[str, float], _COUNTS] = _NONE
+    add_vehicles: Annotated[Sequence[VehicleType], rules.items(record(VehicleType))] = ()
+    position: Annotated[Mapping[str, str | Depot], rules.parsed_by(dict)] = _NONE
+    level_kwh: Annotated[Mapping[str, float], _FIGURES] = _NONE
+    reserve_kwh: Annotated[Mapping[str, float], _FIGURES] = _NONE
+    delay_min: Annotated[Mapping[str, float], _FIGURES] = _NONE
+    overtime_min: Annotated[Mapping[str, float], _FIGURES] = _NONE
+    broken_down: rules.Ids = ()
+    stranded_goods: Annotated[StrandedGoods, rules.one_of("stay", "fetch", "resend")] = "stay"
+    transfer_min: rules.Minutes = 0.0
+    travel: Annotated[Matrix | None, rules.optional(record(Matrix))] = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -55,6 +72,7 @@ class VehicleChange:
 
     `old_route` and `new_route` index the two plans' routes. `gained` and `lost` are customers,
     and the refills are places, in order. `problem` says why it cannot go on, if it cannot.
+    `overtime_min` is how much later than its shift allowed it ends.
     """
 
     vehicle_type: str
@@ -66,33 +84,45 @@ class VehicleChange:
     old_refills: tuple[str, ...]
     new_refills: tuple[str, ...]
     problem: str
+    overtime_min: float = 0.0
 
     def __str__(self) -> str:
         now = "no route" if self.new_route is None else f"route {self.new_route + 1}"
         before = "unused" if self.old_route is None else f"route {self.old_route + 1}"
-        return (
-            f"{self.vehicle_type} ({now}, was {before}): {'; '.join(self._news()) or 'as before'}"
-        )
+        news = "; ".join(news_for(self, _MOST_NAMED)) or "as before"
+        return f"{self.vehicle_type} ({now}, was {before}): {news}"
 
     @property
     def has_changed(self) -> bool:
-        """Whether its stops have. New times and amounts alone do not count."""
-        return any(self._news())
-
-    def _news(self) -> Iterator[str]:
-        if self.problem:
-            yield self.problem
-        if self.gained:
-            yield f"gains {_listed(self.gained)}"
-        if self.lost:
-            yield f"loses {_listed(self.lost)}"
-        if self.is_reordered:
-            yield "a new order"
-        if self.new_refills != self.old_refills:
-            new = f"refills at {_listed(self.new_refills)}" if self.new_refills else "no refill"
-            yield new + (f" in place of {_listed(self.old_refills)}" if self.old_refills else "")
+        """Whether its stops or its hours have. New times and amounts alone do not count."""
+        return any(news_for(self, _MOST_NAMED))
 
 
-def _listed(ids: Sequence[str]) -> str:
-    more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-    return ", ".join(ids[:_MOST_NAMED]) + more
+@dataclass(frozen=True, kw_only=True)
+class Compared:
+    """The data that a replan adds to a result."""
+
+    previous_cost: float | None
+    vehicles: tuple[VehicleChange, ...] = field(repr=False)
+
+
+def news_for(change: VehicleChange, most: int | None = None) -> Iterator[str]:
+    """What its driver has to be told, with so many ids in a list at most."""
+
+    def listed(ids: Sequence[str]) -> str:
+        more = len(ids) - len(ids[:most])
+        return ", ".join(ids[:most]) + f" and {more:,} more" * bool(more)
+
+    if change.problem:
+        yield change.problem
+    if change.overtime_min:
+        yield f"works {math.ceil(change.overtime_min - 1e-6):,} min of overtime"
+    if change.gained:
+        yield f"gains {listed(change.gained)}"
+    if change.lost:
+        yield f"loses {listed(change.lost)}"
+    if change.is_reordered:
+        yield "a new order of stops"
+    if (new := change.new_refills) != (old := change.old_refills):
+        words = f"refills at {listed(new)}" if new else "no refill"
+        yield words + (f" in place of {listed(old)}" if old else "")

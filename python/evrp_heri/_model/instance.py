@@ -15,6 +15,7 @@ from evrp_heri._model.checks.structure import size_faults, structure_faults
 from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.origin import Date, Zone, marked, origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation
+from evrp_heri._model.resumed import Resumed
 from evrp_heri._model.travel import TABLES, Euclidean, Haversine, Matrix, as_lists
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation import (
@@ -45,6 +46,7 @@ class Instance:
 
     Minute 0 is the midnight that begins `date`, in the `timezone` of the places, such as
     `"Europe/London"`. Minutes are real ones, also where the clocks change.
+    `resumed` is set by `replan` and `Dispatch.advance`, for the rest of a day.
     """
 
     name: rules.Text = ""
@@ -62,6 +64,9 @@ class Instance:
     # They only name the minutes, so the problem is the same without them.
     date: Date = field(default=default(None), compare=False)
     timezone: Zone = field(default=None, compare=False)
+    resumed: Annotated[Resumed | None, rules.optional(record(Resumed))] = field(
+        default=None, compare=False
+    )
 
     def __post_init__(self) -> None:
         adopt(self, _validated(vars(self)))
@@ -143,6 +148,16 @@ def places_of(instance: Instance) -> list[Place]:
 def dimensions_of(instance: Instance) -> list[str]:
     """The dimensions of its amounts, in the core's order. Bare numbers have one, `UNNAMED`."""
     return dimensions(instance.vehicle_types, instance.customers)
+
+
+def stuck_goods(instance: Instance) -> dict[str, str]:
+    """Why each customer whose goods are on a vehicle that goes no further is not served."""
+    problems = {v.id: v.problem for v in instance.resumed.vehicles} if instance.resumed else {}
+    return {
+        c.id: f"its goods are on {shown(c.on_board)}, which {problem}"
+        for c in (instance.customers if problems else ())
+        if (problem := problems.get(c.on_board or ""))
+    }
 
 
 def _validated(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from evrp_heri._errors import InputError
 from evrp_heri._model.checks.structure import BATTERY, MOST_ITEMS
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
-from evrp_heri._validation import plain, record, shown
+from evrp_heri._validation import plain, record, rules, shown
 from evrp_heri._validation.records import WRITTEN_AS
 
 DOCUMENTS = {"instance": Instance, "plan": Plan}
@@ -32,7 +32,8 @@ def json_schema(document: Literal["instance", "plan"]) -> dict[str, Any]:
     header = {"format": {"const": f"evrp-heri/{document}"}, "version": {"const": 1}}
     fields = schema["properties"] = {"$schema": {"type": "string"}} | header | schema["properties"]
     for group in MOST_ITEMS.keys() & fields.keys():
-        fields[group]["maxItems"] = MOST_ITEMS[group]
+        more = rules.MOST_UNDER_WAY * (group in ("depots", "vehicle_types"))
+        fields[group]["maxItems"] = MOST_ITEMS[group] + more
     if document == "instance":
         both = {name: {"type": "number"} for name in BATTERY}
         neither = {name: {"type": "null"} for name in BATTERY}

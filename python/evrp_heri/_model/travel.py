@@ -198,3 +198,12 @@ class Matrix:
 
 def _matrix(ids: Sequence[str], *tables: Any) -> Matrix:
     return Matrix(ids=ids, **dict(zip(TABLES, tables, strict=True)))
+
+
+def with_twins(roads: Matrix, twins: Mapping[str, str]) -> Matrix:
+    """With further ids, each with the roads of the one that it maps to."""
+    row = {name: index for index, name in enumerate(roads.ids)}
+    order = [*range(len(roads.ids)), *(row[name] for name in twins.values())]
+    tables = {name: np.asarray(t) for name in TABLES if (t := getattr(roads, name)) is not None}
+    grown: dict[str, Any] = {name: table[np.ix_(order, order)] for name, table in tables.items()}
+    return Matrix(ids=[*roads.ids, *twins], **grown)

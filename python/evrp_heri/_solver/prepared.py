@@ -7,7 +7,7 @@ from typing import Any
 
 from evrp_heri import _core
 from evrp_heri._errors import InputError
-from evrp_heri._model.instance import Instance, places_of
+from evrp_heri._model.instance import Instance, places_of, stuck_goods
 from evrp_heri._model.plan import Plan, Route, Unserved
 from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._solver.to_core import TypedRoute, index_by_id, instance_data, plan_data
@@ -30,6 +30,7 @@ class Prepared:
         self.on_fuel = {vehicle.id for vehicle in instance.vehicle_types if runs_on_fuel(vehicle)}
         self.electric = {vehicle.id for vehicle in instance.vehicle_types if is_electric(vehicle)}
         self.customers = {customer.id: self.places[customer.id] for customer in instance.customers}
+        self._stuck = stuck_goods(instance)
 
     @cached_property
     def unrouted(self) -> list[Unserved]:
@@ -66,6 +67,8 @@ class Prepared:
             )
 
     def unserved(self, name: str, reason: str, code: str) -> Unserved:
+        if name in self._stuck:
+            reason, code = self._stuck[name], "under-way"
         return Unserved(name, reason, self.extras.get(name, NO_EXTRA), code=code)
 
 

@@ -174,7 +174,8 @@ def read_instance(
     return instance.with_overrides(plugs=by_id) if by_id else instance
 
 
-def _read(path: Path) -> Instance:
+def reading_options() -> dict[str, Any]:
+    """The command's flags, as `read` takes them."""
     context = click.get_current_context()
     given: dict[str, Any] = {name: context.params.get(name) for name in _OF_READ}
     given["columns"] = _columns(given["columns"] or ())
@@ -182,12 +183,16 @@ def _read(path: Path) -> Instance:
     given["defaults"] = dict(
         _pair(text, "--default", "FIELD=VALUE") for text in given["defaults"] or ()
     )
-    given |= {name: _series(given[name] or ()) or None for name in ("prices", "site_load")}
+    return given | {name: _series(given[name] or ()) or None for name in ("prices", "site_load")}
+
+
+def _read(path: Path) -> Instance:
+    context, given = click.get_current_context(), reading_options()
     with noting_reads() as inputs:
         instance = read(path, **given)
     # Converting a JSON instance onto itself applies overrides in place, and loses nothing.
     if context.command.name != "convert" or path.suffix.lower() != ".json" or inputs[1:]:
-        _protect(inputs, context)
+        protect(inputs)
     return instance
 
 
@@ -230,11 +235,12 @@ def _series(given: tuple[str, ...]) -> list[dict[str, str]]:
     return files
 
 
-def _protect(inputs: list[FilePath], context: click.Context) -> None:
-    """Refuses any other option that names one of the instance's files, as it would be an output."""
+def protect(inputs: list[FilePath], but: tuple[str, ...] = _INPUTS) -> None:
+    """Refuses any other option that names one of these files, as it would be an output."""
+    context = click.get_current_context()
     for option in context.command.params:
         given = context.params.get(option.name or "")
-        if isinstance(option, click.Option) and option.name not in _INPUTS:
+        if isinstance(option, click.Option) and option.name not in but:
             for path in given if isinstance(given, tuple) else (given,):
                 if isinstance(path, Path) and is_among(path, inputs):
                     raise InputError(

@@ -1,5 +1,6 @@
 """`evrp-heri replan`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,29 +9,62 @@ import click
 
 from evrp_heri import InputError, Result, Verdict
 from evrp_heri._errors import blaming
-from evrp_heri._model.changes import Changes
+from evrp_heri._io.files import noting_reads
+from evrp_heri._model.changes import EVERY_VEHICLE, Changes
 from evrp_heri._model.instance import Charging
 from evrp_heri._model.origin import marked, origin_of
 from evrp_heri._solver.check import legal_plan
-from evrp_heri._solver.replan import changes_to, replanned
+from evrp_heri._solver.replan import replanned
+from evrp_heri._solver.replan.news import changes_to
 from evrp_heri._solver.run import OnProgress, Run
-from evrp_heri.cli.options import FILE, instance_options, read_instance, search_options
+from evrp_heri.cli.options import (
+    FILE,
+    instance_options,
+    protect,
+    read_instance,
+    reading_options,
+    search_options,
+)
 from evrp_heri.cli.outputs import report_option
 from evrp_heri.cli.searching import Search
-from evrp_heri.formats._changes import BY_NAME
+from evrp_heri.formats._options import Options
 
-_FLAGS = ("cancel", "close", "broken_down", "level_kwh", "reserve_kwh", "delay_min")
+_FIGURES = ("level_kwh", "reserve_kwh", "delay_min", "overtime_min")
+_FLAGS = (
+    *("add", "add_vehicles", "cancel", "done", "not_done", "close", "broken_down", "position"),
+    *(*_FIGURES, "stranded_goods", "transfer_min"),
+)
 
 
 @click.command("replan")
 @click.option("--at", required=True, metavar="TIME", help="The present moment, as 12:00.")
 @click.option("--changes", type=FILE, metavar="FILE", help="What has happened, in TOML or JSON.")
+@click.option("--add", type=FILE, metavar="FILE", help="A table of new orders.")
+@click.option("--add-vehicles", type=FILE, metavar="FILE", help="A table of further vehicles.")
 @click.option("--cancel", multiple=True, metavar="ID", help="A customer. Repeatable.")
+@click.option("--done", multiple=True, metavar="ID", help="One that is served. Repeatable.")
+@click.option("--not-done", multiple=True, metavar="ID", help="One that is not. Repeatable.")
 @click.option("--close", multiple=True, metavar="ID", help="A station. Repeatable.")
-@click.option("--broken-down", multiple=True, metavar="VEHICLE", help="Repeatable.")
+@click.option(
+    "--position", multiple=True, metavar="VEHICLE=PLACE", help="An id, or LAT,LON. Repeatable."
+)
 @click.option("--level-kwh", multiple=True, metavar="VEHICLE=KWH", help="Its battery. Repeatable.")
 @click.option("--reserve-kwh", multiple=True, metavar="VEHICLE=KWH", help="From now. Repeatable.")
 @click.option("--delay-min", multiple=True, metavar="VEHICLE=MIN", help="Repeatable.")
+@click.option(
+    "--overtime-min",
+    multiple=True,
+    metavar="[VEHICLE=]MIN",
+    help="By how much a vehicle on the road may pass its shift, in order to finish. Repeatable.",
+)
+@click.option("--broken-down", multiple=True, metavar="VEHICLE", help="Repeatable.")
+@click.option(
+    "--stranded-goods",
+    type=click.Choice(["stay", "fetch", "resend"]),
+    help="Those on a vehicle that goes no further stay on it, are fetched by others, or are sent "
+    "again from a depot.  [default: stay]",
+)
+@click.option("--transfer-min", type=float, metavar="MIN", help="For each order that is fetched.")
 @click.option(
     "--move-cost",
     type=float,
@@ -64,11 +98,19 @@ def command(
     """
     inputs = [instance, plan, *([changes] if changes else [])]
     search = Search(time_limit, out, *inputs, reports=reports, instance_out=instance_out)
+    reading = Options(**reading_options())
+    if instance.suffix.lower() == ".json" and (
+        changes or options["add"] or options["add_vehicles"]
+    ):
+        # The instance has no columns, so these are for the tables that are added.
+        click.get_current_context().params.update(columns=(), codes=(), defaults=())
     problem = read_instance(instance, charging, plugs)
     search.outputs.ensure_possible(problem)
     with blaming(plan):
         old = legal_plan(problem, plan)
-    news = _merged(old, changes, {name: options.pop(name) for name in _FLAGS})
+    with noting_reads() as tables:
+        news = _merged(old, changes, {name: options.pop(name) for name in _FLAGS}, reading)
+    protect(tables, but=("changes", "add", "add_vehicles"))
 
     def find(left: float | None, show: OnProgress | None) -> Result:
         return replanned(Run(show, time_limit=left, **options), old, at, news, move_cost)
@@ -76,26 +118,33 @@ def command(
     search.finish(find)
 
 
-def _merged(old: Verdict, file: Path | None, flags: dict[str, tuple[str, ...]]) -> Changes:
+def _merged(old: Verdict, file: Path | None, flags: dict[str, Any], options: Options) -> Changes:
     """A flag adds to the file, and wins over it."""
-    given = {n: _figures(n, texts) if n in BY_NAME else texts for n, texts in flags.items()}
-    filed, more = changes_to(old, file or {}), changes_to(old, given)
-    both = {name: (getattr(filed, name), getattr(more, name)) for name in flags}
-    merged = replace(filed, **{n: a | b if n in BY_NAME else a + b for n, (a, b) in both.items()})
-    return marked(merged, origin_of(filed))
+    given = {name: value for name, value in flags.items() if value not in (None, ())}
+    given |= {name: _by_vehicle(name, flags[name]) for name in (*_FIGURES, "position")}
+    filed, more = changes_to(old, file or {}, options), changes_to(old, given, options)
+
+    def both(name: str) -> Any:
+        first, second = getattr(filed, name), getattr(more, name)
+        if isinstance(first, Mapping):
+            return {**first, **second}
+        return first + second if isinstance(first, tuple) else second
+
+    return marked(replace(filed, **{name: both(name) for name in given}), origin_of(filed))
 
 
-def _figures(name: str, texts: tuple[str, ...]) -> dict[str, float]:
-    figures = {}
+def _by_vehicle(name: str, texts: tuple[str, ...]) -> dict[str, float | str]:
+    values: dict[str, float | str] = {}
     for text in texts:
-        vehicle, _, number = text.rpartition("=")
+        vehicle, _, value = text.rpartition("=")
         try:
-            figures[vehicle] = float(number)
+            values[vehicle] = value if name == "position" else float(value)
         except ValueError:
-            vehicle = ""
-        if not vehicle:
+            value = ""
+        if not value or (vehicle == EVERY_VEHICLE and name != "overtime_min"):
+            form = "PLACE" if name == "position" else "NUMBER"
             raise InputError(
-                f'--{name.replace("_", "-")} must be VEHICLE=NUMBER, got "{text}"',
+                f'--{name.replace("_", "-")} must be VEHICLE={form}, got "{text}"',
                 code="bad-argument",
             )
-    return figures
+    return values

@@ -5,27 +5,33 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import fields
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import ambiguous, bad_value, blaming
+from evrp_heri._errors import ambiguous, bad_value, blaming, missing
 from evrp_heri._io.files import FilePath
-from evrp_heri._model.changes import Changes
+from evrp_heri._model.changes import EVERY_VEHICLE, Changes
 from evrp_heri._model.clocks import real_minutes
+from evrp_heri._model.frames import is_frame
+from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.origin import Origin, marked
+from evrp_heri._model.places import Depot
+from evrp_heri._model.travel import Euclidean
 from evrp_heri._validation import rules, shown, validate
+from evrp_heri.formats._options import Options
 from evrp_heri.formats._spelling import tidied
+from evrp_heri.formats._tables.additions import more_orders, more_vehicles
 from evrp_heri.formats._tables.cells import as_cell
 from evrp_heri.formats._tables.clock import DAY, clock_minutes
 from evrp_heri.formats._tables.fleet import load
+from evrp_heri.formats._tables.values import POSITION, position
 from evrp_heri.formats._tables.vehicle_cells import MINUTES
 from evrp_heri.formats._tables.windows import Times, both_ends, each_window, is_clock_time, is_dated
 
 _LATER_DAY = re.compile(r"\s*\+(\d{1,3}) ?d$")
-# Their keys are the user's ids.
-BY_NAME = ("plugs", "level_kwh", "reserve_kwh", "delay_min")
-_NAMES = ("cancel", "close", "broken_down")
+_NAMES = ("cancel", "done", "not_done", "close", "broken_down")
+_TABLES: dict[str, Callable[..., Any]] = {"add": more_orders, "add_vehicles": more_vehicles}
 
 
 class PlanClock(NamedTuple):
@@ -80,31 +86,73 @@ def _is_by_clock(cell: Any) -> bool:
     return is_clock_time(cell) or is_dated(cell) or clock_minutes(str(cell)) is not None
 
 
-def read_changes(source: Mapping[str, Any] | FilePath, clock: PlanClock) -> Changes:
-    file = str(source) if isinstance(source, (str, os.PathLike)) else "changes"
+def read_changes(
+    source: Mapping[str, Any] | FilePath,
+    instance: Instance,
+    clock: PlanClock,
+    options: Options | None = None,
+) -> Changes:
+    """`options` say how to read the tables that the changes name."""
+    is_file = isinstance(source, (str, os.PathLike))
+    file = str(source) if is_file else "changes"
     with blaming(file):
-        data = load(Path(source), "changes") if isinstance(source, (str, os.PathLike)) else source
+        data = load(Path(file), "changes") if is_file else source
         if not isinstance(data, Mapping):
             raise bad_value(f"must be an object with named fields, got {shown(data)}")
-        nothing: dict[str, Any] = {f.name: {} if f.name in BY_NAME else () for f in fields(Changes)}
-        nothing["travel"] = None
         # In a tuple of its own, each value is out of the tidying's reach.
         named = tidied({name: (None, value) for name, value in data.items()})
-        given = {name: _parsed(name, value, clock) for name, (_, value) in named.items()}
-        return marked(Changes(**validate(Changes, nothing | given)), Origin(file=file))
+        given = {name: value for name, (_, value) in named.items()}
+        tables = {name: given.pop(name) for name in _TABLES if _is_table(given.get(name))}
+        given = {name: _parsed(name, value, instance, clock) for name, value in given.items()}
+        changes = Changes(**validate(Changes, given))
+    for name, table in tables.items():
+        table = Path(file).parent / table if isinstance(table, (str, os.PathLike)) else table
+        items = _TABLES[name](table, instance, changes.travel, clock.midnight, options or Options())
+        read: dict[str, Any] = {name: tuple(items)}
+        changes = replace(changes, **read)
+    return marked(changes, Origin(file=file))
 
 
-def _parsed(name: str, value: Any, clock: PlanClock) -> Any:
+def _is_table(value: Any) -> bool:
+    return isinstance(value, (str, os.PathLike)) or is_frame(value) or hasattr(value, "read")
+
+
+def _parsed(name: str, value: Any, instance: Instance, clock: PlanClock) -> Any:
+    items = value if rules.is_list(value) else [value]
     if name in _NAMES:
-        names = value if rules.is_list(value) else [value]
-        return [str(each) if type(each) is int else each for each in names]
-    if name in ("add", "change"):
-        items = value if rules.is_list(value) else [value]
-        return [_customer(name, index, tidied(item), clock) for index, item in enumerate(items)]
+        return [str(each) if type(each) is int else each for each in items]
+    if name in ("add", "change", "add_vehicles"):
+        return [_timed(name, index, tidied(item), clock) for index, item in enumerate(items)]
+    if name == "overtime_min" and rules.is_number(value):
+        return {EVERY_VEHICLE: value}
+    if name == "position":
+        if not isinstance(value, Mapping):
+            raise bad_value(
+                f"position must be an object with one for each name, got {shown(value)}"
+            )
+        return {str(van): _position(str(van), each, instance) for van, each in value.items()}
     return value
 
 
-def _customer(group: str, index: int, given: Any, clock: PlanClock) -> Any:
+def _position(van: str, given: Any, instance: Instance) -> str | Depot:
+    """A pair of numbers is in the coordinates that the instance goes by."""
+    if type(given) is int or (isinstance(given, str) and not POSITION.fullmatch(given.strip())):
+        return str(given)
+    if isinstance(given, str) and any(place.id == given for place in places_of(instance)):
+        return given
+    with blaming(f"position of {shown(van)}"):
+        is_flat = isinstance(instance.travel, Euclidean) or instance.depots[0].lat is None
+        axes = ("x", "y") if is_flat else ("lat", "lon")
+        if not isinstance(given, Mapping):
+            given = dict(zip(axes, position(given), strict=True))
+        given = tidied(given)
+        place = Depot(**validate(Depot, {"id": van, **given}))
+        if any(getattr(place, axis) is None for axis in axes):
+            raise missing(f"must be the id of a place, or have {' and '.join(axes)}")
+    return place if "id" in given else replace(place, id="")
+
+
+def _timed(group: str, index: int, given: Any, clock: PlanClock) -> Any:
     """With its clock times in minutes."""
     if not isinstance(given, dict):
         return given
@@ -113,6 +161,10 @@ def _customer(group: str, index: int, given: Any, clock: PlanClock) -> Any:
         "windows": lambda cell, day: [_window(each, day) for each in each_window(cell)],
         "release_min": minutes_of,
     }
+    if group == "add_vehicles":
+        readers = {"shift": _window, "shifts": readers["windows"]}
+        # As in a sheet, an entry is one vehicle unless it says otherwise.
+        given.setdefault("count", 1)
     for name, read in readers.items():
         if _has_text(given.get(name)):
             with blaming(f"{group}[{index}] {shown(given.get('id', ''))}: {name}"):

@@ -124,8 +124,6 @@ pub fn refills(
 pub struct State {
     stop: usize,
     has_begun: bool,
-    km: f64,
-    served: usize,
     ahead_kwh: f64,
     charged_kwh: f64,
 }
@@ -137,11 +135,9 @@ pub fn states_at(
     plan: PlanData<'_>,
     minute: f64,
 ) -> PyResult<Vec<Option<State>>> {
-    let state = |VehicleState { stop, has_begun, km, served, ahead_kwh, charged_kwh }| State {
+    let state = |VehicleState { stop, has_begun, ahead_kwh, charged_kwh }| State {
         stop,
         has_begun,
-        km,
-        served,
         ahead_kwh,
         charged_kwh,
     };

@@ -26,9 +26,28 @@ MOST_ITEMS = {
 def size_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:
     for group, most in MOST_ITEMS.items():
         items = fields.get(group)
-        if (rules.is_list(items) or isinstance(items, Sequence)) and len(fields[group]) > most:
-            fault = f"{group}: at most {most:,} are supported, got {len(fields[group]):,}"
+        if not (rules.is_list(items) or isinstance(items, Sequence)) or len(fields[group]) <= most:
+            continue
+        size, singles = len(fields[group]), _singles(fields, group)
+        if size - singles > most:
+            fault = f"{group}: at most {most:,} are supported, got {size - singles:,}"
             yield Problem(fault, "too-large")
+        elif singles > rules.MOST_UNDER_WAY:
+            limit = f"at most {rules.MOST_UNDER_WAY:,} vehicles under way are supported"
+            yield Problem(f"{group}: {limit}, got {singles:,}", "too-large")
+
+
+def _singles(fields: Mapping[str, Any], group: str) -> int:
+    """How many of the items only stand for a vehicle that has set to work, or for where it is."""
+    vehicles = [
+        (own, _get(item, "start_at")) for *_, own, item in _entries(fields, "vehicle_types")
+    ]
+    if group == "depots":
+        starts = {start for _, start in vehicles if isinstance(start, str)}
+        return sum(own in starts for *_, own, _ in _entries(fields, group))
+    tracked = _entries({"vehicles": _get(fields.get("resumed"), "vehicles")}, "vehicles")
+    names = {own for *_, own, _ in tracked}
+    return sum(bool(start) or own in names for own, start in vehicles) * (group == "vehicle_types")
 
 
 def structure_faults(fields: Mapping[str, Any]) -> Iterator[Problem]:

@@ -1,28 +1,30 @@
 """What a new plan changes, vehicle by vehicle."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from evrp_heri._model.calendar import Clocks
 from evrp_heri._model.changes import VehicleChange
 from evrp_heri._model.plan import Plan, Route, Stop, refills
 from evrp_heri._model.vehicles import shift_at
-from evrp_heri._solver.replan.vans import Van
+from evrp_heri._solver.replan.van import TOLERANCE, Van
 
 
-def compared(vans: Sequence[Van], plan: Plan) -> Iterator[VehicleChange]:
-    """The vehicles that had something left to do or have a problem, then those that are new."""
-    vans = [van for van in vans if van.rest or van.problem]
+def compared(vans: Sequence[Van], plan: Plan, clocks: Clocks) -> Iterator[VehicleChange]:
+    """The vehicles that had something left to do or are in trouble, then those that are new."""
+    vans = [van for van in vans if van.rest or van.problem or van.due is not None]
     matches = _matches(vans, plan)
     for position, van in enumerate(vans):
-        name = van.rest.vehicle_type if van.rest else van.before.id
+        name = van.rest.vehicle_type if van.rest else van.name or van.before.id
         index = matches.get(position)
-        yield _change(name, van.index, index, _ahead(van), plan, van.problem)
+        change = _change(name, van.index, index, van.ahead, plan)
+        stops = van.done if index is None else plan.routes[index].stops
+        over = 0.0 if van.due is None else (stops[-1].end_min or 0.0) - van.due
+        problem = clocks.in_message(van.problem)
+        yield replace(change, problem=problem, overtime_min=over if over > TOLERANCE else 0.0)
     for index in sorted(set(range(len(plan.routes))).difference(matches.values())):
-        yield _change(plan.routes[index].vehicle_type, None, index, (), plan, "")
-
-
-def _ahead(van: Van) -> Sequence[Stop]:
-    return van.route.stops[len(van.done) :]
+        yield _change(plan.routes[index].vehicle_type, None, index, (), plan)
 
 
 def _customers(stops: Sequence[Stop]) -> list[str]:
@@ -32,11 +34,13 @@ def _customers(stops: Sequence[Stop]) -> list[str]:
 def _matches(vans: Sequence[Van], plan: Plan) -> dict[int, int]:
     """Each van's new route. Among vans of one type, those that share the most customers pair up."""
     route_of = {name: i for i, route in enumerate(plan.routes) for name in _customers(route.stops)}
+    by_type = defaultdict(list)
+    for index, route in enumerate(plan.routes):
+        by_type[route.vehicle_type].append(index)
     pairs = []
     for position, van in enumerate(vans):
-        shared = Counter(route_of.get(name) for name in _customers(_ahead(van)))
-        name = van.rest.vehicle_type if van.rest else None
-        alike = (i for i, route in enumerate(plan.routes) if route.vehicle_type == name)
+        shared = Counter(route_of.get(name) for name in _customers(van.ahead))
+        alike = by_type[van.rest.vehicle_type] if van.rest else []
         pairs += [
             (-shared[i], position, i) for i in alike if _are_in_one_shift(van, plan.routes[i])
         ]
@@ -58,7 +62,7 @@ def _are_in_one_shift(van: Van, route: Route) -> bool:
 
 
 def _change(
-    name: str, old: int | None, new: int | None, ahead: Sequence[Stop], plan: Plan, problem: str
+    name: str, old: int | None, new: int | None, ahead: Sequence[Stop], plan: Plan
 ) -> VehicleChange:
     stops = () if new is None else plan.routes[new].stops
     had, has = dict.fromkeys(_customers(ahead)), dict.fromkeys(_customers(stops))
@@ -71,5 +75,5 @@ def _change(
         is_reordered=[c for c in had if c in has] != [c for c in has if c in had],
         old_refills=tuple(stop.id for stop in ahead if refills(stop)),
         new_refills=tuple(stop.id for stop in stops if refills(stop)),
-        problem=problem,
+        problem="",
     )

@@ -1,22 +1,30 @@
 """Matches the changes with the day and its plan."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import InputError, Problem, blaming, collecting
-from evrp_heri._model.changes import Changes
-from evrp_heri._model.clocks import on_the_clocks
-from evrp_heri._model.instance import Instance
+from evrp_heri._errors import InputError, Problem, bad_value, blaming, collecting, inform
+from evrp_heri._io.files import FilePath
+from evrp_heri._model.calendar import DAY_MIN, Clocks, clocks_of
+from evrp_heri._model.changes import EVERY_VEHICLE, Changes
+from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.origin import marked, origin_of
-from evrp_heri._model.places import Customer, SwapStation
+from evrp_heri._model.places import Customer, Place
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.power import Charge, charges_of
-from evrp_heri._report.view.words import clock
+from evrp_heri._model.resumed import Resumed, Tracked
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix
+from evrp_heri._model.vehicles import shifts_of
 from evrp_heri._solver.replan.shifts import routes_by_vehicle
+from evrp_heri._solver.replan.workday import Workday
+from evrp_heri._solver.results import Verdict
 from evrp_heri._validation import nearest, plain, shown, validate
+from evrp_heri.formats._changes import PlanClock, minutes_of, read_changes
+from evrp_heri.formats._options import Options
 
 # The index of a vehicle's first route, or the id of a single vehicle that has none.
 VanKey = int | str
@@ -25,6 +33,7 @@ VanKey = int | str
 class Report(NamedTuple):
     """From one vehicle. A `Report()` says that it runs as planned."""
 
+    position: Place | None = None
     level_kwh: float | None = None
     reserve_kwh: float | None = None
     delay_min: float = 0.0
@@ -34,50 +43,90 @@ class Report(NamedTuple):
 @dataclass(frozen=True)
 class News:
     now: float
+    changes: Changes
     before: Instance
-    # The whole day with its added and changed customers, and its stations' new capacities.
+    # The whole day with what is added and changed, and its stations' new capacities.
     after: Instance
+    # Those of `after`, and the vehicles' positions.
+    places: Mapping[str, Place]
+    past: Resumed
+    tracked: Mapping[str, Tracked]
+    clocks: Clocks
     cancelled: frozenset[str]
     changed: frozenset[str]
+    done: frozenset[str]
+    not_done: frozenset[str]
     reports: Mapping[VanKey, Report]
+    overtime: Mapping[VanKey, float]
     # The old plan's, by the indices of the route and the stop.
     charges: Mapping[tuple[int | None, int], Charge]
 
-    @property
-    def has_orders(self) -> bool:
-        """Whether a customer has been added or changed."""
-        return bool(self.changed) or len(self.after.customers) > len(self.before.customers)
+
+def changes_to(
+    old: Verdict, given: Mapping[str, Any] | FilePath | None, options: Options | None = None
+) -> Changes:
+    midnight = Workday(old.instance, old.plan).midnight_of
+    clock = PlanClock(midnight, origin_of(old.instance).midnight)
+    return read_changes({} if given is None else given, old.instance, clock, options)
 
 
-def news_of(instance: Instance, plan: Plan, now: float, changes: Changes) -> News:
-    """`plan` is checked."""
-    stops = (stop for route in plan.routes for stop in route.stops)
-    begun = {s.id: s.start_min for s in stops if s.kind == "customer" and s.start_min < now}
-    faults: list[str] = [*_customer_faults(instance, changes, begun)]
-    faults += _station_faults(instance, changes)
-    reports: dict[VanKey, Report] = {}
+def news_of(old: Verdict, at: float | str, changes: Changes) -> News:
+    instance, plan, clocks = old.instance, old.plan, clocks_of(old.instance, old.plan)
+    past = instance.resumed or Resumed(at_min=0.0, fleet=instance.vehicle_types)
+    with blaming("at"):
+        midnight = Workday(instance, plan).midnight_of_now
+        now = minutes_of(at, PlanClock(midnight, clocks.midnight))
+        if now < past.at_min:
+            times = f"{clocks.time(now)} is past; the day is fixed up to {clocks.time(past.at_min)}"
+            raise InputError(times, code="contradiction")
+    if max(now, *(shifts_of(each)[-1][0] for each in instance.vehicle_types)) >= DAY_MIN:
+        inform(f"Replanning from {clocks.time(now)}, which is minute {now:g} of the plan")
+
+    stops = (stop for route in plan.routes for stop in route.stops if stop.kind == "customer")
+    begun = {s.id: s.start_min for s in stops if s.start_min < now and s.id not in changes.not_done}
+    gone = set(past.served).difference(customer.id for customer in instance.customers)
+    served = dict.fromkeys((*gone, *changes.done), "is done")
+    served |= {name: f"began at {clocks.time(minute)}" for name, minute in begun.items()}
+    faults: list[str] = [*_customer_faults(instance, changes, served)]
+    for field in ("close", "plugs"):
+        faults += _unknown(
+            field, getattr(changes, field), (s.id for s in instance.stations), "station"
+        )
+    vans, positions = _Vans(instance, plan, past), {}
     with collecting(faults):
-        reports = _reports(instance, plan, changes)
+        positions = _positions(instance, changes)
+    reports = vans.reports(changes, positions, faults)
+    overtime = vans.keyed("overtime_min", changes.overtime_min, faults)
     if faults:
         raise InputError(*faults)
 
     cancelled = set(changes.cancel)
     for sender in instance.customers:
         if sender.deliver_to and cancelled & (pair := {sender.id, sender.deliver_to}):
-            cancelled |= pair - begun.keys()
-    changed = frozenset(fields["id"] for fields in changes.change)
+            cancelled |= pair - served.keys()
     with blaming(origin_of(changes).file or "changes"):
-        after = _applied(instance, changes)
-    charges: dict[tuple[int | None, int], Charge] = {
-        (charge.route, charge.stop): charge for charge in charges_of(instance, plan)
-    }
-    return News(now, instance, after, frozenset(cancelled), changed, reports, charges)
+        after = _applied(instance, changes, positions.values())
+    return News(
+        now=now,
+        changes=changes,
+        before=instance,
+        after=after,
+        places={place.id: place for place in (*positions.values(), *places_of(after))},
+        past=past,
+        tracked={each.id: each for each in past.vehicles},
+        clocks=clocks,
+        cancelled=frozenset(cancelled),
+        changed=frozenset(fields["id"] for fields in changes.change),
+        done=frozenset(changes.done),
+        not_done=frozenset(changes.not_done),
+        reports=reports,
+        overtime=overtime,
+        charges={(each.route, each.stop): each for each in charges_of(instance, plan)},
+    )
 
 
-def _applied(instance: Instance, changes: Changes) -> Instance:
+def _applied(instance: Instance, changes: Changes, positions: Iterable[Place]) -> Instance:
     plugs = {**changes.plugs, **dict.fromkeys(changes.close, 0)}
-    if not (plugs or changes.add or changes.change or changes.travel):
-        return instance
     customers = {customer.id: customer for customer in instance.customers}
     for index, fields in enumerate(changes.change):
         kept = plain(customers[fields["id"]])
@@ -85,6 +134,10 @@ def _applied(instance: Instance, changes: Changes) -> Instance:
             kept = {name: kept[name] for name in kept.keys() - {"window", "windows"}}
         with blaming(f"change[{index}] {shown(fields['id'])}"):
             customers[fields["id"]] = Customer(**validate(Customer, kept | dict(fields)))
+    travel = _roads(instance, changes, list(positions))
+    is_same = travel is instance.travel and not (changes.add or changes.add_vehicles)
+    if is_same and not (plugs or changes.change):
+        return instance
     # Its `busy` spans might not fit the new count. The rest of the day gets those that do.
     stations = [
         replace(station, capacity=int(plugs[station.id]), busy=())
@@ -92,18 +145,65 @@ def _applied(instance: Instance, changes: Changes) -> Instance:
         else station
         for station in instance.stations
     ]
-    everyone, travel = [*customers.values(), *changes.add], changes.travel or instance.travel
 
     def as_given(at: re.Match[str]) -> str:
-        index = int(at[1]) - len(customers)
-        return f"add[{index}]" if index >= 0 else at[0]
+        index = int(at[2]) - len(getattr(instance, at[1]))
+        return f"add{'_vehicles' * (at[1] != 'customers')}[{index}]" if index >= 0 else at[0]
 
     try:
-        after = replace(instance, customers=everyone, stations=stations, travel=travel)
+        after = replace(
+            instance,
+            customers=[*customers.values(), *changes.add],
+            vehicle_types=[*instance.vehicle_types, *changes.add_vehicles],
+            stations=stations,
+            travel=travel,
+        )
     except InputError as error:
-        faults = (p.reworded(re.sub(r"customers\[(\d+)\]", as_given, p)) for p in error.problems)
-        raise InputError(*faults) from None
+        item = r"(customers|vehicle_types)\[(\d+)\]"
+        raise InputError(*(p.reworded(re.sub(item, as_given, p)) for p in error.problems)) from None
     return marked(after, origin_of(instance))
+
+
+def _roads(
+    instance: Instance, changes: Changes, positions: list[Place]
+) -> Euclidean | Haversine | Matrix:
+    """The server that gave the day's matrix is asked for the places that it lacks."""
+    travel = changes.travel or instance.travel
+    if not isinstance(travel, Matrix):
+        return travel
+    lacking = {place.id for place in (*changes.add, *positions)}.difference(travel.ids)
+    if lacking and not changes.travel and (osrm := origin_of(instance).osrm):
+        from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
+
+        places = {p.id: plain(p) for p in (*places_of(instance), *changes.add, *positions)}
+        return ask_osrm(osrm, list(places), degrees_of(list(places.values())))
+    if lost := next((place.id for place in positions if place.id in lacking), None):
+        raise InputError(
+            f"position: the travel matrix has no roads from {shown(lost)}; give the id of a place, "
+            "or a travel that has this one",
+            code="unknown-id",
+        )
+    return travel
+
+
+def _positions(instance: Instance, changes: Changes) -> dict[str, Place]:
+    """By the vehicle's name as it was given."""
+    places = {place.id: place for place in (*places_of(instance), *changes.add)}
+    rows = getattr(changes.travel or instance.travel, "ids", ())
+    found: dict[str, Place] = {}
+    for van, given in changes.position.items():
+        if isinstance(given, str) and given not in places and given not in rows:
+            raise InputError(*_unknown("position", [given], places, "place"))
+        if not isinstance(given, str) and given.id in places:
+            raise InputError(f"position: the id {shown(given.id)} is in use", code="duplicate-id")
+        new = Place(given) if isinstance(given, str) else given
+        name = new.id or free_name(f"position of {van}", places)
+        found[van] = places.setdefault(name, replace(new, id=name))
+    return found
+
+
+def free_name(wanted: str, taken: Mapping[str, object]) -> str:
+    return wanted if wanted not in taken else free_name(wanted + "'", taken)
 
 
 def _unknown(
@@ -117,65 +217,74 @@ def _unknown(
 
 
 def _customer_faults(
-    instance: Instance, changes: Changes, begun: Mapping[str, float]
+    instance: Instance, changes: Changes, served: Mapping[str, str]
 ) -> Iterator[Problem]:
+    """`served` says why, for each customer that is."""
+    ids = [customer.id for customer in instance.customers]
     named = {"cancel": changes.cancel, "change": [fields["id"] for fields in changes.change]}
-    for field, names in named.items():
-        yield from _unknown(field, names, (c.id for c in instance.customers), "customer")
-        for name in (name for name in names if name in begun):
-            time = clock(on_the_clocks(origin_of(instance).midnight, begun[name]))
-            yield Problem(f"{field}: the service of {shown(name)} began at {time}", "contradiction")
+    for field, names in (named | {"not_done": changes.not_done}).items():
+        yield from _unknown(field, names, (*ids, *served), "customer")
+        for name in filter(served.__contains__, names):
+            fault = f"{field}: the service of {shown(name)} {served[name]}"
+            yield Problem(fault, "contradiction")
+    earlier = instance.resumed.served if instance.resumed else ()
+    yield from _unknown("done", changes.done, (*ids, *earlier), "customer")
+    for c in instance.customers:
+        if c.deliver_to in served and c.id not in served:
+            fault = f"{shown(c.deliver_to)} is done, but not its pickup at {shown(c.id)}"
+            yield Problem(fault, "contradiction")
 
 
-def _station_faults(instance: Instance, changes: Changes) -> Iterator[Problem]:
-    stations = {station.id: station for station in instance.stations}
-    yield from _unknown("close", changes.close, stations, "station")
-    yield from _unknown("plugs", changes.plugs, stations, "station")
-    for name, bays in changes.plugs.items():
-        station = stations.get(name)
-        # Its `busy` spans may stand for packs that are recharging.
-        if isinstance(station, SwapStation) and station.busy and bays > (station.capacity or bays):
-            fault = f"plugs: {shown(name)} has busy spans, so its bays cannot become more"
-            yield Problem(fault, "unsupported")
+class _Vans:
+    """Finds the vehicles that the changes name."""
 
+    def __init__(self, instance: Instance, plan: Plan, past: Resumed) -> None:
+        self._plan = plan
+        self._types = {vehicle.id: vehicle for vehicle in (*past.fleet, *instance.vehicle_types)}
+        self._models = {each.id: each.of for each in past.vehicles}
+        self._numbers = {str(i + 1): own[0] for own in routes_by_vehicle(plan) for i in own}
+        self._drivers: defaultdict[str, list[int]] = defaultdict(list)
+        for index, route in enumerate(plan.routes):
+            self._drivers[route.vehicle_type].append(self._numbers[str(index + 1)])
 
-def _reports(instance: Instance, plan: Plan, changes: Changes) -> dict[VanKey, Report]:
-    sizes = {vehicle.id: vehicle.battery_kwh for vehicle in instance.vehicle_types}
-    told: dict[VanKey, dict[str, Any]] = defaultdict(dict)
-    faults: list[str] = []
-    for field in Report._fields:
-        given = getattr(changes, field)
-        for name in given:
+    def keyed(self, field: str, given: Mapping[str, Any], faults: list[str]) -> dict[VanKey, Any]:
+        found: dict[VanKey, Any] = {}
+        for name, value in given.items():
             with collecting(faults), blaming(field):
-                key = _key(name, instance, plan)
-                value = told[key][field] = True if field == "broken_down" else given[name]
-                size = sizes[key if isinstance(key, str) else plan.routes[key].vehicle_type]
-                if field.endswith("_kwh") and (size is None or value > size):
-                    most = "no battery" if size is None else f"a battery of {shown(size)} kWh"
-                    raise InputError(
-                        f"{shown(name)} has {most}, got {shown(value)}", code="bad-value"
-                    )
-    if faults:
-        raise InputError(*faults)
-    return {key: Report(**fields) for key, fields in told.items()}
+                is_for_all = (field, name) == ("overtime_min", EVERY_VEHICLE)
+                found[key := name if is_for_all else self._key(name)] = value
+                if field.endswith("_kwh") and value > (size := self._battery(key)):
+                    most = "no battery" if size < 0 else f"a battery of {shown(size)} kWh"
+                    raise bad_value(f"{shown(name)} has {most}, got {shown(value)}")
+        return found
 
+    def reports(
+        self, changes: Changes, positions: Mapping[str, Place], faults: list[str]
+    ) -> dict[VanKey, Report]:
+        own = {"position": positions, "broken_down": dict.fromkeys(changes.broken_down, True)}
+        told: dict[VanKey, dict[str, Any]] = defaultdict(dict)
+        for field in Report._fields:
+            for key, value in self.keyed(field, (vars(changes) | own)[field], faults).items():
+                told[key][field] = value
+        return {key: Report(**fields) for key, fields in told.items()}
 
-def _key(name: str, instance: Instance, plan: Plan) -> VanKey:
-    counts = {vehicle.id: vehicle.count for vehicle in instance.vehicle_types}
-    numbers = {str(index + 1): own[0] for own in routes_by_vehicle(plan) for index in own}
-    routes = [index for index, route in enumerate(plan.routes) if route.vehicle_type == name]
-    if len(vehicles := {numbers[str(index + 1)] for index in routes}) == 1:
-        return vehicles.pop()
-    if counts.get(name) == 1:
-        return name
-    if name in numbers:
-        return numbers[name]
-    if name in counts:
+    def _battery(self, key: VanKey) -> float:
+        name = key if isinstance(key, str) else self._plan.routes[key].vehicle_type
+        vehicle = self._types.get(name) or self._types.get(self._models[name])
+        return -math.inf if not vehicle or vehicle.battery_kwh is None else vehicle.battery_kwh
+
+    def _key(self, name: str) -> VanKey:
+        if len(set(routes := self._drivers[name])) == 1:
+            return routes[0]
+        if name in self._models or (name in self._types and self._types[name].count == 1):
+            return name
+        if name in self._numbers:
+            return self._numbers[name]
+        if name in self._types:
+            fault = f"{shown(name)} drives {len(routes)} routes; give the route's number"
+            raise InputError(fault, code="ambiguous")
         raise InputError(
-            f"{shown(name)} drives {len(routes)} routes; give the route's number", code="ambiguous"
+            f"{shown(name)} is neither a vehicle type nor the number of one of the "
+            f"{len(self._numbers)} routes{nearest(name, self._types)}",
+            code="unknown-id",
         )
-    raise InputError(
-        f"{shown(name)} is neither a vehicle type nor the number of one of the "
-        f"{len(numbers)} routes{nearest(name, counts)}",
-        code="unknown-id",
-    )

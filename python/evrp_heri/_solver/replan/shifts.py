@@ -1,12 +1,11 @@
-"""What is left of a vehicle type's shifts, and which routes one vehicle drives."""
+"""What is left of a vehicle type's shifts, and of its limits for the present route."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from evrp_heri._errors import InputError
-from evrp_heri._model.plan import Plan, Route
+from evrp_heri._model.plan import Plan
 from evrp_heri._model.vehicles import VehicleType, shift_at, shifts_of
-from evrp_heri._validation import shown
 from evrp_heri._validation.rules import ANY_TIME
 
 # Past the checker's tolerance, so that a route that leaves at once is not in the next shift.
@@ -31,43 +30,56 @@ def _from(shifts: _Shifts, earliest: float) -> _Shifts:
 def from_then(vehicle: VehicleType, earliest: float) -> VehicleType:
     """With its shifts from that minute on. If all are over, it has one that takes no time."""
     left = _from(shifts_of(vehicle), earliest) or [(earliest, earliest)]
-    return replace(vehicle, shifts=left) if vehicle.shifts else replace(vehicle, shift=left[0])
+    if not vehicle.shifts:
+        return replace(vehicle, shift=left[0])
+    if vehicle.shifts[0][1] <= earliest:
+        vehicle = replace(vehicle, driven_km=0.0, stops_done=None)
+    return replace(vehicle, shifts=left)
 
 
-def shifts_after(vehicle: VehicleType, route: Route, now: float) -> _Shifts:
-    """Those that follow the route's, and are not over."""
-    later = shifts_of(vehicle)[shift_at(vehicle, route.stops[0].start_min) + 1 :]
-    return [shift for shift in later if shift[1] > now]
+def shifts_after(vehicle: VehicleType, out: float, now: float) -> _Shifts:
+    """Those that follow the shift of a route that left then, and are not over."""
+    return [shift for shift in shifts_of(vehicle)[shift_at(vehicle, out) + 1 :] if shift[1] > now]
 
 
-def home_from(vehicle: VehicleType, route: Route, shifts: _Shifts) -> VehicleType:
-    """The vehicle after a checked route, with the level that it brought home."""
+def latest_end(vehicle: VehicleType, out: float) -> float:
+    return min(shifts_of(vehicle)[shift_at(vehicle, out)][1], out + vehicle.max_duration_min)
+
+
+def going_on(vehicle: VehicleType, out: float, ready: float, km: float, stops: int) -> VehicleType:
+    """From `ready` on, with what a route that left at `out` has not used of its limits.
+
+    A limit holds for each route, so it is lowered only where no shift follows.
+    """
+    if (rank := shift_at(vehicle, out)) == 0:
+        km, stops = km + vehicle.driven_km, stops + (vehicle.stops_done or 0)
+    if later := shifts_after(vehicle, out, ready):
+        return replace(
+            ending_at(replace(vehicle, shifts=[(ready, ready), *later]), latest_end(vehicle, out)),
+            driven_km=min(km, vehicle.max_km) if vehicle.max_km < math.inf else 0.0,
+            stops_done=None if vehicle.max_stops is None else stops,
+        )
     return replace(
         vehicle,
-        shifts=shifts,
-        initial_kwh=route.stops[-1].departure_kwh,
-        count=1 if vehicle.start_at else vehicle.count,
-        start_at=None,
-        initial_load=0.0,
+        shift=(ready, max(shifts_of(vehicle)[rank][1], ready)),
+        shifts=None,
+        fixed_cost=0.0,
+        max_duration_min=max(vehicle.max_duration_min - (ready - out), 0.0),
+        max_km=max(vehicle.max_km - km, 0.0) if vehicle.max_km < math.inf else math.inf,
+        max_stops=vehicle.max_stops and max(vehicle.max_stops - stops, 0),
+        driven_km=0.0,
+        stops_done=None,
     )
 
 
-def on_the_road(
-    vehicle: VehicleType, place: str, shift: tuple[float, float], later: _Shifts
-) -> VehicleType:
-    """It goes on from the place at the start of `shift`."""
-    later = _from(later, max(shift[1], shift[0] + _MOMENT_MIN))
-    if not later:
-        return replace(vehicle, start_at=place, shift=shift, shifts=None, fixed_cost=0.0)
-    return replace(vehicle, start_at=place, shift=ANY_TIME, shifts=[shift, *later])
-
-
-def refuse_route_limits(vehicle: VehicleType) -> None:
-    """What is left of a limit for this route would hold for the later ones too."""
-    limits = {"max_km": vehicle.max_km < float("inf"), "max_stops": vehicle.max_stops is not None}
-    if names := " and ".join(name for name, is_set in limits.items() if is_set):
-        raise InputError(
-            f"replan does not honour {names} for a vehicle on the road that has later shifts "
-            f"(vehicle type {shown(vehicle.id)}); replan between two shifts",
-            code="unsupported",
-        )
+def ending_at(vehicle: VehicleType, end: float) -> VehicleType:
+    """With another end for a route that leaves at the start of its first shift."""
+    (ready, _), *later = shifts_of(vehicle)
+    end, longest = max(end, ready), vehicle.max_duration_min
+    if vehicle.shifts is None:
+        longest = longest if longest == math.inf else end - ready
+        return replace(vehicle, shift=(ready, end), max_duration_min=longest)
+    shifts = [(ready, end), *_from(later, max(end, ready + _MOMENT_MIN))]
+    return replace(
+        vehicle, shift=ANY_TIME, shifts=shifts, max_duration_min=max(longest, end - ready)
+    )

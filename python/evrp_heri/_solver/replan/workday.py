@@ -5,7 +5,7 @@ import math
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import chargers_of, windows_of
 from evrp_heri._model.plan import Plan
-from evrp_heri._model.vehicles import shifts_of
+from evrp_heri._model.vehicles import is_parked, shifts_of
 from evrp_heri.formats._tables.clock import DAY
 
 
@@ -14,7 +14,9 @@ class Workday:
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
         """`plan` is checked."""
-        shifts = [shift for vehicle in instance.vehicle_types for shift in shifts_of(vehicle)]
+        vehicles = instance.vehicle_types
+        at_work = [v for v in vehicles if v.count != 0 and not is_parked(v)] or vehicles
+        shifts = [shift for vehicle in at_work for shift in shifts_of(vehicle)]
         served = {stop.id for route in plan.routes for stop in route.stops}
         windows = [w for each in instance.customers if each.id in served for w in windows_of(each)]
         self._begin = min(shifts)[0] or min((start for start, _ in windows if start), default=0.0)
@@ -22,7 +24,7 @@ class Workday:
         ends = [end for _, end in (*shifts, *windows) if end < self._begin + DAY]
         self._end = max([self._begin, *ends, *(route.stops[-1].start_min for route in plan.routes)])
         self._shifts_end = max(end for _, end in shifts)
-        self._is_under_way = any(vehicle.start_at for vehicle in instance.vehicle_types)
+        self._is_under_way = any(vehicle.start_at for vehicle in vehicles)
         at_depots = {name for depot in instance.depots for name in chargers_of(depot)}
         opens = (windows_of(each)[0][0] for each in instance.stations if each.id in at_depots)
         self._yard_opens = min(opens, default=math.inf)

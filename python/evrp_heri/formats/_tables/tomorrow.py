@@ -10,14 +10,21 @@ from evrp_heri._errors import warn
 from evrp_heri._io.files import FilePath, Writable
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import origin_of
-from evrp_heri._model.plan import Plan, Route
+from evrp_heri._model.plan import Plan
 from evrp_heri._model.summary import some
-from evrp_heri._model.vehicles import VehicleType, battery_of, initial_kwh_of, runs_on_fuel
+from evrp_heri._model.vehicles import (
+    VehicleType,
+    battery_of,
+    initial_kwh_of,
+    is_parked,
+    runs_on_fuel,
+)
 from evrp_heri._validation import plain
 from evrp_heri.formats._tables.cells import in_unit
 from evrp_heri.formats._tables.frame import records_grid
 from evrp_heri.formats._tables.roster import Change, Roster
 from evrp_heri.formats._tables.vehicle_cells import models_of
+from evrp_heri.formats._tables.vocabulary import POSITIONS
 
 
 def roster_of(vehicles: Sequence[VehicleType], *, are_whole: bool) -> Roster:
@@ -39,40 +46,48 @@ def write_tomorrow(
     instance: Instance, plan: Plan, path: FilePath | Writable, format: str | None
 ) -> None:
     """`plan` is checked, and legal."""
-    vans, roster = instance.vehicle_types, origin_of(instance).roster
-    # A replan or a study may have other vehicles than the table had.
+    past, roster = instance.resumed, origin_of(instance).roster
+    vans = past.fleet if past else instance.vehicle_types
+    # A study may have other vehicles than the table had, and so may the rest of a day.
     if not roster or roster.numbers.keys() != {van.id for van in vans}:
         roster = roster_of(vans, are_whole=True)
-    last: dict[str, dict[int, Route]] = {}
+    # By type and vehicle: its last level. One that is tracked may have no route left.
+    levels: dict[str, dict[object, float]] = {van.id: {} for van in vans}
+    tracked = {each.id: each for each in (past.vehicles if past else ()) if each.of in levels}
+    for each in tracked.values():
+        levels[each.of][each.id] = each.level_kwh or 0.0
+    parked = {van.id for van in instance.vehicle_types if is_parked(van)} & tracked.keys()
     for index, route in enumerate(sorted(plan.routes, key=lambda route: route.stops[0].start_min)):
-        which = index if route.vehicle is None else route.vehicle
-        last.setdefault(route.vehicle_type, {})[which] = route
-    if away := [van for van in vans if van.id in last and not van.returns]:
+        name, last = route.vehicle_type, route.stops[-1]
+        which = name if name in tracked else index if route.vehicle is None else route.vehicle
+        if name not in parked:
+            own = levels.setdefault(tracked[name].of if name in tracked else name, {})
+            own[which] = last.departure_kwh or last.arrival_kwh or 0.0
+    if away := [van for van in vans if levels[van.id] and not van.returns]:
         warn(f"{some(away)}: the level is that at the last stop, without the way home")
-    if done := [v for v in vans if v.count == 0 and battery_of(v) and v.id not in roster.off]:
-        warn(f"{some(done)}: out of this plan, as after a replan, so the level is the morning's")
-    routes = {van.id: list(last.get(van.id, {}).values()) for van in vans}
-    changes = (c for van in vans for c in _changes(roster, instance, van, routes[van.id]))
+    if stopped := [van for van in instance.vehicle_types if van.id in parked]:
+        warn(f"{some(stopped)}: did not come home, so the level is that where it stopped")
+    changes = (c for v in vans for c in _changes(roster, instance, v, [*levels[v.id].values()]))
     roster.write(path, format, list(changes))
 
 
 def _changes(
-    roster: Roster, instance: Instance, van: VehicleType, routes: list[Route]
+    roster: Roster, instance: Instance, van: VehicleType, levels: list[float]
 ) -> Iterator[Change]:
     """A row of several vehicles gives one to each that has driven, and keeps the others."""
-    left = math.inf if van.count is None else van.count - len(routes)
-    is_split = bool(routes) and van.count != 1 and not runs_on_fuel(van)
+    left = math.inf if van.count is None else van.count - len(levels)
+    is_split = bool(levels) and van.count != 1 and not runs_on_fuel(van)
     taken = {vehicle.id for vehicle in instance.vehicle_types}
     names = (name for number in count(1) if (name := f"{van.id} {number}") not in taken)
-    groups: list[tuple[Route | None, dict[str, Any]]] = [(next(iter(routes), None), {})]
+    groups: list[tuple[float | None, dict[str, Any]]] = [(next(iter(levels), None), {})]
     if is_split:
         own = _by_id(roster, instance, van)
         groups = [(None, {"count": "unlimited" if left == math.inf else left})] * bool(left)
-        groups += [(route, {"id": next(names), "count": 1, **own}) for route in routes]
-    for route, cells in groups:
+        groups += [(kwh, {"id": next(names), "count": 1, **own}) for kwh in levels]
+    for kwh, cells in groups:
         for number in roster.numbers[van.id]:
             ids = {"id": van.id} if is_split else {}
-            yield number, ids | cells | _at_home(roster, number, van, route)
+            yield number, ids | cells | _at_home(roster, number, van, kwh)
 
 
 def _by_id(roster: Roster, instance: Instance, van: VehicleType) -> dict[str, Any]:
@@ -89,16 +104,18 @@ def _by_id(roster: Roster, instance: Instance, van: VehicleType) -> dict[str, An
     return cells
 
 
-def _at_home(roster: Roster, number: int, van: VehicleType, route: Route | None) -> dict[str, Any]:
+def _at_home(roster: Roster, number: int, van: VehicleType, kwh: float | None) -> dict[str, Any]:
+    """`kwh` is what it brings home, if it has driven."""
     cells: dict[str, Any] = {}
-    if route and van.returns and van.end_depot:
+    if kwh is not None and van.returns and van.end_depot:
         cells["depot"] = van.end_depot
     if van.start_at:
-        cells |= {name: "" for name in ("start_at", "initial_load") if name in roster.columns}
+        cells |= {
+            name: "" for name in (*POSITIONS, "start_at", "initial_load") if name in roster.columns
+        }
     if not (size := battery_of(van)):
         return cells
-    last = route.stops[-1] if route else None
-    kwh = (last.departure_kwh or last.arrival_kwh or 0) if last else initial_kwh_of(van)
+    kwh = initial_kwh_of(van) if kwh is None else kwh
     named = roster.units.get(number, "")
     unit = named or roster.bare or "%"
     scale = {"%": 100 / size, "percent": 100 / size, "pct": 100 / size, "share": 1 / size}

@@ -49,7 +49,8 @@ def write_table(instance: Instance, path: Path) -> None:
     for index, name in enumerate(ours):
         if name.partition(" ")[0] in PLACES.fields:
             columns[name] = letters(index) if header.count(_title(name)) > 1 else _title(name)
-    del document["format"], document["version"]
+    for name in ("format", "version", "resumed"):
+        document.pop(name, None)
     document |= {"days": document.pop("date")} if midnight else {}
     with all_or_none():
         write_csv(path, header, ([row.get(name) for name in (*ours, *extras)] for row in rows))

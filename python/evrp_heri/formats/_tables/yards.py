@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._model.travel import TABLES, Matrix
+from evrp_heri._model.travel import TABLES, Matrix, with_twins
 from evrp_heri.formats._tables.cells import text_of
 from evrp_heri.formats._tables.clock import clock_minutes
 from evrp_heri.formats._tables.rows import Item
@@ -74,12 +74,8 @@ def _names(depot: Item) -> list[str]:
 
 def with_own_chargers(roads: Matrix, depots: Sequence[Item], chargers: Sequence[Item]) -> Matrix:
     """Gives each charger that the matrix lacks the roads of its depot."""
-    row = {name: index for index, name in enumerate(roads.ids)}
-    lacking = {charger["id"] for charger in chargers} - row.keys()
-    twins = {n: row[d["id"]] for d in depots for n in _names(d) if n in lacking and d["id"] in row}
-    order = [*range(len(roads.ids)), *twins.values()]
-    tables = {name: np.asarray(t) for name in TABLES if (t := getattr(roads, name)) is not None}
-    if not twins or any(table.shape != (len(roads.ids),) * 2 for table in tables.values()):
-        return roads
-    grown: dict[str, Any] = {name: table[np.ix_(order, order)] for name, table in tables.items()}
-    return Matrix(ids=[*roads.ids, *twins], **grown)
+    known = set(roads.ids)
+    lacking = {charger["id"] for charger in chargers} - known
+    twins = {n: d["id"] for d in depots for n in _names(d) if n in lacking and d["id"] in known}
+    shapes = {np.shape(table) for name in TABLES if (table := getattr(roads, name)) is not None}
+    return with_twins(roads, twins) if twins and shapes == {(len(roads.ids),) * 2} else roads

@@ -81,7 +81,7 @@ impl<'a> Trial<'a> {
 
     /// Likewise; `None` for a route that has ended by then.
     pub fn states_at(&self, minute: f64) -> Vec<Option<VehicleState>> {
-        self.planned.iter().map(|way| way.state_at(self.instance, minute)).collect()
+        self.planned.iter().map(|way| way.state_at(minute)).collect()
     }
 
     pub fn used_stations(&self) -> &[Place] {

@@ -1,0 +1,50 @@
+"""What the rest of a day remembers of its past. None of it bears on which plans are legal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+from evrp_heri._model.places import Depot
+from evrp_heri._model.vehicles import VehicleType
+from evrp_heri._validation import record, rules
+
+_MOST = rules.LARGEST_AMOUNT
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tracked:
+    """One vehicle of the fleet's type `of`, which has set to work or has reported.
+
+    `id` is that of its own type, for as long as it has one. `level_kwh` is its last known level,
+    and `ahead_kwh` what it was yet to use before its `start_at`. Past `due_min` it works overtime.
+    `problem` says why it goes no further.
+    """
+
+    id: rules.Id
+    of: rules.Id
+    level_kwh: rules.OptionalAmount = None
+    ahead_kwh: Annotated[float, rules.number(-_MOST, _MOST)] = 0.0
+    due_min: Annotated[float | None, rules.optional(rules.number(0, rules.LARGEST_TIME))] = None
+    problem: rules.Text = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Resumed:
+    """The day is fixed up to `at_min`. `fleet` has the vehicle types as they were first given.
+
+    `served` lists the customers that are done. The `demand` of those in `collected` came from
+    another customer, so no depot has it.
+    """
+
+    at_min: rules.Minutes
+    fleet: Annotated[Sequence[VehicleType], rules.items(record(VehicleType), least=1)]
+    vehicles: Annotated[Sequence[Tracked], rules.items(record(Tracked))] = ()
+    served: rules.Ids = ()
+    collected: rules.Ids = ()
+
+
+def stand_ins(depots: Sequence[Depot], vehicles: Sequence[VehicleType]) -> set[str]:
+    """The depots that only say where a vehicle under way is."""
+    used = {name for v in vehicles for name in (v.depot, v.end_depot, *v.reload_depots)}
+    starts = {vehicle.start_at for vehicle in vehicles} - used
+    return {depot.id for depot in depots[1:] if depot.id in starts}

@@ -1,0 +1,476 @@
+"""Cuts each route at the present moment, into what is done and a vehicle for what is left."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count, pairwise
+from typing import TYPE_CHECKING, Any
+
+from evrp_heri import _core
+from evrp_heri._errors import warn
+from evrp_heri._model.cables import moved_cables
+from evrp_heri._model.changes import EVERY_VEHICLE
+from evrp_heri._model.instance import dimensions_of
+from evrp_heri._model.packs import packs_of
+from evrp_heri._model.places import Depot, SwapStation
+from evrp_heri._model.plan import Plan, Route, Stop, refills
+from evrp_heri._model.travel import Matrix
+from evrp_heri._model.vehicles import (
+    Break,
+    VehicleType,
+    battery_of,
+    consumption_of,
+    initial_kwh_of,
+    is_parked,
+    pack_of,
+    runs_on_fuel,
+    shift_at,
+    shifts_of,
+    swaps,
+)
+from evrp_heri._report.view.roads import leg_km
+from evrp_heri._report.view.words import amount, clock
+from evrp_heri._solver.prepared import prepared
+from evrp_heri._solver.replan.news import News, Report, VanKey
+from evrp_heri._solver.replan.shifts import (
+    from_then,
+    going_on,
+    latest_end,
+    routes_by_vehicle,
+    shifts_after,
+)
+from evrp_heri._solver.replan.van import TOLERANCE, Van, charging, trip_start
+from evrp_heri._solver.replan.yard import is_unattended
+from evrp_heri._validation import shown
+from evrp_heri.formats._globe import is_near
+
+if TYPE_CHECKING:
+    from evrp_heri._core import State
+
+# Well inside the checker's tolerance.
+_ROUNDING = 1e-7
+
+
+class Cutter:
+    """With `finishes`, the stop that a vehicle is at or bound for counts as done.
+
+    Without it the vehicle starts there, and all that it has not begun stays in the plan.
+    """
+
+    def __init__(self, plan: Plan, news: News, *, finishes: bool) -> None:
+        self.plan, self.news, day = plan, news, news.before
+        ready, roads = prepared(day), day.travel
+        self.states = _core.states_at(ready.model, ready.route_data(plan.routes), news.now)
+        # Where the way from a place to itself takes time, the plan would no longer hold.
+        tables = (roads.distance_km, roads.duration_min) if isinstance(roads, Matrix) else ()
+        self.finishes = finishes or any(table.diagonal().any() for table in tables)
+        self.dimensions, self.km = dimensions_of(news.after), leg_km(news.after)
+        self.kinds = {k for s in day.stations if isinstance(s, SwapStation) for k in packs_of(s)}
+        self.plugs = {station.id: station.capacity for station in news.after.stations}
+        unserved = {entry.id for entry in plan.unserved}
+        self.holders = {c.on_board for c in day.customers if c.id in unserved}
+        self._names = {*news.tracked, *(vehicle.id for vehicle in news.after.vehicle_types)}
+
+    def vans(self) -> Iterator[Van]:
+        """One for each vehicle of the checked plan, and for each other that has a report."""
+        plan, news = self.plan, self.news
+        types = {vehicle.id: vehicle for vehicle in news.before.vehicle_types}
+        moves = moved_cables(news.charges.values())
+        unplugged = {move.off.route for move in moves if move.to.start_min < news.now}
+        pooled: Counter[str] = Counter()
+        for indices in routes_by_vehicle(plan):
+            vehicle = types[plan.routes[indices[0]].vehicle_type]
+            routes = ((i, plan.routes[i]) for i in indices)
+            first, *later = (Van(i, vehicle, route, ahead=route.stops) for i, route in routes)
+            van = self._cut(replace(first, later=later), indices[0])
+            if van.rest and not van.name and vehicle.shifts:
+                # Those that have a type of their own have left gaps in the numbers.
+                van = replace(van, rest=replace(van.rest, vehicle=pooled[vehicle.id]))
+                pooled[vehicle.id] += 1
+            yield replace(van, plugged_at=None) if van.index in unplugged else van
+        for key in (key for key in news.reports if isinstance(key, str)):
+            if key in types and types[key].count != 0:
+                van = self._cut(Van(None, types[key], Route(key, ())), key)
+                yield from [van] * bool(van.name)
+
+    def _cut(self, van: Van, key: VanKey) -> Van:
+        overtime = self.news.overtime
+        van = replace(van, allowance_min=overtime.get(key, overtime.get(EVERY_VEHICLE, 0.0)))
+        return _Cut(self, van, van.before, self.news.reports.get(key, Report())).result()
+
+    def named(self, van: Van) -> Van:
+        """A type that is one vehicle keeps its id."""
+        vehicle = van.before
+        if van.name or vehicle.count == 1 or vehicle.start_at:
+            return replace(van, name=van.name or vehicle.id)
+        first = (van.index if van.route.vehicle is None else van.route.vehicle) or 0
+        names = (f"{vehicle.id}#{number + 1}" for number in count(first))
+        self._names.add(name := next(name for name in names if name not in self._names))
+        return replace(van, name=name)
+
+
+class _Cut:
+    """`vehicle` is the van as it starts its present route."""
+
+    def __init__(self, day: Cutter, van: Van, vehicle: VehicleType, report: Report) -> None:
+        self.day, self.news, self.now = day, day.news, day.news.now
+        self.van, self.vehicle, self.report, self.stops = van, vehicle, report, van.route.stops
+        self.state: State | None = None if van.index is None else day.states[van.index]
+        self.depot = vehicle.depot or self.news.before.depots[0].id
+        self.out = self.stops[0].start_min if self.stops else math.inf
+        self.tracked = self.news.tracked.get(vehicle.id) if vehicle.start_at else None
+
+    def result(self) -> Van:
+        stops, vehicle, position = self.stops, self.vehicle, self.report.position
+        if is_parked(vehicle):
+            place = position.id if position else stops[0].id
+            van = replace(self.day.named(self.van), type=replace(vehicle, start_at=place), ahead=())
+            return replace(van, rest=Route(vehicle.id, [Stop(place, self.out)]))
+        at, has_begun = len(stops) - 1, not vehicle.returns
+        if self.state:
+            at, has_begun = self.state["stop"], self.state["has_begun"]
+        served = (i + 1 for i, stop in enumerate(stops) if i and stop.id in self.news.done)
+        reached = max([at + has_begun, *served])
+
+        if vehicle.start_at is None and self.out >= self.now:
+            opens, closes = shifts_of(vehicle)[shift_at(vehicle, self.out if stops else self.now)]
+            has_left = reached > 1 or (position and not self.is_at(self.depot))
+            if has_left and opens <= self.now <= closes and vehicle.count != 0:
+                return self.as_reported(max(reached, 1))
+            if position and has_left:
+                warn(f"{shown(self.van.name or vehicle.id)} is off duty, so it stays at its depot")
+            return self.in_the_yard()
+        if vehicle.returns and at == len(stops) - 1 and self.is_at(stops[at].id):
+            return self.at_home(
+                min(stops[at].start_min, self.now), self.report.level_kwh, is_news=True
+            )
+        is_still_out = position and shift_at(vehicle, self.now) == shift_at(vehicle, self.out)
+        if not self.state and (not is_still_out or self.is_at(stops[at].id)):
+            return self.ended()
+        # It is at the stop that it was taken to be working at.
+        stays = has_begun and self.is_at(stops[at].id) and not (at == 0 and self.is_bound_for(at))
+        gives_up = has_begun and at > 0 and stops[at].id in self.news.not_done
+        if (position and not stays) or gives_up or reached > at + has_begun:
+            return self.as_reported(reached)
+        return self.as_planned(at, has_begun)
+
+    def is_at(self, place: str) -> bool:
+        position = self.report.position
+        return position is not None and is_near(position, self.news.places[place])
+
+    def is_bound_for(self, at: int) -> bool:
+        return any(stop.id == self.stops[at].id for stop in self.stops[at + 1 : at + 2])
+
+    def passed(self, reached: int) -> list[Stop]:
+        """So many stops, with those customers marked that it has not served."""
+        news = self.news
+
+        def is_missed(stop: Stop) -> bool:
+            is_early = stop.start_min >= self.now and stop.id not in news.done
+            return stop.kind == "customer" and (is_early or stop.id in news.not_done)
+
+        return [replace(s, kind=None) if is_missed(s) else s for s in self.stops[:reached]]
+
+    def ended(self) -> Van:
+        last, stops = self.stops[-1], self.passed(len(self.stops))
+        is_laden = self.vehicle.id in self.day.holders and trip_start(stops) == 0
+        if not self.vehicle.returns and (is_laden or any(stop.kind is None for stop in stops)):
+            return self.stopped(stops, last.id, last.departure_kwh, "has ended its route")
+        return self.at_home(last.end_min or 0.0, None)
+
+    def at_home(self, back: float, level: float | None, *, is_news: bool = False) -> Van:
+        """Goes on with its next route, or with none. `level` is a reported one, on its return.
+
+        If its return `is_news`, that has used up what it reports.
+        """
+        van, vehicle, report = self.day.named(self.van), self.vehicle, self.report
+        *stops, last = self.passed(len(self.stops))
+        end = replace(last, kind="depot", start_min=back, end_min=back)
+        done = [*(stops or [last]), end] if vehicle.returns else [*stops, last]
+        due = self.due() if is_news and back > self.due() + TOLERANCE else None
+        over = Van(van.index, van.before, van.route, done=done, due=due)
+        unused = Van(None, van.before, Route(vehicle.id, (), vehicle=van.route.vehicle))
+        following, *later = van.later or [unused]
+        own = replace(van, index=following.index, route=following.route, ahead=following.ahead)
+
+        depot = self.news.places[last.id]
+        ready = back + depot.reload_min if isinstance(depot, Depot) else math.inf
+        home = replace(vehicle, start_at=None, initial_load=0.0, back_min=back, count=1)
+        home = replace(home, initial_kwh=last.departure_kwh if level is None else level)
+        shifts = shifts_after(vehicle, self.out, -math.inf)
+        if (
+            vehicle.returns
+            and last.id in vehicle.reload_depots
+            and max(ready, self.now) < self.due()
+        ):
+            # To go out again is to reload, so the route's limits and breaks go on counting.
+            home = self.going_on(replace(home, depot=last.id, end_depot=None), done, last.id, ready)
+            home = replace(home, breaks=self.after_breaks(back, 0.0)[1])
+            if not home.shifts:
+                home = replace(home, shift=(ready, self.due()), leave_kwh=0.0)
+        elif shifts:
+            home = replace(home, shifts=shifts, driven_km=0.0, stops_done=None)
+        else:
+            home = replace(home, count=0)
+        if is_news:
+            report = Report(reserve_kwh=report.reserve_kwh, broken_down=report.broken_down)
+        own = replace(own, earlier=[*van.earlier, over], later=later)
+        return _Cut(self.day, own, home, report).result()
+
+    def in_the_yard(self) -> Van:
+        van, stops = self.unplanned()
+        report, vehicle, shifts = self.report, self.vehicle, shifts_of(self.vehicle)
+        if not (van.done or van.earlier) and report._replace(position=None) == Report():
+            return replace(van, rest=van.route)
+        level, back = vehicle.initial_kwh, vehicle.back_min
+        for charge in van.done:
+            level, back = charge.departure_kwh, charge.charge_end_min or 0.0
+        own = self.own_type(van := self.day.named(van), report.level_kwh, level)
+        van = replace(van, level_kwh=None if runs_on_fuel(own) else initial_kwh_of(own))
+        if report.broken_down:
+            return replace(van, problem=f"broke down at {clock(self.now)}", plugged_at=None)
+
+        earliest = max(self.now, back, next((a for a, b in shifts if b >= self.now), self.now))
+        if report.delay_min:
+            earliest = (stops[0].start_min if stops else earliest) + report.delay_min
+        if vehicle.count == 0 or earliest > (latest := shifts[-1][1]) + _ROUNDING:
+            if van.earlier and report.delay_min:
+                warn(f"{shown(van.name)} is done for the day, so its delay changes nothing")
+            return replace(
+                van, problem=too_late(earliest, latest) if stops else "", plugged_at=None
+            )
+        own = replace(from_then(own, earliest), back_min=back if back > self.now else 0.0)
+        van = replace(van, type=own)
+        return replace(van, rest=van.driving(stops, van.route.breaks) if stops else None)
+
+    def unplanned(self) -> tuple[Van, Sequence[Stop]]:
+        """The van with what is settled of its charge in the yard, and its stops without that."""
+        charge = self.news.charges.get((self.van.index, 0))
+        if charge is None or charge.start_min >= self.now:
+            return self.van, self.stops
+        first, charger, changes = self.stops[0], charge.charger, self.news.changes
+        # To finish it would fix the whole night, or make the van take a second plug for more.
+        is_open = any([first.max_kw_steps, changes.add, changes.change, not self.day.finishes])
+        is_open = (is_open or is_unattended(charger, self.now)) and not charger.setup_min
+        done, left = first, Stop(first.id, first.start_min)
+        if self.is_disturbed(0):
+            done = self.broken_off(first)
+        elif is_open and charge.end_min > self.now:
+            done, left = self.halves(first)
+        is_free = charging(done)[1] <= self.now and not self.loses_its_plug(0)
+        stops = [left, *self.stops[1:]]
+        plug = charger.id if is_free else None
+        return replace(self.van, done=[done], ahead=stops, plugged_at=plug), stops
+
+    def as_planned(self, at: int, has_begun: bool) -> Van:
+        assert self.state is not None
+        stop, report, now = self.stops[at], self.report, self.now
+        ahead_kwh = self.state["ahead_kwh"]
+        if at == 0 and self.tracked and self.out > now:
+            share = (self.out - now) / (self.out - self.news.past.at_min)
+            ahead_kwh = share * self.tracked.ahead_kwh
+        level = None if report.level_kwh is None else report.level_kwh - ahead_kwh
+        level_now = (stop.arrival_kwh or 0.0) + ahead_kwh + self.state["charged_kwh"]
+        done, problem = self.passed(at + has_begun), ""
+        if report.broken_down:
+            done[-1], problem = self.broken_off(done[-1]), f"broke down at {clock(now)}"
+        elif report.level_kwh is not None and (short := ahead_kwh - report.level_kwh) > _ROUNDING:
+            problem = f"{amount(short)} kWh too little to reach {shown(stop.id)}"
+            problem = f"has {amount(report.level_kwh)} kWh, {problem}"
+        if problem:
+            self.doubt_the_last_stop()
+            return self.stopped(done, done[-1].id, level_now, problem)
+        if self.vehicle.returns and at == len(self.stops) - 1:
+            return self.at_home(stop.start_min + report.delay_min, level, is_news=True)
+
+        is_disturbed, ready = at > 0 and self.is_disturbed(at), max(stop.arrival_min or 0.0, now)
+        # A break that spans the moment would hold up what is left of the stop.
+        is_rested = self.after_breaks(ready, 0.0)[0] <= max(stop.start_min, now)
+        is_open, left = is_rested and not self.day.finishes, list[Stop]()
+        if not has_begun and (is_open or (is_disturbed and stop.kind != "depot")):
+            planned = stop.arrival_kwh
+        else:
+            if is_disturbed:
+                stop = self.broken_off(stop)
+            elif is_open and stop.kind == "charge" and self.can_resume(at):
+                stop, *left = self.halves(stop)
+            done, ready, planned = [*done[:at], stop], stop.end_min or 0.0, stop.departure_kwh
+            level = None if stop.kind == "swap" else level
+        van = self.under_way(done, left, stop.id, ready, planned if level is None else level)
+        return replace(van, ahead_kwh=level_now - (planned or 0.0))
+
+    def as_reported(self, reached: int) -> Van:
+        """It is free to go from where it is, whatever the plan says of this moment."""
+        now, position = self.now, self.report.position
+        yard = Stop(self.depot, now, kind="depot", departure_kwh=initial_kwh_of(self.vehicle))
+        done, self.out = self.passed(reached) or [yard], min(self.out, now)
+        if position:
+            # It has not come as far as the customers that it has yet to serve.
+            last = max((i for i, stop in enumerate(done) if stop.kind == "customer"), default=0)
+            done = done[
+                : next((i for i in range(last + 1, len(done)) if not done[i].kind), reached)
+            ]
+            self.doubt_the_last_stop()
+        if self.state and len(done) == self.state["stop"] + 1:
+            done[-1] = self.broken_off(done[-1])
+        done = [_over_by(stop, now) for stop in done]
+        place, level = position.id if position else done[-1].id, self.report.level_kwh
+        if level is None and consumption_of(self.vehicle):
+            km = self.day.km(self.news.places[done[-1].id], self.news.places[place])
+            level = (done[-1].departure_kwh or 0.0) - km * consumption_of(self.vehicle)
+        level = done[-1].departure_kwh if level is None else level
+        if self.report.broken_down:
+            return self.stopped(done, place, level, f"broke down at {clock(now)}")
+        return self.under_way(done, [], place, now, level)
+
+    def doubt_the_last_stop(self) -> None:
+        place = self.vehicle.start_at
+        if self.day.finishes and self.now < self.out and place in self.news.past.served:
+            warn(f"an earlier replan took {shown(place)} as served; if it is not, add it again")
+
+    def under_way(
+        self,
+        done: Sequence[Stop],
+        left: Sequence[Stop],
+        place: str,
+        ready: float,
+        level: float | None,
+    ) -> Van:
+        """`left` is the rest of a charge that it is in the middle of."""
+        ready, rules, starts = self.after_breaks(ready, self.report.delay_min)
+        van, due = self.behind(done), self.due()
+        has_later_shifts = shifts_after(self.vehicle, self.out, ready)
+        if ready > max(due + van.allowance_min, self.latest()) + TOLERANCE and not has_later_shifts:
+            return self.stopped(done, place, level, too_late(ready, due))
+        own = self.going_on(self.own_type(van, None, level), done, place, ready)
+        own = replace(own, start_at=place, breaks=rules, back_min=0.0)
+        if place in self.day.plugs or not van.ahead:
+            # It may refill or end its route where it stands, though it came below its reserve.
+            own = replace(own, reserve_kwh=min(own.reserve_kwh, own.initial_kwh or 0.0))
+        van = replace(van, type=own, ahead=[*left, *van.ahead], level_kwh=own.initial_kwh, due=due)
+        return replace(van, rest=van.driving([Stop(place, ready), *van.ahead], starts))
+
+    def stopped(self, done: Sequence[Stop], place: str, level: float | None, problem: str) -> Van:
+        van = self.behind(done)
+        own = self.own_type(van, self.report.level_kwh, level)
+        van = replace(van, type=own, level_kwh=own.initial_kwh)
+        return van.parked(place, self.now, self.day.dimensions, problem)
+
+    def behind(self, done: Sequence[Stop]) -> Van:
+        """With these stops done. The customers of its trip that it has passed come first."""
+        missed = [replace(s, kind="customer") for s in done[trip_start(done) :] if not s.kind]
+        ahead = [*missed, *self.stops[len(done) :]]
+        return replace(self.day.named(self.van), done=done, ahead=ahead)
+
+    def latest(self) -> float:
+        return latest_end(self.vehicle, self.out)
+
+    def due(self) -> float:
+        """The end of its day, without the overtime that it has been given."""
+        return (
+            self.latest()
+            if not self.tracked or self.tracked.due_min is None
+            else self.tracked.due_min
+        )
+
+    def going_on(
+        self, own: VehicleType, done: Sequence[Stop], place: str, ready: float
+    ) -> VehicleType:
+        way = (self.news.places[name] for name in (*(s.id for s in done if s.kind), place))
+        km = sum(
+            self.day.km(a, b) for a, b in pairwise(way) if a is not b and own.max_km < math.inf
+        )
+        return going_on(own, self.out, ready, km, sum(stop.kind == "customer" for stop in done))
+
+    def own_type(self, van: Van, reported: float | None, planned: float | None) -> VehicleType:
+        vehicle, reserve = self.vehicle, self.report.reserve_kwh
+        level = None if runs_on_fuel(vehicle) else planned if reported is None else reported
+        is_renamed = van.name != vehicle.id
+        # A station that knows its packs by name must still know them.
+        takes_a_kind = is_renamed and swaps(vehicle) and pack_of(vehicle) in self.day.kinds
+        return replace(
+            vehicle,
+            id=van.name,
+            count=1,
+            skills=(*vehicle.skills, vehicle.id) if is_renamed else vehicle.skills,
+            pack=pack_of(vehicle) if takes_a_kind else vehicle.pack,
+            # A legal plan may pass either end by the checker's tolerance.
+            initial_kwh=level and min(max(level, 0.0), battery_of(vehicle)),
+            reserve_kwh=vehicle.reserve_kwh if reserve is None else reserve,
+        )
+
+    def is_disturbed(self, at: int) -> bool:
+        """Whether the news bear on what it does at the stop."""
+        if not refills(stop := self.stops[at]):
+            news = self.news
+            return any(stop.id in ids for ids in (news.cancelled, news.changed, news.not_done))
+        return self.report._replace(position=None) != Report() or self.loses_its_plug(at)
+
+    def loses_its_plug(self, at: int) -> bool:
+        stop, charge = self.stops[at], self.news.charges.get((self.van.index, at))
+        plugs = self.day.plugs[charge.charger.id if charge else stop.id]
+        return plugs is not None and (stop.plug or 1) > plugs
+
+    def can_resume(self, at: int) -> bool:
+        """Whether a charge that began now would go on just as this one does."""
+        charge = self.news.charges[self.van.index, at]
+        is_open = not (charge.charger.setup_min or is_unattended(charge.charger, self.now))
+        return is_open and charge.end_min > self.now
+
+    def halves(self, stop: Stop) -> tuple[Stop, Stop]:
+        """A charge up to now, and from now on."""
+        done = self.broken_off(stop)
+        left = replace(stop, added_kwh=(stop.added_kwh or 0.0) - (done.added_kwh or 0.0))
+        if stop.charge_start_min is None:
+            return done, replace(left, start_min=self.now)
+        return done, replace(left, charge_start_min=self.now)
+
+    def broken_off(self, stop: Stop) -> Stop:
+        """With its charge, if it has one that is not over, ending now."""
+        start, end = charging(stop)
+        if end <= self.now or self.state is None:
+            return stop
+        kwh = self.state["charged_kwh"]
+        stop = replace(stop, added_kwh=kwh, departure_kwh=(stop.arrival_kwh or 0.0) + kwh)
+        if not isinstance(depot := self.news.places[stop.id], Depot):
+            return replace(stop, end_min=self.now)
+        loaded = stop.start_min + depot.reload_min
+        stop = replace(stop, end_min=max(loaded, self.now), charge_end_min=self.now)
+        if start < self.now:
+            return stop
+        return replace(stop, added_kwh=None, charge_start_min=None, charge_end_min=None)
+
+    def after_breaks(
+        self, ready: float, delay: float
+    ) -> tuple[float, list[Break], list[float | None]]:
+        """When it can go on, its breaks to come, and the starts by the breaks of its old type."""
+        rules, later = self.van.before.breaks, shifts_after(self.vehicle, self.out, self.now)
+        starts = [*self.van.route.breaks, *[None] * len(rules)][: len(rules)]
+        over = {
+            n for n, rule in enumerate(rules) if starts[n] is None and rule.window[1] <= self.out
+        }
+        for start, number in sorted((s, n) for n, s in enumerate(starts) if s is not None):
+            if start < ready - _ROUNDING or rules[number].window[1] <= ready + TOLERANCE:
+                ready = max(ready, start + rules[number].duration_min)
+                over.add(number)
+        ready += delay
+        for number, rule in sorted(enumerate(rules), key=lambda each: each[1].window[1]):
+            # The driver is still owed a break whose window the delay has passed.
+            if delay and number not in over and rule.window[1] <= ready:
+                ready += rule.duration_min
+                over.add(number)
+        # One that has been taken may be due again on the next route.
+        following = later[0][0] if later else math.inf
+        owed = [rule for n, rule in enumerate(rules) if n not in over or rule.window[1] > following]
+        return ready, owed, [None if n in over else start for n, start in enumerate(starts)]
+
+
+def _over_by(stop: Stop, now: float) -> Stop:
+    times = ("start_min", "end_min", "charge_start_min", "charge_end_min")
+    earlier: dict[str, Any] = {name: now for name in times if (getattr(stop, name) or 0) > now}
+    return replace(stop, **earlier)
+
+
+def too_late(ready: float, latest: float) -> str:
+    return f"can go on at {clock(ready)}, but its day must end by {clock(latest)}"
