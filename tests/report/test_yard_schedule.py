@@ -165,7 +165,7 @@ def test_a_van_under_way_does_nothing_where_it_starts(place: str) -> None:
     view = View(verdict)
     assert (view.duties[0].customers, len(view.left_out), view.refills) == (0, 2, [])
     assert view.visits[0].task == "Under way"
-    assert '<path class="outset"' in page(verdict)
+    assert '<g class="van ' in page(verdict)
     verdict.write_stops(buffer := io.BytesIO())
     assert [rows(buffer.getvalue())[0][name] for name in ("kind", "demand")] == ["start", ""]
 

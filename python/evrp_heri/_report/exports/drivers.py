@@ -52,10 +52,12 @@ def write_summary(cells: Cells, view: View) -> None:
     lists: dict[str, list[Any]] = {
         "Not served": [(p.id, reason) for p, reason in view.left_out],
         "Violations": faults,
+        "Changed": [(each.name, "; ".join(each.lines)) for each in view.notices or ()],
     }
     for heading, entries in lists.items():
         if entries:
-            cells.write_headings(sheet, row := row + 2, [heading, "Why"])
+            second = "What" if heading == "Changed" else "Why"
+            cells.write_headings(sheet, row := row + 2, [heading, second])
         for entry in entries:
             cells.write_row(sheet, row := row + 1, list(entry), is_ruled=False)
 
@@ -84,6 +86,7 @@ def write_driver(cells: Cells, view: View, vehicle: Vehicle) -> None:
 def _heading(view: View, duty: Duty) -> tuple[str, str]:
     title = [f"Vehicle {duty.vehicle}: {duty.name}", capital(view.when(duty))]
     note = [*details(duty.type), duty.outline, view.title, *[view.status] * bool(view.faults)]
+    note += (f"Changed: {'; '.join(n.lines)}" for n in view.notices or () if n.duty is duty)
     return _DOT.join(filter(None, title)), _DOT.join(note)
 
 

@@ -41,8 +41,7 @@ class Sheet:
             )
         customers = (self.at[v.place.id] for v in duty.visits if v.serves)
         ends = [self.at[duty.visits[-1].place.id]] if duty.is_open else []
-        starts = [self.at[duty.visits[0].place.id]] if duty.is_under_way else []
-        marks = {"finish": ends, "outset": starts, "hollow": starts, "dots": list(customers)}
+        marks = {"finish": ends, "dots": list(customers)}
         return paths | {name: shapes.dots(points) for name, points in marks.items()}
 
     def data(self) -> dict[str, Any]:

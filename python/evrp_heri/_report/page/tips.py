@@ -26,7 +26,7 @@ def of_charge(view: View, charge: Charge) -> str:
 
 def of_places(view: View) -> dict[str, str]:
     lines = {name: [name, *details(place)] for name, place in view.places.items()}
-    for depot in view.instance.depots:
+    for depot in view.depots:
         lines[depot.id].append("Depot")
     for station in view.stations:
         lines[station.place.id] += [station.equipment, station.use]
@@ -34,7 +34,10 @@ def of_places(view: View) -> dict[str, str]:
         lines[place.id].append(f"Not served: {reason}")
     for duty in view.duties:
         for visit in duty.visits:
-            if visit.stop.kind == "customer":
+            if visit.is_under_way:
+                time = visit.clocks.time(visit.start)
+                lines[visit.place.id].append(f"Vehicle {duty.vehicle} is here at {time}")
+            elif visit.stop.kind == "customer":
                 lines[visit.place.id] += _visit_lines(view, visit)
     return {name: "\n".join(words) for name, words in lines.items()}
 

@@ -19,6 +19,10 @@ from evrp_heri._report.view.lines import label_spots, lines_of
 _SITES = {"charge": ("^", "Charger"), "swap": ("D", "Swap station"), "depot": ("s", "Depot")}
 _ASIDE = {"charge": 9, "swap": -9, "depot": 0}
 _MOST_NAMED = 15
+# From the side, with its wheels.
+_VAN = [(-10, 6), (4, 6), (7, 2), (10, 1), (10, -4), (8, -4), (7, -7), (4, -7), (3, -4), (-3, -4)]
+_VAN += [(-4, -7), (-7, -7), (-8, -4), (-10, -4), (-10, 6)]
+_VAN_LOOK: dict[str, Any] = {"marker": _VAN, "ec": "white", "zorder": 3}
 
 
 def draw_map(view: View, ax: Axes) -> None:
@@ -30,10 +34,10 @@ def draw_map(view: View, ax: Axes) -> None:
     for duty in view.duties:
         _draw_route(view, duty, ax, weight)
 
-    sites = [*view.instance.stations, *view.instance.depots]
+    sites = [*view.instance.stations, *view.depots]
     is_named = len(sites) <= _MOST_NAMED
     depots, near = (
-        points(view.instance.depots),
+        points(view.depots),
         0.015 * np.ptp(points(view.places.values()), axis=0).max(),
     )
     # A charger in the yard would lie under its depot.
@@ -55,7 +59,7 @@ def draw_map(view: View, ax: Axes) -> None:
     if any(duty.is_open for duty in view.duties):
         ax.scatter([], [], 55, "white", marker="X", ec=style.INK, label="End of an open route")
     if any(duty.is_under_way for duty in view.duties):
-        ax.scatter([], [], 55, "white", ec=style.INK, label="A vehicle under way")
+        ax.scatter([], [], 150, style.INK, label="A vehicle under way", **_VAN_LOOK)
     if view.left_out:
         x, y = points(place for place, _ in view.left_out).T
         ax.scatter(x, y, 25, style.BAD, marker="x", zorder=3, label="Not served")
@@ -88,7 +92,7 @@ def _draw_route(view: View, duty: Duty, ax: Axes, weight: float) -> None:
     ax.scatter(x, y, (2.6 * weight) ** 2, look["color"], zorder=2)
     ax.plot([], [], marker="o", markersize=2.6 * weight, label=style.label(view, duty), **look)
     if duty.is_under_way:
-        ax.scatter(x[:1], y[:1], (7 * weight) ** 2, "white", ec=look["color"], zorder=2)
+        ax.scatter(x[:1], y[:1], (12 * weight) ** 2, look["color"], **_VAN_LOOK)
     if duty.is_open:
         ax.scatter(x[-1:], y[-1:], (7 * weight) ** 2, look["color"], marker="X", zorder=2)
     if lines and len(view.duties) <= style.MOST_IN_LEGEND:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from evrp_heri._model.bills import bills_of
 from evrp_heri._model.calendar import DAY_MIN, clocks_of
+from evrp_heri._model.changes import Compared
 from evrp_heri._model.instance import places_of
 from evrp_heri._model.on_arrival import on_arrival
 from evrp_heri._model.origin import origin_of
@@ -16,9 +17,11 @@ from evrp_heri._model.plan import Costs
 from evrp_heri._model.power import Charge, charges_of
 from evrp_heri._model.queueing import queues
 from evrp_heri._model.results import Checked, Judged, Searched
+from evrp_heri._model.resumed import stand_ins
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._report.view.axis import Axis
+from evrp_heri._report.view.changes import Notice, notices_of
 from evrp_heri._report.view.convergence import Convergence, convergence_of
 from evrp_heri._report.view.days import (
     Day,
@@ -71,6 +74,9 @@ class View(Timed):
         self.stations = list(stations_of(instance.stations, self.duties, self.clocks))
         self.has_batteries = not all(map(runs_on_fuel, instance.vehicle_types))
         self.is_mixed = len(set(map(is_electric, instance.vehicle_types))) > 1
+        # They are drawn as vehicles, not as depots.
+        self.stand_ins = stand_ins(instance.depots, instance.vehicle_types)
+        self.depots = [depot for depot in instance.depots if depot.id not in self.stand_ins]
         self.load_unit = origin_of(instance).load_unit
         for duty in self.duties:
             explain_other_waits(duty.visits)
@@ -85,6 +91,13 @@ class View(Timed):
         places = [place for place in self.instance.customers if place.id not in served]
         places.sort(key=lambda place: place.skip_penalty is not None)
         return [LeftOut(p, reasons.get(p.id) or "the plan gives no reason") for p in places]
+
+    @cached_property
+    def notices(self) -> list[Notice] | None:
+        """What a replan has changed for each driver; `None` for any other plan."""
+        if isinstance(self.checked, Compared):
+            return notices_of(self.checked.vehicles, self.duties)
+        return None
 
     @cached_property
     def faults(self) -> list[Fault]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp_heri._model.places import Depot
 from evrp_heri._report.view.duties import Duty
 from evrp_heri._report.view.embedding import Floats
 from evrp_heri._report.view.layout import Layout
@@ -28,11 +27,12 @@ class Line(NamedTuple):
 
 def lines_of(duty: Duty, layout: Layout, bends: Bends) -> list[Line]:
     lines: list[Line] = []
-    for start, end in pairwise(visit.place for visit in duty.visits):
+    for before, visit in pairwise(duty.visits):
+        start, end = before.place, visit.place
         leg = np.array([layout.points[start.id], layout.points[end.id]])
         if layout.project and (road := bends.get((start.id, end.id))) is not None:
             leg = np.concatenate([leg[:1], layout.project(road[:, ::-1]), leg[1:]])
-        is_at_depot = isinstance(start, Depot) or isinstance(end, Depot)
+        is_at_depot = "depot" in (before.stop.kind, visit.stop.kind)
         if is_at_depot or not lines or lines[-1].is_at_depot:
             lines.append(Line(is_at_depot, []))
         lines[-1].legs.append(leg)
