@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod bound;
+mod dispatch;
 mod instance;
 mod method;
 mod plan;
@@ -118,6 +119,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("Unsupported", module.py().get_type::<Unsupported>())?;
     module.add("Undrivable", module.py().get_type::<Undrivable>())?;
+    module.add("Refused", module.py().get_type::<dispatch::Refused>())?;
+    module.add_class::<dispatch::Catalogue>()?;
+    module.add_class::<dispatch::Day>()?;
     module.add_class::<Model>()?;
     module.add_class::<run::Draft>()?;
     module.add_class::<tables::Tables>()?;

@@ -87,7 +87,7 @@ impl Settings {
         Ok(data)
     }
 
-    fn supervise<T: Send>(&self, control: &Control, job: impl FnOnce() -> T + Send) -> PyResult<T> {
+    pub fn supervise<T: Send>(&self, control: &Control, job: impl FnOnce() -> T + Send) -> PyResult<T> {
         thread::scope(|scope| {
             // Nothing is sent: the sender's drop wakes the caller, after a panic too.
             let (alive, ended) = mpsc::channel::<()>();
@@ -139,7 +139,7 @@ fn figures(best: Improvement) -> (f64, u64, f64, usize, usize) {
     (best.seconds, best.iteration, best.cost, best.vehicles, best.missing)
 }
 
-fn to_exception(error: Error) -> PyErr {
+pub fn to_exception(error: Error) -> PyErr {
     match error {
         Error::Unsupported(why) => Unsupported::new_err(why),
         Error::Undrivable(routes) => Undrivable::new_err((in_words(routes),)),

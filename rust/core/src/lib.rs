@@ -5,6 +5,7 @@
 pub mod bound;
 pub mod check;
 pub mod control;
+pub mod dispatch;
 pub mod eval;
 #[cfg(test)]
 mod fixtures;

@@ -135,7 +135,7 @@ pub fn plan_charging(
 
 /// Runs the checker on the routes, with everyone who is not on them as unserved for no
 /// stated reason.
-fn checked(
+pub(crate) fn checked(
     instance: &Instance,
     routes: Vec<Route>,
     reloads: Reloads,

@@ -32,8 +32,8 @@ pub(crate) use link::Link;
 pub(crate) use network::{Network, Objection};
 pub(crate) use planned::{ChargingStop, PlannedRoute, RouteCost, Visit};
 pub use reasons::unserved;
-pub(crate) use reasons::{joined, why_no_turn, why_not_drivable};
-pub(crate) use roads::{OPEN_END, Roads};
+pub(crate) use reasons::{joined, some_of, why_no_turn, why_not_drivable};
+pub(crate) use roads::{OPEN_END, Roads, on_sphere};
 pub(crate) use route::{Query, WorkingRoute};
 pub(crate) use segment::{
     CustomerRun, DurationSegment, LoadProfile, PartialRoute, Reload, Segment, Setting, Splice,

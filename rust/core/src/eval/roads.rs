@@ -144,7 +144,7 @@ impl Roads {
 }
 
 /// Where `[lat, lon]` lies on the unit sphere.
-fn on_sphere(point: [f64; 2]) -> [f64; 3] {
+pub fn on_sphere(point: [f64; 2]) -> [f64; 3] {
     let [lat, lon] = point.map(f64::to_radians);
     [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
 }

@@ -31,6 +31,7 @@
 //! operators only through the [`objective`]. Every tuned number is in [`parameters`].
 
 mod budget;
+mod edit;
 mod fixed;
 mod fleet;
 mod iteration;
@@ -51,14 +52,30 @@ mod tests;
 use std::sync::Arc;
 
 use crate::control::Control;
-use crate::eval::{Network, Vehicle};
+use crate::eval::{Network, Planner, Vehicle};
 use crate::model::{Instance, Plan, Route};
 use budget::Budget;
+pub(crate) use edit::{Addition, Duty, Editor, Trial};
 pub(crate) use fixed::charge_routes;
 pub use fixed::{FixedRoute, Refusal, Undrivable};
 use problem::Problem;
 use solution::Score;
 use strategy::{FirstPlan, Team};
+
+/// Legal routes that keep what can be kept of a plan, and serve nobody else. The error names a vehicle
+/// under way that is stranded.
+pub(crate) fn repair(instance: &Arc<Instance>, plan: &Plan) -> Result<Vec<Route>, String> {
+    let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
+    let (network, control) = (Network::without_table(unpaid.clone()), &Control::unlimited());
+    let planner = &mut Planner::new(&network, control, 4 * instance.customers.len());
+    let solution = strategy::take_over(planner, Some(plan), control)?;
+    let routes = solution.into_routes(&network, (!is_paid).then_some(control));
+    Ok(if is_paid {
+        paid_energy::take_paid_energy([&unpaid, instance], routes, control)
+    } else {
+        routes
+    })
+}
 
 /// The routes of the best legal plan found within the limits. `initial` need not be legal.
 /// The error names a vehicle under way that is stranded.

@@ -21,6 +21,25 @@ pub mod budget {
     pub const LAST_PASSES: (f64, f64) = (1.1, 1.0);
 }
 
+pub mod edit {
+    /// Of an order's positions in one route, so many are planned together, and so many in all: in a
+    /// quick edit, and in a thorough one.
+    pub const POSITIONS: [(usize, usize); 2] = [(3, 9), (12, 24)];
+    /// A quick edit plans only so many whose estimate is late.
+    pub const UNLIKELY: usize = 2;
+    /// Each stop of a pair tries so many arcs, ranked with a minute late at this weight.
+    pub const PAIR_ARCS: usize = 32;
+    pub const LATE_WEIGHT: f64 = 1e6;
+    /// How often several vehicles try to book their turns.
+    pub const BOOKINGS: usize = 4;
+    /// So many positions are tried alone before a rule is blamed.
+    pub const EXPLAINED: usize = 2;
+    /// A hop's share of the drive between any two stops of a route, and the planner's first guess
+    /// beyond the estimate.
+    pub const HOP_SHARE: f64 = 0.5;
+    pub const GUESS_HOPS: f64 = 3.0;
+}
+
 pub mod scales {
     /// A missing customer costs so many times the dearest route that it could need.
     pub const MISSING: f64 = 10.0;

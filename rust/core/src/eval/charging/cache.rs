@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::eval::{ChargingStop, Network, RouteCost, Slots, Vehicle};
 
 const MOST_ENTRIES: usize = 1 << 14;
+const FEW_ENTRIES: usize = 64;
 
 #[derive(Clone, Default)]
 pub struct Entry {
@@ -26,10 +27,19 @@ pub struct PlanCache<'a> {
 impl<'a> PlanCache<'a> {
     pub fn new(network: &'a Network, control: &'a Control) -> Self {
         let arcs = network.instance.place_count().pow(2);
+        Self::with_room(network, control, 64 * arcs, 2 * arcs)
+    }
+
+    /// For a few plans of a few routes, which would not repay clearing a large table.
+    pub fn brief(network: &'a Network, control: &'a Control) -> Self {
+        Self::with_room(network, control, FEW_ENTRIES, 4 * network.instance.place_count())
+    }
+
+    fn with_room(network: &'a Network, control: &'a Control, plans: usize, arcs: usize) -> Self {
         let needed = network.vehicles.iter().any(Vehicle::may_need_planner);
-        let size = if needed { (64 * arcs).min(MOST_ENTRIES).next_power_of_two() } else { 1 };
+        let size = if needed { plans.min(MOST_ENTRIES).next_power_of_two() } else { 1 };
         Self {
-            planner: Planner::new(network, control, 2 * arcs),
+            planner: Planner::new(network, control, arcs),
             entries: vec![Entry::default(); size],
         }
     }

@@ -13,8 +13,7 @@ use crate::control::Control;
 use crate::grid::Calendar;
 use crate::model::{Cause, Instance, Place, Reason, Route, Unserved, figure};
 use near_miss::near_miss;
-use undrivable::some_of;
-pub use undrivable::{why_no_turn, why_not_drivable};
+pub use undrivable::{some_of, why_no_turn, why_not_drivable};
 
 const STOPPED: &str = "the search was stopped before it came to this customer";
 const UNEXPLAINED: &str = "no place was found for it, and there was no time left to work out why";

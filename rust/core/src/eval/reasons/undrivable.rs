@@ -11,7 +11,7 @@ const DEAR_LATENESS: f64 = 1e9;
 /// Of the vehicle types or the stations that share a cause.
 const MOST_NAMED: usize = 3;
 
-pub(super) fn some_of(ids: &[&str]) -> String {
+pub fn some_of(ids: &[&str]) -> String {
     match ids.len() {
         ..=MOST_NAMED => ids.join(", "),
         count => format!("{} and {} more", ids[..MOST_NAMED].join(", "), count - MOST_NAMED),

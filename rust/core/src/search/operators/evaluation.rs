@@ -161,6 +161,7 @@ fn drop_unchanged(solution: &mut WorkingSolution, rebook: bool) {
             (&mut solution.routes[solution.touched[rank]], &solution.saved[rank].planned);
         let is_same = route.is_open()
             && route.list_sequence(problem) == saved.sequence
+            && saved.id != RouteId::NONE
             && route.planned.vehicle_type == saved.vehicle_type;
         let is_alone = saved.stops.is_empty() && saved.link.van == RouteId::NONE;
         if is_same && (is_alone || !(rebook || saved.cost.time_warp > 0.0)) {

@@ -20,4 +20,4 @@ pub use decomposition::{search_by_decomposition, suits_decomposition};
 pub use polish::polish;
 pub use restarts::search_by_restarts;
 pub use team::Team;
-pub use warm_start::adopt;
+pub use warm_start::{adopt, take_over};

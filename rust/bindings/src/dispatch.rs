@@ -1,0 +1,290 @@
+//! A live plan's catalogue and its days. Python keeps the history, and lets one call in at a time.
+
+use std::collections::HashMap;
+use std::time::Instant;
+
+use evrp_heri_core::check::check;
+use evrp_heri_core::control::{Control, Limits};
+use evrp_heri_core::dispatch::{self, Target, Way, Whereabouts};
+use evrp_heri_core::eval::unserved;
+use evrp_heri_core::model::{Customer, Instance, Leg, Place, Reason, Window};
+use numpy::PyReadonlyArray3;
+use pyo3::exceptions::PyException;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::Unsupported;
+use crate::instance::Model;
+use crate::plan::{self, PlanData};
+use crate::run::{Settings, to_exception};
+
+pyo3::create_exception!(evrp_heri._core, Refused, PyException, "Holds a reason and its code.");
+
+/// The reasons why customers are left out get so long.
+const REASONS_SECONDS: f64 = 2.0;
+
+type Span = (f64, f64);
+/// The day, the route as it was and as it is, and the position and start of each of the order's stops.
+type WayData = (Day, Option<usize>, usize, Vec<(usize, f64)>);
+
+#[pyclass(module = "evrp_heri._core")]
+pub struct Catalogue(dispatch::Catalogue);
+
+#[pyclass(frozen, module = "evrp_heri._core")]
+pub struct Day(dispatch::Day);
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct OrderData<'py> {
+    id: String,
+    demand: Vec<f64>,
+    pickup: Vec<f64>,
+    deliver_to: Option<Place>,
+    service_min: f64,
+    windows: Vec<Span>,
+    release_min: f64,
+    skills: Vec<usize>,
+    on_board: Option<usize>,
+    skip_penalty: Option<f64>,
+    whereabouts: WhereaboutsData<'py>,
+}
+
+#[derive(FromPyObject)]
+enum WhereaboutsData<'py> {
+    Point(Span),
+    /// By direction, then km, minutes and `energy_km`, then place.
+    Roads(PyReadonlyArray3<'py, f64>),
+}
+
+/// A route with a position on it, or else whether a spare vehicle is asked for, with its type.
+type TargetData = (Option<usize>, Option<usize>, bool, Option<usize>);
+
+#[pymethods]
+impl Catalogue {
+    #[new]
+    fn new(model: &Model) -> Self {
+        Self(dispatch::Catalogue::new(Instance::clone(&model.instance)))
+    }
+
+    /// Before any order is pushed. Only with `repairs` may the plan be illegal.
+    fn start(
+        &self,
+        py: Python<'_>,
+        plan: PlanData<'_>,
+        ids: Vec<Option<u64>>,
+        repairs: bool,
+    ) -> PyResult<Day> {
+        let plan = plan.into_model(self.0.instance())?;
+        let day = py.detach(|| match repairs {
+            true => dispatch::Day::repaired(&self.0, &plan, &ids),
+            false => Ok(dispatch::Day::new(&self.0, plan, &ids)),
+        });
+        day.map(Day).map_err(Unsupported::new_err)
+    }
+
+    fn push(&mut self, order: OrderData<'_>) {
+        let OrderData {
+            demand,
+            pickup,
+            deliver_to,
+            service_min,
+            release_min,
+            skills,
+            on_board,
+            skip_penalty,
+            ..
+        } = order;
+        let (windows, promised_to) = (order.windows.into_iter().map(window).collect(), None);
+        let customer = Customer {
+            demand,
+            pickup,
+            deliver_to,
+            service_min,
+            windows,
+            release_min,
+            skills,
+            on_board,
+            promised_to,
+            skip_penalty,
+        };
+        let whereabouts = match order.whereabouts {
+            WhereaboutsData::Point(point) => Whereabouts::Point(point.into()),
+            WhereaboutsData::Roads(tables) => {
+                let tables = tables.as_array();
+                let leg = |way: usize, place: Place| {
+                    let [km, minutes, energy_km] =
+                        [0, 1, 2].map(|table| tables[[way, table, place]]);
+                    let is_road = (km + minutes + energy_km).is_finite();
+                    if is_road { Leg { km, minutes, energy_km } } else { Leg::NO_ROAD }
+                };
+                Whereabouts::Roads(
+                    [0, 1].map(|way| (0..tables.dim().2).map(|place| leg(way, place)).collect()),
+                )
+            }
+        };
+        self.0.push(order.id, customer, whereabouts);
+    }
+
+    fn pop(&mut self) {
+        self.0.pop();
+    }
+
+    fn skills(&self) -> Vec<String> {
+        self.0.instance().skills.clone()
+    }
+
+    fn add_skill(&mut self, name: String, holders: Vec<usize>) {
+        self.0.add_skill(name, &holders);
+    }
+
+    fn add_dimension(&mut self) {
+        self.0.add_dimension();
+    }
+
+    /// With a `slot`, that customer is served within that window.
+    fn ways(
+        &mut self,
+        py: Python<'_>,
+        day: &Day,
+        customer: Place,
+        target: TargetData,
+        limit: usize,
+        slot: Option<(Place, Span)>,
+    ) -> PyResult<Vec<WayData>> {
+        let target = match target {
+            (Some(route), position, ..) => Target::Route(route, position),
+            (None, _, true, vehicle_type) => Target::Spare(vehicle_type),
+            (None, ..) => Target::Anywhere,
+        };
+        let catalogue = &mut self.0;
+        let all =
+            slot.map(|(place, span)| (place, catalogue.set_windows(place, vec![window(span)])));
+        let ways = py.detach(|| day.0.ways(catalogue, customer, target, limit));
+        all.into_iter().for_each(|(place, windows)| _ = catalogue.set_windows(place, windows));
+        let described = |Way { day, route }: Way| {
+            let now = day.route_of(customer).expect("it is served");
+            let tour = &day.tours[now];
+            let stops = tour.route.stops.iter().skip(1);
+            let visits =
+                stops.filter(|stop| catalogue.instance().customer_places().contains(&stop.place));
+            let order = day.order_of(catalogue, customer);
+            let own = visits.enumerate().filter(|(_, stop)| order.contains(&stop.place));
+            let times = own.map(|(position, stop)| (position, stop.start_min)).collect();
+            (Day(day), route, now, times)
+        };
+        Ok(ways.map_err(refused)?.into_iter().map(described).collect())
+    }
+
+    fn without(&self, py: Python<'_>, day: &Day, customer: Place) -> PyResult<Day> {
+        py.detach(|| day.0.without(&self.0, customer)).map(Day).map_err(refused)
+    }
+
+    fn with_the_unserved(&self, py: Python<'_>, day: &Day, settings: Settings) -> PyResult<Day> {
+        let control = settings.control(py)?;
+        let job = || day.0.with_the_unserved(&self.0, || !control.must_stop());
+        py.detach(|| settings.supervise(&control, job)).map(Day)
+    }
+
+    fn improved(
+        &self,
+        py: Python<'_>,
+        day: &Day,
+        pinned: Vec<Place>,
+        move_cost: f64,
+        settings: Settings,
+    ) -> PyResult<Day> {
+        let control = settings.control(py)?;
+        let job = || day.0.improved(&self.0, &pinned, move_cost, &control);
+        py.detach(|| settings.supervise(&control, job))?.map(Day).map_err(to_exception)
+    }
+
+    fn customers(&self, day: &Day) -> Vec<Place> {
+        day.0.customers(&self.0)
+    }
+
+    fn order_of(&self, day: &Day, customer: Place) -> Vec<Place> {
+        day.0.order_of(&self.0, customer)
+    }
+
+    /// A route's vehicle type, vehicle, customers and cost.
+    fn route(&self, day: &Day, index: usize) -> (usize, usize, Vec<Place>, f64) {
+        let tour = &day.0.tours[index];
+        (tour.route.vehicle_type, tour.route.vehicle, tour.customers(&self.0).collect(), tour.cost)
+    }
+
+    /// The day as a checked plan of its instance, and with `explains` why each customer is left out.
+    fn checked<'py>(
+        &self,
+        py: Python<'py>,
+        day: &Day,
+        model: &Model,
+        explains: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (instance, ids) = (&model.instance, &self.0.instance().ids);
+        let (plan, report) = py.detach(|| {
+            let numbers: HashMap<&str, Place> =
+                instance.ids.iter().map(String::as_str).zip(0..).collect();
+            let mut plan = day.0.plan(|place| numbers[&*ids[place]]);
+            let report = check(instance, &plan);
+            if explains {
+                let (time_limit, started) = (Some(REASONS_SECONDS), Instant::now());
+                let control = Control::new(Limits {
+                    time_limit,
+                    max_iterations: None,
+                    seed: 0,
+                    threads: 1,
+                    started,
+                });
+                control.report(report.cost(), plan.routes.len(), report.missing.len(), Vec::new);
+                plan.unserved = unserved(instance, &plan.routes, &control);
+            }
+            (plan, report)
+        });
+        plan::to_python(py, model, &plan, &report)
+    }
+}
+
+#[pymethods]
+impl Day {
+    #[getter]
+    fn cost(&self) -> f64 {
+        self.0.cost
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.tours.len()
+    }
+
+    /// What its routes are known by from day to day.
+    fn ids(&self) -> Vec<u64> {
+        self.0.tours.iter().map(|tour| tour.id).collect()
+    }
+
+    fn has(&self, customer: Place) -> bool {
+        self.0.unserved.binary_search(&customer).is_ok() || self.0.route_of(customer).is_some()
+    }
+
+    fn route_of(&self, customer: Place) -> Option<usize> {
+        self.0.route_of(customer)
+    }
+
+    fn is_locked(&self, route: usize) -> bool {
+        self.0.is_locked(route)
+    }
+
+    fn with_lock(&self, route: usize, is_locked: bool) -> Self {
+        Self(self.0.with_lock(route, is_locked))
+    }
+
+    fn differences(&self, later: &Self) -> Vec<(Option<usize>, Option<usize>)> {
+        self.0.differences(&later.0).into_iter().map(Into::into).collect()
+    }
+}
+
+fn window((earliest, latest): Span) -> Window {
+    Window { earliest, latest }
+}
+
+fn refused(why: Reason) -> PyErr {
+    Refused::new_err((why.text, why.cause.code()))
+}
