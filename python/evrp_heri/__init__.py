@@ -26,6 +26,8 @@ from evrp_heri._model.vehicles import Break, VehicleType
 from evrp_heri._ocpp import ocpp
 from evrp_heri._solve import solve
 from evrp_heri._solver.check import check
+from evrp_heri._solver.dispatch import Dispatch
+from evrp_heri._solver.dispatch.answers import Edit, Quote, Quotes, RouteChange
 from evrp_heri._solver.plan_charging import plan_charging
 from evrp_heri._solver.replan import Replanned, replan
 from evrp_heri._solver.results import Result, Verdict
@@ -52,6 +54,8 @@ __all__ = [
     "Costs",
     "Customer",
     "Depot",
+    "Dispatch",
+    "Edit",
     "Euclidean",
     "HacoParameters",
     "Haversine",
@@ -63,10 +67,13 @@ __all__ = [
     "Outage",
     "Plan",
     "Progress",
+    "Quote",
+    "Quotes",
     "Replanned",
     "Result",
     "Risk",
     "Route",
+    "RouteChange",
     "Stop",
     "Stress",
     "SwapStation",

@@ -26,6 +26,7 @@ Code = Literal[
     "bad-argument",
     "illegal-plan",
     "road-server",
+    "refused-edit",
 ]
 """The kinds of bad input. Programs rely on them: add to the list, but never rename one."""
 

@@ -8,10 +8,11 @@ from evrp_heri._errors import InputError
 from evrp_heri._model.checks.structure import BATTERY, MOST_ITEMS
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.saved import PARTS, Holds
 from evrp_heri._validation import plain, record, rules, shown
 from evrp_heri._validation.records import WRITTEN_AS
 
-DOCUMENTS = {"instance": Instance, "plan": Plan}
+DOCUMENTS = {"instance": Instance, "plan": Plan, "dispatch": Holds}
 
 _KEYWORDS = {
     "float": ("number", {"ge": "minimum", "le": "maximum"}),
@@ -19,15 +20,22 @@ _KEYWORDS = {
 }
 
 
-def json_schema(document: Literal["instance", "plan"]) -> dict[str, Any]:
-    """The JSON Schema (draft 2020-12) of an instance file or a plan file.
+def json_schema(document: Literal["instance", "plan", "dispatch"]) -> dict[str, Any]:
+    """The JSON Schema (draft 2020-12) of the file of an instance, a plan or a live plan.
 
     Rules between values, such as unique ids and ascending steps, are left to `read`.
     """
     if not isinstance(document, str) or document not in DOCUMENTS:
         raise InputError(
-            f'document must be "instance" or "plan", got {shown(document)}', code="bad-argument"
+            f'document must be "instance", "plan" or "dispatch", got {shown(document)}',
+            code="bad-argument",
         )
+    # The rules own their fragments, and the caller may change what it gets.
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return copy.deepcopy(dialect | _of_document(document))
+
+
+def _of_document(document: str) -> dict[str, Any]:
     schema = _translated(record(DOCUMENTS[document]))
     header = {"format": {"const": f"evrp-heri/{document}"}, "version": {"const": 1}}
     fields = schema["properties"] = {"$schema": {"type": "string"}} | header | schema["properties"]
@@ -39,8 +47,10 @@ def json_schema(document: Literal["instance", "plan"]) -> dict[str, Any]:
         neither = {name: {"type": "null"} for name in BATTERY}
         choices = [{"properties": both, "required": [*BATTERY]}, {"properties": neither}]
         fields["vehicle_types"]["items"]["anyOf"] = choices
-    # The rules own their fragments, and the caller may change what it gets.
-    return copy.deepcopy({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema})
+    if document == "dispatch":
+        fields |= {part: _of_document(part) for part in PARTS}
+        schema |= {"title": "Dispatch", "required": [*PARTS]}
+    return schema
 
 
 def _translated(rule: Any) -> dict[str, Any]:

@@ -132,7 +132,7 @@ class Run:
         """Calls `search` with the core's settings and turns its answer into a result."""
         ready = prepared(instance)
         try:
-            data = search(self._settings(ready, parallel))
+            data = search(self.settings(ready, parallel))
         except _core.Unsupported as error:
             raise InputError(str(error), code="unsupported") from None
         except _core.Undrivable as error:
@@ -166,7 +166,7 @@ class Run:
     def _seconds(self) -> float:
         return time.perf_counter() - self._started
 
-    def _settings(self, instance: Prepared, parallel: bool) -> dict[str, Any]:
+    def settings(self, instance: Prepared, parallel: bool = True) -> dict[str, Any]:
         time_limit, threads = self._limits["time_limit"], self._limits["threads"]
         reserve = _FINISH_SECONDS_PER_CUSTOMER * len(instance.customers)
         if threads is None:

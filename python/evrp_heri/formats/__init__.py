@@ -2,11 +2,11 @@
 
 import importlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from evrp_heri._errors import bad_argument, blaming, unknown_format, warn
 from evrp_heri._io.decoding import decoding_as
@@ -16,6 +16,7 @@ from evrp_heri._model.frames import is_frame
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.plan import Plan
+from evrp_heri._model.saved import Saved
 from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import shown
 from evrp_heri.formats._options import (
@@ -30,6 +31,8 @@ from evrp_heri.formats._options import (
     as_paths,
 )
 from evrp_heri.formats._spelling import leniently, tidied
+
+_T = TypeVar("_T")
 
 # Each module has `read(path: Path) -> Instance` and is imported only when needed.
 _READERS = {
@@ -235,6 +238,14 @@ def _plan_file(path: FilePath | Readable) -> Iterator[Any]:
             if file.suffix.lower() in _TABLES:
                 raise unknown_format("is a table, but a plan is the JSON file that --out writes")
             yield read_json(file)
+
+
+def read_saved(path: FilePath | Readable, build: Callable[[Saved], _T]) -> _T:
+    """Reads a live plan's file. A fault that `build` finds is blamed on that too."""
+    with as_paths(path, Options()) as (found, _):
+        file = _as_path(found)
+        with blaming(file):
+            return build(Saved.from_dict(read_json(file)))
 
 
 def _as_path(path: object) -> Path:

@@ -1,0 +1,67 @@
+"""The first state for an instance and a plan."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from evrp_heri import _core
+from evrp_heri._errors import InputError
+from evrp_heri._model.amounts import UNNAMED
+from evrp_heri._model.instance import Instance
+from evrp_heri._model.plan import Plan
+from evrp_heri._solver.dispatch.catalogue import Catalogue
+from evrp_heri._solver.dispatch.orders import amounts_of
+from evrp_heri._solver.dispatch.state import State
+from evrp_heri._solver.run import Run
+from evrp_heri._solver.to_core import plan_data
+
+
+def first_state(instance: Instance, legal: Plan, ids: Mapping[int, int]) -> State:
+    """`ids` has the names under which some of the routes go on."""
+    catalogue = Catalogue(instance)
+    ready, reasons = catalogue.ready, {entry.id: entry for entry in legal.unserved}
+    data = ready.route_data(legal.routes) | {"unserved": [ready.places[name] for name in reasons]}
+    day = catalogue.core.start(data, [ids.get(at) for at in range(len(legal.routes))], False)
+    return replace(_state(catalogue, day), reasons=lambda: reasons)
+
+
+def repaired_state(instance: Instance, plan: Plan, ids: Mapping[int, int]) -> State:
+    """With what can be kept of a plan that may be illegal, or have places that are gone."""
+    catalogue = Catalogue(instance)
+    ready = catalogue.ready
+    each = [(at, ready.surviving(Plan([route]))) for at, route in enumerate(plan.routes)]
+    data = plan_data([route for _, kept in each for route in kept], (), ready.places)
+    try:
+        day = catalogue.core.start(data, [ids.get(at) for at, kept in each if kept], True)
+    except _core.Unsupported as error:
+        raise InputError(str(error), code="unsupported") from None
+    return _state(catalogue, day).explained_anew()
+
+
+def continuing(old: State, new: State, serves_the_rest: bool) -> State:
+    """The new state with the locks of the routes that go on, and the pins of their customers."""
+    day, old_ids, new_ids = new.day, old.day.ids(), new.day.ids()
+    locked = {old_ids[route] for route in old.locks()}
+    for route in (route for route, name in enumerate(new_ids) if name in locked):
+        day = day.with_lock(route, True)
+    if serves_the_rest:
+        run = Run(None, time_limit=None, max_iterations=None, seed=0, threads=1)
+        day = new.catalogue.core.with_the_unserved(day, run.settings(new.catalogue.ready))
+    new = replace(new, day=day, steps=old.steps)
+
+    def route_of(state: State, customer: str) -> int | None:
+        place = state.catalogue.place_in(state.day, customer)
+        route = None if place is None else state.day.route_of(place)
+        return None if route is None else state.day.ids()[route]
+
+    new = replace(new, pins=frozenset(p for p in old.pins if route_of(new, p) == route_of(old, p)))
+    return new.explained_anew() if serves_the_rest else new
+
+
+def _state(catalogue: Catalogue, day: _core.Day) -> State:
+    instance, are_named = catalogue.instance, catalogue.ready.dimensions != [UNNAMED]
+    limits = (vehicle.load_capacity for vehicle in instance.vehicle_types)
+    is_known = (
+        are_named or any(each != math.inf for each in limits) or amounts_of(instance.customers)
+    )
+    return State(catalogue, day, catalogue.matrix, dict, are_named if is_known else None)
