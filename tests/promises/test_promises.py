@@ -36,7 +36,7 @@ def arguments(name: str, function: Any) -> Iterator[str]:
 def members(name: str, cls: type) -> Iterator[str]:
     yield from arguments(name, cls) if dataclasses.is_dataclass(cls) else [name]
     for member, value in inspect.getmembers(cls):
-        if member.startswith("_") or hasattr(Exception, member):
+        if member.startswith("_") or hasattr(list if issubclass(cls, list) else Exception, member):
             continue
         if inspect.isroutine(value):
             yield from arguments(f"{name}.{member}", value)

@@ -18,7 +18,9 @@ from evrp_heri.cli import (
     generate,
     init,
     mip,
+    move,
     ocpp,
+    quote,
     replan,
     report,
     schema,
@@ -73,6 +75,8 @@ main.add_command(report.command)
 main.add_command(ocpp.command)
 main.add_command(stress.command)
 main.add_command(replan.command)
+main.add_command(quote.command)
+main.add_command(move.command)
 main.add_command(tomorrow.command)
 main.add_command(charge.command)
 main.add_command(bound.command)

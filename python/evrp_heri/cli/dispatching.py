@@ -1,0 +1,80 @@
+"""What `quote` and `move` share: opening a live plan, and routes counted from 1."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from evrp_heri import Dispatch, InputError
+from evrp_heri._errors import bad_argument, blaming
+from evrp_heri._model.instance import Charging
+from evrp_heri._model.summary import count
+from evrp_heri.cli.options import FILE, instance_options, read_instance, together
+
+_FROM_1 = click.IntRange(min=1)
+_OWN = ("instance", "plan", "route", "position", "vehicle_type", "customer", "order")
+
+live_options = together(
+    click.option(
+        "--route",
+        metavar="N|spare",
+        help="As the summary counts them, from 1.  [default: the cheapest]",
+    ),
+    click.option("--position", type=_FROM_1, metavar="N", help="Among its customers, from 1."),
+    click.option("--vehicle-type", metavar="ID", help="Of the spare vehicle."),
+    instance_options,
+    click.argument("plan", type=FILE, required=False),
+)
+
+
+def opened(
+    instance: Path, plan: Path | None, charging: Charging | None, plugs: tuple[str, ...]
+) -> Dispatch:
+    """Without a `plan`, `instance` is a saved live plan."""
+    if plan is not None:
+        problem = read_instance(instance, charging, plugs)
+        with blaming(plan):
+            return Dispatch(problem, plan)
+    context = click.get_current_context()
+    for option in context.command.params:
+        if option.name not in (*_OWN, "out", "limit", "as_json") and context.params.get(
+            option.name or ""
+        ):
+            raise bad_argument(f"{option.opts[0]} is for an instance, not for a saved live plan")
+    return Dispatch.read(instance)
+
+
+def target_of(
+    live: Dispatch, route: str | None, position: int | None, vehicle_type: str | None
+) -> dict[str, Any]:
+    """The arguments of an edit."""
+    target: dict[str, Any] = {"position": position and position - 1, "vehicle_type": vehicle_type}
+    if route is None or route == "spare":
+        if position is not None:
+            raise bad_argument("--position is on a route of the plan; give that as --route")
+        return target if route is None else target | {"route": None}
+    routes = live.plan.routes
+    if not route.isdecimal() or not 1 <= int(route) <= len(routes):
+        has = f"the plan has {count(len(routes), 'route')}"
+        raise bad_argument(f'--route must be a number from 1, or "spare", got "{route}"; {has}')
+    return target | {"route": int(route) - 1}
+
+
+def from_1(text: str) -> str:
+    """A message whose routes and positions count as those of the command line do."""
+    text = re.sub(r"routes\[(\d+)\]", lambda found: f"route {int(found[1]) + 1}", text)
+    if found := re.fullmatch(r"position must be from (\d+) to (\d+) (on .*), got (\d+)", text):
+        least, most, given = (int(found[group]) + 1 for group in (1, 2, 4))
+        return f"--position must be from {least} to {most} {found[3]}, got {given}"
+    return text
+
+
+@contextmanager
+def counting_from_1() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(each.reworded(from_1(each)) for each in error.problems)) from None
