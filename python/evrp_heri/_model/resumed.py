@@ -16,14 +16,14 @@ class Tracked:
     """One vehicle of the fleet's type `of`, which has set to work or has reported.
 
     `id` is that of its own type, for as long as it has one. `level_kwh` is its last known level,
-    and `ahead_kwh` what it was yet to use before its `start_at`. Past `due_min` it works overtime.
-    `problem` says why it goes no further.
+    which it reaches at `kwh_per_min`, by its `start_at` or `back_min`. Past `due_min` it works
+    overtime. `problem` says why it goes no further.
     """
 
     id: rules.Id
     of: rules.Id
     level_kwh: rules.OptionalAmount = None
-    ahead_kwh: Annotated[float, rules.number(-_MOST, _MOST)] = 0.0
+    kwh_per_min: Annotated[float, rules.number(-_MOST, _MOST)] = 0.0
     due_min: Annotated[float | None, rules.optional(rules.number(0, rules.LARGEST_TIME))] = None
     problem: rules.Text = ""
 

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, pairwise
-from typing import TYPE_CHECKING, Any
+from itertools import count, pairwise, takewhile
+from typing import TYPE_CHECKING
 
 from evrp_heri import _core
 from evrp_heri._errors import warn
@@ -15,9 +15,9 @@ from evrp_heri._model.instance import dimensions_of
 from evrp_heri._model.packs import packs_of
 from evrp_heri._model.places import Depot, SwapStation
 from evrp_heri._model.plan import Plan, Route, Stop, refills
+from evrp_heri._model.resumed import Tracked
 from evrp_heri._model.travel import Matrix
 from evrp_heri._model.vehicles import (
-    Break,
     VehicleType,
     battery_of,
     consumption_of,
@@ -32,6 +32,7 @@ from evrp_heri._model.vehicles import (
 from evrp_heri._report.view.roads import leg_km
 from evrp_heri._report.view.words import amount, clock
 from evrp_heri._solver.prepared import prepared
+from evrp_heri._solver.replan.breaks import Rested, rested
 from evrp_heri._solver.replan.news import News, Report, VanKey
 from evrp_heri._solver.replan.shifts import (
     from_then,
@@ -40,16 +41,14 @@ from evrp_heri._solver.replan.shifts import (
     routes_by_vehicle,
     shifts_after,
 )
-from evrp_heri._solver.replan.van import TOLERANCE, Van, charging, trip_start
+from evrp_heri._solver.replan.stops import broken_off, charging, over_by, passed, rest_of
+from evrp_heri._solver.replan.van import TOLERANCE, Van, trip_start
 from evrp_heri._solver.replan.yard import is_unattended
 from evrp_heri._validation import shown
 from evrp_heri.formats._globe import is_near
 
 if TYPE_CHECKING:
     from evrp_heri._core import State
-
-# Well inside the checker's tolerance.
-_ROUNDING = 1e-7
 
 
 class Cutter:
@@ -119,7 +118,11 @@ class _Cut:
         self.state: State | None = None if van.index is None else day.states[van.index]
         self.depot = vehicle.depot or self.news.before.depots[0].id
         self.out = self.stops[0].start_min if self.stops else math.inf
-        self.tracked = self.news.tracked.get(vehicle.id) if vehicle.start_at else None
+        tracked = self.news.tracked.get(vehicle.id) or Tracked(id=vehicle.id, of=vehicle.id)
+        # What it is yet to use on the way to where an earlier cut has put it.
+        there = self.out if vehicle.start_at else vehicle.back_min
+        self.ahead_kwh = tracked.kwh_per_min * max(there - self.now, 0.0) * (not van.earlier)
+        self.granted_from = tracked.due_min if vehicle.start_at else None
 
     def result(self) -> Van:
         stops, vehicle, position = self.stops, self.vehicle, self.report.position
@@ -142,14 +145,13 @@ class _Cut:
                 warn(f"{shown(self.van.name or vehicle.id)} is off duty, so it stays at its depot")
             return self.in_the_yard()
         if vehicle.returns and at == len(stops) - 1 and self.is_at(stops[at].id):
-            return self.at_home(
-                min(stops[at].start_min, self.now), self.report.level_kwh, is_news=True
-            )
+            back = min(stops[at].start_min, self.now)
+            return self.at_home(back, self.report.level_kwh, is_news=True)
         is_still_out = position and shift_at(vehicle, self.now) == shift_at(vehicle, self.out)
         if not self.state and (not is_still_out or self.is_at(stops[at].id)):
             return self.ended()
-        # It is at the stop that it was taken to be working at.
-        stays = has_begun and self.is_at(stops[at].id) and not (at == 0 and self.is_bound_for(at))
+        is_bound_for_it = at == 0 and any(stop.id == stops[0].id for stop in stops[1:2])
+        stays = has_begun and self.is_at(stops[at].id) and not is_bound_for_it
         gives_up = has_begun and at > 0 and stops[at].id in self.news.not_done
         if (position and not stays) or gives_up or reached > at + has_begun:
             return self.as_reported(reached)
@@ -159,21 +161,8 @@ class _Cut:
         position = self.report.position
         return position is not None and is_near(position, self.news.places[place])
 
-    def is_bound_for(self, at: int) -> bool:
-        return any(stop.id == self.stops[at].id for stop in self.stops[at + 1 : at + 2])
-
-    def passed(self, reached: int) -> list[Stop]:
-        """So many stops, with those customers marked that it has not served."""
-        news = self.news
-
-        def is_missed(stop: Stop) -> bool:
-            is_early = stop.start_min >= self.now and stop.id not in news.done
-            return stop.kind == "customer" and (is_early or stop.id in news.not_done)
-
-        return [replace(s, kind=None) if is_missed(s) else s for s in self.stops[:reached]]
-
     def ended(self) -> Van:
-        last, stops = self.stops[-1], self.passed(len(self.stops))
+        last, stops = self.stops[-1], passed(self.stops, self.news)
         is_laden = self.vehicle.id in self.day.holders and trip_start(stops) == 0
         if not self.vehicle.returns and (is_laden or any(stop.kind is None for stop in stops)):
             return self.stopped(stops, last.id, last.departure_kwh, "has ended its route")
@@ -185,7 +174,7 @@ class _Cut:
         If its return `is_news`, that has used up what it reports.
         """
         van, vehicle, report = self.day.named(self.van), self.vehicle, self.report
-        *stops, last = self.passed(len(self.stops))
+        *stops, last = passed(self.stops, self.news)
         end = replace(last, kind="depot", start_min=back, end_min=back)
         done = [*(stops or [last]), end] if vehicle.returns else [*stops, last]
         due = self.due() if is_news and back > self.due() + TOLERANCE else None
@@ -199,14 +188,11 @@ class _Cut:
         home = replace(vehicle, start_at=None, initial_load=0.0, back_min=back, count=1)
         home = replace(home, initial_kwh=last.departure_kwh if level is None else level)
         shifts = shifts_after(vehicle, self.out, -math.inf)
-        if (
-            vehicle.returns
-            and last.id in vehicle.reload_depots
-            and max(ready, self.now) < self.due()
-        ):
+        may_reload = vehicle.returns and last.id in vehicle.reload_depots
+        if may_reload and max(ready, self.now) < self.due():
             # To go out again is to reload, so the route's limits and breaks go on counting.
             home = self.going_on(replace(home, depot=last.id, end_depot=None), done, last.id, ready)
-            home = replace(home, breaks=self.after_breaks(back, 0.0)[1])
+            home = replace(home, breaks=self.after_breaks(back).owed)
             if not home.shifts:
                 home = replace(home, shift=(ready, self.due()), leave_kwh=0.0)
         elif shifts:
@@ -224,22 +210,25 @@ class _Cut:
         if not (van.done or van.earlier) and report._replace(position=None) == Report():
             return replace(van, rest=van.route)
         level, back = vehicle.initial_kwh, vehicle.back_min
+        back += report.delay_min * (back > self.now)
         for charge in van.done:
             level, back = charge.departure_kwh, charge.charge_end_min or 0.0
-        own = self.own_type(van := self.day.named(van), report.level_kwh, level)
-        van = replace(van, level_kwh=None if runs_on_fuel(own) else initial_kwh_of(own))
+        level = level if report.level_kwh is None else report.level_kwh - self.ahead_kwh
+        own = self.own_type(van := self.day.named(van), level)
+        rate = self.ahead_kwh and self.ahead_kwh / (back - self.now)
+        van = replace(van, level_kwh=own.initial_kwh, kwh_per_min=rate)
         if report.broken_down:
             return replace(van, problem=f"broke down at {clock(self.now)}", plugged_at=None)
 
-        earliest = max(self.now, back, next((a for a, b in shifts if b >= self.now), self.now))
+        earliest = next((max(a, self.now) for a, b in shifts if b >= self.now), self.now)
         if report.delay_min:
             earliest = (stops[0].start_min if stops else earliest) + report.delay_min
-        if vehicle.count == 0 or earliest > (latest := shifts[-1][1]) + _ROUNDING:
+        earliest = max(earliest, back)
+        if vehicle.count == 0 or earliest > shifts[-1][1] + TOLERANCE / 10:
             if van.earlier and report.delay_min:
                 warn(f"{shown(van.name)} is done for the day, so its delay changes nothing")
-            return replace(
-                van, problem=too_late(earliest, latest) if stops else "", plugged_at=None
-            )
+            problem = too_late(earliest, shifts[-1][1]) if stops else ""
+            return replace(van, problem=problem, plugged_at=None)
         own = replace(from_then(own, earliest), back_min=back if back > self.now else 0.0)
         van = replace(van, type=own)
         return replace(van, rest=van.driving(stops, van.route.breaks) if stops else None)
@@ -257,7 +246,8 @@ class _Cut:
         if self.is_disturbed(0):
             done = self.broken_off(first)
         elif is_open and charge.end_min > self.now:
-            done, left = self.halves(first)
+            done = self.broken_off(first)
+            left = rest_of(first, done, self.now)
         is_free = charging(done)[1] <= self.now and not self.loses_its_plug(0)
         stops = [left, *self.stops[1:]]
         plug = charger.id if is_free else None
@@ -266,55 +256,54 @@ class _Cut:
     def as_planned(self, at: int, has_begun: bool) -> Van:
         assert self.state is not None
         stop, report, now = self.stops[at], self.report, self.now
-        ahead_kwh = self.state["ahead_kwh"]
-        if at == 0 and self.tracked and self.out > now:
-            share = (self.out - now) / (self.out - self.news.past.at_min)
-            ahead_kwh = share * self.tracked.ahead_kwh
+        ahead_kwh = self.state["ahead_kwh"] + self.ahead_kwh
         level = None if report.level_kwh is None else report.level_kwh - ahead_kwh
         level_now = (stop.arrival_kwh or 0.0) + ahead_kwh + self.state["charged_kwh"]
-        done, problem = self.passed(at + has_begun), ""
+        done, problem = passed(self.stops[: at + has_begun], self.news), ""
         if report.broken_down:
             done[-1], problem = self.broken_off(done[-1]), f"broke down at {clock(now)}"
-        elif report.level_kwh is not None and (short := ahead_kwh - report.level_kwh) > _ROUNDING:
+        elif (
+            report.level_kwh is not None
+            and (short := ahead_kwh - report.level_kwh) > TOLERANCE / 10
+        ):
             problem = f"{amount(short)} kWh too little to reach {shown(stop.id)}"
             problem = f"has {amount(report.level_kwh)} kWh, {problem}"
         if problem:
             self.doubt_the_last_stop()
             return self.stopped(done, done[-1].id, level_now, problem)
         if self.vehicle.returns and at == len(self.stops) - 1:
-            return self.at_home(stop.start_min + report.delay_min, level, is_news=True)
+            van = self.at_home(back := stop.start_min + report.delay_min, level, is_news=True)
+            return replace(van, kwh_per_min=ahead_kwh / (back - now) if back > now else 0.0)
 
         is_disturbed, ready = at > 0 and self.is_disturbed(at), max(stop.arrival_min or 0.0, now)
         # A break that spans the moment would hold up what is left of the stop.
-        is_rested = self.after_breaks(ready, 0.0)[0] <= max(stop.start_min, now)
+        is_rested = self.after_breaks(ready).ready <= max(stop.start_min, now)
         is_open, left = is_rested and not self.day.finishes, list[Stop]()
         if not has_begun and (is_open or (is_disturbed and stop.kind != "depot")):
             planned = stop.arrival_kwh
         else:
-            if is_disturbed:
-                stop = self.broken_off(stop)
-            elif is_open and stop.kind == "charge" and self.can_resume(at):
-                stop, *left = self.halves(stop)
+            if is_disturbed or (is_open and stop.kind == "charge" and self.can_resume(at)):
+                whole, stop = stop, self.broken_off(stop)
+                left = [] if is_disturbed else [rest_of(whole, stop, now)]
             done, ready, planned = [*done[:at], stop], stop.end_min or 0.0, stop.departure_kwh
             level = None if stop.kind == "swap" else level
         van = self.under_way(done, left, stop.id, ready, planned if level is None else level)
-        return replace(van, ahead_kwh=level_now - (planned or 0.0))
+        rate = (level_now - (planned or 0.0)) / (ready - now) if ready > now + TOLERANCE else 0.0
+        return replace(van, kwh_per_min=rate)
 
     def as_reported(self, reached: int) -> Van:
         """It is free to go from where it is, whatever the plan says of this moment."""
         now, position = self.now, self.report.position
         yard = Stop(self.depot, now, kind="depot", departure_kwh=initial_kwh_of(self.vehicle))
-        done, self.out = self.passed(reached) or [yard], min(self.out, now)
+        done, self.out = passed(self.stops[:reached], self.news) or [yard], min(self.out, now)
         if position:
             # It has not come as far as the customers that it has yet to serve.
             last = max((i for i, stop in enumerate(done) if stop.kind == "customer"), default=0)
-            done = done[
-                : next((i for i in range(last + 1, len(done)) if not done[i].kind), reached)
-            ]
+            done = [*done[: last + 1], *takewhile(lambda stop: stop.kind, done[last + 1 :])]
             self.doubt_the_last_stop()
         if self.state and len(done) == self.state["stop"] + 1:
             done[-1] = self.broken_off(done[-1])
-        done = [_over_by(stop, now) for stop in done]
+        done = [over_by(stop, now) for stop in done]
         place, level = position.id if position else done[-1].id, self.report.level_kwh
         if level is None and consumption_of(self.vehicle):
             km = self.day.km(self.news.places[done[-1].id], self.news.places[place])
@@ -343,7 +332,7 @@ class _Cut:
         has_later_shifts = shifts_after(self.vehicle, self.out, ready)
         if ready > max(due + van.allowance_min, self.latest()) + TOLERANCE and not has_later_shifts:
             return self.stopped(done, place, level, too_late(ready, due))
-        own = self.going_on(self.own_type(van, None, level), done, place, ready)
+        own = self.going_on(self.own_type(van, level), done, place, ready)
         own = replace(own, start_at=place, breaks=rules, back_min=0.0)
         if place in self.day.plugs or not van.ahead:
             # It may refill or end its route where it stands, though it came below its reserve.
@@ -353,7 +342,8 @@ class _Cut:
 
     def stopped(self, done: Sequence[Stop], place: str, level: float | None, problem: str) -> Van:
         van = self.behind(done)
-        own = self.own_type(van, self.report.level_kwh, level)
+        reported = self.report.level_kwh
+        own = self.own_type(van, level if reported is None else reported)
         van = replace(van, type=own, level_kwh=own.initial_kwh)
         return van.parked(place, self.now, self.day.dimensions, problem)
 
@@ -368,11 +358,7 @@ class _Cut:
 
     def due(self) -> float:
         """The end of its day, without the overtime that it has been given."""
-        return (
-            self.latest()
-            if not self.tracked or self.tracked.due_min is None
-            else self.tracked.due_min
-        )
+        return self.latest() if self.granted_from is None else self.granted_from
 
     def going_on(
         self, own: VehicleType, done: Sequence[Stop], place: str, ready: float
@@ -383,9 +369,10 @@ class _Cut:
         )
         return going_on(own, self.out, ready, km, sum(stop.kind == "customer" for stop in done))
 
-    def own_type(self, van: Van, reported: float | None, planned: float | None) -> VehicleType:
+    def own_type(self, van: Van, level: float | None) -> VehicleType:
         vehicle, reserve = self.vehicle, self.report.reserve_kwh
-        level = None if runs_on_fuel(vehicle) else planned if reported is None else reported
+        # A legal plan may pass either end by the checker's tolerance.
+        level = min(max(battery_of(vehicle) if level is None else level, 0.0), battery_of(vehicle))
         is_renamed = van.name != vehicle.id
         # A station that knows its packs by name must still know them.
         takes_a_kind = is_renamed and swaps(vehicle) and pack_of(vehicle) in self.day.kinds
@@ -395,8 +382,7 @@ class _Cut:
             count=1,
             skills=(*vehicle.skills, vehicle.id) if is_renamed else vehicle.skills,
             pack=pack_of(vehicle) if takes_a_kind else vehicle.pack,
-            # A legal plan may pass either end by the checker's tolerance.
-            initial_kwh=level and min(max(level, 0.0), battery_of(vehicle)),
+            initial_kwh=None if runs_on_fuel(vehicle) else level,
             reserve_kwh=vehicle.reserve_kwh if reserve is None else reserve,
         )
 
@@ -418,58 +404,14 @@ class _Cut:
         is_open = not (charge.charger.setup_min or is_unattended(charge.charger, self.now))
         return is_open and charge.end_min > self.now
 
-    def halves(self, stop: Stop) -> tuple[Stop, Stop]:
-        """A charge up to now, and from now on."""
-        done = self.broken_off(stop)
-        left = replace(stop, added_kwh=(stop.added_kwh or 0.0) - (done.added_kwh or 0.0))
-        if stop.charge_start_min is None:
-            return done, replace(left, start_min=self.now)
-        return done, replace(left, charge_start_min=self.now)
-
     def broken_off(self, stop: Stop) -> Stop:
-        """With its charge, if it has one that is not over, ending now."""
-        start, end = charging(stop)
-        if end <= self.now or self.state is None:
-            return stop
-        kwh = self.state["charged_kwh"]
-        stop = replace(stop, added_kwh=kwh, departure_kwh=(stop.arrival_kwh or 0.0) + kwh)
-        if not isinstance(depot := self.news.places[stop.id], Depot):
-            return replace(stop, end_min=self.now)
-        loaded = stop.start_min + depot.reload_min
-        stop = replace(stop, end_min=max(loaded, self.now), charge_end_min=self.now)
-        if start < self.now:
-            return stop
-        return replace(stop, added_kwh=None, charge_start_min=None, charge_end_min=None)
+        kwh = self.state["charged_kwh"] if self.state else 0.0
+        return broken_off(stop, self.news.places[stop.id], self.now, kwh)
 
-    def after_breaks(
-        self, ready: float, delay: float
-    ) -> tuple[float, list[Break], list[float | None]]:
-        """When it can go on, its breaks to come, and the starts by the breaks of its old type."""
-        rules, later = self.van.before.breaks, shifts_after(self.vehicle, self.out, self.now)
-        starts = [*self.van.route.breaks, *[None] * len(rules)][: len(rules)]
-        over = {
-            n for n, rule in enumerate(rules) if starts[n] is None and rule.window[1] <= self.out
-        }
-        for start, number in sorted((s, n) for n, s in enumerate(starts) if s is not None):
-            if start < ready - _ROUNDING or rules[number].window[1] <= ready + TOLERANCE:
-                ready = max(ready, start + rules[number].duration_min)
-                over.add(number)
-        ready += delay
-        for number, rule in sorted(enumerate(rules), key=lambda each: each[1].window[1]):
-            # The driver is still owed a break whose window the delay has passed.
-            if delay and number not in over and rule.window[1] <= ready:
-                ready += rule.duration_min
-                over.add(number)
-        # One that has been taken may be due again on the next route.
-        following = later[0][0] if later else math.inf
-        owed = [rule for n, rule in enumerate(rules) if n not in over or rule.window[1] > following]
-        return ready, owed, [None if n in over else start for n, start in enumerate(starts)]
-
-
-def _over_by(stop: Stop, now: float) -> Stop:
-    times = ("start_min", "end_min", "charge_start_min", "charge_end_min")
-    earlier: dict[str, Any] = {name: now for name in times if (getattr(stop, name) or 0) > now}
-    return replace(stop, **earlier)
+    def after_breaks(self, ready: float, delay: float = 0.0) -> Rested:
+        later = shifts_after(self.vehicle, self.out, self.now)
+        rules, starts = self.van.before.breaks, self.van.route.breaks
+        return rested(rules, starts, (self.out, ready), delay, later[0][0] if later else math.inf)
 
 
 def too_late(ready: float, latest: float) -> str:

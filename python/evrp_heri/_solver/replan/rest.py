@@ -107,7 +107,7 @@ def _tracked(news: News, vans: Sequence[Van]) -> list[Tracked]:
         found[van.name] = replace(
             old,
             level_kwh=old.level_kwh if van.level_kwh is None else van.level_kwh,
-            ahead_kwh=van.ahead_kwh,
+            kwh_per_min=van.kwh_per_min,
             due_min=van.due if van.has_overtime else None,
             problem=van.problem or old.problem,
         )

@@ -11,7 +11,8 @@ from evrp_heri._model.plan import Stop
 from evrp_heri._model.power import Draw
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._solver.replan.news import News
-from evrp_heri._solver.replan.van import TOLERANCE, Van, charging
+from evrp_heri._solver.replan.stops import charging
+from evrp_heri._solver.replan.van import TOLERANCE, Van
 from evrp_heri._solver.replan.yard import from_now, is_unattended, less_power
 
 _MOMENT_MIN = 1e-3

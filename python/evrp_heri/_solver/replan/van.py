@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from evrp_heri._model.plan import Route, Stop
-from evrp_heri._model.vehicles import VehicleType, runs_on_fuel, shifts_of
+from evrp_heri._model.vehicles import VehicleType, shifts_of
 from evrp_heri._solver.replan.shifts import latest_end
 
 # The checker's.
@@ -30,7 +30,7 @@ class Van:
     rest: Route | None = None
     # As in `Tracked`.
     level_kwh: float | None = None
-    ahead_kwh: float = 0.0
+    kwh_per_min: float = 0.0
     due: float | None = None
     problem: str = ""
     # The overtime that it may work.
@@ -69,7 +69,7 @@ class Van:
 
     def parked(self, place: str, now: float, dimensions: Sequence[str], problem: str) -> "Van":
         """As a route of one stop, which only holds its goods."""
-        nothing = None if runs_on_fuel(self.before) else 0.0
+        own = self.type or self.before
         vehicle = VehicleType(
             self.name,
             start_at=place,
@@ -78,21 +78,15 @@ class Van:
             count=1,
             max_stops=0,
             load_capacity=dict.fromkeys(dimensions, 0.0) if any(dimensions) else 0.0,
-            battery_kwh=nothing,
-            consumption_kwh_per_km=nothing,
+            battery_kwh=own.battery_kwh,
+            consumption_kwh_per_km=own.consumption_kwh_per_km,
+            initial_kwh=own.initial_kwh,
             can_swap=False,
-            skills=(self.type or self.before).skills,
-            extra=self.before.extra,
+            skills=own.skills,
+            extra=own.extra,
         )
         rest = Route(self.name, [Stop(place, now)])
         return replace(self, type=vehicle, rest=rest, problem=problem, due=None)
-
-
-def charging(stop: Stop) -> tuple[float, float]:
-    """From when to when a checked stop charges; at no time if it does not."""
-    if stop.charge_start_min is not None:
-        return stop.charge_start_min, stop.charge_end_min or 0.0
-    return (stop.start_min, stop.end_min or 0.0) if stop.kind == "charge" else (0.0, 0.0)
 
 
 def trip_start(done: Sequence[Stop]) -> int:

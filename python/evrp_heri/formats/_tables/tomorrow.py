@@ -56,16 +56,14 @@ def write_tomorrow(
     tracked = {each.id: each for each in (past.vehicles if past else ()) if each.of in levels}
     for each in tracked.values():
         levels[each.of][each.id] = each.level_kwh or 0.0
-    parked = {van.id for van in instance.vehicle_types if is_parked(van)} & tracked.keys()
     for index, route in enumerate(sorted(plan.routes, key=lambda route: route.stops[0].start_min)):
         name, last = route.vehicle_type, route.stops[-1]
         which = name if name in tracked else index if route.vehicle is None else route.vehicle
-        if name not in parked:
-            own = levels.setdefault(tracked[name].of if name in tracked else name, {})
-            own[which] = last.departure_kwh or last.arrival_kwh or 0.0
+        own = levels.setdefault(tracked[name].of if name in tracked else name, {})
+        own[which] = last.departure_kwh or last.arrival_kwh or 0.0
     if away := [van for van in vans if levels[van.id] and not van.returns]:
         warn(f"{some(away)}: the level is that at the last stop, without the way home")
-    if stopped := [van for van in instance.vehicle_types if van.id in parked]:
+    if stopped := [van for van in instance.vehicle_types if is_parked(van)]:
         warn(f"{some(stopped)}: did not come home, so the level is that where it stopped")
     changes = (c for v in vans for c in _changes(roster, instance, v, [*levels[v.id].values()]))
     roster.write(path, format, list(changes))

@@ -109,6 +109,7 @@ function placeLabels() {
   for (let place = sheet.depots; place < sheet.depots + sheet.customers; place++) {
     if (isDrawn(place)) room.take([...onScreen(sheet.places[place]), 3.5, 3.5]);
   }
+  for (const van of shown(".van", map)) room.take([...onScreen(sheet.places[van.dataset.at]), 10, 7]);
   placeNames(room, sites);
   placeNumbers(room);
 }

@@ -101,6 +101,9 @@ impl Inquiry<'_> {
             } else if network.instance.vehicle_types[vehicle.type_index].count == Some(0) {
                 by_type.push((index, Cause::NoVehicle.because("there are 0 such vehicles")));
                 continue;
+            } else if vehicle.max_stops == 0 && vehicle.longest_day_min == 0.0 {
+                by_type.push((index, Cause::NoVehicle.because("it goes no further")));
+                continue;
             }
             let sequences = network.lone_sequences(vehicle, customer);
             let whys = sequences.iter().map(|s| (why_not_drivable(&mut self.planner, index, s), s));
