@@ -1,5 +1,6 @@
 """Asking an OSRM server: a real one on a street grid, and a mock that goes wrong."""
 
+import io
 import json
 import threading
 from collections.abc import Iterator
@@ -61,6 +62,21 @@ def blocks(instance: ev.Instance) -> np.ndarray:
     """The mock's distances."""
     points = np.array([(p.lat, p.lon) for p in (*instance.customers, *instance.depots)])
     return 100 * np.abs(points[:, None] - points).sum(axis=2)
+
+
+def test_a_replan_asks_for_the_roads_to_new_orders_and_positions(mock: osrm.Mock) -> None:
+    day = read(mock.url)
+    plan = ev.solve(day, max_iterations=5, threads=1).plan
+    spot, order = stops(5)[3:]
+    news = {
+        "position": {"1": spot},
+        "add": io.StringIO(f"id,lat,lon\nN,{order['lat']},{order['lon']}"),
+    }
+    new = ev.replan(day, plan, 0.01, news, max_iterations=5, threads=1)
+    rows = [new.instance.travel.ids.index(name) for name in ("position of 1", "N")]
+    km = 100 * sum(abs(spot[axis] - order[axis]) for axis in spot)
+    assert new.instance.travel.distance_km[rows[0], rows[1]] == pytest.approx(km, abs=1e-3)
+    assert new.is_complete
 
 
 def test_real_roads_heed_a_one_way_street(real: str) -> None:

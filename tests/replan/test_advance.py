@@ -7,6 +7,7 @@ from typing import Any
 import pytest
 
 import evrp_heri as ev
+from tests.replan.test_events import case
 from tests.replan.test_replan import CHARGE, ROUND, charge_day, round_day
 from tests.replan.test_weeks import planted_week
 from tests.replan.test_whole_days import mishaps, moments, visits
@@ -82,6 +83,25 @@ def test_pins_and_locks_outlive_it() -> None:
     locked, other = new.vehicles
     assert (live.locks, live.pins) == ({locked.new_route}, {"F"})
     assert (locked.gained, other.gained) == ((), ("N",))
+
+
+def test_a_van_that_is_home_takes_an_order_at_once_or_later() -> None:
+    day, plan, news = case("home-early")
+    live = ev.Dispatch(day, plan)
+    assert live.advance("10:00", news).is_complete
+    live.advance("12:00")
+    live.add({"id": "M", "x": 5, "y": 0, "demand": 1})
+    assert (stops(live), live.plan.routes[0].stops[0].start_min) == ([["D", "M", "D"]], 720)
+
+
+def test_goods_on_board_keep_their_place_beside_a_new_order() -> None:
+    day, plan, news = case("on-board")
+    live = ev.Dispatch(day, plan)
+    live.advance(565, news)
+    live.improve(max_iterations=500)
+    carried = {customer.id for customer in live.instance.customers if customer.on_board}
+    assert len(carried) > 4
+    assert carried.isdisjoint(entry.id for entry in live.plan.unserved)
 
 
 def future(plan: ev.Plan, now: float) -> dict[str, Any]:

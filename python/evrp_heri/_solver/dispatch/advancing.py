@@ -7,7 +7,6 @@ from typing import Any
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
-from evrp_heri._solver.check import legal_plan
 from evrp_heri._solver.dispatch.live import LivePlan
 from evrp_heri._solver.replan import Replanned, advanced, usual_move_cost
 from evrp_heri._solver.replan.news import changes_to
@@ -23,7 +22,7 @@ def advance(
     live: LivePlan, at: float | str, changes: Mapping[str, Any] | FilePath | None
 ) -> Replanned:
     run = Run(None, time_limit=None, max_iterations=None, seed=0, threads=1)
-    began, old = time.perf_counter(), legal_plan(live.instance, live.plan)
+    began, old = time.perf_counter(), live.snapshot()
     given_up = {entry.id for entry in old.plan.unserved}
 
     def dropped() -> set[str]:
@@ -43,9 +42,9 @@ def advance(
         carried = {each.id for each in instance.customers if each.on_board}
         if carried & dropped():
             live.improve(max_iterations=_RECOVERY_ITERATIONS, move_cost=usual_move_cost(old.plan))
-        now = legal_plan(instance, live.plan)
+        now = live.snapshot()
         return Result(
-            instance=instance,
+            instance=now.instance,
             plan=now.plan,
             cost=now.cost,
             missing=now.missing,

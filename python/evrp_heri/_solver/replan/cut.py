@@ -262,12 +262,9 @@ class _Cut:
         done, problem = passed(self.stops[: at + has_begun], self.news), ""
         if report.broken_down:
             done[-1], problem = self.broken_off(done[-1]), f"broke down at {clock(now)}"
-        elif (
-            report.level_kwh is not None
-            and (short := ahead_kwh - report.level_kwh) > TOLERANCE / 10
-        ):
-            problem = f"{amount(short)} kWh too little to reach {shown(stop.id)}"
-            problem = f"has {amount(report.level_kwh)} kWh, {problem}"
+        elif level is not None and level < -TOLERANCE:
+            short = f"{amount(-level)} kWh too little to reach {shown(stop.id)}"
+            problem = f"has {amount(level + ahead_kwh)} kWh, {short}"
         if problem:
             self.doubt_the_last_stop()
             return self.stopped(done, done[-1].id, level_now, problem)
