@@ -40,6 +40,7 @@ def test_pyvrp_routes_are_charged() -> None:
     assert result.is_complete
     assert [[s.id for s in r.stops if s.kind == "customer"] for r in result.plan.routes] == routes
     assert result.plan.costs.charging + result.plan.costs.swaps > 0
+    assert ev.solve(instance, initial=routes, max_iterations=0).cost <= result.cost + 1e-6
 
 
 @pytest.fixture

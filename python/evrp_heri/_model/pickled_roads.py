@@ -74,15 +74,16 @@ def _unpickled(cells: NDArray[Any], scale: _Scale | None, size: int) -> _Table:
         half, table, is_lower = table, np.empty((size, size)), np.tri(size, dtype=bool)
         table[is_lower] = table.T[is_lower] = half
     for reference in _known.valuerefs():
-        known = reference()
-        if (
-            known is not None
-            and np.array_equal(known[-1], table[-1])
-            and np.array_equal(known, table)
-        ):
+        if (known := reference()) is not None and _can_stand_for(known, table):
             return known
     # Only an array that owns its cells is shared with variants.
     table = table if table.flags.owndata else table.copy()
     table.flags.writeable = False
     _known[id(table)] = table
     return table
+
+
+def _can_stand_for(known: _Table, table: _Table) -> bool:
+    """Its owner may have made it writable again. One row tells most tables apart."""
+    is_likely = not known.flags.writeable and np.array_equal(known[-1], table[-1])
+    return is_likely and np.array_equal(known, table)

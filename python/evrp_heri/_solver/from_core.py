@@ -93,8 +93,7 @@ def plan_from(instance: Prepared, data: "Checked") -> Plan:
     ]
     places, reasons = data["unserved"], data["reasons"]
     if reasons is None:
-        unrouted = instance.unrouted
-        unserved = [unrouted[place] for place in places]
+        unserved = list(map(instance.unrouted.__getitem__, places))
     else:
         unserved = [
             instance.unserved(instance.ids[place], *why)

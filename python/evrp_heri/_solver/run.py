@@ -140,7 +140,9 @@ class Run:
             reasons = {index: text for index, text, _ in refusals}
             raise UndrivableError(reasons, {index: code for index, _, code in refusals}) from None
         plan, skipped = plan_from(ready, data), data["skipped"]
-        result = Result(
+        # As in `quick_maker`: a frozen dataclass would set each field through a call.
+        result = object.__new__(Result)
+        vars(result).update(
             instance=instance,
             plan=plan,
             cost=data["cost"],
@@ -148,6 +150,7 @@ class Run:
             iterations=data["iterations"],
             history=tuple(starmap(_progress, data["history"])),
             seconds=self._seconds(),
+            bound=None,
             undrivable=tuple(starmap(UndrivableRoute, skipped)) if skipped else (),
         )
         result = result if amend is None else amend(result)

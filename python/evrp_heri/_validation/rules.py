@@ -108,6 +108,8 @@ def _limit(value: Any, low: float = 0.0, part: str = "") -> float:
 
 
 def _whole(value: Any, low: int, high: int) -> int:
+    if type(value) is int and low <= value <= high:
+        return value
     if not is_number(value) or value != value or value in (math.inf, -math.inf) or value % 1:
         raise ValueError("must be a whole number")
     if not low <= int(value) <= high:
