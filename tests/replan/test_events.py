@@ -251,6 +251,9 @@ def test_the_past_stays_fixed() -> None:
     new = replan(round_day(), ROUND, 20)
     with pytest.raises(ev.InputError, match="00:19 is past; the day is fixed up to 00:20"):
         replan(new.instance, new.plan, 19)
+    with pytest.warns(ev.InputWarning, match='"A": has been served today already'):
+        again = replan(new.instance, new.plan, 21, {"add": {"id": "A", "x": 9, "y": 0}})
+    assert again.instance.resumed.served == ("B",)
     with pytest.warns(ev.InputWarning, match='an earlier replan took "B" as served'):
         replan(new.instance, new.plan, 21, {"broken_down": "van"})
 

@@ -313,7 +313,8 @@ class _Cut:
     def doubt_the_last_stop(self) -> None:
         place = self.vehicle.start_at
         if self.day.finishes and self.now < self.out and place in self.news.past.served:
-            warn(f"an earlier replan took {shown(place)} as served; if it is not, add it again")
+            advice = "if it is not, add it again under a new id"
+            warn(f"an earlier replan took {shown(place)} as served; {advice}")
 
     def under_way(
         self,

@@ -24,9 +24,10 @@ class Goods:
         self._news, self._before = news, {c.id: c for c in news.before.customers}
         visited = (stop.id for van in vans for stop in van.done if stop.kind == "customer")
         served = {*visited, *news.done} & self._before.keys()
-        self.served = [*news.past.served, *filter(served.__contains__, self._before)]
         gone = news.cancelled | served
         self.customers = {c.id: c for c in news.after.customers if c.id not in gone}
+        ever = dict.fromkeys([*news.past.served, *filter(served.__contains__, self._before)])
+        self.served = [name for name in ever if name not in self.customers]
         # What the senders have handed over, by receiver.
         senders = (c for c in self._before.values() if c.id in served)
         self._parcels = {c.deliver_to: c.pickup for c in senders if c.deliver_to}

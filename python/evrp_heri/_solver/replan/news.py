@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from evrp_heri._errors import InputError, Problem, bad_value, blaming, collecting, inform
+from evrp_heri._errors import InputError, Problem, bad_value, blaming, collecting, inform, warn
 from evrp_heri._io.files import FilePath
 from evrp_heri._model.calendar import DAY_MIN, Clocks, clocks_of
 from evrp_heri._model.changes import EVERY_VEHICLE, Changes
@@ -17,6 +17,7 @@ from evrp_heri._model.places import Customer, Place
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.power import Charge, charges_of
 from evrp_heri._model.resumed import Resumed, Tracked
+from evrp_heri._model.summary import some
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import shifts_of
 from evrp_heri._solver.replan.shifts import routes_by_vehicle
@@ -100,6 +101,8 @@ def news_of(old: Verdict, at: float | str, changes: Changes) -> News:
     if faults:
         raise InputError(*faults)
 
+    if again := [customer for customer in changes.add if customer.id in gone]:
+        warn(f"add: {some(again)}: has been served today already, and is planned again")
     cancelled = set(changes.cancel)
     for sender in instance.customers:
         if sender.deliver_to and cancelled & (pair := {sender.id, sender.deliver_to}):

@@ -49,7 +49,7 @@ def rest_of_the_day(news: News, vehicles: Sequence[Van]) -> Rest:
             at_min=news.now,
             fleet=[*news.past.fleet, *news.changes.add_vehicles],
             vehicles=_tracked(news, vehicles),
-            served=list(dict.fromkeys(goods.served)),
+            served=goods.served,
             collected=[name for name in goods.customers if name in goods.collected],
         ),
     )
