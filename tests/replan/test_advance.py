@@ -10,8 +10,8 @@ import evrp_heri as ev
 from tests.replan.test_events import case
 from tests.replan.test_replan import CHARGE, ROUND, charge_day, round_day
 from tests.replan.test_weeks import planted_week
-from tests.replan.test_whole_days import mishaps, moments, visits
 from tests.support.line import line, route
+from tests.support.mishaps import mishaps, moments, visits
 from tests.support.rule_mixes import mixed_day
 
 

@@ -10,21 +10,11 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.joining import Day
+from tests.support.mishaps import mishaps, moments, visits
 from tests.support.rule_mixes import mixed_day
 
 QUICK: dict[str, Any] = {"max_iterations": 20, "threads": 1}
 BATCHES = [range(first, first + 40) for first in range(0, 160, 40)]
-
-
-def moments(plan: ev.Plan, draw: random.Random) -> list[float]:
-    """Some fall exactly on the start or the end of a stop."""
-    marks = [t for r in plan.routes for s in r.stops for t in (s.start_min, s.end_min)] or [0]
-    return sorted([*(draw.uniform(0, max(marks)) for _ in range(4)), draw.choice(marks)])
-
-
-def visits(plan: ev.Plan, before: float = float("inf")) -> list[str]:
-    stops = (stop for route in plan.routes for stop in route.stops)
-    return [stop.id for stop in stops if stop.kind == "customer" and stop.start_min < before]
 
 
 def replay_quiet_day(instance: ev.Instance, plan: ev.Plan, seed: int) -> None:
@@ -53,25 +43,6 @@ def test_the_pieces_of_a_city_day_join() -> None:
     result = ev.solve(instance, max_iterations=300, threads=1)
     assert result.is_complete
     replay_quiet_day(instance, result.plan, 0)
-
-
-def mishaps(instance: ev.Instance, plan: ev.Plan, now: float, draw: random.Random) -> Any:
-    waiting = [c for c in instance.customers if c.id not in visits(plan, now)]
-    sizes = {vehicle.id: vehicle.battery_kwh for vehicle in instance.vehicle_types}
-    vans = {str(n): sizes[route.vehicle_type] for n, route in enumerate(plan.routes, 1)}
-
-    def some(items: Any) -> list[Any]:
-        return [item for item in items if draw.random() < 0.15]
-
-    return {
-        "cancel": [customer.id for customer in some(waiting)],
-        "change": [{"id": c.id, "window": [now, now + 90]} for c in some(waiting)],
-        "close": [station.id for station in some(instance.stations)],
-        "plugs": {s.id: 1 for s in some(instance.stations) if s.capacity != 0},
-        "level_kwh": {van: draw.uniform(0, vans[van]) for van in some(vans)},
-        "delay_min": {van: draw.uniform(0, 90) for van in some(vans)},
-        "broken_down": some(some(vans) + some(vans)),
-    }
 
 
 def replay_bad_day(seed: int) -> None:

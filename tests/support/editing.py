@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pytest
 
 import evrp_heri as ev
+from tests.support.mishaps import mishaps
 from tests.support.planted import planted_day
 from tests.support.planted_yards import planted_yard
 from tests.support.smart_mixes import smart_day
@@ -72,7 +73,7 @@ class Walk:
 
     def step(self) -> None:
         kinds = (self.add, self.move, self.cancel, self.hold, self.improve, self.undo, self.reopen)
-        self.rng.choices(kinds, (6, 6, 3, 3, 1, 3, 0.2))[0]()
+        self.rng.choices((*kinds, self.advance), (6, 6, 3, 3, 1, 3, 0.2, 1))[0]()
 
     def add(self) -> None:
         order, target = self._order(), self._target()
@@ -146,6 +147,30 @@ class Walk:
             )
             assert edit.extra_cost + price * moved < 0
             self.done["improved"] += 1
+
+    def advance(self) -> None:
+        before, past = self.now, self.now.instance.resumed
+        now = past.at_min if past else 0.0
+        marks = sorted(
+            s.start_min for r in before.plan.routes for s in r.stops if s.start_min > now
+        )
+        now = self.rng.choice(marks[:6] or [now]) + self.rng.choice((0, 1))
+        news = (
+            mishaps(before.instance, before.plan, now, self.rng) if self.rng.random() < 0.4 else {}
+        )
+        new = self.live.advance(now, news)
+        self.past.append(before)
+        self.future, self.now = [], seen(self.live)
+        self.done["advance"] += 1
+        assert (new.instance, new.plan) == self.now[:2]
+        assert _is_near(self.judge(self.now.instance, self.now.plan), self.live.cost)
+        after = {each.old_route: each.new_route for each in new.vehicles if not each.gained}
+        assert self.now.locks <= {after.get(route) for route in before.locks}
+        assert self.now.pins <= before.pins
+        if not news:
+            ahead = {name for each in lists(self.now.plan) for name in each}
+            assert self.now.pins == before.pins & ahead
+            assert self.now.locks == {after.get(route) for route in before.locks} - {None}
 
     def undo(self) -> None:
         is_undo = not self.future or self.rng.random() < 0.5
@@ -251,6 +276,7 @@ class Walk:
         """One that was cancelled, or with straight roads a twin of a known one near by."""
         instance = self.now.instance
         taken = {place.id for place in (*instance.customers, *instance.depots)}
+        taken.update(instance.resumed.served if instance.resumed else ())
         free = [own for own in self.returning if not taken & {stop.id for stop in own}]
         if isinstance(instance.travel, ev.Matrix) or (free and self.rng.random() < 0.6):
             return self.rng.choice(free) if free else []
