@@ -61,6 +61,12 @@ def test_a_second_outing_has_what_the_first_has_left() -> None:
     assert replan(day, ROUND, 80, {"add": NEW | {"x": 21}}).missing == ("N",)
 
 
+def test_a_driver_who_came_home_before_lunch_still_has_it() -> None:
+    lunch = [ev.Break(duration_min=30, window=(40, 76))]
+    new = replan(round_day(reload_depots=["D"], breaks=lunch), ROUND, 80, {"add": NEW})
+    assert new.plan.routes[0].stops[0].start_min == 75 + 30
+
+
 def test_a_van_on_its_way_home_charges_for_a_second_outing_once_it_is_there() -> None:
     yard = {"D": {"charger": "S"}, "battery_kwh": 60, "reload_depots": ["D"], "count": 1}
     new = replan(line(OUT, {"S": 0}, **GOODS, **yard), ROUND, 50, {"add": NEW})

@@ -1,6 +1,7 @@
 """Which of a driver's breaks are over."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from evrp_heri._model.vehicles import Break
@@ -38,3 +39,9 @@ def rested(
     # One that has been taken may be due again on the next route.
     owed = [rule for n, rule in enumerate(rules) if n not in over or rule.window[1] > next_shift]
     return Rested(ready, owed, [None if n in over else start for n, start in enumerate(starts)])
+
+
+def not_before(rule: Break, free: float) -> Break:
+    """A driver who is free from then leaves without this break only after a rest as long."""
+    opens, closes = rule.window
+    return replace(rule, window=(min(max(opens, free), closes), closes))

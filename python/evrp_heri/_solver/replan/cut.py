@@ -32,7 +32,7 @@ from evrp_heri._model.vehicles import (
 from evrp_heri._report.view.roads import leg_km
 from evrp_heri._report.view.words import amount, clock
 from evrp_heri._solver.prepared import prepared
-from evrp_heri._solver.replan.breaks import Rested, rested
+from evrp_heri._solver.replan.breaks import Rested, not_before, rested
 from evrp_heri._solver.replan.news import News, Report, VanKey
 from evrp_heri._solver.replan.shifts import (
     from_then,
@@ -194,7 +194,8 @@ class _Cut:
             home = self.going_on(replace(home, depot=last.id, end_depot=None), done, last.id, ready)
             home = replace(home, breaks=self.after_breaks(back).owed)
             if not home.shifts:
-                home = replace(home, shift=(ready, self.due()), leave_kwh=0.0)
+                rests = [not_before(rule, ready) for rule in home.breaks]
+                home = replace(home, shift=(ready, self.due()), leave_kwh=0.0, breaks=rests)
         elif shifts:
             home = replace(home, shifts=shifts, driven_km=0.0, stops_done=None)
         else:
