@@ -44,7 +44,12 @@ def opened(
             option.name or ""
         ):
             raise bad_argument(f"{option.opts[0]} is for an instance, not for a saved live plan")
-    return Dispatch.read(instance)
+    try:
+        return Dispatch.read(instance)
+    except InputError as error:
+        if error.code not in ("unknown-format", "bad-syntax", "missing-field"):
+            raise
+        raise InputError(*error.problems, "if that is an instance, give the plan too") from None
 
 
 def target_of(

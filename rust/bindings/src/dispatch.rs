@@ -276,8 +276,14 @@ impl Day {
         Self(self.0.with_lock(route, is_locked))
     }
 
-    fn differences(&self, later: &Self) -> Vec<(Option<usize>, Option<usize>)> {
-        self.0.differences(&later.0).into_iter().map(Into::into).collect()
+    /// Each route that may differ, by its index here and there, and whether its timing does.
+    fn differences(&self, later: &Self) -> Vec<(Option<usize>, Option<usize>, bool)> {
+        let described = |[old, new]: [Option<usize>; 2]| {
+            let is_alike =
+                |(old, new): (usize, usize)| self.0.tours[old].is_timed_like(&later.0.tours[new]);
+            (old, new, !old.zip(new).is_some_and(is_alike))
+        };
+        self.0.differences(&later.0).into_iter().map(described).collect()
     }
 }
 

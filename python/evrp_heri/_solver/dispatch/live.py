@@ -26,7 +26,12 @@ from evrp_heri._solver.dispatch.placing import (
     ways_to_move,
 )
 from evrp_heri._solver.dispatch.roads import Roads
-from evrp_heri._solver.dispatch.starting import continuing, first_state, repaired_state
+from evrp_heri._solver.dispatch.starting import (
+    continuing,
+    first_state,
+    repaired_state,
+    with_goods_left,
+)
 from evrp_heri._solver.dispatch.state import State
 from evrp_heri._solver.plan_charging import plan_charging
 from evrp_heri._solver.replan.goods import without
@@ -109,9 +114,10 @@ class LivePlan:
             if isinstance(order, str):
                 return ways_to_move(state, order, target, limit).quotes()
             known = len(state.catalogue.customers)
-            with ways_to_add(state, order, roads, target, limit) as ways:
+            try:
+                return ways_to_add(state, order, roads, target, limit).quotes()
+            finally:
                 state.catalogue.truncate(known)
-                return ways.quotes()
 
     def add(
         self,
@@ -134,8 +140,13 @@ class LivePlan:
         """
         with self._history.step() as state:
             target = target_of(state, route, position, vehicle_type)
-            with ways_to_add(state, order, roads, target, None) as ways:
-                return self._become(ways.cheapest("add", target))
+            known = len(state.catalogue.customers)
+            try:
+                new = ways_to_add(state, order, roads, target, None).cheapest("add", target)
+            except BaseException:
+                state.catalogue.truncate(known)
+                raise
+            return self._become(new)
 
     def move(
         self,
@@ -163,13 +174,14 @@ class LivePlan:
                 )
             order = [catalogue.customer(own) for own in catalogue.core.order_of(state.day, place)]
             ids = {stop.id for stop in order}
-            if any(stop.on_board or stop.id in catalogue.starts for stop in order):
-                return self._cancel_under_way(state, ids, cannot)
             try:
                 day = catalogue.core.without(state.day, place)
             except _core.Refused as refusal:
                 raise InputError(f"{cannot}: {refusal.args[0]}", code="refused-edit") from None
-            return self._become(replace(state, day=day, pins=state.pins - ids, lineup=object()))
+            new = replace(state, day=day, pins=state.pins - ids, lineup=object())
+            if any(stop.on_board or stop.id in catalogue.starts for stop in order):
+                new = with_goods_left(new, without(self.instance, ids), cannot)
+            return self._become(new)
 
     def pin(self, customer: str) -> Edit:
         """Keeps a customer on its vehicle."""
@@ -278,20 +290,6 @@ class LivePlan:
         before = self._history.state
         self._history.state = replace(state, steps=before.steps + 1)
         return before.edit_to(state)
-
-    def _cancel_under_way(self, state: State, ids: set[str], cannot: str) -> Edit:
-        """Its goods stay on board, or a vehicle still starts there, so more has to change."""
-        instance, old = without(self.instance, ids), self.plan
-        try:
-            new = repaired_state(instance, old, dict(enumerate(state.day.ids())))
-        except InputError as error:
-            raise InputError(f"{cannot}: {error}", code="refused-edit") from None
-        new = replace(continuing(state, new, serves_the_rest=False), reasons=state.reasons)
-        changes = state.edit_to(new).routes
-        if lost := [name for change in changes for name in change.lost if name not in ids]:
-            fault = f"with its goods left on board, its vehicle could not serve {lost[0]}"
-            raise InputError(f"{cannot}: {fault}", code="refused-edit")
-        return self._become(new)
 
     def _one_step(self) -> AbstractContextManager[State]:
         """All edits within are one step for `undo`, and none is made if an exception ends it."""

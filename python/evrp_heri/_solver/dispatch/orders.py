@@ -1,7 +1,7 @@
 """Checks a new order without a look at the others."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from evrp_heri._errors import InputError, bad_argument, warn
@@ -36,7 +36,9 @@ def stops_of(order: Order, metric: str) -> tuple[Customer, ...]:
             f"deliver_to {shown(stops[0].deliver_to)} makes it a pair; give both stops in a list"
         )
         raise InputError(f"order {shown(stops[0].id)}: {fault}", code="contradiction")
-    fields = {"customers": stops, "travel": {"metric": metric}}
+    # Only `check_among` knows the vehicles.
+    loose = [replace(stop, on_board=None) if stop.on_board else stop for stop in stops]
+    fields = {"customers": loose, "travel": {"metric": metric}}
     _raise([*structure_faults(fields), *contradictions(_NOTHING_ELSE | fields)])
     if len(stops) == 2 and not (stops[0].deliver_to or stops[1].deliver_to):
         fault = "are no pair; give the pickup a deliver_to, or make an order of each"

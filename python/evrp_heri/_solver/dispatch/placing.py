@@ -1,8 +1,7 @@
 """The ways in which a state can take an order, or serve one of its customers otherwise."""
 
 import enum
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, NamedTuple
 
@@ -90,8 +89,8 @@ def target_of(
 class Ways:
     """The quotes, each with the state that it would lead to."""
 
-    def __init__(self, state: State, name: str) -> None:
-        self.state, self.name = state, name
+    def __init__(self, state: State, name: str, widest: list[int]) -> None:
+        self.state, self.name, self._widest = state, name, widest
         self._found: list[tuple[Quote, _core.Day]] = []
         self._refusals: dict[tuple[float, float] | None, tuple[str, str]] = {}
 
@@ -125,11 +124,11 @@ class Ways:
             return self.refuse(f"routes[{target.route}] is locked", "locked")
         if target.route is not None and target.position is not None:
             self._check_position(place, target.route, target.position)
-        state.widest[0] = max(state.widest[0], 0 if slots else limit or 0)
+        self._widest[0] = max(self._widest[0], _USUAL_LIMIT, 0 if slots else limit or 0)
         for slot in slots or [None]:
             window = slot and slot[1]
             try:
-                ways = core.ways(state.day, place, target, max(state.widest[0], _USUAL_LIMIT), slot)
+                ways = core.ways(state.day, place, target, self._widest[0], slot)
             except _core.Refused as refusal:
                 self._refusals[window] = refusal.args
                 continue
@@ -159,7 +158,8 @@ class Ways:
 
 def ways_to_move(state: State, customer: str, target: Target, limit: int | None) -> Ways:
     limit, place = arguments(_Given, {"limit": limit})["limit"], place_of(state, customer)
-    ways, catalogue, source = Ways(state, customer), state.catalogue, state.day.route_of(place)
+    ways = Ways(state, customer, state.widest)
+    catalogue, source = state.catalogue, state.day.route_of(place)
     if source is not None and state.day.is_locked(source):
         return ways.refuse(f"its route, routes[{source}], is locked", "locked")
     order = (catalogue.customer(own).id for own in catalogue.core.order_of(state.day, place))
@@ -170,33 +170,24 @@ def ways_to_move(state: State, customer: str, target: Target, limit: int | None)
     return ways.look(place, target, limit)
 
 
-@contextmanager
 def ways_to_add(
     state: State,
     order: Order,
     roads: Roads | Sequence[Roads | None] | None,
     target: Target,
     limit: int | None,
-) -> Iterator[Ways]:
-    """The catalogue keeps the order unless an exception ends this, or the caller takes it off."""
+) -> Ways:
+    """It leaves the order in the catalogue."""
     limit, catalogue = arguments(_Given, {"limit": limit})["limit"], state.catalogue
     stops = stops_of(order, catalogue.instance.travel.metric)
-    ways, known = Ways(_with_room_for(state, stops, roads), stops[0].id), len(catalogue.customers)
-    try:
-        if lacking := [s for stop in stops for s in stop.skills if s not in catalogue.holders]:
-            hint = nearest(lacking[0], catalogue.holders)
-            yield ways.refuse(f"no vehicle type has the skill {shown(lacking[0])}{hint}", "skill")
-            return
-        first = catalogue.push(stops, ways.state.matrix)
-        choosers = [(at, stop.windows) for at, stop in enumerate(stops, first) if stop.windows]
-        slots = [(at, window) for at, windows in choosers[-1:] for window in dict.fromkeys(windows)]
-        ways.state.widest[:] = state.widest
-        ways.look(first, target, limit, slots if len(slots) > 1 else ())
-        state.widest[:] = ways.state.widest
-        yield ways
-    except BaseException:
-        catalogue.truncate(known)
-        raise
+    ways = Ways(_with_room_for(state, stops, roads), stops[0].id, state.widest)
+    if lacking := [s for stop in stops for s in stop.skills if s not in catalogue.holders]:
+        hint = nearest(lacking[0], catalogue.holders)
+        return ways.refuse(f"no vehicle type has the skill {shown(lacking[0])}{hint}", "skill")
+    first = catalogue.push(stops, ways.state.matrix)
+    choosers = [(at, stop.windows) for at, stop in enumerate(stops, first) if stop.windows]
+    slots = [(at, window) for at, windows in choosers[-1:] for window in dict.fromkeys(windows)]
+    return ways.look(first, target, limit, slots if len(slots) > 1 else ())
 
 
 def _with_room_for(

@@ -12,6 +12,8 @@ from evrp_heri._model.plan import Plan
 from evrp_heri._solver.dispatch.catalogue import Catalogue
 from evrp_heri._solver.dispatch.orders import amounts_of
 from evrp_heri._solver.dispatch.state import State
+from evrp_heri._solver.from_core import plan_from
+from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.run import Run
 from evrp_heri._solver.to_core import plan_data
 
@@ -56,6 +58,21 @@ def continuing(old: State, new: State, serves_the_rest: bool) -> State:
 
     new = replace(new, pins=frozenset(p for p in old.pins if route_of(new, p) == route_of(old, p)))
     return new.explained_anew() if serves_the_rest else new
+
+
+def with_goods_left(state: State, instance: Instance, cannot: str) -> State:
+    """After a cancelling that leaves goods on board, or a vehicle bound for that place."""
+    ready, ids = prepared(instance), dict(enumerate(state.day.ids()))
+    data = state.catalogue.core.checked(state.day, ready.model, False)
+    start = repaired_state if data["violations"] else first_state
+    try:
+        new = continuing(state, start(instance, plan_from(ready, data), ids), serves_the_rest=False)
+    except InputError as error:
+        raise InputError(f"{cannot}: {error}", code="refused-edit") from None
+    if lost := [name for change in state.edit_to(new).routes for name in change.lost]:
+        fault = f"with its goods left on board, its vehicle could not serve {lost[0]}"
+        raise InputError(f"{cannot}: {fault}", code="refused-edit")
+    return replace(new, reasons=state.reasons)
 
 
 def _state(catalogue: Catalogue, day: _core.Day) -> State:

@@ -66,24 +66,24 @@ class State:
         return frozenset(filter(self.day.is_locked, range(len(self.day))))
 
     def edit_to(self, later: "State") -> Edit:
-        def change(previous: int | None, route: int | None) -> RouteChange:
-            (old_type, old, old_cost), (new_type, new, cost) = (
-                self._route(previous),
-                later._route(route),
-            )
-            was, now = set(old), set(new)
-            return RouteChange(
-                route=route,
-                previous=previous,
-                vehicle_type=new_type or old_type,
-                customers=new,
-                gained=tuple(name for name in new if name not in was),
-                lost=tuple(name for name in old if name not in now),
-                extra_cost=cost - old_cost,
-            )
-
-        routes = tuple(change(*pair) for pair in self.day.differences(later.day))
-        return Edit(cost=later.day.cost, extra_cost=later.day.cost - self.day.cost, routes=routes)
+        routes = []
+        for previous, route, is_retimed in self.day.differences(later.day):
+            old_type, old, old_cost = self._route(previous)
+            new_type, new, cost = later._route(route)
+            if is_retimed or (old_type, old) != (new_type, new):
+                was, now = set(old), set(new)
+                change = RouteChange(
+                    route=route,
+                    previous=previous,
+                    vehicle_type=new_type or old_type,
+                    customers=new,
+                    gained=tuple(name for name in new if name not in was),
+                    lost=tuple(name for name in old if name not in now),
+                    extra_cost=cost - old_cost,
+                )
+                routes.append(change)
+        cost = later.day.cost
+        return Edit(cost=cost, extra_cost=cost - self.day.cost, routes=tuple(routes))
 
     def _route(self, index: int | None) -> tuple[str, tuple[str, ...], float]:
         if index is None:

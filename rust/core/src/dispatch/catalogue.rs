@@ -162,6 +162,12 @@ impl Catalogue {
             Travel::Haversine { ref points, speed_kmh, detour_factor } => {
                 Travel::Haversine { points: picked(points), speed_kmh, detour_factor }
             }
+            Travel::Matrix { ref cells, ref km, ref minutes, ref energy_km }
+                if places.last() < Some(&(self.instance.place_count() - self.later.len())) =>
+            {
+                let (km, minutes, energy_km) = (km.clone(), minutes.clone(), energy_km.clone());
+                Travel::Matrix { cells: cells.of(places), km, minutes, energy_km }
+            }
             Travel::Matrix { ref energy_km, .. } => {
                 let table = |figure: fn(Leg) -> f64| {
                     let arcs = places.iter().flat_map(|&a| places.iter().map(move |&b| [a, b]));

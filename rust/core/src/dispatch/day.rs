@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::Catalogue;
+use super::aside::Aside;
 use super::others::Usage;
 use super::sketch::Sketch;
 use crate::check::{RouteReport, check};
@@ -23,6 +24,7 @@ pub struct Day {
     pub cost: f64,
     /// The ids of the routes whose customers and order stay.
     pub(super) locked: Vec<u64>,
+    pub(super) aside: Arc<Aside>,
 }
 
 /// A timed route, with what an edit of another has to know about it.
@@ -82,6 +84,16 @@ impl Tour {
         self.sequence.iter().copied().filter(|&place| catalogue.is_customer(place))
     }
 
+    /// Whether the two keep the same times and charges, however their places are numbered.
+    pub fn is_timed_like(&self, other: &Self) -> bool {
+        let timing = |tour: &Self| {
+            let mut route = Route { vehicle_type: 0, ..tour.route.clone() };
+            renumber(&mut route, |_| 0);
+            route
+        };
+        (self.cost - other.cost).abs() < 1e-9 && timing(self) == timing(other)
+    }
+
     pub(super) fn sketch(&self, catalogue: &Catalogue) -> &Sketch {
         let vehicle = &catalogue.instance.vehicle_types[self.route.vehicle_type];
         self.sketch.get_or_init(|| Sketch::new(catalogue, vehicle, self.shift, &self.sequence))
@@ -112,6 +124,7 @@ impl Day {
             unserved: unserved.into(),
             cost: report.cost(),
             locked: Vec::new(),
+            aside: Arc::default(),
         }
     }
 

@@ -37,7 +37,7 @@ pub enum Scope {
 pub struct Excerpt<'d> {
     catalogue: &'d Catalogue,
     day: &'d Day,
-    drivers: &'d [Driver],
+    pub drivers: &'d [Driver],
     /// The catalogue's number of each of its places, ascending.
     places: Vec<Place>,
     pub instance: Arc<Instance>,
@@ -131,6 +131,10 @@ impl<'d> Excerpt<'d> {
     /// What a place of the catalogue is here.
     pub fn number(&self, place: Place) -> Place {
         self.places.binary_search(&place).expect("it was taken along")
+    }
+
+    pub fn has(&self, place: Place) -> bool {
+        self.places.binary_search(&place).is_ok()
     }
 
     pub fn numbers(&self, places: &[Place]) -> Vec<Place> {

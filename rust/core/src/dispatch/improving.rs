@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::aside::Aside;
 use super::excerpt::{Driver, Excerpt, Scope};
 use super::{Catalogue, Day};
 use crate::control::Control;
@@ -73,7 +74,8 @@ impl Day {
             }
         }
 
-        let routes = search::solve(&excerpt.instance, Some(&excerpt.plan()), control)
+        let mut sideline = self.aside.within(self, &excerpt);
+        let routes = search::improve(&excerpt.instance, &excerpt.plan(), &mut sideline, control)
             .map_err(Error::Unsupported)?;
         let Solution { plan, report, .. } =
             checked(&excerpt.instance, routes, Reloads::DropIdle, control)?;
@@ -100,7 +102,8 @@ impl Day {
             .count();
         let keeps_pins = dropped.iter().all(|own| pinned.binary_search(own).is_err());
         let is_better = day.rank(whole, move_cost * moved as f64 + 1e-7) < self.rank(whole, 0.0);
-        Ok(if keeps_pins && is_better { day } else { self.clone() })
+        let aside = Arc::new(Aside::new(self, &excerpt, sideline));
+        Ok(Self { aside, ..if keeps_pins && is_better { day } else { self.clone() } })
     }
 
     /// Lower is better: goods on board, then other required customers, then cost.

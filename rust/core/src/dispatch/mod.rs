@@ -16,6 +16,7 @@
 //! the others. A [`Day`] never changes and shares its routes with those before it, which is all
 //! that undoing takes.
 
+mod aside;
 mod catalogue;
 mod day;
 mod excerpt;

@@ -107,6 +107,12 @@ impl Cells {
         }
     }
 
+    /// For an instance that has only these of its places.
+    pub fn of(&self, places: &[Place]) -> Self {
+        let row = |&place: &Place| self.rows.as_ref().map_or(place as u32, |rows| rows[place]);
+        Self::picked(self.width, places.iter().map(row).collect())
+    }
+
     /// Those from some places to the first `size`, row by row.
     pub fn among(
         &self,

@@ -20,6 +20,7 @@
 //!         commit, or roll back                                           solution/working
 //!     in a long search, keep unlike plans and anneal their children      evolution, population
 //!         made by exchanging routes, or by set partitioning              route_exchange, route_pool
+//!     in a live plan's brief search, go on with one long run on a copy   instalments
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
 //! where a price is negative, plan it again at the true prices            paid_energy
 //! share out the power in the yards at the least cost                     grid/sharing
@@ -60,6 +61,7 @@ pub(crate) use fixed::charge_routes;
 pub use fixed::{FixedRoute, Refusal, Undrivable};
 use problem::Problem;
 use solution::Score;
+pub(crate) use strategy::Sideline;
 use strategy::{FirstPlan, Team};
 
 /// Legal routes that keep what can be kept of a plan, and serve nobody else. The error names a vehicle
@@ -82,6 +84,25 @@ pub(crate) fn repair(instance: &Arc<Instance>, plan: &Plan) -> Result<Vec<Route>
 pub fn solve(
     instance: &Arc<Instance>,
     initial: Option<&Plan>,
+    control: &Control,
+) -> Result<Vec<Route>, String> {
+    search(instance, initial, None, control)
+}
+
+/// The same from a plan that may be searched again and again, a moment at a time.
+pub(crate) fn improve(
+    instance: &Arc<Instance>,
+    plan: &Plan,
+    sideline: &mut Sideline,
+    control: &Control,
+) -> Result<Vec<Route>, String> {
+    search(instance, Some(plan), Some(sideline), control)
+}
+
+fn search(
+    instance: &Arc<Instance>,
+    initial: Option<&Plan>,
+    sideline: Option<&mut Sideline>,
     control: &Control,
 ) -> Result<Vec<Route>, String> {
     let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
@@ -112,7 +133,9 @@ pub fn solve(
     };
     control.enter("search");
     let mut team = Team::new(&problem, budget, solution, excluded);
-    if strategy::suits_decomposition(&team) {
+    if let Some(sideline) = sideline.filter(|_| strategy::suits_instalments(&team)) {
+        strategy::search_by_instalments(&mut team, sideline);
+    } else if strategy::suits_decomposition(&team) {
         strategy::search_by_decomposition(&mut team, is_rough);
     } else {
         strategy::search_by_restarts(&mut team);

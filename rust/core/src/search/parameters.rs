@@ -22,11 +22,11 @@ pub mod budget {
 }
 
 pub mod edit {
-    /// Of an order's positions in one route, so many are planned together, and so many in all: in a
-    /// quick edit, and in a thorough one.
-    pub const POSITIONS: [(usize, usize); 2] = [(3, 9), (12, 24)];
-    /// A quick edit plans only so many whose estimate is late.
-    pub const UNLIKELY: usize = 2;
+    /// Of an order's positions in one route, so many are planned after the first that can be driven,
+    /// among so many that seem on time and late: in a quick edit, and in a thorough one.
+    pub const POSITIONS: [(usize, [usize; 2]); 2] = [(5, [9, 4]), (12, [16, 8])];
+    /// So many of them try to book their turns.
+    pub const BOOKED_POSITIONS: usize = 4;
     /// Each stop of a pair tries so many arcs, ranked with a minute late at this weight.
     pub const PAIR_ARCS: usize = 32;
     pub const LATE_WEIGHT: f64 = 1e6;
@@ -387,6 +387,24 @@ pub mod evolution {
     /// The fewest and the most routes that it looks among, and a member's weight in the pool.
     pub const COLUMNS: [f64; 2] = [2000.0, 20_000.0];
     pub const MEMBER_WEIGHT: f32 = 5.0;
+}
+
+pub mod instalments {
+    /// A call with more iterations, or with a whole run's effort, searches as any other does.
+    pub const MOST_ITERATIONS: f64 = 5000.0;
+    /// The run on the copy has this effort, but takes so many calls at most, as new orders spoil it. It
+    /// uses this part of the temperatures.
+    pub const RUN_EFFORT: f64 = 40.0;
+    pub const MOST_CALLS: f64 = 10.0;
+    pub const RUN_TEMPERATURES: [f64; 2] = [0.3, 0.75];
+    /// The share of a call that tidies the plan itself, in runs of up to so many iterations, which skip
+    /// this share of the temperatures.
+    pub const TIDYING_SHARE: f64 = 0.1;
+    pub const TIDYING_ITERATIONS: f64 = 300.0;
+    pub const TIDYING_SKIPPED: f64 = 0.8;
+    /// Their ruins start at so many neighbours, and so often at those of the newest customer.
+    pub const NEIGHBOURS: usize = 30;
+    pub const AT_NEWEST: f64 = 0.5;
 }
 
 pub mod route_pool {

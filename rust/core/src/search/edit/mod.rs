@@ -75,36 +75,35 @@ impl Editor {
         let Some(addition) = addition else { return self.realise(cx, duties) };
         let mut duties = duties.to_vec();
         let vehicle = self.vehicle(&duties[addition.duty]);
-        let mut positions =
+        let positions =
             Positions::new(&self.problem, vehicle, &duties[addition.duty].sequence, addition);
-        let (together, most) = POSITIONS[usize::from(self.is_thorough)];
-        let hopeful = positions.hopeful(most, self.is_thorough);
+        let (rivals, most) = POSITIONS[usize::from(self.is_thorough)];
+        let hopeful = positions.hopeful(most);
         // An earlier shift may leave it more than it has at first.
         let full = Link { start_kwh: vehicle.battery_kwh, ..Link::default() };
-        let linked = (vehicle.index != vehicle.type_index && vehicle.is_linked)
-            .then(|| vehicle.linked(full));
-        for batch in hopeful.chunks(together) {
-            let (mut planned, mut budget) = (Vec::new(), f64::INFINITY);
-            for (estimate, sequence) in batch {
-                let request = objective.request(vehicle.index, sequence, budget);
-                let request = Request { linked: linked.as_ref(), ..request };
-                let guess = estimate + GUESS_HOPS * self.problem.hop_cost;
-                let cost = match vehicle.may_need_planner() {
-                    true => cx.cache.plan(&request, guess).map(|found| found.cost.total),
-                    false => Some(*estimate),
-                };
-                // One that is dearer may still be the only one that finds a plug.
-                if let Some(cost) = cost.or(budget.is_finite().then_some(f64::MAX)) {
-                    planned.push((cost, sequence));
-                    budget = budget.min(cost);
-                }
+        let is_later = vehicle.is_linked && vehicle.index != vehicle.type_index;
+        let linked = is_later.then(|| vehicle.linked(full));
+        let cost_of = |cx: &mut Context, (estimate, sequence): &(f64, Vec<Place>), budget| {
+            if !vehicle.may_need_planner() {
+                return Some(*estimate);
             }
-            planned.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for (_, sequence) in planned {
-                duties[addition.duty].sequence.clone_from(sequence);
-                if let Some(driven) = self.realise(cx, &duties) {
-                    return Some(driven);
-                }
+            let request = objective.request(vehicle.index, sequence, budget);
+            let guess = estimate + GUESS_HOPS * self.problem.hop_cost;
+            Some(cx.cache.plan(&Request { linked: linked.as_ref(), ..request }, guess)?.cost.total)
+        };
+        // The cheapest with all plugs free may find none, and then the next is tried.
+        let mut left = Vec::from_iter(&hopeful);
+        for _ in 0..BOOKED_POSITIONS {
+            let first = left.iter().position(|own| cost_of(cx, own, f64::INFINITY).is_some())?;
+            left.drain(..first);
+            let mut best = (0, cost_of(cx, left[0], f64::INFINITY)?);
+            for (rank, own) in left.iter().enumerate().skip(1).take(rivals) {
+                let cost = (own.0 < best.1).then(|| cost_of(cx, own, best.1)).flatten();
+                best = cost.map_or(best, |cost| (rank, cost));
+            }
+            duties[addition.duty].sequence.clone_from(&left.remove(best.0).1);
+            if let Some(driven) = self.realise(cx, &duties) {
+                return Some(driven);
             }
         }
         None

@@ -1,9 +1,9 @@
 //! Every place for an order in one route, ranked by what the route's segments say without stations.
 
 use super::Addition;
-use crate::eval::{Network, Order, Reload, Splice, Vehicle, WorkingRoute};
+use crate::eval::{CustomerRun, Network, Order, Reload, Splice, Vehicle, WorkingRoute};
 use crate::model::{Leg, Place};
-use crate::search::parameters::edit::{LATE_WEIGHT, PAIR_ARCS, UNLIKELY};
+use crate::search::parameters::edit::{LATE_WEIGHT, PAIR_ARCS};
 
 pub struct Positions<'n> {
     network: &'n Network,
@@ -19,9 +19,8 @@ pub struct Positions<'n> {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Rank {
     overload: f64,
-    /// The time warp that no charging could avoid, and the one that is likely.
+    /// With the likely time for its charging.
     time_warp: f64,
-    likely_warp: f64,
     cost: f64,
 }
 
@@ -105,11 +104,9 @@ impl<'n> Positions<'n> {
             route.added_excess(network, vehicle, order, splice).unwrap_or(vehicle.overload(load));
         let summary = route.summary_with(network, order, splice);
         let estimate = route.state.estimator.cost(vehicle, &summary, Leg::default());
-        let time_warp = vehicle.time_warp(summary.segment.timing);
         let rank = Rank {
             overload: overload.max(0.0),
-            time_warp,
-            likely_warp: estimate.time_warp,
+            time_warp: estimate.time_warp,
             cost: estimate.total,
         };
         self.ranked.push((rank, splice));
@@ -121,25 +118,32 @@ impl<'n> Positions<'n> {
         sequence
     }
 
-    /// Up to so many that are worth planning, each with its estimate.
-    pub fn hopeful(&mut self, most: usize, is_thorough: bool) -> Vec<(f64, Vec<Place>)> {
-        let vehicle = self.route.vehicle(self.network);
+    /// Those that are worth planning, each with its estimate, cheapest first: up to so many that seem
+    /// on time, and so many of the least late, which other stops for charging may mend.
+    pub fn hopeful(&self, [on_time, late]: [usize; 2]) -> Vec<(f64, Vec<Place>)> {
+        let (network, vehicle) = (self.network, self.route.vehicle(self.network));
+        let fitting =
+            self.ranked.iter().filter(|own| own.0.overload == 0.0 && own.0.cost <= self.ceiling);
+        let listed = |&(rank, splice): &(Rank, Splice)| (rank.cost, self.sequence(splice));
         // By way of a station, a drive may be quicker than the direct one.
-        let may_cut_short = is_thorough && !self.network.metric && !vehicle.stations.is_empty();
-        let fits = |rank: &Rank| rank.overload == 0.0 && (rank.time_warp == 0.0 || may_cut_short);
-        let likely =
-            self.ranked.iter().take_while(|own| fits(&own.0) && own.0.likely_warp == 0.0).count();
-        if self.ranked[0].0.cost > self.ceiling {
-            return Vec::new();
-        }
-        let unlikely = match (vehicle.may_need_planner(), is_thorough) {
-            (false, _) => 0,
-            (true, false) => UNLIKELY,
-            (true, true) => most,
+        let may_be_mended = |(_, sequence): &(f64, Vec<Place>)| {
+            let direct =
+                CustomerRun::of(network, vehicle, sequence).driven_by(network, vehicle, sequence);
+            !network.metric || vehicle.time_warp(direct.segment.timing) == 0.0
         };
-        let best =
-            self.ranked.iter().take_while(|own| fits(&own.0)).take(most.min(likely + unlikely));
-        best.map(|&(rank, splice)| (rank.cost, self.sequence(splice))).collect()
+        let late = if vehicle.may_need_planner() { late } else { 0 };
+        let mut all = Vec::from_iter(
+            fitting.clone().filter(|own| own.0.time_warp == 0.0).take(on_time).map(listed),
+        );
+        all.extend(
+            fitting
+                .filter(|own| own.0.time_warp > 0.0)
+                .take(late)
+                .map(listed)
+                .filter(may_be_mended),
+        );
+        all.sort_by(|a, b| a.0.total_cmp(&b.0));
+        all
     }
 
     /// So many that come nearest to fitting.

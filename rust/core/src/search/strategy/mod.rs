@@ -5,6 +5,7 @@ mod construction;
 mod decomposition;
 mod evolution;
 mod fleet_minimisation;
+mod instalments;
 mod polish;
 mod population;
 mod restarts;
@@ -17,6 +18,7 @@ mod warm_start;
 
 pub use construction::{FirstPlan, construct, serve_by_spare_vehicles};
 pub use decomposition::{search_by_decomposition, suits_decomposition};
+pub use instalments::{Sideline, search_by_instalments, suits_instalments};
 pub use polish::polish;
 pub use restarts::search_by_restarts;
 pub use team::Team;
