@@ -42,7 +42,7 @@ def edits(protocol: Protocol, table: Table) -> None:
 
 def day_by_adds(protocol: Protocol, table: Table) -> None:
     """Solving at once gets the time that all the calls of `improve` have together."""
-    for seed in protocol.seeds():
+    for seed in protocol.seeds(5):
         instance = evrp_heri.generate("city", _ORDERS, seed=seed)
         if not protocol.only.search(name := f"city-{_ORDERS}-{seed}"):
             continue

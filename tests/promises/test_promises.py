@@ -81,6 +81,12 @@ def test_released_files_open_whole(path: Path) -> None:
     assert ev.check(instance, plan).is_legal
 
 
+def test_a_released_live_plan_opens_whole() -> None:
+    live = ev.Dispatch.read(path := HERE / "v1-live.dispatch.json")
+    assert json.loads(json.dumps(live.to_dict())) == json.loads(path.read_bytes())
+    assert (live.pins, live.locks) == ({"N"}, {1})
+
+
 def test_a_released_study_folder_is_gone_on_from(tmp_path: Path) -> None:
     out = shutil.copytree(HERE / "study-v1" / "out", tmp_path / "out")
     records = {path: path.read_bytes() for path in (out / "runs").iterdir()}
