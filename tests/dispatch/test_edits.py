@@ -14,6 +14,7 @@ import jsonschema
 import pytest
 
 import evrp_heri as ev
+from tests.support.awkward import awkward
 from tests.support.editing import by_checker, lists, seen
 from tests.support.line import line, route
 
@@ -155,6 +156,13 @@ def test_cancelled_goods_stay_on_board() -> None:
     live.cancel("A")
     assert (live.instance.customers, live.plan.cost) == ((), 10)
     assert live.quote({"id": "N", "x": 5, "y": 0, "pickup": 2}).code == "load"
+
+
+def test_cancelling_on_a_route_with_many_charges_saves_money() -> None:
+    instance = awkward("long-routes", 200)
+    live = ev.Dispatch(instance, ev.solve(instance, max_iterations=30, threads=1).plan)
+    assert max(live.cancel(each.id).extra_cost for each in instance.customers[:15]) < 1e-6
+    assert by_checker(live.instance, live.plan) == pytest.approx(live.cost)
 
 
 def test_an_illegal_plan_is_no_start() -> None:

@@ -47,9 +47,11 @@ def opened(
     try:
         return Dispatch.read(instance)
     except InputError as error:
-        if error.code not in ("unknown-format", "bad-syntax", "missing-field"):
+        is_other = error.code == "unknown-format" or "instance is missing" in str(error)
+        if not is_other and (error.code != "bad-syntax" or instance.suffix.lower() == ".json"):
             raise
-        raise InputError(*error.problems, "if that is an instance, give the plan too") from None
+        hint = "if it is an instance and no saved live plan, give the plan too"
+        raise InputError(f"{error.problems[0]}; {hint}", code=error.problems[0].code) from None
 
 
 def target_of(

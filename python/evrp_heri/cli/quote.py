@@ -41,7 +41,7 @@ def command(
     """
     if (order is None) == (customer is None):
         raise bad_argument("give either --order or --customer")
-    given = customer if order is None else _order(order)
+    given: Any = customer if order is None else _order(order)
     live = opened(instance, plan, charging, plugs)
     with counting_from_1():
         quotes = live.quote(given, limit, **target_of(live, **target))

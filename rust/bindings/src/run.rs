@@ -87,7 +87,11 @@ impl Settings {
         Ok(data)
     }
 
-    pub fn supervise<T: Send>(&self, control: &Control, job: impl FnOnce() -> T + Send) -> PyResult<T> {
+    pub fn supervise<T: Send>(
+        &self,
+        control: &Control,
+        job: impl FnOnce() -> T + Send,
+    ) -> PyResult<T> {
         thread::scope(|scope| {
             // Nothing is sent: the sender's drop wakes the caller, after a panic too.
             let (alive, ended) = mpsc::channel::<()>();

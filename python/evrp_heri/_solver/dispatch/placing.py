@@ -3,7 +3,7 @@
 import enum
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from evrp_heri import _core
 from evrp_heri._errors import InputError, bad_argument
@@ -16,6 +16,8 @@ from evrp_heri._solver.dispatch.state import State
 from evrp_heri._validation import arguments, nearest, rules, shown
 
 _USUAL_LIMIT = 3
+# A place, and one of its windows.
+_Slot = tuple[int, tuple[float, float]]
 
 
 class Anywhere(enum.Enum):
@@ -116,7 +118,7 @@ class Ways:
         place: int,
         target: Target,
         limit: int | None,
-        slots: Sequence[tuple[int, tuple[float, float]]] = (),
+        slots: Sequence[_Slot] = (),
     ) -> "Ways":
         """With `slots`, it looks for the cheapest way to serve a place within each window."""
         state, core = self.state, self.state.catalogue.core
@@ -125,7 +127,8 @@ class Ways:
         if target.route is not None and target.position is not None:
             self._check_position(place, target.route, target.position)
         self._widest[0] = max(self._widest[0], _USUAL_LIMIT, 0 if slots else limit or 0)
-        for slot in slots or [None]:
+        each: Sequence[_Slot | None] = slots or (None,)
+        for slot in each:
             window = slot and slot[1]
             try:
                 ways = core.ways(state.day, place, target, self._widest[0], slot)
@@ -202,7 +205,7 @@ def _with_room_for(
         if stop.id in catalogue.served:
             fault = "duplicate id, also used by a customer who has been served"
             raise InputError(f"order {shown(stop.id)}: {fault}", code="duplicate-id")
-    each = roads if isinstance(roads, (list, tuple)) else [roads, None][: len(stops)]
+    each: Sequence[Any] = roads if isinstance(roads, (list, tuple)) else [roads, None][: len(stops)]
     if len(each) != len(stops):
         raise bad_argument(f"roads must be one for each of the order's stops, got {len(each)}")
     if matrix is None and any(own is not None for own in each):

@@ -65,7 +65,7 @@ class GrownMatrix:
     def whole(self) -> Matrix:
         if not self.added:
             return self.matrix
-        tables = {}
+        tables: dict[str, Any] = {}
         for index, name in enumerate(self._names()):
             table = tables[name] = np.pad(getattr(self.matrix, name), (0, len(self.added)))
             for row, (_, lines) in enumerate(self.added, len(self.rows)):

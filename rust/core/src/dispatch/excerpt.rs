@@ -9,7 +9,8 @@ use crate::check::{Report, check_routes};
 use crate::model::{Customer, Depot, Instance, Place, Plan, Route, VehicleType};
 use crate::search::Duty;
 
-/// Of more stations than this, an edit first tries only so many along its routes.
+/// Of more stations than this, an edit first tries only so many along its routes, or one for every
+/// two stops.
 const NEAR_STATIONS: usize = 16;
 
 /// One of an excerpt's vehicle types: a vehicle with all its routes, or some that are spare.
@@ -264,9 +265,9 @@ fn stations_along(
     let serving =
         instance.station_places().filter(|&place| instance.station(place).serves(vehicle));
     let mut ranked = Vec::from_iter(serving.map(detour));
-    if ranked.len() > NEAR_STATIONS {
-        ranked
-            .select_nth_unstable_by(NEAR_STATIONS, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let count = NEAR_STATIONS.max(path.len() / 2);
+    if ranked.len() > count {
+        ranked.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     }
-    ranked.into_iter().take(NEAR_STATIONS).map(|own| own.1).collect()
+    ranked.into_iter().take(count).map(|own| own.1).collect()
 }

@@ -5,7 +5,10 @@ use std::cell::OnceCell;
 use super::excerpt::{Driver, Excerpt, Scope};
 use super::sketch::Prospect;
 use super::{Catalogue, Day};
-use crate::model::{Place, Reason};
+use crate::check::{RouteReport, check_routes};
+use crate::control::Control;
+use crate::idle_stops::{Reloads, drop_idle_stops};
+use crate::model::{Place, Reason, Route, Stop, TOLERANCE};
 use crate::search::{Addition, Duty, Editor};
 
 /// It looks as if for at least so many ways, so that the first does not depend on how many are asked for.
@@ -16,6 +19,8 @@ const MORE_SPARES: usize = 3;
 /// If there is no way, it tries so many of each again, with up to so many vehicles making room.
 const SECOND_TRIES: usize = 4;
 const RIVALS: usize = 6;
+/// A longer route is then still planned quickly, though with all stations.
+const THOROUGH_STOPS: usize = 30;
 /// Up to so many places, no trouble is spared.
 const FEW_PLACES: usize = 12;
 
@@ -266,10 +271,51 @@ impl<'p> Placing<'p> {
             let driver = Driver::of(self.day, self.day.same_vehicle(self.catalogue, route));
             let shift = self.day.tours[route].shift;
             let edited = |care| self.edited(self.day, driver.clone(), shift, None, care);
-            let day = edited(Care::Quick).or_else(|| edited(Care::Insistent));
+            let quick = edited(Care::Quick);
+            // A quick plan of the shorter route may be dearer than the thorough one that it had.
+            let is_enough = quick.as_ref().is_some_and(|day| day.cost <= self.day.cost + TOLERANCE);
+            let kept = if is_enough { None } else { self.at_the_same_times(&driver) };
+            let day = quick.into_iter().chain(kept).min_by(|a, b| a.cost.total_cmp(&b.cost));
+            let day = day.or_else(|| edited(Care::Insistent));
             day.ok_or_else(|| self.why_not_without(route, driver))
         };
         self.rest.get_or_init(without).as_ref().map_err(Reason::clone)
+    }
+
+    /// The day without the order, if its vehicle can keep all other times and leave each charger as
+    /// full as it did.
+    fn at_the_same_times(&self, driver: &Driver) -> Option<Day> {
+        let drivers = std::slice::from_ref(driver);
+        let excerpt = Excerpt::new(self.catalogue, self.day, drivers, &[], Scope::NearStations);
+        let (instance, mut plan, order) =
+            (&*excerpt.instance, excerpt.plan(), excerpt.numbers(&self.order));
+        plan.routes.sort_by(|a, b| a.stops[0].start_min.total_cmp(&b.stops[0].start_min));
+        let (before, mut levels) = (check_routes(instance, &plan), Vec::new());
+        for (index, (route, driven)) in plan.routes.iter_mut().zip(&before.routes).enumerate() {
+            let stays = |at: usize, stop: &Stop| at == 0 || !order.contains(&stop.place);
+            let stops = std::mem::take(&mut route.stops).into_iter().zip(&driven.stops).enumerate();
+            for (_, (stop, seen)) in stops.filter(|(at, (stop, _))| stays(*at, stop)) {
+                levels.extend((stop.added_kwh > 0.0).then_some((
+                    index,
+                    route.stops.len(),
+                    seen.departure_kwh,
+                )));
+                route.stops.push(stop);
+            }
+        }
+        for (route, at, level) in levels {
+            let arrival = check_routes(instance, &plan).routes[route].stops[at].arrival_kwh;
+            plan.routes[route].stops[at].added_kwh = (level - arrival).max(0.0);
+        }
+        let mut report = check_routes(instance, &plan);
+        drop_idle_stops(instance, &mut plan, &mut report, Reloads::DropIdle, &Control::unlimited());
+        let serves = |route: &Route| {
+            route.stops[1..].iter().any(|stop| instance.customer_places().contains(&stop.place))
+        };
+        let has_use =
+            |(route, driven): (&Route, &RouteReport)| driven.is_under_way || serves(route);
+        let holds = report.is_legal() && plan.routes.iter().zip(&report.routes).all(has_use);
+        holds.then(|| excerpt.pasted(plan.routes, &report))
     }
 
     /// The day with one shift of a vehicle driven anew: with the order if there is a `ceiling`.
@@ -281,7 +327,9 @@ impl<'p> Placing<'p> {
         ceiling: Option<f64>,
         care: Care,
     ) -> Option<Day> {
-        let is_thorough = care == Care::Insistent
+        let is_short =
+            driver.routes.iter().all(|&at| day.tours[at].sequence.len() <= THOROUGH_STOPS);
+        let is_thorough = (care == Care::Insistent && is_short)
             || day.tours.iter().map(|tour| tour.sequence.len()).sum::<usize>()
                 + self.catalogue.instance.customer_places().start
                 < FEW_PLACES;
