@@ -16,6 +16,8 @@ const UNDER_WAY: usize = 3;
 /// Under time windows they are chosen from so many nearest in space, for each of up to so many days.
 const POOL: usize = 160;
 const MOST_DAYS: usize = 7;
+/// Among so few customers, a look at all finds that pool sooner than the tree does.
+const FEW: usize = 1000;
 /// What a minute of waiting counts beside one of driving or of time warp.
 const WAIT_WEIGHT: f64 = 0.2;
 
@@ -66,6 +68,17 @@ impl Network {
         let is_other = |&other: &Place| other != place;
         let rank = |other: Place| (self.proximity(place, other), other as u32);
         let mut ranked: Vec<_> = match (&self.neighbours.index, self.roads.position(place)) {
+            (Some(_), _) if self.has_timed_visits && self.instance.customers.len() <= FEW => {
+                let others = self.instance.customer_places().filter(is_other);
+                let mut near = Vec::from_iter(others.map(|own| (self.roads.km(place, own), own)));
+                let pool = self.neighbours.pool;
+                if near.len() > pool {
+                    near.select_nth_unstable_by(pool, |a, b| {
+                        a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
+                    });
+                }
+                near.into_iter().take(pool).map(|own| rank(own.1)).collect()
+            }
             (Some(index), Some(point)) => {
                 let nearest = index.nearest_neighbor_iter(point).map(|entry| entry.data as Place);
                 nearest.filter(is_other).take(self.neighbours.pool).map(rank).collect()
