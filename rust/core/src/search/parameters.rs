@@ -395,8 +395,8 @@ pub mod instalments {
     /// The run on the copy has this effort, but takes so many calls at most, as new orders spoil it. It
     /// uses this part of the temperatures.
     pub const RUN_EFFORT: f64 = 40.0;
-    pub const MOST_CALLS: f64 = 10.0;
-    pub const RUN_TEMPERATURES: [f64; 2] = [0.3, 0.75];
+    pub const MOST_CALLS: f64 = 20.0;
+    pub const RUN_TEMPERATURES: [f64; 2] = [0.45, 0.85];
     /// The share of a call that tidies the plan itself, in runs of up to so many iterations, which skip
     /// this share of the temperatures.
     pub const TIDYING_SHARE: f64 = 0.1;
