@@ -21,7 +21,7 @@ from evrp_heri._model.plan import Costs, Plan, Route, Stop, Unserved
 from evrp_heri._model.results import Progress, UndrivableRoute, Violation
 from evrp_heri._model.schema import json_schema
 from evrp_heri._model.stress import Outage, Risk, Stress, VehicleStress
-from evrp_heri._model.travel import Euclidean, Haversine, Matrix
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix, Period, Profile
 from evrp_heri._model.vehicles import Break, VehicleType
 from evrp_heri._ocpp import ocpp
 from evrp_heri._solve import solve
@@ -65,7 +65,9 @@ __all__ = [
     "Matrix",
     "MipParameters",
     "Outage",
+    "Period",
     "Plan",
+    "Profile",
     "Progress",
     "Quote",
     "Quotes",

@@ -42,7 +42,7 @@ def rests(*rules: tuple[float, float, float | None]) -> Json:
         ({"van": {"reload_depots": ["P"]}}, '"van": reload_depots: "P" is not one of the depots'),
         ({"van": {"end_depot": "D", "returns": False}}, "end_depot is given, but returns is false"),
         ({"van": {"end_kwh": 21}}, '"van": end_kwh must be at most battery_kwh (20.0), got 21'),
-        ({"van": {"breaks": [{"duration_min": 30}]}}, '"van", breaks[0]: window is missing'),
+        ({"van": {"breaks": [{"duration_min": 30}]}}, '"van": breaks[0]: give window or after_min'),
         (rests(*[(1, 0, 99)] * 65), '"van": breaks must have at most 64 entries'),
     ],
 )

@@ -110,4 +110,7 @@ def _is_table(value: Any) -> bool:
 
 
 def _has_table(fields: dict[str, Any]) -> bool:
-    return any(isinstance(part, np.ndarray) or _is_table(part) for part in fields.values())
+    return any(
+        isinstance(part, np.ndarray) or _is_table(part) or (type(part) is dict and _has_table(part))
+        for part in fields.values()
+    )

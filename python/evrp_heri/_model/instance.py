@@ -16,7 +16,7 @@ from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.origin import Date, Zone, marked, origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation
 from evrp_heri._model.resumed import Resumed
-from evrp_heri._model.travel import TABLES, Euclidean, Haversine, Matrix, as_lists
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix, without_arrays
 from evrp_heri._model.vehicles import VehicleType
 from evrp_heri._validation import (
     adopt,
@@ -86,8 +86,7 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file, without the fields that are at their default."""
         data = document_of(self)
-        travel = data["travel"]
-        return data | {"travel": travel | {k: as_lists(travel[k]) for k in TABLES if k in travel}}
+        return data | {"travel": without_arrays(data["travel"])}
 
     def write(self, path: FilePath | Writable) -> None:
         """Writes the instance as JSON. The file is replaced whole or not at all."""

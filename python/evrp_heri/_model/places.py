@@ -95,6 +95,11 @@ class Customer(Place):
     `demand` comes from the depot. `pickup` goes to the end of the trip, or to the customer
     `deliver_to`. Each is a number, or a mapping by dimension such as `{"kg": 120, "parcels": 3}`.
     `on_board` is the vehicle type with `start_at` that already carries the demand.
+
+    Service may start up to `late_min` after a window, for `late_cost_per_min`; with such a price
+    and no `late_min`, at any later time. `setup_min` is for parking: it is added to the service,
+    unless the stop before is 0 km away. If not all required customers fit, the least sum of
+    `priority` is left out.
     """
 
     demand: rules.Goods = 0.0
@@ -107,6 +112,17 @@ class Customer(Place):
     release_min: rules.Moment = default(0.0)
     skills: rules.Ids = ()
     on_board: rules.OptionalId = None
+    late_cost_per_min: rules.Amount = 0.0
+    late_min: rules.OptionalLimit = None
+    setup_min: rules.Minutes = 0.0
+    priority: Annotated[int, rules.whole(0, rules.MOST_PRIORITY)] = 0
+
+
+def late_min_of(customer: Customer) -> float:
+    """The most that it may be late."""
+    if customer.late_min is None:
+        return math.inf if customer.late_cost_per_min else 0.0
+    return customer.late_min
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

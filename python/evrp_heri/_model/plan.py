@@ -41,6 +41,7 @@ class Stop:
     The other fields are worked out by `solve` and `check`, and ignored in their input.
     `load` is on board on leaving; `plug` counts from 1; `extra` is that of the place.
     `swapped_kwh` is what a swap adds to the battery. A fuel vehicle's stops have no levels.
+    `late_min` is given for a customer who may be late and is.
 
     `loaded` and `unloaded` are given if the instance has pickups, reloading or named dimensions.
     `trip` is given for a vehicle type that may reload. It counts from 1, and a reloading stop
@@ -71,6 +72,7 @@ class Stop:
         Sequence[tuple[float, float]] | None, rules.throttle(is_number_allowed=False)
     ] = field(default=None, metadata={WRITTEN_AS: "max_kw"})
     charger: rules.OptionalId = None
+    late_min: _Figure = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +82,10 @@ class Route:
     `breaks` has the start of each of its type's breaks, or `None` for one that is not taken.
     `extra` is that of its type. `vehicle` is for a type with `shifts`: which of its vehicles drives
     the route, from 0.
+
+    `late_min` is the sum over its stops, `driving_min` the time at the wheel, and `overtime_min`
+    the time past the first step of `cost_per_hour` that is dearer than a paid one before it. They
+    are given if the instance has any rule of traffic, vehicles' roads, lateness or working hours.
     """
 
     vehicle_type: rules.Id
@@ -90,6 +96,9 @@ class Route:
     breaks: Annotated[Sequence[float | None], rules.items(rules.optional(_DECISION))] = ()
     extra: rules.Extra = rules.NO_EXTRA
     vehicle: Annotated[int | None, rules.optional(rules.whole(0, 10**9))] = None
+    late_min: _Figure = None
+    driving_min: _Figure = None
+    overtime_min: _Figure = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +123,7 @@ class Costs:
     swaps: _Money = 0.0
     skip_penalties: _Money = 0.0
     peaks: _Money = 0.0
+    lateness: _Money = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -156,8 +166,9 @@ class Plan:
         if plan.costs is not None:
             data["costs"] = {part: getattr(plan.costs, part) for part in Costs.__match_args__}
             # Earlier releases refuse a part that they do not know.
-            if not plan.costs.peaks:
-                del data["costs"]["peaks"]
+            for part in ("peaks", "lateness"):
+                if not data["costs"][part]:
+                    del data["costs"][part]
         data |= {name: total for name in _TOTALS if (total := getattr(plan, name)) is not None}
         return data | {"routes": plain(plan.routes), "unserved": plain(plan.unserved)}
 

@@ -9,7 +9,7 @@ from evrp_heri._model.checks.structure import BATTERY, MOST_ITEMS
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.saved import PARTS, Holds
-from evrp_heri._validation import plain, record, rules, shown
+from evrp_heri._validation import plain, record, rules, shapes, shown
 from evrp_heri._validation.records import WRITTEN_AS
 
 DOCUMENTS = {"instance": Instance, "plan": Plan, "dispatch": Holds}
@@ -62,6 +62,13 @@ def _translated(rule: Any) -> dict[str, Any]:
             return {"enum": rule["expected"]}
         case "nullable":
             return {"anyOf": [_translated(rule["schema"]), {"type": "null"}]}
+        case "function-before" | "function-after":
+            return _translated(rule["schema"])
+        case "dict":
+            item = _translated(rule["values_schema"])
+            return shapes.by_name(item, rules.LONGEST_ID, rule["max_length"])
+        case "default" if rule["default"] is rules.NO_WINDOW:
+            return _translated(rule["schema"])
         case "default":
             return _translated(rule["schema"]) | {"default": plain(rule["default"])}
         case "tuple":

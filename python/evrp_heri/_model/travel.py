@@ -1,19 +1,21 @@
 """The three ways to give distances and driving times."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic_core import core_schema
 
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.frames import has_labels, in_order_of, is_frame
 from evrp_heri._model.pickled_roads import for_pickling
 from evrp_heri._model.slopes import energy_km
-from evrp_heri._validation import rules, shapes, shown, validate
+from evrp_heri._validation import record, rules, shapes, shown, validate
 from evrp_heri._validation.hints import Takes, default, required
+from evrp_heri._validation.labels import Frozen
 
 _Speed = Annotated[float, rules.SPEED]
 TABLES = ("distance_km", "duration_min", "energy_km")
@@ -62,6 +64,15 @@ def as_lists(table: NDArray[np.float64]) -> Any:
     return (table if is_road.all() else np.where(is_road, table, np.array(None))).tolist()
 
 
+def without_arrays(data: Any) -> Any:
+    """JSON data in which each table is lists."""
+    if isinstance(data, dict):
+        return {name: without_arrays(part) for name, part in data.items()}
+    if isinstance(data, list):
+        return list(map(without_arrays, data))
+    return as_lists(data) if isinstance(data, np.ndarray) else data
+
+
 def _from_array(array: NDArray[Any]) -> NDArray[np.float64]:
     if hasattr(array, "filled"):
         return np.array(np.ma.filled(array.astype(np.float64), math.inf), order="C")
@@ -103,6 +114,93 @@ _ROWS = shapes.array(shapes.array(_CELL, 0, rules.MOST_MATRIX_ROWS), 0, rules.MO
 _TABLE = rules.parsed_by(road_table, _ROWS)
 _Rows = ArrayLike | Sequence[Sequence[float | None]]
 _Table = Annotated[Takes[NDArray[Any], _Rows], _TABLE]
+_OptionalTable = Annotated[Takes[NDArray[Any] | None, _Rows], rules.optional(_TABLE)]
+_R = TypeVar("_R", bound="_HasTables")
+
+
+class _HasTables:
+    """A record whose arrays are compared by their cells, and pickled in few bytes."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), {k: for_pickling(v) for k, v in _fields(self).items()})
+
+    def __copy__(self: _R) -> _R:
+        return type(self)(**_fields(self))
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return False
+        pairs = zip(_fields(self).items(), _fields(other).values(), strict=True)
+        return all(_is_same(name, own, theirs) for (name, own), theirs in pairs)
+
+    def __hash__(self) -> int:
+        return hash(tuple(getattr(self, "ids", ())))
+
+
+def _fields(given: Any) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in given.__dataclass_fields__}
+
+
+def _rebuilt(cls: type[_R], fields: dict[str, Any]) -> _R:
+    return cls(**fields)
+
+
+def _is_same(name: str, own: Any, other: Any) -> bool:
+    if name in TABLES:
+        return own is other or np.array_equal(own, other)
+    return tuple(own) == tuple(other) if name in ("ids", "traffic") else bool(own == other)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Period(_HasTables):
+    """The traffic from `from_min` until the next period.
+
+    `speed_factor` divides the plain driving times. With a matrix, `duration_min` may replace them
+    instead. A leg that is driven in several periods is driven at the pace of each in turn.
+    """
+
+    from_min: rules.Moment = required()
+    speed_factor: Annotated[float | None, rules.optional(rules.FACTOR)] = None
+    duration_min: _OptionalTable = default(None)
+
+
+def _sharing_tables(periods: tuple[Period, ...]) -> tuple[Period, ...]:
+    """A file spells out a table that comes back every day, but memory holds it once."""
+    alike: dict[bytes, list[NDArray[Any]]] = {}
+    for period in periods:
+        if (table := period.duration_min) is not None:
+            known = alike.setdefault(table[-1:].tobytes(), [])
+            twin = next((each for each in known if each is table), None)
+            if twin is None:
+                twin = next((each for each in known if np.array_equal(each, table)), None)
+            if twin is None:
+                known.append(table)
+            else:
+                object.__setattr__(period, "duration_min", twin)
+    return periods
+
+
+_Traffic = Annotated[
+    Sequence[Period],
+    core_schema.no_info_after_validator_function(
+        _sharing_tables, rules.items(record(Period), most=rules.MOST_PERIODS)
+    ),
+]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Profile(_HasTables):
+    """Other roads over the `ids` of a matrix, for the vehicle types that name them.
+
+    The matrix's own `traffic` does not hold on them.
+    """
+
+    distance_km: _Table = required()
+    duration_min: _Table = required()
+    energy_km: _OptionalTable = default(None)
+    traffic: _Traffic = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -112,6 +210,7 @@ class Euclidean:
     metric: Annotated[Literal["euclidean"], rules.one_of("euclidean")] = "euclidean"
     speed_kmh: _Speed
     round_km: rules.Flag = False
+    traffic: _Traffic = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -120,11 +219,12 @@ class Haversine:
 
     metric: Annotated[Literal["haversine"], rules.one_of("haversine")] = "haversine"
     speed_kmh: _Speed
-    detour_factor: Annotated[float, rules.number(1e-3, 1e3)] = 1.0
+    detour_factor: rules.Factor = 1.0
+    traffic: _Traffic = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
-class Matrix:
+class Matrix(_HasTables):
     """Road tables in the order of `ids`, row = from. Infinity means no road.
 
     `energy_km` is the km of level road that take as much energy as a leg; by default its distance.
@@ -135,7 +235,11 @@ class Matrix:
     ids: Annotated[Takes[Sequence[str], Iterable[str]], rules.items(rules.ID)] = required()
     distance_km: _Table = required()
     duration_min: _Table = required()
-    energy_km: Annotated[Takes[NDArray[Any] | None, _Rows], rules.optional(_TABLE)] = default(None)
+    energy_km: _OptionalTable = default(None)
+    traffic: _Traffic = ()
+    profiles: Annotated[
+        Mapping[str, Profile], rules.named(record(Profile), "profile", rules.MOST_PROFILES)
+    ] = Frozen({})
 
     def __post_init__(self) -> None:
         for name in TABLES:
@@ -161,7 +265,7 @@ class Matrix:
             efficiency: The share of the battery's energy that becomes height.
             recovery: The share of a descent's energy that saves the battery's.
         """
-        roads = Matrix(**validate(Matrix, {name: getattr(self, name) for name in ("ids", *TABLES)}))
+        roads = Matrix(**validate(Matrix, _fields(self)))
         if (rows := len(roads.distance_km)) != len(roads.ids):
             raise InputError(
                 f"distance_km has {rows} rows, but ids has {len(roads.ids)} entries",
@@ -179,31 +283,46 @@ class Matrix:
         table.flags.writeable = False
         return replace(roads, energy_km=table)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _matrix, (self.ids, *(for_pickling(getattr(self, name)) for name in TABLES))
 
-    def __copy__(self) -> "Matrix":
-        return replace(self)
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Matrix)
-            and tuple(self.ids) == tuple(other.ids)
-            and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in TABLES)
-        )
-
-    def __hash__(self) -> int:
-        return hash(tuple(self.ids))
+def roads_of(travel: Any, profile: str | None) -> Any:
+    """The travel itself, or that profile of a matrix. Either has `traffic`."""
+    return travel if profile is None else travel.profiles[profile]
 
 
-def _matrix(ids: Sequence[str], *tables: Any) -> Matrix:
-    return Matrix(ids=ids, **dict(zip(TABLES, tables, strict=True)))
+def tables_of(roads: Matrix | Profile | Period) -> Iterator[NDArray[Any]]:
+    """Its own, and those of its periods and profiles."""
+    yield from (table for name in TABLES if (table := getattr(roads, name, None)) is not None)
+    for part in (*getattr(roads, "traffic", ()), *getattr(roads, "profiles", {}).values()):
+        yield from tables_of(part)
+
+
+def with_tables(roads: _R, change: Callable[[Any], Any], **more: Any) -> _R:
+    """With each of `tables_of` changed, and `more` fields. Tables that were shared stay so."""
+    done: dict[int, Any] = {}
+
+    def changed(part: Any, **more: Any) -> Any:
+        fields = _fields(part)
+        for name in TABLES:
+            if (table := fields.get(name)) is not None:
+                if id(table) not in done:
+                    done[id(table)] = change(table)
+                fields[name] = done[id(table)]
+        if fields.get("traffic"):
+            fields["traffic"] = tuple(map(changed, part.traffic))
+        if fields.get("profiles"):
+            fields["profiles"] = Frozen({k: changed(each) for k, each in part.profiles.items()})
+        return type(part)(**fields | more)
+
+    result: _R = changed(roads, **more)
+    return result
 
 
 def with_twins(roads: Matrix, twins: Mapping[str, str]) -> Matrix:
     """With further ids, each with the roads of the one that it maps to."""
     row = {name: index for index, name in enumerate(roads.ids)}
     order = [*range(len(roads.ids)), *(row[name] for name in twins.values())]
-    tables = {name: np.asarray(t) for name in TABLES if (t := getattr(roads, name)) is not None}
-    grown: dict[str, Any] = {name: table[np.ix_(order, order)] for name, table in tables.items()}
-    return Matrix(ids=[*roads.ids, *twins], **grown)
+
+    def grown(table: Any) -> NDArray[Any]:
+        return np.asarray(table)[np.ix_(order, order)]
+
+    return with_tables(roads, grown, ids=[*roads.ids, *twins])

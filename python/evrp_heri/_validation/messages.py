@@ -107,13 +107,15 @@ def _locate(path: Sequence[int | str], schema: Any, data: Any) -> tuple[str, Any
     for key in path:
         if schema["type"] == "tagged-union":
             schema = schema["choices"][key]
+        elif schema["type"] == "dict":
+            schema, data, name = schema["values_schema"], _part(data, key), f"{name}[{shown(key)}]"
         elif isinstance(key, int):
             schema, data, name = schema["items_schema"][0], _part(data, key), f"{name}[{key}]"
         else:
             owner = _part(data, "id") if name else None
             name += f" {shown(owner)}, {key}" if isinstance(owner, str) else f".{key}"
             schema, data = _fields(schema)[key], _part(data, key)
-        while schema["type"] in ("default", "nullable"):
+        while schema["type"] in ("default", "nullable", "function-before", "function-after"):
             schema = schema["schema"]
     own_id = _part(data, "id") if path else None
     return name.lstrip(".") + (f" {shown(own_id)}" if isinstance(own_id, str) else ""), schema

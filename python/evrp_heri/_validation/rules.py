@@ -26,6 +26,9 @@ MOST_VEHICLE_TYPES = 1_000
 MOST_UNDER_WAY = 10_000
 MOST_MATRIX_ROWS = 12_000
 MOST_STEPS = 2_000
+MOST_PERIODS = 2_000
+MOST_PROFILES = 32
+MOST_PRIORITY = 100
 MOST_WINDOWS = 1_000
 MOST_DIMENSIONS = 32
 # The core keeps those that a route still owes as the bits of one word.
@@ -49,6 +52,8 @@ UNLIMITED = 1e15
 _T = TypeVar("_T")
 Steps = tuple[tuple[float, float], ...]
 ANY_TIME: Any = (0.0, math.inf)
+# The `window` of a break that has none. No window that is given can equal it.
+NO_WINDOW: Any = (math.inf, math.inf)
 NO_EXTRA: Mapping[str, str] = NO_LABELS
 
 optional = core_schema.nullable_schema
@@ -74,6 +79,20 @@ def one_of(*words: str) -> CoreSchema:
 def items(item: CoreSchema, least: int = 0, most: int | None = None) -> CoreSchema:
     return core_schema.tuple_schema(
         [item], variadic_item_index=0, min_length=least, max_length=most
+    )
+
+
+def named(item: CoreSchema, noun: str, most: int) -> CoreSchema:
+    """An object with an item under each name."""
+
+    def with_names(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise ValueError(f"must be an object with each {noun} under its name")
+        return dict(_by_name(value, lambda each: each, noun, most))
+
+    each = core_schema.dict_schema(ID, item, max_length=most)
+    return core_schema.no_info_after_validator_function(
+        Frozen, core_schema.no_info_before_validator_function(with_names, each)
     )
 
 
@@ -201,6 +220,10 @@ def _window(value: Any) -> Any:
     if latest < earliest:
         raise ValueError("must not end before it starts")
     return earliest, latest
+
+
+def _break_window(value: Any) -> Any:
+    return NO_WINDOW if type(value) is tuple and value == NO_WINDOW else _window(value)
 
 
 def _windows(value: Any) -> tuple[tuple[float, float], ...] | None:
@@ -342,6 +365,7 @@ def throttle(is_number_allowed: bool) -> CoreSchema:
 ID = core_schema.str_schema(strict=True, min_length=1, max_length=LONGEST_ID)
 AMOUNT = number(0, LARGEST_AMOUNT)
 SPEED = number(1e-3, LARGEST_AMOUNT)
+FACTOR = number(1e-3, 1e3)
 _MOMENT = shapes.either(shapes.between(0, LARGEST_TIME), shapes.CLOCK)
 _SPAN = shapes.pair(_MOMENT, shapes.either(shapes.at_least(0), shapes.CLOCK))
 _SPANS = shapes.array(_SPAN, 0, MOST_WINDOWS)
@@ -364,6 +388,8 @@ OptionalAmount = Annotated[float | None, optional(AMOUNT)]
 Minutes = Annotated[float, number(0, LARGEST_TIME)]
 Moment = Annotated[Takes[float, _Time], parsed_by(_moment, _MOMENT)]
 Limit = Annotated[float, parsed_by(_limit, shapes.at_least(0))]
+OptionalLimit = Annotated[float | None, optional(parsed_by(_limit, shapes.at_least(0)))]
+Factor = Annotated[float, FACTOR]
 Count = Annotated[int | None, parsed_by(_count, shapes.at_least(0, "integer"))]
 Stock = Annotated[
     int | Mapping[str, int] | None,
@@ -377,6 +403,10 @@ Stock = Annotated[
 Window = Annotated[
     Takes[_Span, _GivenSpan | None], parsed_by(_window, shapes.either(_SPAN, shapes.NULL))
 ]
+BreakWindow = Annotated[
+    Takes[_Span, _GivenSpan | None], parsed_by(_break_window, shapes.either(_SPAN, shapes.NULL))
+]
+OptionalWindow = Annotated[Takes[_Span | None, _GivenSpan], optional(parsed_by(_window, _SPAN))]
 Windows = Annotated[
     _OptionalSpans,
     parsed_by(_windows, shapes.either(shapes.array(_SPAN, 1, MOST_WINDOWS), shapes.NULL)),
@@ -407,4 +437,5 @@ SitePower = Annotated[_Stepped, _steps(0, math.inf, "minute", LARGEST_TIME)]
 SiteLoad = Annotated[_Stepped, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
 PowerCap = Annotated[float, parsed_by(partial(_limit, low=LOWEST_KW), shapes.at_least(LOWEST_KW))]
 Efficiency = Annotated[float, parsed_by(_efficiency, shapes.between(LOWEST_EFFICIENCY, 1))]
+Wages = Annotated[_Stepped, _steps(0, LARGEST_AMOUNT, "minute", LARGEST_TIME)]
 Tariff = Annotated[_Stepped, _steps(-LARGEST_AMOUNT, LARGEST_AMOUNT, "minute", LARGEST_TIME)]

@@ -100,7 +100,7 @@ def figures(instance: Instance, outcome: Found) -> dict[str, Any]:
 def record(row: Row) -> dict[str, Any]:
     """A row as the cells of a table. Released columns keep their places."""
     parts = asdict(row.costs) if row.costs else dict.fromkeys(Costs.__match_args__)
-    peaks = parts.pop("peaks")
+    peaks, lateness = parts.pop("peaks"), parts.pop("lateness")
     counted = ("vehicles", "distance_km", "charges", "swaps", "wait_min", "queue_min", "seconds")
     priced = ("drained_kwh", "shortfall_kwh", "drained_cost", "total", "yearly_cost")
     return {
@@ -117,6 +117,7 @@ def record(row: Row) -> dict[str, Any]:
         "unserved": ", ".join(row.unserved),
         "cost_peaks": peaks,
         **{name: getattr(row, name) for name in ("energy_kwh", "peak_kw", "days")},
+        "cost_lateness": lateness,
     }
 
 

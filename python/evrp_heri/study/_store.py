@@ -17,7 +17,7 @@ from evrp_heri._model.bound import Bound
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.power import throttle_of
-from evrp_heri._model.travel import TABLES, Matrix
+from evrp_heri._model.travel import Matrix, with_tables
 from evrp_heri.study._job import Found, Job
 
 
@@ -110,8 +110,7 @@ def _instance_digest(instance: Instance) -> str:
     del parts["name"]
     if isinstance(roads := instance.travel, Matrix):
         # The text of a large array leaves out its middle.
-        tables = (each for name in TABLES if (each := getattr(roads, name)) is not None)
-        parts["travel"] = roads.ids, [hashlib.sha256(table.data).hexdigest() for table in tables]
+        parts["travel"] = with_tables(roads, lambda table: hashlib.sha256(table.data).hexdigest())
     return _digest(parts)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from evrp_heri._errors import Code, Problem
 from evrp_heri._model.amounts import UNNAMED, dimensions, figure, is_nothing, names_in
+from evrp_heri._model.checks.roads import profile_faults, road_faults
 from evrp_heri._model.checks.shifts import shift_faults
 from evrp_heri._model.checks.sites import charger_faults
 from evrp_heri._model.packs import busy_packs_of, packs_of
@@ -29,6 +30,7 @@ def contradictions(fields: Mapping[str, Any]) -> Iterator[Problem]:
         for index, fault in faults:
             yield fault.reworded(f"{group}[{index}] {shown(fields[group][index].id)}: {fault}")
 
+    yield from road_faults(fields["travel"])
     yield from named("customers", _windows(customers))
     yield from named("customers", _pairs(customers))
     yield from _amounts(customers, vehicles)
@@ -37,6 +39,8 @@ def contradictions(fields: Mapping[str, Any]) -> Iterator[Problem]:
     yield from named("stations", _windows(stations))
     yield from named("stations", charger_faults(stations))
     yield from named("vehicle_types", _fuel(vehicles))
+    yield from named("vehicle_types", _breaks(vehicles))
+    yield from named("vehicle_types", profile_faults(vehicles, fields["travel"]))
     yield from named("vehicle_types", shift_faults(vehicles, fields["depots"][0].id))
     yield from named("vehicle_types", _vehicles(vehicles, fields))
     yield from named("customers", _on_board(customers, vehicles))
@@ -168,6 +172,16 @@ def _fuel(vehicles: Sequence[VehicleType]) -> _Faults:
                 f"vehicle leave out {' and '.join(names)}"
             )
             yield index, Problem(fault, "missing-field")
+
+
+def _breaks(vehicles: Sequence[VehicleType]) -> _Faults:
+    for index, vehicle in enumerate(vehicles):
+        for rank, rest in enumerate(vehicle.breaks):
+            ask = f"breaks[{rank}]: give window or after_min"
+            if rest.window == rules.NO_WINDOW and rest.after_min is None:
+                yield index, Problem(ask, "missing-field")
+            elif rest.window != rules.NO_WINDOW and rest.after_min is not None:
+                yield index, Problem(f"{ask}, not both", "contradiction")
 
 
 def _vehicles(vehicles: Sequence[VehicleType], fields: Mapping[str, Any]) -> _Faults:

@@ -11,6 +11,7 @@ from evrp_heri._model.vehicles import (
     Break,
     VehicleType,
     battery_of,
+    break_window,
     is_electric,
     pack_of,
     skills_of,
@@ -34,7 +35,7 @@ def warnings_about(
     if stocked := [s for s in stations if isinstance(s, SwapStation) and s.batteries]:
         yield from _unknown_packs(stocked, vehicles)
         yield from _mixed_packs(stocked, vehicles)
-    if endless := [v for v in vehicles if any(b.window[1] == math.inf for b in v.breaks)]:
+    if endless := [v for v in vehicles if any(_end(b) == math.inf for b in v.breaks)]:
         yield f"{some(endless)}: the window of a break has no end, so that break is never due"
     if crowded := [vehicle for vehicle in vehicles if _are_crowded(vehicle.breaks)]:
         yield (
@@ -142,17 +143,27 @@ def _mix(kind: str | None, swappers: Sequence[VehicleType], skills: frozenset[st
     return None
 
 
+def _end(rest: Break) -> float:
+    return break_window(rest, 0.0)[1]
+
+
 def _are_crowded(breaks: Sequence[Break]) -> bool:
+    """Those by the clock, or those by hours worked. Whether both kinds fit depends on the start."""
+    kinds = ([b for b in breaks if (b.after_min is None) == by_clock] for by_clock in (True, False))
+    return any(map(_do_not_fit, kinds))
+
+
+def _do_not_fit(breaks: Sequence[Break]) -> bool:
     def fit(order: Sequence[Break]) -> bool:
         clock = 0.0
         for rest in order:
-            start = max(clock, rest.window[0])
-            if start > rest.window[1]:
+            start = max(clock, break_window(rest, 0.0)[0])
+            if start > _end(rest):
                 return False
             clock = start + rest.duration_min
         return True
 
     # Of many, each run of a few that follow one another is tried.
-    by_deadline = sorted(breaks, key=lambda rest: rest.window[1])
+    by_deadline = sorted(breaks, key=_end)
     firsts = range(max(len(breaks) - _FEW_BREAKS, 0) + 1)
     return not all(any(map(fit, permutations(by_deadline[i : i + _FEW_BREAKS]))) for i in firsts)
