@@ -9,7 +9,7 @@ use crate::idle_stops::{Reloads, drop_idle_stops};
 use crate::model::{Cause, Instance, Plan, Route, Unserved};
 use crate::paper::baselines::{self, Baseline};
 use crate::paper::haco;
-use crate::search::{FixedRoute, Refusal, Undrivable};
+use crate::search::{FixedRoute, Refusal, Score, Undrivable};
 use crate::{eval, search};
 
 #[derive(Clone, Debug)]
@@ -93,7 +93,7 @@ pub fn solve(
     let mut best = checked(instance, routes, Reloads::DropIdle, control)?;
     if let Some(Ok(given)) =
         initial.map(|plan| checked(instance, plan.routes.clone(), Reloads::DropIdle, control))
-        && given.rank(instance) < best.rank(instance)
+        && given.score(instance) < best.score(instance)
     {
         best = given;
     }
@@ -162,11 +162,8 @@ pub(crate) fn checked(
 }
 
 impl Solution {
-    /// Serving more required customers ranks above costing less, and goods on board above both.
-    fn rank(&self, instance: &Instance) -> (usize, usize, f64) {
-        let missing = &self.report.missing;
-        let owed = missing.iter().filter(|&&place| instance.customer(place).is_owed());
-        (owed.count(), missing.len(), self.report.cost())
+    fn score(&self, instance: &Instance) -> Score {
+        Score::of(instance, &self.report.missing, self.report.cost())
     }
 
     /// Makes sure that the history ends at this plan.

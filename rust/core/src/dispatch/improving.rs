@@ -8,7 +8,7 @@ use super::{Catalogue, Day};
 use crate::control::Control;
 use crate::idle_stops::Reloads;
 use crate::model::{Instance, Place};
-use crate::search;
+use crate::search::{self, Score};
 use crate::solve::{Error, Solution, checked};
 
 /// Beside pins, a required customer who is unserved counts for so many times the plan's cost.
@@ -101,20 +101,10 @@ impl Day {
             .filter(|own| now[own.1].is_some_and(|driver| driver != own.2))
             .count();
         let keeps_pins = dropped.iter().all(|own| pinned.binary_search(own).is_err());
-        let is_better = day.rank(whole, move_cost * moved as f64 + 1e-7) < self.rank(whole, 0.0);
+        let after = Score::of(whole, &day.unserved, day.cost + move_cost * moved as f64);
+        let is_better = after.beats(Score::of(whole, &self.unserved, self.cost));
         let aside = Arc::new(Aside::new(self, &excerpt, sideline));
         Ok(Self { aside, ..if keeps_pins && is_better { day } else { self.clone() } })
-    }
-
-    /// Lower is better: goods on board, then other required customers, then cost.
-    fn rank(&self, instance: &Instance, surcharge: f64) -> (usize, usize, f64) {
-        let left_out = || self.unserved.iter().map(|&own| instance.customer(own));
-        let missing = || left_out().filter(|own| own.skip_penalty.is_none());
-        (
-            missing().filter(|own| own.on_board.is_some()).count(),
-            missing().count(),
-            self.cost + surcharge,
-        )
     }
 }
 

@@ -60,7 +60,7 @@ pub(crate) use edit::{Addition, Duty, Editor, Trial};
 pub(crate) use fixed::charge_routes;
 pub use fixed::{FixedRoute, Refusal, Undrivable};
 use problem::Problem;
-use solution::Score;
+pub(crate) use solution::Score;
 pub(crate) use strategy::Sideline;
 use strategy::{FirstPlan, Team};
 
@@ -117,7 +117,7 @@ fn search(
     // Where no detour is a short cut, company does not help a customer.
     let mut excluded = Score::default();
     if problem.metric {
-        unservable_alone.iter().for_each(|&customer| excluded.leave_out(&problem, customer));
+        unservable_alone.iter().for_each(|&customer| excluded.leave_out(instance, customer));
         solution.unassigned.retain(|&customer| !problem.unservable_alone[customer]);
     }
 

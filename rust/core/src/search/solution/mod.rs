@@ -12,7 +12,7 @@ use super::problem::Problem;
 use crate::control::Control;
 use crate::eval::{Network, PlannedRoute};
 use crate::grid::{Calendar, RouteId};
-use crate::model::{Place, Route};
+use crate::model::{Instance, Place, Route};
 pub use working::{UNASSIGNED, WorkingSolution};
 
 /// Lower is better: serving required customers ranks above cost, and goods on board above both.
@@ -30,12 +30,19 @@ impl Score {
         Self { cost: self.cost + 1e-7 + 1e-13 * self.cost, ..self } < other
     }
 
-    pub fn leave_out(&mut self, problem: &Problem, customer: Place) {
-        match problem.instance.customer(customer).skip_penalty {
+    /// Of a plan that leaves these out, and whose cost has their penalties.
+    pub fn of(instance: &Instance, left_out: &[Place], cost: f64) -> Self {
+        let mut score = Self::default();
+        left_out.iter().for_each(|&customer| score.leave_out(instance, customer));
+        Self { cost, ..score }
+    }
+
+    pub fn leave_out(&mut self, instance: &Instance, customer: Place) {
+        match instance.customer(customer).skip_penalty {
             Some(penalty) => self.cost += penalty,
             None => self.missing += 1,
         }
-        self.undelivered += usize::from(problem.instance.customer(customer).is_owed());
+        self.undelivered += usize::from(instance.customer(customer).is_owed());
     }
 
     pub fn take_in(&mut self, problem: &Problem, customer: Place) {
@@ -115,7 +122,7 @@ impl Solution {
                 + self.move_cost(problem),
             ..Score::default()
         };
-        self.unassigned.iter().for_each(|&customer| score.leave_out(problem, customer));
+        self.unassigned.iter().for_each(|&customer| score.leave_out(&problem.instance, customer));
         score
     }
 

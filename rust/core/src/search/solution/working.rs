@@ -372,7 +372,7 @@ impl<'a> WorkingSolution<'a> {
         for (customer, was) in self.taken_up.drain(..) {
             match (was == UNASSIGNED, self.route_of[customer] == UNASSIGNED) {
                 (false, true) => {
-                    self.score.leave_out(problem, customer);
+                    self.score.leave_out(&problem.instance, customer);
                     self.unassigned.push(customer);
                 }
                 (true, false) => {
