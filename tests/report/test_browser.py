@@ -4,6 +4,7 @@ import os
 import re
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -11,7 +12,16 @@ import pytest
 
 import evrp_heri as ev
 from tests.support.browser import Browser, find_chromium
-from tests.support.days import HOSTILE, fleet, hostile, odd_days, on_the_globe, queue, searched
+from tests.support.days import (
+    HOSTILE,
+    ORDER,
+    fleet,
+    hostile,
+    odd_days,
+    on_the_globe,
+    queue,
+    searched,
+)
 from tests.support.rosters import MONDAY, night, week
 from tests.support.yards import shared_night
 
@@ -233,6 +243,17 @@ def test_each_driver_gets_a_printed_page(show: Show) -> None:
     page.click("#fleet tr[data-vehicle='2']")
     page.click("#print")
     assert pages() == 1
+
+
+def test_twenty_stops_with_all_their_columns_print_on_one_page(show: Show) -> None:
+    day = fleet(1, 20)
+    orders = [
+        replace(c, extra=ORDER, demand=25, window=(480, 9000)) for c in day.instance.customers
+    ]
+    page = show(ev.check(replace(day.instance, customers=orders), day.plan))
+    page.value("void (window.print = () => {})")
+    page.click("#print")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 1
 
 
 def test_a_notebook_cell_keeps_the_report_to_itself(browser: Browser, tmp_path: Path) -> None:

@@ -88,7 +88,7 @@ def test_no_driver_counts_days(top: Json) -> None:
         assert not re.search(r"[+-]\dd\b", text)
     assert "A Visit 07:20 07:20 by 10:30" in words_of(verdict)
     assert (dt.timedelta(hours=7, minutes=20),) * 2 + ("by 10:30",) == list(book["1 a"].values)[5][
-        4:7
+        3:6
     ]
     assert book["1 a"]["A1"].value == "Vehicle 1: a" + " · Tue 5 Jan" * bool(top)
     first = rows_of(verdict)[0]

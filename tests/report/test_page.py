@@ -33,9 +33,7 @@ def test_violations_come_before_the_figures_and_count_vehicles_from_1() -> None:
 
 def test_a_stop_list_has_times_tasks_and_extras() -> None:
     verdict = queue(1500, B={"extra": {"name": "Müller & Söhne"}})
-    assert "2 B name: Müller & Söhne Deliver 4 01:14 next day 01:24 next day 60 % 0" in words_of(
-        verdict
-    )
+    assert "2 B Deliver 4 01:14 next day 01:24 next day 60 % 0 Müller & Söhne" in words_of(verdict)
 
 
 @pytest.mark.parametrize(

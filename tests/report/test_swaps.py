@@ -154,7 +154,7 @@ def test_the_workbook_lists_the_swaps() -> None:
         [3, "L", 50, 35, 0, 180],
     ]
     assert [row[-1] for row in book["Summary"][-5:]] == ["kWh taken", 50, 25, 50, None]
-    assert "50 kWh for 20.00" in book["1 big"][5][3]
+    assert "50 kWh for 20.00" in book["1 big"][5][2]
 
 
 def test_a_fuel_vehicle_shows_no_battery() -> None:

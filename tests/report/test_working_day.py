@@ -50,9 +50,11 @@ def day(**van: Any) -> ev.Verdict:
         "van · Driver: Sam · 00:00\u201301:45 · 3 customers · 2 trips · 70 km · ends at C",
         "D Trip 1 Depart: load 90 kg",
         "A Deliver 90 kg; collect 1 parcel for B",
-        "B Deliver 1 parcel from A; collect 5 kg Waits 5 min for the window to open",
+        "B Deliver 1 parcel from A; collect 5 kg 00:20 00:25",
+        "Waits 5 min for the window to open; starts 00:25",
         "by 00:05, 00:25\u201300:30",
-        "D Trip 2 Reload: unload 5 kg; load 80 kg, 2 parcels Waits 5 min for the goods to be ready",
+        "D Trip 2 Reload: unload 5 kg; load 80 kg, 2 parcels 00:45 01:00",
+        "Waits 5 min for the goods to be ready",
         "Break Rest 15 min on the way 01:10 01:25",
         "C Deliver 80 kg, 2 parcels 01:45 01:45",
         "End of an open route",
@@ -98,7 +100,9 @@ def test_each_driver_has_a_sheet_that_prints() -> None:
     assert book.sheetnames == ["Stops", "Summary", "1 van"]
     assert ("Vehicle 1", "van", "Driver: Sam") in [row[:3] for row in book["Summary"].values]
     sheet = book["1 van"]
-    columns = {cells[3].value: [c.value for c in cells[4:]] for cells in sheet.columns}
+    headings, *rows = list(sheet.values)[3:]
+    assert rows[3][1] == "Waits 5 min for the window to open; starts 00:25"
+    columns = {name: [row[i] for row in rows if row[2]] for i, name in enumerate(headings)}
     assert columns["Stop"] == ["D", "A", "B", "D", "Break", "C"]
     assert columns["Leg km"] == [None, 10, 10, 20, None, 30]
     assert columns["Battery %"] == [100, 90, 80, 60, None, 30]
@@ -108,7 +112,7 @@ def test_each_driver_has_a_sheet_that_prints() -> None:
 
 def test_a_stop_links_to_a_map() -> None:
     spots = {"D": (10, 179), "P": (10, 179.5), "A": (12, 180.5), "B": (11, 178), "S": (9, 177)}
-    link = book_of(on_the_globe(**spots))["1 van"]["K7"].hyperlink.target
+    link = book_of(on_the_globe(**spots))["1 van"]["J7"].hyperlink.target
     assert link.endswith("query=12.000000,-179.500000")
 
 

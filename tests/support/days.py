@@ -22,6 +22,10 @@ HOSTILE = (
     "{{ 7*7 }} Müller & Söhne",
     "W" * 300,
 )
+# As a shop's system exports it.
+ORDER = {"Customer no": "K-17", "Customer": "Deli", "Address": "60 Mill Lane,\nLeeds"}
+ORDER |= {"Billing address": "1 Bank Row", "Contact phone": "0113 496 0064", "Floor": "2"}
+ORDER |= {"Email address": "a@example.org", "Order value": "12.50", "Delivery notes": "Ring twice"}
 
 
 def queue(second_start: float = 54, **changes: Json) -> ev.Verdict:

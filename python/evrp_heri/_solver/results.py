@@ -34,12 +34,14 @@ class _Reportable(Checked):
         format: str | None = None,
         tiles: str | None = None,
         attribution: str | None = None,
+        driver_columns: Sequence[str] | None = None,
     ) -> None:
         """Writes one `.html` page, to a file or a buffer.
 
         `.png`, `.svg` and `.pdf` give its pictures on one sheet, and need matplotlib. `format`
         stands in for the suffix. The page works offline unless it is given `tiles`, the address
         of a base map with `{z}`, `{x}` and `{y}` in it, and their `attribution`.
+        `driver_columns` is as for `write_stops`.
         """
         from evrp_heri._report import files
         from evrp_heri._report.tiles import tiles_from
@@ -47,16 +49,24 @@ class _Reportable(Checked):
         suffix, base = files.suffix_of(path, files.REPORTS, format), tiles_from(tiles, attribution)
         if base and suffix not in files.PAGES:
             raise InputError("a base map is only for an .html report", code="bad-argument")
-        files.write(self._view(), path, suffix, base)
+        files.write(self._view(driver_columns), path, suffix, base)
 
-    def write_stops(self, path: FilePath | Writable, *, format: str | None = None) -> None:
+    def write_stops(
+        self,
+        path: FilePath | Writable,
+        *,
+        format: str | None = None,
+        driver_columns: Sequence[str] | None = None,
+    ) -> None:
         """Writes a row for each stop and each unserved customer, as `.csv` or `.xlsx`.
 
         A workbook also has a summary and a sheet for each driver. `format` is for a buffer.
+        `driver_columns` names the keys of the places' `extra` that drivers see; by default those
+        that look like a name, an address, a contact or a note.
         """
         from evrp_heri._report import files
 
-        files.write(self._view(), path, files.suffix_of(path, files.TABLES, format))
+        files.write(self._view(driver_columns), path, files.suffix_of(path, files.TABLES, format))
 
     def write_yard_schedule(self, path: FilePath | Writable, *, format: str | None = None) -> None:
         """Writes a row for each charge at a depot, as `.csv` or `.xlsx`."""
@@ -111,10 +121,10 @@ class _Reportable(Checked):
         ready = prepared(self.instance)
         return _core.margins(ready.model, ready.route_data(routes))
 
-    def _view(self) -> "View":
+    def _view(self, driver_columns: Sequence[str] | None = None) -> "View":
         from evrp_heri._report.view import View
 
-        return View(self)
+        return View(self, driver_columns)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,6 +37,12 @@ report_extras = together(
         metavar="FILE",
         help="Write the charges at depots as .csv or .xlsx.",
     ),
+    _for_reports(
+        "--driver-column",
+        multiple=True,
+        metavar="HEADER",
+        help="A carried column for the drivers' sheets, in place of the usual ones. Repeatable.",
+    ),
     _for_reports("--tiles", metavar="URL", help="A base map's address, with {z}, {x} and {y}."),
     _for_reports("--attribution", metavar="TEXT", help="Whom the base map is to credit."),
 )
@@ -90,6 +96,7 @@ class Outputs:
                 f"--tiles is for an .html report; add one with {option}", code="bad-argument"
             )
         self._yard: Path | None = context.meta.get("report.yard_schedule")
+        self._driver_columns = context.meta.get("report.driver_column") or None
         drawn = [(option, path) for path in self._suffixes]
         if self._yard is not None:
             files.suffix_of(self._yard, files.TABLES)
@@ -141,7 +148,7 @@ class Outputs:
     def _write_reports(self, checked: Result | Verdict) -> Iterator[tuple[str, Path]]:
         if not self.has_reports:
             return
-        view = View(checked)
+        view = View(checked, self._driver_columns)
         for path, suffix in self._suffixes.items():
             files.write(view, path, suffix, self._tiles)
             yield "Report" if suffix in files.REPORTS else "Stops", path

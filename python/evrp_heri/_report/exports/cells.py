@@ -17,8 +17,8 @@ _RULED = {
     "text_wrap": True,
     "valign": "top",
     "align": "left",
-    "bottom": 1,
-    "bottom_color": "#dfe3e9",
+    "top": 1,
+    "top_color": "#dfe3e9",
 }
 _LINK = {"font_color": "#0b5fa5", "underline": 1}
 
@@ -54,11 +54,14 @@ class Cells:
         else:
             sheet.write_blank(row, column, None, self.style(**look))
 
-    def page(self, name: str, title: str, note: str, widths: Sequence[int]) -> Any:
+    def page(
+        self, name: str, title: str, note: str, widths: Sequence[int], *, is_upright: bool = False
+    ) -> Any:
         """A sheet for printing, with its first two rows written."""
         sheet = self._book.add_worksheet(name)
         self._widths[name] = widths
-        sheet.set_landscape()
+        if not is_upright:
+            sheet.set_landscape()
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.5, 0.6)
@@ -72,7 +75,7 @@ class Cells:
     def write_title(self, sheet: Any, row: int, title: str, note: str) -> None:
         sheet.set_row(row, 24)
         self.write(sheet, row, 0, title[:200], bold=True, font_size=16)
-        self.write(sheet, row + 1, 0, note[:1000], font_color="#59636f")
+        self.write_across(sheet, row + 1, 0, note[:1000], font_color="#59636f", top=0)
 
     def write_headings(self, sheet: Any, row: int, headings: Sequence[str]) -> None:
         for column, heading in enumerate(headings):
@@ -80,19 +83,35 @@ class Cells:
 
     def write_row(
         self, sheet: Any, row: int, values: Sequence[Any], *, is_ruled: bool = True, **look: object
-    ) -> None:
-        """A ruled row wraps its text, and is as tall as that needs."""
+    ) -> int:
+        """A ruled row wraps its text. It is as tall as that needs, which is returned in points."""
         lines = 1
         for column, (value, width) in enumerate(
             zip(values, self._widths[sheet.name], strict=False)
         ):
-            self.write(sheet, row, column, value, **(_RULED if is_ruled else {}), **look)
+            self.write(sheet, row, column, value, **(_RULED if is_ruled else {}) | look)
             if is_ruled and isinstance(value, str):
-                lines = max(lines, sum(math.ceil(len(part) / width) for part in value.split("\n")))
-        sheet.set_row(row, min(_LINE_POINTS * lines + 2, _TALLEST_POINTS))
+                lines = max(lines, _lines(value, width))
+        return _fit(sheet, row, lines)
+
+    def write_across(self, sheet: Any, row: int, column: int, text: str, **look: object) -> int:
+        """In one cell from that column to the last; otherwise as `write_row`."""
+        widths = self._widths[sheet.name]
+        sheet.merge_range(row, column, row, len(widths) - 1, "", self.style(**_RULED | look))
+        self.write(sheet, row, column, text, **_RULED | look)
+        return _fit(sheet, row, _lines(text, sum(widths[column:])))
 
     def write_link(self, sheet: Any, row: int, column: int, address: str, text: str) -> None:
         sheet.write_url(row, column, address, self.style(**_RULED, **_LINK), text)
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(math.ceil(len(part) / width) for part in text.split("\n"))
+
+
+def _fit(sheet: Any, row: int, lines: int) -> int:
+    sheet.set_row(row, points := min(_LINE_POINTS * max(lines, 1) + 2, _TALLEST_POINTS))
+    return points
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

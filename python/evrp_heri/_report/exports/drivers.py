@@ -19,13 +19,15 @@ _MAP = "https://www.google.com/maps/search/?api=1&query={:.6f},{:.6f}"
 # Each column's width in characters.
 _OF_SUMMARY = {"Vehicle": 20, "Type": 18, "Details": 30, "Day": 14, "Depart": 9, "End": 9}
 _OF_SUMMARY |= {"Customers": 11, "km": 9, "Lowest battery": 15, "Cost": 11, "kWh taken": 11}
-_OF_DRIVER = {"#": 4, "Stop": 14, "Details": 38, "Task": 30, "Arrive": 8, "Leave": 8}
-_OF_DRIVER |= {"Window": 14, "Leg km": 8, "Battery %": 10, "Load": 14, "Map": 6}
+_OF_DRIVER = {"#": 4, "Stop": 14, "Task": 36, "Arrive": 7, "Leave": 7}
+_OF_DRIVER |= {"Window": 12, "Leg km": 7, "Battery %": 9, "Load": 12, "Map": 5}
 _OF_BATTERIES = ("Lowest battery", "kWh taken", "Battery %")
 _NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff\U00010000-\U0010ffff]")
 _LONGEST_NAME = 31
 _DOT = " \N{MIDDLE DOT} "
 _HEAD_ROWS = 4
+# What an upright page holds below its head, on A4 or Letter.
+_PAGE_POINTS = 680
 
 
 def write_summary(cells: Cells, view: View) -> None:
@@ -65,22 +67,30 @@ def write_summary(cells: Cells, view: View) -> None:
 def write_driver(cells: Cells, view: View, vehicle: Vehicle) -> None:
     first = vehicle.duties[0]
     widths = _widths(_OF_DRIVER, has_battery=not runs_on_fuel(first.type))
-    sheet = cells.page(_name(first), *_heading(view, first), list(widths.values()))
+    sheet = cells.page(_name(first), *_heading(view, first), [*widths.values()], is_upright=True)
     if len(vehicle.duties) == 1:
         sheet.repeat_rows(0, _HEAD_ROWS - 1)
         sheet.freeze_panes(_HEAD_ROWS, 0)
-    tops = [0]
+    row, tops = 0, []
     for duty in vehicle.duties:
         if duty is not first:
-            cells.write_title(sheet, tops[-1], *_heading(view, duty))
-        cells.write_headings(sheet, row := tops[-1] + _HEAD_ROWS - 1, list(widths))
+            tops.append(row := row + 1)
+            cells.write_title(sheet, row, *_heading(view, duty))
+        cells.write_headings(sheet, row + _HEAD_ROWS - 1, list(widths))
+        row, points = row + _HEAD_ROWS, 0
         for visit, values in _rows(view, duty):
-            cells.write_row(sheet, row := row + 1, _kept(_OF_DRIVER, widths, values))
+            height = cells.write_row(sheet, row, _kept(_OF_DRIVER, widths, values))
             if visit and visit.place.lat is not None and (lon := visit.place.lon) is not None:
                 address = _MAP.format(visit.place.lat, lon - 360 * (lon > 180))
                 cells.write_link(sheet, row, len(widths) - 1, address, "Map")
-        tops.append(row + 2)
-    sheet.set_h_pagebreaks(tops[1:-1])
+            said = [view.about(visit.place), *visit.remarks, *visit.violations] if visit else []
+            if below := _DOT.join(filter(None, said)):
+                height += cells.write_across(sheet, row + 1, 1, below, top=0)
+            # Left to the spreadsheet, a page could end between a stop's two lines.
+            if (points := points + height) > _PAGE_POINTS:
+                tops, points = [*tops, row], height
+            row += 1 + bool(below)
+    sheet.set_h_pagebreaks(tops)
 
 
 def _heading(view: View, duty: Duty) -> tuple[str, str]:
@@ -102,28 +112,14 @@ def _rows(view: View, duty: Duty) -> Iterator[tuple[Visit | None, list[Any]]]:
     for visit in duty.visits:
         before = duty.visits[visit.number - 1] if visit.number else None
         km = view.leg_km(before.place, visit.place) if before else math.inf
-        rests = (rest.words for rest in visit.breaks if rest.start >= visit.arrival)
         for rest in visit.breaks_on_the_way:
-            yield (
-                None,
-                [
-                    None,
-                    "Break",
-                    None,
-                    rest.task,
-                    _time(duty.clocks, rest.start),
-                    _time(duty.clocks, rest.end),
-                ],
-            )
+            yield None, [None, "Break", rest.task, *(_time(duty.clocks, m) for m in rest[:2])]
         yield (
             visit,
             [
                 visit.number,
                 visit.place.id,
-                "\n".join(details(visit.place)),
-                "\n".join(
-                    filter(None, [visit.task, capital(visit.waiting), *rests, *visit.violations])
-                ),
+                visit.task,
                 _time(duty.clocks, visit.arrival) if before else None,
                 None if duty.is_return(visit) else _time(duty.clocks, visit.end),
                 visit.window,

@@ -1,7 +1,7 @@
 """What the page, the figures and the exports all show. The dear parts are worked out on use."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._report.view.axis import Axis
 from evrp_heri._report.view.changes import Notice, notices_of
+from evrp_heri._report.view.clipboard import for_drivers, line_of, titles_of
 from evrp_heri._report.view.convergence import Convergence, convergence_of
 from evrp_heri._report.view.days import (
     Day,
@@ -55,12 +56,15 @@ class Fault(NamedTuple):
 
 
 class View(Timed):
-    def __init__(self, checked: Checked) -> None:
+    def __init__(self, checked: Checked, driver_columns: Sequence[str] | None = None) -> None:
         self.checked = checked
         self.instance = instance = checked.instance
         self.title = instance.name.strip() or "Route plan"
         self.clocks = clocks_of(instance, checked.plan)
         self.places = {place.id: place for place in places_of(instance)}
+        titles = titles_of(self.places.values())
+        self._for_drivers = for_drivers(titles, driver_columns)
+        self.not_for_drivers = [title for title in titles if title not in self._for_drivers]
         self._violations = checked.violations if isinstance(checked, Judged) else ()
         self.duties = list(duties_of(instance, checked.plan, self.places, self._violations))
         self.vehicles = vehicles_of(self.duties)
@@ -82,6 +86,10 @@ class View(Timed):
             explain_other_waits(duty.visits)
         for vehicle in self.vehicles:
             tell_where_to_plug_in(vehicle)
+
+    def about(self, place: Place) -> str:
+        """What its driver is to know of the user's own columns, in one line."""
+        return line_of(place, self._for_drivers)
 
     @cached_property
     def left_out(self) -> list[LeftOut]:

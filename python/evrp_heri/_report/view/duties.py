@@ -18,7 +18,7 @@ from evrp_heri._model.results import Violation
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import VehicleType, is_electric, runs_on_fuel
 from evrp_heri._report.view.tasks import charge_task, task_at
-from evrp_heri._report.view.words import amount, duration
+from evrp_heri._report.view.words import amount, capital, duration
 
 # Okabe and Ito's colours, which colour-blind readers tell apart, each with a legible text colour.
 # Their yellow is too faint for a line.
@@ -154,6 +154,13 @@ class Visit:
             return f"takes the plug of {other}"
         spared = f", which avoids a queue of {duration(self.spared_min)}" * self.is_spared
         return f"arrives just as {other} leaves{spared}"
+
+    @property
+    def remarks(self) -> list[str]:
+        """Its wait, and the breaks that are taken here."""
+        starts = f"; starts {self.clocks.time(self.start)}" * self.waits
+        rests = (rest.words for rest in self.breaks if rest.start >= self.arrival)
+        return [*filter(None, [capital(self.waiting) + starts]), *rests]
 
 
 @dataclass(frozen=True)
