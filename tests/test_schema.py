@@ -45,7 +45,7 @@ def test_schema_and_reader_agree_on_every_field(group: str) -> None:
     # The others are also bound by rules between fields.
     fields -= {"x", "y", "lat", "lon", "depot", "initial_kwh", "reserve_kwh"}
     fields -= {"deliver_to", "end_depot", "end_kwh", "charger", "start_at", "initial_load"}
-    fields -= {"on_board", "site"}
+    fields -= {"on_board", "site", "profile"}
     values = [None, True, -1, 0, 1.5, 1e13, "", "a", [], [1, None], [[0, 1]], [[0, 0]], {"a": 1}]
     for name in sorted({*fields, "unknown"}):
         for value in values:

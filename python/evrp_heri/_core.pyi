@@ -6,6 +6,7 @@ __all__ = [
     "Catalogue",
     "Day",
     "Draft",
+    "Minutes",
     "Model",
     "Pricer",
     "Refused",
@@ -42,6 +43,10 @@ class Draft:
 @final
 class Tables:
     def __new__(cls, rows: Sequence[int], km: Any, minutes: Any, energy_km: Any) -> Tables: ...
+    def period(self, minutes: Any) -> Minutes: ...
+
+@final
+class Minutes: ...
 
 @final
 class Day:
@@ -107,8 +112,8 @@ _Charged: TypeAlias = tuple[
 
 @type_check_only
 class Checked(TypedDict):
-    # Vehicle type, the fields of each `Stop` up to `plug`, cargo, charges, km, cost, breaks and
-    # `vehicle`.
+    # Vehicle type, the fields of each `Stop` up to `plug`, cargo, charges, km, cost, breaks,
+    # `vehicle`, and the minutes of driving, of overtime and of each late stop by its position.
     # The cargo is the trip with `load`, `loaded` and `unloaded`, for an instance that needs them.
     routes: list[
         tuple[
@@ -120,6 +125,7 @@ class Checked(TypedDict):
             float,
             tuple[float | None, ...],
             int | None,
+            tuple[float, float, list[tuple[int, float]]],
         ]
     ]
     unserved: list[int]
@@ -128,7 +134,7 @@ class Checked(TypedDict):
     missing: tuple[str, ...]
     violations: list[tuple[str, int | None, int | None, int | None, float, str]]
     cost: float
-    costs: tuple[float, float, float, float, float, float, float]
+    costs: tuple[float, ...]
 
 @type_check_only
 class Solved(Checked):

@@ -1,5 +1,6 @@
 """The problem to solve."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
@@ -147,6 +148,22 @@ def places_of(instance: Instance) -> list[Place]:
 def dimensions_of(instance: Instance) -> list[str]:
     """The dimensions of its amounts, in the core's order. Bare numbers have one, `UNNAMED`."""
     return dimensions(instance.vehicle_types, instance.customers)
+
+
+def has_timing_rules(instance: Instance) -> bool:
+    """Whether it has any rule of traffic, vehicles' roads, lateness or hours worked."""
+    return (
+        bool(instance.travel.traffic)
+        or any(c.late_cost_per_min or c.late_min or c.setup_min for c in instance.customers)
+        or any(
+            v.profile
+            or v.speed_factor != 1
+            or v.max_driving_min < math.inf
+            or isinstance(v.cost_per_hour, tuple)
+            or any(rest.after_min for rest in v.breaks)
+            for v in instance.vehicle_types
+        )
+    )
 
 
 def stuck_goods(instance: Instance) -> dict[str, str]:

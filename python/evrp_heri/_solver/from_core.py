@@ -1,5 +1,6 @@
 """Builds the plan that users read from the extension module's answer."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import field, fields, make_dataclass
 from itertools import starmap
@@ -52,6 +53,7 @@ def _stops(
     rows: list[tuple[Any, ...]],
     cargo: Sequence[tuple[int | None, list[list[float]]]],
     charges: Sequence["_Charged"],
+    late: Sequence[tuple[int, float]],
 ) -> tuple[Stop, ...]:
     stops = tuple(starmap(_OpenStop, rows))
     if extras := instance.extras:
@@ -67,6 +69,8 @@ def _stops(
             stop.max_kw = throttle[0][1]
         elif throttle:
             stop.max_kw_steps = tuple(throttle)
+    for position, minutes in late:
+        stops[position].late_min = minutes
     on_fuel = vehicle_type in instance.on_fuel
     for stop in stops:
         if stop.kind == "swap":
@@ -84,13 +88,17 @@ def _amount(figures: list[float], dimensions: list[str]) -> Amount:
 
 
 def plan_from(instance: Prepared, data: "Checked") -> Plan:
-    extras = instance.type_extras
-    routes = [
-        _route(
-            kind, _stops(instance, kind, rows, cargo, charges), km, cost, rests, extras[kind], van
+    routes = []
+    for kind, rows, cargo, charges, km, cost, rests, van, timing in data["routes"]:
+        driving_min, overtime_min, late = timing
+        stops, extra = (
+            _stops(instance, kind, rows, cargo, charges, late),
+            instance.type_extras[kind],
         )
-        for kind, rows, cargo, charges, km, cost, rests, van in data["routes"]
-    ]
+        minutes: tuple[float, ...] = ()
+        if instance.has_timing_rules:
+            minutes = math.fsum(each for _, each in late), driving_min, overtime_min
+        routes.append(_route(kind, stops, km, cost, rests, extra, van, *minutes))
     places, reasons = data["unserved"], data["reasons"]
     if reasons is None:
         unserved = list(map(instance.unrouted.__getitem__, places))

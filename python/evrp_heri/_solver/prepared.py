@@ -7,7 +7,7 @@ from typing import Any
 
 from evrp_heri import _core
 from evrp_heri._errors import InputError
-from evrp_heri._model.instance import Instance, places_of, stuck_goods
+from evrp_heri._model.instance import Instance, has_timing_rules, places_of, stuck_goods
 from evrp_heri._model.plan import Plan, Route, Unserved
 from evrp_heri._model.vehicles import is_electric, runs_on_fuel
 from evrp_heri._solver.to_core import TypedRoute, index_by_id, instance_data, plan_data
@@ -30,6 +30,7 @@ class Prepared:
         self.on_fuel = {vehicle.id for vehicle in instance.vehicle_types if runs_on_fuel(vehicle)}
         self.electric = {vehicle.id for vehicle in instance.vehicle_types if is_electric(vehicle)}
         self.customers = {customer.id: self.places[customer.id] for customer in instance.customers}
+        self.has_timing_rules = has_timing_rules(instance)
         self._stuck = stuck_goods(instance)
 
     @cached_property

@@ -10,9 +10,17 @@ from numpy.typing import NDArray
 from evrp_heri._model.amounts import UNNAMED, Amount, figure
 from evrp_heri._model.instance import Instance, dimensions_of
 from evrp_heri._model.packs import busy_packs_of, packs_of
-from evrp_heri._model.places import Charger, Place, SwapStation, chargers_of, site_of, windows_of
+from evrp_heri._model.places import (
+    Charger,
+    Place,
+    SwapStation,
+    chargers_of,
+    late_min_of,
+    site_of,
+    windows_of,
+)
 from evrp_heri._model.plan import Stop, Unserved
-from evrp_heri._model.travel import Euclidean, Haversine
+from evrp_heri._model.travel import Euclidean, Matrix, Profile
 from evrp_heri._model.vehicles import (
     VehicleType,
     battery_of,
@@ -52,6 +60,7 @@ def instance_data(instance: Instance) -> dict[str, Any]:
     stocked = (packs_of(s) for s in instance.stations if isinstance(s, SwapStation))
     named = dict.fromkeys(kind for packs in stocked for kind in packs if kind is not None)
     kinds = {name: index for index, name in enumerate(named)}
+    profiles = {name: index for index, name in enumerate(getattr(instance.travel, "profiles", ()))}
     return {
         "ids": [place.id for place in places],
         "dimensions": dimensions,
@@ -72,10 +81,11 @@ def instance_data(instance: Instance) -> dict[str, Any]:
         "stations": [_station(station, skills, kinds) for station in instance.stations],
         "sites": _sites(instance, indices),
         "vehicle_types": [
-            _vehicle_type(each, indices, dimensions, skills) | {"pack": kinds.get(pack_of(each))}
+            _vehicle_type(each, indices, dimensions, skills)
+            | {"pack": kinds.get(pack_of(each)), "profile": profiles.get(each.profile)}
             for each in instance.vehicle_types
         ],
-        "travel": _travel(instance, places),
+        "roads": _roads(instance, places),
         "full_charging": instance.charging == "full",
     }
 
@@ -136,9 +146,20 @@ def _particulars(
             "windows": windows_of(c),
             "skills": _indices(c.skills, skills),
             "on_board": types.get(c.on_board or ""),
+            "late_cost_per_min": c.late_cost_per_min,
+            "late_min": late_min_of(c),
+            "setup_min": c.setup_min,
+            "priority": c.priority,
         }
         for index, c in enumerate(instance.customers)
-        if c.deliver_to or c.windows or c.skills or c.on_board
+        if c.deliver_to
+        or c.windows
+        or c.skills
+        or c.on_board
+        or c.late_cost_per_min
+        or c.late_min
+        or c.setup_min
+        or c.priority
     ]
 
 
@@ -231,6 +252,7 @@ def _vehicle_type(
         "initial_kwh": initial_kwh_of(vehicle),
         "can_swap": swaps(vehicle),
         "max_charge_kw": _steps(vehicle.max_charge_kw),
+        "cost_per_hour": _steps(vehicle.cost_per_hour),
         "shift": (shifts[0][0], shifts[-1][1]),
         "shifts": vehicle.shifts or (),
         "breaks": [_fields(rest) for rest in vehicle.breaks],
@@ -238,16 +260,15 @@ def _vehicle_type(
     }
 
 
-def _travel(instance: Instance, places: list[Place]) -> dict[str, Any]:
+def _roads(instance: Instance, places: list[Place]) -> list[tuple[dict[str, Any], list[Any]]]:
+    """The plain ones and then each profile's, with the start and the pace of each period."""
     travel = instance.travel
+    if isinstance(travel, Matrix):
+        ids = [place.id for place in places]
+        every: list[Matrix | Profile] = [travel, *travel.profiles.values()]
+        return [shared_roads(travel, roads, ids) for roads in every]
     if isinstance(travel, Euclidean):
-        xy = np.array([(place.x, place.y) for place in places], dtype=np.float64)
-        return {"xy": xy, "speed_kmh": travel.speed_kmh, "round_km": travel.round_km}
-    if isinstance(travel, Haversine):
-        return {
-            "lat_lon": np.array([(place.lat, place.lon) for place in places], dtype=np.float64),
-            "speed_kmh": travel.speed_kmh,
-            "detour_factor": travel.detour_factor,
-        }
-    tables, rows = shared_roads(travel, [place.id for place in places])
-    return {"tables": tables, "rows": rows}
+        points = {"xy": _column([(place.x, place.y) for place in places])}
+    else:
+        points = {"lat_lon": _column([(place.lat, place.lon) for place in places])}
+    return [(_fields(travel) | points, [(p.from_min, p.speed_factor) for p in travel.traffic])]

@@ -106,6 +106,7 @@ impl Catalogue {
             on_board,
             promised_to,
             skip_penalty,
+            ..Customer::taking(0.0)
         };
         let whereabouts = match order.whereabouts {
             WhereaboutsData::Point(point) => Whereabouts::Point(point.into()),

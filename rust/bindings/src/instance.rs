@@ -4,18 +4,20 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use evrp_heri_core::model::{
-    Break, Charging, Customer, Depot, Instance, Place, Recharge, Service, Site, Skills, Station,
-    Steps, Stock, Swap, Travel, VehicleType, Window,
+    Break, Charging, Customer, Depot, Instance, Pace, Period, Place, Profile, Recharge, Service,
+    Site, Skills, Station, Steps, Stock, Swap, Traffic, Travel, VehicleType, Window,
 };
 use evrp_heri_core::solve::Prepared;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use crate::tables::Tables;
+use crate::tables::{Minutes, Tables};
 
 type Span = (f64, f64);
 type StepList = Vec<(f64, f64)>;
+/// With the start and the pace of each period.
+type RoadsData<'py> = (TravelData<'py>, Vec<(f64, PaceData<'py>)>);
 
 /// An instance that has crossed into Rust, with its ids as Python's strings for the way back.
 #[pyclass(frozen, module = "evrp_heri._core")]
@@ -84,7 +86,8 @@ struct InstanceData<'py> {
     stations: Vec<StationData>,
     sites: Vec<SiteData>,
     vehicle_types: Vec<VehicleData>,
-    travel: TravelData<'py>,
+    /// The plain ones, and then each profile's.
+    roads: Vec<RoadsData<'py>>,
     full_charging: bool,
 }
 
@@ -117,6 +120,10 @@ struct Particulars {
     windows: Vec<Span>,
     skills: Skills,
     on_board: Option<usize>,
+    late_cost_per_min: f64,
+    late_min: f64,
+    setup_min: f64,
+    priority: u8,
 }
 
 #[derive(FromPyObject)]
@@ -124,6 +131,7 @@ struct Particulars {
 struct BreakData {
     duration_min: f64,
     window: Span,
+    after_min: Option<Span>,
 }
 
 #[derive(FromPyObject)]
@@ -177,6 +185,8 @@ struct StockData {
 #[pyo3(from_item_all)]
 struct VehicleData {
     id: String,
+    profile: Option<usize>,
+    speed_factor: f64,
     depot: usize,
     start_at: Option<Place>,
     initial_load: Vec<f64>,
@@ -195,13 +205,15 @@ struct VehicleData {
     pack: Option<usize>,
     fixed_cost: f64,
     cost_per_km: f64,
-    cost_per_hour: f64,
+    cost_per_hour: StepList,
     shift: Span,
     shifts: Vec<Span>,
     max_duration_min: f64,
     max_km: f64,
     max_stops: Option<usize>,
+    max_driving_min: f64,
     driven_km: f64,
+    driven_min: f64,
     stops_done: Option<usize>,
     back_min: f64,
     end_kwh: f64,
@@ -221,14 +233,30 @@ enum TravelData<'py> {
     Matrix { tables: PyRef<'py, Tables>, rows: Vec<u32> },
 }
 
+#[derive(FromPyObject)]
+enum PaceData<'py> {
+    Factor(f64),
+    Minutes(PyRef<'py, Minutes>),
+}
+
 impl InstanceData<'_> {
     fn into_model(self) -> PyResult<Instance> {
         let mut customers = customers(&self.customers);
-        for Particulars { index, deliver_to, windows, skills, on_board } in self.particulars {
-            let (windows, rest) =
-                (windows.into_iter().map(window).collect(), customers[index].clone());
-            customers[index] = Customer { deliver_to, windows, skills, on_board, ..rest };
+        for own in self.particulars {
+            customers[own.index] = Customer {
+                deliver_to: own.deliver_to,
+                windows: own.windows.into_iter().map(window).collect(),
+                skills: own.skills,
+                on_board: own.on_board,
+                late_cost_per_min: own.late_cost_per_min,
+                late_min: own.late_min,
+                setup_min: own.setup_min,
+                priority: own.priority,
+                ..customers[own.index].clone()
+            };
         }
+        let mut profiles = self.roads.into_iter().map(profile).collect::<PyResult<Vec<_>>>()?;
+        let Profile { travel, traffic } = profiles.remove(0);
         let mut stations: Vec<Station> = self.stations.into_iter().map(station).collect();
         for site in self.sites.into_iter().map(site) {
             for charger in &site.chargers {
@@ -248,8 +276,9 @@ impl InstanceData<'_> {
             customers,
             stations,
             vehicle_types: self.vehicle_types.into_iter().map(vehicle_type).collect(),
-            travel: travel(self.travel)?,
-            profiles: Vec::new(),
+            travel,
+            traffic,
+            profiles,
             charging: if self.full_charging { Charging::Full } else { Charging::Partial },
         })
     }
@@ -329,10 +358,15 @@ fn site(data: SiteData) -> Arc<Site> {
 }
 
 fn vehicle_type(data: VehicleData) -> VehicleType {
-    let rest =
-        |own: BreakData| Break { duration_min: own.duration_min, window: window(own.window) };
+    let rest = |own: BreakData| Break {
+        duration_min: own.duration_min,
+        window: window(own.after_min.unwrap_or(own.window)),
+        is_relative: own.after_min.is_some(),
+    };
+    let wages = Steps(data.cost_per_hour.into());
     VehicleType {
-        profile: None,
+        profile: data.profile,
+        speed_factor: data.speed_factor,
         start_at: data.start_at,
         initial_load: data.initial_load,
         load_kwh_per_km: data.load_kwh_per_km,
@@ -356,16 +390,28 @@ fn vehicle_type(data: VehicleData) -> VehicleType {
         pack: data.pack,
         fixed_cost: data.fixed_cost,
         cost_per_km: data.cost_per_km,
-        cost_per_hour: data.cost_per_hour,
+        cost_per_hour: wages.lowest(),
+        wages,
         shift: window(data.shift),
         shifts: data.shifts.into_iter().map(window).collect(),
         max_duration_min: data.max_duration_min,
         max_km: data.max_km,
         max_stops: data.max_stops.unwrap_or(usize::MAX),
+        max_driving_min: data.max_driving_min,
         driven_km: data.driven_km,
+        driven_min: data.driven_min,
         stops_done: data.stops_done.unwrap_or(0),
         back_min: data.back_min,
     }
+}
+
+fn profile((roads, periods): RoadsData<'_>) -> PyResult<Profile> {
+    let period = |(from_min, pace)| match pace {
+        PaceData::Factor(factor) => Period { from_min, pace: Pace::Factor(factor) },
+        PaceData::Minutes(table) => Period { from_min, pace: Pace::Minutes(table.0.clone()) },
+    };
+    let traffic = Traffic { periods: periods.into_iter().map(period).collect() };
+    Ok(Profile { travel: travel(roads)?, traffic })
 }
 
 fn travel(data: TravelData<'_>) -> PyResult<Travel> {

@@ -125,6 +125,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Model>()?;
     module.add_class::<run::Draft>()?;
     module.add_class::<tables::Tables>()?;
+    module.add_class::<tables::Minutes>()?;
     module.add_class::<bound::Pricer>()?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(plan_charging, module)?)?;

@@ -1,7 +1,9 @@
 //! Plans in both directions.
 
 use evrp_heri_core::check::{Goods, Report, RouteReport, StopReport};
-use evrp_heri_core::model::{Instance, Place, Plan, Role, Route, Service, Steps, Stop, Unserved};
+use evrp_heri_core::model::{
+    Instance, Place, Plan, Role, Route, Service, Steps, Stop, TOLERANCE, Unserved,
+};
 use numpy::PyReadonlyArray1;
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -123,6 +125,7 @@ pub fn to_python<'py>(
             driven.costs.total(),
             PyTuple::new(py, breaks)?,
             (!vehicle.shifts.is_empty()).then_some(route.vehicle),
+            (driven.driving_min, driven.overtime_min, late_stops(driven)),
         ))?;
     }
     let reasons = plan.unserved.iter().map(|unserved| unserved.reason.as_ref());
@@ -148,9 +151,15 @@ pub fn to_python<'py>(
     data.set_item(intern!(py, "cost"), report.cost())?;
     data.set_item(
         intern!(py, "costs"),
-        (c.fixed, c.distance, c.hours, c.charging, c.swaps, c.skip_penalties, c.peaks),
+        (c.fixed, c.distance, c.hours, c.charging, c.swaps, c.skip_penalties, c.peaks, c.lateness),
     )?;
     Ok(data)
+}
+
+/// The position of each, and by how much.
+fn late_stops(driven: &RouteReport) -> Vec<(usize, f64)> {
+    let minutes = driven.stops.iter().map(|stop| stop.late_min);
+    minutes.enumerate().filter(|&(_, late_min)| late_min > TOLERANCE).collect()
 }
 
 fn is_charge(instance: &Instance, seen: &StopReport) -> bool {

@@ -8,7 +8,8 @@ use pyo3::prelude::*;
 
 #[pyclass(frozen, module = "evrp_heri._core")]
 pub struct Tables {
-    width: usize,
+    /// Those of the matrix that it has, in its own order.
+    rows: Vec<usize>,
     km: Arc<Vec<f64>>,
     minutes: Arc<Vec<f64>>,
     energy_km: Option<Arc<Vec<f64>>>,
@@ -31,8 +32,7 @@ impl Tables {
         let (mut new_km, mut new_minutes) =
             (Vec::with_capacity(size * size), Vec::with_capacity(size * size));
         let mut new_energy_km = Vec::with_capacity(energy_km.map_or(0, |_| size * size));
-        // In batches of a few milliseconds, so that Ctrl-C is heard during a large copy.
-        for batch in rows.chunks(1 + 1_000_000 / size) {
+        for batch in batches(&rows) {
             py.detach(|| {
                 for from in batch {
                     for cell in rows.iter().map(|to| from * width + to) {
@@ -49,19 +49,45 @@ impl Tables {
             py.check_signals()?;
         }
         Ok(Self {
-            width: size,
+            rows,
             km: Arc::new(new_km),
             minutes: Arc::new(new_minutes),
             energy_km: energy_km.map(|_| Arc::new(new_energy_km)),
         })
     }
+
+    /// A period's durations for the same matrix, in the same cells.
+    fn period(&self, py: Python<'_>, minutes: PyReadonlyArray2<'_, f64>) -> PyResult<Minutes> {
+        let (rows, width) = (&self.rows, minutes.as_array().ncols());
+        let (minutes, mut copy) = (minutes.as_slice()?, Vec::with_capacity(self.km.len()));
+        for batch in batches(rows) {
+            py.detach(|| {
+                for from in batch {
+                    let own = rows.iter().zip(&self.km[copy.len()..]);
+                    copy.extend(own.map(|(to, &km)| {
+                        if km.is_finite() { minutes[from * width + to] } else { km }
+                    }));
+                }
+            });
+            py.check_signals()?;
+        }
+        Ok(Minutes(Arc::new(copy)))
+    }
+}
+
+#[pyclass(frozen, module = "evrp_heri._core")]
+pub struct Minutes(pub Arc<Vec<f64>>);
+
+/// Of a few milliseconds each, so that Ctrl-C is heard during a large copy.
+fn batches(rows: &[usize]) -> impl Iterator<Item = &[usize]> {
+    rows.chunks(1 + 1_000_000 / rows.len())
 }
 
 impl Tables {
     /// For places that have these of its rows.
     pub fn travel(&self, rows: Vec<u32>) -> Travel {
         Travel::Matrix {
-            cells: Cells::picked(self.width, rows),
+            cells: Cells::picked(self.rows.len(), rows),
             km: self.km.clone(),
             minutes: self.minutes.clone(),
             energy_km: self.energy_km.clone(),

@@ -58,6 +58,7 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
         vehicle_types: vec![VehicleType {
             id: "van".into(),
             profile: None,
+            speed_factor: 1.0,
             depot: 0,
             count: None,
             end_depot: Some(0),
@@ -81,16 +82,20 @@ pub fn instance(customers: &[[f64; 2]], stations: &[([f64; 2], Station)]) -> Ins
             fixed_cost: 1000.0,
             cost_per_km: 1.0,
             cost_per_hour: 0.0,
+            wages: Steps::constant(0.0),
             shift: Window::ANY_TIME,
             shifts: Vec::new(),
             max_duration_min: f64::INFINITY,
             max_km: f64::INFINITY,
             max_stops: usize::MAX,
+            max_driving_min: f64::INFINITY,
             driven_km: 0.0,
+            driven_min: 0.0,
             stops_done: 0,
             back_min: 0.0,
         }],
         travel: Travel::Euclidean { points, speed_kmh: 60.0, round_km: false },
+        traffic: Default::default(),
         profiles: Vec::new(),
         charging: Charging::Partial,
     }
@@ -124,7 +129,7 @@ pub fn rich_town(customers: usize, seed: u64) -> Instance {
     let mut town = town(customers, seed);
     let van = &mut town.vehicle_types[0];
     (van.reload_depots, van.cost_per_hour, van.shift) = (vec![0], 30.0, window(0.0, 600.0));
-    van.breaks = vec![Break { duration_min: 30.0, window: window(100.0, 200.0) }];
+    van.breaks = vec![Break::within(30.0, window(100.0, 200.0))];
     town.depots[0].reload_min = 10.0;
     for (index, customer) in town.customers.iter_mut().enumerate() {
         match index % 6 {

@@ -2,7 +2,7 @@
 
 use super::violation::Subject;
 use super::{Kind, Violation};
-use crate::model::{Break, TOLERANCE, VehicleType};
+use crate::model::{Break, Drive, Driven, TOLERANCE, VehicleType};
 
 #[derive(Clone, Copy)]
 pub(super) struct Rest {
@@ -32,16 +32,10 @@ impl Rests {
         Self(rests)
     }
 
-    /// When a drive that may begin at `clock` ends, with the breaks that begin before `due`.
-    pub fn arrival(&self, mut clock: f64, mut minutes: f64, due: f64) -> f64 {
-        for rest in self.0.iter().take_while(|rest| rest.start < due) {
-            let driven = (rest.start - clock).max(0.0);
-            if minutes - driven <= TOLERANCE {
-                break;
-            }
-            (clock, minutes) = (clock.max(rest.end), minutes - driven);
-        }
-        clock + minutes
+    /// A drive that may begin at `clock`, with the breaks that begin before `due`.
+    pub fn halt(&self, drive: &Drive, clock: f64, due: f64) -> Driven {
+        let begun = self.0.iter().take_while(|rest| rest.start < due);
+        drive.halted(clock, begun.map(|rest| (rest.start, rest.end)))
     }
 
     /// Judges the breaks of a route that leaves at `out` and ends at `end`.
@@ -60,7 +54,8 @@ impl Rests {
             }
         };
         for (number, rule) in rules.iter().enumerate() {
-            let (closes, over) = (rule.window.latest, rule.window.earliest + rule.duration_min);
+            let window = rule.window_from(out);
+            let (closes, over) = (window.latest, window.earliest + rule.duration_min);
             if self.0.iter().any(|rest| rest.number == number) {
                 continue;
             } else if out + TOLERANCE < closes {
@@ -70,7 +65,7 @@ impl Rests {
             }
         }
         for (turn, rest) in self.0.iter().enumerate() {
-            let (number, window) = (rest.number, rules[rest.number].window);
+            let (number, window) = (rest.number, rules[rest.number].window_from(out));
             limit(Kind::BreakBeforeWindow, number, window.earliest, window.earliest - rest.start);
             limit(Kind::BreakAfterWindow, number, window.latest, rest.start - window.latest);
             limit(Kind::BreakBeforeRoute, number, out, out - rest.start);

@@ -5,7 +5,7 @@ use super::charge::Charger;
 use super::violation::{At, Subject};
 use super::{Draw, Kind, RouteReport, StopReport, Turn, Violation, goods};
 use crate::model::{
-    Charging, Instance, Place, Role, Route, Service, Stop, TOLERANCE, VehicleType, Window,
+    Charging, Customer, Instance, Place, Role, Route, Service, Stop, TOLERANCE, VehicleType, Window,
 };
 
 /// `vehicle` is the route's type as it stands at the start of this route, in the depot from `back_min` on.
@@ -40,8 +40,8 @@ pub(super) fn replay(
     for (position, stop) in route.stops.iter().enumerate().skip(1) {
         let from = drive.at.2;
         drive.at = (index, position, stop.place);
-        drive.come_from(from, stop.start_min);
-        drive.work(stop, position + 1 == route.stops.len());
+        let km = drive.come_from(from, stop.start_min);
+        drive.work(stop, km, position + 1 == route.stops.len());
     }
     drive.finish();
 
@@ -53,6 +53,7 @@ pub(super) fn replay(
     for (kind, excess) in [
         (Kind::TooLong, duration - vehicle.max_duration_min),
         (Kind::TooFar, report.distance_km - vehicle.max_km),
+        (Kind::TooMuchDriving, report.driving_min - vehicle.max_driving_min),
         (Kind::TooManyStops, served.saturating_sub(vehicle.max_stops) as f64),
     ] {
         if excess > TOLERANCE {
@@ -62,7 +63,8 @@ pub(super) fn replay(
     rests.judge(vehicle, index, (first.start_min, end_min), violations);
     report.costs.fixed = vehicle.fixed_cost;
     report.costs.distance = vehicle.cost_per_km * report.distance_km;
-    report.costs.hours = vehicle.cost_per_hour * duration / 60.0;
+    report.costs.hours = vehicle.wages_for(duration);
+    report.overtime_min = (duration - vehicle.overtime_from()).max(0.0);
     report
 }
 
@@ -123,7 +125,7 @@ impl Drive<'_> {
         if vehicle.start_at.is_none() && vehicle.leave_kwh > 0.0 {
             self.limit(Kind::LeavesLow, vehicle.leave_kwh - self.level);
         }
-        self.note(first, first.start_min, vehicle.initial_kwh);
+        self.note(first, first.start_min, vehicle.initial_kwh, 0.0);
     }
 
     fn finish(&mut self) {
@@ -139,17 +141,22 @@ impl Drive<'_> {
         }
     }
 
-    fn come_from(&mut self, from: Place, due_min: f64) {
-        let leg = self.instance.roads_of(self.vehicle).leg(from, self.at.2);
+    /// Returns the leg's km.
+    fn come_from(&mut self, from: Place, due_min: f64) -> f64 {
+        let drive = self.instance.drive(self.vehicle, from, self.at.2);
+        let leg = drive.leg;
         let is_road = leg.km.is_finite() && leg.minutes.is_finite();
         self.forbid(Kind::NoRoad, !is_road);
         // A missing road counts as no distance, so that the rest of the route is still judged.
         if is_road {
-            self.clock = self.rests.arrival(self.clock, leg.minutes, due_min);
+            let driven = self.rests.halt(&drive, self.clock, due_min);
+            self.clock = driven.arrival_min;
+            self.report.driving_min += driven.driving_min;
             self.level -= leg.energy_km * self.kwh_per_km();
             self.report.distance_km += leg.km;
         }
         self.limit(Kind::BatteryLow, self.vehicle.reserve_kwh - self.level);
+        leg.km
     }
 
     /// With what was on board on leaving the stop before.
@@ -160,11 +167,11 @@ impl Drive<'_> {
         self.vehicle.consumption_kwh_per_km + for_load
     }
 
-    fn work(&mut self, stop: &Stop, is_last: bool) {
+    fn work(&mut self, stop: &Stop, km: f64, is_last: bool) {
         let (arrival_min, arrival_kwh) = (self.clock, self.level);
         self.time_limit(Kind::BeforeArrival, arrival_min, arrival_min - stop.start_min);
         self.clock = stop.start_min;
-        let instance = self.instance;
+        let (instance, mut late_min) = (self.instance, 0.0);
         match instance.role(stop.place) {
             Role::Depot(_) if is_last && self.vehicle.end_depot.is_some() => {}
             Role::Depot(index) => {
@@ -178,18 +185,20 @@ impl Drive<'_> {
             }
             Role::Customer(index) => {
                 let customer = &instance.customers[index];
-                self.admit(&customer.windows, &customer.skills);
-                self.be_busy(customer.service_min);
+                late_min = self.start_service(customer);
+                self.require_skills(&customer.skills);
+                self.be_busy(customer.work_min(km));
             }
             Role::Station(_) => self.refill(stop.place, stop),
         }
-        self.note(stop, arrival_min, arrival_kwh);
+        self.note(stop, arrival_min, arrival_kwh, late_min);
     }
 
-    fn note(&mut self, stop: &Stop, arrival_min: f64, arrival_kwh: f64) {
+    fn note(&mut self, stop: &Stop, arrival_min: f64, arrival_kwh: f64, late_min: f64) {
         self.report.stops.push(StopReport {
             arrival_min,
             wait_min: (stop.start_min - arrival_min).max(0.0),
+            late_min,
             end_min: self.clock,
             arrival_kwh,
             departure_kwh: self.level,
@@ -209,7 +218,21 @@ impl Drive<'_> {
         }
     }
 
-    fn admit(&mut self, windows: &[Window], skills: &[usize]) {
+    /// Returns the minutes by which a customer who may be late is.
+    fn start_service(&mut self, customer: &Customer) -> f64 {
+        let Some(window) = customer.window_at(self.clock).filter(|_| customer.late_min > 0.0)
+        else {
+            self.require_open(&customer.windows);
+            return 0.0;
+        };
+        let late_min = (self.clock - window.latest).max(0.0);
+        let last_min = window.latest + customer.late_min;
+        self.time_limit(Kind::TooLate, last_min, late_min - customer.late_min);
+        self.report.costs.lateness += late_min * customer.late_cost_per_min;
+        late_min
+    }
+
+    fn require_open(&mut self, windows: &[Window]) {
         let passed = windows.partition_point(|window| self.clock - window.latest > TOLERANCE);
         if let Some(next) = windows.get(passed) {
             let kind = if passed == 0 { Kind::BeforeWindow } else { Kind::BetweenWindows };
@@ -218,6 +241,9 @@ impl Drive<'_> {
             let latest = windows[passed - 1].latest;
             self.time_limit(Kind::AfterWindow, latest, self.clock - latest);
         }
+    }
+
+    fn require_skills(&mut self, skills: &[usize]) {
         for &skill in skills.iter().filter(|skill| !self.vehicle.skills.contains(skill)) {
             let violation = Violation::at_stop(Kind::LacksSkill, self.at, 1.0);
             self.violations.push(violation.about(Subject::Skill(skill)));
@@ -246,7 +272,8 @@ impl Drive<'_> {
 
     fn refill(&mut self, place: Place, stop: &Stop) {
         let (station, start_min) = (self.instance.station(place), self.clock);
-        self.admit(&station.windows, &station.skills);
+        self.require_open(&station.windows);
+        self.require_skills(&station.skills);
         self.forbid(Kind::StationClosed, station.capacity == Some(0));
         let size = self.vehicle.battery_kwh;
         match &station.service {

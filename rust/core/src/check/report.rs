@@ -13,12 +13,13 @@ pub struct Costs {
     pub skip_penalties: f64,
     /// The demand charges of all sites. No route has a part in them.
     pub peaks: f64,
+    pub lateness: f64,
 }
 
 impl Costs {
     pub fn total(&self) -> f64 {
         let routes = self.fixed + self.distance + self.hours + self.charging + self.swaps;
-        routes + self.skip_penalties + self.peaks
+        routes + self.lateness + self.skip_penalties + self.peaks
     }
 
     pub(super) fn add(&mut self, other: &Self) {
@@ -27,6 +28,7 @@ impl Costs {
         self.hours += other.hours;
         self.charging += other.charging;
         self.swaps += other.swaps;
+        self.lateness += other.lateness;
         self.skip_penalties += other.skip_penalties;
     }
 }
@@ -36,6 +38,8 @@ pub struct StopReport {
     /// After any break on the way.
     pub arrival_min: f64,
     pub wait_min: f64,
+    /// At a customer who may be late.
+    pub late_min: f64,
     pub end_min: f64,
     pub arrival_kwh: f64,
     pub departure_kwh: f64,
@@ -81,6 +85,9 @@ pub struct RouteReport {
     pub goods: Vec<Goods>,
     pub draws: Vec<Draw>,
     pub distance_km: f64,
+    /// The time at the wheel.
+    pub driving_min: f64,
+    pub overtime_min: f64,
     /// Whether it starts at its vehicle's `start_at`.
     pub is_under_way: bool,
     /// With several shifts: the route that its vehicle drives before this one.

@@ -20,7 +20,8 @@ pub(super) fn replay_all(
         let spec = &instance.vehicle_types[route.vehicle_type];
         let mut back_min = if spec.back_min > 0.0 { spec.back_min } else { f64::MIN };
         if spec.shifts.is_empty() {
-            let used = (spec.driven_km > 0.0 || spec.stops_done > 0).then(|| spec.in_shift(0));
+            let has_begun = spec.driven_km + spec.driven_min > 0.0 || spec.stops_done > 0;
+            let used = has_begun.then(|| spec.in_shift(0));
             let vehicle = (used.as_ref().unwrap_or(spec), back_min);
             reports[index] = drive::replay(instance, (index, route), vehicle, violations);
             continue;

@@ -13,12 +13,14 @@ pub enum Kind {
     BeforeWindow,
     AfterWindow,
     BetweenWindows,
+    TooLate,
     BeforeRelease,
     BeforeShift,
     LeavesLate,
     AfterShift,
     TooLong,
     TooFar,
+    TooMuchDriving,
     TooManyStops,
     MissedBreak,
     LeavesDuringBreak,
@@ -80,6 +82,9 @@ impl Kind {
             Self::BetweenWindows => {
                 ("between_windows", "starts between windows, # min before the next opens at @")
             }
+            Self::TooLate => {
+                ("too_late", "starts # min later than its late_min allows, which is until @")
+            }
             Self::BeforeRelease => {
                 ("before_release", "its trip starts # min before the goods are released at @")
             }
@@ -88,6 +93,7 @@ impl Kind {
             Self::AfterShift => ("after_shift", "returns # min after the shift ends at @"),
             Self::TooLong => ("too_long", "takes # min more than max_duration_min"),
             Self::TooFar => ("too_far", "drives # km more than max_km"),
+            Self::TooMuchDriving => ("too_much_driving", "drives # min more than max_driving_min"),
             Self::TooManyStops => ("too_many_stops", "its customers are # over max_stops"),
             Self::MissedBreak => {
                 ("missed_break", "takes no $, but goes on for # min after its window closes at @")

@@ -122,6 +122,7 @@ impl<'d> Excerpt<'d> {
             skills,
             vehicle_types: drivers.iter().map(vehicle).collect(),
             travel: catalogue.travel_among(&places),
+            traffic: whole.traffic.clone(),
             profiles: Vec::new(),
             charging: whole.charging,
             move_cost: 0.0,

@@ -106,7 +106,8 @@ impl Network {
                 releases[place] = customer.release_min;
             }
         }
-        let travels = [&instance.travel].into_iter().chain(&instance.profiles);
+        let travels =
+            [&instance.travel].into_iter().chain(instance.profiles.iter().map(|p| &p.travel));
         let roads: Vec<_> = travels.map(|own| Arc::new(Roads::new(own, size, tabulate))).collect();
         let unbooked = Calendar::new(&instance);
         let vehicles = Vehicle::all(&instance, &goods, &roads, &unbooked, tabulate);

@@ -102,7 +102,7 @@ impl Slots {
                     Choice::EndBy(minute) => slot.narrow(0.0, minute),
                     Choice::Window(window) => slot.narrow(window.earliest, window.latest),
                     Choice::Rest(rule) => {
-                        let Break { duration_min, window } = breaks[rule];
+                        let Break { duration_min, window, .. } = breaks[rule];
                         let offset_min = work_min + slot.delay_min;
                         self.places[from].narrow(0.0, window.latest - offset_min);
                         self.rests.push(Rest { rule, place: from, offset_min });
@@ -112,7 +112,7 @@ impl Slots {
                     }
                     // From here on the two keep the distance that they have in this timetable.
                     Choice::RestWhileCharging(rule) => {
-                        let Break { duration_min, window } = breaks[rule];
+                        let Break { duration_min, window, .. } = breaks[rule];
                         let there = arrival(&slot).max(slot.window.earliest);
                         let start = |window: Window| there.max(window.earliest).min(window.latest);
                         let offset_min = start(window) - start(own);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Site, Steps, Swap, Travel};
+use super::{Drive, Profile, Site, Steps, Swap, Traffic, Travel};
 
 /// Index of a place: depots, then stations, then customers, so that a new order renumbers nothing.
 pub type Place = usize;
@@ -75,6 +75,14 @@ pub struct Customer {
     pub promised_to: Option<usize>,
     /// `None`: must be served.
     pub skip_penalty: Option<f64>,
+    /// Paid for each minute of its [lateness](Self::lateness).
+    pub late_cost_per_min: f64,
+    /// The most that it may be late.
+    pub late_min: f64,
+    /// Parking: added to the service, unless the stop before is 0 km away.
+    pub setup_min: f64,
+    /// Of plans that leave out required customers, the one with the least sum of these is best.
+    pub priority: u8,
 }
 
 impl Customer {
@@ -91,7 +99,30 @@ impl Customer {
             on_board: None,
             promised_to: None,
             skip_penalty: None,
+            late_cost_per_min: 0.0,
+            late_min: 0.0,
+            setup_min: 0.0,
+            priority: 0,
         }
+    }
+
+    /// The last of its windows to have opened by then.
+    #[inline]
+    pub fn window_at(&self, start_min: f64) -> Option<Window> {
+        let opened = self.windows.partition_point(|w| w.earliest <= start_min + super::TOLERANCE);
+        self.windows[..opened].last().copied()
+    }
+
+    /// The minutes by which a service that starts then is late. `None`: no window has opened.
+    #[inline]
+    pub fn lateness(&self, start_min: f64) -> Option<f64> {
+        self.window_at(start_min).map(|window| (start_min - window.latest).max(0.0))
+    }
+
+    /// Its service and parking, after a drive of so many km.
+    #[inline]
+    pub fn work_min(&self, km: f64) -> f64 {
+        if km > 0.0 { self.service_min + self.setup_min } else { self.service_min }
     }
 
     /// Whether it is required, and its goods are on their way.
@@ -212,6 +243,22 @@ pub struct Break {
     pub duration_min: f64,
     /// When it may start.
     pub window: Window,
+    /// Whether that counts from the route's departure.
+    pub is_relative: bool,
+}
+
+impl Break {
+    /// One with a window by the clock.
+    pub fn within(duration_min: f64, window: Window) -> Self {
+        Self { duration_min, window, is_relative: false }
+    }
+
+    /// When it may start, by the clock, on a route that leaves then.
+    #[inline]
+    pub fn window_from(&self, departure_min: f64) -> Window {
+        let zero = if self.is_relative { departure_min } else { 0.0 };
+        Window { earliest: zero + self.window.earliest, latest: zero + self.window.latest }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -219,6 +266,8 @@ pub struct VehicleType {
     pub id: String,
     /// Index into the instance's `profiles`. `None`: it drives on the plain roads.
     pub profile: Option<usize>,
+    /// Divides all its driving times.
+    pub speed_factor: f64,
     /// Where its routes start.
     pub depot: Place,
     /// In place of that: it is one vehicle, under way at this place when its shift starts.
@@ -252,7 +301,10 @@ pub struct VehicleType {
     pub pack: Option<usize>,
     pub fixed_cost: f64,
     pub cost_per_km: f64,
+    /// The lowest of its `wages`.
     pub cost_per_hour: f64,
+    /// The cost of an hour, by the route's minutes.
+    pub wages: Steps,
     /// Earliest departure and latest return.
     pub shift: Window,
     /// If not empty, each vehicle may drive a route in each of these, which `shift` spans.
@@ -262,8 +314,11 @@ pub struct VehicleType {
     pub max_km: f64,
     /// The most customers on one route; `usize::MAX` for any number.
     pub max_stops: usize,
-    /// What the route in its first shift has used up of those two.
+    /// The most time at the wheel on one route.
+    pub max_driving_min: f64,
+    /// What the route in its first shift has used up of those three.
     pub driven_km: f64,
+    pub driven_min: f64,
     pub stops_done: usize,
     /// No charge before leaving starts earlier.
     pub back_min: f64,
@@ -298,8 +353,26 @@ impl VehicleType {
         }
         if rank == 0 {
             own.max_km = (self.max_km - self.driven_km).max(0.0);
+            own.max_driving_min = (self.max_driving_min - self.driven_min).max(0.0);
         }
         own
+    }
+
+    /// What the hours of a route of that length cost.
+    #[inline]
+    pub fn wages_for(&self, duration_min: f64) -> f64 {
+        match self.wages.0.len() {
+            1 => self.cost_per_hour * duration_min / 60.0,
+            _ => self.wages.integral(0.0, duration_min) / 60.0,
+        }
+    }
+
+    /// The route's minute from which an hour is dearer than a paid one before it; else infinite.
+    pub fn overtime_from(&self) -> f64 {
+        let mut lowest = f64::INFINITY;
+        let mut paid = self.wages.0.iter().filter(|step| step.1 > 0.0);
+        let dearer = paid.find(|step| step.1 > std::mem::replace(&mut lowest, step.1));
+        dearer.map_or(f64::INFINITY, |step| step.0)
     }
 
     /// The first departure on which a break is not due: its window has closed, and the earliest
@@ -325,9 +398,10 @@ pub struct Instance {
     pub customers: Vec<Customer>,
     pub stations: Vec<Station>,
     pub vehicle_types: Vec<VehicleType>,
-    /// The plain roads, and others between the same places.
+    /// The plain roads with their traffic, and others between the same places.
     pub travel: Travel,
-    pub profiles: Vec<Travel>,
+    pub traffic: Traffic,
+    pub profiles: Vec<Profile>,
     pub charging: Charging,
     /// What the default engine charges itself for each customer that it gives to another vehicle
     /// type than it is `promised_to`. It is no part of a plan's cost.
@@ -337,7 +411,19 @@ pub struct Instance {
 impl Instance {
     #[inline]
     pub fn roads_of(&self, vehicle: &VehicleType) -> &Travel {
-        vehicle.profile.map_or(&self.travel, |profile| &self.profiles[profile])
+        vehicle.profile.map_or(&self.travel, |profile| &self.profiles[profile].travel)
+    }
+
+    #[inline]
+    pub fn traffic_of(&self, vehicle: &VehicleType) -> &Traffic {
+        vehicle.profile.map_or(&self.traffic, |profile| &self.profiles[profile].traffic)
+    }
+
+    /// On the vehicle's own roads, in their traffic and at its speed.
+    #[inline]
+    pub fn drive(&self, vehicle: &VehicleType, from: Place, to: Place) -> Drive<'_> {
+        let roads = (self.roads_of(vehicle), self.traffic_of(vehicle));
+        Drive::new(roads, vehicle.speed_factor, from, to)
     }
 
     pub fn has_negative_price(&self) -> bool {

@@ -9,6 +9,7 @@ mod rules;
 mod site;
 mod steps;
 mod swap;
+mod traffic;
 mod travel;
 
 pub use charging::ChargeCurve;
@@ -23,6 +24,7 @@ pub use rules::UsedRule;
 pub use site::Site;
 pub use steps::Steps;
 pub use swap::{Recharge, Stock, Swap};
+pub use traffic::{Drive, Driven, Pace, Period, Profile, Traffic};
 pub use travel::{Cells, EARTH_RADIUS_KM, Leg, Travel};
 
 /// How far a finished plan may pass any limit.

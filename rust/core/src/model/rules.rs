@@ -36,6 +36,8 @@ impl Instance {
         let size = self.place_count();
         let has_slopes = matches!(&self.travel, Travel::Matrix { cells, km, energy_km: Some(own), .. }
             if cells.among(0..size, size).any(|cell| own[cell] != km[cell]));
+        let has_traffic = self.vehicle_types.iter().any(|v| !self.traffic_of(v).periods.is_empty());
+        let may_be_late = |c: &Customer| c.late_min > 0.0 && c.windows[0].latest.is_finite();
         let is_some = |amount: &Amount| amount.iter().any(|&figure| figure > 0.0);
         let shifts = self.vehicle_types.iter().map(|vehicle| vehicle.shift.earliest);
         let first_departure = shifts.fold(f64::INFINITY, f64::min);
@@ -49,7 +51,13 @@ impl Instance {
                 "skills",
                 customer(&|c| is_lacking(&c.skills)).or(station(&|s| is_lacking(&s.skills))),
             ),
+            ("traffic", has_traffic.then(|| "travel".to_owned())),
             ("profile", vehicle(&|v| v.profile.is_some())),
+            ("speed_factor", vehicle(&|v| v.speed_factor != 1.0)),
+            ("late_cost_per_min", customer(&|c| may_be_late(c) && c.late_cost_per_min > 0.0)),
+            ("late_min", customer(&|c| may_be_late(c) && c.late_cost_per_min == 0.0)),
+            ("priority", customer(&|c| c.priority > 0 && c.skip_penalty.is_none())),
+            ("max_driving_min", vehicle(&|v| v.max_driving_min.is_finite())),
             ("end_depot", vehicle(&|v| v.end_depot.is_some_and(|end| end != v.depot))),
             ("returns", vehicle(&|v| v.end_depot.is_none())),
             ("end_kwh", vehicle(&|v| v.end_kwh > v.reserve_kwh)),
@@ -87,6 +95,16 @@ impl Instance {
             field: "price_per_kwh",
             words: format!("a negative `price_per_kwh` ({user})"),
         });
-        dimensions.into_iter().chain(found).chain(paid).collect()
+        let parking = customer(&|c| c.setup_min > 0.0)
+            .map(|user| UsedRule { field: "parking", words: format!("`setup_min` ({user})") });
+        let wages = vehicle(&|v| !v.wages.is_constant()).map(|user| UsedRule {
+            field: "cost_per_hour",
+            words: format!("steps in `cost_per_hour` ({user})"),
+        });
+        dimensions
+            .into_iter()
+            .chain(found)
+            .chain([paid, parking, wages].into_iter().flatten())
+            .collect()
     }
 }

@@ -71,8 +71,7 @@ fn rests_while_it_charges() {
     let mut instance = far_customer(charger(1));
     instance.customers[0].windows = vec![window(0.0, 70.0)];
     instance.vehicle_types[0].cost_per_hour = 60.0;
-    instance.vehicle_types[0].breaks =
-        vec![Break { duration_min: 30.0, window: window(60.0, 100.0) }];
+    instance.vehicle_types[0].breaks = vec![Break::within(30.0, window(60.0, 100.0))];
     let (cost, routes) = planned(&instance, &[&[2]]).unwrap();
     assert_near(cost, 140.0 + 4.0 + 180.0);
     assert_eq!(routes[0].breaks, [Some(80.0)]);
@@ -82,8 +81,7 @@ fn rests_while_it_charges() {
 fn leaves_late_rather_than_rest() {
     let mut instance = instance(&[[40.0, 0.0]], &[]);
     instance.vehicle_types[0].cost_per_hour = 60.0;
-    instance.vehicle_types[0].breaks =
-        vec![Break { duration_min: 30.0, window: window(20.0, 50.0) }];
+    instance.vehicle_types[0].breaks = vec![Break::within(30.0, window(20.0, 50.0))];
     let (cost, routes) = planned(&instance, &[&[1]]).unwrap();
     assert_eq!((cost, routes[0].stops[0].start_min, routes[0].breaks[0]), (160.0, 50.0, None));
 }

@@ -219,7 +219,8 @@ fn each_vehicle_drives_on_its_own_roads() {
     let mut instance = town(20, 8);
     let Travel::Euclidean { points, .. } = &instance.travel else { unreachable!() };
     let points = points.iter().map(|point| point.map(|km| km / 2.0)).collect();
-    instance.profiles = vec![Travel::Euclidean { points, speed_kmh: 20.0, round_km: false }];
+    let travel = Travel::Euclidean { points, speed_kmh: 20.0, round_km: false };
+    instance.profiles = vec![crate::model::Profile { travel, traffic: Default::default() }];
     let van = instance.vehicle_types[0].clone();
     instance.vehicle_types.push(VehicleType { profile: Some(0), count: Some(2), ..van });
     with_first_plan(&instance, |problem, first| {

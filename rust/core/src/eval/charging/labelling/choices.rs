@@ -38,7 +38,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         free_from: f64,
         next_chance: f64,
     ) -> bool {
-        let Break { duration_min, window } = self.vehicle.breaks[rule];
+        let Break { duration_min, window, .. } = self.vehicle.breaks[rule];
         let end = free_from.max(window.earliest) + duration_min;
         let is_sooner =
             |(other, own): &(usize, &Break)| (own.window.latest, *other) < (window.latest, rule);
@@ -72,7 +72,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 0.0
             };
             let next_chance = arrival.max(lingering + leg.minutes) + stage.arrival.duration;
-            for (rule, &Break { duration_min, window }) in vehicle.breaks_among(label.past.owed) {
+            for (rule, &Break { duration_min, window, .. }) in vehicle.breaks_among(label.past.owed)
+            {
                 if !self.may_rest(label.past.owed, rule, free_from, next_chance) {
                     continue;
                 }
