@@ -28,6 +28,16 @@ def whole(minutes: float) -> int:
     return math.floor(minutes + 0.5)
 
 
+def duration(minutes: float) -> str:
+    hours, minute = divmod(whole(minutes), 60)
+    return f"{hours:,} h {minute:02} min" if hours > 0 else f"{whole(minutes)} min"
+
+
+def overrun(minutes: float) -> str:
+    """Of lateness or overtime, which is never "0 min"."""
+    return duration(minutes) if whole(minutes) else "under 1 min"
+
+
 def elapsed(minutes: float) -> str:
     """`08:30`, or `25:30` on the next day, which a spreadsheet reads as a time."""
     hours, minute = divmod(abs(whole(minutes)), 60)

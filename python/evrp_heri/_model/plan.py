@@ -203,6 +203,14 @@ def _fields(given: Mapping[str, Any], is_file: bool) -> dict[str, Any]:
     return fields | {"routes": tuple(routes)}
 
 
+def day_min(route: Route) -> float:
+    """A checked route's duration without its waits, which is what `balance` evens out."""
+    if not route.stops:
+        return 0.0
+    waits = sum(stop.wait_min or 0 for stop in route.stops)
+    return (route.stops[-1].end_min or 0) - route.stops[0].start_min - waits
+
+
 def refills(stop: Stop) -> bool:
     """Whether a checked stop is a swap or a charge, at a station or at a depot."""
     return stop.kind in ("charge", "swap") or stop.charge_start_min is not None

@@ -6,11 +6,11 @@ from dataclasses import asdict
 
 from evrp_heri._model.bills import bills_of
 from evrp_heri._model.cables import moved_cables
-from evrp_heri._model.calendar import Clocks, clocks_of, working_days
+from evrp_heri._model.calendar import Clocks, clocks_of, duration, overrun, working_days
 from evrp_heri._model.fleet import vehicle_numbers
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.on_arrival import on_arrival
-from evrp_heri._model.plan import Costs, Plan
+from evrp_heri._model.plan import Costs, Plan, day_min
 from evrp_heri._model.power import charges_of
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import runs_on_fuel
@@ -62,15 +62,43 @@ def plan_lines(instance: Instance, plan: Plan, missing: Sequence[str], *more: st
     if breaks := sum(start is not None for route in plan.routes for start in route.breaks):
         yield f"Breaks      {breaks:,}"
     yield f"Waiting     {queueing:,.1f} min at stations, {early:,.1f} min at customers"
+    yield from _hour_lines(instance, plan, clocks)
     yield from more
 
     if missing:
         yield f"Incomplete: {count(len(missing), 'required customer')} not served"
         required = set(missing)
         left_out = [unserved for unserved in plan.unserved if unserved.id in required]
-        yield from (f"  {shown(u.id)}: {clocks.reason(u)}" for u in left_out[:_MOST_LINES])
-        if len(left_out) > _MOST_LINES:
-            yield f"  and {len(left_out) - _MOST_LINES:,} more, listed in the plan"
+        yield from _first_few([f"{shown(u.id)}: {clocks.reason(u)}" for u in left_out])
+
+
+def _first_few(lines: Sequence[str]) -> Iterator[str]:
+    yield from (f"  {line}" for line in lines[:_MOST_LINES])
+    if len(lines) > _MOST_LINES:
+        yield f"  and {len(lines) - _MOST_LINES:,} more, listed in the plan"
+
+
+def _hour_lines(instance: Instance, plan: Plan, clocks: Clocks) -> Iterator[str]:
+    if len(days := sorted(map(day_min, plan.routes))) > 1:
+        ends = f"shortest day {duration(days[0])}, longest {duration(days[-1])}"
+        yield f"Hours       {ends}, without waiting"
+    late, longer = [], []
+    drivers = vehicle_numbers(instance, plan), working_days(instance, plan)
+    for number, day, route in zip(*drivers, plan.routes, strict=True):
+        late += [
+            (stop.late_min, f"{shown(stop.id)}, at {clocks.time(stop.start_min)}")
+            for stop in route.stops
+            if stop.late_min
+        ]
+        if route.overtime_min:
+            when = f", {clocks.day(day)}" * (clocks.today is None)
+            longer.append((route.overtime_min, f"vehicle {number} ({route.vehicle_type}){when}"))
+    for name, noun, found in (("Late", "customer", late), ("Overtime", "route", longer)):
+        if found:
+            total = overrun(sum(minutes for minutes, _ in found))
+            yield f"{name:<12}{count(len(found), noun)}, {total} in all"
+            found.sort(key=lambda each: -each[0])
+            yield from _first_few([f"{who}: {overrun(minutes)}" for minutes, who in found])
 
 
 def _day_lines(instance: Instance, plan: Plan, clocks: Clocks) -> Iterator[str]:

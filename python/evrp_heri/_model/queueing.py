@@ -5,15 +5,20 @@ a plan taken over from a step with fewer plugs has waits that it no longer needs
 """
 
 import heapq
+import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
+from evrp_heri._model.clocks import Span
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.places import Charger, Customer, Place, SwapStation, windows_of
 from evrp_heri._model.plan import Plan, Route, Stop
+from evrp_heri._model.travel import Matrix, roads_of
 from evrp_heri._model.vehicles import VehicleType, shift_at, shifts_of
 
-# A plan may start this long after a window closes.
+# A plan may start this long before a window opens.
 _ROUNDING = 2e-6
 
 
@@ -30,21 +35,30 @@ def queues(instance: Instance, plan: Plan) -> dict[tuple[int, int], float]:
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
     places = {place.id: place for place in places_of(instance)}
     clocks: list[float] = []
-    legs: list[tuple[tuple[int, int], Stop, float, float]] = []
+    legs: list[tuple[tuple[int, int], Stop, Stop, float]] = []
+    ids = instance.travel.ids if isinstance(instance.travel, Matrix) else ()
+    rows = {name: row for row, name in enumerate(ids)}
     for index, route in enumerate(plan.routes):
         vehicle, earliest = vehicles[route.vehicle_type], _earliest_starts(route, places)
         shift = shift_at(vehicle, route.stops[0].start_min) if route.stops else 0
         clocks.append(max([shifts_of(vehicle)[shift][0], *earliest[:1]]))
         for number, (before, stop) in enumerate(pairwise(route.stops), 1):
-            drive = (stop.arrival_min or 0) - (before.end_min or 0)
-            drive += _resting_min(route, vehicle, stop)
-            legs.append(((index, number), stop, drive, earliest[number]))
+            legs.append(((index, number), stop, before, earliest[number]))
     # By station, when each plug that has been used is free again.
     free: defaultdict[str, list[float]] = defaultdict(list)
     queued = {}
-    for (index, number), stop, drive, opens in sorted(legs, key=lambda leg: leg[1].start_min):
+    for (index, number), stop, before, opens in sorted(legs, key=lambda leg: leg[1].start_min):
         duration = (stop.end_min or 0) - stop.start_min
-        start = ready = max(clocks[index] + drive, opens)
+        vehicle = vehicles[(route := plan.routes[index]).vehicle_type]
+        roads = roads_of(instance.travel, vehicle.profile)
+        paces = list(_paces(roads, (rows.get(before.id), rows.get(stop.id))))
+        rests = _rests(route, vehicle)
+        arrival = _arrival(
+            paces, rests, (before.end_min or 0, stop.arrival_min or 0), clocks[index]
+        )
+        # No free plug would save the breaks in the wait.
+        resting = sum(_overlap(rest, (stop.arrival_min or 0, stop.start_min)) for rest in rests)
+        start = ready = max(arrival + resting, opens)
         if (capacity := plugs.get(stop.id)) and duration > 0:
             if len(free[stop.id]) == capacity:
                 start = max(ready, heapq.heappop(free[stop.id]))
@@ -64,16 +78,44 @@ def _earliest_starts(route: Route, places: dict[str, Place]) -> list[float]:
             starts.append(stop.start_min)
         elif isinstance(place, (Customer, Charger, SwapStation)):
             release = max(release, place.release_min if isinstance(place, Customer) else 0.0)
-            opens = (a for a, b in windows_of(place) if stop.start_min <= b + _ROUNDING)
-            starts.append(next(opens, 0.0))
+            opens = (a for a, _ in windows_of(place) if a <= stop.start_min + _ROUNDING)
+            starts.append(max(opens, default=0.0))
         else:
             starts.append(release)
             release = 0.0
     return starts[::-1]
 
 
-def _resting_min(route: Route, vehicle: VehicleType, stop: Stop) -> float:
-    """The minutes of breaks in the wait before a stop, which no free plug would save."""
+def _rests(route: Route, vehicle: VehicleType) -> list[Span]:
     taken = zip(route.breaks, vehicle.breaks, strict=False)
-    spans = ((start, start + rest.duration_min) for start, rest in taken if start is not None)
-    return sum(max(min(b, stop.start_min) - max(a, stop.arrival_min or 0), 0) for a, b in spans)
+    return [(start, start + rest.duration_min) for start, rest in taken if start is not None]
+
+
+def _overlap(one: Span, other: Span) -> float:
+    return max(min(one[1], other[1]) - max(one[0], other[0]), 0)
+
+
+def _paces(roads: Any, cell: tuple[int | None, int | None]) -> Iterator[tuple[Span, float]]:
+    """Each period of the traffic, with the leg's speed in it against its plain speed."""
+    starts = [-math.inf, *(period.from_min for period in roads.traffic), math.inf]
+    for span, period in zip(pairwise(starts), [None, *roads.traffic], strict=True):
+        if period is None or period.duration_min is None:
+            yield span, period.speed_factor if period else 1.0
+        else:
+            plain, own = (max(each.duration_min[cell], _ROUNDING) for each in (roads, period))
+            yield span, float(plain / own)
+
+
+def _arrival(
+    paces: Sequence[tuple[Span, float]], rests: Sequence[Span], leg: Span, leave: float
+) -> float:
+    """Of a leg that was planned for that span, with the same breaks, if it begins at `leave`."""
+    halts = [(max(a, leg[0]), min(b, leg[1])) for a, b in rests if _overlap((a, b), leg)]
+    way = sum(
+        pace * (_overlap(span, leg) - sum(_overlap(span, halt) for halt in halts))
+        for span, pace in paces
+    )
+    for (_, end), pace in paces:
+        minutes = max(min(way / pace, end - leave), 0)
+        leave, way = leave + minutes, way - pace * minutes
+    return leave + sum(b - a for a, b in halts)

@@ -108,6 +108,8 @@ class Searched(Checked):
     history: tuple[Progress, ...] = field(repr=False)
     bound: Bound | None = None
     undrivable: tuple[UndrivableRoute, ...] = ()
+    # What the plan costs above the cheapest that was found, if `solve` was given a `balance`.
+    balance_cost: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -130,7 +132,13 @@ class Searched(Checked):
             search = (
                 f"Queueing    {queueing:,.1f} min if no vehicle left later to avoid it\n{search}"
             )
-        return "\n".join(self._plan_lines(search, *self._bound_lines(), *self._skipped_lines()))
+        more = *self._balance_lines(), search, *self._bound_lines(), *self._skipped_lines()
+        return "\n".join(self._plan_lines(*more))
+
+    def _balance_lines(self) -> Iterator[str]:
+        if (extra := self.balance_cost) is not None:
+            share = f" ({100 * extra / least:.1f} %)" if (least := self.cost - extra) > 0 else ""
+            yield f"Balance     costs {extra:,.2f}{share} more than the cheapest plan found"
 
     def _skipped_lines(self) -> Iterator[str]:
         if self.undrivable:

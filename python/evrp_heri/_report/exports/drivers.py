@@ -19,6 +19,7 @@ _MAP = "https://www.google.com/maps/search/?api=1&query={:.6f},{:.6f}"
 # Each column's width in characters.
 _OF_SUMMARY = {"Vehicle": 20, "Type": 18, "Details": 30, "Day": 14, "Depart": 9, "End": 9}
 _OF_SUMMARY |= {"Customers": 11, "km": 9, "Lowest battery": 15, "Cost": 11, "kWh taken": 11}
+_OF_SUMMARY |= {"Late min": 9, "Overtime min": 13}
 _OF_DRIVER = {"#": 4, "Stop": 14, "Task": 36, "Arrive": 7, "Leave": 7}
 _OF_DRIVER |= {"Window": 12, "Leg km": 7, "Battery %": 9, "Load": 12, "Map": 5}
 _OF_BATTERIES = ("Lowest battery", "kWh taken", "Battery %")
@@ -34,6 +35,8 @@ def write_summary(cells: Cells, view: View) -> None:
     widths = _widths(_OF_SUMMARY, has_battery=view.has_batteries)
     if not (view.names_days or view.has_shifts):
         del widths["Day"]
+    if not any(duty.overruns for duty in view.duties):
+        del widths["Late min"], widths["Overtime min"]
     note = _DOT.join(filter(None, [capital(view.dates), view.status]))
     sheet = cells.page("Summary", view.title, note, list(widths.values()))
     row = 3
@@ -48,17 +51,21 @@ def write_summary(cells: Cells, view: View) -> None:
         about = [duty.name, "\n".join(details(duty.type)), capital(view.when(duty))]
         figures = [*ends, duty.customers, round(duty.km, 1), duty.lowest, round(duty.cost, 2)]
         figures.append(round(duty.energy_kwh, 1) if duty.battery else None)
+        figures += (round(m or 0, 1) for m in (duty.planned.late_min, duty.planned.overtime_min))
         cells.write_row(sheet, row := row + 1, _kept(_OF_SUMMARY, widths, [None, *about, *figures]))
         cells.write_link(sheet, row, 0, f"internal:'{_name(duty)}'!A1", f"Vehicle {duty.vehicle}")
     faults = [(None, fault.message) for fault in view.faults]
     lists: dict[str, list[Any]] = {
         "Not served": [(p.id, reason) for p, reason in view.left_out],
+        "Served late": [
+            (v.place.id, f"{v.lateness}. {view.who(view.duties[v.route])}") for v in view.late
+        ],
         "Violations": faults,
         "Changed": [(each.name, "; ".join(each.lines)) for each in view.notices or ()],
     }
     for heading, entries in lists.items():
         if entries:
-            second = "What" if heading == "Changed" else "Why"
+            second = {"Changed": "What", "Served late": "How much"}.get(heading, "Why")
             cells.write_headings(sheet, row := row + 2, [heading, second])
         for entry in entries:
             cells.write_row(sheet, row := row + 1, list(entry), is_ruled=False)
@@ -83,14 +90,18 @@ def write_driver(cells: Cells, view: View, vehicle: Vehicle) -> None:
             if visit and visit.place.lat is not None and (lon := visit.place.lon) is not None:
                 address = _MAP.format(visit.place.lat, lon - 360 * (lon > 180))
                 cells.write_link(sheet, row, len(widths) - 1, address, "Map")
-            said = [view.about(visit.place), *visit.remarks, *visit.violations] if visit else []
-            if below := _DOT.join(filter(None, said)):
+            if below := _second_line(view, visit) if visit else "":
                 height += cells.write_across(sheet, row + 1, 1, below, top=0)
             # Left to the spreadsheet, a page could end between a stop's two lines.
             if (points := points + height) > _PAGE_POINTS:
                 tops, points = [*tops, row], height
             row += 1 + bool(below)
     sheet.set_h_pagebreaks(tops)
+
+
+def _second_line(view: View, visit: Visit) -> str:
+    said = [visit.lateness, view.about(visit.place), *visit.remarks, *visit.violations]
+    return _DOT.join(filter(None, said))
 
 
 def _heading(view: View, duty: Duty) -> tuple[str, str]:
@@ -111,7 +122,7 @@ def _kept(columns: Iterable[str], kept: Container[str], values: list[Any]) -> li
 def _rows(view: View, duty: Duty) -> Iterator[tuple[Visit | None, list[Any]]]:
     for visit in duty.visits:
         before = duty.visits[visit.number - 1] if visit.number else None
-        km = view.leg_km(before.place, visit.place) if before else math.inf
+        km = view.leg_km(before.place, visit.place, duty.type.profile) if before else math.inf
         for rest in visit.breaks_on_the_way:
             yield None, [None, "Break", rest.task, *(_time(duty.clocks, m) for m in rest[:2])]
         yield (

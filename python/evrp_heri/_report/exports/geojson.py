@@ -8,12 +8,13 @@ from typing import Any
 from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.places import Place
-from evrp_heri._report.exports.table import Row, duty_cells, plain, table_of
+from evrp_heri._report.exports.table import Row, duty_cells, has_hours, plain, table_of
 from evrp_heri._report.view import View
 from evrp_heri._report.view.duties import Duty
 from evrp_heri._validation import shown
 
 _Position = tuple[float, float]
+_HOURS = ("late_min", "driving_min", "overtime_min")
 
 
 def require_lat_lon(instance: Instance, what: str) -> None:
@@ -57,6 +58,7 @@ def _route(duty: Duty, view: View) -> dict[str, Any]:
         "cost": duty.cost,
         "energy_kwh": duty.energy_kwh if duty.battery else None,
         **({"powertrain": duty.powertrain} if view.is_mixed else {}),
+        **{name: getattr(duty.planned, name) for name in _HOURS if has_hours(view)},
     }
     positions = [_position(duty.visits[0].place)]
     for start, end in pairwise(visit.place for visit in duty.visits):

@@ -41,6 +41,8 @@ _FIGURES = (
     *("arrival_kwh", "added_kwh", "departure_kwh"),
 )
 _OF_CHARGES = ("charge_start_min", "charge_end_min", "max_kw")
+# A route's last row has these, so that a column sums up to the plan's.
+_OF_HOURS = ("driving_min", "overtime_min")
 _COORDINATES = ("x", "y", "lat", "lon")
 _LEADING = {"stop": int, "id": str, "kind": str}
 _TIMES = {**dict.fromkeys(_CLOCKS, Clock), **dict.fromkeys(_FIGURES, float)}
@@ -114,7 +116,7 @@ def duty_cells(view: View, duty: Duty) -> Row:
     cells = {
         "vehicle": duty.vehicle,
         "vehicle_type": duty.type.id,
-        "type_vehicle": view.checked.plan.routes[duty.route].vehicle,
+        "type_vehicle": duty.planned.vehicle,
         "route": duty.route + 1,
         **day_cells(view.clocks, "", duty.day),
     }
@@ -199,10 +201,16 @@ def _rules_in_use(view: View) -> dict[str, type]:
             (name, float, any(getattr(visit.stop, name) is not None for visit in view.visits))
             for name in _OF_CHARGES
         ),
+        *((name, float, has_hours(view)) for name in ("late_min", *_OF_HOURS)),
         ("max_kw_steps", str, any(visit.stop.max_kw_steps for visit in view.visits)),
         ("charger", str, any(visit.stop.charger for visit in view.visits)),
     )
     return {name: kind for name, kind, is_used in uses if is_used}
+
+
+def has_hours(view: View) -> bool:
+    """Whether its routes have the figures of lateness, driving and overtime."""
+    return any(duty.planned.driving_min is not None for duty in view.duties)
 
 
 def _column(field: str, dimension: str) -> str:
@@ -222,6 +230,12 @@ def _visit_cells(duty: Duty, visit: Visit) -> Row:
         "max_kw_steps": steps_text(visit.stop.max_kw_steps or ()) or None,
         "charger": visit.stop.charger,
         **{name: tidy(getattr(visit.stop, name)) for name in (*_FIGURES, *_OF_CHARGES)},
+        "late_min": tidy(visit.stop.late_min),
+        **{
+            name: tidy(getattr(duty.planned, name))
+            for name in _OF_HOURS
+            if visit is duty.visits[-1]
+        },
         "swapped_kwh": tidy(visit.stop.swapped_kwh),
         "swap_cost": tidy(swap_cost(swap, visit.stop)) if swap else None,
         "powertrain": duty.powertrain,

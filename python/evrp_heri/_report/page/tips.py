@@ -53,6 +53,7 @@ def _visit_lines(view: View, visit: Visit) -> Iterator[str]:
     yield from (rest.words for rest in visit.breaks)
     if visit.window and not visit.at_station:
         yield f"Window {visit.window}"
+    yield from filter(None, [visit.lateness])
     if duty.battery:
         yield f"Battery {duty.levels(visit)}"
     yield from (f"Violation: {words}" for words in visit.violations)

@@ -31,7 +31,7 @@ from evrp_heri._report.view.days import (
     tell_where_to_plug_in,
     vehicles_of,
 )
-from evrp_heri._report.view.duties import Duty, duties_of
+from evrp_heri._report.view.duties import Duty, Visit, duties_of
 from evrp_heri._report.view.layout import Layout, layout_of
 from evrp_heri._report.view.packs import Stock, Swap
 from evrp_heri._report.view.roads import Bends, bends_of, leg_km
@@ -101,6 +101,14 @@ class View(Timed):
         return [LeftOut(p, reasons.get(p.id) or "the plan gives no reason") for p in places]
 
     @cached_property
+    def late(self) -> list[Visit]:
+        """The latest first."""
+        return sorted((v for v in self.visits if v.lateness), key=lambda v: -(v.stop.late_min or 0))
+
+    def who(self, duty: Duty) -> str:
+        return ", ".join(filter(None, [f"Vehicle {duty.vehicle}", self.when(duty)]))
+
+    @cached_property
     def notices(self) -> list[Notice] | None:
         """What a replan has changed for each driver; `None` for any other plan."""
         if isinstance(self.checked, Compared):
@@ -116,8 +124,7 @@ class View(Timed):
                 faults.append(Fault(None, message))
                 continue
             duty = self.duties[violation.route]
-            who = ", ".join(filter(None, [f"Vehicle {duty.vehicle}", self.when(duty)]))
-            faults.append(Fault(duty.vehicle, re.sub(r"^route \d+", who, message)))
+            faults.append(Fault(duty.vehicle, re.sub(r"^route \d+", self.who(duty), message)))
         return faults
 
     @property
@@ -166,7 +173,7 @@ class View(Timed):
         return bends_of(self.instance, [[v.place for v in car.visits] for car in self.duties])
 
     @cached_property
-    def leg_km(self) -> Callable[[Place, Place], float]:
+    def leg_km(self) -> Callable[[Place, Place, str | None], float]:
         return leg_km(self.instance)
 
     @cached_property

@@ -7,18 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from evrp_heri._model.amounts import is_nothing
-from evrp_heri._model.calendar import Clocks, clocks_of, working_days
+from evrp_heri._model.calendar import Clocks, clocks_of, duration, overrun, working_days
 from evrp_heri._model.fleet import vehicle_numbers
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import origin_of
 from evrp_heri._model.places import Charger, Customer, Depot, Place, SwapStation, windows_of
-from evrp_heri._model.plan import Plan, Stop
+from evrp_heri._model.plan import Plan, Route, Stop
 from evrp_heri._model.power import chargers_by_stop
 from evrp_heri._model.results import Violation
 from evrp_heri._model.summary import count
 from evrp_heri._model.vehicles import VehicleType, is_electric, runs_on_fuel
 from evrp_heri._report.view.tasks import charge_task, task_at
-from evrp_heri._report.view.words import amount, capital, duration
+from evrp_heri._report.view.words import amount, capital
 
 # Okabe and Ito's colours, which colour-blind readers tell apart, each with a legible text colour.
 # Their yellow is too faint for a line.
@@ -156,6 +156,10 @@ class Visit:
         return f"arrives just as {other} leaves{spared}"
 
     @property
+    def lateness(self) -> str:
+        return f"Late by {overrun(self.stop.late_min)}" if self.stop.late_min else ""
+
+    @property
     def remarks(self) -> list[str]:
         """Its wait, and the breaks that are taken here."""
         starts = f"; starts {self.clocks.time(self.start)}" * self.waits
@@ -174,9 +178,22 @@ class Duty:
     day: int
     clocks: Clocks
     visits: Sequence[Visit]
-    km: float
-    cost: float
+    planned: Route
     violations: Sequence[str]
+
+    @property
+    def km(self) -> float:
+        return self.planned.distance_km or 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.planned.cost or 0.0
+
+    @property
+    def overruns(self) -> list[str]:
+        """Its late stops and its overtime, in words."""
+        late, over = sum(bool(visit.lateness) for visit in self.visits), self.planned.overtime_min
+        return [f"{late:,} late"] * bool(late) + ([f"overtime {overrun(over)}"] if over else [])
 
     @property
     def customers(self) -> int:
@@ -246,7 +263,7 @@ class Duty:
             parts.append(f"under way at {visits[0].place.id}")
         if visits and visits[0].place is not visits[-1].place:
             parts.append(f"ends at {visits[-1].place.id}")
-        return " \N{MIDDLE DOT} ".join(parts)
+        return " \N{MIDDLE DOT} ".join(parts + self.overruns)
 
     @property
     def is_legal(self) -> bool:
@@ -309,8 +326,7 @@ def duties_of(
         _place_breaks(visits, kind, route.breaks)
         is_one_of_many = kind.shifts and kind.count != 1
         name = f"{kind.id} no. {(route.vehicle or 0) + 1}" if is_one_of_many else kind.id
-        km, cost = route.distance_km or 0.0, route.cost or 0.0
-        yield Duty(index, vehicle, name, kind, day, clocks, visits, km, cost, broken[index, None])
+        yield Duty(index, vehicle, name, kind, day, clocks, visits, route, broken[index, None])
 
 
 def _depot_charge(visit: Visit, charger: Charger | None) -> Visit | None:

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from evrp_heri._model.calendar import duration, overrun
+from evrp_heri._model.plan import day_min
 from evrp_heri._model.results import Searched
 from evrp_heri._model.summary import count
 from evrp_heri._report.view import View
 from evrp_heri._report.view.duties import kind_of
-from evrp_heri._report.view.words import amount, duration
+from evrp_heri._report.view.words import amount
 
 _MOST_TYPES = 3
 
@@ -47,6 +49,7 @@ def headlines_of(view: View) -> list[Headline]:
             _short(sum(duty.km for duty in duties), "km"),
             when and f"driven {when}",
         ),
+        *_of_hours(view),
         *(_of_batteries(view) if view.has_batteries else [_electric_share(view)]),
         *_of_sites(view),
     ]
@@ -54,6 +57,20 @@ def headlines_of(view: View) -> list[Headline]:
 
 def _short(value: float, unit: str) -> str:
     return f"{amount(value, 1) if abs(value) < 1000 else f'{value:,.0f}'} {unit}"
+
+
+def _of_hours(view: View) -> Iterator[Headline]:
+    routes = view.checked.plan.routes
+    if len(days := sorted(map(day_min, routes))) > 1:
+        note = f"shortest {duration(days[0])}; without waiting"
+        yield Headline("Longest day", duration(days[-1]), note)
+    if isinstance(view.checked, Searched) and (extra := view.checked.balance_cost) is not None:
+        yield Headline("Cost of balance", f"{extra:,.2f}", "above the cheapest plan found")
+    if late := [visit.stop.late_min or 0 for visit in view.late]:
+        note = f"at {count(len(late), 'customer')}; at most {overrun(late[0])}"
+        yield Headline("Late", overrun(sum(late)), note)
+    if over := [route.overtime_min for route in routes if route.overtime_min]:
+        yield Headline("Overtime", overrun(sum(over)), f"on {count(len(over), 'route')}")
 
 
 def _electric_share(view: View) -> Headline:

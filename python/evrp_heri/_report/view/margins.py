@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
+from evrp_heri._model.calendar import duration
 from evrp_heri._model.vehicles import runs_on_fuel
 from evrp_heri._report.view import View
 from evrp_heri._report.view.duties import Duty
-from evrp_heri._report.view.words import amount, duration
+from evrp_heri._report.view.words import amount
 
 
 class Margin(NamedTuple):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from evrp_heri._model.calendar import duration
 from evrp_heri._model.packs import busy_packs_of, kind_taken, packs_of, recharge_minutes
 from evrp_heri._model.places import SwapStation
 from evrp_heri._model.summary import count
@@ -15,7 +16,6 @@ from evrp_heri._report.view.axis import Axis, number_axis
 from evrp_heri._report.view.duties import Duty, Visit
 from evrp_heri._report.view.sites import Profile
 from evrp_heri._report.view.tasks import swap_cost
-from evrp_heri._report.view.words import duration
 
 # The checker's: a pack that is full so soon after a swap starts is in time for it.
 _TOLERANCE = 1e-6

@@ -9,7 +9,7 @@ import numpy as np
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.origin import origin_of
 from evrp_heri._model.places import Place
-from evrp_heri._model.travel import Haversine, Matrix
+from evrp_heri._model.travel import Haversine, Matrix, roads_of
 from evrp_heri._report.view.embedding import Floats
 from evrp_heri.formats._globe import straight_km
 
@@ -17,13 +17,14 @@ from evrp_heri.formats._globe import straight_km
 Bends = dict[tuple[str, str], Floats]
 
 
-def leg_km(instance: Instance) -> Callable[[Place, Place], float]:
+def leg_km(instance: Instance) -> Callable[..., float]:
+    """From two places, and the vehicle's profile if it has one."""
     travel = instance.travel
     rows = {name: row for row, name in enumerate(travel.ids)} if isinstance(travel, Matrix) else {}
 
-    def km(start: Place, end: Place) -> float:
+    def km(start: Place, end: Place, profile: str | None = None) -> float:
         if isinstance(travel, Matrix):
-            return float(travel.distance_km[rows[start.id], rows[end.id]])
+            return float(roads_of(travel, profile).distance_km[rows[start.id], rows[end.id]])
         if isinstance(travel, Haversine):
             ends = (start.lat, start.lon), (end.lat, end.lon)
             return float(straight_km(*ends)) * travel.detour_factor

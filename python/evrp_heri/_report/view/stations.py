@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from evrp_heri._model.calendar import Clocks
+from evrp_heri._model.calendar import Clocks, duration
 from evrp_heri._model.places import Charger, SwapStation, windows_of
 from evrp_heri._model.summary import count
 from evrp_heri._report.view.duties import Duty, Visit
 from evrp_heri._report.view.packs import Stock, stocks_of, swaps_of
 from evrp_heri._report.view.waits import explain_waits
-from evrp_heri._report.view.words import amount, duration
+from evrp_heri._report.view.words import amount
 
 _MOST_WINDOWS = 3
 

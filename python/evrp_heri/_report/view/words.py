@@ -1,4 +1,4 @@
-"""Durations and amounts as a dispatcher reads them."""
+"""Times and amounts as a dispatcher reads them."""
 
 from evrp_heri._model.amounts import Amount
 from evrp_heri._model.calendar import DAY_MIN, elapsed, whole
@@ -13,11 +13,6 @@ def clock(minutes: float) -> str:
     """As `replan` reads a time on the plan's clock: `08:30`, or `01:30 +1d`."""
     days, minute = divmod(whole(minutes), DAY_MIN)
     return elapsed(minute) + (f"\N{NO-BREAK SPACE}{days:+}d" if days else "")
-
-
-def duration(minutes: float) -> str:
-    hours, minute = divmod(whole(minutes), 60)
-    return f"{hours:,} h {minute:02} min" if hours > 0 else f"{whole(minutes)} min"
 
 
 def amount(value: float, digits: int = 2) -> str:
