@@ -15,8 +15,8 @@ VAN = "Battery,kWh/km,"
 @pytest.mark.parametrize(
     ("read", "header", "rows", "words"),
     [
-        (orders, "Priority", ["High"], "a rule"),
-        (orders, "Customer priority", ["1", "2"], "a rule"),
+        (orders, "Priority", ["B"], "cannot be read as priority"),
+        (orders, "Customer priority", ["1", "500"], "cannot be read as priority"),
         (orders, "是否冷链", ["是", "否"], "a rule"),
         (orders, "Allekirjoitus", ["x", ""], "a rule"),
         (orders, "Hissi", ["1", "0"], "a rule"),
@@ -85,8 +85,8 @@ def test_what_only_describes_a_row_is_quiet(read: Any, header: str, rows: Any) -
 
 
 def test_all_other_columns_may_be_declared_carried() -> None:
-    (order,) = orders("Priority,Fragile", "1,Y", columns={"extra": "*"})
-    assert order.extra == {"Priority": "1", "Fragile": "Y"}
+    (order,) = orders("Sequence,Fragile", "1,Y", columns={"extra": "*"})
+    assert order.extra == {"Sequence": "1", "Fragile": "Y"}
     (order,) = orders("Weight", "5", columns={"extra": "Weight"})
     assert (order.demand, order.extra) == (0, {"Weight": "5"})
 

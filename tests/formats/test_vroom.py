@@ -37,6 +37,7 @@ INPUT: dict[str, Any] = {
     ],
     "matrices": {"car": {"durations": SECONDS}},
 }
+RULES = Path(__file__).parents[1] / "cases/vroom/rules"
 BATTERY = {"id": "big", "battery_kwh": 4, "consumption_kwh_per_km": 0.2}
 
 
@@ -56,7 +57,7 @@ def test_the_cost_is_vrooms() -> None:
         ("skill 2",),
         ((0, 1), (50, 150)),
     )
-    assert second.service_min == 1
+    assert (second.service_min, second.setup_min) == (0, 1)
     assert (sender.id, sender.pickup, sender.deliver_to) == ("pickup 1", 4, "delivery 1")
 
 
@@ -78,14 +79,14 @@ def test_positions_timestamps_breaks_and_a_limit_on_tasks() -> None:
     rest = {"id": 1, "service": 1800, "time_windows": [[eight + 14_400, eight + 18_000]]}
     van = {"id": 7, "start": [13.4, 52.5], "end": [13.5, 52.5], "max_tasks": 1, "breaks": [rest]}
     data = {
-        "vehicles": [van | {"time_window": [eight, 2**32 - 1], "speed_factor": 0.5}],
+        "vehicles": [van | {"time_window": [eight, 2**32 - 1]}],
         "jobs": [{"id": n, "location": [13.4, 52.6], "description": "Café"} for n in (1, 2)],
     }
     fleet = {"travel": {"speed_kmh": 60}}
     result = ev.solve(data, fleet=fleet, timezone="Europe/Berlin", max_iterations=50, threads=1)
     (vehicle,) = result.instance.vehicle_types
     assert (vehicle.shift, vehicle.breaks[0].window) == ((480, math.inf), (720, 780))
-    assert (vehicle.end_depot, vehicle.cost_per_km, len(result.missing)) == ("depot 2", 120, 1)
+    assert (vehicle.end_depot, vehicle.cost_per_km, len(result.missing)) == ("depot 2", 60, 1)
     assert result.instance.customers[0].extra == {"description": "Café"}
 
 
@@ -98,14 +99,12 @@ def test_a_cost_of_time_on_roads_of_several_speeds_is_said_to_differ() -> None:
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (changed("vehicles", max_travel_time=9), r"vehicles\[0\]: max_travel_time cannot be hon"),
         (changed("vehicles", steps=[{"type": "job", "id": 1}]), "steps cannot be honoured"),
-        (changed("vehicles", profile="bike"), "a profile that differs"),
-        (changed("vehicles", speed_factor=2), "a speed_factor that differs"),
+        (changed("vehicles", profile="bike"), 'profile "bike" has no durations'),
         (changed("vehicles", start_index=None), "without a start"),
         (changed("vehicles", breaks=[{"id": 1}]), "one of time_windows each"),
         (changed("vehicles", costs={"per_task_hour": 1}), "per_task_hour cannot"),
-        (changed("jobs", priority=5), "a priority that differs"),
+        (changed("jobs", priority=101), "priority must be at most 100"),
         (changed("jobs", service_per_type={"big": 9}), "service_per_type cannot"),
         (changed("jobs", delivry=[1]), 'did you mean "delivery"'),
         (changed("jobs", time_window=[0, 9]), r'jobs\[0\]: .* did you mean "time_windows"'),
@@ -218,9 +217,36 @@ def test_vehicles_that_share_an_id_share_its_battery() -> None:
     assert [(each.id, each.battery_kwh) for each in vehicles] == [("2", 4), ("2 (2)", 4)]
 
 
-def test_setup_at_the_start_is_said_to_differ() -> None:
-    with pytest.warns(ev.InputWarning, match="setup is spent at every task"):
-        ev.read(changed("jobs", location_index=0, setup=60))
+@pytest.mark.parametrize(
+    ("name", "ids", "starts"),
+    [
+        ("setup-once", "123456", [495, 510, 526, 527, 528, 529, 530, 546]),
+        ("setup-at-start", "123", [0, 0, 30, 60, 120]),
+    ],
+)
+def test_setup_is_spent_once_a_place(name: str, ids: str, starts: list[int]) -> None:
+    """pyvroom serves every job, for which there would be no time otherwise."""
+    stops = list(map(ev.Stop, ["depot 1", *ids, "depot 1"], starts))
+    verdict = ev.check(RULES / f"{name}.json", ev.Plan([ev.Route("1", stops)]))
+    assert (verdict.violations, verdict.missing) == ((), ())
+
+
+def test_priorities_are_kept() -> None:
+    assert [job.priority for job in ev.read(RULES / "priority.json").customers] == [1, 0, 0, 0]
+    assert [c.priority for c in ev.read(changed("shipments", priority=7)).customers] == [0, 0, 7, 7]
+
+
+def test_a_vehicle_has_its_own_roads_speed_and_limits() -> None:
+    data = changed("vehicles", profile="bike", speed_factor=0.5, max_travel_time=9000, max_tasks=3)
+    data["matrices"]["bike"] = {"durations": [[3 * cell for cell in row] for row in SECONDS]}
+    instance = ev.read(data | {"jobs": data["jobs"][:1], "shipments": []})
+    bike = instance.vehicle_types[0]
+    assert (bike.max_driving_min, bike.max_stops) == (150, 3)
+    stops = [ev.Stop(*stop) for stop in (("depot 1", 0), ("1", 60), ("depot 1", 126))]
+    verdict = ev.check(instance, ev.Plan([ev.Route("1", stops)]))
+    # Each way takes 1,800 s at half the speed, and a second costs 1.
+    assert (verdict.is_legal, verdict.cost) == (True, pytest.approx(7200))
+    assert verdict.plan.routes[0].stops[1].arrival_min == pytest.approx(60)
 
 
 def test_max_distance_is_in_metres() -> None:

@@ -39,5 +39,8 @@ def tidied(data: Any, depth: int = 0) -> Any:
             raise ambiguous(f"the field {shown(name)} is given twice, once as {shown(given)}")
         if name in _KEYWORDS and isinstance(value, str):
             value = value.strip().lower()
-        fields[name] = value if name in _OWN_NAMES else tidied(value, depth + 1)
+        if name == "profiles" and isinstance(value, Mapping):
+            fields[name] = {own: tidied(roads, depth + 2) for own, roads in value.items()}
+        else:
+            fields[name] = value if name in _OWN_NAMES else tidied(value, depth + 1)
     return fields

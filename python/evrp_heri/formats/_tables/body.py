@@ -18,7 +18,7 @@ from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.columns import Column
 from evrp_heri.formats._tables.contents import Contents
 from evrp_heri.formats._tables.loads import unit_of
-from evrp_heri.formats._tables.settled import Role, Told
+from evrp_heri.formats._tables.settled import OF_ORDERS, Role, Told
 from evrp_heri.formats._tables.unit_columns import unit_columns
 from evrp_heri.formats._tables.units import load_unit, spelt
 from evrp_heri.formats._tables.values import FIELDS_OF
@@ -29,6 +29,8 @@ _MOST_SAMPLED = 200
 _OTHERWISE = {
     **{name: (f"{name}_start", f"{name}_end") for name in ("window", "shift")},
     "consumption_kwh_per_km": ("range_km",),
+    "parking_min": ("setup_min",),
+    "priority": ("rank",),
     "recharge_kw": ("recharge_min",),
     "recharge_min": ("recharge_kw",),
 }
@@ -95,7 +97,8 @@ class Body:
     def _lacks(self, row: Row, field: str) -> bool:
         """In a table of several types, a default that a customer can have is for them alone."""
         kind, name = self.kinds.get(row.number) or "", re.sub("_(start|end)$", "", plain(field))
-        is_ours = kind == "customer" or self.role != "places" or name not in FIELDS_OF["customer"]
+        is_ours = self.role != "places" or (kind == "customer") == (name in OF_ORDERS)
+        is_ours |= name not in FIELDS_OF["customer"]
         # The chargers' usual price is not to be added to the price of a swap.
         is_ours &= kind != "swap" or name not in ("price_per_kwh", "site_kw")
         others = (self.fields[f].cell(row) for f in _OTHERWISE.get(field, ()) if f in self.fields)

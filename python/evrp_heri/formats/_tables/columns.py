@@ -103,6 +103,9 @@ def units_in(title: str, field: str) -> tuple[str, ...]:
         elif start and not after and units.FOREIGN.fullmatch(word) and not named:
             named.append(word)
         start = end
+    # In "Min hours" it is the minimum.
+    if tokens[:1] == ["min"] and "min" in named and named[1:]:
+        named.remove("min")
     remarks = [word for word in named if _is_remark(word, known)]
     tops = [unit for unit in named if unit[0] != "/" and unit not in remarks]
     whole = [units.completed(b, top) for b in named if b[0] == "/" for top in tops or [""]]
@@ -219,7 +222,7 @@ def resembled(title: str) -> str | None:
     word = re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:100]).lower())
     known = {name: field for name, (field, rank) in PLACES.names.items() if rank is Rank.OWN}
     known |= {field.replace("_", ""): field for field in PLACES.fields if field == plain(field)}
-    vague = ("extra", "pair", "status", "site", "current", "day", "efficiency")
+    vague = ("extra", "pair", "status", "site", "current", "day", "efficiency", "rank", "late_min")
     known = {name: field for name, field in known.items() if field not in vague}
     close = difflib.get_close_matches(word, known, n=1, cutoff=0.8)
     close = close or [name for name in known if len(name) > 2 and sorted(name) == sorted(word)]

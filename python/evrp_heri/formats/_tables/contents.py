@@ -9,8 +9,9 @@ from typing import Any
 
 from evrp_heri._errors import InputError
 from evrp_heri.formats._tables.cells import Broken, Marked, text_of
-from evrp_heri.formats._tables.clock import in_english
+from evrp_heri.formats._tables.clock import DAY, in_english
 from evrp_heri.formats._tables.dates import DATE, ZONE
+from evrp_heri.formats._tables.priorities import priority
 from evrp_heri.formats._tables.units import load_unit
 from evrp_heri.formats._tables.values import (
     AMOUNT,
@@ -21,8 +22,19 @@ from evrp_heri.formats._tables.values import (
     efficiency,
     is_per_kwh,
     parts_of,
+    speed_factor,
+    working_minutes,
 )
-from evrp_heri.formats._tables.vocabulary import FLAGS, FUELS, OVERNIGHT, UNITS, WINDOW, plain
+from evrp_heri.formats._tables.vehicle_cells import after_departure, overtime_rate
+from evrp_heri.formats._tables.vocabulary import (
+    FLAGS,
+    FUELS,
+    OF_WORK,
+    OVERNIGHT,
+    UNITS,
+    WINDOW,
+    plain,
+)
 from evrp_heri.formats._tables.weekdays import by_weekday, days_in
 from evrp_heri.formats._tables.windows import AFTER, ALL_DAY, BEFORE
 
@@ -37,6 +49,19 @@ _RANGE = re.compile(rf"({_SPAN})(\W{{1,3}}({_SPAN}))*|{ALL_DAY}|[ap]m")
 _HOURS = re.compile(r"[0-2]?\d ?h? ?[-\u2013] ?[0-2]?\d ?h?")
 _DATE = re.compile(rf"{DATE}|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|(周|星期).")
 _LONGEST = 60
+# The fields whose cells suit them if this is true of each, given how their column writes amounts.
+_FITS: dict[str, Callable[[Any, Quantity], object]] = {
+    # More would be the hours of a week.
+    **dict.fromkeys(OF_WORK, lambda cell, how: 0 < working_minutes(cell, how) <= DAY),
+    **dict.fromkeys(("late_min", "parking_min"), lambda cell, how: how.read(cell) >= 0),
+    # A bare "Late fee" may as well be paid once.
+    "late_cost_per_min": lambda cell, how: "/" in how.as_written(cell)[1],
+    "priority": lambda cell, _: priority(cell) >= 0,
+    "rank": lambda cell, _: priority(cell, is_rank=True) >= 0,
+    "speed_factor": speed_factor,
+    "overtime_per_hour": overtime_rate,
+    "break_after": after_departure,
+}
 
 
 @dataclass
@@ -111,6 +136,10 @@ class Contents:
         if field in ("current", "efficiency"):
             is_fit = current if field == "current" else lambda cell: 0.5 <= efficiency(cell) <= 1
             return self.kinds == {"charge"} and self._all(is_fit)
+        if field in _FITS:
+            how = Quantity(UNITS[field], next((u for u in named if u in UNITS[field]), ""))
+            is_theirs = self.kinds <= {"customer", "vehicle"}
+            return is_theirs and self._all(lambda cell: _FITS[field](cell, how))
         if self.kinds == {"vehicle"} and field in ("lat", "lon", "x", "y"):
             return all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", text) for text in self._texts)
         if self.kinds == {"vehicle"} and UNITS[field]:

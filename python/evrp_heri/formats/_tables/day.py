@@ -101,13 +101,18 @@ class Day:
         with collecting(self.problems):
             self._read_depots(source)
         self.problems += earlier
+        if "setup_min" in self._told.defaults:
+            tell = inform if any(s["kind"] == "charge" for s in self.stations) else warn
+            tell("the default of setup_min is for chargers; that of orders is parking_min")
 
     def read_vehicles(self, beside: Source | None = None) -> None:
         is_needed = not self.fleet.has_whole_types
         if not (grid := self._grid("vehicles", self.options.vehicles, beside, is_needed=is_needed)):
+            self.fleet.take_defaults(self._told_of("vehicles").defaults)
             return
         with blaming(grid.name):
-            layout = Layout(grid, self._told_of("vehicles"), "vehicles", self.fleet.dimensions)
+            told, fleet = self._told_of("vehicles"), self.fleet
+            layout = Layout(grid, told, "vehicles", fleet.dimensions, profiles=fleet.profiles)
             vehicles = Vehicles(layout, self.zone, self._near)
             self._account_for(layout)
             needs = {"battery_kwh": "battery_kwh", "consumption_kwh_per_km": "range_km"}
@@ -183,6 +188,8 @@ class Day:
         """From its own source, or else from the workbook of the places."""
         told = self._told_of(role)
         settled = told.columns
+        if role == "vehicles" and self.fleet.types:
+            told = told._replace(defaults={})
         if own is not None:
             return Source(own, role, self.encoding).grid(role, settled)
         if beside and beside.has(role, settled):

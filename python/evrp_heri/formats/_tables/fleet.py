@@ -29,8 +29,11 @@ from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import as_cell
 from evrp_heri.formats._tables.dates import zone_named
 from evrp_heri.formats._tables.settled import told_by
-from evrp_heri.formats._tables.values import Quantity, names_in
+from evrp_heri.formats._tables.traffic import Traffic
+from evrp_heri.formats._tables.values import Quantity, names_in, speed_factor, working_minutes
 from evrp_heri.formats._tables.vehicle_cells import ELECTRIC, LEVELS, MINUTES, Share, models_of
+from evrp_heri.formats._tables.vocabulary import OF_WORK, SHIFT, UNITS
+from evrp_heri.formats._tables.wages import TERMS, work_out_wages
 from evrp_heri.formats._tables.weekdays import days_given, days_in
 
 _Vehicle = TypeVar("_Vehicle", bound=dict[str, Any])
@@ -47,6 +50,7 @@ _SERIES = ("prices", "site_load")
 # The parser's work grows with the square of a dotted key's length.
 _DEEP_KEY = re.compile(rf"""(\.[ \t]*([\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_DEPTH}}}""")
 _RATE, _KWH = Quantity(units.CONSUMPTION), Quantity(units.LEVEL, "kwh")
+_OVERTIME = Quantity(UNITS["overtime_per_hour"])
 # The fields of a vehicle that may be written as in a sheet.
 _AS_TEXT: dict[str, Callable[[Any], Any]] = {
     "shift": vehicle_cells.periods,
@@ -54,6 +58,10 @@ _AS_TEXT: dict[str, Callable[[Any], Any]] = {
     "breaks": vehicle_cells.breaks,
     "max_duration_min": MINUTES.read,
     "max_km": Quantity(units.KM).read,
+    **dict.fromkeys(OF_WORK, partial(working_minutes, quantity=Quantity(units.MINUTES, "min"))),
+    "cost_per_hour": Quantity(units.PER_HOUR).wages,
+    "overtime_per_hour": partial(vehicle_cells.overtime_rate, quantity=_OVERTIME),
+    "speed_factor": partial(speed_factor, quantity=Quantity(units.TIMES)),
     "max_charge_kw": Quantity(units.KW).curve,
     "max_ac_kw": Quantity(units.KW).read,
     "consumption_kwh_per_km": partial(vehicle_cells.consumption, quantity=_RATE),
@@ -102,7 +110,12 @@ class Fleet:
             self.types = [kind for kind in self.fields["vehicle_types"] if isinstance(kind, dict)]
         rooms = (kind.get(field) for field in _AMOUNTS for kind in self.types)
         self.dimensions = list({str(n): 0 for r in rooms if isinstance(r, Mapping) for n in r})
-        travel = self.fields.get("travel")
+        self.traffic = Traffic()
+        if isinstance(travel := self.fields.get("travel"), dict) and travel:
+            with blaming(self.name):
+                self.fields["travel"] = travel = self.traffic.take_from(travel)
+            if not travel:
+                del self.fields["travel"]
         address = travel.get("osrm") if isinstance(travel, dict) else None
         self.osrm: str | None = address if is_address(address) else None
 
@@ -118,6 +131,37 @@ class Fleet:
         if not isinstance(travel, dict):
             return isinstance(travel, Matrix)
         return bool(travel.keys() & SOURCES) or str(travel.get("metric")) == "matrix"
+
+    @property
+    def profiles(self) -> Collection[str]:
+        """The names of the other roads that a vehicle may have."""
+        travel = self.fields.get("travel")
+        found = (
+            travel.get("profiles") if isinstance(travel, dict) else getattr(travel, "profiles", ())
+        )
+        return found if isinstance(found, Mapping) else ()
+
+    def add_traffic(self) -> None:
+        """Once the roads are known."""
+        self.fields["travel"] = self.traffic.put_on(self.fields["travel"], self.folder)
+
+    def take_defaults(self, defaults: Mapping[str, Any]) -> None:
+        """Where no table lists the vehicles, their defaults are for the types."""
+        given = {}
+        for field, cell in defaults.items():
+            is_figure = UNITS.get(field) and field not in (
+                *_AMOUNTS,
+                *SHIFT,
+                "break_window",
+                "break_after",
+            )
+            with blaming(f"defaults: {field}"):
+                if field not in _AS_TEXT and not is_figure:
+                    raise bad_argument("is for a table of vehicles; give it in each vehicle type")
+                given[field] = (_AS_TEXT.get(field) or Quantity(UNITS[field]).read)(cell)
+        for kind in self.types:
+            electric = () if "battery_kwh" in kind or "battery_kwh" in given else ELECTRIC
+            kind |= {f: v for f, v in given.items() if f not in kind and f not in electric}
 
     def resolve_travel(
         self, places: Sequence[Mapping[str, Any]], osrm: str | None, *, may_ask: bool = True
@@ -198,20 +242,26 @@ class Fleet:
                 vehicle[one] = given
         for name, read in _AS_TEXT.items():
             cell = as_cell(vehicle.get(name))
-            is_timed = name in ("shift", "day") or (name == "breaks" and rules.is_list(cell))
+            is_read = name in ("shift", "day", *TERMS)
+            is_read |= name == "breaks" and rules.is_list(cell)
             is_empty = isinstance(cell, str) and not cell
-            if is_timed or (isinstance(cell, str) and cell):
+            if is_read or (isinstance(cell, str) and cell):
                 vehicle.pop(name, None)
-            if (is_timed or isinstance(cell, str)) and not is_empty:
+            if (is_read or isinstance(cell, str)) and not is_empty:
                 with collecting(self.faults), blaming(f"{item}: {name}"):
                     vehicle[name] = read(cell)
         return vehicle
 
 
-def completed(vehicle: Any, first_depot: str | None) -> None:
+def complete(vehicles: Sequence[Any], first_depot: str | None) -> None:
     """Works out in place the fields that were given by way of others."""
-    if not isinstance(vehicle, dict):
-        return
+    known = [vehicle for vehicle in vehicles if isinstance(vehicle, dict)]
+    work_out_wages(known)
+    for vehicle in known:
+        _complete(vehicle, first_depot)
+
+
+def _complete(vehicle: dict[str, Any], first_depot: str | None) -> None:
     size: Any = vehicle.get("battery_kwh")
     size = size if rules.is_number(size) and abs(size) < rules.UNLIMITED else 0
     for field in LEVELS:

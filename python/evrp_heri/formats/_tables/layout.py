@@ -53,8 +53,8 @@ _KINDS = {"places": "customer", "stations": "charge", "depots": "depot", "vehicl
 class Layout(Body):
     """Raises `InputError` for a header by which no row can be read. `faults` holds the rest.
 
-    `dimensions` are those of the vehicles' capacity, `packs` the kinds that they take, and `depot`
-    is the id of a row that is one.
+    `dimensions` are those of the vehicles' capacity, `packs` the kinds that they take, `profiles`
+    the roads that they may have, and `depot` is the id of a row that is one.
     """
 
     def __init__(
@@ -65,12 +65,14 @@ class Layout(Body):
         dimensions: Collection[str] = (),
         depot: str | None = None,
         packs: Collection[str] = (),
+        profiles: Collection[str] = (),
     ) -> None:
         super().__init__(told, role)
         self.name, self.delimiter, self.vocabulary = grid.name, grid.delimiter, vocabulary_of(role)
         self.grid = grid
         self.carried: dict[str, Column] = {}
         self.dimensions, self.depot, self._packs = dimensions, depot, packs
+        self.profiles = profiles
         try:
             self._choose(grid)
         except InputError as error:
@@ -163,7 +165,10 @@ class Layout(Body):
         choice.choose_id(f"{best} {labels}".split(), suits)
 
     def _by_its_cells(self, column: Column, free: list[Column]) -> Column:
-        """`Deliver to`, `Pickup` and `Start at` are also what people call a time or an address."""
+        """`Deliver to`, `Pickup` and `Start at` are also what people call a time or an address.
+
+        And `Late (min)` may be how late an order was.
+        """
         if column.field and holds_units(column, self.contents(column)):
             return Column(column.index, column.title)
         named = _STOCK.fullmatch(column.title[:100]) if self.role != "vehicles" else None
@@ -187,8 +192,15 @@ class Layout(Body):
             return column if has_two else Column(column.index, column.title)
         if column.field == "pickup" and not self.contents(column).are_amounts:
             return replace(column, rank=Rank.HINT)
-        if column.field in ("on_board", "start_at") and column.title != column.field:
+        if column.field == "profile":
+            is_known = any(text_of(cell) in self.profiles for cell in self.contents(column).cells)
+            return column.as_field("profile") if is_known else Column(column.index, column.title)
+        is_vague = column.field in ("on_board", "start_at") or compact(column.title) == "latemin"
+        if is_vague and column.title != column.field:
             return Column(column.index, column.title)
+        if column.field == "late_min" and not self.contents(column).cells:
+            # Its zeros forbid what a price would allow.
+            return replace(column, rank=Rank.STAND_IN)
         if column.field != "deliver_to" or column.title == column.field:
             return column
         ids = self._ids()
@@ -256,7 +268,7 @@ class Layout(Body):
         return f"Columns of {self.name}: {', '.join(read)}{only}{serial}"
 
     def _carry(self) -> None:
-        used = {c.index for c in self.fields.values() if c.field not in ("fuel", "day")}
+        used = {c.index for c in self.fields.values() if not _is_also_carried(c)}
         titled = [column for column in self.columns if not _UNTITLED.fullmatch(column.title)]
         # A name is worth showing even where it serves as the id.
         for column in (c for c in titled if c.index not in used or c.title.lower() == "name"):
@@ -289,6 +301,11 @@ class Layout(Body):
                     f"{column} has a cell merged over rows {rows[0]} to {rows[-1]}, which counts "
                     "in full for each; if it is their sum, give each row its share"
                 )
+
+
+def _is_also_carried(column: Column) -> bool:
+    is_worded = column.field in ("priority", "rank") and column.title != column.field
+    return is_worded or column.field in ("fuel", "day")
 
 
 def _name(column: Column) -> str:

@@ -4,16 +4,24 @@ import datetime as dt
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from evrp_heri._errors import warn
 from evrp_heri._model.clocks import Span, real_minutes, retimed, with_each
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.summary import some
+from evrp_heri._model.travel import Period
 from evrp_heri._model.vehicles import VehicleType, shifts_of
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.clock import DAY, as_clock
 from evrp_heri.formats._tables.hours import spelt_out
+from evrp_heri.formats._tables.traffic import (
+    Traffic,
+    repeated_periods,
+    retimed_periods,
+    with_periods,
+)
 from evrp_heri.formats._tables.vocabulary import STEPPED
 
 # How long a tariff goes on after the last time that an instance names, if a shift has no end.
@@ -121,13 +129,28 @@ def in_real_minutes(
         item = retimed(item, lambda s: (s[0] and s[0] - lost, s[1] - lost), _NEVER_DATED)
         return retimed(item, by_clock, ("window", "windows", "release_min", "shift", "shifts"))
 
+    instance = with_periods(
+        instance, lambda _, each: retimed_periods(each, partial(real_minutes, midnight))
+    )
     return with_each(instance, real)
+
+
+def with_daily_traffic(instance: Instance, traffic: Traffic, early: int) -> Instance:
+    """Any that is not daily is moved, as the plan's clock starts so many days `early`."""
+
+    def on_the_plans_clock(name: str | None, periods: Sequence[Period]) -> Sequence[Period]:
+        if name in traffic.daily:
+            return repeated_periods(periods, max(math.ceil(_last_minute(instance) / DAY), 1))
+        return retimed_periods(periods, lambda minute: minute + early * DAY)
+
+    traffic.tell_who_is_spared(instance)
+    return with_periods(instance, on_the_plans_clock)
 
 
 def with_daily_steps(instance: Instance, daily: Mapping[str, Collection[str]]) -> Instance:
     """Repeats each field's steps at its chargers, for as long as a vehicle may be out."""
     days = math.ceil(_last_minute(instance) / DAY) if any(daily.values()) else 0
-    if days < 2:
+    if days < 2 or not instance.customers:
         return instance
     stations = [
         replace(s, **{f: _repeated(getattr(s, f), days) for f, ids in daily.items() if s.id in ids})
@@ -137,8 +160,6 @@ def with_daily_steps(instance: Instance, daily: Mapping[str, Collection[str]]) -
 
 
 def _last_minute(instance: Instance) -> float:
-    if not instance.customers:
-        return 0.0
     times = [
         time for customer in instance.customers for span in _windows(customer) for time in span
     ]

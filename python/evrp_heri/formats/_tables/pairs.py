@@ -15,13 +15,14 @@ _REFERENCE = re.compile(
     r"((pair|order|job|shipment|consignment|booking|request|transport|auftrags?|sendungs?)"
     r"|(?=ref))(id|no|nr|number|nummer|ref|reference)?|[订运]?单编?号|任务编?号|订单"
 )
+_OF_BOTH_ENDS = ("skills", "extra", "day", "setup_min", "late_min", "late_cost_per_min")
 # The numbers of the rows that share each text: those that collect, and the others.
 _Jobs = dict[str, tuple[list[int], list[int]]]
 
 
 def starting_at(origin: Item, place: Item) -> Item:
     """Makes the origin a customer, whose pickup is the load of the place."""
-    origin |= {name: place[name] for name in ("skills", "extra", "day") if name in place}
+    origin |= {name: place[name] for name in _OF_BOTH_ENDS if name in place}
     origin |= {"skip_penalty": 0} if "skip_penalty" in place else {}
     origin |= {"id": f"{place['id']} pickup", "deliver_to": place["id"]}
     origin["pickup"] = place.pop("demand", 0) or place.pop("pickup", 0)

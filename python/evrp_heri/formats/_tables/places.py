@@ -8,12 +8,21 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from evrp_heri._errors import inform
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.cells import Row
+from evrp_heri.formats._tables.choice import flag
 from evrp_heri.formats._tables.columns import Column
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.packs import share_out_connection, stock
 from evrp_heri.formats._tables.pairs import link_by_reference, starting_at
+from evrp_heri.formats._tables.priorities import (
+    NORMAL,
+    has_words,
+    may_be_ranks,
+    numbers_in,
+    priority,
+)
 from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.units import PER_KWH
 from evrp_heri.formats._tables.values import (
@@ -56,6 +65,14 @@ _TEXTS: dict[str, Callable[[Any], Any]] = {
     "busy": periods,
     "busy_packs": as_list,
     "charge_window": plugging,
+    "priority": priority,
+    "rank": partial(priority, is_rank=True),
+}
+# The columns that give a field of another name.
+_STANDS_FOR = {
+    "swap_price_per_kwh": "price_per_kwh",
+    "parking_min": "setup_min",
+    "rank": "priority",
 }
 
 
@@ -74,6 +91,8 @@ class Places(Rows):
             if kind := layout.kinds[row.number]:
                 self._add(row, kind)
         link_by_reference(self)
+        for column in filter(None, map(layout.fields.get, ("priority", "rank"))):
+            self._settle_priorities(column)
         if rounded := next((p["id"] for p in self.items if _ROUNDED_ID.fullmatch(p["id"])), None):
             layout.doubts += [f"the id {shown(rounded)} looks like a number that lost its digits"]
 
@@ -116,6 +135,24 @@ class Places(Rows):
             self.groups["customers"].append(starting_at(origin, place))
             self.items.append(origin)
 
+    def _settle_priorities(self, column: Column) -> None:
+        """Sheets count both ways, so the user is told which was taken."""
+        layout = self.layout
+        cells = layout.contents(column).cells
+        for order in self.groups["customers"] if has_words(cells) else ():
+            order.setdefault("priority", NORMAL)
+        if not numbers_in(cells) or column.is_default:
+            return
+        if column.field == "rank":
+            inform(f"{self.name}: in {column}, 1 is read as the most important")
+            return
+        note = f"in {column}, a larger number is read as more important; if 1 is the most "
+        note += f"important, add {flag('rank', column)}"
+        if may_be_ranks(cells) and column.title != "priority" and "priority" not in layout.settled:
+            layout.doubts.append(f"{note}, and if not, {flag('priority', column)}")
+        else:
+            inform(f"{self.name}: {note}")
+
     def _stock_up(self, row: Row, station: Item) -> None:
         if (pack := station.pop("pack_kind", "0")) != "0":
             if isinstance(count := station.get("batteries"), float):
@@ -144,9 +181,9 @@ class Places(Rows):
         if (field := plain(column.family)) == "lat_lon":
             place["lat"], place["lon"] = value
         elif field in FIELDS_OF[kind]:
-            field = "price_per_kwh" if field == "swap_price_per_kwh" else field
-            # Two columns may give a swap's price, or its stock.
-            other = place.get(field) if kind == "swap" else None
+            field = _STANDS_FOR.get(field, field)
+            # Two columns may give a swap's price or its stock, or an order's parking or priority.
+            other = place.get(field) if kind == "swap" or field in _STANDS_FOR.values() else None
             if other and not (column.dimension and isinstance(other, dict)):
                 if value:
                     cause = f"gives {field}, and so does another column; leave one of them empty"

@@ -25,11 +25,12 @@ from evrp_heri.formats._tables.clock import DAY, as_clock
 from evrp_heri.formats._tables.columns import words_of
 from evrp_heri.formats._tables.day import Day
 from evrp_heri.formats._tables.evenings import with_evenings
-from evrp_heri.formats._tables.fleet import completed
+from evrp_heri.formats._tables.fleet import complete
 from evrp_heri.formats._tables.hours import open_on, orders_on, spelt_out, vehicles_on
 from evrp_heri.formats._tables.nights import (
     in_real_minutes,
     with_daily_steps,
+    with_daily_traffic,
     with_night_times,
 )
 from evrp_heri.formats._tables.packs import fit_packs
@@ -114,6 +115,7 @@ def by_the_clock(instance: Instance, day: Day, week: Week, name: str) -> tuple[I
     rows |= {station["id"]: station for station in day.stations if station.is_on_return}
     daily = {f: {s["id"] for s in day.stations if isinstance(s.get(f), Daily)} for f in STEPPED}
     instance, evening = with_evenings(instance, week, rows, daily)
+    instance = with_daily_traffic(instance, day.fleet.traffic, evening)
     return with_daily_steps(instance, daily), night + evening
 
 
@@ -153,6 +155,8 @@ def _assemble(day: Day, name: str) -> tuple[Instance, Week]:
             is_whole and bool(fields["depots"]) and not any(t.faults for t in day.every_table)
         )
         fleet.resolve_travel(places, day.options.osrm, may_ask=is_sound and not fleet.faults)
+        if is_sound and not fleet.faults:
+            fleet.add_traffic()
     # With rows left out, a matrix in the table's order cannot fit.
     (day.problems if day.options.osrm else fleet.faults).extend(unread if is_whole else [])
     fields |= fleet.fields
@@ -167,8 +171,7 @@ def _assemble(day: Day, name: str) -> tuple[Instance, Week]:
     week = _week_of(day, fields, name)
     if isinstance(vehicles := fields.get("vehicle_types"), list):
         first = fields["depots"][0]["id"] if fields["depots"] else None
-        for vehicle in vehicles:
-            completed(vehicle, first)
+        complete(vehicles, first)
         if not fleet.dimensions:
             _without_sole_dimension([*vehicles, *fields["customers"]])
     return instance_of(day, fields, name, is_whole=is_whole and not unread), week

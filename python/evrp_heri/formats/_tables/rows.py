@@ -29,6 +29,7 @@ _NO_NUMBERS = (
     *("id", "type", "lat_lon", "deliver_to", "skills", "depot", "end_depot"),
     *("charger", "on_board", "start_at", "busy", "charge_window", "pair"),
     *("pack", "pack_kind", "busy_packs", "fuel", "day", "site", "current"),
+    *("priority", "rank", "profile"),
 )
 _FIGURES, _TEXTS = re.compile(r"\d[\d.,:]*"), re.compile(r'\d[\d.,:]*|(?<=[^A-Z] )"[^"]*"')
 _MOST_ALIKE = 5

@@ -17,7 +17,9 @@ Settled = Mapping[str, str]
 
 _OTHER_ROLES = ("stations", "depots", "vehicles")
 _WITH_DIMENSION = re.compile(rf"({'|'.join(GOODS)}|batteries)[ _.]+(.+)", re.IGNORECASE)
-_OF_STATIONS = (FIELDS_OF["charge"] | FIELDS_OF["swap"]) - FIELDS_OF["customer"]
+# The fields that an option names for orders. Their `setup_min` is named `parking_min` there.
+OF_ORDERS = FIELDS_OF["customer"] - {"setup_min"}
+_OF_STATIONS = (FIELDS_OF["charge"] | FIELDS_OF["swap"]) - OF_ORDERS
 
 
 class Told(NamedTuple):

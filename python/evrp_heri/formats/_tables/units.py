@@ -79,6 +79,8 @@ PER_KWH, PER_KM = _price(KWH | _units(("unit", 1))), _price(_WAY)
 # A demand charge is paid once for a peak, however long its bill runs.
 PER_KW = _price(_each(_units(("kw 千瓦", 1), ("mw", 1000)), "month mo year yr a 月 年"))
 PER_HOUR = _price({name: worth / 60 for name, worth in _TIME.items() if worth >= 1})
+PER_MINUTE = _price({name: worth for name, worth in _TIME.items() if worth >= 1})
+TIMES = _units(("x \xd7", 1), ("% percent pct", Fraction(1, 100)))
 PER_STOP, PER_VEHICLE = _price(_units((f"swap {_STOP}", 1))), _price(_units((_VEHICLE, 1)))
 # The km that a kWh lasts are the inverse of a consumption.
 ECONOMY = _per(_FAR, KWH)

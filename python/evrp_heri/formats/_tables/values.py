@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from evrp_heri._errors import InputError, bad_value
+from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables import units
@@ -28,6 +28,7 @@ FIELDS_OF = {
     for kind, cls in zip(GROUPS, (Depot, Customer, Charger, SwapStation), strict=True)
 }
 FIELDS_OF["swap"] |= set(OF_SWAPS)
+FIELDS_OF["customer"] |= {"parking_min", "rank"}
 POSITION = re.compile(
     r"[(\[]?\s*([-+]?\d+(?:\.\d+)?)(?:\s*[,;]\s*|\s+)([-+]?\d+(?:\.\d+)?)\s*[)\]]?"
 )
@@ -53,6 +54,8 @@ _PERIOD = re.compile(rf"(?<![\d.]){_TIME}\s?(?:[-~\u2013\u2014]|to)\s?{_TIME}\s?
 _BETWEEN_STEPS = re.compile(r"[|;\n]|,\s")
 # From here up a float no longer holds every digit that was typed.
 _LONGEST_ID = 1e15
+# No vehicle is faster than this many times the usual speed, so such a figure is in percent.
+_MOST_TIMES = 5
 
 
 class Daily(list[list[float]]):
@@ -124,6 +127,28 @@ def efficiency(cell: Any) -> float:
     return value / 100 if unit or value > 2 else value
 
 
+def speed_factor(cell: Any, quantity: "Quantity") -> float:
+    """`0.6` or `60%`."""
+    if (value := quantity.read(cell)) > _MOST_TIMES and not quantity.as_written(cell)[1]:
+        raise ambiguous(f"{text_of(cell)} is no factor; for a share of the usual speed, add a %")
+    if not value > 0:
+        raise bad_value(f"must be a speed above 0, got {shown(cell)}")
+    return value
+
+
+def working_minutes(cell: Any, quantity: "Quantity") -> float:
+    """A length of time within a shift."""
+    value, is_text = quantity.read(cell), isinstance(cell, str)
+    if not value >= 0:
+        raise bad_value(f"must not be negative, got {shown(cell)}")
+    if is_text and clock_minutes(cell) is not None:
+        if value > DAY / 2:
+            raise ambiguous(f"{cell} looks like a time of day, but must be a length, as 8 h")
+    elif 0 < value <= 24 and not quantity.as_written(cell)[1]:
+        raise ambiguous(f'{text_of(cell)} may be hours or minutes; add "h" or "min"')
+    return value
+
+
 def parts_of(cell: Any) -> tuple[Any, str]:
     """A cell's number, and the unit that it names."""
     if isinstance(cell, Marked):
@@ -180,15 +205,23 @@ class Quantity:
         """A number, or steps by state of charge such as `0%=50 | 80%=20`."""
         return self._steps(cell, self._share)
 
-    def tariff(self, cell: Any) -> Any:
-        """A number, or steps by time such as `0:00=0.30 | 17:00=0.45`."""
+    def wages(self, cell: Any) -> Any:
+        """A number, or steps by the length of the route such as `0=24 | 8h=36`."""
+        minutes = Quantity(units.MINUTES, "min" * rules.is_list(as_list(cell)), self.mark)
+        return self._steps(cell, partial(working_minutes, quantity=minutes))
+
+    def tariff(self, cell: Any, read: Callable[[Any], Any] | None = None, gaps: str = "") -> Any:
+        """A number, or steps by time such as `0:00=0.30 | 17:00=0.45`.
+
+        `read` is for values that are no amounts. `gaps` is the value between two periods.
+        """
         minutes, by_clock = Quantity(units.MINUTES, mark=self.mark), []
 
         def start(since: Any) -> float:
             by_clock.append(isinstance(since, str) and clock_minutes(since) is not None)
             return minutes.read(since)
 
-        steps = self._steps(_from_periods(cell) or cell, start)
+        steps = self._steps(_from_periods(cell, gaps) or cell, start, read)
         if not any(by_clock) or not all(0 <= since < DAY for since, _ in steps):
             return steps
         # The day is a circle: the list may begin anywhere, and the last price lasts past midnight.
@@ -199,33 +232,44 @@ class Quantity:
     def _share(self, cell: Any) -> float:
         return Quantity({"%": Fraction(1, 100)}, mark=self.mark).read(cell)
 
-    def _steps(self, cell: Any, start: Callable[[Any], float]) -> Any:
+    def _steps(
+        self, cell: Any, start: Callable[[Any], float], read: Callable[[Any], Any] | None = None
+    ) -> Any:
+        read = read or self.read
         steps = as_list(cell := in_ascii(cell) if isinstance(cell, str) else cell)
         if isinstance(steps, str) and steps.startswith(("[", "(")):
             steps = []
         elif isinstance(cell, str) and "=" in cell[1:]:
             steps = [step.split("=") for step in _BETWEEN_STEPS.split(cell) if step.strip()]
         if not rules.is_list(steps):
-            return self.read(cell)
+            return read(cell)
         if not len(steps) or any(not rules.is_list(step) or len(step) != 2 for step in steps):
             raise bad_value(f"must be a number or steps from=value | from=value, got {shown(cell)}")
-        return [[start(as_cell(since)), self.read(as_cell(value))] for since, value in steps]
+        return [[start(as_cell(since)), read(as_cell(value))] for since, value in steps]
 
 
-def _from_periods(cell: Any) -> list[list[str]]:
-    """The steps of `0:00-7:00 0.10; 7:00-24:00 0.40`, whose periods must make up one day."""
+def _from_periods(cell: Any, gaps: str) -> list[list[str]]:
+    """The steps of `0:00-7:00 0.10; 7:00-24:00 0.40`, whose periods make up one day."""
     parts = _PERIOD.split(in_english(cell)) if isinstance(cell, str) else [""]
     periods: list[tuple[float, float, list[str]]] = []
-    for start, end, rest in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+    for first, last, rest in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
         price, *labels = re.split(r"[;|\n]|,(?!\d)", rest)
         if re.search(r"\d", "".join([parts[0], *labels])):
-            raise bad_value(f"must be one price for each period, got {shown(cell)}")
-        periods.append((clock_minutes(start) or 0, clock_minutes(end) or 0, [start, price.strip()]))
-    periods.sort()
-    for (_, closes, _), (opens, _, _) in zip(periods, periods[1:] + periods[:1], strict=True):
-        # A period may end at 6:59.
-        if (opens - closes) % DAY > 1:
             raise bad_value(
-                f"a period ends at {as_clock(closes)}, but the next starts at {as_clock(opens)}"
+                f"must be one {'value' if gaps else 'price'} for each period, got {shown(cell)}"
             )
-    return [step for _, _, step in periods]
+        periods.append(
+            (clock_minutes(first) or 0, clock_minutes(last) or 0, [first, price.strip()])
+        )
+    periods.sort()
+    steps = []
+    for (start, end, step), (opens, _, _) in zip(periods, periods[1:] + periods[:1], strict=True):
+        steps.append(step)
+        # A period may end at 6:59.
+        if (opens - end) % DAY > 1:
+            if not gaps or (periods[1:] and (opens - start) % DAY < (end - start) % DAY):
+                raise bad_value(
+                    f"a period ends at {as_clock(end)}, but the next starts at {as_clock(opens)}"
+                )
+            steps.append([as_clock(end % DAY), gaps])
+    return steps

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any
 
 from evrp_heri._errors import InputError, ambiguous, bad_value
 from evrp_heri._model.vehicles import Break
-from evrp_heri._validation import rules, shown
+from evrp_heri._validation import plain, rules, shown
 from evrp_heri.formats._tables import units
 from evrp_heri.formats._tables.cells import as_cell, is_blank, text_of
 from evrp_heri.formats._tables.columns import compact
-from evrp_heri.formats._tables.values import Quantity, as_list, names_in, parts_of
+from evrp_heri.formats._tables.values import Quantity, as_list, names_in, parts_of, working_minutes
 from evrp_heri.formats._tables.vocabulary import FLAGS, MODELS
 from evrp_heri.formats._tables.windows import (
     Period,
@@ -46,6 +46,15 @@ _RELOADS = {
 _DURATION = r"[\d.,]+ ?(?:min(?:ute)?s?|h(?:ou)?rs?|h|分钟|小时)\b"
 _LENGTH_FIRST = re.compile(rf"({_DURATION})[ ,:]*(?:@|at |in )? ?(.+)", re.IGNORECASE)
 _LENGTH_LAST = re.compile(rf"(.+?)[ ,]+(?:for |\()?({_DURATION})\)?", re.IGNORECASE)
+_AFTER = re.compile(
+    r"(?:after|within) ([\d.,]+(?: ?[a-z]*(?: ?[-\u2013]| to) ?[\d.,]+)? ?(?:h(?:ou)?rs?|h|min\w*))"
+    r"(?: (?:of )?work(?:ed|ing)?)?",
+    re.IGNORECASE,
+)
+
+
+class Multiple(float):
+    """Of the hourly rate, which may be given elsewhere."""
 
 
 class Share(float):
@@ -79,6 +88,24 @@ def consumption(cell: Any, quantity: Quantity) -> float:
     return value
 
 
+def overtime_rate(cell: Any, quantity: Quantity) -> float:
+    """Money for an hour, or a `Multiple` such as `1.5x` or `150%`."""
+    quantity = replace(quantity, unit="") if parts_of(cell)[1] in units.TIMES else quantity
+    value, unit = quantity.read(cell), quantity.as_written(cell)[1]
+    # Nobody works for so little.
+    return Multiple(value) if unit in units.TIMES or (not unit and value <= 3) else value
+
+
+def after_departure(cell: Any, quantity: Quantity = MINUTES) -> list[float]:
+    """`3-6 h`; or `6 h`, which opens halfway so that nobody rests before they have worked."""
+    ends = re.split(r" ?[-\u2013] ?| to ", cell[:100]) if isinstance(cell, str) else [cell]
+    last = working_minutes(ends[-1], quantity)
+    if not ends[1:]:
+        return [last / 2, last]
+    first = replace(quantity, unit=parts_of(ends[-1])[1] or quantity.unit)
+    return [working_minutes("-".join(ends[:-1]), first), last]
+
+
 def yes_or_no(cell: Any) -> bool:
     if (flag := _FLAGS.get(text_of(cell).lower())) is None:
         raise bad_value(f"must be yes or no, got {shown(cell)}")
@@ -106,10 +133,18 @@ def periods(cell: Any, *, by_night: bool = False) -> list[Period]:
     return [Period(start, end, days, since) for (start, end), days, since in spans]
 
 
-def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any]:
-    """`30 min 11:30-13:30 | 15:00-15:15`. With a `window`, the cell is only the duration."""
-    if not is_blank(window):
-        return [{"duration_min": minutes.read(cell), "window": period(window)}]
+def breaks(
+    cell: Any, minutes: Quantity = MINUTES, window: Any = "", after: list[float] | None = None
+) -> list[Any]:
+    """`30 min 11:30-13:30 | 15:00-15:15 | 30 min after 6 h`.
+
+    With a `window` or an `after`, the cell is only the duration.
+    """
+    when = ({} if is_blank(window) else {"window": period(window)}) | (
+        {"after_min": after} if after else {}
+    )
+    if when:
+        return [{"duration_min": minutes.read(cell), **when}]
     if text_of(cell := as_list(cell)).lower() in ("0", "no", "none"):
         return []
     parts = re.split(r"[|;\n]", worded(cell)) if isinstance(cell, str) else cell
@@ -118,23 +153,28 @@ def breaks(cell: Any, minutes: Quantity = MINUTES, window: Any = "") -> list[Any
 
 def _break(given: Any) -> Any:
     if isinstance(given, Break):
-        given = asdict(given)
+        given = plain(given)
     if isinstance(given, Mapping):
         fields = dict(given)
         if isinstance(length := as_cell(given.get("duration_min")), str) and length:
             fields["duration_min"] = MINUTES.read(length)
         if isinstance(window := given.get("window"), str) or rules.is_list(window):
             fields["window"] = period(window)
+        if isinstance(after := given.get("after_min"), str):
+            fields["after_min"] = after_departure(after)
         return fields
     text = text_of(given)[:200]
     first, last = _LENGTH_FIRST.fullmatch(text), _LENGTH_LAST.fullmatch(text)
     length, when = first.groups() if first else last.groups()[::-1] if last else ("", text)
+    if length and (after := _AFTER.fullmatch(when)):
+        return {"duration_min": MINUTES.read(length), "after_min": after_departure(after[1])}
     try:
         both_ends(when)
     except InputError:
         if not length:
             raise bad_value(
-                f'must say how long and when, as "30 min 11:30-13:30", got {shown(given)}'
+                f'must say how long and when, as "30 min 11:30-13:30" or "30 min after 6 h", '
+                f"got {shown(given)}"
             ) from None
         when = f"{when}-{when}"
     start, end = period(when)

@@ -15,12 +15,20 @@ from evrp_heri.formats._tables.columns import Column, compact
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.rows import Item, Rows, put
 from evrp_heri.formats._tables.units import KWH
-from evrp_heri.formats._tables.values import Quantity, names_in, place_id, position
-from evrp_heri.formats._tables.vocabulary import FUELS
+from evrp_heri.formats._tables.values import (
+    Quantity,
+    names_in,
+    place_id,
+    position,
+    speed_factor,
+    working_minutes,
+)
+from evrp_heri.formats._tables.vocabulary import FUELS, OF_WORK
 from evrp_heri.formats._tables.windows import is_dated
 
 _LEAST_KM = 50
 _IN_PERCENT = re.compile("%|percent|pct|soc|stateofcharge")
+_PLAIN = ("car", "van", "driving", "default", "standard")
 _BATTERY = {"battery_kwh", "consumption_kwh_per_km", "range_km"}
 _TEXTS: dict[str, Callable[[Any], Any]] = {
     "depot": place_id,
@@ -28,10 +36,17 @@ _TEXTS: dict[str, Callable[[Any], Any]] = {
     "start_at": place_id,
     "lat_lon": position,
     "pack": place_id,
+    "profile": place_id,
     "skills": names_in,
     "reload_depots": vehicle_cells.reload_depots,
     "returns": vehicle_cells.yes_or_no,
     "can_swap": vehicle_cells.yes_or_no,
+}
+_FIGURES: dict[str, Callable[..., Any]] = {
+    "consumption_kwh_per_km": vehicle_cells.consumption,
+    "overtime_per_hour": vehicle_cells.overtime_rate,
+    "speed_factor": speed_factor,
+    **dict.fromkeys(OF_WORK, working_minutes),
 }
 
 
@@ -82,13 +97,18 @@ class Vehicles(Rows):
         for column, quantity in self._filled(row):
             if column.field == "fuel" or (is_fuel and column.field in vehicle_cells.ELECTRIC):
                 continue
-            if column.field != "break_window":
+            if column.field not in ("break_window", "break_after"):
                 value = self._read(row, column, self._reader(row, column, quantity))
                 if value is not None:
                     put(vehicle, column.family, column.dimension, value)
             elif is_blank(self.layout.cell(row, fields.get("breaks"))):
                 cause = 'has no duration; give it in a column "Break (min)"'
                 self._fail(row, column, cause, "missing-field")
+        # Beside bikes, people name the plain roads too.
+        if (
+            name := vehicle.get("profile", "")
+        ).lower() in _PLAIN and name not in self.layout.profiles:
+            del vehicle["profile"]
         if shifts := self._periods(row, self._span):
             vehicle["shift"] = shifts
         vehicle |= self._days(row)
@@ -126,12 +146,21 @@ class Vehicles(Rows):
         if field in vehicle_cells.LEVELS:
             unit = self._level_units[field]
             return partial(vehicle_cells.level, quantity=quantity, otherwise=unit)
-        if field == "consumption_kwh_per_km":
-            return partial(vehicle_cells.consumption, quantity=quantity)
+        if field in _FIGURES:
+            return partial(_FIGURES[field], quantity=quantity)
         if field == "breaks":
             window = self.layout.cell(row, self.layout.fields.get("break_window"))
-            return partial(vehicle_cells.breaks, minutes=quantity, window=window)
-        return quantity.curve if field == "max_charge_kw" else _TEXTS.get(field, quantity.read)
+            when = {"window": window, "after": self._break_after(row)}
+            return partial(vehicle_cells.breaks, minutes=quantity, **when)
+        steps = {"max_charge_kw": quantity.curve, "cost_per_hour": quantity.wages}
+        return steps.get(field) or _TEXTS.get(field, quantity.read)
+
+    def _break_after(self, row: Row) -> Any:
+        column = self.layout.fields.get("break_after")
+        if not column or is_blank(self.layout.cell(row, column)):
+            return None
+        read = partial(vehicle_cells.after_departure, quantity=self._quantities[column.field])
+        return self._read(row, column, read)
 
     def level_style(self) -> tuple[str, str]:
         """The unit that a bare `initial_kwh` has whatever the others are, and its decimal mark."""

@@ -40,6 +40,8 @@ BY_CELLS = (
     *("batteries", "recharge_kw", "pack_kind", "pack_kwh", "pack", "fuel", "day", *_SMART),
     *("max_ac_kw", "max_charge_kw", "leave_kwh", "shift"),
 )
+# Lengths of work, which people give in hours as often as in minutes.
+OF_WORK = ("max_driving_min", "overtime_after_min", "guaranteed_min")
 CURRENTS = {
     "ac": re.compile(r"(?i)(?<![a-z])ac\b|交流"),
     "dc": re.compile(r"(?i)(?<![a-z])dc\b|直流"),
@@ -151,6 +153,9 @@ PLACES = Vocabulary(
         "skills": (units.NONE, "skills skill requiredskills"),
         "on_board": (units.NONE, "onboard"),
         "skip_penalty": (units.PER_STOP, "skippenalty"),
+        "late_cost_per_min": (units.PER_MINUTE, ""),
+        **dict.fromkeys(("late_min", "parking_min"), (units.MINUTES, "")),
+        **dict.fromkeys(("priority", "rank"), (units.NONE, "")),
         "reload_min": (units.MINUTES, "reload reloadtime"),
         "charger": (units.NONE, "depotcharger"),
         "charge_window": (units.MINUTES, "chargewindow"),
@@ -217,6 +222,15 @@ PLACES = Vocabulary(
             "最迟时间 最晚到达时间 最晚送达时间 最晚服务时间 最晚收货时间 结束时间 截止时间 "
             "时间窗结束 右时间窗 时间窗上限",
             "release_min": "released goodsready",
+            "late_cost_per_min": "latecost latepenalty latefee latecharge lateness latenesscost "
+            "latenesspenalty delaycost delaypenalty verspätungskosten 迟到成本 迟到惩罚 迟到罚金",
+            "late_min": "maxlate maxlateness maximumlateness maxdelay maximumdelay latelimit "
+            "latetolerance latenesstolerance allowedlateness latenessallowed alloweddelay "
+            "maybelate grace graceperiod maxverspätung 最大迟到 允许迟到 允许迟到时间",
+            "parking_min": "parking parkingtime timetopark parkzeit 停车时间 停车时长",
+            "priority": "priority prio orderpriority deliverypriority customerpriority "
+            "prioritylevel importance urgency priorität priorité prioridad 优先级",
+            "rank": "priorityrank",
             "capacity": "connectors sockets ports outlets chargepoints chargingpoints stalls "
             "充电桩数 充电桩数量 桩数 充电枪数 充电枪数量 枪数 工位数",
             "power_kw": "kw maxpower chargerpower 功率 充电功率 额定功率",
@@ -248,6 +262,9 @@ PLACES = Vocabulary(
     },
     {
         "sitekw": ("site_kw", Rank.OWN),
+        "latecostpermin": ("late_cost_per_min", Rank.OWN),
+        "latemin": ("late_min", Rank.HINT),
+        "prio(rity)?1(is)?(high|top|first|most|urgent).*": ("rank", Rank.HINT),
         f"{_PRICE}([km]wh|度)": ("price_per_kwh", Rank.HINT),
         "(swap(price|fee|cost|tariff)|换电(价格|单价|费用?)).{0,9}([km]wh|度|千瓦时)(p|ct?)?": (
             "swap_price_per_kwh",
@@ -298,6 +315,10 @@ VEHICLES = Vocabulary(
         "shift_start": (units.MINUTES, "shiftstart shiftfrom earliestdeparture"),
         "shift_end": (units.MINUTES, "shiftend shiftto latestreturn"),
         "max_duration_min": (units.MINUTES, "maxduration"),
+        **dict.fromkeys((*OF_WORK, "break_after"), (units.MINUTES, "")),
+        "overtime_per_hour": (units.PER_HOUR | units.TIMES, ""),
+        "speed_factor": (units.TIMES, ""),
+        "profile": (units.NONE, ""),
         "max_km": (units.KM, "maxkm maxdistance maxmiles maxmileage distancelimit"),
         "max_stops": (units.COUNT, "maxstops maxdrops maxorders maxcustomers maxtasks stoplimit"),
         "skills": (units.NONE, "skills skill"),
@@ -339,6 +360,18 @@ VEHICLES = Vocabulary(
             "onboardcharger obc 车载充电机",
             "max_charge_kw": "maxdc dc dcpower dccharging dccharge maxdcpower maxdccharge dclimit",
             "shift": "shifts",
+            "max_driving_min": "maxdriving maxdrivingtime maxdrive maxdrivetime maxtraveltime "
+            "maximumdriving maximumdrivingtime drivinglimit drivingtimelimit maxlenkzeit lenkzeit "
+            "最长驾驶时间 最大驾驶时间",
+            "overtime_after_min": "overtimeafter overtimefrom overtimethreshold otafter "
+            "regulartime überstundenab 标准工时",
+            "overtime_per_hour": "overtimerate overtimepay overtimecost overtimewage otrate "
+            "overtimefactor overtimemultiplier überstundensatz 加班费 加班工资",
+            "guaranteed_min": "guaranteed guaranteedtime guaranteedpaid minimumpaid minpaid "
+            "paidminimum minimumshift minshift mindeststunden 保底工时",
+            "break_after": "breakafter lunchafter breakwithin pausenach",
+            "speed_factor": "speedfactor relativespeed speedmultiplier 速度系数",
+            "profile": "profile routingprofile roadprofile travelprofile vehicleprofile",
             "lat": "lat latitude currentlat currentlatitude",
             "lon": "lon lng long longitude currentlon currentlng currentlongitude",
             "lat_lon": "latlon latlng latlong coordinates gps position location currentlocation",
@@ -365,6 +398,9 @@ VEHICLES = Vocabulary(
         ),
         f"{_PRICE}(100)?(km|mi|miles?)": ("cost_per_km", Rank.STAND_IN),
         "capacityk?wh": ("battery_kwh", Rank.OWN),
+        "(regular|standard|normal|basic)hours": ("overtime_after_min", Rank.HINT),
+        "min(imum)?hours": ("guaranteed_min", Rank.HINT),
+        "overtimeper(hour|hr?)": ("overtime_per_hour", Rank.HINT),
         "max(imum)?(working)?hours": ("max_duration_min", Rank.OWN),
     },
     SHIFT,

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from evrp_heri._model.origin import origin_of
 from evrp_heri._validation import plain, rules, shown
 from evrp_heri.formats import read
 from evrp_heri.formats._tables.cells import few, letters
+from evrp_heri.formats._tables.traffic import retimed_periods, with_periods
 from evrp_heri.formats._tables.vocabulary import PLACES
 
 _GROUPS = {"depots": "depot", "customers": "customer", "stations": None}
@@ -36,10 +38,12 @@ def write_table(instance: Instance, path: Path) -> None:
     def by_clock(span: Span) -> Span:
         return on_the_clocks(midnight, span[0]), on_the_clocks(midnight, span[1])
 
-    has_zone = midnight and midnight.tzinfo
-    document = (
-        with_each(instance, lambda i: retimed(i, by_clock)) if has_zone else instance
-    ).to_dict()
+    written = instance
+    if midnight and midnight.tzinfo:
+        written = with_each(instance, lambda item: retimed(item, by_clock))
+        shown_at = partial(on_the_clocks, midnight)
+        written = with_periods(written, lambda _, periods: retimed_periods(periods, shown_at))
+    document = written.to_dict()
     rows = [dict(_cells(p, kind)) for group, kind in _GROUPS.items() for p in document.pop(group)]
     ours = sorted({name for row in rows for name in row if isinstance(name, str)}, key=_order)
     extras = list({name: 0 for row in rows for name in row if not isinstance(name, str)})
@@ -106,6 +110,9 @@ def _losses(instance: Instance, path: Path) -> Iterator[str]:
     except InputError as error:
         yield from error.problems
         return
+    for name in ("traffic", "profiles"):
+        if getattr(instance.travel, name, ()) != getattr(again.travel, name, ()):
+            yield f"the travel's {name}"
     for group in (*_GROUPS, "vehicle_types"):
         ours, theirs = getattr(instance, group), getattr(again, group)
         if len(ours) != len(theirs):

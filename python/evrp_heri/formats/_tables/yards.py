@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._model.travel import TABLES, Matrix, with_twins
+from evrp_heri._model.travel import Matrix, tables_of, with_twins
 from evrp_heri.formats._tables.cells import text_of
 from evrp_heri.formats._tables.clock import clock_minutes
 from evrp_heri.formats._tables.rows import Item
@@ -77,5 +77,5 @@ def with_own_chargers(roads: Matrix, depots: Sequence[Item], chargers: Sequence[
     known = set(roads.ids)
     lacking = {charger["id"] for charger in chargers} - known
     twins = {n: d["id"] for d in depots for n in _names(d) if n in lacking and d["id"] in known}
-    shapes = {np.shape(table) for name in TABLES if (table := getattr(roads, name)) is not None}
+    shapes = set(map(np.shape, tables_of(roads)))
     return with_twins(roads, twins) if twins and shapes == {(len(roads.ids),) * 2} else roads

@@ -9,13 +9,13 @@ from evrp_heri._errors import bad_argument, blaming, contradiction, inform, warn
 from evrp_heri._model.clocks import retimed
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
-from evrp_heri._model.travel import Matrix
+from evrp_heri._model.travel import Matrix, roads_of
 from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
 from evrp_heri.formats._options import Options
 from evrp_heri.formats._plausibility import warn_if_implausible
 from evrp_heri.formats._tables.clock import DAY
 from evrp_heri.formats._tables.day import Day
-from evrp_heri.formats._tables.fleet import USUAL_KMH, completed
+from evrp_heri.formats._tables.fleet import USUAL_KMH, complete
 from evrp_heri.formats._tables.reader import by_the_clock, instance_of, on_their_days
 from evrp_heri.formats._tables.vocabulary import STEPPED
 from evrp_heri.formats._tables.week import Week, with_date
@@ -26,9 +26,9 @@ from evrp_heri.formats._vroom.times import Clock
 from evrp_heri.formats._vroom.travel import (
     hours_per_km,
     longest_leg_s,
-    matrix_of,
     row_of,
     tables_of,
+    with_profiles,
 )
 
 _COSTS = ("fixed_cost", "cost_per_km", "cost_per_hour")
@@ -40,16 +40,23 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
         if options.given("vehicles", "depot") or day.fleet.depot is not None:
             raise bad_argument("has its own vehicles and depots; add batteries with a fleet file")
         document = document_from(data, name)
-        tables = tables_of(data, document.vehicles[0].profile, has_server=bool(day.osrm))
-        leg_s = None if _has_shifts(day) else longest_leg_s(document, tables)
+        names = sorted({v.profile for v in document.vehicles}, key=lambda n: (n != "car", n))
+        tables = tables_of(data, names[0], has_server=bool(day.osrm))
+        others = {n: tables_of(data, n, has_server=False) for n in names[1:] if tables}
+        plain = next((n for n in names if tables or n not in day.fleet.profiles), "")
+        leg_s = (
+            None
+            if _has_shifts(day)
+            else max(longest_leg_s(document, t) for t in (tables, *others.values()))
+        )
         clock = Clock(document, day.zone, leg_s)
-        items = Items(document, clock, has_matrix=bool(tables))
+        items = Items(document, clock, plain, has_matrix=bool(tables))
     day.has_own_matrix = bool(tables)
     day.read_stations()
     day.raise_faults()
     vehicles, stations = day.fleet.filled_in(items.vehicles), day.group("stations")
+    complete(vehicles, None)
     for vehicle in vehicles:
-        completed(vehicle, None)
         if "battery_kwh" not in vehicle and "consumption_kwh_per_km" not in vehicle:
             vehicle |= {"battery_kwh": 0, "consumption_kwh_per_km": 0}
     # VROOM lets vehicles share an id.
@@ -62,18 +69,21 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
     with blaming(name):
         if tables:
             rows = items.rows | {station["id"]: row_of(station) for station in stations}
-            rest = (
-                _roads(day, tables, places, rows, name) if day.osrm else _speed(day, tables, name)
+            # Those of the profile that lacks the most.
+            least = min([tables, *others.values()], key=len)
+            rest = _roads(day, least, places, rows, name) if day.osrm else _speed(day, least, name)
+            day.fleet.fields["travel"] = with_profiles(
+                tables, others, [p["id"] for p in places], rows, rest
             )
-            day.fleet.fields["travel"] = matrix_of(tables, [p["id"] for p in places], rows, rest)
         else:
             day.fleet.resolve_travel(places, options.osrm)
+        day.fleet.add_traffic()
     groups = {"depots": items.depots, "customers": items.customers, "stations": stations}
     fields = day.fleet.fields | groups | {"vehicle_types": vehicles}
     tie_chargers([], stations)
     on_their_days(day, week := Week([], [], (), None), fields)
     instance = instance_of(day, fields, name)
-    instance = _with_costs(_at_speed(instance, document), document, vehicles, name)
+    instance = _with_costs(instance, document, vehicles, name)
     instance, _ = by_the_clock(_on_their_day(instance, clock), day, week, name)
     _tell_differences(document, clock, name, has_zone=day.zone is not None)
     if instance.depots[0].lat is not None:
@@ -128,21 +138,13 @@ def _speed(day: Day, tables: Mapping[str, Any], name: str) -> float:
     return speed
 
 
-def _at_speed(instance: Instance, document: Document) -> Instance:
-    travel, factor = instance.travel, document.vehicles[0].speed_factor
-    if factor == 1:
-        return instance
-    if isinstance(travel, Matrix):
-        return replace(instance, travel=replace(travel, duration_min=travel.duration_min / factor))
-    return replace(instance, travel=replace(travel, speed_kmh=travel.speed_kmh * factor))
-
-
 def _with_costs(instance: Instance, document: Document, given: list[Fields], name: str) -> Instance:
     """VROOM pays for the hours of driving alone, where `cost_per_hour` pays for all."""
     travel, vehicles = instance.travel, []
-    pace, is_exact = (
-        hours_per_km(travel) if isinstance(travel, Matrix) else (1 / travel.speed_kmh, True)
-    )
+    paces = {
+        profile: hours_per_km(roads_of(travel, profile))
+        for profile in {vehicle.profile for vehicle in instance.vehicle_types}
+    }
     for vehicle, theirs, fields in zip(
         instance.vehicle_types, document.vehicles, given, strict=True
     ):
@@ -150,10 +152,11 @@ def _with_costs(instance: Instance, document: Document, given: list[Fields], nam
             vehicles.append(vehicle)
             continue
         costs = theirs.costs or Costs()
-        per_km = costs.per_km + costs.per_hour * pace
+        pace, is_exact = paces[vehicle.profile]
+        per_km = costs.per_km + costs.per_hour * pace / vehicle.speed_factor
         vehicles.append(replace(vehicle, fixed_cost=costs.fixed, cost_per_km=per_km))
         if costs.per_hour and not is_exact:
-            is_exact = True
+            paces[vehicle.profile] = pace, True
             warn(
                 f"{name}: per_hour is charged by the km, at the {1 / pace:.1f} km/h of a typical "
                 "leg, so the cost is close to VROOM's but not the same"
@@ -165,9 +168,5 @@ def _tell_differences(document: Document, clock: Clock, name: str, *, has_zone: 
     if clock.midnight:
         hint = "" if has_zone else "; for local clock times, add --timezone"
         inform(f"Times of {name} count from {clock.midnight:%Y-%m-%d %H:%M %Z}{hint}")
-    spots = Counter((task.location, task.location_index) for task in document.tasks)
-    spots.update({(vehicle.start, vehicle.start_index) for vehicle in document.vehicles})
-    if any(t.setup and spots[t.location, t.location_index] > 1 for t in document.tasks):
-        warn(f"{name}: setup is spent at every task, also where the vehicle has not moved")
     if any(vehicle.breaks for vehicle in document.vehicles):
         inform(f"A break of {name} is left out of a route that does not run past its window's end")

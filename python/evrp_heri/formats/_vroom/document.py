@@ -25,6 +25,7 @@ _Pairs = Annotated[Sequence[tuple[float, float]], rules.items(_PAIR)]
 _Whole = Annotated[int | None, rules.optional(_WHOLE)]
 _Figure = Annotated[float, _FIGURE]
 _Figures = Annotated[Sequence[float], rules.items(_FIGURE)]
+_Priority = Annotated[int, rules.whole(0, rules.MOST_PRIORITY)]
 _Skills = Annotated[Sequence[int], rules.items(_WHOLE)]
 
 
@@ -47,7 +48,7 @@ class Job(Task):
     delivery: _Figures = ()
     pickup: _Figures = ()
     skills: _Skills = ()
-    priority: _Figure = 0
+    priority: _Priority = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,7 +57,7 @@ class Shipment:
     delivery: Annotated[Task, record(Task)]
     amount: _Figures = ()
     skills: _Skills = ()
-    priority: _Figure = 0
+    priority: _Priority = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -93,6 +94,7 @@ class Vehicle:
     speed_factor: Annotated[float, rules.number(0.01, 5)] = 1
     max_tasks: _Whole = None
     max_distance: _Whole = None
+    max_travel_time: Annotated[float | None, rules.optional(rules.number(0, 1e20))] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,10 +126,7 @@ _PER_TYPE = dict.fromkeys(
     ("setup_per_type", "service_per_type"), "a task takes every vehicle the same time"
 )
 _NOT_HONOURED: dict[type, dict[str, str]] = {
-    Vehicle: {
-        "max_travel_time": "max_duration_min in a fleet file limits the whole route's time",
-        "steps": "start from a plan with --initial",
-    },
+    Vehicle: {"steps": "start from a plan with --initial"},
     Break: {"max_load": "a break is taken whatever is on board"},
     Job: _PER_TYPE,
     Task: _PER_TYPE,
@@ -181,20 +180,11 @@ def _known(data: Any, cls: type, path: str, strays: _Strays) -> Any:
 def _says_nothing(key: object, value: Any) -> bool:
     if key == "steps" and isinstance(value, list):
         return all(isinstance(s, Mapping) and s.get("type") in ("start", "end") for s in value)
-    if key == "max_travel_time" and rules.is_number(value):
-        return bool(value >= NO_LIMIT)
     return value is None or (isinstance(value, (list, dict)) and not value)
 
 
 def _not_honoured(document: Document) -> Iterator[str]:
-    vehicles = document.vehicles
-    for field in ("profile", "speed_factor"):
-        if len({getattr(vehicle, field) for vehicle in vehicles}) > 1:
-            yield f"vehicles: a {field} that differs cannot be honoured; all drive the same roads"
-    priorities = {job.priority for job in document.jobs} | {s.priority for s in document.shipments}
-    if len(priorities) > 1:
-        yield "a priority that differs cannot be honoured; all tasks count the same"
-    for index, vehicle in enumerate(vehicles):
+    for index, vehicle in enumerate(document.vehicles):
         if vehicle.start is None and vehicle.start_index is None:
             yield f"vehicles[{index}]: a route without a start cannot be honoured"
         if vehicle.costs and vehicle.costs.per_task_hour:

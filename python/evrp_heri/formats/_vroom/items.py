@@ -15,9 +15,12 @@ Fields = dict[str, Any]
 
 
 class Items:
-    """`rows` has each place's index in the matrices, where it has one."""
+    """`rows` has each place's index in the matrices, where it has one.
 
-    def __init__(self, document: Document, clock: Clock, *, has_matrix: bool) -> None:
+    `plain` is the profile whose roads are the instance's own.
+    """
+
+    def __init__(self, document: Document, clock: Clock, plain: str, *, has_matrix: bool) -> None:
         self.rows: dict[str, int] = {}
         self._window = clock.window
         # Beside a matrix, VROOM only hands the positions back, so they need not be degrees.
@@ -27,7 +30,7 @@ class Items:
             self._axes = () if (spots > rules.LARGEST_COORDINATE).any() else ("x", "y")
         self._depots: dict[object, Fields] = {}
         self._dimensions = _dimensions(document)
-        self._counts_tasks = any(vehicle.max_tasks is not None for vehicle in document.vehicles)
+        self._plain_roads = plain
         self.vehicles = list(map(self._vehicle, document.vehicles))
         self.depots = list(self._depots.values())
         self.customers = list(self._customers(document))
@@ -35,10 +38,11 @@ class Items:
     def _customers(self, document: Document) -> Iterator[Fields]:
         for job in document.jobs:
             customer = self._customer(str(job.id), job, job.skills, job.delivery or job.amount)
-            yield customer | {"pickup": self._amount(job.pickup)}
+            yield customer | {"pickup": self._amount(job.pickup), "priority": job.priority}
         for shipment in document.shipments:
             sender, receiver = (
                 self._customer(f"{role} {task.id}", task, shipment.skills, ())
+                | {"priority": shipment.priority}
                 for role, task in (("pickup", shipment.pickup), ("delivery", shipment.delivery))
             )
             yield sender | {"pickup": self._amount(shipment.amount), "deliver_to": receiver["id"]}
@@ -51,8 +55,9 @@ class Items:
         return {
             **self._place(name, task.location, task.location_index),
             "extra": {"description": task.description} if task.description else {},
-            "service_min": (task.setup + task.service) / 60,
-            "demand": self._amount(demand, tasks=1),
+            "service_min": task.service / 60,
+            "setup_min": task.setup / 60,
+            "demand": self._amount(demand),
             "skills": _skills(skills),
             **({"windows": windows} if windows[1:] else {"window": next(iter(windows), None)}),
         }
@@ -70,17 +75,19 @@ class Items:
             {"duration_min": rest.service / 60, "window": self._window(rest.time_windows[0])}
             for rest in vehicle.breaks
         ]
-        metres = vehicle.max_distance
+        metres, seconds = vehicle.max_distance, vehicle.max_travel_time
         shift = self._window(vehicle.time_window) if vehicle.time_window else None
-        is_limited = vehicle.capacity or vehicle.max_tasks is not None
+        tasks = vehicle.max_tasks
         optional = {
-            "load_capacity": self._amount(vehicle.capacity, vehicle.max_tasks)
-            if is_limited
-            else (),
+            "load_capacity": self._amount(vehicle.capacity) if vehicle.capacity else (),
             "shift": [Period(shift[0], shift[1])] if shift else (),
             "skills": _skills(vehicle.skills),
             "breaks": breaks,
             "max_km": () if metres is None or metres >= NO_LIMIT else metres / 1000,
+            "max_driving_min": () if seconds is None or seconds >= NO_LIMIT else seconds / 60,
+            "max_stops": () if tasks is None or tasks >= NO_LIMIT else tasks,
+            "speed_factor": () if vehicle.speed_factor == 1 else vehicle.speed_factor,
+            "profile": () if vehicle.profile == self._plain_roads else vehicle.profile,
         }
         return fields | {name: value for name, value in optional.items() if value not in ((), [])}
 
@@ -94,12 +101,10 @@ class Items:
             self.rows[name] = index
         return {"id": name, **dict(zip(self._axes, location or (), strict=False))}
 
-    def _amount(self, figures: Sequence[float], tasks: int | None = None) -> Any:
-        """A limit on tasks is one more dimension, of which each task takes 1 from the depot."""
-        if len(self._dimensions) < 2 and not self._counts_tasks:
+    def _amount(self, figures: Sequence[float]) -> Any:
+        if len(self._dimensions) < 2:
             return figures[0] if figures else 0.0
-        amount: dict[str, float] = dict(zip(self._dimensions, figures, strict=False))
-        return amount | ({"tasks": tasks} if self._counts_tasks and tasks is not None else {})
+        return dict(zip(self._dimensions, figures, strict=False))
 
 
 def _skills(numbers: Sequence[int]) -> list[str]:

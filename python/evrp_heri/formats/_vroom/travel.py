@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from evrp_heri._errors import InputError, blaming, missing, too_large, unsupported
-from evrp_heri._model.travel import Matrix
+from evrp_heri._model.travel import Matrix, Profile
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._matrices import checked
 from evrp_heri.formats._tables.columns import compact
@@ -58,7 +59,7 @@ def longest_leg_s(document: Document, tables: Mapping[str, Any]) -> float:
         seconds = tables["durations"].max(where=tables["durations"] < _NO_ROAD_S, initial=0)
     else:
         seconds = np.ptp(document.locations or [(0, 0)], axis=0).sum() * _SECONDS_A_DEGREE
-    return float(min(seconds / document.vehicles[0].speed_factor, _NO_ROAD_S))
+    return float(min(seconds / min(v.speed_factor for v in document.vehicles), _NO_ROAD_S))
 
 
 def row_of(station: Mapping[str, Any]) -> int | None:
@@ -68,7 +69,22 @@ def row_of(station: Mapping[str, Any]) -> int | None:
     return int(text) if text.isdecimal() and len(text) < 10 else None
 
 
-def matrix_of(
+def with_profiles(
+    tables: Mapping[str, Any],
+    others: Mapping[str, Mapping[str, Any]],
+    ids: Sequence[str],
+    rows: Mapping[str, int | None],
+    rest: Matrix | float,
+) -> Matrix:
+    """`others` has the tables of each further profile."""
+    profiles = {}
+    for name, own in others.items():
+        roads = _matrix_of(own, ids, rows, rest)
+        profiles[name] = Profile(distance_km=roads.distance_km, duration_min=roads.duration_min)
+    return replace(_matrix_of(tables, ids, rows, rest), profiles=profiles)
+
+
+def _matrix_of(
     tables: Mapping[str, Any],
     ids: Sequence[str],
     rows: Mapping[str, int | None],
@@ -98,9 +114,11 @@ def matrix_of(
     return Matrix(ids=ids, distance_km=roads["distances"], duration_min=roads["durations"])
 
 
-def hours_per_km(matrix: Matrix) -> tuple[float, bool]:
+def hours_per_km(roads: Any) -> tuple[float, bool]:
     """On a typical leg, and whether it is the same on all."""
-    km, hours = matrix.distance_km, matrix.duration_min / 60
+    if not isinstance(roads, (Matrix, Profile)):
+        return 1 / roads.speed_kmh, True
+    km, hours = roads.distance_km, roads.duration_min / 60
     is_road = (km > 0) & np.isfinite(km + hours)
     if not is_road.any():
         return 0.0, True
