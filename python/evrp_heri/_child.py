@@ -43,7 +43,7 @@ class Child:
     """
 
     def __init__(self, *, apart: bool = True) -> None:
-        self._interpreters = _interpreters() if apart else []
+        self._interpreters = interpreters() if apart else []
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
         self._stopped = threading.Event()
@@ -111,7 +111,7 @@ class Child:
             return self._process
 
 
-def _interpreters() -> list[str]:
+def interpreters() -> list[str]:
     """In a program that embeds Python, `sys.executable` is that program, which must not be run."""
     if getattr(sys, "frozen", False):
         return []

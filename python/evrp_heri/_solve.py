@@ -19,7 +19,16 @@ from evrp_heri._solver.run import CancelToken, OnProgress, Run, stopping_when
 from evrp_heri._solver.search import search
 from evrp_heri._validation import nearest, shown
 from evrp_heri.formats._arguments import as_instance
-from evrp_heri.formats._options import Days, Depot, Document, Rounding, Series, Source, Table
+from evrp_heri.formats._options import (
+    Days,
+    Depot,
+    Document,
+    Profiles,
+    Rounding,
+    Series,
+    Source,
+    Table,
+)
 
 _Parameters = HacoParameters | MipParameters
 
@@ -46,6 +55,8 @@ def solve(
     stations: Table | None = None,
     depot: Depot | None = None,
     osrm: str | None = None,
+    map: FilePath | None = None,
+    profiles: Profiles | None = None,
     sheet: str | None = None,
     rounding: Rounding | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
@@ -101,6 +112,8 @@ def solve(
         stations=stations,
         depot=depot,
         osrm=osrm,
+        map=map,
+        profiles=profiles,
         sheet=sheet,
         rounding=rounding,
         columns=columns,

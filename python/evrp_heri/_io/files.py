@@ -73,24 +73,34 @@ def holding(buffer: Readable, role: str, suffix: Callable[[str, bytes], str]) ->
         _held.reset(token)
 
 
-def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
-    """A file's content, or an `InputError` that says why it cannot be had."""
+def note_read(path: FilePath) -> None:
     if (noted := _files_read.get()) is not None:
         noted.append(path)
-    most = min(most, MOST_BYTES)
-    chunks: list[bytes] = []
-    held = (_held.get() or {}).get(os.fspath(path))
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """Turns the system's refusal into an `InputError`."""
     try:
-        with open(path, "rb") if held is None else io.BytesIO(held) as file:
-            stated, size = os.fstat(file.fileno()).st_size if held is None else len(held), 0
-            # A pipe states no size, so it is counted as it comes.
-            while max(stated, size) <= most and (chunk := file.read(max(stated - size, 1 << 24))):
-                chunks.append(chunk)
-                size += len(chunk)
+        yield
     except (OSError, ValueError) as error:
         raise InputError(
             f"cannot be read: {getattr(error, 'strerror', error)}", code="unreadable-file"
         ) from error
+
+
+def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
+    """A file's content, or an `InputError` that says why it cannot be had."""
+    note_read(path)
+    most = min(most, MOST_BYTES)
+    chunks: list[bytes] = []
+    held = (_held.get() or {}).get(os.fspath(path))
+    with reading(), open(path, "rb") if held is None else io.BytesIO(held) as file:
+        stated, size = os.fstat(file.fileno()).st_size if held is None else len(held), 0
+        # A pipe states no size, so it is counted as it comes.
+        while max(stated, size) <= most and (chunk := file.read(max(stated - size, 1 << 24))):
+            chunks.append(chunk)
+            size += len(chunk)
     if max(stated, size) > most:
         raise InputError(
             f"the file is larger than the limit of {most >> 20:,} MiB", code="too-large"

@@ -2,8 +2,10 @@
 
 import datetime as dt
 import zoneinfo
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from evrp_heri._validation import nearest, rules
@@ -13,8 +15,17 @@ _T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
+class RoadSource:
+    """A server's address or a map, and by name the address, profile or file of other roads."""
+
+    osrm: str | None
+    map: Path | None
+    profiles: Mapping[str, str | Path]
+
+
+@dataclass(frozen=True)
 class Origin:
-    """The unit of amounts that are bare numbers, and the server that gave the road matrix.
+    """The unit of amounts that are bare numbers, and what gave the road matrix.
 
     `file` is where a replan's changes were read from, and `roster` the table that the vehicles were
     read from. None of these is saved.
@@ -24,7 +35,7 @@ class Origin:
     """
 
     load_unit: str = ""
-    osrm: str | None = None
+    roads: RoadSource | None = None
     midnight: dt.datetime | None = None
     file: str = ""
     roster: Any = None

@@ -1,1 +1,1 @@
-"""Asks the user's OSRM server for a road matrix and for the shapes of legs."""
+"""Asks OSRM for a road matrix and for the shapes of legs: the user's server, or a map file."""

@@ -24,19 +24,26 @@ CREATE INDEX IF NOT EXISTS by_age ON answers (saved);
 
 
 class Cache:
-    """Answers by their kind and question. Each is saved as it comes, so a rerun resumes."""
+    """Answers by their kind and question. Each is saved as it comes, so a rerun resumes.
 
-    def __init__(self, key: str) -> None:
+    Without a `key` it keeps nothing.
+    """
+
+    def __init__(self, key: str | None) -> None:
         self._database: sqlite3.Connection | None = None
-        self._path = Path(f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.sqlite")
+        self._path = Path(f"{hashlib.sha256(str(key).encode()).hexdigest()[:16]}.sqlite")
         with self._forgiving():
-            if folder := _folder():
+            if key and (folder := cache_folder()):
                 self._path = folder / "osrm" / self._path
                 # It holds where the customers are.
                 self._path.parent.mkdir(0o700, parents=True, exist_ok=True)
                 self._database = sqlite3.connect(self._path, isolation_level=None)
                 self._database.executescript(_TABLES)
         self._run("DELETE FROM answers WHERE saved < ?", time.time() - _KEPT_S)
+
+    @property
+    def is_open(self) -> bool:
+        return self._database is not None
 
     def questions(self, kind: str) -> list[bytes]:
         return [row[0] for row in self._run("SELECT question FROM answers WHERE kind = ?", kind)]
@@ -72,7 +79,7 @@ class Cache:
             warn(f"{self._path}: OSRM's answers are not kept, as this cannot be used: {fault}")
 
 
-def _folder() -> Path | None:
+def cache_folder() -> Path | None:
     if (chosen := os.environ.get("EVRP_HERI_CACHE")) is not None:
         return Path(chosen) if chosen else None
     usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")

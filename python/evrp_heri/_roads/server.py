@@ -10,10 +10,8 @@ from typing import Any
 from urllib import error, parse, request
 
 from evrp_heri._errors import InputError
+from evrp_heri._roads.router import RefusalError, Spot
 from evrp_heri._validation import shown
-
-# Longitude and latitude in millionths of a degree, which is as fine as OSRM tells them apart.
-Spot = tuple[int, int]
 
 TIMEOUT_S = 30.0
 # Before each further attempt.
@@ -29,28 +27,16 @@ _ONLY_FOR = {
 _SERVICE = re.compile(r"/(?:table|route|nearest)/v1/([\w-]+).*")
 
 
-def spot_of(lat: float, lon: float) -> Spot:
-    return round(1e6 * (lon - 360 if lon > 180 else lon)), round(1e6 * lat)
-
-
-class RefusalError(InputError):
-    """An answer whose `code`, here `reason`, is not "Ok"."""
-
-    def __init__(self, reason: str, message: str) -> None:
-        super().__init__(f"OSRM answered {shown(reason)}: {shown(message)}", code="road-server")
-        self.reason, self.message = reason, message
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return InputError, self.problems
-
-
 class _NoRedirects(request.HTTPRedirectHandler):
     def redirect_request(self, *_: Any, **__: Any) -> None:
         return None
 
 
 class Server:
-    """`name` is its address without a password or a key, and `key` adds the profile."""
+    """A `Router`. `name` is its address, and `key` adds the profile and the options."""
+
+    # By default, osrm-routed takes up to 100 sources times 100 destinations.
+    most_spots = 200
 
     def __init__(self, address: object) -> None:
         parts = _split(address)
@@ -59,7 +45,7 @@ class Server:
         self.name = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parse.quote(path, '/%')}"
         self._profile = service[1] if service else "driving"
         self._query = dict(parse.parse_qsl(parts.query))
-        self.key = f"{self.name} {self._profile} {parts.query}"
+        self.key: str | None = f"{self.name} {self._profile} {parts.query}"
         self._headers = {"User-Agent": "evrp-heri"}
         if parts.username is not None:
             login = parse.unquote(f"{parts.username}:{parts.password or ''}")
@@ -69,7 +55,24 @@ class Server:
         proxies = request.ProxyHandler({} if is_local else None)
         self._opener = request.build_opener(proxies, _NoRedirects)
 
-    def ask(self, service: str, spots: Sequence[Spot], **options: str) -> dict[str, Any]:
+    def table(self, sources: Sequence[Spot], destinations: Sequence[Spot]) -> dict[str, Any]:
+        numbers = list(map(str, range(len(sources) + len(destinations))))
+        return self._ask(
+            "table",
+            [*sources, *destinations],
+            sources=";".join(numbers[: len(sources)]),
+            destinations=";".join(numbers[len(sources) :]),
+            annotations="distance,duration",
+        )
+
+    def route(self, spots: Sequence[Spot]) -> dict[str, Any]:
+        options = {"overview": "false", "steps": "true", "continue_straight": "false"}
+        return self._ask("route", spots, geometries="geojson", **options)
+
+    def close(self) -> None:
+        """It keeps no connection."""
+
+    def _ask(self, service: str, spots: Sequence[Spot], **options: str) -> dict[str, Any]:
         where = ";".join(f"{lon / 1e6:.6f},{lat / 1e6:.6f}" for lon, lat in spots)
         foreign = {name for other, names in _ONLY_FOR.items() if other != service for name in names}
         own = {n: v for n, v in self._query.items() if n not in {*foreign, "skip_waypoints"}}

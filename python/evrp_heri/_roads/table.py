@@ -10,19 +10,17 @@ from numpy.typing import NDArray
 
 from evrp_heri._errors import InputError, tell_progress
 from evrp_heri._roads.cache import Cache
-from evrp_heri._roads.server import RefusalError, Server, Spot
+from evrp_heri._roads.router import RefusalError, Router, Spot
 from evrp_heri._validation import shown
 
 _Floats = NDArray[np.float64]
 _Indices = NDArray[np.intp]
 
-# Sources and destinations together. By default, osrm-routed takes up to 100 times 100 of them.
-_MOST_SPOTS = 200
 _KIND = "block"
 
 
 class Roads(NamedTuple):
-    """Infinity is no road. `waypoints` has where each place was put: lat, lon and km moved.
+    """Infinity is no road. `waypoints` has where each source was put: lat, lon and km moved.
 
     `estimated` has the row and column of each leg that OSRM took as straight, for want of a road.
     """
@@ -35,20 +33,25 @@ class Roads(NamedTuple):
 
 
 @contextmanager
-def fetched_table(server: Server, spots: Mapping[str, Spot]) -> Iterator[Roads]:
-    """In the order of `spots`, which are by id. Only what the cache lacks is asked for.
+def fetched_table(
+    router: Router, sources: Mapping[str, Spot], destinations: Mapping[str, Spot]
+) -> Iterator[Roads]:
+    """In the order of the spots, which are by id. Only what the cache lacks is asked for.
 
     If the block refuses the roads, the cache forgets them, so that the next run asks again.
     """
-    with closing(Cache(server.key)) as cache:
-        table = _Table(server, cache, spots)
+    # The rows of single orders would fill the cache with blocks that every run has to look through.
+    with closing(Cache(router.key if sources == destinations else None)) as cache:
+        table = _Table(router, cache, sources, destinations)
         table.recall()
         table.complete()
-        rows = [table.index[spot] for spot in spots.values()]
-        metres, seconds = (values[np.ix_(rows, rows)] for values in table.values)
-        estimated = np.argwhere(table.is_estimated[np.ix_(rows, rows)])
+        rows = [table.rows[spot] for spot in sources.values()]
+        columns = [table.columns[spot] for spot in destinations.values()]
+        cells = _cells(np.array(rows), np.array(columns))
+        metres, seconds, is_estimated = (each[cells] for each in table.tables)
+        estimated = np.argwhere(is_estimated) if is_estimated.any() else np.empty((0, 2), np.intp)
         roads = Roads(metres, seconds, table.waypoints[rows], estimated, table.requests)
-        # Its tables are as large again as the roads.
+        # Its tables may be as large again as the roads.
         questions = table.questions
         del table
         try:
@@ -59,31 +62,51 @@ def fetched_table(server: Server, spots: Mapping[str, Spot]) -> Iterator[Roads]:
             raise
 
 
-class _Table:
-    """A row for each distinct spot. NaN is what is not known yet."""
+def _cells(rows: _Indices, columns: _Indices) -> Any:
+    """An index for a table. Slices, where they do, save a copy and most of the time."""
+    if all(len(each) and (np.diff(each) == 1).all() for each in (rows, columns)):
+        return np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return np.ix_(rows, columns)
 
-    def __init__(self, server: Server, cache: Cache, spots: Mapping[str, Spot]) -> None:
-        self._server, self._cache = server, cache
-        self._names = {spot: name for name, spot in spots.items()}
-        self._spots = list(self._names)
-        self.index = {spot: row for row, spot in enumerate(self._spots)}
-        self.values = np.full((2, len(self.index), len(self.index)), np.nan)
-        self.waypoints = np.full((len(self.index), 3), np.nan)
-        self.is_estimated = np.zeros(self.values.shape[1:], bool)
+
+class _Table:
+    """A row for each distinct source, and a column for each distinct destination."""
+
+    def __init__(
+        self,
+        router: Router,
+        cache: Cache,
+        sources: Mapping[str, Spot],
+        destinations: Mapping[str, Spot],
+    ) -> None:
+        self._router, self._cache = router, cache
+        self._names = {spot: name for name, spot in (*sources.items(), *destinations.items())}
+        self._spots = [list(dict.fromkeys(each.values())) for each in (sources, destinations)]
+        self.rows, self.columns = ({s: at for at, s in enumerate(each)} for each in self._spots)
+        shape = len(self.rows), len(self.columns)
+        self._is_unknown = np.ones(shape, bool)
+        # Metres, seconds, and whether the leg is estimated.
+        self.tables: list[NDArray[Any]] = [np.empty(shape), np.empty(shape), np.zeros(shape, bool)]
+        self.waypoints = np.full((len(self.rows), 3), np.nan)
         self.questions: list[bytes] = []
         self.requests = 0
 
     def recall(self) -> None:
         for question in self._cache.questions(_KIND):
-            (height, _), *spots = np.frombuffer(question, "<i4").reshape(-1, 2).tolist()
-            found = np.array([self.index.get((lon, lat), -1) for lon, lat in spots])
-            rows, columns = found[:height], found[height:]
+            (height, width), *spots = np.frombuffer(question, "<i4").reshape(-1, 2).tolist()
+            rows = np.array([self.rows.get((x, y), -1) for x, y in spots[:height]])
+            columns = np.array([self.columns.get((x, y), -1) for x, y in spots[height:]])
             if min(rows.max(), columns.max()) >= 0 and (kept := self._cache.get(_KIND, question)):
-                self._fill(rows, columns, np.frombuffer(kept, "<f8"))
+                waypoints, tables = np.split(np.frombuffer(kept, "<f8"), [3 * height])
+                # The others are places of some other day.
+                is_row, is_column = rows >= 0, columns >= 0
+                tables = tables.reshape(3, height, width)[:, is_row][:, :, is_column]
+                block = [waypoints.reshape(-1, 3)[is_row], *tables]
+                self._fill(rows[is_row], columns[is_column], block)
                 self.questions.append(question)
 
     def complete(self) -> None:
-        most = size = _MOST_SPOTS
+        most = size = self._router.most_spots
         while blocks := list(self._blocks(most)):
             try:
                 for done, (rows, columns) in enumerate(blocks, 1):
@@ -99,8 +122,8 @@ class _Table:
 
     def _blocks(self, most: int) -> Iterator[tuple[_Indices, _Indices]]:
         """New places need their whole rows, and the others only the columns of the new."""
-        unknown = np.isnan(self.values[0])
-        is_new = unknown.diagonal()
+        unknown = self._is_unknown
+        is_new = unknown.all(axis=1)
         for group in (np.flatnonzero(is_new), np.flatnonzero(~is_new & unknown.any(axis=1))):
             lacking = int(unknown[group].any(axis=0).sum())
             height = max(most // 2, most - lacking)
@@ -111,17 +134,12 @@ class _Table:
                 )
 
     def _ask(self, rows: _Indices, columns: _Indices) -> None:
-        spots = [self._spots[index] for index in (*rows, *columns)]
-        numbers = list(map(str, range(len(spots))))
+        sources = [self._spots[0][row] for row in rows]
+        destinations = [self._spots[1][column] for column in columns]
+        spots = [*sources, *destinations]
         self.requests += 1
         try:
-            answer = self._server.ask(
-                "table",
-                spots,
-                sources=";".join(numbers[: len(rows)]),
-                destinations=";".join(numbers[len(rows) :]),
-                annotations="distance,duration",
-            )
+            answer = self._router.table(sources, destinations)
         except RefusalError as refusal:
             at = re.search(r"coordinate (\d{1,3})", refusal.message)
             if refusal.reason == "NoSegment" and at and int(at[1]) < len(spots):
@@ -132,21 +150,20 @@ class _Table:
             raise
         block = _block(answer, len(rows), len(columns))
         self._fill(rows, columns, block)
-        question = np.array([(len(rows), len(columns)), *spots], "<i4")
-        self._cache.put(_KIND, question.tobytes(), block.astype("<f8").tobytes())
-        self.questions.append(question.tobytes())
+        if self._cache.is_open:
+            question = np.array([(len(rows), len(columns)), *spots], "<i4").tobytes()
+            self._cache.put(_KIND, question, b"".join(p.astype("<f8").tobytes() for p in block))
+            self.questions.append(question)
 
-    def _fill(self, rows: _Indices, columns: _Indices, block: _Floats) -> None:
-        """An index of -1 is a place of some other day."""
-        is_row, is_column = rows >= 0, columns >= 0
-        self.waypoints[rows[is_row]] = block[: 3 * len(rows)].reshape(-1, 3)[is_row]
-        tables = block[3 * len(rows) :].reshape(3, len(rows), len(columns))
-        tables, cells = tables[:, is_row][:, :, is_column], np.ix_(rows[is_row], columns[is_column])
-        self.values[0][cells], self.values[1][cells], self.is_estimated[cells] = tables
+    def _fill(self, rows: _Indices, columns: _Indices, block: list[NDArray[Any]]) -> None:
+        self.waypoints[rows], cells = block[0], _cells(rows, columns)
+        for table, part in zip(self.tables, block[1:], strict=True):
+            table[cells] = part
+        self._is_unknown[cells] = False
 
 
-def _block(answer: dict[str, Any], height: int, width: int) -> _Floats:
-    """The sources' waypoints, both tables and one of the estimated legs, in one flat array."""
+def _block(answer: dict[str, Any], height: int, width: int) -> list[NDArray[Any]]:
+    """The sources' waypoints, both tables, and one of the estimated legs."""
     if "durations" in answer and "distances" not in answer:
         raise InputError(
             "OSRM gave no distances; it needs to be version 5.18 or later", code="road-server"
@@ -157,12 +174,14 @@ def _block(answer: dict[str, Any], height: int, width: int) -> _Floats:
             for point in answer["sources"]
         ]
         waypoints = np.array(points, float).reshape(height, 3)
-        tables = np.array([answer["distances"], answer["durations"]], float)
-        is_estimated = np.zeros((height, width))
+        tables = [np.asarray(answer[name], float) for name in ("distances", "durations")]
+        is_estimated = np.zeros((height, width), bool)
         for row, column in answer.get("fallback_speed_cells", ()):
-            is_estimated[row, column] = 1
-        if tables.shape == (2, height, width):
-            return np.append(waypoints, [*np.where(np.isnan(tables), np.inf, tables), is_estimated])
+            is_estimated[row, column] = True
+        if all(table.shape == (height, width) for table in tables):
+            for table in tables:
+                table[np.isnan(table)] = np.inf
+            return [waypoints, *tables, is_estimated]
     except (LookupError, TypeError, ValueError, OverflowError, AttributeError):
         pass
     raise InputError(

@@ -25,7 +25,7 @@ FILE = click.Path(path_type=Path, readable=False)
 
 _Command = Callable[..., Any]
 _OF_READ = tuple(field.name for field in dataclasses.fields(Options))
-_INPUTS = ("fleet", "vehicles", "stations")
+_INPUTS = ("fleet", "vehicles", "stations", "map")
 
 
 def share(value: object) -> float:
@@ -80,6 +80,20 @@ override_options = together(
         "--osrm",
         metavar="URL",
         help="Your OSRM server, which is sent the positions and gives the roads.",
+    ),
+    click.option(
+        "--map",
+        type=FILE,
+        metavar="FILE",
+        help="An OpenStreetMap file, as region.osm.pbf, which gives the roads with no server.",
+    ),
+    click.option(
+        "--profile",
+        "profiles",
+        metavar="NAME=ROADS",
+        multiple=True,
+        help="The roads of vehicles with this profile: an OSRM server's URL, or for --map a .lua "
+        "file, car, bicycle or foot. Repeatable.",
     ),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the places."),
     click.option(
@@ -183,6 +197,8 @@ def reading_options() -> dict[str, Any]:
     given["defaults"] = dict(
         _pair(text, "--default", "FIELD=VALUE") for text in given["defaults"] or ()
     )
+    named = (_pair(text, "--profile", "NAME=ROADS") for text in given["profiles"] or ())
+    given["profiles"] = dict(named) or None
     return given | {name: _series(given[name] or ()) or None for name in ("prices", "site_load")}
 
 

@@ -4,7 +4,6 @@ import importlib
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,8 +12,7 @@ from evrp_heri._io.decoding import decoding_as
 from evrp_heri._io.files import FilePath, Readable
 from evrp_heri._io.json import read_json
 from evrp_heri._model.frames import is_frame
-from evrp_heri._model.instance import Instance, places_of, quietly_replaced
-from evrp_heri._model.origin import Origin, marked
+from evrp_heri._model.instance import Instance, quietly_replaced
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.saved import Saved
 from evrp_heri._model.travel import Matrix
@@ -24,6 +22,7 @@ from evrp_heri.formats._options import (
     Depot,
     Document,
     Options,
+    Profiles,
     Rounding,
     Series,
     Source,
@@ -55,6 +54,8 @@ def read(
     stations: Table | None = None,
     depot: Depot | None = None,
     osrm: str | None = None,
+    map: FilePath | None = None,
+    profiles: Profiles | None = None,
     sheet: str | None = None,
     rounding: Rounding | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
@@ -80,6 +81,10 @@ def read(
         depot: For a table without one: `(lat, lon)`, `"lat,lon"`, its fields, or the id of a row.
         osrm: The address of an OSRM server, which is sent the places' positions and gives the
             roads. Without it, nothing is sent anywhere.
+        map: An OpenStreetMap file, such as `region.osm.pbf`, which gives the roads with no server.
+            It needs the extra `roads`, and is prepared on first use.
+        profiles: The roads of each vehicle `profile` that a map lacks, or that a server is to
+            give: an OSRM address, a `.lua` file, or `"car"`, `"bicycle"` or `"foot"`.
         sheet: The name of a workbook's sheet, if several hold places.
         rounding: Of a `.vrp` file's distances: not at all, to whole numbers, or cut to one
             decimal. By default `EUC_2D` is rounded to whole numbers, and the others not at all.
@@ -146,7 +151,14 @@ def _read_document(data: Any, name: str, options: Options) -> Instance:
         return read_vroom(data, name, options)
     with blaming(name):
         _refuse_tables(options)
-        return _completed(native.instance_from(data, name), options)
+        profiles: list[Any] = []
+        vehicles = data.get("vehicle_types") if isinstance(data, Mapping) else None
+        # Its own travel need not have the roads that are yet to be asked for.
+        if options.given("osrm", "map") and isinstance(vehicles, (list, tuple)):
+            profiles = [v.get("profile") if isinstance(v, Mapping) else None for v in vehicles]
+            pairs = zip(vehicles, profiles, strict=True)
+            data = {**data, "vehicle_types": [{**v, "profile": None} if p else v for v, p in pairs]}
+        return _completed(native.instance_from(data, name), options, profiles)
 
 
 def _refuse_tables(options: Options) -> None:
@@ -158,7 +170,7 @@ def _refuse_tables(options: Options) -> None:
         raise bad_argument(f"is a whole instance; {given[0]} is only for a table of places")
 
 
-def _completed(instance: Instance, options: Options) -> Instance:
+def _completed(instance: Instance, options: Options, profiles: Sequence[Any] = ()) -> Instance:
     if options.timezone is not None and instance.timezone is None:
         instance = quietly_replaced(instance, timezone=options.timezone)
     elif options.timezone not in (None, instance.timezone):
@@ -172,14 +184,11 @@ def _completed(instance: Instance, options: Options) -> Instance:
         for name in ("prices", "site_load"):
             given = entries(name, getattr(options, name), Path())
             instance = with_series(instance, name, given, options.encoding)
-    if (osrm := options.osrm) is None:
+    if not options.given("osrm", "map", "profiles"):
         return instance
-    from evrp_heri.formats._matrices.osrm import ask_osrm
+    from evrp_heri.formats._matrices.asking import on_asked_roads
 
-    places = places_of(instance)
-    degrees = {p.id: (p.lat, p.lon) for p in places if p.lat is not None and p.lon is not None}
-    travel = ask_osrm(osrm, [place.id for place in places], degrees)
-    return marked(replace(instance, travel=travel), Origin(osrm=osrm))
+    return on_asked_roads(instance, options, profiles)
 
 
 def _are_records(source: object) -> bool:

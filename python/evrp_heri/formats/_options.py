@@ -23,6 +23,7 @@ Source = Table | Document
 Depot = str | Sequence[float] | Mapping[str, Any]
 Days = str | dt.date | Sequence[str | dt.date]
 Series = Table | Mapping[str, Any]
+Profiles = Mapping[str, FilePath]
 Rounding = Literal["none", "nearest", "dimacs"]
 
 
@@ -35,6 +36,8 @@ class Options:
     stations: Any = None
     depot: Any = None
     osrm: str | None = None
+    map: Any = None
+    profiles: Any = None
     sheet: str | None = None
     rounding: Rounding | None = None
     columns: Mapping[str, str | Sequence[str]] | None = None

@@ -62,7 +62,7 @@ def _route(duty: Duty, view: View) -> dict[str, Any]:
     }
     positions = [_position(duty.visits[0].place)]
     for start, end in pairwise(visit.place for visit in duty.visits):
-        road = view.bends.get((start.id, end.id))
+        road = view.bends.get((duty.type.profile, start.id, end.id))
         positions += [*([] if road is None else map(tuple, road.tolist())), _position(end)]
     lines = _cut_at_date_line(positions)
     if len(lines) == 1:

@@ -170,7 +170,8 @@ class View(Timed):
 
     @cached_property
     def bends(self) -> Bends:
-        return bends_of(self.instance, [[v.place for v in car.visits] for car in self.duties])
+        routes = [(duty.type.profile, [v.place for v in duty.visits]) for duty in self.duties]
+        return bends_of(self.instance, routes)
 
     @cached_property
     def leg_km(self) -> Callable[[Place, Place, str | None], float]:

@@ -30,7 +30,8 @@ def lines_of(duty: Duty, layout: Layout, bends: Bends) -> list[Line]:
     for before, visit in pairwise(duty.visits):
         start, end = before.place, visit.place
         leg = np.array([layout.points[start.id], layout.points[end.id]])
-        if layout.project and (road := bends.get((start.id, end.id))) is not None:
+        road = bends.get((duty.type.profile, start.id, end.id))
+        if layout.project and road is not None:
             leg = np.concatenate([leg[:1], layout.project(road[:, ::-1]), leg[1:]])
         is_at_depot = "depot" in (before.stop.kind, visit.stop.kind)
         if is_at_depot or not lines or lines[-1].is_at_depot:

@@ -13,8 +13,8 @@ from evrp_heri._model.travel import Haversine, Matrix, roads_of
 from evrp_heri._report.view.embedding import Floats
 from evrp_heri.formats._globe import straight_km
 
-# The longitude and latitude of each bend between two places, by their ids.
-Bends = dict[tuple[str, str], Floats]
+# The longitude and latitude of each bend between two places, by profile and their ids.
+Bends = dict[tuple[str | None, str, str], Floats]
 
 
 def leg_km(instance: Instance) -> Callable[..., float]:
@@ -34,20 +34,21 @@ def leg_km(instance: Instance) -> Callable[..., float]:
     return km
 
 
-def bends_of(instance: Instance, routes: Sequence[Sequence[Place]]) -> Bends:
-    """From the server that gave the instance's matrix; nothing if none did."""
-    if (address := origin_of(instance).osrm) is None:
+def bends_of(instance: Instance, routes: Sequence[tuple[str | None, Sequence[Place]]]) -> Bends:
+    """Each route has its profile. From what gave the instance's matrix; nothing if none did."""
+    if (source := origin_of(instance).roads) is None:
         return {}
-    from evrp_heri._roads.server import Server, spot_of
+    from evrp_heri._roads.router import spot_of
     from evrp_heri._roads.shapes import fetch_shapes
 
-    spots = {p.id: spot_of(p.lat or 0.0, p.lon or 0.0) for route in routes for p in route}
-    shapes = fetch_shapes(Server(address), [[spots[p.id] for p in route] for route in routes])
+    spots = {p.id: spot_of(p.lat or 0.0, p.lon or 0.0) for _, route in routes for p in route}
     bends = {}
-    for start, end in (leg for route in routes for leg in pairwise(route)):
-        ends = spots[start.id], spots[end.id]
-        if (shape := shapes.get(ends)) is not None:
-            # A place that is on its road is the shape's first or last point.
-            is_end = [(np.round(1e6 * shape) == spot).all(axis=1) for spot in ends]
-            bends[start.id, end.id] = shape[int(is_end[0][0]) : len(shape) - int(is_end[1][-1])]
+    for profile in dict.fromkeys(profile for profile, _ in routes):
+        own = [[place.id for place in route] for name, route in routes if name == profile]
+        shapes = fetch_shapes(source, profile, [[spots[p] for p in r] for r in own])
+        for start, end in (leg for route in own for leg in pairwise(route)):
+            if (shape := shapes.get(ends := (spots[start], spots[end]))) is not None:
+                # A place that is on its road is the shape's first or last point.
+                first, last = ((np.round(1e6 * shape) == spot).all(axis=1) for spot in ends)
+                bends[profile, start, end] = shape[int(first[0]) : len(shape) - int(last[-1])]
     return bends

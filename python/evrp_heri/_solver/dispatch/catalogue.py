@@ -11,7 +11,7 @@ from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Customer, windows_of
 from evrp_heri._model.travel import Euclidean, Matrix
 from evrp_heri._model.vehicles import skills_of
-from evrp_heri._solver.dispatch.roads import GrownMatrix
+from evrp_heri._solver.grown_matrix import GrownMatrix
 from evrp_heri._solver.prepared import prepared
 
 
@@ -35,7 +35,7 @@ class Catalogue:
                 self.holders.setdefault(skill, []).append(index)
         self.matrix = None
         if isinstance(instance.travel, Matrix):
-            self.matrix = GrownMatrix.of(instance.travel)
+            self.matrix = GrownMatrix.of(instance)
             self._rows = np.array([self.matrix.rows[name] for name in self.ready.ids])
 
     def customer(self, place: int) -> Customer:

@@ -25,7 +25,6 @@ from evrp_heri._solver.dispatch.placing import (
     ways_to_add,
     ways_to_move,
 )
-from evrp_heri._solver.dispatch.roads import Roads
 from evrp_heri._solver.dispatch.starting import (
     continuing,
     first_state,
@@ -33,6 +32,7 @@ from evrp_heri._solver.dispatch.starting import (
     with_goods_left,
 )
 from evrp_heri._solver.dispatch.state import State
+from evrp_heri._solver.grown_matrix import Roads
 from evrp_heri._solver.plan_charging import plan_charging
 from evrp_heri._solver.replan.goods import without
 from evrp_heri._solver.results import Verdict

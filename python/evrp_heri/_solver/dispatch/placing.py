@@ -11,8 +11,8 @@ from evrp_heri._model.places import Customer
 from evrp_heri._model.summary import count
 from evrp_heri._solver.dispatch.answers import Quote, Quotes
 from evrp_heri._solver.dispatch.orders import Order, amounts_of, check_among, stops_of
-from evrp_heri._solver.dispatch.roads import Roads
 from evrp_heri._solver.dispatch.state import State
+from evrp_heri._solver.grown_matrix import Roads
 from evrp_heri._validation import arguments, nearest, rules, shown
 
 _USUAL_LIMIT = 3
@@ -210,8 +210,7 @@ def _with_room_for(
         raise bad_argument(f"roads must be one for each of the order's stops, got {len(each)}")
     if matrix is None and any(own is not None for own in each):
         raise bad_argument("roads are for an instance whose travel is a matrix")
-    for stop, own in zip(stops, each, strict=True):
-        matrix = matrix and matrix.with_place(stop.id, own)
+    matrix = matrix and matrix.with_order(stops, each)
     amounts, are_named = amounts_of(stops), state.has_named_amounts
     is_usual = all(
         are_named is False

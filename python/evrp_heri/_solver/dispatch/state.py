@@ -10,8 +10,8 @@ from evrp_heri._model.origin import marked, origin_of
 from evrp_heri._model.plan import Plan, Unserved
 from evrp_heri._solver.dispatch.answers import Edit, RouteChange
 from evrp_heri._solver.dispatch.catalogue import Catalogue
-from evrp_heri._solver.dispatch.roads import GrownMatrix
 from evrp_heri._solver.from_core import plan_from
+from evrp_heri._solver.grown_matrix import GrownMatrix
 from evrp_heri._solver.prepared import prepared
 from evrp_heri._validation import adopt
 

@@ -20,6 +20,7 @@ from evrp_heri._model.resumed import Resumed, Tracked
 from evrp_heri._model.summary import some
 from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import shifts_of
+from evrp_heri._solver.grown_matrix import GrownMatrix
 from evrp_heri._solver.replan.shifts import routes_by_vehicle
 from evrp_heri._solver.replan.workday import Workday
 from evrp_heri._solver.results import Verdict
@@ -170,16 +171,13 @@ def _applied(instance: Instance, changes: Changes, positions: Iterable[Place]) -
 def _roads(
     instance: Instance, changes: Changes, positions: list[Place]
 ) -> Euclidean | Haversine | Matrix:
-    """The server that gave the day's matrix is asked for the places that it lacks."""
+    """What gave the day's matrix is asked for the places that it lacks."""
     travel = changes.travel or instance.travel
     if not isinstance(travel, Matrix):
         return travel
+    if not changes.travel and origin_of(instance).roads:
+        travel = GrownMatrix.of(instance).with_asked([*changes.add, *positions]).whole()
     lacking = {place.id for place in (*changes.add, *positions)}.difference(travel.ids)
-    if lacking and not changes.travel and (osrm := origin_of(instance).osrm):
-        from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
-
-        places = {p.id: plain(p) for p in (*places_of(instance), *changes.add, *positions)}
-        return ask_osrm(osrm, list(places), degrees_of(list(places.values())))
     if lost := next((place.id for place in positions if place.id in lacking), None):
         raise InputError(
             f"position: the travel matrix has no roads from {shown(lost)}; give the id of a place, "

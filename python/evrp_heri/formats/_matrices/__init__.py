@@ -19,15 +19,15 @@ from evrp_heri._errors import (
     contradiction,
     missing,
     unknown_format,
-    unsupported,
 )
 from evrp_heri._model.frames import has_labels, in_order_of, is_frame
-from evrp_heri._model.travel import Matrix, road_table
+from evrp_heri._model.travel import TABLES, Matrix, road_table, with_tables
+from evrp_heri._roads.choice import is_address
 from evrp_heri._validation import nearest, rules, shown, validate
 from evrp_heri.formats._matrices.delimited import read_csv
 from evrp_heri.formats._matrices.labels import positions
 from evrp_heri.formats._matrices.npy import read_npy
-from evrp_heri.formats._matrices.osrm import Degrees, ask_osrm, read_osrm
+from evrp_heri.formats._matrices.osrm import Degrees, read_osrm
 
 # Each source's field in a `Matrix`, and how many of its unit make one of that field's.
 _TABLES = {
@@ -50,22 +50,18 @@ def matrix_from(
     given: Mapping[str, Any], folder: Path, usual_ids: list[str] | None, degrees: Degrees
 ) -> Matrix:
     """`given` is as the arguments of `read_matrix`; `usual_ids` stands in for absent `ids`."""
-    known = [*sorted(SOURCES), "ids", "speed_kmh"]
+    known = [*sorted(SOURCES), "ids", "speed_kmh", "profiles", "map"]
     if unknown := [name for name in given if name not in known]:
         raise InputError(
             *(f"unknown field {shown(n)}{nearest(n, known)}" for n in unknown), code="unknown-field"
         )
-    options = validate(_Options, {n: v for n, v in given.items() if n not in SOURCES})
-    sources = {name: given[name] for name in known[:-2] if given.get(name) is not None}
+    options = validate(_Options, {n: v for n, v in given.items() if n in ("ids", "speed_kmh")})
+    sources = {name: given[name] for name in sorted(SOURCES) if given.get(name) is not None}
     _require_one_of_each([*sources, *(["speed_kmh"] if options["speed_kmh"] else [])])
     order = options["ids"] or usual_ids
 
-    if is_address(address := sources.get("osrm")):
-        if not usual_ids:
-            raise bad_argument("a server needs the places' positions; give its address to read")
-        if "energy_km" in sources:
-            raise unsupported("energy_km needs the other tables as files, not from a server")
-        return ask_osrm(address, usual_ids, degrees)
+    if is_address(sources.get("osrm")):
+        raise bad_argument("a server needs the places' positions; give its address to read")
 
     tables: list[tuple[str, str, list[str] | None, Any]] = []
     problems: list[str] = []
@@ -93,7 +89,7 @@ def matrix_from(
             "one matrix has labels in another order than the places, and the other has none; "
             "ids gives the place of each of its rows"
         )
-    fields = {}
+    fields: dict[str, Any] = {}
     for field, name, labels, table in tables:
         with blaming(name):
             fields[field] = _in_order(table, labels, ids)
@@ -101,11 +97,25 @@ def matrix_from(
         fields["duration_min"] = fields["distance_km"] * 60 / options["speed_kmh"]
     if repeated := [name for name, times in Counter(options["ids"] or ()).items() if times > 1]:
         raise InputError(f"ids has the duplicate {shown(repeated[0])}", code="duplicate-id")
+    fields["profiles"] = given.get("profiles") or {}
+    if isinstance(fields["profiles"], Mapping):
+        named = fields["profiles"].items()
+        fields["profiles"] = {n: _profile(n, each, folder, ids, degrees) for n, each in named}
     return Matrix(**validate(Matrix, {"ids": ids, **fields}))
 
 
-def is_address(source: object) -> bool:
-    return isinstance(source, str) and source.strip().lower().startswith(("http://", "https://"))
+def _profile(name: str, given: Any, folder: Path, ids: list[str], degrees: Degrees) -> Any:
+    """Its files are named as those of the plain roads are."""
+    with blaming(f"profiles: {shown(name)}"):
+        if isinstance(given, str):
+            raise bad_argument("needs its own matrices, unless the roads come from osrm or map")
+        if not isinstance(given, Mapping) or "profiles" in given:
+            return given
+        roads = matrix_from(given, folder, ids, degrees)
+        order = positions(ids, list(roads.ids), "has no row")
+        if order != list(range(len(roads.ids))):
+            roads = with_tables(roads, lambda table: table[np.ix_(order, order)])
+    return {field: getattr(roads, field) for field in TABLES}
 
 
 def _require_one_of_each(names: list[str]) -> None:

@@ -4,28 +4,28 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evrp_heri._errors import (
     InputError,
     bad_syntax,
-    blaming,
+    bad_value,
     contradiction,
-    inform,
     missing,
     too_large,
     warn,
 )
 from evrp_heri._io.files import read_text
 from evrp_heri._io.json import parse_json
-from evrp_heri._model.summary import count
-from evrp_heri._model.travel import Matrix
-from evrp_heri._validation import rules, shown, validate
+from evrp_heri._validation import rules, shown
 from evrp_heri.formats._globe import straight_km
 from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables.cells import few
+
+if TYPE_CHECKING:
+    from evrp_heri._roads.table import Roads
 
 # The latitude and longitude of each place that has them, by id.
 Degrees = Mapping[str, tuple[float, float]]
@@ -36,7 +36,7 @@ _SAME_KM, _ELSEWHERE_KM = 0.025, 1.0
 _FAR_SNAP_KM = 0.5
 # How far below zero OSRM may come out for two places on one stretch of road.
 _LEAST = {"distances": (-1000, "m"), "durations": (-120, "s")}
-_some = partial(few, most=3)
+some = partial(few, most=3)
 
 
 def read_osrm(path: Path, ids: Sequence[str] | None, degrees: Degrees) -> tuple[Any, Any]:
@@ -53,9 +53,9 @@ def read_osrm(path: Path, ids: Sequence[str] | None, degrees: Degrees) -> tuple[
 
     _require_roads({table: _is_all_zero(data[table]) for table in _LEAST}, places)
     doubts = _compare(names, places, waypoints, snaps)
-    doubts += _estimates(data.get("fallback_speed_cells"), names)
+    doubts += _estimates(data.get("fallback_speed_cells"), names, names)
     for table in _LEAST:
-        doubts += _repair(data[table], table, names, waypoints)
+        doubts += _repair(data[table], table, (names, names), (waypoints, waypoints))
     for doubt in doubts:
         warn(f"{path}: {doubt}")
     return data["distances"], data["durations"]
@@ -65,34 +65,28 @@ def degrees_of(places: Sequence[Mapping[str, Any]]) -> Degrees:
     return {p["id"]: (p["lat"], p["lon"]) for p in places if "lat" in p and "lon" in p}
 
 
-def ask_osrm(address: object, ids: Sequence[str], degrees: Degrees) -> Matrix:
-    """The roads between these places, from the server at the address."""
-    from evrp_heri._roads.server import Server, spot_of
-    from evrp_heri._roads.table import fetched_table
-
-    server = Server(address)
-    with blaming(server.name):
-        if lost := [shown(name) for name in ids if name not in degrees]:
-            raise missing(f"OSRM needs lat and lon, which are missing for {_some(lost)}")
-        if len(ids) > rules.MOST_MATRIX_ROWS:
-            raise too_large(f"a matrix may have {rules.MOST_MATRIX_ROWS:,} rows, not {len(ids):,}")
-    spots = {name: spot_of(*degrees[name]) for name in ids}
-    with blaming(server.name), fetched_table(server, spots) as roads:
-        names, places = list(map(shown, ids)), np.array([degrees[name] for name in ids])
-        tables = {"distances": roads.metres, "durations": roads.seconds}
-        _require_roads({name: not table.any() for name, table in tables.items()}, places)
-        doubts = _compare(names, places, roads.waypoints[:, :2], roads.waypoints[:, 2])
-        for name, table in tables.items():
-            doubts += _repair(table, name, names, roads.waypoints[:, :2])
-        doubts += _estimates(roads.estimated.tolist(), names)
-        doubts += _cut_off(names, np.isinf(roads.metres))
-        matrix = {"distance_km": roads.metres / 1000, "duration_min": roads.seconds / 60}
-        found = Matrix(**validate(Matrix, {"ids": ids, **matrix}))
-    for doubt in doubts:
-        warn(f"{server.name}: {doubt}")
-    asked = f"in {count(roads.requests, 'request')}" if roads.requests else "all from the cache"
-    inform(f"Roads between {count(len(ids), 'place')} by {server.name}, {asked}")
-    return found
+def doubts_about(
+    roads: "Roads", sources: Sequence[str], destinations: Sequence[str], degrees: Degrees
+) -> list[str]:
+    """Refuses or mends a live answer: a whole table, or the rows or the columns of new places."""
+    names, ends = list(map(shown, sources)), list(map(shown, destinations))
+    places, targets = (np.array([degrees[n] for n in side]) for side in (sources, destinations))
+    waypoints, snaps = roads.waypoints[:, :2], roads.waypoints[:, 2]
+    tables = {"distances": roads.metres, "durations": roads.seconds}
+    doubts = []
+    # The columns of new places are asked for second, and the others have been judged before.
+    if len(sources) <= len(destinations):
+        _require_roads({name: not table.any() for name, table in tables.items()}, targets)
+        doubts += _compare(names, places, waypoints, snaps)
+    if len(sources) >= len(destinations):
+        targets = waypoints[-len(ends) :]
+    for name, table in tables.items():
+        if not table.max(where=table < np.inf, initial=0) <= rules.LARGEST_TIME:
+            raise bad_value(f"each of its {name} must be a number up to {rules.LARGEST_TIME:g}")
+        if table.min() < 0:
+            doubts += _repair(table, name, (names, ends), (waypoints, targets))
+    doubts += _estimates(roads.estimated.tolist(), names, ends)
+    return doubts + _cut_off(names, ends, np.isinf(roads.metres))
 
 
 def _load(path: Path) -> dict[str, Any]:
@@ -168,47 +162,55 @@ def _compare(names: list[str], places: Any, waypoints: Any, snaps: Any) -> list[
             )
     if len(elsewhere := np.flatnonzero((misfit > _ELSEWHERE_KM) & np.isfinite(snaps))):
         raise contradiction(
-            f"was asked for other positions than those of {_some([names[i] for i in elsewhere])}, "
+            f"was asked for other positions than those of {some([names[i] for i in elsewhere])}, "
             f"the first {misfit[elsewhere[0]]:,.1f} km off; "
             "ask OSRM again, with lon,lat in that order"
         )
     gaps = np.fmax(away, snaps)
     far = [f"{names[i]} by {gaps[i]:,.1f} km" for i in np.argsort(-gaps) if gaps[i] > _FAR_SNAP_KM]
     question = "is the position right, and on OSRM's map?"
-    return [f"OSRM snapped to a distant road, moving {_some(far)}; {question}"] if far else []
+    return [f"OSRM snapped to a distant road, moving {some(far)}; {question}"] if far else []
 
 
-def _cut_off(names: list[str], is_missing: Any) -> list[str]:
-    lacks = np.maximum(is_missing.sum(axis=0), is_missing.sum(axis=1))
-    alone = [names[i] for i in np.argsort(-lacks, kind="stable") if 2 * lacks[i] > len(names)]
+def _cut_off(names: list[str], ends: list[str], is_missing: Any) -> list[str]:
+    shares: dict[str, float] = {}
+    for own, lines in ((names, is_missing), (ends, is_missing.T)) if is_missing.any() else ():
+        # A line that is only a part of a place's roads tells nothing.
+        for name, share in zip(own, lines.mean(axis=1), strict=True):
+            if share > 0.5 and len(own) <= lines.shape[1]:
+                shares[name] = max(share, shares.get(name, 0))
+    alone = sorted(shares, key=lambda name: -shares[name])
     advice = "move such a position onto a public road within OSRM's map"
-    return [f"no road joins {_some(alone)} with most other places; {advice}"] if alone else []
+    return [f"no road joins {some(alone)} with most other places; {advice}"] if alone else []
 
 
-def _estimates(cells: Any, names: list[str]) -> list[str]:
+def _estimates(cells: Any, names: list[str], ends: list[str]) -> list[str]:
     if not isinstance(cells, list) or not cells:
         return []
-    rows = range(len(names))
     pairs = [
-        f"{names[cell[0]]} to {names[cell[1]]}"
+        f"{names[cell[0]]} to {ends[cell[1]]}"
         for cell in cells
-        if isinstance(cell, list) and [type(i) is int and i in rows for i in cell] == [True, True]
+        if isinstance(cell, list) and list(map(type, cell)) == [int, int]
+        if 0 <= cell[0] < len(names) and 0 <= cell[1] < len(ends)
     ]
     return [
-        f"OSRM found no road from {_some(pairs) or 'some places'}, and gives the straight line "
+        f"OSRM found no road from {some(pairs) or 'some places'}, and gives the straight line "
         "there (fallback_speed_cells); ask without fallback_speed to keep vehicles off these legs"
     ]
 
 
-def _repair(rows: Any, table: str, names: list[str], waypoints: Any) -> list[str]:
-    """Mends the negative entries in place. Those above -1 are mere rounding."""
+def _repair(rows: Any, table: str, names: Sequence[list[str]], spots: Sequence[Any]) -> list[str]:
+    """Mends the negative entries in place. Those above -1 are mere rounding.
+
+    `names` and `spots` are those of the rows, and those of the columns.
+    """
     (least, unit), mended = _LEAST[table], []
-    for start, row in enumerate(rows[: len(names)]):
-        if not rules.is_list(row) or len(row) != len(names):
+    for start, row in enumerate(rows[: len(names[0])]):
+        if not rules.is_list(row) or len(row) != len(names[1]):
             continue
         for end in _negative(row):
-            leg = f"{names[start]} to {names[end]} ({shown(row[end])} {unit})"
-            km = np.nan_to_num(straight_km(waypoints[start], waypoints[end]))
+            leg = f"{names[0][start]} to {names[1][end]} ({shown(row[end])} {unit})"
+            km = np.nan_to_num(straight_km(spots[0][start], spots[1][end]))
             if row[end] < least or km > _ELSEWHERE_KM:
                 raise InputError(
                     f"its {table} are negative from {leg}; ask OSRM again", code="road-server"
@@ -216,7 +218,7 @@ def _repair(rows: Any, table: str, names: list[str], waypoints: Any) -> list[str
             mended += [leg] if row[end] <= -1 else []
             row[end] = 1000 * float(km) if table == "distances" else 0
     read_as = "the straight line" if table == "distances" else "0"
-    return [f"negative {table} from {_some(mended)} are read as {read_as}"] if mended else []
+    return [f"negative {table} from {some(mended)} are read as {read_as}"] if mended else []
 
 
 def _negative(row: Any) -> list[int]:

@@ -46,7 +46,12 @@ def more_vehicles(
 ) -> list[VehicleType]:
     fleet = {"travel": _travel(instance, roads)}
     depots = [depot | {"type": "depot"} for depot in _depots(instance)]
-    more = _read(depots, instance, replace(_own(options, "vehicles"), fleet=fleet, vehicles=table))
+    options = replace(_own(options, "vehicles"), fleet=fleet, vehicles=table)
+    source = origin_of(instance).roads
+    if source and not roads and getattr(instance.travel, "profiles", None):
+        # Only a matrix can have the vehicles' profiles.
+        options = replace(options, **vars(source))
+    more = _read(depots, instance, options)
     return _on_the_plans_clock(more.vehicle_types, more, instance, midnight)
 
 
@@ -67,8 +72,8 @@ def _depots(instance: Instance) -> list[dict[str, Any]]:
 
 
 def _travel(instance: Instance, roads: Matrix | None) -> Any:
-    """A server is asked for the roads to new places once all changes are known."""
-    if roads is None and origin_of(instance).osrm:
+    """The roads to new places are asked for once all changes are known."""
+    if roads is None and origin_of(instance).roads:
         return {"speed_kmh": USUAL_KMH}
     travel = roads or instance.travel
     return travel if isinstance(travel, Matrix) else plain(travel)

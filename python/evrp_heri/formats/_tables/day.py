@@ -20,6 +20,7 @@ from evrp_heri._errors import (
 from evrp_heri._io.decoding import decoding_as
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import nearest, rules, shown
+from evrp_heri.formats._matrices.asking import profiles_of, road_source
 from evrp_heri.formats._options import Options
 from evrp_heri.formats._series import entries, with_series
 from evrp_heri.formats._tables.cells import Grid
@@ -57,7 +58,8 @@ class Day:
         self.days = days_given(options.days) or self.fleet.days
         self._near = next((day for day in self.days if isinstance(day, dt.date)), None)
         self.encoding = self.fleet.encoding if options.encoding is None else options.encoding
-        self.osrm = self.fleet.osrm if options.osrm is None else options.osrm
+        asked = options.osrm, options.map, options.profiles
+        self.roads = road_source(*asked, Path(), self.fleet.roads)
         self.has_own_matrix = False
         self._depot = self.fleet.depot if options.depot is None else options.depot
 
@@ -112,7 +114,8 @@ class Day:
             return
         with blaming(grid.name):
             told, fleet = self._told_of("vehicles"), self.fleet
-            layout = Layout(grid, told, "vehicles", fleet.dimensions, profiles=fleet.profiles)
+            profiles = profiles_of(self.roads) if self.roads else fleet.profiles
+            layout = Layout(grid, told, "vehicles", fleet.dimensions, profiles=profiles)
             vehicles = Vehicles(layout, self.zone, self._near)
             self._account_for(layout)
             needs = {"battery_kwh": "battery_kwh", "consumption_kwh_per_km": "range_km"}
@@ -226,7 +229,7 @@ class Day:
 
     def _require_fit(self, layout: Layout) -> None:
         """Refuses a table that the kind of travel cannot serve, in one line for all rows."""
-        is_asked = self.osrm is not None
+        is_asked = self.roads is not None
         if (is_asked or self.fleet.has_matrix) and len(layout.rows) > rules.MOST_MATRIX_ROWS:
             raise too_large(
                 f"has {len(layout.rows):,} places, but a matrix may have at most "

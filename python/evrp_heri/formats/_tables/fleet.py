@@ -20,10 +20,16 @@ from evrp_heri._errors import (
 )
 from evrp_heri._io.files import MOST_DEPTH, read_text
 from evrp_heri._io.json import read_json
+from evrp_heri._model.origin import RoadSource
 from evrp_heri._model.travel import Matrix
 from evrp_heri._validation import nearest, rules, shown
-from evrp_heri.formats._matrices import SOURCES, is_address, matrix_from
-from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
+from evrp_heri.formats._matrices import SOURCES, matrix_from
+from evrp_heri.formats._matrices.asking import (
+    ask_roads,
+    fleets_source,
+    own_profile,
+)
+from evrp_heri.formats._matrices.osrm import degrees_of
 from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import as_cell
@@ -116,8 +122,8 @@ class Fleet:
                 self.fields["travel"] = travel = self.traffic.take_from(travel)
             if not travel:
                 del self.fields["travel"]
-        address = travel.get("osrm") if isinstance(travel, dict) else None
-        self.osrm: str | None = address if is_address(address) else None
+        with blaming(self.name), blaming("travel"):
+            self.roads = fleets_source(travel, self.folder)
 
     @property
     def has_whole_types(self) -> bool:
@@ -164,25 +170,36 @@ class Fleet:
             kind |= {f: v for f, v in given.items() if f not in kind and f not in electric}
 
     def resolve_travel(
-        self, places: Sequence[Mapping[str, Any]], osrm: str | None, *, may_ask: bool = True
+        self,
+        places: Sequence[Mapping[str, Any]],
+        roads: RoadSource | None,
+        vehicles: Sequence[dict[str, Any]] = (),
+        *,
+        may_ask: bool = True,
     ) -> None:
         """Reads or asks for the matrix, if any. The places are in the order of one without labels.
 
-        A day that has faults is not worth a wait for the server.
+        A day that has faults is not worth a wait for the roads.
         """
         ids = [place["id"] for place in places]
         degrees = degrees_of(places)
         is_flat = {name for p in places for name in p.keys() & {"x", "lat", "lon"}} == {"x"}
-        if osrm is not None or self.osrm:
+        if roads is not None:
             is_sound = len(degrees) == len(ids) and all(
                 abs(lat) <= 90 for lat, _ in degrees.values()
             )
+            named = [vehicle for vehicle in (*vehicles, *self.types) if "profile" in vehicle]
+            profiles = [own_profile(vehicle["profile"]) for vehicle in named]
+            # Without their roads, each of them would be one more fault.
+            for vehicle in named:
+                vehicle["profile"] = None
+            self.fields.pop("travel", None)
             if not is_flat and not (may_ask and is_sound and places):
                 self.fields["travel"] = {"metric": "haversine", "speed_kmh": USUAL_KMH}
                 return
-        if osrm is not None:
-            self.fields.pop("travel", None)
-            self.fields["travel"] = ask_osrm(osrm, ids, degrees)
+            self.fields["travel"] = ask_roads(roads, ids, degrees, profiles)
+            for vehicle, profile in zip(named, profiles, strict=True):
+                vehicle["profile"] = profile
         elif "travel" not in self.fields:
             detour = {} if is_flat else {"detour_factor": USUAL_DETOUR}
             self.fields["travel"] = {"speed_kmh": USUAL_KMH, **detour}
@@ -190,7 +207,7 @@ class Fleet:
                 warn(
                     f"no roads are given, so vehicles drive {USUAL_KMH} km/h on straight lines"
                     + f" made {USUAL_DETOUR} times as long" * (not is_flat)
-                    + "; for real roads, add --osrm URL, or [travel] in a fleet file"
+                    + "; for real roads, add --map FILE, --osrm URL, or [travel] in a fleet file"
                 )
         if not isinstance(travel := self.fields["travel"], dict):
             return

@@ -82,7 +82,7 @@ def read_table(source: Any, options: Options) -> Instance:
         if day.vehicles
         else roster_of(instance.vehicle_types, are_whole=False)
     )
-    return marked(instance, Origin(unit, day.osrm, roster=roster))
+    return marked(instance, Origin(unit, day.roads, roster=roster))
 
 
 def on_their_days(day: Day, week: Week, fields: dict[str, Any]) -> None:
@@ -145,7 +145,7 @@ def _assemble(day: Day, name: str) -> tuple[Instance, Week]:
     depots = len(fields["depots"])
     if day.vehicles:
         has_goods = any("demand" in customer for customer in fields["customers"])
-        has_matrix = fleet.has_matrix and not day.osrm
+        has_matrix = fleet.has_matrix and not day.roads
         start_where_they_are(day.vehicles.items, fields["depots"], has_goods, has_matrix)
     with decoding_as(day.encoding), collecting(unread):
         places = [place for table in day.tables for place in table.items] + fields["depots"][
@@ -154,11 +154,13 @@ def _assemble(day: Day, name: str) -> tuple[Instance, Week]:
         is_sound = (
             is_whole and bool(fields["depots"]) and not any(t.faults for t in day.every_table)
         )
-        fleet.resolve_travel(places, day.options.osrm, may_ask=is_sound and not fleet.faults)
+        vans = day.vehicles.items if day.vehicles else ()
+        fleet.resolve_travel(places, day.roads, vans, may_ask=is_sound and not fleet.faults)
         if is_sound and not fleet.faults:
             fleet.add_traffic()
     # With rows left out, a matrix in the table's order cannot fit.
-    (day.problems if day.options.osrm else fleet.faults).extend(unread if is_whole else [])
+    blamed = fleet.faults if day.roads == fleet.roads else day.problems
+    blamed.extend(unread if is_whole else [])
     fields |= fleet.fields
     fields["stations"] += (own := [each for table in day.tables for each in table.own_chargers])
     tie_chargers(fields["depots"], fields["stations"])

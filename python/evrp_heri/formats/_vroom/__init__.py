@@ -1,7 +1,7 @@
 """The JSON input of VROOM, with batteries from a fleet file and stations from a table."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,8 @@ from evrp_heri._model.clocks import retimed
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.origin import Origin, marked
 from evrp_heri._model.travel import Matrix, roads_of
-from evrp_heri.formats._matrices.osrm import ask_osrm, degrees_of
+from evrp_heri.formats._matrices.asking import ask_roads
+from evrp_heri.formats._matrices.osrm import degrees_of
 from evrp_heri.formats._options import Options
 from evrp_heri.formats._plausibility import warn_if_implausible
 from evrp_heri.formats._tables.clock import DAY
@@ -41,9 +42,12 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
             raise bad_argument("has its own vehicles and depots; add batteries with a fleet file")
         document = document_from(data, name)
         names = sorted({v.profile for v in document.vehicles}, key=lambda n: (n != "car", n))
-        tables = tables_of(data, names[0], has_server=bool(day.osrm))
+        tables = tables_of(data, names[0], has_server=bool(day.roads))
         others = {n: tables_of(data, n, has_server=False) for n in names[1:] if tables}
-        plain = next((n for n in names if tables or n not in day.fleet.profiles), "")
+        named = day.roads.profiles if day.roads else day.fleet.profiles
+        plain = next((n for n in names if tables or n not in named), "")
+        # A map is not made for one kind of vehicle, as a server or a matrix is.
+        plain = "car" if day.roads and day.roads.map and not tables else plain
         leg_s = (
             None
             if _has_shifts(day)
@@ -71,12 +75,16 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
             rows = items.rows | {station["id"]: row_of(station) for station in stations}
             # Those of the profile that lacks the most.
             least = min([tables, *others.values()], key=len)
-            rest = _roads(day, least, places, rows, name) if day.osrm else _speed(day, least, name)
+            rest = (
+                _roads(day, least, others, places, rows, name)
+                if day.roads
+                else _speed(day, least, name)
+            )
             day.fleet.fields["travel"] = with_profiles(
                 tables, others, [p["id"] for p in places], rows, rest
             )
         else:
-            day.fleet.resolve_travel(places, options.osrm)
+            day.fleet.resolve_travel(places, day.roads, vehicles)
         day.fleet.add_traffic()
     groups = {"depots": items.depots, "customers": items.customers, "stations": stations}
     fields = day.fleet.fields | groups | {"vehicle_types": vehicles}
@@ -93,7 +101,7 @@ def read_vroom(data: Mapping[str, Any], name: str, options: Options) -> Instance
         date = clock.midnight and clock.midnight.date()
         instance = quietly_replaced(instance, date=date, timezone=str(day.zone))
     instance = with_date(instance, day.days)
-    return marked(day.with_series(instance), Origin(osrm=day.osrm if has_degrees else None))
+    return marked(day.with_series(instance), Origin(roads=day.roads if has_degrees else None))
 
 
 def _has_shifts(day: Day) -> bool:
@@ -114,13 +122,18 @@ def _on_their_day(instance: Instance, clock: Clock) -> Instance:
 
 
 def _roads(
-    day: Day, tables: Mapping[str, Any], places: list[Fields], rows: Mapping[str, Any], name: str
+    day: Day,
+    tables: Mapping[str, Any],
+    profiles: Iterable[str],
+    places: list[Fields],
+    rows: Mapping[str, Any],
+    name: str,
 ) -> Matrix | float:
     """As in VROOM, the server is asked only for what the matrices lack."""
     inform(f"{name}: its own {' and '.join(tables)} are kept, and OSRM gives only what they lack")
-    if "distances" in tables and None not in rows.values():
+    if not day.roads or ("distances" in tables and None not in rows.values()):
         return USUAL_KMH
-    return ask_osrm(day.osrm, [place["id"] for place in places], degrees_of(places))
+    return ask_roads(day.roads, [place["id"] for place in places], degrees_of(places), profiles)
 
 
 def _speed(day: Day, tables: Mapping[str, Any], name: str) -> float:

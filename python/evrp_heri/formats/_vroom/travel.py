@@ -79,7 +79,9 @@ def with_profiles(
     """`others` has the tables of each further profile."""
     profiles = {}
     for name, own in others.items():
-        roads = _matrix_of(own, ids, rows, rest)
+        roads = _matrix_of(
+            own, ids, rows, rest.profiles[name] if isinstance(rest, Matrix) else rest
+        )
         profiles[name] = Profile(distance_km=roads.distance_km, duration_min=roads.duration_min)
     return replace(_matrix_of(tables, ids, rows, rest), profiles=profiles)
 
@@ -88,7 +90,7 @@ def _matrix_of(
     tables: Mapping[str, Any],
     ids: Sequence[str],
     rows: Mapping[str, int | None],
-    rest: Matrix | float,
+    rest: Matrix | Profile | float,
 ) -> Matrix:
     """`rest` is a speed for the distances if there are none, or a server's roads between `ids`.
 
@@ -98,14 +100,14 @@ def _matrix_of(
     if len(ids) > rules.MOST_MATRIX_ROWS:
         raise too_large(f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported")
     own = [
-        i for i, n in enumerate(ids) if rows.get(n, 0) is not None or not isinstance(rest, Matrix)
+        i for i, n in enumerate(ids) if rows.get(n, 0) is not None or isinstance(rest, (int, float))
     ]
     order = [size if (row := rows.get(ids[i])) is None else row for i in own]
     if lost := [shown(ids[i]) for i, row in zip(own, order, strict=True) if row >= size]:
         faults = (f"{name} needs a location_index from 0 to {size - 1}" for name in lost)
         raise missing(*faults)
     given = {n: table[np.ix_(order, order)] / _UNITS[n] for n, table in tables.items()}
-    if isinstance(rest, Matrix):
+    if isinstance(rest, (Matrix, Profile)):
         roads = {"distances": rest.distance_km.copy(), "durations": rest.duration_min.copy()}
         for name, table in given.items():
             roads[name][np.ix_(own, own)] = table
