@@ -15,8 +15,9 @@ class Risk:
     """Shares of the days replayed; in one scenario, 0 or 1.
 
     A vehicle is `stranded` when its battery runs empty, and `below_reserve` when it misses
-    `reserve_kwh`, `leave_kwh` or `end_kwh`. It is `late` when a stop starts after its last window,
-    and `over_shift` when it passes the end of its shift or `max_duration_min`.
+    `reserve_kwh`, `leave_kwh` or `end_kwh`. It is `late` when a stop starts later than its last
+    window and its `late_min` allow, and `over_shift` when it passes the end of its shift,
+    `max_duration_min` or `max_driving_min`.
     """
 
     stranded: float

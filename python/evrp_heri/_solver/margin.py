@@ -7,7 +7,7 @@ from typing import Annotated
 from evrp_heri import _core
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.amounts import scaled
-from evrp_heri._model.instance import Instance, quietly_replaced
+from evrp_heri._model.instance import Instance, has_timing_rules, quietly_replaced
 from evrp_heri._model.places import windows_of
 from evrp_heri._model.plan import Plan, Route, Stop
 from evrp_heri._model.power import Charge, charges_of, throttle_of
@@ -60,8 +60,12 @@ def _words(margin: float) -> str:
 
 
 def _harder(instance: Instance, factor: float) -> Instance:
-    travel = instance.travel
-    if isinstance(travel, Matrix):
+    travel, slower = instance.travel, 1.0
+    if has_timing_rules(instance):
+        # That slows every period and profile without a copy of their tables. The methods that
+        # refuse a `speed_factor` refuse these rules too.
+        slower = factor
+    elif isinstance(travel, Matrix):
         travel = replace(travel, duration_min=travel.duration_min * factor)
     else:
         travel = replace(travel, speed_kmh=travel.speed_kmh / factor)
@@ -71,6 +75,7 @@ def _harder(instance: Instance, factor: float) -> Instance:
             consumption_kwh_per_km=vehicle.consumption_kwh_per_km
             and vehicle.consumption_kwh_per_km * factor,
             load_kwh_per_km=scaled(vehicle.load_kwh_per_km, factor),
+            speed_factor=vehicle.speed_factor / slower,
         )
         for vehicle in instance.vehicle_types
     ]

@@ -55,8 +55,8 @@ def stress(
         instance: The problem, or the path of its file.
         plan: A legal plan for it.
         consumption: So much more energy for each km; 0.1 is 10 % more.
-        driving: So much more time for each leg.
-        service: So much more time for service and reloading.
+        driving: So much more time for each leg, on top of any traffic.
+        service: So much more time for service, parking and reloading.
         closed: Stations that are out. A vehicle takes the open one with the shortest detour.
         days: So many random days. Without it, the scenario is replayed once as it is.
         spread: How far consumption and times scatter on those days; by default 0.1.

@@ -138,8 +138,10 @@ impl Fleet<'_> {
         let plain = ends.map(move |last| (at..last + 1, None));
         let unplugged = self.is_plugged_in(route, at).then_some((at..at, None));
         let has_break = self.routes[route].breaks.iter().any(Option::is_some);
+        let vehicle = &self.instance.vehicle_types[self.routes[route].vehicle_type];
+        let may_stay = has_break || vehicle.max_driving_min.is_finite();
         let ways =
-            &[Moving::All, Moving::AllButStations, Moving::None][..2 + usize::from(has_break)];
+            &[Moving::All, Moving::AllButStations, Moving::None][..2 + usize::from(may_stay)];
         plain.chain(heirs.map(move |heir| (at..at + 1, heir))).chain(unplugged).flat_map(
             move |(stops, heir)| {
                 ways.iter().map(move |&moving| Removal { stops: stops.clone(), heir, moving })

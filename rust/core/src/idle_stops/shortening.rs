@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::check::{RouteReport, check_routes};
 use crate::model::{
-    ChargeCurve, Charging, Instance, Plan, ROUNDING, Role, Route, Service, Station, Steps, Stop,
-    TOLERANCE, VehicleType, Window,
+    ChargeCurve, Charging, Customer, Instance, Plan, ROUNDING, Role, Route, Service, Station,
+    Steps, Stop, TOLERANCE, VehicleType, Window,
 };
 
 /// Which of the later stops move up into the time that a removal frees.
@@ -14,7 +14,7 @@ pub(super) enum Moving {
     All,
     /// Station stops keep their turn and their tariff.
     AllButStations,
-    /// For a break that would hold up work once that has moved.
+    /// For a break that would hold up work once that has moved, or a drive that would take longer.
     None,
 }
 
@@ -42,7 +42,8 @@ impl Removal {
         let breaks = Breaks::of(instance, old);
         for at in (kept..old.stops.len()).filter(|at| !self.stops.contains(at)) {
             let mut stop = self.stop(old, at);
-            let leg = instance.roads_of(vehicle).leg(from, stop.place);
+            let drive = instance.drive(vehicle, from, stop.place);
+            let leg = drive.leg;
             let extra = for_load.get(kept - 1 + tail.len()).unwrap_or(&0.0);
             level -= leg.energy_km * (vehicle.consumption_kwh_per_km + extra);
             if leg.km.is_infinite() || level < vehicle.reserve_kwh - TOLERANCE {
@@ -53,9 +54,12 @@ impl Removal {
                 Role::Station(_) => self.moving != Moving::All,
                 _ => self.moving == Moving::None,
             };
-            let arrival = breaks.arrival(clock, leg.minutes);
+            let arrival =
+                drive.halted(clock, breaks.0.iter().map(|b| (b.start, b.end))).arrival_min;
             let ready = if stays { arrival.max(stop.start_min) } else { arrival };
-            let work = |windows, minutes| Some((breaks.start(ready, windows, minutes)?, minutes));
+            let work = |windows: &[Window], minutes| {
+                Some((breaks.start(ready, windows, minutes)?, minutes))
+            };
             let (start, minutes) = match role {
                 Role::Depot(_) if at + 1 == old.stops.len() && vehicle.end_depot.is_some() => {
                     (ready, 0.0)
@@ -67,7 +71,7 @@ impl Removal {
                 }
                 Role::Customer(index) => {
                     let customer = &instance.customers[index];
-                    work(&customer.windows, customer.service_min)?
+                    work(&tolerated(customer, stop.start_min), customer.work_min(leg.km))?
                 }
                 Role::Station(index) => match &instance.stations[index].service {
                     Service::Swap(swap) => {
@@ -128,6 +132,13 @@ impl Removal {
     }
 }
 
+/// Its windows, and the lateness that it allows after the one that it was planned for.
+fn tolerated(customer: &Customer, planned_min: f64) -> Vec<Window> {
+    let planned = customer.window_at(planned_min);
+    let grace = |window| if Some(window) == planned { customer.late_min } else { 0.0 };
+    customer.windows.iter().map(|&w| Window { latest: w.latest + grace(w), ..w }).collect()
+}
+
 fn opening(station: &Station, ready: f64) -> Option<f64> {
     let open = station.windows.iter().find(|window| ready <= window.latest + TOLERANCE)?;
     Some(ready.max(open.earliest))
@@ -181,14 +192,6 @@ impl Breaks {
             taken.filter_map(|(at, rule)| at.map(|at| at..at + rule.duration_min)).collect();
         spans.sort_by(|a, b| a.start.total_cmp(&b.start));
         Self(spans)
-    }
-
-    fn arrival(&self, departure: f64, minutes: f64) -> f64 {
-        let later = self.0.iter().filter(|rest| minutes > 0.0 && rest.end > departure);
-        later.fold(departure + minutes, |arrival, rest| {
-            let is_on_the_way = rest.start < arrival - ROUNDING;
-            if is_on_the_way { arrival + rest.end - rest.start.max(departure) } else { arrival }
-        })
     }
 
     /// The first start from `ready` on that is within a window and keeps the work clear of breaks.

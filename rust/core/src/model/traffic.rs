@@ -117,6 +117,17 @@ impl<'a> Drive<'a> {
         Driven { arrival_min, driving_min: driving_min + (arrival_min - clock) }
     }
 
+    /// How many times the leg could be driven between two minutes.
+    pub fn progress(&self, from_min: f64, to_min: f64) -> f64 {
+        let (first, last) = (self.begun(from_min), self.begun(to_min));
+        let edges = self.periods[first..last].iter().map(|period| period.from_min);
+        let spans = [from_min].into_iter().chain(edges.clone()).zip(edges.chain([to_min]));
+        spans
+            .zip(first..)
+            .map(|((a, b), begun)| (b - a) / self.minutes_in(begun).max(TOLERANCE))
+            .sum()
+    }
+
     /// The leg's length in the unit of `advance`: its plain minutes, so that plain sums stay exact.
     fn whole(&self) -> f64 {
         if self.leg.minutes > 0.0 { self.leg.minutes } else { 1.0 }
@@ -180,6 +191,7 @@ mod tests {
             assert_eq!((drive.arrival(leave), drive.latest_departure(arrive)), (arrive, leave));
         }
         assert_eq!((drive.arrival(290.0), drive.latest_departure(300.0)), (300.0, 300.0));
+        assert_eq!(drive.progress(70.0, 130.0), 0.75);
         assert_eq!(drive.at_speed(2.0).arrival(170.0), 207.5);
         assert_eq!(drive.latest_departure(f64::INFINITY), f64::INFINITY);
         assert_eq!(Drive::new((&travel, &traffic), 1.0, 1, 0).arrival(150.0), f64::INFINITY);

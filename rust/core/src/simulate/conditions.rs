@@ -13,7 +13,7 @@ use crate::model::Place;
 pub struct Scenario {
     pub consumption: f64,
     pub driving: f64,
-    /// On service and reloading.
+    /// On service, parking and reloading.
     pub service: f64,
     pub closed: Vec<Place>,
 }
@@ -60,7 +60,8 @@ impl Conditions {
         let consumption = consumption * self.factor();
         for step in &mut itinerary.steps {
             step.drive_kwh *= consumption;
-            step.drive_min *= driving * self.factor();
+            let slower = driving * self.factor();
+            step.drive = step.drive.map(|drive| drive.at_speed(1.0 / slower));
             step.work_min *= service * self.factor();
         }
     }

@@ -5,7 +5,7 @@
 
 use super::SLACK;
 use crate::check::RouteReport;
-use crate::model::{Route, VehicleType, Window};
+use crate::model::{Drive, Driven, Route, VehicleType, Window};
 
 /// How far a route has come.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -19,6 +19,7 @@ struct Rest {
     planned: Option<(Stage, f64)>,
     window: Window,
     minutes: f64,
+    is_relative: bool,
 }
 
 impl Rest {
@@ -43,22 +44,38 @@ impl Driver {
         };
         let rests = vehicle.breaks.iter().zip(&route.breaks).filter_map(|(rule, start)| {
             let planned = start.map(|start| (stage_at(start), start));
-            let may_fall_due = route.stops[0].start_min + SLACK < rule.window.latest;
-            let rest = Rest { planned, window: rule.window, minutes: rule.duration_min };
+            let (out, is_relative) = (route.stops[0].start_min, rule.is_relative);
+            let window = rule.window_from(out);
+            let may_fall_due = out + SLACK < window.latest;
+            let rest = Rest { planned, window, minutes: rule.duration_min, is_relative };
             (rest.minutes > 0.0 && (planned.is_some() || may_fall_due)).then_some(rest)
         });
         Self { pending: rests.collect(), back_at: f64::NEG_INFINITY }
     }
 
-    /// When a drive that may begin at `clock` ends.
-    pub fn drive(&mut self, stage: Stage, mut clock: f64, mut minutes: f64) -> f64 {
-        while minutes > SLACK {
-            clock = clock.max(self.back_at);
-            let Some(rest) = self.take_due(stage, clock + minutes) else { break };
-            let driven = (rest.due(stage) - clock).max(0.0);
-            (minutes, self.back_at) = (minutes - driven, clock + driven + rest.minutes);
+    /// Breaks by hours worked move with the departure.
+    pub fn leave_later(&mut self, minutes: f64) {
+        for rest in self.pending.iter_mut().filter(|rest| rest.is_relative) {
+            let Window { earliest, latest } = rest.window;
+            rest.window = Window { earliest: earliest + minutes, latest: latest + minutes };
+            rest.planned = rest.planned.map(|(stage, start)| (stage, start + minutes));
         }
-        clock + minutes
+    }
+
+    /// A drive that may begin at `clock`.
+    pub fn drive(&mut self, stage: Stage, clock: f64, drive: &Drive) -> Driven {
+        let unbroken = drive.halted(clock, []);
+        if unbroken.driving_min <= SLACK {
+            return unbroken;
+        }
+        let (leave, mut halts) = (clock.max(self.back_at), Vec::new());
+        loop {
+            let driven = drive.halted(leave, halts.iter().copied());
+            let Some(rest) = self.take_due(stage, driven.arrival_min) else { return driven };
+            let start = rest.due(stage).max(leave).max(self.back_at);
+            self.back_at = start + rest.minutes;
+            halts.push((start, self.back_at));
+        }
     }
 
     /// The first moment from `start` at which work can be done in one piece, after any break that

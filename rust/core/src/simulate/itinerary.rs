@@ -3,7 +3,7 @@
 use super::SLACK;
 use super::driver::Driver;
 use crate::check::{Draw, RouteReport};
-use crate::model::{Instance, Leg, Place, Role, Route, Steps, VehicleType, Window};
+use crate::model::{Drive, Instance, Place, Role, Route, Steps, VehicleType, Window};
 
 /// A charge or a swap.
 #[derive(Clone, Copy)]
@@ -32,9 +32,15 @@ impl Throttle<'_> {
     }
 }
 
-/// The first start from `ready` on within one of the windows that open by `horizon`.
-pub(super) fn admission(windows: &[Window], ready: f64, horizon: f64) -> Option<f64> {
-    let open = windows.iter().find(|window| ready <= window.latest + SLACK)?;
+/// The first start from `ready` on within one of the windows that open by `horizon`, or at most
+/// `late_min` after it.
+pub(super) fn admission(
+    windows: &[Window],
+    late_min: f64,
+    ready: f64,
+    horizon: f64,
+) -> Option<f64> {
+    let open = windows.iter().find(|window| ready <= window.latest + late_min + SLACK)?;
     match open.earliest > ready + SLACK {
         true => (open.earliest <= horizon + SLACK).then_some(open.earliest),
         false => Some(ready),
@@ -45,24 +51,27 @@ pub(super) fn admission(windows: &[Window], ready: f64, horizon: f64) -> Option<
 #[derive(Clone, Copy)]
 pub(super) struct Step<'a> {
     pub place: Place,
-    pub drive_km: f64,
-    pub drive_min: f64,
+    /// `None` at the first stop.
+    pub drive: Option<Drive<'a>>,
     pub drive_kwh: f64,
     /// Consumption on that drive, with its load.
     kwh_per_km: f64,
     pub arrival_min: f64,
     pub start_min: f64,
     pub end_min: f64,
-    /// Service or reloading.
+    /// Service with parking, or reloading.
     pub work_min: f64,
     pub refill: Option<Refill<'a>>,
     pub departure_kwh: f64,
 }
 
-impl Step<'_> {
-    fn reach_by(&mut self, leg: Leg) {
-        (self.drive_km, self.drive_min, self.drive_kwh) =
-            (leg.km, leg.minutes, leg.energy_km * self.kwh_per_km);
+impl<'a> Step<'a> {
+    fn reach_from(&mut self, from: Place, instance: &'a Instance, vehicle: &VehicleType) {
+        let drive = instance.drive(vehicle, from, self.place);
+        (self.drive, self.drive_kwh) = (Some(drive), drive.leg.energy_km * self.kwh_per_km);
+        if let Role::Customer(index) = instance.role(self.place) {
+            self.work_min = instance.customers[index].work_min(drive.leg.km);
+        }
     }
 }
 
@@ -70,6 +79,8 @@ impl Step<'_> {
 pub(super) struct Itinerary<'a> {
     pub vehicle: &'a VehicleType,
     pub shift: Window,
+    /// What is left of its limit when it leaves.
+    pub max_driving_min: f64,
     /// The route that its vehicle drives before.
     pub follows: Option<usize>,
     pub is_under_way: bool,
@@ -92,7 +103,7 @@ impl<'a> Itinerary<'a> {
                     let depot = &instance.depots[index];
                     (depot.reload_min, stop.depot_charge(instance))
                 }
-                Role::Customer(index) => (instance.customers[index].service_min, None),
+                Role::Customer(_) => (0.0, None),
                 Role::Station(_) => (0.0, is_visit.then_some((stop.place, stop.start_min))),
             };
             // A stop at which the plan takes nothing is there in case of need.
@@ -104,8 +115,7 @@ impl<'a> Itinerary<'a> {
             });
             let mut step = Step {
                 place: stop.place,
-                drive_km: 0.0,
-                drive_min: 0.0,
+                drive: None,
                 drive_kwh: 0.0,
                 kwh_per_km,
                 arrival_min: seen.arrival_min,
@@ -121,7 +131,7 @@ impl<'a> Itinerary<'a> {
                 departure_kwh: seen.departure_kwh,
             };
             if let Some(before) = steps.last() {
-                step.reach_by(instance.roads_of(vehicle).leg(before.place, step.place));
+                step.reach_from(before.place, instance, vehicle);
             }
             steps.push(step);
             let by_load = vehicle.load_kwh_per_km.iter().zip(load).map(|(kwh, g)| kwh * g.on_board);
@@ -129,10 +139,11 @@ impl<'a> Itinerary<'a> {
         }
         let end_min = driven.stops.last().map_or(0.0, |stop| stop.end_min);
         let out = route.stops.first().map_or(0.0, |stop| stop.start_min);
-        let shift = vehicle.shifts.get(vehicle.shift_at(out));
+        let VehicleType { shift, max_driving_min, .. } = vehicle.in_shift(vehicle.shift_at(out));
         Self {
             vehicle,
-            shift: *shift.unwrap_or(&vehicle.shift),
+            shift,
+            max_driving_min,
             follows: driven.follows,
             is_under_way: driven.is_under_way,
             steps,
@@ -152,7 +163,7 @@ impl<'a> Itinerary<'a> {
     }
 
     /// A stop at a closed station moves to another. One that cannot, or is at a depot, is idle.
-    pub fn avoiding(&self, instance: &Instance, closed: &[Place]) -> Self {
+    pub fn avoiding(&self, instance: &'a Instance, closed: &[Place]) -> Self {
         let mut diverted = self.clone();
         for (at, step) in self.steps.iter().enumerate() {
             let Some(refill) = step.refill.filter(|r| closed.contains(&r.station)) else {
@@ -166,10 +177,8 @@ impl<'a> Itinerary<'a> {
                 steps[at].place = station;
                 steps[at].refill = Some(Refill { station, throttle: None, ..refill });
                 for next in at..steps.len().min(at + 2) {
-                    let leg = instance
-                        .roads_of(self.vehicle)
-                        .leg(steps[next - 1].place, steps[next].place);
-                    steps[next].reach_by(leg);
+                    let from = steps[next - 1].place;
+                    steps[next].reach_from(from, instance, self.vehicle);
                 }
             }
         }
@@ -183,14 +192,12 @@ impl<'a> Itinerary<'a> {
             let station = instance.station(*place);
             !closed.contains(place)
                 && station.serves(self.vehicle)
-                && admission(&station.windows, step.start_min, self.horizon()).is_some()
+                && admission(&station.windows, 0.0, step.start_min, self.horizon()).is_some()
         });
         let detours = open.filter_map(|place| {
-            let there = instance.roads_of(self.vehicle).leg(before.place, place);
-            let onward = self
-                .steps
-                .get(at + 1)
-                .map(|next| instance.roads_of(self.vehicle).leg(place, next.place));
+            let leg = |from, to| instance.drive(self.vehicle, from, to).leg;
+            let there = leg(before.place, place);
+            let onward = self.steps.get(at + 1).map(|next| leg(place, next.place));
             let minutes = there.minutes + onward.map_or(0.0, |leg| leg.minutes);
             let is_too_far = there.energy_km * step.kwh_per_km > before.departure_kwh + SLACK;
             minutes.is_finite().then_some((is_too_far, minutes, place))

@@ -43,12 +43,16 @@ impl Itinerary<'_> {
     }
 }
 
-/// The end of the window that a stop is planned for.
+/// The end of the window that a stop is planned for, with the lateness that it allows.
 fn closing(instance: &Instance, step: &Step<'_>) -> f64 {
     let windows = match instance.role(step.place) {
         Role::Depot(_) => return f64::INFINITY,
         Role::Station(index) => &instance.stations[index].windows[..],
-        Role::Customer(index) => &instance.customers[index].windows[..],
+        Role::Customer(index) => {
+            let customer = &instance.customers[index];
+            let window = customer.window_at(step.start_min).unwrap_or(customer.window());
+            return window.latest + customer.late_min;
+        }
     };
     let mut ends = windows.iter().map(|window| window.latest);
     ends.find(|end| step.start_min <= end + TOLERANCE).unwrap_or(Window::around(windows).latest)

@@ -16,9 +16,9 @@ pub struct Outcome {
     pub is_stranded: bool,
     /// It arrived somewhere below `reserve_kwh`, left below `leave_kwh` or ended below `end_kwh`.
     pub is_below_reserve: bool,
-    /// It started at a customer or a station after the last window had closed.
+    /// It started at a customer or a station later than its last window and `late_min` allow.
     pub is_late: bool,
-    /// It ended after its shift, or took longer than `max_duration_min`.
+    /// It ended after its shift, or passed `max_duration_min` or `max_driving_min`.
     pub is_over_shift: bool,
     /// How much later than planned it ended; 0 if it was stranded.
     pub delay_min: f64,
@@ -72,13 +72,14 @@ struct Van<'a> {
     at: usize,
     clock: f64,
     kwh: f64,
+    driving_min: f64,
     outcome: Outcome,
 }
 
 impl<'a> Van<'a> {
     fn new(instance: &'a Instance, way: Itinerary<'a>) -> Self {
-        let kwh = way.vehicle.initial_kwh;
-        Self { instance, way, at: 0, clock: f64::NEG_INFINITY, kwh, outcome: Outcome::default() }
+        let (kwh, outcome) = (way.vehicle.initial_kwh, Outcome::default());
+        Self { instance, way, at: 0, clock: f64::NEG_INFINITY, kwh, driving_min: 0.0, outcome }
     }
 
     fn stage(&self, has_arrived: bool) -> Stage {
@@ -96,7 +97,16 @@ impl<'a> Van<'a> {
             let is_leaving = self.at == 1 && !self.way.is_under_way;
             self.outcome.is_below_reserve |=
                 is_leaving && self.kwh < self.way.vehicle.leave_kwh - SLACK;
-            self.clock = self.way.driver.drive(self.stage(false), self.clock, step.drive_min);
+            if self.at == 1 {
+                self.way
+                    .driver
+                    .leave_later(self.outcome.start_min[0] - self.way.steps[0].start_min);
+            }
+            if let Some(drive) = &step.drive {
+                let driven = self.way.driver.drive(self.stage(false), self.clock, drive);
+                self.clock = driven.arrival_min;
+                self.driving_min += driven.driving_min;
+            }
             self.kwh -= step.drive_kwh;
             let is_low = self.at > 0 && self.kwh < self.way.vehicle.reserve_kwh - SLACK;
             self.outcome.is_below_reserve |= is_low;
@@ -114,9 +124,10 @@ impl<'a> Van<'a> {
                     self.outcome.start_min.push(start);
                     start
                 }
-                Role::Depot(_) => self.work(start, &[Window::ANY_TIME], step.work_min),
+                Role::Depot(_) => self.work(start, &[Window::ANY_TIME], 0.0, step.work_min),
                 Role::Customer(index) => {
-                    self.work(start, &self.instance.customers[index].windows, step.work_min)
+                    let customer = &self.instance.customers[index];
+                    self.work(start, &customer.windows, customer.late_min, step.work_min)
                 }
             };
             if let Some(refill) = step.refill {
@@ -129,9 +140,9 @@ impl<'a> Van<'a> {
     }
 
     /// Waits for a window and for the driver. Returns when the work starts.
-    fn work(&mut self, mut start: f64, windows: &[Window], minutes: f64) -> f64 {
+    fn work(&mut self, mut start: f64, windows: &[Window], late_min: f64, minutes: f64) -> f64 {
         loop {
-            let open = admission(windows, start, self.way.horizon());
+            let open = admission(windows, late_min, start, self.way.horizon());
             let admitted = open.unwrap_or(start);
             start = self.way.driver.free_for(self.stage(true), self.clock, admitted, minutes);
             if start == admitted {
@@ -147,7 +158,7 @@ impl<'a> Van<'a> {
         let (station, stage) = (self.instance.station(refill.station), self.stage(true));
         let request = self.request(refill);
         let horizon = if self.at == 0 { self.way.steps[0].start_min } else { self.way.horizon() };
-        let admitted = |ready| admission(&station.windows, ready, horizon);
+        let admitted = |ready| admission(&station.windows, 0.0, ready, horizon);
         let mut start = ready;
         let turn = loop {
             let Some(turn) = stations.offer(&request, admitted(start).unwrap_or(start)) else {
@@ -191,7 +202,8 @@ impl<'a> Van<'a> {
         let (vehicle, outcome) = (self.way.vehicle, &mut self.outcome);
         let end = at_least(self.way.end_min, self.clock.max(self.way.driver.back_at()));
         let latest = self.way.shift.latest.min(outcome.start_min[0] + vehicle.max_duration_min);
-        outcome.is_over_shift = end > latest + SLACK;
+        outcome.is_over_shift =
+            end > latest + SLACK || self.driving_min > self.way.max_driving_min + SLACK;
         outcome.is_below_reserve |= self.kwh < vehicle.end_kwh - SLACK;
         outcome.delay_min = end - self.way.end_min;
     }

@@ -17,8 +17,10 @@ impl Itinerary<'_> {
         let stop = self.steps.iter().position(|step| step.end_min >= minute)?;
         let (before, step) = (&self.steps[..stop], &self.steps[stop]);
         let left = before.last().filter(|_| minute < step.arrival_min).map(|last| last.end_min);
-        let share_ahead =
-            left.map_or(0.0, |left| (step.arrival_min - minute) / (step.arrival_min - left));
+        let share_ahead = left.zip(step.drive).map_or(0.0, |(left, drive)| {
+            drive.progress(minute.max(left), step.arrival_min)
+                / drive.progress(left, step.arrival_min)
+        });
         let draws = self.draws.iter().filter(|draw| draw.stop == stop && draw.start_min < minute);
         Some(VehicleState {
             stop,
