@@ -92,7 +92,7 @@ def _layout(value: Any, indent: bytes) -> Iterator[bytes]:
         marks, lines = b"[]", ([row] for row in rows_as_json(value))
     elif _is_table(value):
         marks, lines = b"[]", (_layout(row, inner) for row in value)
-    elif isinstance(value, dict) and "id" not in value and (not indent or _has_table(value)):
+    elif isinstance(value, dict) and not _is_item(value) and (not indent or _has_table(value)):
         named = ((f"{_encode(name)}: ".encode(), part) for name, part in value.items())
         marks, lines = b"{}", (chain([name], _layout(part, inner)) for name, part in named)
     else:
@@ -103,6 +103,10 @@ def _layout(value: Any, indent: bytes) -> Iterator[bytes]:
         yield (b",\n" if index else b"\n") + inner
         yield from line
     yield b"\n" + indent + marks[1:]
+
+
+def _is_item(fields: dict[str, Any]) -> bool:
+    return isinstance(fields.get("id"), str)
 
 
 def _is_table(value: Any) -> bool:

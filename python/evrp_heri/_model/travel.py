@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -13,7 +14,7 @@ from evrp_heri._errors import InputError, blaming
 from evrp_heri._model.frames import has_labels, in_order_of, is_frame
 from evrp_heri._model.pickled_roads import for_pickling
 from evrp_heri._model.slopes import energy_km
-from evrp_heri._validation import record, rules, shapes, shown, validate
+from evrp_heri._validation import adopt, record, rules, shapes, shown, validate
 from evrp_heri._validation.hints import Takes, default, required
 from evrp_heri._validation.labels import Frozen
 
@@ -166,25 +167,32 @@ class Period(_HasTables):
     duration_min: _OptionalTable = default(None)
 
 
-def _sharing_tables(periods: tuple[Period, ...]) -> tuple[Period, ...]:
-    """A file spells out a table that comes back every day, but memory holds it once."""
+def _sharing_tables(periods: Any) -> Any:
+    """A table that comes back every day is read and held once. Faults are left to the rules."""
+    read: dict[int, NDArray[Any]] = {}
     alike: dict[bytes, list[NDArray[Any]]] = {}
-    for period in periods:
-        if (table := period.duration_min) is not None:
-            known = alike.setdefault(table[-1:].tobytes(), [])
-            twin = next((each for each in known if each is table), None)
-            if twin is None:
-                twin = next((each for each in known if np.array_equal(each, table)), None)
-            if twin is None:
-                known.append(table)
-            else:
-                object.__setattr__(period, "duration_min", twin)
-    return periods
+
+    def once(given: Any) -> NDArray[Any]:
+        if id(given) not in read:
+            table = road_table(given)
+            known = alike.setdefault(table[:: len(table) // 8 + 1].tobytes(), [])
+            read[id(given)] = next((each for each in known if np.array_equal(each, table)), table)
+            known += [table] * (read[id(given)] is table)
+        return read[id(given)]
+
+    def shared(period: Any) -> Any:
+        fields = _fields(period) if isinstance(period, Period) else period
+        if isinstance(fields, dict) and (given := fields.get("duration_min")) is not None:
+            with suppress(ValueError):
+                return fields | {"duration_min": once(given)}
+        return period
+
+    return list(map(shared, periods)) if isinstance(periods, (list, tuple)) else periods
 
 
 _Traffic = Annotated[
     Sequence[Period],
-    core_schema.no_info_after_validator_function(
+    core_schema.no_info_before_validator_function(
         _sharing_tables, rules.items(record(Period), most=rules.MOST_PERIODS)
     ),
 ]
@@ -242,10 +250,8 @@ class Matrix(_HasTables):
     ] = Frozen({})
 
     def __post_init__(self) -> None:
-        for name in TABLES:
-            if is_frame(table := getattr(self, name)) and isinstance(self.ids, Iterable):
-                with blaming(name):
-                    object.__setattr__(self, name, in_order_of(list(map(str, self.ids)), table))
+        if isinstance(self.ids, Iterable):
+            adopt(self, _without_frames(_fields(self), self.ids))
 
     def with_slopes(
         self,
@@ -257,6 +263,8 @@ class Matrix(_HasTables):
         recovery: float = 0.6,
     ) -> "Matrix":
         """A copy whose `energy_km` is the distance, plus the climb from one place to the next.
+
+        Its `profiles` stay as they are.
 
         Args:
             elevation_m: The height of each of `ids`.
@@ -282,6 +290,20 @@ class Matrix(_HasTables):
         )
         table.flags.writeable = False
         return replace(roads, energy_km=table)
+
+
+def _without_frames(part: Any, ids: Iterable[str], name: str = "") -> Any:
+    """With each DataFrame in it, also of a period or a profile, in the order of the ids."""
+    if name in TABLES and is_frame(part):
+        with blaming(name):
+            return in_order_of(list(map(str, ids)), part)
+    if isinstance(part, (Period, Profile)):
+        return type(part)(**_without_frames(_fields(part), ids))
+    if name == "traffic" and isinstance(part, (list, tuple)):
+        return tuple(_without_frames(period, ids) for period in part)
+    if isinstance(part, Mapping) and part and name != "ids":
+        return {key: _without_frames(each, ids, key) for key, each in part.items()}
+    return part
 
 
 def roads_of(travel: Any, profile: str | None) -> Any:

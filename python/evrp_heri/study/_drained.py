@@ -12,7 +12,7 @@ from evrp_heri._model.fleet import vehicle_numbers
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Charger, SwapStation, chargers_of
 from evrp_heri._model.plan import Route
-from evrp_heri._model.power import charges_of
+from evrp_heri._model.power import as_steps, charges_of
 from evrp_heri._model.results import Checked
 from evrp_heri._model.vehicles import (
     VehicleType,
@@ -104,11 +104,12 @@ class Refill:
         if vehicle not in self._road_prices:
             begins, ends = shifts_of(vehicle)[0]
             minutes = np.linspace(begins, min(ends, begins + _DAY))
+            wage = next((rate for _, rate in as_steps(vehicle.cost_per_hour) if rate), 0.0)
             self._road_prices[vehicle] = min(
                 (
                     float(at(station.price_per_kwh, minutes).mean()) / _efficiency(station)
                     + fee
-                    + hours * vehicle.cost_per_hour
+                    + hours * wage
                     for station, fee, hours in _offers(self._on_the_road, vehicle)
                 ),
                 default=math.inf,

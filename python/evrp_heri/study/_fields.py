@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from evrp_heri._errors import InputError, ambiguous, bad_value, blaming, unsupported
 from evrp_heri._model.instance import Instance, quietly_replaced
 from evrp_heri._model.places import Charger, Customer, Depot, SwapStation, chargers_of, site_of
-from evrp_heri._model.travel import Euclidean, Haversine
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix
 from evrp_heri._model.vehicles import VehicleType, pack_of, runs_on_fuel, skills_of, swaps
 from evrp_heri._validation import nearest, rules, shown, validate
 
@@ -62,6 +62,7 @@ def _owners() -> dict[str, tuple[type, ...]]:
         "open": _STATIONS,
         "consumption_factor": (VehicleType,),
         "charging": (Instance,),
+        "traffic": (Euclidean, Haversine, Matrix),
     }
 
 
@@ -121,6 +122,9 @@ def targets(instance: Instance, name: Name) -> list[Any]:
 
 def _named(instance: Instance, name: Name) -> list[Any]:
     owners = _FIELDS[name.field]
+    if name.field == "setup_min" and not name.who:
+        # Customers have one too, but this name has always meant the chargers'.
+        owners = (Charger,)
     items = [instance, instance.travel, *(x for group in _LISTS for x in getattr(instance, group))]
     able: list[Any] = [item for item in items if isinstance(item, owners)]
     by_id = {item.id: item for item in able if hasattr(item, "id")}
@@ -134,7 +138,8 @@ def _named(instance: Instance, name: Name) -> list[Any]:
         fault = f"{'station ' * is_station}{shown(unknown)} is not a {_noun(owners)}{hint}"
         raise InputError(fault, code="unknown-id")
     if name.who:
-        if not (owners := tuple(cls for cls in owners if cls in _GROUPS[name.who][0])):
+        group = (*_GROUPS[name.who][0], *[Matrix] * (name.who == "travel"))
+        if not (owners := tuple(cls for cls in owners if cls in group)):
             raise InputError(f"{name.who} have no {name.field}", code="unknown-field")
         able = [item for item in able if isinstance(item, owners)]
     if "kw" in name.field or name.field in ("consumption_factor", "can_swap", "pack"):

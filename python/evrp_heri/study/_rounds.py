@@ -41,7 +41,8 @@ class _Offer:
     """A plan that is legal for a variant, with its figures there."""
 
     plan: Plan
-    missing: int
+    # The sum of the priorities of the required customers that it leaves out, and their number.
+    lost: tuple[int, int]
     cost: float
     drained: Drained
 
@@ -65,10 +66,11 @@ class _Run:
     def weigh(self, plans: Sequence[Plan], refill: Refill) -> None:
         # The core's form of an instance lives as long as it does, and a grid has many.
         instance = copy(self.job.instance)
+        priorities = {customer.id: customer.priority for customer in instance.customers}
         for plan in plans:
             if verdict := _if_legal(instance, plan):
-                offer = _Offer(plan, len(verdict.missing), verdict.cost, refill.of(verdict))
-                self.offers.append(offer)
+                lost = sum(map(priorities.__getitem__, verdict.missing)), len(verdict.missing)
+                self.offers.append(_Offer(plan, lost, verdict.cost, refill.of(verdict)))
 
     def has_searched(self, plan: Plan) -> bool:
         return plan in self.starts or any(plan == found.plan for found in self.searches)
@@ -93,7 +95,7 @@ class _Run:
         found = Found(
             plan=plan,
             cost=self.choice.cost,
-            missing=self.choice.missing,
+            missing=self.choice.lost[1],
             seconds=sum(found.seconds for found in self.searches),
             bound=max(bounds, key=lambda bound: bound.lower_bound, default=None),
             is_resumed=all(found.is_resumed for found in self.searches),
@@ -107,7 +109,7 @@ def rounds(jobs: Sequence[Job], refill: Refill) -> Rounds:
     is_alone = len({job.seed for job in jobs}) == len(jobs)
     most = 1 if is_alone else _MOST_ROUNDS.get(jobs[0].method, 1)
     searches = list(jobs)
-    before: dict[_Run, tuple[int, float]] = {}
+    before: dict[_Run, tuple[tuple[int, int], float]] = {}
     for number in range(1, most + 1):
         for run, outcome in zip(live, (yield searches), strict=True):
             if isinstance(outcome, Found):
@@ -136,14 +138,14 @@ def rounds(jobs: Sequence[Job], refill: Refill) -> Rounds:
     return [run.result() for run in runs]
 
 
-def _rank(offer: _Offer) -> tuple[int, float, float]:
-    return offer.missing, round(offer.total, _DECIMALS), offer.cost
+def _rank(offer: _Offer) -> tuple[tuple[int, int], float, float]:
+    return offer.lost, round(offer.total, _DECIMALS), offer.cost
 
 
 def _more_complete(repeat: Sequence[_Run], everyone: Sequence[_Run]) -> list[Plan]:
     """The plans of other seeds that serve more. Whether a variant can do the work is no average."""
-    own = {id(run.job.instance): run.choice.missing for run in repeat}
-    better = [run for run in everyone if run.choice.missing < own.get(id(run.job.instance), 0)]
+    own = {id(run.job.instance): run.choice.lost for run in repeat}
+    better = [run for run in everyone if run.choice.lost < own.get(id(run.job.instance), (0, 0))]
     better.sort(key=lambda run: _rank(run.choice), reverse=True)
     return list({id(run.job.instance): run.choice.plan for run in better}.values())
 
@@ -160,9 +162,9 @@ def _share(plans: Sequence[Plan], repeat: Sequence[_Run], refill: Refill) -> Non
         run.weigh(plans, refill)
     forward: set[int] = set()
     for run in sorted(repeat, key=lambda run: len(run.offers)):
-        earlier = ((o.missing, o.cost) for o in run.offers if id(o.plan) in forward)
-        most = min(earlier, default=(math.inf, math.inf))
-        forward.add(id(min((o for o in run.offers if (o.missing, o.cost) <= most), key=_rank).plan))
+        earlier = ((o.lost, o.cost) for o in run.offers if id(o.plan) in forward)
+        most = min(earlier, default=((math.inf, 0), math.inf))
+        forward.add(id(min((o for o in run.offers if (o.lost, o.cost) <= most), key=_rank).plan))
     for run in repeat:
         run.choice = min((offer for offer in run.offers if id(offer.plan) in forward), key=_rank)
 

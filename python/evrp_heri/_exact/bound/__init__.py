@@ -32,6 +32,8 @@ _RELAXED = (
     *("dimensions", "pickup", "deliver_to", "windows", "max_km", "max_stops"),
     *("release_min", "skills", "end_kwh", "breaks", "site_kw", "busy", "busy_packs"),
     *("efficiency", "max_ac_kw", "leave_kwh", "peak_cost_per_kw", "driven_km", "stops_done"),
+    # Of steps in `cost_per_hour` it takes the lowest.
+    *("parking", "max_driving_min", "priority", "cost_per_hour"),
 )
 
 _Seconds = Annotated[float | None, rules.optional(rules.number(0, 1e9))]

@@ -10,7 +10,7 @@ from evrp_heri._exact.mip.program import Array, Program, Term
 from evrp_heri._exact.mip.routing import Routing
 from evrp_heri._model.packs import recharge_minutes
 from evrp_heri._model.places import Charger
-from evrp_heri._model.vehicles import battery_of
+from evrp_heri._model.vehicles import battery_of, wages_for
 
 # Beyond this, a big M times the solver's tolerance is no longer a rounding error.
 _LONGEST_HORIZON_MIN = 1e7
@@ -56,7 +56,7 @@ class Timing:
         work_min = net.minutes + self._stay[net.head]
         terms: list[Term] = [(kind, kwh, pace) for kind, _, kwh, pace in charging]
         longest = np.minimum([longest_min(vehicle) for vehicle in net.vehicles], self._horizon)
-        hourly = net.by_type("cost_per_hour")
+        hourly = np.array([wages_for(vehicle, 60) for vehicle in net.vehicles])
         if hourly.any() or (net.by_type("max_duration_min") <= longest).any():
             terms.append((net.kind[net.returns], self._durations(longest, hourly), -1))
         else:
