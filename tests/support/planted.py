@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
 
+from tests.support.clockwork import Leg, leg_of, work_min
 from tests.support.swap_mixes import OF_A_BATTERY
+from tests.support.timing_mixes import TIMING_RULES
 
 Json = dict[str, Any]
 Span = tuple[float, float]
@@ -47,13 +49,14 @@ def planted_day(
     swaps: bool = False,
     smart: bool = False,
     shifts: bool = False,
+    timing: bool = False,
 ) -> Planted:
     """With `yard`, depots may have chargers. With `swaps` it also draws from `SWAP_RULES`.
 
     With `smart` most depots have chargers, and it draws from `SMART_RULES`. With `shifts`, most
-    types have several.
+    types have several. With `timing` it draws from `TIMING_RULES`.
     """
-    return _Planter(seed, most_customers, yard, swaps, smart, shifts).day()
+    return _Planter(seed, most_customers, yard, swaps, smart, shifts, timing).day()
 
 
 @dataclass
@@ -75,6 +78,7 @@ class _Tour:
     first_kwh: float = 0
     last_kwh: float = 0
     end_min: float = 0
+    driving_min: float = 0
 
     @property
     def is_under_way(self) -> bool:
@@ -83,7 +87,14 @@ class _Tour:
 
 class _Planter(random.Random):
     def __init__(
-        self, seed: int, most_customers: int, yard: bool, swaps: bool, smart: bool, shifts: bool
+        self,
+        seed: int,
+        most_customers: int,
+        yard: bool,
+        swaps: bool,
+        smart: bool,
+        shifts: bool,
+        timing: bool,
     ) -> None:
         super().__init__(f"planted {seed}")
         richness = self.choice([0.15, 0.3, 0.5, 0.7])
@@ -98,6 +109,8 @@ class _Planter(random.Random):
                 *(r for r in (*SMART_RULES, "site_kw") if self.random() < 0.5),
             }
         self.rules |= {"shifts"} if shifts else set()
+        self.rules |= {rule for rule in TIMING_RULES if timing and self.random() < 0.5}
+        self.rules |= {"matrix"} if self.rules & {"traffic_tables", "profile"} else set()
         # The most that a limit lies beyond the plan, as a share of what is usual for it.
         self.looseness = self.choice([0.02, 0.1, 0.3])
         self.dimensions = ("kg", "parcels") if "dimensions" in self.rules else ("kg",)
@@ -119,6 +132,13 @@ class _Planter(random.Random):
         self.outages = {site: self.outage() for site in sites if self.uses("pauses")}
         self.places = {p["id"]: p for p in (*self.depots, *self.stations, *self.customers)}
         self.roads = {(a, b): self.road(a, b) for a in self.places for b in self.places}
+        self.travel = self.plain_travel()
+        self.travel |= self.traffic(self.travel)
+        if "profile" in self.rules:
+            bike = {
+                name: self.scaled(self.travel[name]) for name in ("distance_km", "duration_min")
+            }
+            self.travel["profiles"] = {"bike": bike | self.traffic(bike)}
         # By station, what each of its turns adds.
         self.swapped: dict[str, list[float]] = {s["id"]: [] for s in self.stations}
         # By station: who holds a plug when, and with how much power at most.
@@ -140,6 +160,8 @@ class _Planter(random.Random):
     def customer(self, name: str) -> Json:
         fields = {"service_min": self.choice([0, 5, 10]), "demand": self.amount(0, 20)}
         pickup = {"pickup": self.amount(1, 20)} if self.uses("pickup") else {}
+        fields |= {"setup_min": 6} if self.uses("parking") else {}
+        fields |= {"priority": self.randint(1, 100)} if self.uses("priority") else {}
         return self.place(name) | fields | pickup
 
     def station(self, name: str) -> Json:
@@ -206,7 +228,7 @@ class _Planter(random.Random):
                     van.pop(name, None)
         instance = {
             "charging": "full" if "full" in self.rules else "partial",
-            "travel": self.travel(),
+            "travel": self.travel,
             "depots": self.depots,
             "stations": self.stations,
             "customers": self.customers,
@@ -220,7 +242,25 @@ class _Planter(random.Random):
         plan = {"format": "evrp-heri/plan", "version": 1, "routes": routes, "unserved": []}
         return Planted(instance, plan, frozenset(self.rules))
 
-    def travel(self) -> Json:
+    def leg(self, van: Json, a: Json, b: Json) -> Leg:
+        return leg_of(self.travel, van, a, b)
+
+    def scaled(self, table: list[list[float]]) -> list[list[float]]:
+        return [[cell * self.uniform(0.7, 1.5) for cell in row] for row in table]
+
+    def traffic(self, roads: Json) -> Json:
+        if not self.rules & {"traffic", "traffic_tables"}:
+            return {}
+        starts = accumulate((self.uniform(20, 150) for _ in range(7)), initial=_MORNING - 40)
+        periods = [
+            {"from_min": start, "duration_min": self.scaled(roads["duration_min"])}
+            if self.uses("traffic_tables")
+            else {"from_min": start, "speed_factor": self.choice([0.5, 0.7, 1, 1.4])}
+            for start in starts
+        ]
+        return {"traffic": periods}
+
+    def plain_travel(self) -> Json:
         if "matrix" not in self.rules:
             return {"metric": "euclidean", "speed_kmh": 40}
         names = ("distance_km", "duration_min", "energy_km")[: 2 + ("energy_km" in self.rules)]
@@ -246,7 +286,11 @@ class _Planter(random.Random):
             "load_kwh_per_km": {"kg": 0.001},
             "max_ac_kw": 7.4,
             "shifts": [],
+            "profile": "bike",
+            "speed_factor": 0.8,
         }
+        if self.uses("wages"):
+            van["cost_per_hour"] = self.choice([[[0, 24], [120, 48]], [[0, 0], [90, 24]]])
         van |= {rule: value for rule, value in optional.items() if self.uses(rule)}
         if "shifts" in van:
             van.pop("end_depot", None)
@@ -259,6 +303,8 @@ class _Planter(random.Random):
         opens = accumulate(self.uniform(60, 200) for _ in range(self.choice([1, 1, 2])))
         if self.uses("breaks"):
             van["breaks"] = [{"duration_min": 30, "window": [_MORNING + at] * 2} for at in opens]
+        elif self.uses("after_min"):
+            van["breaks"] = [{"duration_min": 30, "after_min": [at] * 2} for at in opens]
         return van
 
     def tours(self) -> list[_Tour]:
@@ -340,7 +386,7 @@ class _Planter(random.Random):
                 tour.loads.append({n: tour.loads[-1][n] + change(place, n) for n in load})
         per_kg = tour.van.get("load_kwh_per_km", {}).get("kg", 0)
         tour.kwh = [
-            self.roads[a["id"], b["id"]][2]
+            self.leg(tour.van, a, b).energy_km
             * (tour.van["consumption_kwh_per_km"] + per_kg * load["kg"])
             for (a, b), load in zip(pairwise(tour.places), tour.loads, strict=False)
         ]
@@ -381,14 +427,18 @@ class _Planter(random.Random):
         owed = list(van.get("breaks", []))
         for at, place in enumerate(tour.places):
             if at > 0:
-                left = self.roads[tour.places[at - 1]["id"], place["id"]][1]
-                while owed and owed[0]["window"][0] <= clock + left:
-                    tour.rests.append(start := max(clock, owed[0]["window"][0]))
-                    left, clock = left - (start - clock), start + owed.pop(0)["duration_min"]
-                clock, level = clock + left, level - tour.kwh[at - 1]
+                leg, rests = self.leg(van, tour.places[at - 1], place), [(clock, clock)]
+                while owed and (due := _due(owed[0], tour)) <= leg.driven(clock, rests)[0]:
+                    tour.rests.append(start := max(rests[-1][1], due))
+                    rests.append((start, start + owed.pop(0)["duration_min"]))
+                arrival, at_wheel = leg.driven(clock, rests)
+                clock, level = max(arrival, rests[-1][1]), level - tour.kwh[at - 1]
+                tour.driving_min += at_wheel
             stop = {"id": place["id"], "start_min": clock}
             is_inner = 0 < at < len(tour.places) - van.get("returns", True)
-            clock += (place.get("service_min", 0) + place.get("reload_min", 0)) * is_inner
+            if is_inner:
+                clock += work_min(place, leg.km) if place in self.customers else 0
+                clock += place.get("reload_min", 0)
             if station := self.station_at(tour, at):
                 least = van["reserve_kwh"] + self.needed_kwh(tour, at) + 1e-4
                 ready = stop["start_min"] if at else back
@@ -456,6 +506,8 @@ class _Planter(random.Random):
                     customer["windows"] = [window, [minute + shift for minute in window]]
                 elif self.uses("window"):
                     customer["window"] = window
+                if self.uses("lateness"):
+                    self.make_late(customer, tour.stops[at]["start_min"])
                 if self.uses("release_min") and "on_board" not in customer:
                     customer["release_min"] = tour.stops[trip.start]["start_min"] - self.slack(120)
                 if self.uses("skills") and self.random() < 0.5:
@@ -463,9 +515,16 @@ class _Planter(random.Random):
                 if self.uses("skip_penalty") and self.random() < 0.5:
                     customer["skip_penalty"] = self.choice([20, 100, 500])
 
+    def make_late(self, customer: Json, start: float) -> None:
+        late = self.uniform(1, 60)
+        customer.pop("windows", None)
+        customer["window"] = [start - late - self.uniform(0, 60), start - late]
+        price, cap = {"late_cost_per_min": 0.2}, {"late_min": late + self.slack(120)}
+        customer |= self.choice([price, cap, price | cap])
+
     def tighten_van(self, van: Json, tours: list[_Tour]) -> None:
         def km(tour: _Tour) -> float:
-            return sum(self.roads[a["id"], b["id"]][0] for a, b in pairwise(tour.places))
+            return sum(self.leg(van, a, b).km for a, b in pairwise(tour.places))
 
         loads = [load for tour in tours for load in tour.loads]
         limits = {
@@ -480,6 +539,8 @@ class _Planter(random.Random):
             "end_kwh": max(0, min(tour.last_kwh for tour in tours) - self.slack(5)),
         }
         van |= {rule: limit for rule, limit in limits.items() if self.uses(rule)}
+        if self.uses("max_driving_min"):
+            van["max_driving_min"] = max(tour.driving_min for tour in tours) + self.slack(60)
         if self.uses("leave_kwh"):
             van["leave_kwh"] = max(0, min(tour.first_kwh for tour in tours) - self.slack(5))
         shifts = self.shifts(tours)
@@ -487,7 +548,10 @@ class _Planter(random.Random):
         for at, rule in enumerate(van.get("breaks", [])):
             # A route that has not taken it ends before it is due.
             starts = [t.end_min if t.rests[at] is None else t.rests[at] for t in tours]
-            rule["window"] = self.around(rule["window"][0], max(*starts, rule["window"][0]))
+            name = "window" if "window" in rule else "after_min"
+            if name == "after_min":
+                starts = [s - t.stops[0]["start_min"] for s, t in zip(starts, tours, strict=True)]
+            rule[name] = self.around(rule[name][0], max(*starts, rule[name][0]))
 
     def shifts(self, tours: list[_Tour]) -> list[list[float]]:
         shifts: list[list[float]] = []
@@ -545,6 +609,12 @@ class _Planter(random.Random):
         if self.uses("peak_cost_per_kw"):
             site["peak_cost_per_kw"] = self.choice([0.5, 10])
             site["peak_paid_kw"] = self.choice([0, 15])
+
+
+def _due(rule: Json, tour: _Tour) -> float:
+    if "window" in rule:
+        return rule["window"][0]
+    return tour.stops[0]["start_min"] + rule["after_min"][0]
 
 
 def _peak(spans: Sequence[Span], more_min: Sequence[float], weights: Sequence[float]) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import evrp_heri as ev
+from tests.support.clockwork import windows_of
 from tests.support.mixes import Json
 
 # Beyond any minute of a tiny day.
@@ -65,10 +66,6 @@ class _Program:
             low[whole] = high[whole] = found.x[whole].round()
             found = milp(table[-1], constraints=rows, bounds=Bounds(low, high))
         return found.x.tolist() if found.success else None
-
-
-def windows_of(place: Json) -> list[list[float]]:
-    return place.get("windows") or [place.get("window", [0, math.inf])]
 
 
 def work_min(place: Json) -> float:

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from itertools import chain, pairwise, permutations, product
 
 import evrp_heri as ev
-from tests.support.brute_force.route_program import RouteProgram, windows_of, work_min
+from tests.support.brute_force.route_program import RouteProgram, work_min
 from tests.support.brute_force.routes import leg_between
+from tests.support.clockwork import windows_of
 from tests.support.mixes import Json
 
 _Places = list[Json]
