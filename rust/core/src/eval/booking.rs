@@ -51,7 +51,7 @@ impl Calendar {
         let mut done = route.departure(network);
         let least = done.join(visits[0].0.drive_min, visits[0].1).duration;
         let longest =
-            if vehicle.cost_per_min > 0.0 { least } else { least.max(vehicle.max_duration_min) };
+            if vehicle.most_per_min > 0.0 { least } else { least.max(vehicle.max_duration_min) };
         for ((mut visit, rest), rank) in visits.into_iter().zip(1..) {
             done = done.longer(visit.drive_min);
             if let Some(at) = visit.stop.filter(|_| vehicle.profile(visit.place).limited) {

@@ -1,6 +1,7 @@
 //! The cost of a route from its [`Summary`], without asking the charging planner.
 //!
-//! It is exact for a route that needs no station, and has no breaks or windows to choose.
+//! It is exact for a route that needs no station, has no breaks or windows to choose, and is not
+//! [clocked](Vehicle::is_clocked).
 
 use super::{RouteCost, Summary, Vehicle, at_least, at_most};
 use crate::model::{Leg, Place, ROUNDING};
@@ -111,7 +112,7 @@ impl Estimator {
                 at_most(energy_km * vehicle.kwh_per_km, vehicle.free_kwh) - vehicle.unbought_kwh;
             energy += vehicle.yard_price * at_least(from_yard, vehicle.least_yard_kwh);
         }
-        let money = vehicle.fixed_cost + vehicle.cost_per_km * km + energy + self.cost_offset;
+        let mut money = vehicle.fixed_cost + vehicle.cost_per_km * km + energy + self.cost_offset;
         if !vehicle.timed {
             return RouteCost { total: money, time_warp: overrun_min };
         }
@@ -119,10 +120,14 @@ impl Estimator {
             busy_min + standing_min(vehicle, summary, at_least(bought * self.pace, least_min));
         timing.duration = at_least(working_min, timing.duration);
         let late = at_least(working_min - vehicle.longest_day_min, vehicle.time_warp(timing));
-        let beyond = vehicle.too_far(km) + vehicle.too_many(summary.segment.stops, busy_min);
+        let mut beyond = vehicle.too_far(km) + vehicle.too_many(summary.segment.stops, busy_min);
+        if vehicle.is_clocked {
+            money += summary.tolls.lateness;
+            beyond += at_least(summary.tolls.driving_min - vehicle.max_driving_min, 0.0);
+        }
         let time_warp = late + overrun_min + beyond - self.time_warp_offset;
         RouteCost {
-            total: money + vehicle.cost_per_min * timing.duration,
+            total: money + vehicle.pay(timing.duration),
             time_warp: if time_warp > ROUNDING { time_warp } else { 0.0 },
         }
     }
@@ -134,12 +139,13 @@ impl Estimator {
     }
 }
 
-/// The charging and the breaks that are due, if the one can be done during the other.
+/// The charging and the breaks that are due, if the one can be done during the other; and the delays.
 #[inline(always)]
 fn standing_min(vehicle: &Vehicle, summary: &Summary, charging_min: f64) -> f64 {
     if !vehicle.has_choices {
         return charging_min;
     }
     let timing = summary.segment.timing;
-    at_least(vehicle.rest_min(u64::MAX, timing.latest, timing.earliest_end()), charging_min)
+    let rest_min = vehicle.rest_min(u64::MAX, at_most(timing.latest, f64::MAX), timing);
+    at_least(rest_min, charging_min) + summary.tolls.delay_min
 }

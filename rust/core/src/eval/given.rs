@@ -84,6 +84,7 @@ impl PlannedRoute {
                     vehicle.leg(places[at - 1], stop.place).loaded(factors.next().unwrap_or(1.0));
                 (level, money) =
                     (level - vehicle.kwh(leg.energy_km), money + leg.km * vehicle.cost_per_km);
+                money += network.terms_at(stop.place, stop.start_min).lateness_cost(stop.start_min);
             }
             starts.push(stop.start_min);
             if (1..end).contains(&at) && !network.is_station(stop.place) {
@@ -142,7 +143,7 @@ impl PlannedRoute {
             let count = planned.sequence.len() + planned.stops.len();
             planned.slots = as_slots(&starts, count, &Vec::from_iter(taken));
         }
-        let wages = vehicle.cost_per_min * planned.timing(network).duration;
+        let wages = vehicle.pay(planned.timing(network).duration);
         planned.cost = RouteCost { total: money + wages, time_warp: 0.0 };
         (planned, schedules)
     }
@@ -161,5 +162,5 @@ fn as_slots(starts: &[f64], count: usize, breaks: &[Option<f64>]) -> Slots {
     };
     let mut rests: Vec<Rest> = breaks.iter().enumerate().filter_map(rest).collect();
     rests.sort_by(|a, b| a.place.cmp(&b.place).then(a.offset_min.total_cmp(&b.offset_min)));
-    Slots { places, rests }
+    Slots { places, rests, ..Slots::default() }
 }

@@ -3,6 +3,7 @@
 
 mod booking;
 mod charging;
+mod departure;
 mod distances;
 mod estimate;
 mod given;
@@ -20,11 +21,14 @@ mod slots;
 mod station;
 mod stations;
 mod survey;
+mod terms;
 mod timetable;
+mod travel_times;
 mod vehicle;
 mod yards;
 
 pub(crate) use charging::{Effort, PlanCache, Planner, Request};
+pub(crate) use departure::Tour;
 pub(crate) use estimate::Estimator;
 pub(crate) use given::as_timed;
 pub(crate) use goods::{Goods, Order, Stock};
@@ -37,9 +41,11 @@ pub(crate) use roads::{OPEN_END, Roads, on_sphere};
 pub(crate) use route::{Query, WorkingRoute};
 pub(crate) use segment::{
     CustomerRun, DurationSegment, LoadProfile, PartialRoute, Reload, Segment, Setting, Splice,
-    Summary, at_least, at_most,
+    Summary, Tolls, at_least, at_most,
 };
 pub(crate) use slots::{Choice, Rest, Slot, Slots};
 pub(crate) use station::{PRICE_MARGIN, StationProfile};
 pub(crate) use survey::Survey;
+pub(crate) use terms::{DelayCost, Terms};
+pub(crate) use travel_times::{Road, TravelTimes};
 pub(crate) use vehicle::{Vehicle, penalty};

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::neighbours::Neighbours;
-use super::{DurationSegment, Goods, OPEN_END, Order, Roads, Segment, Survey, Vehicle};
+use super::terms::tolerated_windows;
+use super::{DurationSegment, Goods, OPEN_END, Order, Roads, Segment, Survey, Terms, Vehicle};
 use crate::grid::Calendar;
 use crate::model::{Customer, Instance, Leg, Place, Route, Window};
 
@@ -20,14 +21,19 @@ pub struct Network {
     pub roads: Arc<Roads>,
     pub survey: Survey,
     pub(super) neighbours: Neighbours,
-    /// By [`Place`]: the service at a customer, in any of its windows or between them, or a reload.
+    /// By [`Place`]: the service at a customer, in any of its windows, between them or late; or a reload.
     pub service: Vec<DurationSegment>,
+    /// By [`Place`]; empty if nobody has any.
+    terms: Vec<Terms>,
+    pub prices_lateness: bool,
     /// By [`Place`]. Where the goods vary, their sum is only a lower bound on a trip's load.
     pub demand: Vec<f64>,
     pub goods: Goods,
     /// By [`Place`]; empty if all goods are ready from the start.
     releases: Vec<f64>,
-    /// By [`Place`]: its windows, with those that nearly touch as one. Empty if no one's do.
+    /// By [`Place`]: when a customer with several windows may be served. Empty if there is none.
+    windows: Vec<Vec<Window>>,
+    /// The same with those that nearly touch as one. Empty if no one's do.
     bridged_windows: Vec<Vec<Window>>,
     /// Whether a customer asks for a skill that a vehicle lacks, or for the vehicle that has its goods.
     pub has_skills: bool,
@@ -96,8 +102,23 @@ impl Network {
         let first_departure = specs().map(|v| v.shift.earliest).fold(f64::INFINITY, f64::min);
         let is_common: Vec<_> =
             (0..instance.skills.len()).map(|skill| specs().all(|v| v.has(&[skill]))).collect();
+        let day = Window::around(&instance.working_days());
+        let profiles = instance.profiles.iter().map(|own| (&own.travel, &own.traffic));
+        let all = [(&instance.travel, &instance.traffic)].into_iter().chain(profiles).enumerate();
+        let roads: Vec<_> =
+            all.map(|(index, own)| Arc::new(Roads::new(index, own, day, size, tabulate))).collect();
+        let (terms, mut windows) = (Terms::all(&instance, &roads), Vec::new());
         for (place, customer) in instance.customer_places().zip(&instance.customers) {
-            service[place] = DurationSegment::stop(customer.window(), customer.service_min);
+            let latest = customer.window().latest + customer.late_min;
+            let parking_min = customer.setup_min - terms.get(place).map_or(0.0, |t| t.parking_min);
+            service[place] = DurationSegment::stop(
+                Window { latest, ..customer.window() },
+                customer.service_min + parking_min,
+            );
+            if customer.windows.len() > 1 {
+                windows.resize(size, Vec::new());
+                windows[place].extend(tolerated_windows(customer));
+            }
             demand[place] = goods.least_demand(place);
             has_skills |= customer.on_board.is_some()
                 || !customer.skills.iter().all(|&skill| is_common[skill]);
@@ -106,11 +127,10 @@ impl Network {
                 releases[place] = customer.release_min;
             }
         }
-        let travels =
-            [&instance.travel].into_iter().chain(instance.profiles.iter().map(|p| &p.travel));
-        let roads: Vec<_> = travels.map(|own| Arc::new(Roads::new(own, size, tabulate))).collect();
         let unbooked = Calendar::new(&instance);
-        let vehicles = Vehicle::all(&instance, &goods, &roads, &unbooked, tabulate);
+        let vehicles =
+            Vehicle::all(&instance, &goods, &roads, &unbooked, !terms.is_empty(), tabulate);
+        let is_clocked = vehicles.iter().any(|vehicle| vehicle.is_clocked);
         let mut starts: Vec<Place> = vehicles.iter().map(|vehicle| vehicle.start.place).collect();
         starts.sort_unstable();
         starts.dedup();
@@ -133,7 +153,10 @@ impl Network {
             vehicles,
             goods,
             releases,
-            bridged_windows: bridged_windows(&instance),
+            bridged_windows: if is_clocked { Vec::new() } else { bridged_windows(&windows) },
+            windows,
+            prices_lateness: terms.iter().any(|own| own.late_per_min > 0.0),
+            terms,
             has_skills,
             service,
             demand,
@@ -218,11 +241,25 @@ impl Network {
         }
     }
 
+    #[inline(always)]
+    pub fn terms(&self, place: Place) -> Terms {
+        self.terms.get(place).copied().unwrap_or(Terms::NONE)
+    }
+
+    /// For a service that starts at a minute: with the end of the last window that has opened.
+    #[inline(always)]
+    pub fn terms_at(&self, place: Place, start: f64) -> Terms {
+        let mut terms = self.terms(place);
+        if terms.late_per_min > 0.0 && !self.windows_to_choose(place).is_empty() {
+            terms.due = self.instance.customer(place).window_at(start).map_or(start, |w| w.latest);
+        }
+        terms
+    }
+
     /// A customer's windows if it has several, and otherwise none.
     #[inline]
     pub fn windows_to_choose(&self, place: Place) -> &[Window] {
-        let windows = self.is_customer(place).then(|| &self.instance.customer(place).windows[..]);
-        windows.filter(|windows| windows.len() > 1).unwrap_or_default()
+        self.windows.get(place).map_or(&[], Vec::as_slice)
     }
 
     /// The same with those that nearly touch as one, so that a route can slide across them.
@@ -328,16 +365,14 @@ impl Network {
     }
 }
 
-fn bridged_windows(instance: &Instance) -> Vec<Vec<Window>> {
+fn bridged_windows(windows: &[Vec<Window>]) -> Vec<Vec<Window>> {
     let length = |window: &Window| window.latest - window.earliest;
     let nearly_touch =
         |a: &Window, b: &Window| b.earliest - a.latest <= BRIDGED_SHARE * length(a).min(length(b));
-    let runs = || instance.customers.iter().map(|customer| customer.windows.chunk_by(nearly_touch));
+    let runs = || windows.iter().map(|own| own.chunk_by(nearly_touch));
     if runs().flatten().all(|run| run.len() == 1) {
         return Vec::new();
     }
     let span = |run: &[Window]| Window { latest: run[run.len() - 1].latest, ..run[0] };
-    let mut all = vec![Vec::new(); instance.customer_places().start];
-    all.extend(runs().map(|runs| runs.map(span).collect()));
-    all
+    runs().map(|runs| runs.map(span).collect()).collect()
 }

@@ -136,6 +136,24 @@ pub struct Visit {
     pub stop: Option<usize>,
 }
 
+/// As [`PlannedRoute::places`] has them.
+pub(super) fn places_of<'s>(
+    sequence: &'s [Place],
+    stops: &'s [ChargingStop],
+) -> impl Iterator<Item = (Place, Option<usize>)> + 's {
+    let (mut served, mut stopped) = (0, 0);
+    std::iter::from_fn(move || match stops.get(stopped) {
+        Some(stop) if stop.after == served => {
+            stopped += 1;
+            Some((stop.station, Some(stopped - 1)))
+        }
+        _ => {
+            served += 1;
+            Some((*sequence.get(served - 1)?, None))
+        }
+    })
+}
+
 impl PlannedRoute {
     pub fn customers<'s>(&'s self, network: &'s Network) -> impl Iterator<Item = Place> + 's {
         self.sequence.iter().copied().filter(|&place| !network.goods.is_depot(place))
@@ -161,17 +179,7 @@ impl PlannedRoute {
     /// The places between departure and end, each with its index if it is a stop. A depot's charger
     /// counts as a place after that depot.
     pub fn places(&self) -> impl Iterator<Item = (Place, Option<usize>)> + '_ {
-        let (mut served, mut stopped) = (0, 0);
-        std::iter::from_fn(move || match self.stops.get(stopped) {
-            Some(stop) if stop.after == served => {
-                stopped += 1;
-                Some((stop.station, Some(stopped - 1)))
-            }
-            _ => {
-                served += 1;
-                Some((*self.sequence.get(served - 1)?, None))
-            }
-        })
+        places_of(&self.sequence, &self.stops)
     }
 
     /// The same without the depots' chargers: the places that it drives to.

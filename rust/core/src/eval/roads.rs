@@ -1,10 +1,11 @@
-//! The roads of one kind of vehicle, in the form that is quickest to ask.
+//! The roads of one kind of vehicle, in the form that is quickest to ask. A leg has the minutes of
+//! the period in which it is quickest.
 
 use std::sync::Arc;
 
-use super::at_most;
 use super::distances::Distances;
-use crate::model::{Cells, EARTH_RADIUS_KM, Leg, Place, Travel};
+use super::{Road, TravelTimes, at_most};
+use crate::model::{Cells, EARTH_RADIUS_KM, Leg, Place, Traffic, Travel, Window};
 
 /// Stands for the end of a route that does not return: it is 0 km from everywhere.
 pub const OPEN_END: Place = (1 << 20) - 1;
@@ -17,8 +18,18 @@ const SYMMETRY_CHECK: usize = 2500;
 const NO_ROAD: f64 = 100.0;
 const ROWS: usize = 200;
 
+#[derive(Clone)]
 pub struct Roads {
+    /// Tells the roads of one network apart.
+    pub index: usize,
     pub travel: Travel,
+    pub times: TravelTimes,
+    /// What turns the minutes of `travel` into a leg's, or where periods have tables, those of the
+    /// quickest period. A search keeps the latter for all places.
+    scale: f64,
+    quickest: Option<(usize, Arc<[f64]>)>,
+    /// How many times as long it takes as `distances` say.
+    pub slowness: f64,
     lengths: Lengths,
     /// Minutes per km, where all roads are level and share one speed.
     pub pace: Option<f64>,
@@ -26,9 +37,10 @@ pub struct Roads {
     pub symmetric: bool,
     /// Stands in for a missing road while a route is being rebuilt.
     pub no_road_km: f64,
-    pub(super) distances: Distances,
+    pub(super) distances: Arc<Distances>,
 }
 
+#[derive(Clone)]
 enum Lengths {
     Table {
         cells: Cells,
@@ -47,7 +59,14 @@ enum Lengths {
 
 impl Roads {
     /// Tables repay only the many look-ups of a search.
-    pub(super) fn new(travel: &Travel, size: usize, tabulate: bool) -> Self {
+    pub(super) fn new(
+        index: usize,
+        (travel, traffic): (&Travel, &Traffic),
+        day: Window,
+        size: usize,
+        tabulate: bool,
+    ) -> Self {
+        let (times, scale) = TravelTimes::new(travel, traffic, day);
         let (mut symmetric, mut no_road_km) = (true, f64::INFINITY);
         let pace;
         let lengths = match travel {
@@ -71,16 +90,38 @@ impl Roads {
                 Lengths::Table { cells: cells.clone(), km: km.clone() }
             }
         };
-        let (travel, distances) = (travel.clone(), Distances::Original);
-        let mut roads = Self { travel, lengths, pace, symmetric, no_road_km, distances };
+        let mut roads = Self {
+            index,
+            travel: travel.clone(),
+            pace: pace.filter(|_| !times.has_tables()).map(|pace| pace * scale),
+            times,
+            scale,
+            quickest: None,
+            slowness: 1.0,
+            lengths,
+            symmetric,
+            no_road_km,
+            distances: Arc::new(Distances::Original),
+        };
         if tabulate {
-            roads.distances = Distances::new(&roads, size);
+            if let (Travel::Matrix { cells, .. }, true) = (travel, roads.times.has_tables()) {
+                let quickest = cells.among(0..size, size).map(|cell| roads.times.quickest(cell));
+                roads.quickest = Some((size, quickest.collect()));
+            }
+            roads.distances = Arc::new(Distances::new(&roads, size));
             if size <= MOST_TABULATED {
                 let km = (0..size * size).map(|at| roads.km(at / size, at % size)).collect();
                 roads.lengths = Lengths::Table { cells: Cells::in_order(size), km: Arc::new(km) };
             }
         }
         roads
+    }
+
+    /// The same roads for a vehicle that is so many times as fast.
+    pub(super) fn at_speed(&self, index: usize, factor: f64) -> Self {
+        let (own, slowness) = (self.clone(), 1.0 / factor);
+        let (scale, pace) = (own.scale * slowness, own.pace.map(|pace| pace * slowness));
+        Self { index, times: own.times.slowed(slowness), scale, slowness, pace, ..own }
     }
 
     #[inline(always)]
@@ -129,7 +170,43 @@ impl Roads {
         match self.pace {
             Some(pace) => Leg::level(km, km * pace),
             None if to == OPEN_END => Leg::default(),
-            None => self.travel.leg(from, to),
+            None if self.times.has_tables() => self.at_its_quickest(from, to),
+            None => {
+                let leg = self.travel.leg(from, to);
+                Leg { minutes: leg.minutes * self.scale, ..leg }
+            }
+        }
+    }
+
+    fn at_its_quickest(&self, from: Place, to: Place) -> Leg {
+        let minutes = match (&self.quickest, self.cell(from, to)) {
+            (Some((size, table)), _) => table[from * size + to] * self.scale,
+            (None, cell) => self.times.quickest(cell.expect("only a matrix has tables")),
+        };
+        Leg { minutes, ..self.travel.leg(from, to) }
+    }
+
+    #[inline(always)]
+    fn cell(&self, from: Place, to: Place) -> Option<usize> {
+        match &self.travel {
+            Travel::Matrix { cells, .. } if to != OPEN_END => Some(cells.at(from, to)),
+            _ => None,
+        }
+    }
+
+    /// Of a leg between two places, which may stand in for a missing road.
+    #[inline(always)]
+    pub fn road(&self, from: Place, to: Place, leg: Leg) -> Road {
+        let is_missing = leg.km == self.no_road_km || leg.km == f64::INFINITY;
+        Road { quickest_min: leg.minutes, cell: self.cell(from, to).filter(|_| !is_missing) }
+    }
+
+    /// That leg for one who leaves at a minute.
+    #[inline(always)]
+    pub fn in_traffic(&self, from: Place, to: Place, leg: Leg, leaves: f64) -> Leg {
+        match self.times.vary() && leg.km < f64::INFINITY {
+            true => Leg { minutes: self.times.minutes(self.road(from, to, leg), leaves), ..leg },
+            false => leg,
         }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A break on a leg says no more than this: the work before it ends by the close of its window, the
 //! work after it starts no sooner than the break can end, and the leg takes that much longer. So
-//! the queues and the timetable need to know nothing of breaks.
+//! the queues and the timetable need to know nothing of breaks. Nor of traffic and lateness: a
+//! [`Tour`](super::Tour) writes those down in the same way.
 
 use super::{Network, PlannedRoute};
 use crate::model::{Break, Window};
@@ -10,7 +11,7 @@ use crate::model::{Break, Window};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slot {
     pub window: Window,
-    /// Spent resting on the way here.
+    /// What the way here takes beyond its quickest: breaks, traffic, and parking at the place before.
     pub delay_min: f64,
 }
 
@@ -46,6 +47,8 @@ pub struct Slots {
     /// From the departure to the end.
     pub places: Vec<Slot>,
     pub rests: Vec<Rest>,
+    /// The time at the wheel, if its vehicle is clocked.
+    pub driving_min: f64,
 }
 
 /// What the planner decides about the way from one place to the next.
@@ -58,8 +61,8 @@ pub enum Choice {
     RestWhileCharging(usize),
     /// The next customer is served in this window.
     Window(Window),
-    /// It ends no later, so that the remaining breaks are not due.
-    EndBy(f64),
+    /// It ends before these breaks, as bits, are due.
+    Untaken(u64),
 }
 
 impl Slots {
@@ -68,6 +71,7 @@ impl Slots {
         if !(self.places.is_empty() && other.places.is_empty()) {
             self.places.clone_from(&other.places);
             self.rests.clone_from(&other.rests);
+            self.driving_min = other.driving_min;
         }
     }
 
@@ -86,7 +90,7 @@ impl Slots {
         mut clock: f64,
         choices: &[(usize, Choice)],
     ) {
-        let breaks = &network.vehicles[route.vehicle_type].breaks;
+        let vehicle = &network.vehicles[route.vehicle_type];
         let mut choices = choices.iter().peekable();
         self.clear();
         self.places.push(Slot::FREE);
@@ -99,10 +103,10 @@ impl Slots {
             while let Some(&(_, choice)) = choices.next_if(|choice| choice.0 == from) {
                 match choice {
                     Choice::LeaveAfter(minute) => self.places[0].narrow(minute, f64::INFINITY),
-                    Choice::EndBy(minute) => slot.narrow(0.0, minute),
+                    Choice::Untaken(rules) => slot.narrow(0.0, vehicle.end_by(rules, 0.0)),
                     Choice::Window(window) => slot.narrow(window.earliest, window.latest),
                     Choice::Rest(rule) => {
-                        let Break { duration_min, window, .. } = breaks[rule];
+                        let Break { duration_min, window, .. } = vehicle.breaks[rule];
                         let offset_min = work_min + slot.delay_min;
                         self.places[from].narrow(0.0, window.latest - offset_min);
                         self.rests.push(Rest { rule, place: from, offset_min });
@@ -112,7 +116,7 @@ impl Slots {
                     }
                     // From here on the two keep the distance that they have in this timetable.
                     Choice::RestWhileCharging(rule) => {
-                        let Break { duration_min, window, .. } = breaks[rule];
+                        let Break { duration_min, window, .. } = vehicle.breaks[rule];
                         let there = arrival(&slot).max(slot.window.earliest);
                         let start = |window: Window| there.max(window.earliest).min(window.latest);
                         let offset_min = start(window) - start(own);
@@ -140,8 +144,8 @@ impl Slots {
         let (mut starts, mut free_from) = (vec![None; breaks.len()], 0.0_f64);
         for rest in &self.rests {
             let rule = breaks[rest.rule];
-            let start =
-                free_from.max(rule.window.earliest).max(start_at(rest.place) + rest.offset_min);
+            let opens = rule.window_from(start_at(0)).earliest;
+            let start = free_from.max(opens).max(start_at(rest.place) + rest.offset_min);
             (starts[rest.rule], free_from) = (Some(start), start + rule.duration_min);
         }
         starts

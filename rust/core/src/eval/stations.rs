@@ -148,7 +148,7 @@ impl Vehicle {
             return drive.km;
         }
         let energy = drive.energy_km * self.kwh_per_km * self.least_price;
-        let wages = (drive.minutes + stop.minutes) * self.cost_per_min;
+        let wages = (drive.minutes + stop.minutes) * self.usual_per_min();
         drive.km * self.cost_per_km + energy + stop.money + wages
     }
 }

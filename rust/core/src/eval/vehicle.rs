@@ -90,9 +90,15 @@ pub struct Vehicle {
     pub feels_load: bool,
     /// What a route's load is held against; see [`Goods`].
     pub capacity: f64,
-    /// Whether the planner has to choose its breaks or its customers' windows.
+    /// Whether its route is more than [`DurationSegment`]s can tell: there is traffic, lateness has a
+    /// price, parking depends on the stop before, or its hours at the wheel or until a break count.
+    pub is_clocked: bool,
+    pub minds_driving: bool,
+    /// Whether the planner has to choose its breaks, its customers' windows or its departure.
     pub has_choices: bool,
+    /// The least and the most that a minute of its day costs.
     pub cost_per_min: f64,
+    pub most_per_min: f64,
     /// From full down to the reserve.
     pub usable_kwh: f64,
     /// The least level at the end of a route, reserve included.
@@ -143,12 +149,14 @@ impl Deref for Vehicle {
 }
 
 impl Vehicle {
+    /// `roads` are by profile, and `has_terms` says whether any customer has [`Terms`](super::Terms).
     /// With `only_open` they know no station that is closed in all shifts.
     pub fn all(
         instance: &Instance,
         goods: &Goods,
         roads: &[Arc<Roads>],
         unbooked: &Calendar,
+        has_terms: bool,
         only_open: bool,
     ) -> Vec<Self> {
         let days = instance.working_days();
@@ -170,8 +178,11 @@ impl Vehicle {
                 spec.start_at = None;
                 spec.initial_load.fill(0.0);
             }
+            let longest_day_min =
+                (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
             let may_be_due = |rule: &Break| {
-                rule.window.latest < spec.shift.latest
+                rule.window.latest
+                    < if rule.is_relative { longest_day_min } else { spec.shift.latest }
                     && spec.excused_from(rule) > spec.shift.earliest
             };
             let mut break_indices = Vec::from_iter(0..spec.breaks.len());
@@ -185,8 +196,16 @@ impl Vehicle {
                 || Stations::new(instance, &spec, unbooked, day, needed),
                 |model| model.stations.clone(),
             );
-            let roads = roads[spec.profile.map_or(0, |profile| profile + 1)].clone();
-            let has_choices = several_windows || !spec.breaks.is_empty();
+            let plain = &roads[spec.profile.map_or(0, |profile| profile + 1)];
+            let roads = match vehicles.iter().find(|other| drive_alike(other, &spec)) {
+                Some(other) => other.roads.clone(),
+                None if spec.speed_factor == 1.0 => plain.clone(),
+                None => Arc::new(plain.at_speed(roads.len() + index, spec.speed_factor)),
+            };
+            let minds_driving = spec.max_driving_min < longest_day_min;
+            let is_clocked = (has_terms || minds_driving || roads.times.vary())
+                || spec.breaks.iter().any(|rule| rule.is_relative);
+            let has_choices = several_windows || !spec.breaks.is_empty() || is_clocked;
 
             let yards = if spec.start_at.is_none() { stations.at_depot(spec.depot) } else { &[] };
             let pace = |&station: &Place| stations.profile(station).pace;
@@ -243,9 +262,10 @@ impl Vehicle {
                 s.price_per_kwh + if s.curve.is_none() { per_kwh(s.swap_price) } else { 0.0 }
             });
 
-            let longest_day_min =
-                (spec.shift.latest - spec.shift.earliest).min(spec.max_duration_min);
-            let duration_matters = spec.cost_per_hour > 0.0 || spec.max_duration_min.is_finite();
+            let most_per_min = spec.wages.highest().max(spec.cost_per_hour) / 60.0;
+            let duration_matters = most_per_min > 0.0
+                || spec.max_duration_min.is_finite()
+                || spec.breaks.iter().any(|rule| rule.is_relative);
             let timed = (duration_matters || deadlines || has_choices || charges_at_depots)
                 || (spec.start_at.is_some() || spec.shift.latest.is_finite())
                 || (spec.max_km.is_finite() || spec.max_stops < usize::MAX)
@@ -270,7 +290,10 @@ impl Vehicle {
                 reach: twin.map_or_else(Arc::default, |twin| twin.reach.clone()),
                 end: spec.end_depot.unwrap_or(OPEN_END),
                 capacity,
+                is_clocked,
+                minds_driving,
                 has_choices,
+                most_per_min,
                 sure_km: if is_level && spec.end_depot.is_some() {
                     own_kwh / kwh_per_km
                 } else {
@@ -331,10 +354,10 @@ impl Vehicle {
     pub fn dominates(&self, other: &Self) -> bool {
         let (a, b) = (self, other);
         !(a.start.is_under_way || b.start.is_under_way)
-            && (a.start.place, a.end, a.profile, a.can_swap, a.end_kwh, a.size())
-                == (b.start.place, b.end, b.profile, b.can_swap, b.end_kwh, b.size())
-            && (a.pack, a.leave_kwh, a.max_ac_kw, &a.shifts)
-                == (b.pack, b.leave_kwh, b.max_ac_kw, &b.shifts)
+            && (a.start.place, a.end, a.roads.index, a.can_swap, a.end_kwh, a.size())
+                == (b.start.place, b.end, b.roads.index, b.can_swap, b.end_kwh, b.size())
+            && (a.pack, a.leave_kwh, a.max_ac_kw, &a.shifts, &a.wages)
+                == (b.pack, b.leave_kwh, b.max_ac_kw, &b.shifts, &b.wages)
             && (!a.pays_for_room || a.battery_kwh - a.start.kwh <= b.battery_kwh - b.start.kwh)
             && (&a.skills, &a.reload_depots, &a.breaks) == (&b.skills, &b.reload_depots, &b.breaks)
             && (&a.max_charge_kw, &a.load_kwh_per_km) == (&b.max_charge_kw, &b.load_kwh_per_km)
@@ -347,7 +370,7 @@ impl Vehicle {
     }
 
     /// The figures of which more is never worse.
-    pub fn merits(&self) -> [f64; 9] {
+    pub fn merits(&self) -> [f64; 10] {
         let Window { earliest, latest } = self.shift;
         [
             self.own_kwh,
@@ -359,6 +382,7 @@ impl Vehicle {
             self.max_km,
             self.max_stops as f64,
             -self.back_min,
+            self.max_driving_min,
         ]
     }
 
@@ -428,10 +452,34 @@ impl Vehicle {
         }
     }
 
-    /// The driver's pay for a route, plus its lateness at `time_warp_weight` a minute.
+    /// The driver's pay for a route of so many minutes.
+    #[inline(always)]
+    pub fn pay(&self, minutes: f64) -> f64 {
+        match self.most_per_min == self.cost_per_min {
+            true => self.cost_per_min * minutes,
+            false => self.wages_for(minutes),
+        }
+    }
+
+    /// The least that a minute more costs, once a route takes so many.
+    #[inline(always)]
+    pub fn least_per_min(&self, minutes: f64) -> f64 {
+        match self.most_per_min == self.cost_per_min {
+            true => self.cost_per_min,
+            false => self.wages.onward(minutes).fold(f64::MAX, |low, step| step.0.min(low)) / 60.0,
+        }
+    }
+
+    /// What a minute may be taken to cost where the length of the route is not known.
+    #[inline(always)]
+    pub fn usual_per_min(&self) -> f64 {
+        (self.cost_per_min + self.most_per_min) / 2.0
+    }
+
+    /// The pay for a route, plus its time warp at `time_warp_weight` a minute.
     #[inline(always)]
     pub fn time_cost(&self, route: DurationSegment, time_warp_weight: f64) -> f64 {
-        self.cost_per_min * route.duration + penalty(self.time_warp(route), time_warp_weight)
+        self.pay(route.duration) + penalty(self.time_warp(route), time_warp_weight)
     }
 
     /// Those of its breaks whose bits are set, with their indices.
@@ -440,12 +488,17 @@ impl Vehicle {
         self.breaks.iter().enumerate().filter(move |(rule, _)| bits >> rule & 1 == 1)
     }
 
-    /// The minutes of those breaks that are due on a route which leaves by one time and cannot end
-    /// before another.
+    /// The minute by which a route that leaves then has to end, if it takes none of these breaks.
+    pub fn end_by(&self, untaken: u64, leaves: f64) -> f64 {
+        let closes = self.breaks_among(untaken).map(|(_, rule)| rule.window_from(leaves).latest);
+        closes.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The minutes of those breaks that are due on a route, if that leaves by a time.
     #[inline(always)]
-    pub fn rest_min(&self, among: u64, leaves_by: f64, ends_from: f64) -> f64 {
+    pub fn rest_min(&self, among: u64, leaves_by: f64, route: DurationSegment) -> f64 {
         let due = self.breaks_among(among).filter(|(_, rule)| {
-            rule.window.latest + ROUNDING < ends_from
+            rule.window_from(route.earliest).latest + ROUNDING < route.earliest_end()
                 && leaves_by + ROUNDING < self.excused_from(rule)
         });
         due.fold(0.0, |minutes, (_, rule)| minutes + rule.duration_min)
@@ -476,11 +529,16 @@ fn in_yard(spec: &VehicleType, charger: &StationProfile, back: f64) -> (f64, f64
     (level.min(spec.battery_kwh).max(spec.initial_kwh), price)
 }
 
+fn drive_alike(a: &VehicleType, b: &VehicleType) -> bool {
+    (a.profile, a.speed_factor) == (b.profile, b.speed_factor)
+}
+
 fn charge_alike(instance: &Instance, a: &VehicleType, b: &VehicleType) -> bool {
     let battery =
         |v: &VehicleType| (v.battery_kwh, v.reserve_kwh, v.consumption_kwh_per_km, v.can_swap);
     let same_stations = || instance.stations.iter().all(|s| a.has(&s.skills) == b.has(&s.skills));
-    (battery(a), a.profile, a.pack) == (battery(b), b.profile, b.pack)
+    (battery(a), a.pack) == (battery(b), b.pack)
+        && drive_alike(a, b)
         && (&a.max_charge_kw, a.max_ac_kw) == (&b.max_charge_kw, b.max_ac_kw)
         && (a.leave_kwh > 0.0) == (b.leave_kwh > 0.0)
         && a.load_kwh_per_km == b.load_kwh_per_km

@@ -380,6 +380,7 @@ impl VehicleType {
     #[inline]
     pub fn excused_from(&self, rule: &Break) -> f64 {
         match self.start_at {
+            _ if rule.is_relative => f64::INFINITY,
             Some(_) => rule.window.latest,
             None => rule.window.latest.max(rule.window.earliest + rule.duration_min),
         }

@@ -44,8 +44,8 @@ impl Fleet {
             let own = leader(class);
             let carries_more = |&other: &usize| {
                 let other = leader(other);
-                (other.start.place, other.end, other.profile)
-                    == (own.start.place, own.end, own.profile)
+                (other.start.place, other.end, other.roads.index)
+                    == (own.start.place, own.end, own.roads.index)
                     && other.capacity > own.capacity
                     && other.has(&own.skills)
                     && !(own.start.is_under_way || other.start.is_under_way)

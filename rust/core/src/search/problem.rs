@@ -45,7 +45,7 @@ pub struct Problem {
 /// What a drive costs, with its energy and wages.
 pub fn drive_cost(vehicle: &Vehicle, leg: Leg) -> f64 {
     let kwh = leg.km * vehicle.kwh_per_km;
-    leg.km * vehicle.cost_per_km + kwh * vehicle.least_price + leg.minutes * vehicle.cost_per_min
+    leg.km * vehicle.cost_per_km + kwh * vehicle.least_price + leg.minutes * vehicle.usual_per_min()
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
@@ -99,7 +99,7 @@ impl Problem {
         };
         let rested = vehicles().flat_map(|v| &v.breaks).map(|b| b.window.earliest + b.duration_min);
         let longest_wait = largest(instance.customers.iter().map(ready).chain(rested));
-        let dearest_wait = longest_wait * largest(vehicles().map(|v| v.cost_per_min));
+        let dearest_wait = longest_wait * largest(vehicles().map(|v| v.most_per_min));
         let dearest_skip = largest(instance.customers.iter().filter_map(|c| c.skip_penalty));
         let dearest = dearest_drive
             + dearest_wait

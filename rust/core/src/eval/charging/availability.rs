@@ -88,7 +88,7 @@ impl Occasion<'_> {
             .map(|leg| if leg.km.is_finite() { leg.minutes } else { 0.0 });
         let whole =
             self.before.join(to, DurationSegment::stop(starts, minutes)).join(onward, self.after);
-        (self.vehicle.cost_per_min * whole.duration, self.vehicle.time_warp(whole))
+        (self.vehicle.pay(whole.duration), self.vehicle.time_warp(whole))
     }
 
     /// In the best of its gaps.

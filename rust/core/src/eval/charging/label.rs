@@ -99,8 +99,7 @@ impl<const TIMED: bool> Context<'_, TIMED> {
     #[inline(never)]
     fn shared_time(&self, stop: &OpenStop, fill: Fill) -> DurationSegment {
         let own = outlasting(fill.window, fill.minutes, stop.overlap_min);
-        self.rest_at(stop)
-            .map_or(own, |rule| own.beside(DurationSegment::stop(rule.window, rule.duration_min)))
+        self.rest_at(stop).map_or(own, |rule| own.beside(stop.approach.rest(rule, 0.0)))
     }
 
     #[inline(always)]
@@ -112,7 +111,8 @@ impl<const TIMED: bool> Context<'_, TIMED> {
     #[inline(always)]
     pub fn rested_by(&self, stop: &OpenStop) -> Option<f64> {
         let rule = self.rest_at(stop)?;
-        Some(at_least(stop.approach.earliest_end(), rule.window.earliest) + rule.duration_min)
+        let opens = rule.window_from(stop.approach.earliest).earliest;
+        Some(at_least(stop.approach.earliest_end(), opens) + rule.duration_min)
     }
 
     /// The label after a drive and a service, if its battery allows it to arrive with `kept_kwh`.
@@ -267,7 +267,8 @@ impl<const TIMED: bool> Context<'_, TIMED> {
             if self.vehicle.duration_matters {
                 let longer =
                     a.duration - b.duration + at_least(b.latest_end() - a.latest_end(), 0.0);
-                dearer += longer * self.vehicle.cost_per_min;
+                let Vehicle { cost_per_min, most_per_min, .. } = *self.vehicle;
+                dearer += longer * if longer > 0.0 { most_per_min } else { cost_per_min };
                 if self.vehicle.max_duration_min.is_finite() {
                     later += at_least(longer, 0.0);
                 }

@@ -5,10 +5,9 @@ use std::cell::RefCell;
 use super::availability::Occasion;
 use super::candidates::{CandidateStations, Shortlist};
 use super::label::{State, departures};
-use super::past::end_by;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::station::{Demand, USUAL_SHARE};
-use crate::eval::{Effort, Network, Request, Vehicle};
+use crate::eval::{DelayCost, Effort, Network, Request, Tour, Vehicle};
 use crate::grid::Gap;
 use crate::model::{Leg, Place, ROUNDING, Window};
 
@@ -43,6 +42,11 @@ pub struct Stage {
     pub escape_kwh: f64,
     /// Whether no customer from its end on has a choice of windows, so that `rest` is exact.
     pub is_settled: bool,
+    /// Of a clocked vehicle: by when it has to get to its end, the lateness that is certain from there
+    /// on, and what a later start there adds.
+    pub deadline: f64,
+    pub least_lateness: f64,
+    pub delay_cost: DelayCost,
 }
 
 /// What a bound has to know of a label besides its state.
@@ -58,12 +62,15 @@ pub struct Outlook {
 pub struct Lookahead {
     pub departure: DurationSegment,
     pub stages: Vec<Stage>,
+    /// In traffic: the departure by which labels time their legs. Without it they take the quickest.
+    pub leaves: Option<f64>,
+    pub(super) tour: Tour,
     /// Whether a stop can pay where no energy is lacking: some `shortest` differs from its `direct`,
     /// or a price is negative.
     pub short_cuts: bool,
     /// Whether windows that nearly touch count as one.
     is_bridged: bool,
-    /// Whether its detours could take it beyond its `max_km`.
+    /// Whether its detours could take it beyond its `max_km` or its `max_driving_min`.
     pub minds_km: bool,
     /// The time warp that no charging changes: for too many stops, and where the route may pass its
     /// range. The stages' energy is then cut to fit.
@@ -74,7 +81,7 @@ pub struct Lookahead {
     gaps: RefCell<Vec<Gap>>,
 }
 
-fn arc(vehicle: &Vehicle, sequence: &[Place], stage: usize) -> [Place; 2] {
+pub fn arc(vehicle: &Vehicle, sequence: &[Place], stage: usize) -> [Place; 2] {
     let place = |at: usize, end: Place| sequence.get(at).copied().unwrap_or(end);
     [place(stage.wrapping_sub(1), vehicle.start.place), place(stage, vehicle.end)]
 }
@@ -110,6 +117,9 @@ impl Lookahead {
                     .get(stage)
                     .map_or(vehicle.homecoming, |_| network.work(sequence, stage)),
                 is_settled: true,
+                deadline: f64::INFINITY,
+                least_lateness: 0.0,
+                delay_cost: DelayCost::FREE,
                 stations: Shortlist::default(),
                 rest: vehicle.homecoming,
                 rest_km: 0.0,
@@ -189,6 +199,10 @@ impl Lookahead {
                 stage.detour = least - stage.shortest;
             }
         }
+        self.leaves = None;
+        if vehicle.is_clocked && !self.forecast(network, request) {
+            return false;
+        }
         let timed = vehicle.timed || request.calendar.is_some();
         for at in (1..self.stages.len()).rev() {
             let [stage, next] = &mut self.stages[at - 1..=at] else { continue };
@@ -205,7 +219,7 @@ impl Lookahead {
         let least_km = self.stages[0].shortest.km + self.stages[0].rest_km;
         let longest =
             if request.effort == Effort::Quick { LONGEST_DETOURS * least_km } else { f64::MAX };
-        self.minds_km = vehicle.max_km < longest;
+        self.minds_km = vehicle.max_km < longest || vehicle.minds_driving;
         least_km.is_finite()
     }
 
@@ -325,6 +339,12 @@ impl Stage {
         vehicle.kwh(leg.energy_km + self.rest_energy_km) + vehicle.last_kwh
     }
 
+    /// A lower bound on the lateness from its end on, for a vehicle that gets there at a minute.
+    #[inline(always)]
+    pub fn lateness(&self, vehicle: &Vehicle, arrival: f64) -> f64 {
+        if vehicle.is_clocked { self.least_lateness + self.delay_cost.at(arrival) } else { 0.0 }
+    }
+
     /// A lower bound on the whole route's cost, from a state `leg` before this stage's end.
     /// `stop` is the least detour to a station, if one more is certain.
     #[inline(always)]
@@ -364,15 +384,17 @@ impl Stage {
             at_least(lacking * vehicle.least_pace - outlook.spare_min - self.reload_min, stop_min);
         let mut overdue = 0.0;
         if outlook.owed != 0 {
-            let rest_min = vehicle.rest_min(outlook.owed, f64::NEG_INFINITY, whole.earliest_end());
+            let rest_min = vehicle.rest_min(outlook.owed, f64::NEG_INFINITY, whole);
             standing_min = at_least(rest_min, standing_min);
-            overdue = now - end_by(vehicle, outlook.owed);
+            overdue = now - vehicle.end_by(outlook.owed, state.timing.earliest);
         }
         let busy_min = leg.minutes + detour.minutes + standing_min + self.rest_busy_min;
         let overtime = at_least(now + busy_min - vehicle.shift.latest, overdue);
         whole.duration = at_least(state.timing.duration + busy_min, whole.duration);
         whole.time_warp = at_least(state.timing.time_warp + overtime, whole.time_warp);
         whole.time_warp += vehicle.too_far(state.km + km);
-        money + vehicle.time_cost(whole, time_warp_weight)
+        money
+            + self.lateness(vehicle, now + leg.minutes)
+            + vehicle.time_cost(whole, time_warp_weight)
     }
 }

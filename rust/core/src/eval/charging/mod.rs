@@ -7,7 +7,7 @@
 //! cache          remembers answers
 //! planner        answers a request, with more effort where less finds nothing
 //! labelling/     the algorithm, within the work that `beam` allows
-//! lookahead      what lies ahead of each stage, and the bound that follows
+//! lookahead      what lies ahead of each stage, and the bound that follows; in traffic its `forecast`
 //! candidates     the stations of an arc, by `availability` and `selection`
 //! label          one way to drive the first part, with its `open_stop` and its `past`
 //! request        the question
@@ -17,6 +17,7 @@ mod availability;
 mod beam;
 mod cache;
 mod candidates;
+mod forecast;
 mod label;
 mod labelling;
 mod lookahead;

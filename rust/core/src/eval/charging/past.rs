@@ -1,6 +1,6 @@
 //! The breaks and windows that a label has chosen, and the breaks that it still owes.
 
-use crate::eval::{Choice, Vehicle};
+use crate::eval::Choice;
 
 /// Up to so many breaks are tried in any order, and more only as their windows close.
 pub const FEW_BREAKS: usize = 3;
@@ -21,9 +21,4 @@ pub struct Record {
     pub stage: usize,
     pub stop: Option<usize>,
     pub choice: Choice,
-}
-
-/// The minute by which a route has to end if it takes none of these breaks.
-pub fn end_by(vehicle: &Vehicle, owed: u64) -> f64 {
-    vehicle.breaks_among(owed).map(|(_, rule)| rule.window.latest).fold(f64::INFINITY, f64::min)
 }

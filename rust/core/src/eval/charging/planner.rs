@@ -264,7 +264,16 @@ impl<'a> Planner<'a> {
         let sketch = self.label(&Request { effort: Effort::Quick, ..*request }, true, stops, slots);
         let budget =
             sketch.map_or(request.budget, |cost| cost.value(request.time_warp_weight) + SAME);
-        self.label(&Request { budget, ..*request }, false, stops, slots).or(sketch)
+        let mut best = self.label(&Request { budget, ..*request }, false, stops, slots).or(sketch);
+        // Its stops may suit another departure than its customers do.
+        let times = &self.network.vehicles[request.vehicle_type].roads.times;
+        let others = self.lookahead.leaves.map(|_| [Some(0.0), Some(times.last_change()), None]);
+        for leaves in others.into_iter().flatten() {
+            self.lookahead.leaves = leaves;
+            let budget = best.map_or(budget, |cost| cost.value(request.time_warp_weight) - SAME);
+            best = self.label(&Request { budget, ..*request }, false, stops, slots).or(best);
+        }
+        best
     }
 
     fn label(

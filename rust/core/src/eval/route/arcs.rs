@@ -2,7 +2,7 @@
 //! several positions at once.
 
 use crate::eval::distances::Distances;
-use crate::eval::{DurationSegment, OPEN_END, Roads};
+use crate::eval::{DelayCost, DurationSegment, OPEN_END, Roads};
 use crate::model::{Leg, Place};
 
 /// How many positions are bounded at once. Every column has so many entries past the last node.
@@ -24,12 +24,17 @@ pub struct ArcColumns {
     /// there. An insertion only tightens the true values, so these stay valid.
     pub leave: Vec<f32>,
     pub deadline: Vec<f32>,
+    /// The two figures of each node's [`DelayCost`].
+    pub delay: [Vec<f32>; 2],
 }
 
 impl ArcColumns {
     #[inline]
     pub fn copy_from(&mut self, other: &Self) {
         self.ids.clone_from(&other.ids);
+        if !other.delay[0].is_empty() {
+            self.delay.clone_from(&other.delay);
+        }
         let [x, y, z] = &other.axes;
         let theirs = [x, y, z, &other.km, &other.minutes, &other.leave, &other.deadline];
         for (own, theirs) in self.columns().into_iter().zip(theirs) {
@@ -54,7 +59,7 @@ impl ArcColumns {
         }
         // An open end is nowhere, and the bound on the arc to it is worked out apart.
         let places = || nodes.iter().map(|&node| if node == OPEN_END { 0 } else { node });
-        if let Distances::Points { points, is_globe, .. } = &roads.distances {
+        if let Distances::Points { points, is_globe, .. } = &*roads.distances {
             for (axis, column) in self.axes.iter_mut().enumerate().take(2 + usize::from(*is_globe))
             {
                 fill(column, size, places().map(|node| points[node][axis]), 0.0);
@@ -75,7 +80,7 @@ impl ArcColumns {
     /// Puts a customer after the node at `at`, given the drives to it and from it.
     #[inline]
     pub fn insert(&mut self, roads: &Roads, at: usize, customer: Place, legs: [Leg; 2]) {
-        let point = match &roads.distances {
+        let point = match &*roads.distances {
             Distances::Points { points, .. } => points[customer],
             _ => {
                 self.ids.insert(at + 1, customer as u32);
@@ -118,6 +123,19 @@ impl ArcColumns {
         if let Some(deadline) = self.deadline.get_mut(at) {
             *deadline = (timing.latest * (1.0 + 2e-6)) as f32;
         }
+    }
+
+    pub fn forget_delays(&mut self) {
+        for column in &mut self.delay {
+            column.clear();
+            column.resize(self.km.len(), 0.0);
+        }
+    }
+
+    #[inline(always)]
+    pub fn note_delay(&mut self, at: usize, cost: DelayCost) {
+        self.delay[0][at] = (cost.from * (1.0 + 2e-6)) as f32;
+        self.delay[1][at] = cost.per_min as f32;
     }
 
     #[inline(always)]

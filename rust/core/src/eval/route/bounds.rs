@@ -7,7 +7,7 @@ use wide::f32x4;
 use super::arcs::LANES;
 use super::{RouteState, WorkingRoute};
 use crate::eval::distances::Distances;
-use crate::eval::{Network, OPEN_END, Order, Splice, Vehicle, at_least, at_most};
+use crate::eval::{Network, OPEN_END, Order, Splice, Terms, Vehicle, at_least, at_most};
 use crate::model::{Leg, Place};
 
 /// Stands in for an infinite weight, which would turn zero into NaN.
@@ -171,10 +171,10 @@ impl Query<'_> {
         if bounds.len() < arcs.km.len() {
             bounds.resize(2 * arcs.km.len(), 0.0);
         }
-        let pace = splat(roads.pace.unwrap_or_default());
+        let (pace, slow) = (splat(roads.pace.unwrap_or_default()), splat(roads.slowness));
         let both_ways = move |km: f32x4| Drives { km: [km; 2], minutes: [km * pace; 2] };
         let ids = &arcs.ids[..];
-        match &roads.distances {
+        match &*roads.distances {
             Distances::Points { points, is_globe, round_km } => {
                 let (point, [x, y, z]) = (points[customer], &arcs.axes);
                 let (x, y, z) = (&x[..], &y[..], &z[..]);
@@ -215,7 +215,8 @@ impl Query<'_> {
                         let ids = block(ids, at);
                         let read = |[to, from]: [&[f32]; 2]| [gather(to, ids), gather(from, ids)];
                         let km = read(km);
-                        Drives { km, minutes: minutes.map_or([km[0] * pace, km[1] * pace], read) }
+                        let (minutes, pace) = minutes.map_or((km, pace), |own| (read(own), slow));
+                        Drives { km, minutes: [minutes[0] * pace, minutes[1] * pace] }
                     },
                 )
             }
@@ -238,14 +239,15 @@ impl Query<'_> {
     #[inline(always)]
     fn by(&self, bounds: &mut [f32], drives: impl Fn(usize) -> Drives) -> f32 {
         match (self.vehicle.timed, self.network.has_windows) {
-            (false, _) => self.scan::<false, false>(bounds, drives),
-            (true, false) => self.scan::<true, false>(bounds, drives),
-            (true, true) => self.scan::<true, true>(bounds, drives),
+            (false, _) => self.scan::<false, false, false>(bounds, drives),
+            (true, false) => self.scan::<true, false, false>(bounds, drives),
+            _ if self.network.prices_lateness => self.scan::<true, true, true>(bounds, drives),
+            (true, true) => self.scan::<true, true, false>(bounds, drives),
         }
     }
 
     #[inline(never)]
-    fn scan<const TIMED: bool, const WINDOWS: bool>(
+    fn scan<const TIMED: bool, const WINDOWS: bool, const LATENESS: bool>(
         &self,
         bounds: &mut [f32],
         drives: impl Fn(usize) -> Drives,
@@ -257,6 +259,8 @@ impl Query<'_> {
         let (service, idle) = (splat(window.duration), splat(slack.idle_min));
         let spare = splat(slack.spare_min * (1.0 + 1e-5) + self.leeway_min + 1e-3);
         let (opens, closes) = (splat(window.earliest), splat(window.latest * (1.0 + 2e-6)));
+        let terms = if LATENESS { network.terms(self.customer) } else { Terms::NONE };
+        let (due, late_per_min) = (splat(terms.due * (1.0 + 2e-6)), splat(terms.late_per_min));
         let free = splat(state.summary.segment.timing.time_warp + self.leeway_min + 1e-3);
         // Where roads are few, a customer more may well take time warp away.
         let cured = splat(network.survey.impassable_km.map_or(0.0, |_| -state.estimate.time_warp));
@@ -281,6 +285,11 @@ impl Query<'_> {
                     let start = (lanes(&arcs.leave, at) + to).fast_max(opens);
                     let last = (lanes(&arcs.deadline, at + 1) - onward).fast_min(closes);
                     time_warp = time_warp.fast_max(start - last - free);
+                    if LATENESS {
+                        let [from, per_min] = arcs.delay.each_ref().map(|own| lanes(own, at + 1));
+                        bound += (start - due).fast_max(f32x4::ZERO) * late_per_min
+                            + (start + onward - from).fast_max(f32x4::ZERO) * per_min;
+                    }
                 }
                 let paid = (longer - idle).fast_max(longer.fast_min(f32x4::ZERO));
                 bound += paid * per_min + time_warp.fast_max(cured) * weight;

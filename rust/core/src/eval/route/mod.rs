@@ -2,6 +2,7 @@
 
 mod arcs;
 mod bounds;
+mod clocked;
 mod splicing;
 mod trips;
 
@@ -9,7 +10,7 @@ use std::ops::Range;
 
 use crate::eval::{
     CustomerRun, Effort, Estimator, LoadProfile, Network, OPEN_END, PartialRoute, PlannedRoute,
-    Planner, RouteCost, Segment, Setting, Summary, Vehicle, at_least, at_most,
+    Planner, RouteCost, Segment, Setting, Summary, Tolls, Vehicle, at_least, at_most,
 };
 use crate::model::{Leg, Place, ROUNDING};
 use arcs::ArcColumns;
@@ -30,6 +31,8 @@ pub struct WorkingRoute {
     /// Summaries from the start and from the end, as far as they have been asked for.
     prefixes: Vec<PartialRoute>,
     suffixes: Vec<PartialRoute>,
+    /// One for each prefix, if its vehicle is clocked.
+    tolls: Vec<Tolls>,
     pub state: RouteState,
 }
 
@@ -38,6 +41,8 @@ pub struct RouteState {
     pub customers: usize,
     pub reloads: usize,
     pub move_cost: f64,
+    /// The departure that was last planned, if it was chosen.
+    leaves: f64,
     /// With the stations as they are. Every edit keeps these three up to date.
     pub summary: Summary,
     pub estimate: RouteCost,
@@ -87,6 +92,7 @@ impl WorkingRoute {
         self.state = other.state;
         if !other.settings.is_empty() {
             self.settings.clone_from(&other.settings);
+            self.tolls.clone_from(&other.tolls);
         }
         self.profile.copy_from(&other.profile);
     }
@@ -227,6 +233,7 @@ impl WorkingRoute {
         self.state = RouteState {
             customers: sequence.len() - reloads,
             reloads,
+            leaves: self.planned.slots.places.first().map_or(0.0, |slot| slot.window.earliest),
             estimator: Estimator::new(vehicle, stations),
             run: Some(CustomerRun::of(network, vehicle, sequence)),
             ..RouteState::default()
@@ -245,6 +252,7 @@ impl WorkingRoute {
             .filter(|_| has_stations)
             .map(|run| run.driven_by(network, vehicle, &self.planned.sequence));
         if let Some(direct) = direct.filter(|direct| direct.segment.km.is_finite()) {
+            let direct = Summary { tolls: state.summary.tolls, ..direct };
             let least = Estimator::without_stations(vehicle).cost(vehicle, &direct, Leg::default());
             state.direct = direct.segment.carrying(whole.load);
             state.avoidable = at_least(state.estimate.total - least.total, 0.0);
@@ -313,6 +321,10 @@ impl WorkingRoute {
                 whole = whole.with_detour(*leg, &visit);
             }
             return self.note_loaded(network, Summary::without_stations(vehicle, whole));
+        }
+        if vehicle.is_clocked {
+            let summary = self.follow_clock(network);
+            return self.note_loaded(network, summary);
         }
         if network.has_windows {
             let last = self.nodes.len() - 1;
@@ -385,6 +397,7 @@ impl WorkingRoute {
         let idle_min = at_least(whole.timing.duration - working_min, 0.0);
         let (per_km, charging_min) = estimator.per_km(vehicle, &summary);
         let paid_min = if idle_min > ROUNDING { 0.0 } else { charging_min };
+        let per_min = vehicle.least_per_min(whole.timing.duration);
         let mut exact_below = f64::NEG_INFINITY;
         if self.is_order_free(vehicle) && summary.lacking_kwh == 0.0 && !network.goods.vary {
             let range_km = at_most(vehicle.sure_km, vehicle.roads.no_road_km / 2.0);
@@ -400,8 +413,8 @@ impl WorkingRoute {
             },
             spare_min: at_least(day_min - working_min, 0.0) + ROUNDING,
             idle_min,
-            per_km: per_km + paid_min * vehicle.cost_per_min,
-            per_min: vehicle.cost_per_min,
+            per_km: per_km + paid_min * per_min,
+            per_min,
             exact_below,
             is_barred: false,
         };

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::clocked::Front;
 use super::trips::unchosen;
 use super::{Slack, WorkingRoute};
 use crate::eval::{
@@ -133,10 +134,11 @@ impl WorkingRoute {
             self.arcs.insert(&self.vehicle(network).roads, splice.at, order[0], legs);
             return self.note_loaded(network, summary);
         }
-        let windows = self.walk(network, order, splice).1;
+        let chooses = order.iter().any(|&place| !network.spans_to_choose(place).is_empty());
+        let windows = chooses.then(|| self.walk(network, order, splice).1);
         for (at, place) in splice.additions(order).rev() {
             self.put(network, at, place, self.legs_to(network, at, place));
-            if let Some(rank) = order.iter().position(|&stop| network.has_settings && stop == place)
+            if let Some((windows, rank)) = windows.zip(order.iter().position(|&stop| stop == place))
             {
                 self.settings[at + 1].window = windows[rank];
             }
@@ -152,7 +154,9 @@ impl WorkingRoute {
             && splice.reload.is_none()
             && !self.vehicle(network).feels_load
             && (!network.has_settings
-                || (network.release(order) == 0.0 && network.spans_to_choose(order[0]).is_empty()))
+                || (network.release(order) == 0.0
+                    && network.spans_to_choose(order[0]).is_empty()
+                    && !self.vehicle(network).is_clocked))
     }
 
     /// The drives to a place from the node at `at`, and on to the next.
@@ -177,40 +181,38 @@ impl WorkingRoute {
     #[inline(never)]
     fn walk(&mut self, network: &Network, order: &Order, splice: Splice) -> (Summary, [Window; 2]) {
         let vehicle = self.vehicle(network);
-        let (mut prefix, mut at, later_release) = self.prefix_for(network, order, splice);
-        let (mut place, mut windows) = (self.nodes[at], [Window::ANY_TIME; 2]);
+        let (mut front, mut at, later_release) = self.front_for(network, order, splice);
+        let mut windows = [Window::ANY_TIME; 2];
         let (factor, [mut brought, taken]) = self.haulage(network, order, splice);
         for (after, new) in splice.additions(order) {
             while at < after {
                 let next = self.nodes[at + 1];
-                let leg = if place == self.nodes[at] {
+                let leg = if front.place == self.nodes[at] {
                     self.legs[at]
                 } else {
-                    vehicle.roads.finite_leg(place, next).loaded(factor)
+                    vehicle.roads.finite_leg(front.place, next).loaded(factor)
                 };
-                prefix =
-                    prefix.extend::<true>(network, vehicle, leg, next, self.settings.get(at + 1));
-                (place, at) = (next, at + 1);
+                front = self.advance(network, front, leg, next, self.settings.get(at + 1));
+                at += 1;
             }
             let (mut leg, mut setting) =
-                (vehicle.roads.finite_leg(place, new).loaded(factor), unchosen(network, new));
+                (vehicle.roads.finite_leg(front.place, new).loaded(factor), unchosen(network, new));
             leg.energy_km += std::mem::take(&mut brought);
             if network.goods.is_depot(new) {
                 setting.window.earliest = later_release;
             } else {
                 if vehicle.has_choices {
-                    let arrival = prefix.segment.timing.longer(leg.minutes);
+                    let arrival = front.part.segment.timing.longer(leg.minutes);
                     setting.window =
                         self.best_window(network, arrival, new, at).unwrap_or(setting.window);
                 }
                 windows[usize::from(new != order[0])] = setting.window;
             }
-            (prefix, place) =
-                (prefix.extend::<true>(network, vehicle, leg, new, Some(&setting)), new);
+            front = self.advance(network, front, leg, new, Some(&setting));
         }
-        let mut onward = vehicle.roads.finite_leg(place, self.nodes[at + 1]).loaded(factor);
+        let mut onward = vehicle.roads.finite_leg(front.place, self.nodes[at + 1]).loaded(factor);
         onward.energy_km += taken;
-        (prefix.join(vehicle, onward, self.around(network, at).1), windows)
+        (self.complete(network, front, onward, at), windows)
     }
 
     /// The load factor on a splice's first arc, and the `energy_km` that it takes to carry the
@@ -242,15 +244,15 @@ impl WorkingRoute {
     /// The summary up to the last node that the splice leaves as it is, or else up to the depot
     /// that starts its trip, with the new release. Also that node, and the release at a new reload.
     #[inline(always)]
-    fn prefix_for(
+    fn front_for(
         &mut self,
         network: &Network,
         order: &Order,
         splice: Splice,
-    ) -> (PartialRoute, usize, f64) {
+    ) -> (Front, usize, f64) {
         let (vehicle, at) = (self.vehicle(network), splice.at);
         if !network.has_releases() {
-            return (*self.around(network, at).0, at, 0.0);
+            return (self.front(network, at), at, 0.0);
         }
         let (trip, own) = (self.trip(network, at), network.release(order));
         let mut setting = self.settings[trip.start];
@@ -262,14 +264,15 @@ impl WorkingRoute {
             *joined = joined.max(own);
         }
         if std::mem::replace(&mut setting.window.earliest, first) == first {
-            return (*self.around(network, at).0, at, second);
+            return (self.front(network, at), at, second);
         }
         let Some(before) = trip.start.checked_sub(1) else {
-            return (PartialRoute::departure(vehicle, Some(&setting)), 0, second);
+            let part = PartialRoute::departure(vehicle, Some(&setting));
+            return (Front { part, ..self.front(network, 0) }, 0, second);
         };
         let (leg, depot) = (self.legs[before], self.nodes[trip.start]);
-        let prefix = self.around(network, before).0;
-        (prefix.extend::<true>(network, vehicle, leg, depot, Some(&setting)), trip.start, second)
+        let front = self.front(network, before);
+        (self.advance(network, front, leg, depot, Some(&setting)), trip.start, second)
     }
 
     /// Of a customer that has several, if the route goes on from it to the node after `at`.

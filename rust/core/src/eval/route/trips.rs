@@ -6,6 +6,10 @@ use super::WorkingRoute;
 use crate::eval::{Network, OPEN_END, Setting};
 use crate::model::{Place, Window};
 
+/// Segments charge only when energy runs short. A clocked vehicle stays for this share of its planned
+/// charge in any case, so that the stops after it are timed about right.
+const KEPT_SHARE: f64 = 0.7;
+
 /// A stop's setting before anything has been chosen for it.
 pub(super) fn unchosen(network: &Network, place: Place) -> Setting {
     let window = if place == OPEN_END { Window::ANY_TIME } else { network.service[place].window() };
@@ -43,6 +47,7 @@ impl WorkingRoute {
         }
         let (breaks, mut rests) =
             (&network.vehicles[planned.vehicle_type].breaks, planned.slots.rests.iter().peekable());
+        let is_clocked = network.vehicles[planned.vehicle_type].is_clocked;
         let places = [(OPEN_END, None)].into_iter().chain(planned.places());
         for (rank, ((place, stop), slot)) in places.zip(&planned.slots.places).enumerate() {
             node += usize::from(rank > 0 && !planned.stays_for(stop));
@@ -52,6 +57,12 @@ impl WorkingRoute {
                 windows.find(|w| w.latest >= slot.window.latest - 1e-6).unwrap_or(setting.window);
             while let Some(rest) = rests.next_if(|rest| rest.place == rank) {
                 setting.rest_min += breaks[rest.rule].duration_min;
+            }
+            if let Some(stop) = stop.map(|at| &planned.stops[at]).filter(|_| is_clocked)
+                && stop.overlap_min.is_none()
+            {
+                let fixed_min = network.vehicles[planned.vehicle_type].profile(place).fixed_min;
+                setting.rest_min = setting.rest_min.max(KEPT_SHARE * (stop.minutes - fixed_min));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The timing of a run of stops in four numbers, so that two runs join in constant time
 //! (Vidal, Crainic, Gendreau and Prins, 2013).
 
-use crate::model::Window;
+use crate::model::{Break, Window};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DurationSegment {
@@ -51,7 +51,8 @@ impl DurationSegment {
     pub fn beside(self, other: Self) -> Self {
         let duration = self.duration.max(other.duration);
         let earliest = self.earliest_end().max(other.earliest_end()) - duration;
-        let arrival = Self { latest: self.latest.min(other.latest), ..Self::EMPTY };
+        let (latest, time_warp) = (self.latest.min(other.latest), other.time_warp);
+        let arrival = Self { latest, time_warp, ..Self::EMPTY };
         arrival.join(0.0, Self { duration, earliest, ..Self::EMPTY })
     }
 
@@ -75,6 +76,23 @@ impl DurationSegment {
     #[inline(always)]
     pub fn earliest_end(self) -> f64 {
         self.earliest + self.duration - self.time_warp
+    }
+
+    /// Of the best start that is nearest to a minute.
+    #[inline(always)]
+    pub fn end_nearest(self, start: f64) -> f64 {
+        at_least(at_most(start, self.latest), self.earliest) + self.duration - self.time_warp
+    }
+
+    /// The break that follows this run, which may be taken up to `lead_min` later.
+    #[inline(always)]
+    pub fn rest(self, rule: &Break, lead_min: f64) -> Self {
+        let Window { earliest, latest } = rule.window;
+        if !rule.is_relative {
+            return Self::stop(Window { earliest: earliest - lead_min, latest }, rule.duration_min);
+        }
+        let duration = at_least(earliest - lead_min - self.duration, 0.0) + rule.duration_min;
+        Self { duration, time_warp: at_least(self.duration - latest, 0.0), ..Self::EMPTY }
     }
 
     /// To end after this, the run has to wait.

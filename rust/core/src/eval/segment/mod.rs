@@ -73,13 +73,25 @@ pub struct Summary {
     pub segment: Segment,
     /// The energy that its stations cannot supply.
     pub lacking_kwh: f64,
+    pub tolls: Tolls,
+}
+
+/// What a [clocked](Vehicle::is_clocked) vehicle's route comes to beside its segment.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tolls {
+    /// Money.
+    pub lateness: f64,
+    pub driving_min: f64,
+    /// The traffic and the parking, which `busy_min` leaves out.
+    pub delay_min: f64,
 }
 
 impl Summary {
     #[inline(always)]
     pub fn without_stations(vehicle: &Vehicle, segment: Segment) -> Self {
         let lacking = vehicle.kwh(segment.energy_km) - vehicle.free_kwh;
-        Self { segment, lacking_kwh: if lacking > ROUNDING { lacking } else { 0.0 } }
+        let lacking_kwh = if lacking > ROUNDING { lacking } else { 0.0 };
+        Self { segment, lacking_kwh, tolls: Tolls::default() }
     }
 }
 
@@ -169,7 +181,7 @@ impl PartialRoute {
     pub fn join(&self, vehicle: &Vehicle, leg: Leg, suffix: &Self) -> Summary {
         let (charging_min, lacking_kwh) = self.energy.join(vehicle, leg.energy_km, &suffix.energy);
         let segment = self.segment.join_charging(leg, charging_min, &suffix.segment);
-        Summary { segment, lacking_kwh }
+        Summary { segment, lacking_kwh, tolls: Tolls::default() }
     }
 }
 
@@ -181,7 +193,7 @@ pub struct CustomerRun {
     /// Of its first trip.
     release_min: f64,
     /// The roads that it is measured on.
-    profile: Option<usize>,
+    roads: usize,
     pub segment: Segment,
 }
 
@@ -189,7 +201,7 @@ impl CustomerRun {
     #[inline]
     pub fn single(network: &Network, customer: Place) -> Self {
         let (release_min, segment) = (network.release(&[customer]), network.visit(customer));
-        Self { first: customer, last: customer, release_min, profile: None, segment }
+        Self { first: customer, last: customer, release_min, roads: 0, segment }
     }
 
     /// On a vehicle's roads. Without any places it only serves for that vehicle.
@@ -197,7 +209,7 @@ impl CustomerRun {
         if sequence.is_empty() {
             let (first, last, segment) =
                 (OPEN_END, vehicle.start.place, Segment::stop(DurationSegment::EMPTY, 0.0));
-            return Self { first, last, release_min: 0.0, profile: vehicle.profile, segment };
+            return Self { first, last, release_min: 0.0, roads: vehicle.roads.index, segment };
         }
         let visit =
             |at| Segment { timing: network.work(sequence, at), ..network.visit(sequence[at]) };
@@ -208,7 +220,7 @@ impl CustomerRun {
             first: sequence[0],
             last: sequence[sequence.len() - 1],
             release_min: network.release(sequence),
-            profile: vehicle.profile,
+            roads: vehicle.roads.index,
             segment: (1..sequence.len()).fold(visit(0), then),
         }
     }
@@ -234,7 +246,7 @@ impl CustomerRun {
     /// `sequence`, that goes by sums and by the roads that it is measured on.
     #[inline(always)]
     pub fn driven_by(&self, network: &Network, vehicle: &Vehicle, sequence: &[Place]) -> Summary {
-        let fits = vehicle.profile == self.profile || sequence.is_empty();
+        let fits = vehicle.roads.index == self.roads || sequence.is_empty();
         let run = if fits { self } else { &Self::of(network, vehicle, sequence) };
         let ends =
             [vehicle.leg(vehicle.start.place, self.first), vehicle.leg(self.last, vehicle.end)];

@@ -73,14 +73,17 @@ fn may_gain(network: &Network, routes: &[Route]) -> bool {
         let at_stations = stops().filter(|(_, stop)| network.is_station(stop.place));
         at_stations.map(|(route, stop)| network.vehicles[route.vehicle_type].profile(stop.place))
     };
-    // The program knows nothing of depots' chargers, throttles, sites, shifts and what others hold.
+    // The program knows nothing of depots' chargers, throttles, sites, shifts, overtime, clocked
+    // vehicles and what others hold.
     let is_plain = |station: &Station| {
         station.site.is_none()
             && station.busy.is_empty()
             && !station.swap().is_some_and(Swap::has_busy_packs)
     };
     stops().count() <= MOST_STOPS
-        && routes.iter().all(|route| network.vehicles[route.vehicle_type].shifts.len() < 2)
+        && routes.iter().map(|route| &network.vehicles[route.vehicle_type]).all(|vehicle| {
+            vehicle.shifts.len() < 2 && !vehicle.is_clocked && vehicle.wages.is_constant()
+        })
         && stops().all(|(_, stop)| stop.charge_start_min.is_none() && stop.max_kw.is_none())
         && stops().all(|(_, stop)| {
             !network.is_station(stop.place) || is_plain(network.instance.station(stop.place))

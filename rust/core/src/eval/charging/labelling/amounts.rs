@@ -3,7 +3,6 @@
 use super::frontier::Labelling;
 use crate::eval::charging::label::{Label, State};
 use crate::eval::charging::lookahead::{Outlook, Stage};
-use crate::eval::charging::past::end_by;
 use crate::eval::charging::selection::Candidate;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
 use crate::eval::{Effort, PRICE_MARGIN};
@@ -41,7 +40,15 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 match candidate.is_at_depot {
                     true => self.stay_at_depot(label, at, slot),
                     false if at == 0 && self.vehicle.must_charge_first() => {}
-                    false => self.set_off(label, candidate.to.loaded(stage.load_factor), at, slot),
+                    false => {
+                        let leg = self.in_traffic(
+                            label,
+                            candidate.to.loaded(stage.load_factor),
+                            at,
+                            [None, Some(candidate)],
+                        );
+                        self.set_off(label, leg, at, slot)
+                    }
                 }
             }
         }
@@ -80,7 +87,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                     }
                     _ => continue,
                 };
-                self.set_off(&label, leg.loaded(stage.load_factor), at, slot);
+                let by = [&candidates[from], candidate].map(Some);
+                let leg = self.in_traffic(&label, leg.loaded(stage.load_factor), at, by);
+                self.set_off(&label, leg, at, slot);
             }
         }
         true
@@ -104,7 +113,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             self.request.effort == Effort::Quick
                 && self.vehicle.profile(station).curve.is_some()
                 && !may_end_there
-                && arrival <= end_by(self.vehicle, label.past.owed)
+                && arrival <= self.vehicle.end_by(label.past.owed, label.least.timing.earliest)
         };
         if !TIMED || label.past.owed == 0 || can_wait() {
             self.go_to_station(label, leg, at, slot);

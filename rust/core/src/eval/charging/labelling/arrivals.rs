@@ -53,7 +53,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             gap: Gap { max_kw: profile.throttle(f64::INFINITY), ..Gap::ALL_DAY },
             hours: profile.window,
             wanted_start: 0.0,
-            leave_by: stage.rest.latest - self.onward(stage, candidate).minutes,
+            leave_by: self.leave_by(at, candidate),
             rest: None,
             past,
         };
@@ -209,7 +209,12 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let filled = stop.first_start()
             + profile.minutes([stop.level, vehicle.battery_kwh], stop.gap.max_kw);
         for (rule, _) in vehicle.breaks_among(stop.past.owed) {
-            if self.may_rest(stop.past.owed, rule, 0.0, filled.max(unhurried)) {
+            if self.may_rest(
+                (stop.past.owed, stop.approach.earliest),
+                rule,
+                0.0,
+                filled.max(unhurried),
+            ) {
                 let (before, choice) = (stop.parent.map(|p| p.0), Choice::RestWhileCharging(rule));
                 let past = self.record(stop.past, stop.after, before, choice);
                 self.open(OpenStop { rest: Some(rule as u8), past, ..stop }, profile, slot);

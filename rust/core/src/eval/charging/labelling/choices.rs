@@ -5,10 +5,10 @@
 
 use super::frontier::Labelling;
 use crate::eval::charging::label::{Label, State};
-use crate::eval::charging::past::{FEW_BREAKS, Past, Record, end_by};
+use crate::eval::charging::past::{FEW_BREAKS, Past, Record};
 use crate::eval::segment::DurationSegment;
 use crate::eval::{Choice, Effort};
-use crate::model::{Break, Leg, ROUNDING, Window};
+use crate::model::{Break, Leg, ROUNDING};
 
 /// Ends the search for orders of breaks on one leg.
 const MOST_ORDERS: usize = 16;
@@ -29,26 +29,29 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         Past { owed, last: Some(self.space.records.len() as u32 - 1) }
     }
 
-    /// Whether a break can come next, no sooner than `free_from`, and leave time for the others. A
-    /// quick plan does not wait for it if there will be another chance by `next_chance`.
+    /// Whether a break can come next on a route that `leaves` then, no sooner than `free_from`, and
+    /// leave time for the others. A quick plan does not wait for it if there will be another chance by
+    /// `next_chance`.
     pub(super) fn may_rest(
         &self,
-        owed: u64,
+        (owed, leaves): (u64, f64),
         rule: usize,
         free_from: f64,
         next_chance: f64,
     ) -> bool {
-        let Break { duration_min, window, .. } = self.vehicle.breaks[rule];
+        let (duration_min, window) =
+            (self.vehicle.breaks[rule].duration_min, self.vehicle.breaks[rule].window_from(leaves));
         let end = free_from.max(window.earliest) + duration_min;
-        let is_sooner =
-            |(other, own): &(usize, &Break)| (own.window.latest, *other) < (window.latest, rule);
+        let is_sooner = |(other, own): &(usize, &Break)| {
+            (own.window_from(leaves).latest, *other) < (window.latest, rule)
+        };
         if owed.count_ones() as usize > FEW_BREAKS
             && self.vehicle.breaks_among(owed).any(|other| is_sooner(&other))
         {
             return false;
         }
         (self.request.effort == Effort::Thorough || next_chance + duration_min >= window.earliest)
-            && end <= end_by(self.vehicle, owed & !(1 << rule)) + ROUNDING
+            && end <= self.vehicle.end_by(owed & !(1 << rule), leaves) + ROUNDING
     }
 
     /// The label, and then its forms with breaks on the next leg. Each comes with the earliest end
@@ -72,21 +75,21 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 0.0
             };
             let next_chance = arrival.max(lingering + leg.minutes) + stage.arrival.duration;
-            for (rule, &Break { duration_min, window, .. }) in vehicle.breaks_among(label.past.owed)
-            {
-                if !self.may_rest(label.past.owed, rule, free_from, next_chance) {
+            let (timing, owed) = (label.least.timing, label.past.owed);
+            for (rule, own) in vehicle.breaks_among(owed) {
+                if !self.may_rest((owed, timing.earliest), rule, free_from, next_chance) {
                     continue;
                 }
                 // It may stop anywhere on the leg, so the window opens a drive earlier for it.
-                let starts = Window { earliest: window.earliest - leg.minutes, ..window };
-                let rest = DurationSegment::stop(starts, duration_min);
+                let rest = timing.rest(own, leg.minutes);
                 let rested = Label {
-                    least: State { timing: label.least.timing.join(0.0, rest), ..label.least },
+                    least: State { timing: timing.join(0.0, rest), ..label.least },
                     since: label.since.join(0.0, rest),
                     past: self.record(label.past, at, label.stop, Choice::Rest(rule)),
                     ..label
                 };
-                forms.push((rested, free_from.max(window.earliest) + duration_min));
+                let opens = own.window_from(timing.earliest).earliest;
+                forms.push((rested, free_from.max(opens) + own.duration_min));
             }
         }
         forms
@@ -132,7 +135,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let mut choices: Vec<_> = records.map(|r| (r.stage + made(r.stop), r.choice)).collect();
         choices.reverse();
         let last = self.request.sequence.len() + stops.len();
-        choices.push((last, Choice::EndBy(end_by(self.vehicle, past.owed))));
+        choices.push((last, Choice::Untaken(past.owed)));
         choices
     }
 }

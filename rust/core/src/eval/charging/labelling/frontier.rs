@@ -4,11 +4,11 @@ use crate::eval::charging::beam::{self, Beam};
 use crate::eval::charging::label::{Context, Label, State};
 use crate::eval::charging::lookahead::{Lookahead, Outlook, Stage};
 use crate::eval::charging::open_stop::OpenStop;
-use crate::eval::charging::past::{Past, Record, end_by};
+use crate::eval::charging::past::{Past, Record};
 use crate::eval::charging::request::{Effort, Request};
 use crate::eval::charging::selection::Candidate;
 use crate::eval::segment::{DurationSegment, at_least, at_most};
-use crate::eval::{Network, RouteCost, StationProfile, Vehicle};
+use crate::eval::{ChargingStop, Network, RouteCost, StationProfile, Tour, Vehicle};
 use crate::grid::Gap;
 use crate::model::{Charging, Leg, ROUNDING};
 
@@ -33,6 +33,9 @@ pub struct Workspace {
     pub gaps: Vec<Gap>,
     pub records: Vec<Record>,
     pub rested: Vec<(Label, f64)>,
+    /// Of the finish that is being timed.
+    pub traced: Vec<ChargingStop>,
+    pub tour: Tour,
 }
 
 /// A finished route.
@@ -139,11 +142,15 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let needed = stage.needed_kwh(self.vehicle, leg);
         if needed <= label.top + ROUNDING && !self.lookahead.short_cuts && stage.is_settled {
             let state = self.context().at(label, at_most(needed, label.top));
-            let home = self.context().moved(
+            let mut home = self.context().moved(
                 state,
                 leg + Leg { km: stage.rest_km, minutes: 0.0, energy_km: stage.rest_energy_km },
                 stage.rest,
             );
+            if TIMED {
+                home.money +=
+                    stage.lateness(self.vehicle, state.timing.earliest_end() + leg.minutes);
+            }
             self.finish(
                 label.stop.map(|stop| (stop, state.level + label.used_kwh)),
                 label.past,
@@ -154,21 +161,26 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
 
     fn finish(&mut self, last: Option<(usize, f64)>, past: Past, mut home: State) {
         if past.owed != 0 {
-            let latest = end_by(self.vehicle, past.owed);
+            let latest = self.vehicle.end_by(past.owed, home.timing.earliest);
             home.timing =
                 home.timing.join(0.0, DurationSegment { latest, ..DurationSegment::EMPTY });
         }
-        let wages = if TIMED { self.vehicle.cost_per_min * home.timing.duration } else { 0.0 };
+        let wages = if TIMED { self.vehicle.pay(home.timing.duration) } else { 0.0 };
         let time_warp = if TIMED {
             self.vehicle.time_warp(home.timing) + self.vehicle.too_far(home.km)
         } else {
             0.0
         };
         let cost = RouteCost { total: home.money + wages, time_warp };
-        let value = cost.value(self.request.time_warp_weight);
-        if value < self.budget {
-            (self.budget, self.best) =
-                (value, Some(Finish { last, past, departure_min: home.timing.earliest, cost }));
+        let weight = self.request.time_warp_weight;
+        if cost.value(weight) < self.budget {
+            let mut found = Some(Finish { last, past, departure_min: home.timing.earliest, cost });
+            if TIMED && self.vehicle.is_clocked {
+                found = found.and_then(|likely| self.timed_exactly(likely, home.km));
+            }
+            if let Some(finish) = found {
+                (self.budget, self.best) = (finish.cost.value(weight), found);
+            }
         }
     }
 
@@ -212,7 +224,10 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         };
         if moved.top + ROUNDING < ahead.escape_kwh {
             return;
-        } else if has_chosen {
+        } else if TIMED && self.network.prices_lateness {
+            self.pay_lateness(&mut moved, at, work.duration);
+        }
+        if has_chosen {
             self.try_finish(&moved, ahead, ahead.direct);
         }
         if self.assess(&mut moved, ahead, ahead.shortest, stages[at].later_detour) {

@@ -10,24 +10,26 @@
 //! yard       the same before the vehicle leaves
 //! choices    takes breaks, and chooses among a customer's windows
 //! frontier   opens a stop or reaches a customer, and bounds, keeps or finishes the label
+//! clocked    times its legs in traffic, and each finish exactly
 //! sliding    moves the finished route to where its energy costs least
 //! ```
 
 mod amounts;
 mod arrivals;
 mod choices;
+mod clocked;
 mod frontier;
 mod sliding;
 mod yard;
 
 use super::label::{Label, departures};
 use super::lookahead::lesser;
-use super::open_stop::OpenStop;
+use super::open_stop::{Fill, OpenStop};
 use super::past::Past;
 use super::request::Effort;
 use crate::eval::segment::{DurationSegment, at_least};
 use crate::eval::{ChargingStop, Choice, PlannedRoute, RouteCost, Slots};
-use crate::model::ROUNDING;
+use crate::model::{ROUNDING, Window};
 use frontier::Finish;
 pub use frontier::{Labelling, Workspace};
 
@@ -39,11 +41,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         slots: &mut Slots,
     ) -> (Option<RouteCost>, bool, bool) {
         self.label_stages();
-        (
-            self.best.map(|best| self.write_out(best, stops, slots)),
-            self.beam.has_given_up,
-            self.beam.was_narrowed,
-        )
+        let found = self.best.map(|best| self.write_out(best, stops, slots));
+        (found, self.beam.has_given_up, self.beam.was_narrowed)
     }
 
     #[inline(always)]
@@ -101,15 +100,14 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let mut next = std::mem::take(&mut self.space.next);
         let stopped = std::mem::take(&mut self.space.stopped);
         next.clear();
-        let onward = self.candidates[self.stations(stage)]
-            .iter()
-            .map(|candidate| candidate.onward.loaded(stage.load_factor));
-        for (from, leg) in [(&*labels, stage.direct)].into_iter().chain(stopped.iter().zip(onward))
-        {
+        let candidates = self.candidates[self.stations(stage)].iter().map(Some);
+        for (from, by) in [(&*labels, None)].into_iter().chain(stopped.iter().zip(candidates)) {
+            let leg = by.map_or(stage.direct, |by| by.onward.loaded(stage.load_factor));
             for label in from {
                 if label.bound + ROUNDING >= self.budget || !self.goes_on() {
                     continue;
                 }
+                let leg = self.in_traffic(label, leg, at, [by, None]);
                 if TIMED && self.vehicle.has_choices && (label.past.owed != 0 || !stage.is_settled)
                 {
                     self.reach_by_choice(label, leg, at, &mut next);
@@ -124,13 +122,24 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
 
     #[inline(always)]
     fn write_out(
-        &self,
+        &mut self,
         best: Finish,
         stops: &mut Vec<ChargingStop>,
         slots: &mut Slots,
     ) -> RouteCost {
         let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
-        self.trace(last, cost, stops);
+        if TIMED && vehicle.is_clocked {
+            self.lay_out(best, stops);
+            self.space.tour.write_slots(vehicle, departure_min, slots);
+            return cost;
+        }
+        // Where waiting is free, any gap will do, and a wide window leaves room for others.
+        // But breaks, and a later shift, are fitted around the stops as they are timed here.
+        let is_free = !(vehicle.duration_matters || vehicle.is_linked) && vehicle.breaks.is_empty();
+        self.trace(last, stops, |stop, fill| {
+            let is_steady = !stop.is_in_yard() && vehicle.profile(stop.station).tariff.is_none();
+            if cost.time_warp == 0.0 && is_free && is_steady { stop.hours } else { fill.window }
+        });
         slots.clear();
         let has_tariff = |stop: &ChargingStop| vehicle.profile(stop.station).tariff.is_some();
         let slides = self.request.effort == Effort::Thorough
@@ -140,9 +149,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         if !slides && !vehicle.has_choices {
             return cost;
         }
-        let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
-        let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
-        made.reverse();
+        let made = self.made(last);
         let mut route = PlannedRoute {
             vehicle_type: self.request.vehicle_type,
             sequence: self.request.sequence.to_vec(),
@@ -162,12 +169,20 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         route.cost
     }
 
-    /// Lists the stops that lead to `last`.
+    /// The indices of the stops that lead to `last`.
+    fn made(&self, last: Option<(usize, f64)>) -> Vec<usize> {
+        let chain = std::iter::successors(last, |&(at, _)| self.space.stops[at].parent);
+        let mut made: Vec<usize> = chain.map(|(at, _)| at).collect();
+        made.reverse();
+        made
+    }
+
+    /// Lists those stops, each with the starts that `window` gives it.
     fn trace(
         &self,
         mut last: Option<(usize, f64)>,
-        cost: RouteCost,
         stops: &mut Vec<ChargingStop>,
+        mut window: impl FnMut(&OpenStop, Fill) -> Window,
     ) {
         stops.clear();
         while let Some((index, level)) = last {
@@ -176,14 +191,6 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 (self.vehicle.profile(stop.station), at_least(level, stop.level));
             let fill = stop.fill(profile, level);
             let kwh = level - stop.level;
-            // Where waiting is free, any gap will do, and a wide window leaves room for others.
-            // But breaks, and a later shift, are fitted around the stops as they are timed here.
-            let vehicle = self.vehicle;
-            let is_free =
-                !(vehicle.duration_matters || vehicle.is_linked) && vehicle.breaks.is_empty();
-            let any_gap =
-                cost.time_warp == 0.0 && is_free && !stop.is_in_yard() && profile.tariff.is_none();
-            let window = if any_gap { stop.hours } else { fill.window };
             stops.push(ChargingStop {
                 after: stop.after,
                 station: stop.station,
@@ -193,7 +200,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 max_kw: stop.gap.max_kw,
                 minutes: fill.minutes,
                 delay_min: stop.delay_min,
-                window,
+                window: window(stop, fill),
             });
             last = stop.parent;
         }

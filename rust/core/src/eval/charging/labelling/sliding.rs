@@ -52,5 +52,6 @@ pub(super) fn slide(network: &Network, route: &mut PlannedRoute, open: &[OpenSto
     for (stop, start) in route.stops.iter_mut().zip(starts) {
         stop.window = Window { earliest: start + shift, latest: start + shift };
     }
-    route.cost.total -= saving + vehicle.cost_per_min * (duration - route.timing(network).duration);
+    route.cost.total -=
+        saving + (vehicle.pay(duration) - vehicle.pay(route.timing(network).duration));
 }

@@ -1,0 +1,88 @@
+//! What traffic and lateness are likely to add to the stages of a
+//! [clocked](Vehicle::is_clocked) vehicle's route, before its stops are chosen.
+
+use super::lookahead::{Lookahead, arc};
+use crate::eval::{DelayCost, Effort, Network, Request, Vehicle, at_most};
+
+impl Lookahead {
+    /// Returns false if it is sure to be late where it may not be.
+    pub(super) fn forecast(&mut self, network: &Network, request: &Request) -> bool {
+        let vehicle = request.vehicle(network);
+        for (stage, &place) in self.stages.iter_mut().zip(request.sequence) {
+            stage.arrival.duration += network.terms(place).parking_after(stage.direct.km);
+        }
+        let has_options = self.stages.iter().any(|stage| !stage.stations.range().is_empty())
+            || !vehicle.breaks.is_empty()
+            || request.sequence.iter().any(|&place| !network.windows_to_choose(place).is_empty());
+        if !has_options {
+            return true;
+        }
+        self.bound_lateness(network, request);
+        if !vehicle.roads.times.vary() {
+            return true;
+        } else if self.stages.iter().any(|stage| stage.direct.km == f64::INFINITY) {
+            self.leaves = Some(self.departure.earliest);
+            return true;
+        }
+        self.tour.lay_out(network, vehicle, request.sequence, &[], &[]);
+        let weight = request.time_warp_weight;
+        let Some(direct) = self.tour.best_departure(vehicle, weight, f64::INFINITY, request.effort)
+        else {
+            self.leaves = Some(self.departure.earliest);
+            // A stop may be a short cut, or a way to stand out the traffic.
+            return !network.metric || vehicle.minds_driving;
+        };
+        self.leaves = Some(direct.minute);
+        if request.effort == Effort::Quick {
+            self.slow_down(vehicle, request, direct.minute);
+        }
+        true
+    }
+
+    /// The lateness that no plan avoids, what a delay adds to it, and each stage's deadline in traffic.
+    /// That of a quick plan allows no more lateness, so that it does not wait for a price at that cost.
+    fn bound_lateness(&mut self, network: &Network, request: &Request) {
+        let (vehicle, mut clock) = (request.vehicle(network), self.departure.earliest);
+        for stage in &mut self.stages {
+            let start = (clock + stage.shortest.minutes).max(stage.arrival.earliest);
+            stage.deadline = start.min(stage.arrival.latest);
+            clock = stage.deadline + stage.arrival.duration;
+        }
+        let (mut lateness, mut delay) = (0.0, DelayCost::FREE);
+        let (mut leave_by, mut onward_min) = (f64::INFINITY, 0.0);
+        for (at, stage) in self.stages.iter_mut().enumerate().rev() {
+            let [from, to] = arc(vehicle, request.sequence, at);
+            let (terms, start, work_min) =
+                (network.terms(to), stage.deadline, stage.arrival.duration);
+            lateness += terms.lateness_cost(start);
+            delay = delay.after(terms, start, work_min + onward_min);
+            (stage.least_lateness, stage.delay_cost) = (lateness, delay);
+            stage.deadline = at_most(leave_by - work_min, stage.arrival.latest);
+            if request.effort == Effort::Quick {
+                stage.deadline = at_most(terms.due.max(start), stage.deadline);
+            }
+            let road = vehicle.roads.road(from, to, stage.shortest);
+            (leave_by, onward_min) =
+                (vehicle.roads.times.leave_by(road, stage.deadline), stage.shortest.minutes);
+        }
+    }
+
+    /// Bounds each stage by its least time near when it would be driven: stops and breaks put it off,
+    /// or bring the departure forward. That is no proof, but at its quickest it would prune little.
+    fn slow_down(&mut self, vehicle: &Vehicle, request: &Request, mut clock: f64) {
+        let kwh: f64 = self.stages.iter().map(|stage| vehicle.kwh(stage.direct.energy_km)).sum();
+        let standing_min = (kwh - vehicle.own_kwh).max(0.0) * vehicle.least_pace
+            + vehicle.least_stop_min
+            + vehicle.breaks.iter().map(|rule| rule.duration_min).sum::<f64>();
+        for (at, stage) in self.stages.iter_mut().enumerate() {
+            let [from, to] = arc(vehicle, request.sequence, at);
+            let [earlier, own, later] = [-standing_min, 0.0, standing_min]
+                .map(|by| vehicle.roads.in_traffic(from, to, stage.direct, clock + by).minutes);
+            if stage.shortest == stage.direct {
+                stage.shortest.minutes = own.min(earlier).min(later);
+            }
+            clock = (clock + own).max(stage.arrival.earliest).min(stage.arrival.latest)
+                + stage.arrival.duration;
+        }
+    }
+}
