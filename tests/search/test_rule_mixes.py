@@ -8,6 +8,7 @@ import pytest
 import evrp_heri as ev
 from tests.support.cases import line_instance
 from tests.support.idle import idle_stops
+from tests.support.results import assert_a_warm_start_loses_nothing, assert_legal_and_explained
 from tests.support.rule_mixes import grid_day, random_day, rest_of_day
 from tests.support.studies import quick
 
@@ -25,10 +26,7 @@ def solved(seed: int) -> ev.Result:
 
 def test_the_plan_is_legal_from_its_file_and_says_why_anyone_is_left_out() -> None:
     for seed in SEEDS:
-        result = solved(seed)
-        verdict = ev.check(result.instance, ev.Plan.from_dict(result.plan.to_dict()))
-        assert (verdict.violations, verdict.plan) == ((), result.plan), seed
-        assert all(left_out.reason for left_out in result.plan.unserved), seed
+        assert_legal_and_explained(solved(seed), seed)
 
 
 def test_the_plans_reload_rest_and_end_elsewhere() -> None:
@@ -54,9 +52,7 @@ def test_vans_under_way_get_one_route_each_unless_they_are_named_as_stranded() -
         except ev.InputError as error:
             refusals += error.problems
         else:
-            verdict = ev.check(instance, ev.Plan.from_dict(result.plan.to_dict()))
-            assert (verdict.violations, verdict.plan) == ((), result.plan), seed
-            assert all(left_out.reason for left_out in result.plan.unserved), seed
+            assert_legal_and_explained(result, seed)
             planned += 1
     assert planned > 50
     assert all("is under way and cannot end its route" in words for words in refusals)
@@ -69,9 +65,7 @@ def test_no_stop_is_idle() -> None:
 
 def test_a_warm_start_loses_nothing() -> None:
     for seed in SEEDS:
-        first = solved(seed)
-        again = ev.solve(first.instance, initial=first.plan, max_iterations=5, seed=1, threads=1)
-        assert (len(again.missing), again.cost) <= (len(first.missing), first.cost + 1e-6), seed
+        assert_a_warm_start_loses_nothing(solved(seed), seed)
 
 
 def test_a_plan_for_other_rules_is_a_safe_start() -> None:

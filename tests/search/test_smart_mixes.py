@@ -7,6 +7,7 @@ import pytest
 import evrp_heri as ev
 from tests.support.brute_force.shifts import best_over_shifts, tiny_shifts
 from tests.support.planted import SMART_RULES, planted_day
+from tests.support.results import assert_a_warm_start_loses_nothing, assert_legal_and_explained
 from tests.support.smart_mixes import smart_day
 
 pytestmark = pytest.mark.filterwarnings("ignore::evrp_heri.InputWarning")
@@ -23,10 +24,7 @@ def solved(seed: int) -> ev.Result:
 
 def test_the_plan_is_legal_from_its_file_and_says_why_anyone_is_left_out() -> None:
     for seed in SEEDS:
-        result = solved(seed)
-        verdict = ev.check(result.instance, ev.Plan.from_dict(result.plan.to_dict()))
-        assert (verdict.violations, verdict.plan) == ((), result.plan), seed
-        assert all(left_out.reason for left_out in result.plan.unserved), seed
+        assert_legal_and_explained(solved(seed), seed)
 
 
 def test_the_plans_pause_choose_a_charger_and_drive_again() -> None:
@@ -41,9 +39,7 @@ def test_the_plans_pause_choose_a_charger_and_drive_again() -> None:
 
 def test_a_warm_start_loses_nothing() -> None:
     for seed in SEEDS:
-        first = solved(seed)
-        again = ev.solve(first.instance, initial=first.plan, max_iterations=5, seed=1, threads=1)
-        assert (len(again.missing), again.cost) <= (len(first.missing), first.cost + 1e-6), seed
+        assert_a_warm_start_loses_nothing(solved(seed), seed)
 
 
 def test_every_planted_plan_is_legal_and_complete() -> None:
