@@ -26,10 +26,11 @@ from evrp_heri._model.vehicles import Break, VehicleType
 from evrp_heri._ocpp import ocpp
 from evrp_heri._solve import solve
 from evrp_heri._solver.check import check
-from evrp_heri._solver.dispatch import Dispatch
 from evrp_heri._solver.dispatch.answers import Edit, Quote, Quotes, RouteChange
+from evrp_heri._solver.dispatch.live import Dispatch
+from evrp_heri._solver.dispatch.replanning import replan
 from evrp_heri._solver.plan_charging import plan_charging
-from evrp_heri._solver.replan import Replanned, replan
+from evrp_heri._solver.replan import Replanned
 from evrp_heri._solver.results import Result, Verdict
 from evrp_heri._solver.stress import stress
 from evrp_heri.formats import read, read_matrix, read_plan

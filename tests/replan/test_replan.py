@@ -225,6 +225,17 @@ def test_a_customer_moves_only_for_the_gain_that_is_set(move_cost: float, moves:
     assert new.cost == (35 if moves else 75)
 
 
+def test_progress_has_plans_for_the_rest_of_the_day() -> None:
+    day = ev.generate("city", 80)
+    plan, seen = ev.solve(day, max_iterations=0).plan, []
+    new = ev.replan(day, plan, "8:30", time_limit=0.2, on_progress=lambda p: seen.append(p.plan()))
+    assert [ev.check(new.instance, each).violations for each in seen] == [()] * len(seen)
+    assert (len(seen) > 1, seen[-1], new.iterations > 0) == (True, new.plan, True)
+    costs = [each.cost for each in new.history]
+    assert (costs, costs[-1]) == (sorted(costs, reverse=True), new.cost)
+    assert costs[0] > new.cost
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -101,6 +101,8 @@ def test_a_van_that_cannot_be_home_in_time_keeps_its_later_shifts() -> None:
     assert [(each.problem, each.lost) for each in new.vehicles[:2]] == [("", ()), ("", ())]
     assert new.vehicles[0].overtime_min == pytest.approx(20)
     assert types(new)["van#2"].shifts[1:] == (*SHIFTS[1:],)
+    live = ev.Dispatch(yard(**DAYS, count=2), WEEK)
+    assert not live.advance(65, {"delay_min": {"van": 40}}).vehicles[1].has_changed
 
 
 def test_a_finished_charge_in_the_yard_overlaps_no_second_one() -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from evrp_heri._errors import blaming, missing
+from evrp_heri._errors import blaming, missing, unknown_format
 from evrp_heri._model.instance import Instance, document_of
 from evrp_heri._model.plan import Plan
 from evrp_heri._validation import rules, validate, without_header
@@ -30,6 +30,8 @@ class Saved:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Saved":
         fields = without_header(data, "dispatch")
+        if "format" not in data and fields.keys().isdisjoint(PARTS):
+            raise unknown_format("a live plan has an instance and a plan, and this has neither")
         if absent := [f"{part} is missing" for part in PARTS if part not in fields]:
             raise missing(*absent)
         holds = validate(Holds, {name: own for name, own in fields.items() if name not in PARTS})

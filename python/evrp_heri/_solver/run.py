@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from evrp_heri._core import Checked, Solved
 
 OnProgress = Callable[[Progress], object]
+_Drafted = Callable[[Any], Plan]
 
 _logger = logging.getLogger("evrp_heri")
 _progress = quick_maker(Progress)
@@ -112,7 +113,7 @@ class Run:
     def enter(self, phase: str, seconds: float | None = None, more: str = "") -> None:
         """Logs that a phase begins, or began so many seconds into the call."""
         if self._is_logged:
-            seconds = self._seconds() if seconds is None else seconds
+            seconds = self.seconds() if seconds is None else seconds
             extra = {"phase": phase, "seconds": seconds}
             _logger.info("%.3f s: %s%s", seconds, phase, more, extra=extra)
 
@@ -149,13 +150,17 @@ class Run:
             missing=data["missing"],
             iterations=data["iterations"],
             history=tuple(starmap(_progress, data["history"])),
-            seconds=self._seconds(),
+            seconds=self.seconds(),
             bound=None,
             undrivable=tuple(starmap(UndrivableRoute, skipped)) if skipped else (),
         )
-        result = result if amend is None else amend(result)
+        return self.reported(result if amend is None else amend(result))
+
+    def reported(self, result: Result) -> Result:
+        """Tells `on_progress` of it."""
         if self._on_progress is not None:
-            plan, figures = result.plan, (result.cost, len(plan.routes), len(result.missing))
+            plan = result.plan
+            figures = result.cost, len(plan.routes), len(result.missing)
             self._keep(lambda: plan)
             last = Progress(result.seconds, result.iterations, *figures)
             self._on_progress(watching(last, self._best))
@@ -164,12 +169,16 @@ class Run:
     def share_of_the_rest(self, share: float) -> float | None:
         """A time limit for a step on the way."""
         limit = self._limits["time_limit"]
-        return None if limit is None else share * max(limit - self._seconds(), 0.0)
+        return None if limit is None else share * max(limit - self.seconds(), 0.0)
 
-    def _seconds(self) -> float:
+    def seconds(self) -> float:
         return time.perf_counter() - self._started
 
-    def settings(self, instance: Prepared, parallel: bool = True) -> dict[str, Any]:
+    def settings(
+        self, instance: Prepared, parallel: bool = True, drafted: _Drafted | None = None
+    ) -> dict[str, Any]:
+        """`drafted` makes a plan of a draft that is not of the instance as it stands."""
+        drafted = drafted or (lambda draft: plan_from(instance, draft.checked(instance.model)))
         time_limit, threads = self._limits["time_limit"], self._limits["threads"]
         reserve = _FINISH_SECONDS_PER_CUSTOMER * len(instance.customers)
         if threads is None:
@@ -179,8 +188,8 @@ class Run:
         return self._limits | {
             "time_limit": time_limit and max(time_limit - reserve, 0.0),
             "threads": threads,
-            "clock": self._seconds,
-            "poll": partial(self._poll, instance) if is_watched or self.should_stop else None,
+            "clock": self.seconds,
+            "poll": partial(self._poll, drafted) if is_watched or self.should_stop else None,
             "wants_drafts": is_watched,
             "log": self.enter if self._is_logged else None,
         }
@@ -191,16 +200,16 @@ class Run:
 
     def _poll(
         self,
-        instance: Prepared,
+        drafted: _Drafted,
         iterations: int,
         best: tuple[float, int, float, int, int] | None,
         draft: Draft | None,
     ) -> bool:
         if self._on_progress is not None and best is not None and draft is not None:
-            now, last = Progress(self._seconds(), iterations, *best[2:]), self._last_report
+            now, last = Progress(self.seconds(), iterations, *best[2:]), self._last_report
             is_news = last is None or (now.missing, now.cost) != (last.missing, last.cost)
             if is_news:
-                self._keep(lambda: plan_from(instance, draft.checked(instance.model)))
+                self._keep(partial(drafted, draft))
             if is_news or (last and now.seconds >= last.seconds + _HEARTBEAT_SECONDS):
                 self._last_report = now
                 self._on_progress(watching(now, self._best))

@@ -1,8 +1,5 @@
 """What `quote` and `move` share: opening a live plan, and routes counted from 1."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +12,10 @@ from evrp_heri._model.summary import count
 from evrp_heri.cli.options import FILE, instance_options, read_instance, together
 
 _FROM_1 = click.IntRange(min=1)
-_OWN = ("instance", "plan", "route", "position", "vehicle_type", "customer", "order")
+_OWN = (
+    *("instance", "plan", "route", "position", "vehicle_type"),
+    *("customer", "order", "out", "limit", "as_json"),
+)
 
 live_options = together(
     click.option(
@@ -34,21 +34,26 @@ def opened(
     instance: Path, plan: Path | None, charging: Charging | None, plugs: tuple[str, ...]
 ) -> Dispatch:
     """Without a `plan`, `instance` is a saved live plan."""
-    if plan is not None:
+    if plan is None:
+        live = _saved(instance)
+    else:
         problem = read_instance(instance, charging, plugs)
         with blaming(plan):
-            return Dispatch(problem, plan)
+            live = Dispatch(problem, plan)
+    live._count_from_1()
+    return live
+
+
+def _saved(path: Path) -> Dispatch:
     context = click.get_current_context()
     for option in context.command.params:
-        if option.name not in (*_OWN, "out", "limit", "as_json") and context.params.get(
-            option.name or ""
-        ):
+        if option.name not in _OWN and context.params.get(option.name or ""):
             raise bad_argument(f"{option.opts[0]} is for an instance, not for a saved live plan")
     try:
-        return Dispatch.read(instance)
+        return Dispatch.read(path)
     except InputError as error:
-        is_other = error.code == "unknown-format" or "instance is missing" in str(error)
-        if not is_other and (error.code != "bad-syntax" or instance.suffix.lower() == ".json"):
+        is_no_json = error.code == "bad-syntax" and path.suffix.lower() != ".json"
+        if not (is_no_json or error.code == "unknown-format"):
             raise
         hint = "if it is an instance and no saved live plan, give the plan too"
         raise InputError(f"{error.problems[0]}; {hint}", code=error.problems[0].code) from None
@@ -68,20 +73,3 @@ def target_of(
         has = f"the plan has {count(len(routes), 'route')}"
         raise bad_argument(f'--route must be a number from 1, or "spare", got "{route}"; {has}')
     return target | {"route": int(route) - 1}
-
-
-def from_1(text: str) -> str:
-    """A message whose routes and positions count as those of the command line do."""
-    text = re.sub(r"routes\[(\d+)\]", lambda found: f"route {int(found[1]) + 1}", text)
-    if found := re.fullmatch(r"position must be from (\d+) to (\d+) (on .*), got (\d+)", text):
-        least, most, given = (int(found[group]) + 1 for group in (1, 2, 4))
-        return f"--position must be from {least} to {most} {found[3]}, got {given}"
-    return text
-
-
-@contextmanager
-def counting_from_1() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(*(each.reworded(from_1(each)) for each in error.problems)) from None

@@ -9,7 +9,7 @@ import click
 from evrp_heri import InputError, RouteChange
 from evrp_heri._model.instance import Charging
 from evrp_heri.cli import status
-from evrp_heri.cli.dispatching import counting_from_1, live_options, opened, target_of
+from evrp_heri.cli.dispatching import live_options, opened, target_of
 from evrp_heri.cli.options import FILE
 from evrp_heri.cli.outputs import ensure_free
 
@@ -35,8 +35,7 @@ def command(
         ensure_free("--out", out, [instance] if plan is None else [instance, plan])
     live = opened(instance, plan, charging, plugs)
     try:
-        with counting_from_1():
-            edit = live.move(customer, **target_of(live, **target))
+        edit = live.move(customer, **target_of(live, **target))
     except InputError as error:
         if error.code != "refused-edit":
             raise

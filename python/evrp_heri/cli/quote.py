@@ -15,14 +15,14 @@ from evrp_heri._io.json import parse_json, read_json
 from evrp_heri._model.instance import Charging
 from evrp_heri._report.view.words import clock
 from evrp_heri.cli import status
-from evrp_heri.cli.dispatching import counting_from_1, from_1, live_options, opened, target_of
+from evrp_heri.cli.dispatching import live_options, opened, target_of
 
 
 @click.command("quote")
 @click.option("--order", metavar="FILE|JSON", help="A new customer, or a list of two for a pair.")
 @click.option("--customer", metavar="ID", help="Price the moves of this one instead.")
 @click.option("--limit", type=click.IntRange(min=1), metavar="N", help="The most quotes.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, which counts from 0.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, whose fields count from 0.")
 @live_options
 def command(
     instance: Path,
@@ -43,8 +43,7 @@ def command(
         raise bad_argument("give either --order or --customer")
     given: Any = customer if order is None else _order(order)
     live = opened(instance, plan, charging, plugs)
-    with counting_from_1():
-        quotes = live.quote(given, limit, **target_of(live, **target))
+    quotes = live.quote(given, limit, **target_of(live, **target))
     click.echo(json.dumps(_data(quotes), indent=2) if as_json else "\n".join(_lines(quotes)))
     sys.exit(status.DONE if quotes else status.NOT_MET)
 
@@ -71,8 +70,8 @@ def _data(quotes: Quotes) -> dict[str, Any]:
 
 
 def _lines(quotes: Quotes) -> list[str]:
-    refused = [f"{_span(own)}  no way: {from_1(why)}" for own, why in quotes.refused.items()]
-    return [*map(_line, quotes), *refused] or [f"No way: {from_1(quotes.reason or '')}"]
+    refused = [f"{_span(own)}  no way: {why}" for own, why in quotes.refused.items()]
+    return [*map(_line, quotes), *refused] or [f"No way: {quotes.reason}"]
 
 
 def _line(quote: Quote) -> str:

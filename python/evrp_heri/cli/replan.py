@@ -7,14 +7,12 @@ from typing import Any
 
 import click
 
-from evrp_heri import InputError, Result, Verdict
+from evrp_heri import Dispatch, InputError, Result, Verdict
 from evrp_heri._errors import blaming
 from evrp_heri._io.files import noting_reads
 from evrp_heri._model.changes import EVERY_VEHICLE, Changes
 from evrp_heri._model.instance import Charging
 from evrp_heri._model.origin import marked, origin_of
-from evrp_heri._solver.check import legal_plan
-from evrp_heri._solver.replan import replanned
 from evrp_heri._solver.replan.news import changes_to
 from evrp_heri._solver.run import OnProgress, Run
 from evrp_heri.cli.options import (
@@ -107,13 +105,15 @@ def command(
     problem = read_instance(instance, charging, plugs)
     search.outputs.ensure_possible(problem)
     with blaming(plan):
-        old = legal_plan(problem, plan)
+        live = Dispatch(problem, plan)
     with noting_reads() as tables:
-        news = _merged(old, changes, {name: options.pop(name) for name in _FLAGS}, reading)
+        news = _merged(
+            live.snapshot(), changes, {name: options.pop(name) for name in _FLAGS}, reading
+        )
     protect(tables, but=("changes", "add", "add_vehicles"))
 
     def find(left: float | None, show: OnProgress | None) -> Result:
-        return replanned(Run(show, time_limit=left, **options), old, at, news, move_cost)
+        return live._advance(at, news, Run(show, time_limit=left, **options), move_cost)
 
     search.finish(find)
 

@@ -1,7 +1,6 @@
 //! A live plan's catalogue and its days. Python keeps the history, and lets one call in at a time.
 
 use std::collections::HashMap;
-use std::time::Instant;
 
 use evrp_heri_core::check::check;
 use evrp_heri_core::control::{Control, Limits};
@@ -16,12 +15,9 @@ use pyo3::types::PyDict;
 use crate::Unsupported;
 use crate::instance::Model;
 use crate::plan::{self, PlanData};
-use crate::run::{Settings, to_exception};
+use crate::run::{Draft, Figures, Settings, figures, to_exception};
 
 pyo3::create_exception!(evrp_heri._core, Refused, PyException, "Holds a reason and its code.");
-
-/// The reasons why customers are left out get so long.
-const REASONS_SECONDS: f64 = 2.0;
 
 type Span = (f64, f64);
 /// The day, the route as it was and as it is, and the position and start of each of the order's stops.
@@ -186,17 +182,37 @@ impl Catalogue {
         py.detach(|| settings.supervise(&control, job)).map(Day)
     }
 
+    /// With the search's iterations and history.
     fn improved(
         &self,
         py: Python<'_>,
         day: &Day,
         pinned: Vec<Place>,
         move_cost: f64,
+        promised: Option<Vec<(Place, usize)>>,
         settings: Settings,
-    ) -> PyResult<Day> {
+    ) -> PyResult<(Day, u64, Vec<Figures>)> {
         let control = settings.control(py)?;
-        let job = || day.0.improved(&self.0, &pinned, move_cost, &control);
-        py.detach(|| settings.supervise(&control, job))?.map(Day).map_err(to_exception)
+        let job = || day.0.improved(&self.0, &pinned, move_cost, promised.as_deref(), &control);
+        let day = py.detach(|| settings.supervise(&control, job))?.map_err(to_exception)?;
+        settings.log_phases(py, &control)?;
+        Ok((Day(day), control.iterations(), control.history().into_iter().map(figures).collect()))
+    }
+
+    fn drafted(&self, py: Python<'_>, day: &Day, draft: &Draft) -> PyResult<Day> {
+        py.detach(|| day.0.drafted(&self.0, draft.0.to_vec())).map(Day).map_err(to_exception)
+    }
+
+    fn same_vehicle(&self, day: &Day, route: usize) -> Vec<usize> {
+        day.0.same_vehicle(&self.0, route)
+    }
+
+    fn count_from_1(&mut self) {
+        self.0.counts_from_1 = true;
+    }
+
+    fn route_name(&self, route: usize) -> String {
+        self.0.route_name(route)
     }
 
     fn customers(&self, day: &Day) -> Vec<Place> {
@@ -207,19 +223,19 @@ impl Catalogue {
         day.0.order_of(&self.0, customer)
     }
 
-    /// A route's vehicle type, vehicle, customers and cost.
-    fn route(&self, day: &Day, index: usize) -> (usize, usize, Vec<Place>, f64) {
+    /// A route's vehicle type, customers and cost.
+    fn route(&self, day: &Day, index: usize) -> (usize, Vec<Place>, f64) {
         let tour = &day.0.tours[index];
-        (tour.route.vehicle_type, tour.route.vehicle, tour.customers(&self.0).collect(), tour.cost)
+        (tour.route.vehicle_type, tour.customers(&self.0).collect(), tour.cost)
     }
 
-    /// The day as a checked plan of its instance, and with `explains` why each customer is left out.
+    /// The day as a checked plan of its instance, with reasons if it has `seconds` for them.
     fn checked<'py>(
         &self,
         py: Python<'py>,
         day: &Day,
         model: &Model,
-        explains: bool,
+        seconds: Option<f64>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (instance, ids) = (&model.instance, &self.0.instance().ids);
         let (plan, report) = py.detach(|| {
@@ -227,15 +243,9 @@ impl Catalogue {
                 instance.ids.iter().map(String::as_str).zip(0..).collect();
             let mut plan = day.0.plan(|place| numbers[&*ids[place]]);
             let report = check(instance, &plan);
-            if explains {
-                let (time_limit, started) = (Some(REASONS_SECONDS), Instant::now());
-                let control = Control::new(Limits {
-                    time_limit,
-                    max_iterations: None,
-                    seed: 0,
-                    threads: 1,
-                    started,
-                });
+            if seconds.is_some() {
+                let limits = Limits { time_limit: seconds, ..Control::unlimited().limits };
+                let control = Control::new(limits);
                 control.report(report.cost(), plan.routes.len(), report.missing.len(), Vec::new);
                 plan.unserved = unserved(instance, &plan.routes, &control);
             }
@@ -250,6 +260,11 @@ impl Day {
     #[getter]
     fn cost(&self) -> f64 {
         self.0.cost
+    }
+
+    #[getter]
+    fn unserved(&self) -> &[Place] {
+        &self.0.unserved
     }
 
     fn __len__(&self) -> usize {

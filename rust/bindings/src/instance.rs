@@ -51,23 +51,6 @@ impl Model {
         Ok(Self { prepared: Prepared::new(instance), ids, has_cargo })
     }
 
-    /// A copy in which the default engine pays `move_cost` for each customer that it gives to
-    /// another vehicle type than the one listed for it.
-    fn with_move_cost(
-        &self,
-        py: Python<'_>,
-        vehicle_types: Vec<Option<usize>>,
-        move_cost: f64,
-    ) -> Self {
-        let mut instance = Instance { move_cost, ..Instance::clone(&self.instance) };
-        instance.customers.iter_mut().zip(vehicle_types).for_each(|(c, own)| c.promised_to = own);
-        Self {
-            prepared: Prepared::new(instance),
-            ids: self.ids.iter().map(|id| id.clone_ref(py)).collect(),
-            has_cargo: self.has_cargo,
-        }
-    }
-
     /// The field and the words of each rule that it uses and that a method may refuse.
     fn rules(&self) -> Vec<(&'static str, String)> {
         self.instance.used_rules().into_iter().map(|rule| (rule.field, rule.words)).collect()

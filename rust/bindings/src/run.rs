@@ -18,6 +18,8 @@ use pyo3::types::PyDict;
 use crate::instance::Model;
 use crate::{Undrivable, Unsupported, plan};
 
+pub type Figures = (f64, u64, f64, usize, usize);
+
 const POLL_EVERY: Duration = Duration::from_millis(20);
 const STACK_BYTES: usize = 16 << 20;
 
@@ -39,7 +41,7 @@ pub struct Settings {
 
 /// The best routes at a moment of a search. They become a plan only if someone asks.
 #[pyclass(frozen, module = "evrp_heri._core")]
-pub struct Draft(Arc<[Route]>);
+pub struct Draft(pub Arc<[Route]>);
 
 #[pymethods]
 impl Draft {
@@ -129,7 +131,7 @@ impl Settings {
         Ok(())
     }
 
-    fn log_phases(&self, py: Python<'_>, control: &Control) -> PyResult<()> {
+    pub fn log_phases(&self, py: Python<'_>, control: &Control) -> PyResult<()> {
         let Some(log) = &self.log else { return Ok(()) };
         control.take_phases().into_iter().try_for_each(|phase| log.call1(py, phase).map(drop))
     }
@@ -139,7 +141,7 @@ fn in_words(refusals: Vec<Refusal>) -> Vec<(usize, String, &'static str)> {
     refusals.into_iter().map(|(index, why)| (index, why.text, why.cause.code())).collect()
 }
 
-fn figures(best: Improvement) -> (f64, u64, f64, usize, usize) {
+pub fn figures(best: Improvement) -> Figures {
     (best.seconds, best.iteration, best.cost, best.vehicles, best.missing)
 }
 

@@ -33,10 +33,16 @@ class Catalogue:
         for index, vehicle in enumerate(instance.vehicle_types):
             for skill in skills_of(vehicle):
                 self.holders.setdefault(skill, []).append(index)
+        # What messages count routes and positions from.
+        self.first_number = 0
         self.matrix = None
         if isinstance(instance.travel, Matrix):
             self.matrix = GrownMatrix.of(instance)
             self._rows = np.array([self.matrix.rows[name] for name in self.ready.ids])
+
+    def count_from_1(self) -> None:
+        self.core.count_from_1()
+        self.first_number = 1
 
     def customer(self, place: int) -> Customer:
         return self.customers[place - self.first]

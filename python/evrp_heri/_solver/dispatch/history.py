@@ -4,44 +4,41 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from evrp_heri._errors import InputError
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.plan import Plan
 from evrp_heri._solver.dispatch.answers import Edit
 from evrp_heri._solver.dispatch.state import State
+from evrp_heri._solver.results import Verdict
 
 MOST_STEPS = 10_000
 
 
 class History:
-    """Whoever reads or sets `state` holds `mutex`."""
+    """An edit is worked out and made within one `held`."""
 
     def __init__(self, state: State) -> None:
-        self.mutex, self.state = threading.RLock(), state
+        self._mutex, self.state = threading.RLock(), state
         self._past: deque[State] = deque(maxlen=MOST_STEPS)
         self._future: deque[State] = deque()
-        self._is_in_step = False
         # Only the latest of each is kept: one for every step would soon fill the memory.
         self._instance: tuple[object, Instance] | None = None
-        self._plan: tuple[State, Plan] | None = None
+        self._verdict: tuple[State, Verdict] | None = None
+
+    def become(self, state: State) -> Edit:
+        """One step for `undo`."""
+        before = self.state
+        edit = before.edit_to(state)
+        self.state = replace(state, steps=before.steps + 1)
+        self._past.append(before)
+        self._future.clear()
+        return edit
 
     @contextmanager
-    def step(self) -> Iterator[State]:
-        """All within is one step for `undo`, and none if an exception ends it."""
-        with self.mutex:
-            before, is_inner = self.state, self._is_in_step
-            try:
-                self._is_in_step = True
-                yield before
-            except BaseException:
-                self.state = before
-                raise
-            finally:
-                self._is_in_step = is_inner
-            if not is_inner:
-                self._past.append(before)
-                self._future.clear()
+    def held(self) -> Iterator[State]:
+        with self._mutex:
+            yield self.state
 
     def undo(self) -> Edit:
         return self._go(self._past, self._future, "undo")
@@ -50,19 +47,19 @@ class History:
         return self._go(self._future, self._past, "redo")
 
     def instance(self) -> Instance:
-        with self.mutex:
+        with self._mutex:
             if self._instance is None or self._instance[0] is not self.state.lineup:
                 self._instance = self.state.lineup, self.state.instance()
             return self._instance[1]
 
-    def plan(self) -> Plan:
-        with self.mutex:
-            if self._plan is None or self._plan[0] is not self.state:
-                self._plan = self.state, self.state.plan(self.instance())
-            return self._plan[1]
+    def verdict(self) -> Verdict:
+        with self.held() as state:
+            if self._verdict is None or self._verdict[0] is not state:
+                self._verdict = state, state.verdict(self.instance())
+            return self._verdict[1]
 
     def _go(self, source: deque[State], other: deque[State], verb: str) -> Edit:
-        with self.mutex:
+        with self._mutex:
             if not source:
                 raise InputError(f"there is nothing to {verb}", code="refused-edit")
             edit = self.state.edit_to(source[-1])

@@ -1,7 +1,6 @@
 """The edits of a live plan."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar
 
@@ -9,39 +8,39 @@ from evrp_heri import _core
 from evrp_heri._errors import InputError, blaming
 from evrp_heri._io.files import FilePath, Readable, Writable
 from evrp_heri._io.json import write_json
+from evrp_heri._model.changes import Changes
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.saved import Saved
 from evrp_heri._solver.check import legal_plan
+from evrp_heri._solver.dispatch.advancing import advanced
 from evrp_heri._solver.dispatch.answers import Edit, Quotes
 from evrp_heri._solver.dispatch.history import History
+from evrp_heri._solver.dispatch.improving import improved
 from evrp_heri._solver.dispatch.orders import Order
 from evrp_heri._solver.dispatch.placing import (
     ANYWHERE,
     Anywhere,
+    pinnable,
     place_of,
     route_index,
     target_of,
     ways_to_add,
     ways_to_move,
 )
-from evrp_heri._solver.dispatch.starting import (
-    continuing,
-    first_state,
-    repaired_state,
-    with_goods_left,
-)
-from evrp_heri._solver.dispatch.state import State
+from evrp_heri._solver.dispatch.starting import first_state, with_goods_left
 from evrp_heri._solver.grown_matrix import Roads
 from evrp_heri._solver.plan_charging import plan_charging
+from evrp_heri._solver.replan import Replanned
 from evrp_heri._solver.replan.goods import without
+from evrp_heri._solver.replan.news import changes_to, news_of
 from evrp_heri._solver.results import Verdict
 from evrp_heri._solver.run import CancelToken, Run
 from evrp_heri._validation import arguments, rules, shown
 from evrp_heri.formats import read_saved
 from evrp_heri.formats._arguments import as_instance
 
-_Self = TypeVar("_Self", bound="LivePlan")
+_Self = TypeVar("_Self", bound="Dispatch")
 
 
 @dataclass
@@ -49,7 +48,13 @@ class _Given:
     move_cost: Annotated[float, rules.AMOUNT]
 
 
-class LivePlan:
+class Dispatch:
+    """A live plan: quote, add, move and cancel orders, with undo.
+
+    `instance` and `plan` are a legal pair after every call. An edit that cannot be made raises
+    `InputError` and changes nothing. Calls from several threads take turns.
+    """
+
     def __init__(self, instance: Instance | FilePath, plan: Plan | FilePath | None = None) -> None:
         """The plan must be legal. Without one, every customer starts unserved."""
         instance = as_instance(instance)
@@ -68,30 +73,28 @@ class LivePlan:
     @property
     def plan(self) -> Plan:
         """Built and checked when it is first read after an edit."""
-        return self._history.plan()
+        return self.snapshot().plan
 
     @property
     def cost(self) -> float:
         """That of `plan`, without building it."""
-        with self._history.mutex:
-            return self._history.state.day.cost
+        with self._history.held() as state:
+            return state.day.cost
 
     @property
     def pins(self) -> frozenset[str]:
-        with self._history.mutex:
-            return self._history.state.pins
+        with self._history.held() as state:
+            return state.pins
 
     @property
     def locks(self) -> frozenset[int]:
         """Indices into `plan.routes`."""
-        with self._history.mutex:
-            return self._history.state.locks()
+        with self._history.held() as state:
+            return state.locks()
 
     def snapshot(self) -> Verdict:
         """`instance` and `plan` of one moment, with a summary and reports."""
-        with self._history.mutex:
-            instance, plan = self.instance, self.plan
-        return legal_plan(instance, plan)
+        return self._history.verdict()
 
     def quote(
         self,
@@ -108,8 +111,7 @@ class LivePlan:
         By default it gives the 3 cheapest routes, of which one may be a spare vehicle's. An order
         with several `windows` gets a quote for each instead. `limit` is the most to return.
         """
-        with self._history.mutex:
-            state = self._history.state
+        with self._history.held() as state:
             target = target_of(state, route, position, vehicle_type)
             if isinstance(order, str):
                 return ways_to_move(state, order, target, limit).quotes()
@@ -138,7 +140,7 @@ class LivePlan:
             roads: For an id that the instance's matrix lacks: by the name of each table, its row
                 and its column in the order of `instance.travel.ids`. For a pair, a list of two.
         """
-        with self._history.step() as state:
+        with self._history.held() as state:
             target = target_of(state, route, position, vehicle_type)
             known = len(state.catalogue.customers)
             try:
@@ -146,7 +148,7 @@ class LivePlan:
             except BaseException:
                 state.catalogue.truncate(known)
                 raise
-            return self._become(new)
+            return self._history.become(new)
 
     def move(
         self,
@@ -157,21 +159,20 @@ class LivePlan:
         vehicle_type: str | None = None,
     ) -> Edit:
         """Serves a customer, with its partner, elsewhere or at last. The rest is as for `add`."""
-        with self._history.step() as state:
+        with self._history.held() as state:
             target = target_of(state, route, position, vehicle_type)
-            return self._become(
+            return self._history.become(
                 ways_to_move(state, customer, target, None).cheapest("move", target)
             )
 
     def cancel(self, customer: str) -> Edit:
         """Removes a customer, with its partner, from the plan and from the instance."""
-        with self._history.step() as state:
+        with self._history.held() as state:
             catalogue, place = state.catalogue, place_of(state, customer)
             route, cannot = state.day.route_of(place), f"cannot cancel {shown(customer)}"
             if route is not None and state.day.is_locked(route):
-                raise InputError(
-                    f"{cannot}: its route, routes[{route}], is locked", code="refused-edit"
-                )
+                fault = f"its route, {catalogue.core.route_name(route)}, is locked"
+                raise InputError(f"{cannot}: {fault}", code="refused-edit")
             order = [catalogue.customer(own) for own in catalogue.core.order_of(state.day, place)]
             ids = {stop.id for stop in order}
             try:
@@ -181,32 +182,29 @@ class LivePlan:
             new = replace(state, day=day, pins=state.pins - ids, lineup=object())
             if any(stop.on_board or stop.id in catalogue.starts for stop in order):
                 new = with_goods_left(new, without(self.instance, ids), cannot)
-            return self._become(new)
+            return self._history.become(new)
 
     def pin(self, customer: str) -> Edit:
         """Keeps a customer on its vehicle."""
-        with self._history.step() as state:
-            if state.day.route_of(place_of(state, customer)) is None:
-                raise InputError(
-                    f"cannot pin {shown(customer)}: it is on no route", code="refused-edit"
-                )
-            return self._become(replace(state, pins=state.pins | {customer}))
+        with self._history.held() as state:
+            pins = state.pins | {pinnable(state, customer)}
+            return self._history.become(replace(state, pins=pins))
 
     def unpin(self, customer: str) -> Edit:
-        with self._history.step() as state:
+        with self._history.held() as state:
             place_of(state, customer)
-            return self._become(replace(state, pins=state.pins - {customer}))
+            return self._history.become(replace(state, pins=state.pins - {customer}))
 
     def lock(self, route: int) -> Edit:
         """Keeps a route's customers and their order: it gains none, and loses none."""
-        with self._history.step() as state:
-            return self._become(
+        with self._history.held() as state:
+            return self._history.become(
                 replace(state, day=state.day.with_lock(route_index(state, route), True))
             )
 
     def unlock(self, route: int) -> Edit:
-        with self._history.step() as state:
-            return self._become(
+        with self._history.held() as state:
+            return self._history.become(
                 replace(state, day=state.day.with_lock(route_index(state, route), False))
             )
 
@@ -226,18 +224,42 @@ class LivePlan:
         `solve`. Without a `seed`, each step takes another.
         """
         move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
-        with self._history.step() as state:
+        with self._history.held() as state:
             limits = {
                 "time_limit": time_limit,
                 "max_iterations": max_iterations,
                 "threads": threads,
             }
             run = Run(None, cancel, seed=state.steps if seed is None else seed, **limits)
-            pinned, catalogue = sorted(place_of(state, pin) for pin in state.pins), state.catalogue
-            day = catalogue.core.improved(
-                state.day, pinned, move_cost, run.settings(catalogue.ready)
-            )
-            return self._become(replace(state, day=day).explained_anew())
+            return self._history.become(improved(state, run, move_cost).state.explained_anew())
+
+    def advance(
+        self, at: float | str, changes: Mapping[str, Any] | FilePath | None = None
+    ) -> Replanned:
+        """Fixes the day up to `at`, and takes what has happened. Both are as for `replan`.
+
+        `instance` and `plan` become the rest of the day. Routes that still hold stay as they are,
+        the others are repaired, and new orders go where they fit; `improve` looks further.
+        Routes are numbered anew: the result's `vehicles` have the old and the new indices.
+        """
+        with self._history.held():
+            return self._advance(at, changes_to(self.snapshot(), changes))
+
+    def _advance(
+        self,
+        at: float | str,
+        changes: Changes,
+        search: Run | None = None,
+        move_cost: float | None = None,
+    ) -> Replanned:
+        """With a `search` it is `replan`, whose vehicles finish what they are bound for."""
+        if move_cost is not None:
+            move_cost = arguments(_Given, {"move_cost": move_cost})["move_cost"]
+        with self._history.held() as state:
+            news = news_of(self.snapshot(), at, changes, finishes=search is not None)
+            state, new = advanced(state, news, search, move_cost)
+            self._history.become(state)
+        return new
 
     def undo(self) -> Edit:
         """Goes back one step, exactly. The last 10,000 are kept."""
@@ -268,7 +290,7 @@ class LivePlan:
         return self._from_saved, (self._saved(),)
 
     def _saved(self) -> Saved:
-        with self._history.mutex:
+        with self._history.held():
             return Saved(
                 self.instance, self.plan, tuple(sorted(self.pins)), tuple(sorted(self.locks))
             )
@@ -277,41 +299,16 @@ class LivePlan:
     def _from_saved(cls: type[_Self], saved: Saved) -> _Self:
         with blaming("plan"):
             live = cls(saved.instance, saved.plan)
+        state = live._history.state
         with blaming("pins"):
-            for customer in saved.pins:
-                live.pin(customer)
+            pins = frozenset(pinnable(state, customer) for customer in saved.pins)
+        day = state.day
         with blaming("locks"):
             for route in saved.locks:
-                live.lock(route)
-        live._history = History(replace(live._history.state, steps=0))
+                day = day.with_lock(route_index(state, route), True)
+        live._history = History(replace(state, day=day, pins=pins))
         return live
 
-    def _become(self, state: State) -> Edit:
-        before = self._history.state
-        self._history.state = replace(state, steps=before.steps + 1)
-        return before.edit_to(state)
-
-    def _one_step(self) -> AbstractContextManager[State]:
-        """All edits within are one step for `undo`, and none is made if an exception ends it."""
-        return self._history.step()
-
-    def _replace(
-        self,
-        instance: Instance,
-        plan: Plan,
-        *,
-        routes: Mapping[int, int],
-        repairs: bool = False,
-    ) -> None:
-        """Takes another instance and plan. `routes` has the new index of each route that goes on.
-
-        With `repairs` the plan need not be legal, and whoever it lacks goes where there is room.
-        """
-        with self._history.step() as state:
-            old = state.day.ids()
-            ids = {new: old[was] for was, new in routes.items() if was < len(old)}
-            if repairs:
-                new = repaired_state(instance, plan, ids)
-            else:
-                new = first_state(instance, legal_plan(instance, plan).plan, ids)
-            self._become(continuing(state, new, serves_the_rest=repairs))
+    def _count_from_1(self) -> None:
+        """For the command line, whose routes and positions count so."""
+        self._history.state.catalogue.count_from_1()

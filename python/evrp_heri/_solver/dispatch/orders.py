@@ -11,11 +11,13 @@ from evrp_heri._model.checks.structure import size_faults, structure_faults
 from evrp_heri._model.checks.warnings import warnings_about
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.places import Customer, Depot
+from evrp_heri._model.travel import Euclidean
 from evrp_heri._validation import record, rules, shown, validate
 
 Order = Customer | Mapping[str, Any] | Sequence[Customer | Mapping[str, Any]]
 
-_NOTHING_ELSE = {"depots": [Depot("depot")], "stations": (), "vehicle_types": ()}
+_NOTHING_ELSE: dict[str, Any] = {"depots": [Depot("depot")], "stations": (), "vehicle_types": ()}
+_NOTHING_ELSE["travel"] = Euclidean(speed_kmh=1)
 
 
 @dataclass
@@ -39,7 +41,7 @@ def stops_of(order: Order, metric: str) -> tuple[Customer, ...]:
     # Only `check_among` knows the vehicles.
     loose = [replace(stop, on_board=None) if stop.on_board else stop for stop in stops]
     fields = {"customers": loose, "travel": {"metric": metric}}
-    _raise([*structure_faults(fields), *contradictions(_NOTHING_ELSE | fields)])
+    _raise([*structure_faults(fields), *contradictions(fields | _NOTHING_ELSE)])
     if len(stops) == 2 and not (stops[0].deliver_to or stops[1].deliver_to):
         fault = "are no pair; give the pickup a deliver_to, or make an order of each"
         raise InputError(

@@ -68,6 +68,12 @@ def place_of(state: State, customer: object) -> int:
     return place
 
 
+def pinnable(state: State, customer: str) -> str:
+    if state.day.route_of(place_of(state, customer)) is None:
+        raise InputError(f"cannot pin {shown(customer)}: it is on no route", code="refused-edit")
+    return customer
+
+
 def target_of(
     state: State, route: int | Anywhere | None, position: int | None, vehicle_type: str | None
 ) -> Target:
@@ -84,7 +90,8 @@ def target_of(
     index = route_index(state, route)
     if kind not in (None, own := state.catalogue.core.route(state.day, index)[0]):
         driver = shown(state.catalogue.instance.vehicle_types[own].id)
-        raise bad_argument(f"routes[{index}] is driven by {driver}, not by {shown(vehicle_type)}")
+        name = state.catalogue.core.route_name(index)
+        raise bad_argument(f"{name} is driven by {driver}, not by {shown(vehicle_type)}")
     return Target(index, given["position"])
 
 
@@ -104,7 +111,8 @@ class Ways:
     def cheapest(self, verb: str, target: Target) -> State:
         if not self._found:
             where = " to a spare vehicle" if target.is_spare else ""
-            where = where if target.route is None else f" to routes[{target.route}]"
+            if target.route is not None:
+                where = f" to {self.state.catalogue.core.route_name(target.route)}"
             fault = f"cannot {verb} {shown(self.name)}{where}: {self.quotes().reason}"
             raise InputError(fault, code="refused-edit")
         return replace(self.state, day=self._found[0][1])
@@ -123,7 +131,7 @@ class Ways:
         """With `slots`, it looks for the cheapest way to serve a place within each window."""
         state, core = self.state, self.state.catalogue.core
         if target.route is not None and state.day.is_locked(target.route):
-            return self.refuse(f"routes[{target.route}] is locked", "locked")
+            return self.refuse(f"{core.route_name(target.route)} is locked", "locked")
         if target.route is not None and target.position is not None:
             self._check_position(place, target.route, target.position)
         self._widest[0] = max(self._widest[0], _USUAL_LIMIT, 0 if slots else limit or 0)
@@ -152,24 +160,28 @@ class Ways:
     def _check_position(self, place: int, route: int, position: int) -> None:
         core, day = self.state.catalogue.core, self.state.day
         order = core.order_of(day, place)
-        others = sum(other not in order for other in core.route(day, route)[2])
-        least = order.index(place)
-        if not least <= position <= least + others:
+        others = sum(other not in order for other in core.route(day, route)[1])
+        first = self.state.catalogue.first_number
+        least, given = order.index(place) + first, position + first
+        if not least <= given <= least + others:
             span = f"from {least} to {least + others}"
-            raise bad_argument(f"position must be {span} on routes[{route}], got {position}")
+            raise bad_argument(f"position must be {span} on {core.route_name(route)}, got {given}")
 
 
 def ways_to_move(state: State, customer: str, target: Target, limit: int | None) -> Ways:
     limit, place = arguments(_Given, {"limit": limit})["limit"], place_of(state, customer)
     ways = Ways(state, customer, state.widest)
     catalogue, source = state.catalogue, state.day.route_of(place)
-    if source is not None and state.day.is_locked(source):
-        return ways.refuse(f"its route, routes[{source}], is locked", "locked")
+    if source is None:
+        return ways.look(place, target, limit)
+    name = catalogue.core.route_name(source)
+    if state.day.is_locked(source):
+        return ways.refuse(f"its route, {name}, is locked", "locked")
     order = (catalogue.customer(own).id for own in catalogue.core.order_of(state.day, place))
-    if source is not None and (pinned := next((own for own in order if own in state.pins), None)):
+    if pinned := next((own for own in order if own in state.pins), None):
         target = Target(source) if target == Target() else target
-        if not _share_a_vehicle(state, source, target.route):
-            return ways.refuse(f"{pinned} is pinned to the vehicle of routes[{source}]", "pinned")
+        if target.route not in catalogue.core.same_vehicle(state.day, source):
+            return ways.refuse(f"{pinned} is pinned to the vehicle of {name}", "pinned")
     return ways.look(place, target, limit)
 
 
@@ -223,10 +235,3 @@ def _with_room_for(
         check_among(stops, state.instance())
         are_named = not isinstance(amounts[0], float) if amounts else are_named
     return replace(state, matrix=matrix, has_named_amounts=are_named, lineup=object())
-
-
-def _share_a_vehicle(state: State, route: int, other: int | None) -> bool:
-    if other is None or other == route:
-        return other == route
-    own, others = (state.catalogue.core.route(state.day, each)[:2] for each in (route, other))
-    return own == others and bool(state.catalogue.instance.vehicle_types[own[0]].shifts)

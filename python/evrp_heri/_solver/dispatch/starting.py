@@ -14,7 +14,6 @@ from evrp_heri._solver.dispatch.orders import amounts_of
 from evrp_heri._solver.dispatch.state import State
 from evrp_heri._solver.from_core import plan_from
 from evrp_heri._solver.prepared import prepared
-from evrp_heri._solver.run import Run
 from evrp_heri._solver.to_core import plan_data
 
 
@@ -40,39 +39,40 @@ def repaired_state(instance: Instance, plan: Plan, ids: Mapping[int, int]) -> St
     return _state(catalogue, day).explained_anew()
 
 
-def continuing(old: State, new: State, serves_the_rest: bool) -> State:
+def continuing(old: State, new: State) -> State:
     """The new state with the locks of the routes that go on, and the pins of their customers."""
     day, old_ids, new_ids = new.day, old.day.ids(), new.day.ids()
     locked = {old_ids[route] for route in old.locks()}
     for route in (route for route, name in enumerate(new_ids) if name in locked):
         day = day.with_lock(route, True)
-    if serves_the_rest:
-        run = Run(None, time_limit=None, max_iterations=None, seed=0, threads=1)
-        day = new.catalogue.core.with_the_unserved(day, run.settings(new.catalogue.ready))
-    new = replace(new, day=day, steps=old.steps)
 
-    def route_of(state: State, customer: str) -> int | None:
-        place = state.catalogue.place_in(state.day, customer)
-        route = None if place is None else state.day.route_of(place)
-        return None if route is None else state.day.ids()[route]
+    def stays(customer: str) -> bool:
+        was, now = old.route_of(customer), new.route_of(customer)
+        return was is not None and now is not None and old_ids[was] == new_ids[now]
 
-    new = replace(new, pins=frozenset(p for p in old.pins if route_of(new, p) == route_of(old, p)))
-    return new.explained_anew() if serves_the_rest else new
+    return replace(new, day=day, pins=frozenset(filter(stays, old.pins)), steps=old.steps)
+
+
+def within(state: State, instance: Instance) -> tuple[State, bool]:
+    """For a variant of its instance, and whether its plan had to be repaired for that."""
+    ready, ids = prepared(instance), dict(enumerate(state.day.ids()))
+    data = state.catalogue.core.checked(state.day, ready.model, None)
+    if data["violations"]:
+        return continuing(state, repaired_state(instance, plan_from(ready, data), ids)), True
+    new = continuing(state, first_state(instance, plan_from(ready, data), ids))
+    return replace(new, reasons=state.reasons), False
 
 
 def with_goods_left(state: State, instance: Instance, cannot: str) -> State:
     """After a cancelling that leaves goods on board, or a vehicle bound for that place."""
-    ready, ids = prepared(instance), dict(enumerate(state.day.ids()))
-    data = state.catalogue.core.checked(state.day, ready.model, False)
-    start = repaired_state if data["violations"] else first_state
     try:
-        new = continuing(state, start(instance, plan_from(ready, data), ids), serves_the_rest=False)
+        new, _ = within(state, instance)
     except InputError as error:
         raise InputError(f"{cannot}: {error}", code="refused-edit") from None
     if lost := [name for change in state.edit_to(new).routes for name in change.lost]:
         fault = f"with its goods left on board, its vehicle could not serve {lost[0]}"
         raise InputError(f"{cannot}: {fault}", code="refused-edit")
-    return replace(new, reasons=state.reasons)
+    return new
 
 
 def _state(catalogue: Catalogue, day: _core.Day) -> State:

@@ -13,7 +13,11 @@ from evrp_heri._solver.dispatch.catalogue import Catalogue
 from evrp_heri._solver.from_core import plan_from
 from evrp_heri._solver.grown_matrix import GrownMatrix
 from evrp_heri._solver.prepared import prepared
+from evrp_heri._solver.results import Verdict
 from evrp_heri._validation import adopt
+
+# The longest that it looks for the reasons why customers are left out.
+_REASONS_SECONDS = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,19 +52,29 @@ class State:
         adopt(instance, {"customers": tuple(map(catalogue.customer, places)), "travel": travel})
         return marked(instance, origin_of(first))
 
-    def plan(self, instance: Instance) -> Plan:
-        plan = self._checked(instance, explains=False)
+    def verdict(self, instance: Instance) -> Verdict:
+        plan, missing = self._checked(instance, None)
         reasons = self.reasons() if plan.unserved else {}
-        return replace(plan, unserved=tuple(reasons[entry.id] for entry in plan.unserved))
+        plan = replace(plan, unserved=tuple(reasons[entry.id] for entry in plan.unserved))
+        cost = plan.cost or 0.0
+        return Verdict(instance=instance, plan=plan, cost=cost, missing=missing, violations=())
 
-    def explained_anew(self) -> "State":
+    def explained_anew(self, seconds: float | None = None) -> "State":
         """With reasons for its own routes, which are worked out when they are first asked for."""
+        seconds = _REASONS_SECONDS if seconds is None else min(seconds, _REASONS_SECONDS)
 
         def reasons() -> dict[str, Unserved]:
-            return {e.id: e for e in bare._checked(bare.instance(), explains=True).unserved}
+            return {e.id: e for e in bare._checked(bare.instance(), seconds)[0].unserved}
 
         bare = replace(self, reasons=dict)
         return replace(self, reasons=cache(reasons))
+
+    def unserved(self) -> set[str]:
+        return {self.catalogue.customer(place).id for place in self.day.unserved}
+
+    def route_of(self, customer: str) -> int | None:
+        place = self.catalogue.place_in(self.day, customer)
+        return None if place is None else self.day.route_of(place)
 
     def locks(self) -> frozenset[int]:
         return frozenset(filter(self.day.is_locked, range(len(self.day))))
@@ -89,15 +103,15 @@ class State:
         if index is None:
             return "", (), 0.0
         catalogue = self.catalogue
-        vehicle_type, _, places, cost = catalogue.core.route(self.day, index)
+        vehicle_type, places, cost = catalogue.core.route(self.day, index)
         customers = tuple(catalogue.customer(place).id for place in places)
         return catalogue.instance.vehicle_types[vehicle_type].id, customers, cost
 
-    def _checked(self, instance: Instance, explains: bool) -> Plan:
+    def _checked(self, instance: Instance, seconds: float | None) -> tuple[Plan, tuple[str, ...]]:
         ready = prepared(instance)
-        data = self.catalogue.core.checked(self.day, ready.model, explains)
+        data = self.catalogue.core.checked(self.day, ready.model, seconds)
         if faults := [violation[-1] for violation in data["violations"]]:
             raise RuntimeError(
                 f"an edit made a plan that breaks a rule, which is a bug: {faults[0]}"
             )
-        return plan_from(ready, data)
+        return plan_from(ready, data), data["missing"]

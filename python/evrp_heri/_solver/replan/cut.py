@@ -14,9 +14,8 @@ from evrp_heri._model.changes import EVERY_VEHICLE
 from evrp_heri._model.instance import dimensions_of
 from evrp_heri._model.packs import packs_of
 from evrp_heri._model.places import Depot, SwapStation
-from evrp_heri._model.plan import Plan, Route, Stop, refills
+from evrp_heri._model.plan import Route, Stop, refills
 from evrp_heri._model.resumed import Tracked
-from evrp_heri._model.travel import Matrix
 from evrp_heri._model.vehicles import (
     VehicleType,
     battery_of,
@@ -52,18 +51,10 @@ if TYPE_CHECKING:
 
 
 class Cutter:
-    """With `finishes`, the stop that a vehicle is at or bound for counts as done.
-
-    Without it the vehicle starts there, and all that it has not begun stays in the plan.
-    """
-
-    def __init__(self, plan: Plan, news: News, *, finishes: bool) -> None:
-        self.plan, self.news, day = plan, news, news.before
-        ready, roads = prepared(day), day.travel
+    def __init__(self, news: News) -> None:
+        self.news, day, plan = news, news.before, news.plan
+        ready = prepared(day)
         self.states = _core.states_at(ready.model, ready.route_data(plan.routes), news.now)
-        # Where the way from a place to itself takes time, the plan would no longer hold.
-        tables = (roads.distance_km, roads.duration_min) if isinstance(roads, Matrix) else ()
-        self.finishes = finishes or any(table.diagonal().any() for table in tables)
         self.dimensions, self.km = dimensions_of(news.after), leg_km(news.after)
         self.kinds = {k for s in day.stations if isinstance(s, SwapStation) for k in packs_of(s)}
         self.plugs = {station.id: station.capacity for station in news.after.stations}
@@ -73,7 +64,7 @@ class Cutter:
 
     def vans(self) -> Iterator[Van]:
         """One for each vehicle of the checked plan, and for each other that has a report."""
-        plan, news = self.plan, self.news
+        plan, news = self.news.plan, self.news
         types = {vehicle.id: vehicle for vehicle in news.before.vehicle_types}
         moves = moved_cables(news.charges.values())
         unplugged = {move.off.route for move in moves if move.to.start_min < news.now}
@@ -241,7 +232,7 @@ class _Cut:
             return self.van, self.stops
         first, charger, changes = self.stops[0], charge.charger, self.news.changes
         # To finish it would fix the whole night, or make the van take a second plug for more.
-        is_open = any([first.max_kw_steps, changes.add, changes.change, not self.day.finishes])
+        is_open = any([first.max_kw_steps, changes.add, changes.change, not self.news.finishes])
         is_open = (is_open or is_unattended(charger, self.now)) and not charger.setup_min
         done, left = first, Stop(first.id, first.start_min)
         if self.is_disturbed(0):
@@ -276,7 +267,7 @@ class _Cut:
         is_disturbed, ready = at > 0 and self.is_disturbed(at), max(stop.arrival_min or 0.0, now)
         # A break that spans the moment would hold up what is left of the stop.
         is_rested = self.after_breaks(ready).ready <= max(stop.start_min, now)
-        is_open, left = is_rested and not self.day.finishes, list[Stop]()
+        is_open, left = is_rested and not self.news.finishes, list[Stop]()
         if not has_begun and (is_open or (is_disturbed and stop.kind != "depot")):
             planned = stop.arrival_kwh
         else:
@@ -313,7 +304,7 @@ class _Cut:
 
     def doubt_the_last_stop(self) -> None:
         place = self.vehicle.start_at
-        if self.day.finishes and self.now < self.out and place in self.news.past.served:
+        if self.news.finishes and self.now < self.out and place in self.news.past.served:
             advice = "if it is not, add it again under a new id"
             warn(f"an earlier replan took {shown(place)} as served; {advice}")
 

@@ -47,6 +47,10 @@ class News:
     now: float
     changes: Changes
     before: Instance
+    # Checked.
+    plan: Plan
+    # Whether the stop that a vehicle is bound for, and a charge that has begun, count as done.
+    finishes: bool
     # The whole day with what is added and changed, and its stations' new capacities.
     after: Instance
     # Those of `after`, and the vehicles' positions.
@@ -72,7 +76,7 @@ def changes_to(
     return read_changes({} if given is None else given, old.instance, clock, options)
 
 
-def news_of(old: Verdict, at: float | str, changes: Changes) -> News:
+def news_of(old: Verdict, at: float | str, changes: Changes, finishes: bool) -> News:
     instance, plan, clocks = old.instance, old.plan, clocks_of(old.instance, old.plan)
     past = instance.resumed or Resumed(at_min=0.0, fleet=instance.vehicle_types)
     with blaming("at"):
@@ -114,6 +118,8 @@ def news_of(old: Verdict, at: float | str, changes: Changes) -> News:
         now=now,
         changes=changes,
         before=instance,
+        plan=plan,
+        finishes=finishes or _has_loops(instance),
         after=after,
         places={place.id: place for place in (*positions.values(), *places_of(after))},
         past=past,
@@ -127,6 +133,13 @@ def news_of(old: Verdict, at: float | str, changes: Changes) -> News:
         overtime=overtime,
         charges={(each.route, each.stop): each for each in charges_of(instance, plan)},
     )
+
+
+def _has_loops(instance: Instance) -> bool:
+    """Where the way from a place to itself is a drive, a route cannot start at its next stop."""
+    roads = instance.travel
+    tables = (roads.distance_km, roads.duration_min) if isinstance(roads, Matrix) else ()
+    return any(table.diagonal().any() for table in tables)
 
 
 def _applied(instance: Instance, changes: Changes, positions: Iterable[Place]) -> Instance:

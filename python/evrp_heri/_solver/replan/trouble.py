@@ -10,7 +10,7 @@ from evrp_heri._model.plan import Plan, refills
 from evrp_heri._model.resumed import stand_ins
 from evrp_heri._model.vehicles import VehicleType, shifts_of
 from evrp_heri._solver.plan_charging import plan_charging
-from evrp_heri._solver.replan.cut import too_late
+from evrp_heri._solver.replan.cut import Cutter, too_late
 from evrp_heri._solver.replan.goods import with_dead_weight
 from evrp_heri._solver.replan.news import News
 from evrp_heri._solver.replan.rest import Rest, rest_of_the_day
@@ -24,8 +24,9 @@ _HOMEWARD_SHARE = 0.25
 _HURRY = 1e6
 
 
-def drivable_rest(news: News, vans: Sequence[Van], run: Run) -> Rest:
+def drivable_rest(news: News, run: Run) -> Rest:
     """One in which every vehicle on the road has a way home, or is parked where it is."""
+    vans = list(Cutter(news).vans())
     rest = rest_of_the_day(news, vans)
     routes, violations = rest.verdict.plan.routes, rest.verdict.violations
     failing = {routes[each.route].vehicle_type for each in violations if each.route is not None}

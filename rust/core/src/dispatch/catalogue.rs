@@ -18,6 +18,8 @@ pub struct Catalogue {
     pub(super) twins: Vec<usize>,
     /// By vehicle type and shift: a route without customers.
     pub(super) idle: Vec<Vec<Sketch>>,
+    /// Whether messages count routes as a summary does.
+    pub counts_from_1: bool,
 }
 
 /// Of a new order, in the form that the instance's travel takes.
@@ -43,16 +45,18 @@ impl Catalogue {
         let models = Vec::from_iter(instance.vehicle_types.iter().map(nameless));
         let twin = |own| models.iter().position(|other| other == own).unwrap_or_default();
         let twins = models.iter().map(twin).collect();
-        let mut catalogue = Self { instance, later: Vec::new(), globe, twins, idle: Vec::new() };
-        catalogue.sketch_idle();
-        catalogue
+        let (later, idle, counts_from_1) = Default::default();
+        let catalogue = Self { instance, later, globe, twins, idle, counts_from_1 };
+        let shifts = |own: &VehicleType| {
+            (0..own.shifts.len().max(1))
+                .map(|shift| Sketch::new(&catalogue, own, shift, &[]))
+                .collect()
+        };
+        Self { idle: catalogue.instance.vehicle_types.iter().map(shifts).collect(), ..catalogue }
     }
 
-    fn sketch_idle(&mut self) {
-        let shifts = |own: &VehicleType| {
-            (0..own.shifts.len().max(1)).map(|shift| Sketch::new(self, own, shift, &[])).collect()
-        };
-        self.idle = self.instance.vehicle_types.iter().map(shifts).collect();
+    pub fn route_name(&self, route: usize) -> String {
+        if self.counts_from_1 { format!("route {}", route + 1) } else { format!("routes[{route}]") }
     }
 
     pub fn instance(&self) -> &Instance {

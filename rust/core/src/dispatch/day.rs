@@ -219,7 +219,7 @@ impl Day {
     }
 
     /// The routes of the vehicle that drives one.
-    pub(super) fn same_vehicle(&self, catalogue: &Catalogue, route: usize) -> Vec<usize> {
+    pub fn same_vehicle(&self, catalogue: &Catalogue, route: usize) -> Vec<usize> {
         let own = &self.tours[route].route;
         if catalogue.instance.vehicle_types[own.vehicle_type].shifts.is_empty() {
             return vec![route];

@@ -41,6 +41,8 @@ pub struct Excerpt<'d> {
     pub drivers: &'d [Driver],
     /// The catalogue's number of each of its places, ascending.
     places: Vec<Place>,
+    /// Those that are its customers, and not only where a vehicle starts.
+    customers: Vec<Place>,
     pub instance: Arc<Instance>,
 }
 
@@ -127,7 +129,7 @@ impl<'d> Excerpt<'d> {
             charging: whole.charging,
             move_cost: 0.0,
         };
-        Self { catalogue, day, drivers, places, instance: Arc::new(instance) }
+        Self { catalogue, day, drivers, places, customers, instance: Arc::new(instance) }
     }
 
     /// What a place of the catalogue is here.
@@ -137,6 +139,10 @@ impl<'d> Excerpt<'d> {
 
     pub fn has(&self, place: Place) -> bool {
         self.places.binary_search(&place).is_ok()
+    }
+
+    pub fn may_serve(&self, customer: Place) -> bool {
+        self.customers.binary_search(&customer).is_ok()
     }
 
     pub fn numbers(&self, places: &[Place]) -> Vec<Place> {

@@ -7,7 +7,7 @@ use super::excerpt::{Driver, Excerpt, Scope};
 use super::{Catalogue, Day};
 use crate::control::Control;
 use crate::idle_stops::Reloads;
-use crate::model::{Instance, Place};
+use crate::model::{Instance, Place, Route};
 use crate::search::{self, Score};
 use crate::solve::{Error, Solution, checked};
 
@@ -15,57 +15,47 @@ use crate::solve::{Error, Solution, checked};
 const WANTED: f64 = 10.0;
 
 impl Day {
-    /// A day that is no worse. The `pinned` keep their vehicles, and any other customer who changes
-    /// its vehicle has to save `move_cost`. A vehicle with a locked route stays as it is.
+    /// A day that is no worse. The `pinned` keep their vehicles, and a vehicle with a locked route
+    /// stays as it is. A customer has to save `move_cost` to leave its vehicle; or, in a search that is
+    /// not one of many, only those who are `promised`, each to a type that is one vehicle.
     pub fn improved(
         &self,
         catalogue: &Catalogue,
         pinned: &[Place],
         move_cost: f64,
+        promised: Option<&[(Place, usize)]>,
         control: &Control,
     ) -> Result<Self, Error> {
-        let (whole, vehicles) = (&catalogue.instance, self.by_vehicle(catalogue));
-        let spare =
-            self.spare(catalogue, &vehicles).into_iter().enumerate().filter(|own| own.1 != Some(0));
-        let spare =
-            spare.map(|(vehicle_type, count)| Driver { vehicle_type, routes: Vec::new(), count });
-        let is_free = |routes: &Vec<usize>| routes.iter().all(|&at| !self.is_locked(at));
-        let free = vehicles.into_iter().filter(is_free).map(|routes| Driver::of(self, routes));
-        let drivers = Vec::from_iter(free.chain(spare));
-        let has_carrier = |&customer: &Place| {
-            let carrier = whole.customer(customer).on_board;
-            carrier.is_none_or(|carrier| drivers.iter().any(|own| own.vehicle_type == carrier))
-        };
-        let is_open = |&own: &Place| {
-            has_carrier(&own) && catalogue.order_of(own, &self.unserved).iter().all(has_carrier)
-        };
-        let is_any_shut = !self.unserved.iter().all(has_carrier);
-        let waiting = Vec::from_iter(
-            self.unserved.iter().copied().filter(|own| !is_any_shut || is_open(own)),
-        );
+        let (whole, (drivers, waiting)) = (&catalogue.instance, self.open(catalogue));
         if drivers.is_empty() {
             return Ok(self.clone());
         }
         let mut excerpt = Excerpt::new(catalogue, self, &drivers, &waiting, Scope::AllStations);
-        let mut drivers_of = Vec::new();
+        let mut served = Vec::new();
         for (driver, tour) in excerpt.tours() {
-            drivers_of
-                .extend(tour.customers(catalogue).map(|own| (own, excerpt.number(own), driver)));
+            served.extend(tour.customers(catalogue).map(|own| (own, driver)));
         }
+        let here = |&(customer, driver): &(Place, usize)| (excerpt.number(customer), driver);
+        let is_pinned = |own: &&(Place, usize)| pinned.binary_search(&own.0).is_ok();
+        let pins = Vec::from_iter(served.iter().filter(is_pinned).map(here));
+        let driver_of = |&(customer, vehicle_type): &(Place, usize)| {
+            let driver = drivers.iter().position(|own| own.vehicle_type == vehicle_type)?;
+            excerpt.may_serve(customer).then(|| here(&(customer, driver)))
+        };
+        let promises: Vec<_> = match promised {
+            Some(promised) => promised.iter().filter_map(driver_of).collect(),
+            None => served.iter().map(here).collect(),
+        };
         let waiting_here = excerpt.numbers(&waiting);
         let instance = Arc::make_mut(&mut excerpt.instance);
         let first = instance.customer_places().start;
         instance.move_cost = move_cost;
-        let mut has_pins = false;
-        for &(customer, place, driver) in &drivers_of {
+        for (place, driver) in promises {
             instance.customers[place - first].promised_to = Some(driver);
-            if pinned.binary_search(&customer).is_ok() {
-                pin(instance, place, driver);
-                has_pins = true;
-            }
         }
+        pins.iter().for_each(|&(place, driver)| pin(instance, place, driver));
         // Otherwise a pinned customer could make room for two of these.
-        for place in waiting_here.into_iter().filter(|_| has_pins) {
+        for place in waiting_here.into_iter().filter(|_| !pins.is_empty()) {
             let customer = &mut instance.customers[place - first];
             if customer.on_board.is_none() {
                 customer
@@ -74,38 +64,80 @@ impl Day {
             }
         }
 
-        let mut sideline = self.aside.within(self, &excerpt);
-        let routes = search::improve(&excerpt.instance, &excerpt.plan(), &mut sideline, control)
-            .map_err(Error::Unsupported)?;
-        let Solution { plan, report, .. } =
-            checked(&excerpt.instance, routes, Reloads::DropIdle, control)?;
-        let mut now = vec![None; excerpt.instance.place_count()];
-        for route in &plan.routes {
-            route.stops[1..].iter().for_each(|stop| now[stop.place] = Some(route.vehicle_type));
-        }
-        let mut day = excerpt.pasted(plan.routes, &report);
-        let was_served = drivers_of.iter().map(|own| own.0);
-        let is_left = |own: &Place| {
-            waiting.binary_search(own).is_err() || now[excerpt.number(*own)].is_none()
+        let (mut sideline, plan) = (self.aside.within(self, &excerpt), excerpt.plan());
+        let routes = match promised {
+            Some(_) => search::solve(&excerpt.instance, Some(&plan), control),
+            None => search::improve(&excerpt.instance, &plan, &mut sideline, control),
         };
-        let dropped = Vec::from_iter(was_served.filter(|&own| now[excerpt.number(own)].is_none()));
-        let mut unserved = Vec::from_iter(
-            self.unserved.iter().copied().filter(is_left).chain(dropped.iter().copied()),
-        );
-        unserved.sort_unstable();
-        day.cost += catalogue.penalties(&unserved) - catalogue.penalties(&self.unserved);
-        day.unserved = unserved.into();
-
-        let moved = drivers_of
-            .iter()
-            .filter(|own| now[own.1].is_some_and(|driver| driver != own.2))
-            .count();
-        let keeps_pins = dropped.iter().all(|own| pinned.binary_search(own).is_err());
-        let after = Score::of(whole, &day.unserved, day.cost + move_cost * moved as f64);
+        let routes = routes.map_err(Error::Unsupported)?;
+        let surcharge = move_cost * (moves(&excerpt, &routes) - moves(&excerpt, &plan.routes));
+        let day = self.with_routes(catalogue, &excerpt, routes, control)?;
+        let keeps_pins = day.unserved.iter().all(|own| pinned.binary_search(own).is_err());
+        let after = Score::of(whole, &day.unserved, day.cost + surcharge);
         let is_better = after.beats(Score::of(whole, &self.unserved, self.cost));
         let aside = Arc::new(Aside::new(self, &excerpt, sideline));
         Ok(Self { aside, ..if keeps_pins && is_better { day } else { self.clone() } })
     }
+
+    /// The day of some routes that [`Self::improved`] has reported on its way.
+    pub fn drafted(&self, catalogue: &Catalogue, routes: Vec<Route>) -> Result<Self, Error> {
+        let (drivers, waiting) = self.open(catalogue);
+        let excerpt = Excerpt::new(catalogue, self, &drivers, &waiting, Scope::AllStations);
+        self.with_routes(catalogue, &excerpt, routes, &Control::unlimited())
+    }
+
+    /// The vehicles that a search may use, and the unserved whom they may serve.
+    fn open(&self, catalogue: &Catalogue) -> (Vec<Driver>, Vec<Place>) {
+        let vehicles = self.by_vehicle(catalogue);
+        let spare =
+            self.spare(catalogue, &vehicles).into_iter().enumerate().filter(|own| own.1 != Some(0));
+        let spare =
+            spare.map(|(vehicle_type, count)| Driver { vehicle_type, routes: Vec::new(), count });
+        let is_free = |routes: &Vec<usize>| routes.iter().all(|&at| !self.is_locked(at));
+        let free = vehicles.into_iter().filter(is_free).map(|routes| Driver::of(self, routes));
+        let drivers = Vec::from_iter(free.chain(spare));
+        let has_carrier = |&customer: &Place| {
+            let carrier = catalogue.instance.customer(customer).on_board;
+            carrier.is_none_or(|carrier| drivers.iter().any(|own| own.vehicle_type == carrier))
+        };
+        let is_any_shut = !self.unserved.iter().all(has_carrier);
+        let is_open = |&own: &Place| {
+            !is_any_shut || catalogue.order_of(own, &self.unserved).iter().all(has_carrier)
+        };
+        let waiting = self.unserved.iter().copied().filter(is_open).collect();
+        (drivers, waiting)
+    }
+
+    /// With these routes for an excerpt's vehicles.
+    fn with_routes(
+        &self,
+        catalogue: &Catalogue,
+        excerpt: &Excerpt,
+        routes: Vec<Route>,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let Solution { plan, report, .. } =
+            checked(&excerpt.instance, routes, Reloads::DropIdle, control)?;
+        let mut day = excerpt.pasted(plan.routes, &report);
+        let left_out = plan.unserved.iter().map(|own| excerpt.original(own.customer));
+        let mut unserved = Vec::from_iter(left_out.filter(|&own| excerpt.may_serve(own)));
+        unserved.extend(self.unserved.iter().filter(|own| !excerpt.may_serve(**own)));
+        unserved.sort_unstable();
+        day.cost += catalogue.penalties(&unserved) - catalogue.penalties(&self.unserved);
+        day.unserved = unserved.into();
+        Ok(day)
+    }
+}
+
+/// How many customers the routes give to another vehicle than the one that they are promised to.
+fn moves(excerpt: &Excerpt, routes: &[Route]) -> f64 {
+    let (instance, customers) = (&excerpt.instance, excerpt.instance.customer_places());
+    let moved = |route: &Route| {
+        let served = route.stops[1..].iter().filter(|stop| customers.contains(&stop.place));
+        let promised = served.filter_map(|stop| instance.customer(stop.place).promised_to);
+        promised.filter(|&own| own != route.vehicle_type).count()
+    };
+    routes.iter().map(moved).sum::<usize>() as f64
 }
 
 /// Makes a customer required, and has it ask for a skill that only one vehicle type has.

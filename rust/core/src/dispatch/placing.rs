@@ -178,7 +178,7 @@ impl<'p> Placing<'p> {
             types[own.vehicle_type].shifts.len() > own.routes.len() && is_wanted(own.vehicle_type)
         });
         let mut slots = Vec::new();
-        for driver in idle.chain(in_use) {
+        for driver in in_use.chain(idle) {
             let vehicle = &types[driver.vehicle_type];
             for (shift, sketch) in catalogue.idle[driver.vehicle_type].iter().enumerate() {
                 if driver.routes.iter().all(|&at| day.tours[at].shift != shift) {

@@ -31,7 +31,8 @@ impl Placing<'_> {
 
     pub fn why_not_without(&self, route: usize, driver: Driver) -> Reason {
         let why = self.why_not(self.day, &driver, self.day.tours[route].shift, None);
-        why.cause.because(format!("routes[{route}] cannot do without it: {}", why.text))
+        let name = self.catalogue.route_name(route);
+        why.cause.because(format!("{name} cannot do without it: {}", why.text))
     }
 
     /// Its cause is that of the route that was named, or else of whatever comes nearest to serving it.
@@ -86,8 +87,13 @@ impl Placing<'_> {
             .filter(|&at| target == Target::Anywhere && !is_open(at))
             .count();
         let cause = spare_cause.or(nearest.as_ref().map(|own| own.1.cause)).unwrap_or(Cause::Fleet);
-        let nearest = nearest
-            .map(|(at, why)| format!("routes[{at}] comes nearest to taking it, but {}", why.text));
+        let nearest = nearest.map(|(at, why)| {
+            format!(
+                "{} comes nearest to taking it, but {}",
+                self.catalogue.route_name(at),
+                why.text
+            )
+        });
         let locked = (locked > 0).then(|| {
             format!("{locked} {} locked", if locked == 1 { "route is" } else { "routes are" })
         });
