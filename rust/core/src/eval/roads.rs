@@ -201,11 +201,24 @@ impl Roads {
         Road { quickest_min: leg.minutes, cell: self.cell(from, to).filter(|_| !is_missing) }
     }
 
-    /// That leg for one who leaves at a minute.
+    /// In the worst traffic.
+    pub fn slowest_min(&self, from: Place, to: Place) -> f64 {
+        self.times.each(self.road(from, to, self.leg(from, to))).fold(0.0, f64::max)
+    }
+
+    /// A leg for one who leaves at a minute.
     #[inline(always)]
-    pub fn in_traffic(&self, from: Place, to: Place, leg: Leg, leaves: f64) -> Leg {
+    pub fn in_traffic(
+        &self,
+        [from, to]: [Place; 2],
+        leg: Leg,
+        leaves: f64,
+        period: &mut usize,
+    ) -> Leg {
         match self.times.vary() && leg.km < f64::INFINITY {
-            true => Leg { minutes: self.times.minutes(self.road(from, to, leg), leaves), ..leg },
+            true => {
+                Leg { minutes: self.times.minutes(self.road(from, to, leg), leaves, period), ..leg }
+            }
             false => leg,
         }
     }

@@ -22,15 +22,16 @@ impl Road {
 /// A leg takes `factor` times its cell of the table, or without one times its quickest.
 #[derive(Clone)]
 struct Period {
+    from: f64,
+    until: f64,
     factor: f64,
     table: Option<Arc<Vec<f64>>>,
 }
 
 #[derive(Clone)]
 pub struct TravelTimes {
+    /// From the beginning of time to its end.
     periods: Vec<Period>,
-    /// When each ends; the last never does.
-    ends: Vec<f64>,
 }
 
 impl TravelTimes {
@@ -42,25 +43,25 @@ impl TravelTimes {
             Travel::Matrix { minutes, .. } if has_tables => Some(minutes.clone()),
             _ => None,
         };
-        let mut all = vec![(f64::NEG_INFINITY, Period { factor: 1.0, table: plain.clone() })];
+        let (from, until) = (f64::NEG_INFINITY, f64::INFINITY);
+        let mut periods = vec![Period { from, until, factor: 1.0, table: plain.clone() }];
         for period in traffic.periods.iter().take_while(|own| own.from_min < day.latest) {
-            if period.from_min <= day.earliest {
-                all.clear();
-            }
-            let own = match &period.pace {
-                Pace::Factor(speed) => Period { factor: 1.0 / speed, table: plain.clone() },
-                Pace::Minutes(table) => Period { factor: 1.0, table: Some(table.clone()) },
+            let (factor, table) = match &period.pace {
+                Pace::Factor(speed) => (1.0 / speed, plain.clone()),
+                Pace::Minutes(table) => (1.0, Some(table.clone())),
             };
-            all.push((period.from_min, own));
+            if period.from_min <= day.earliest {
+                periods[0] = Period { from, until, factor, table };
+            } else {
+                periods.push(Period { from: period.from_min, until, factor, table });
+            }
         }
-        let key = |own: &Period| (own.factor, own.table.as_ref().map(Arc::as_ptr));
-        all.dedup_by_key(|own| key(&own.1));
-        let ends = all[1..].iter().map(|own| own.0).chain([f64::INFINITY]).collect();
-        let mut periods: Vec<Period> = all.into_iter().map(|own| own.1).collect();
+        periods.dedup_by_key(|own| (own.factor, own.table.as_ref().map(Arc::as_ptr)));
+        (1..periods.len()).for_each(|next| periods[next - 1].until = periods[next].from);
         let least = periods.iter().map(|own| own.factor).fold(f64::INFINITY, f64::min);
         let scale = if has_tables { 1.0 } else { least };
         periods.iter_mut().for_each(|own| own.factor /= scale);
-        (Self { periods, ends }, scale)
+        (Self { periods }, scale)
     }
 
     /// For a vehicle that takes so many times as long. Its quickest legs say so already.
@@ -80,36 +81,49 @@ impl TravelTimes {
         self.periods[0].table.is_some()
     }
 
+    /// A leg's minutes in each period.
+    pub(super) fn each(&self, road: Road) -> impl Iterator<Item = f64> + '_ {
+        (0..self.periods.len()).map(move |period| self.in_period(road, period).0)
+    }
+
     pub(super) fn quickest(&self, cell: usize) -> f64 {
-        let road = Road { quickest_min: 0.0, cell: Some(cell) };
-        (0..self.periods.len()).map(|at| self.in_period(road, at).0).fold(f64::INFINITY, f64::min)
+        self.each(Road { quickest_min: 0.0, cell: Some(cell) }).fold(f64::INFINITY, f64::min)
     }
 
     /// When the last period begins.
     pub fn last_change(&self) -> f64 {
-        self.ends.iter().rev().nth(1).copied().unwrap_or(f64::NEG_INFINITY)
+        self.periods[self.periods.len() - 1].from
     }
 
+    /// The period of a minute. That of the minute last asked for is a good guess, and is kept in `last`.
     #[inline(always)]
-    pub fn period_at(&self, minute: f64) -> usize {
-        self.ends[..self.ends.len() - 1].partition_point(|&end| end <= minute)
+    pub fn period_at(&self, minute: f64, last: &mut usize) -> usize {
+        if !(self.periods[*last].from..self.periods[*last].until).contains(&minute) {
+            *last = self.search(minute);
+        }
+        *last
+    }
+
+    #[inline(never)]
+    fn search(&self, minute: f64) -> usize {
+        self.periods[1..].partition_point(|own| own.from <= minute)
     }
 
     /// The minutes of a whole leg at a period's speed, and when that period ends.
     #[inline(always)]
     pub fn in_period(&self, road: Road, period: usize) -> (f64, f64) {
-        let Period { factor, table } = &self.periods[period];
+        let Period { factor, table, until, .. } = &self.periods[period];
         let minutes = match (table, road.cell) {
             (Some(table), Some(cell)) => table[cell],
             _ => road.quickest_min,
         };
-        (factor * minutes, self.ends[period])
+        (factor * minutes, *until)
     }
 
     /// Of a drive that begins at a minute.
     #[inline(always)]
-    pub fn minutes(&self, road: Road, leaves: f64) -> f64 {
-        let (mut period, mut clock, mut left) = (self.period_at(leaves), leaves, 1.0);
+    pub fn minutes(&self, road: Road, leaves: f64, last: &mut usize) -> f64 {
+        let (mut period, mut clock, mut left) = (self.period_at(leaves, last), leaves, 1.0);
         loop {
             let (whole, end) = self.in_period(road, period);
             if clock + left * whole <= end {
@@ -121,19 +135,17 @@ impl TravelTimes {
 
     /// The last departure that arrives by a minute. Without a road, no later one does.
     #[inline(always)]
-    pub fn leave_by(&self, road: Road, arrival: f64) -> f64 {
+    pub fn leave_by(&self, road: Road, arrival: f64, last: &mut usize) -> f64 {
         if road.quickest_min == f64::INFINITY {
             return arrival;
         }
-        let (mut period, mut clock, mut left) = (self.period_at(arrival), arrival, 1.0);
+        let (mut period, mut clock, mut left) = (self.period_at(arrival, last), arrival, 1.0);
         loop {
-            let whole = self.in_period(road, period).0;
-            match period.checked_sub(1).map(|before| self.ends[before]) {
-                Some(begins) if clock - left * whole < begins => {
-                    (period, clock, left) = (period - 1, begins, left - (clock - begins) / whole);
-                }
-                _ => return clock - left * whole,
+            let (whole, from) = (self.in_period(road, period).0, self.periods[period].from);
+            if clock - left * whole >= from {
+                return clock - left * whole;
             }
+            (period, clock, left) = (period - 1, from, left - (clock - from) / whole);
         }
     }
 }

@@ -113,6 +113,7 @@ fn search(
     let Some(unservable_alone) = unservable_alone else {
         return Ok(solution.into_routes(&problem, Some(control)));
     };
+    problem.hop_cost += problem.lateness_per_hop(&solution.routes);
     unservable_alone.iter().for_each(|&customer| problem.unservable_alone[customer] = true);
     // Where no detour is a short cut, company does not help a customer.
     let mut excluded = Score::default();

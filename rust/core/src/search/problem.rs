@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use super::fleet::Fleet;
 use super::parameters::scales::*;
-use crate::eval::{Effort, Network, Survey, Vehicle};
+use crate::eval::{Effort, Network, PlannedRoute, Survey, Vehicle};
 use crate::model::{Customer, Leg, Place, Steps};
 
 pub struct Problem {
@@ -92,8 +92,13 @@ impl Problem {
         }));
         // Where roads are few, the way to one customer may lead past all the others.
         let legs = if impassable_km.is_some() { instance.place_count() as f64 } else { 2.0 };
+        let slowest = |vehicle: &Vehicle| {
+            let stems = sample.iter().flat_map(|&c| [[vehicle.start.place, c], [c, vehicle.end]]);
+            let minutes = largest(stems.map(|[from, to]| vehicle.roads.slowest_min(from, to)));
+            Leg { minutes: minutes.max(farthest.minutes), ..farthest }
+        };
         let dearest_drive =
-            largest(vehicles().map(|v| v.fixed_cost + legs * drive_cost(v, farthest)));
+            largest(vehicles().map(|v| v.fixed_cost + legs * drive_cost(v, slowest(v))));
         let ready = |c: &Customer| {
             c.release_min.max(c.windows[c.windows.len() - 1].earliest) + c.service_min
         };
@@ -101,7 +106,16 @@ impl Problem {
         let longest_wait = largest(instance.customers.iter().map(ready).chain(rested));
         let dearest_wait = longest_wait * largest(vehicles().map(|v| v.most_per_min));
         let dearest_skip = largest(instance.customers.iter().filter_map(|c| c.skip_penalty));
+        // One customer more can hold up all the others, and can itself come after them.
+        let prices = || instance.customer_places().map(|c| network.terms(c).late_per_min);
+        let longest_stay = largest(instance.customers.iter().map(|c| c.work_min(1.0)));
+        let dearest_lateness = 2.0
+            * prices().sum::<f64>()
+            * (longest_wait
+                + longest_stay
+                + largest(vehicles().map(|v| legs * slowest(v).minutes)));
         let dearest = dearest_drive
+            + dearest_lateness
             + dearest_wait
             + dearest_stop
             + dearest_skip
@@ -149,6 +163,22 @@ impl Problem {
             fleet,
             network,
         }
+    }
+
+    /// What lateness adds to the cost of a hop on these routes: a late customer pays for each stop
+    /// that goes before it.
+    pub fn lateness_per_hop(&self, routes: &[PlannedRoute]) -> f64 {
+        let starts = routes.iter().filter(|_| self.prices_lateness).flat_map(|route| {
+            route
+                .places()
+                .zip(&route.slots.places[1..])
+                .map(|(own, slot)| (own.0, slot.window.earliest))
+        });
+        mean(starts.filter(|own| self.is_customer(own.0)).map(|(customer, start)| {
+            let terms = self.terms_at(customer, start);
+            let stop_min = self.hop.minutes + self.service[customer].duration;
+            terms.lateness_cost(start).min(terms.late_per_min * stop_min)
+        }))
     }
 
     /// A lower bound on a new route to one customer.

@@ -49,7 +49,7 @@ impl Lookahead {
             clock = stage.deadline + stage.arrival.duration;
         }
         let (mut lateness, mut delay) = (0.0, DelayCost::FREE);
-        let (mut leave_by, mut onward_min) = (f64::INFINITY, 0.0);
+        let (mut leave_by, mut onward_min, period) = (f64::INFINITY, 0.0, &mut 0);
         for (at, stage) in self.stages.iter_mut().enumerate().rev() {
             let [from, to] = arc(vehicle, request.sequence, at);
             let (terms, start, work_min) =
@@ -62,8 +62,10 @@ impl Lookahead {
                 stage.deadline = at_most(terms.due.max(start), stage.deadline);
             }
             let road = vehicle.roads.road(from, to, stage.shortest);
-            (leave_by, onward_min) =
-                (vehicle.roads.times.leave_by(road, stage.deadline), stage.shortest.minutes);
+            (leave_by, onward_min) = (
+                vehicle.roads.times.leave_by(road, stage.deadline, period),
+                stage.shortest.minutes,
+            );
         }
     }
 
@@ -74,10 +76,13 @@ impl Lookahead {
         let standing_min = (kwh - vehicle.own_kwh).max(0.0) * vehicle.least_pace
             + vehicle.least_stop_min
             + vehicle.breaks.iter().map(|rule| rule.duration_min).sum::<f64>();
+        let mut periods = [0; 3];
         for (at, stage) in self.stages.iter_mut().enumerate() {
-            let [from, to] = arc(vehicle, request.sequence, at);
-            let [earlier, own, later] = [-standing_min, 0.0, standing_min]
-                .map(|by| vehicle.roads.in_traffic(from, to, stage.direct, clock + by).minutes);
+            let ends = arc(vehicle, request.sequence, at);
+            let [earlier, own, later] = std::array::from_fn(|rank| {
+                let leaves = clock + (rank as f64 - 1.0) * standing_min;
+                vehicle.roads.in_traffic(ends, stage.direct, leaves, &mut periods[rank]).minutes
+            });
             if stage.shortest == stage.direct {
                 stage.shortest.minutes = own.min(earlier).min(later);
             }

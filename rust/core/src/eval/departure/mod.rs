@@ -74,7 +74,7 @@ impl Tour {
         let mut minute = self.departure.earliest;
         let first = self.calls.iter().find(|call| !call.is_in_yard).expect("a route has an end");
         if first.rests.is_empty() && first.rest_meanwhile.is_none() && !vehicle.minds_driving {
-            let unhurried = vehicle.roads.times.leave_by(first.road, first.window.earliest);
+            let unhurried = vehicle.roads.times.leave_by(first.road, first.window.earliest, &mut 0);
             minute = minute.max(unhurried.min(last));
         }
         while minute < last && self.rests_by_hours(vehicle) {

@@ -13,6 +13,7 @@ pub(super) struct Walk<'a> {
     vehicle: &'a Vehicle,
     /// Without this, a break by hours worked is taken as soon as its leg begins.
     counts_hours: bool,
+    period: usize,
     pub departure: Line,
     pub clock: Line,
     pub ahead: Ahead,
@@ -33,6 +34,7 @@ impl<'a> Walk<'a> {
         Self {
             vehicle,
             counts_hours,
+            period: 0,
             departure: clock,
             clock,
             ahead,
@@ -93,7 +95,7 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn drive_until(&mut self, road: Road, mut left: Line, halt: Option<Line>) -> Line {
         let (times, from) = (&self.vehicle.roads.times, self.clock);
-        for period in times.period_at(self.clock.at + EDGE).. {
+        for period in times.period_at(self.clock.at + EDGE, &mut self.period).. {
             let (whole, end) = times.in_period(road, period);
             let halts = halt.filter(|&halt| !self.ahead.exceeds(halt, end));
             let (arrival, until) = (self.clock + left * whole, halts.unwrap_or(end.into()));
@@ -142,7 +144,7 @@ impl<'a> Walk<'a> {
         let [opens, closes] = self.window(rule);
         let first = self.ahead.max(self.clock, opens);
         self.overdue = self.overdue + self.ahead.excess(first, closes);
-        let (mut best, period) = (first, times.period_at(first.at + EDGE));
+        let (mut best, period) = (first, times.period_at(first.at + EDGE, &mut self.period));
         let mut soonest = arrival(self, Some(first));
         if self.ahead.exceeds(soonest, times.in_period(road, period).1) {
             let unhalted = arrival(self, None);

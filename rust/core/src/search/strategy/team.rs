@@ -80,8 +80,8 @@ impl<'a> Team<'a> {
         let hops = routes
             .iter()
             .map(|route| drive_cost(&problem.vehicles[route.vehicle_type], problem.hop));
-        let hop_cost = Some(hops.sum::<f64>() / routes.len() as f64).filter(|&cost| cost > 0.0);
-        let hop_cost = hop_cost.unwrap_or(problem.hop_cost);
+        let hop_cost = hops.sum::<f64>() / routes.len() as f64 + problem.lateness_per_hop(routes);
+        let hop_cost = if hop_cost > 0.0 { hop_cost } else { problem.hop_cost };
         let driving = self.best.routes.iter().map(|route| {
             let vehicle = &problem.vehicles[route.vehicle_type];
             let service_min: f64 =

@@ -35,10 +35,10 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     }
 
     #[inline(never)]
-    fn driven(&self, label: &Label, leg: Leg, [from, to]: [Place; 2], leaves: f64) -> Leg {
+    fn driven(&self, label: &Label, leg: Leg, ends: [Place; 2], leaves: f64) -> Leg {
         let needed = self.vehicle.kwh(leg.energy_km) + self.vehicle.reserve_kwh;
         let timing = self.context().at(label, at_most(needed, label.top)).timing;
-        self.vehicle.roads.in_traffic(from, to, leg, timing.end_nearest(leaves))
+        self.vehicle.roads.in_traffic(ends, leg, timing.end_nearest(leaves), &mut 0)
     }
 
     /// By when a vehicle has to leave a station on a stage.
@@ -49,7 +49,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return stage.rest.latest - self.onward(stage, candidate).minutes;
         }
         let [from, to] = self.ends(at, [Some(candidate), None]);
-        roads.times.leave_by(roads.road(from, to, candidate.onward), stage.deadline)
+        roads.times.leave_by(roads.road(from, to, candidate.onward), stage.deadline, &mut 0)
     }
 
     /// Charges a label that has just served a stage's customer for the lateness that is certain.
