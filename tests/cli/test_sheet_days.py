@@ -61,7 +61,7 @@ def test_planned_quietly(
         ("curve-points", "day.json", ["a step from 100 %, which never applies"]),
         ("dead-charger", SITES, ['"Out of service", so row 2 is left out']),
         ("efficiency-against-range", LEEDS, ['32 km, but column D "Range (mi)" says 230 km']),
-        ("ignored-rules", BRISTOL, ['"Priority" and column F "Chilled" may']),
+        ("ignored-rules", BRISTOL, ['"Chilled" may']),
         ("registry", SITES, ["capacity=Level2 Ports", "--default stations.power_kw=VALUE"]),
         ("type-codes", f"{FILES} --depot 0", ["--code type:3=TYPE"]),
         ("typo-in-fleet", "day.csv --vehicles vans.csv --fleet f.toml", ["f.toml: vehicle type"]),

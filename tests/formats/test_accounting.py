@@ -72,6 +72,8 @@ def test_a_doubt_ends_by_its_advice(read: Any, header: str, rows: Any, words: st
         (orders, "Payment status,House no", ["Paid,1-3", "Due,12-14", "Paid,1-3"]),
         (orders, "Weight,Size,Nimi", ["5,L,Anna", "6,M,Pekka"]),
         (orders, "Weight (kg),Unit", ["5,KG"]),
+        (orders, "Parking", ["behind the shop"]),
+        (chargers, "kW,Parking", ["50,Free"]),
         (chargers, "kW,State,ZIP,Operator", ["50,MA,02101,A", "50,MA,02102,A", "50,NY,10001,B"]),
         (
             vans,

@@ -9,10 +9,12 @@ import pytest
 import evrp_heri as ev
 from evrp_heri._errors import listening
 from evrp_heri._model.vehicles import wages_for
+from evrp_heri.formats._options import Options
+from evrp_heri.formats._tables.additions import more_orders
 from evrp_heri.formats._tables.tomorrow import write_tomorrow
 from tests.support.commands import run
 from tests.support.sheets import advised, chargers, day, orders, placed, vans, warned
-from tests.support.tables import DAY, FLEET, VAN, read_csv
+from tests.support.tables import DAY, FLEET, TOML, VAN, read_csv
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -91,6 +93,11 @@ def test_priorities(header: str, cells: list[str], expected: list[int], note: st
     assert [note in each for each in notes if "important" in each] == [True] * bool(note)
 
 
+def test_codes_give_another_scale() -> None:
+    found = orders("Priority", "A", "B", codes={"priority": {"A": 50, "B": "low"}})
+    assert [order.priority for order in found] == [50, 0]
+
+
 def test_numbers_that_may_be_ranks_are_warned_of_with_both_ways_out() -> None:
     (first, _), (doubt,) = warned(orders, "Priority", "1", "3")
     assert (first.priority, first.extra) == (1, {"Priority": "1"})
@@ -111,6 +118,14 @@ def test_defaults_are_for_orders_and_setup_stays_the_chargers(tmp_path: Path) ->
     assert [(o.setup_min, o.late_min) for o in (own, other)] == [(9, 0), (4, 5)]
     with pytest.warns(ev.InputWarning, match="that of orders is parking_min"):
         day(defaults={"setup_min": 2})
+
+
+def test_an_order_that_a_replan_adds_has_them_too(tmp_path: Path) -> None:
+    (tmp_path / "fleet.toml").write_text(f"{TOML}[defaults]\nparking_min = 4\nsetup_min = 2\n")
+    (tmp_path / "more.csv").write_text("id,lat,lon\nN,52.5,13.41\n")
+    options = Options(fleet=tmp_path / "fleet.toml")
+    (order,) = more_orders(tmp_path / "more.csv", DAY, None, lambda *_: 0, options)
+    assert order.setup_min == 4
 
 
 def test_both_ends_of_a_job_are_parked_at_and_may_be_late() -> None:
@@ -206,6 +221,13 @@ def test_a_fleet_file_has_them_for_a_type_or_for_all(tmp_path: Path) -> None:
     assert typed(tmp_path, terms, max_stops=5).max_stops == 5
     listed = van("Driver", "Jo", fleet={"travel": FLEET["travel"], "defaults": terms})
     assert replace(listed, **VAN, count=None, extra={}) == expected
+
+
+def test_a_cell_beats_its_type_and_that_beats_the_files_default() -> None:
+    types = [VAN, VAN | {"id": "bike", "max_km": 40}]
+    fleet = FLEET | {"vehicle_types": types, "defaults": {"max_km": 200}}
+    found = vans("Type,Max km", "van,", "bike,", "bike,60", fleet=fleet)
+    assert [each.max_km for each in found] == [200, 40, 60]
 
 
 @pytest.mark.parametrize(

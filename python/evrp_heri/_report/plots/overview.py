@@ -30,7 +30,7 @@ def overview(view: View, file_format: str) -> bytes:
     top.text(0.01, 0.62, style.short(view.title, 70), size=16, weight="bold", **style.LITERAL)
     status = ": ".join(filter(None, [capital(view.dates), view.status]))
     top.text(0.01, 0.36, status, weight="bold", color=style.MUTED if is_sound else style.BAD)
-    top.text(0.01, 0.14, figures, size=9 if len(figures) < 150 else 7.5, color=style.MUTED)
+    top.text(0.01, 0.14, figures, size=min(9, 1350 / len(figures)), color=style.MUTED)
     for strip, kinds in zip(strips, filter(rows.get, rows), strict=True):
         for kind, ax in zip(kinds, strip.subplots(1, len(kinds), squeeze=False)[0], strict=True):
             DRAWERS[kind](view, ax)

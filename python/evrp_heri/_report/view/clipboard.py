@@ -20,7 +20,7 @@ _PLAIN = re.compile(
 )
 _TITLED = re.compile(
     r"access|gate|door|floor|flat|house|dock|cod|cash|signature|fragile|connector|[eé]tage"
-    r"|hausnummer"
+    r"|parking|hausnummer"
 )
 _OFFICE = re.compile(
     r"e?mail|invoice|billing|account|intern\w*|office|sales|rep|manager|owner|id|ref|since|type"

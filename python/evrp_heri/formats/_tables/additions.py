@@ -17,7 +17,7 @@ from evrp_heri._model.travel import Matrix
 from evrp_heri._model.vehicles import VehicleType, shifts_of, skills_of
 from evrp_heri._validation import plain, rules
 from evrp_heri.formats._options import Options, as_paths
-from evrp_heri.formats._tables.fleet import USUAL_KMH
+from evrp_heri.formats._tables.fleet import USUAL_KMH, Fleet
 from evrp_heri.formats._tables.reader import read_table
 
 _Item = TypeVar("_Item", Customer, VehicleType)
@@ -63,6 +63,10 @@ def _own(options: Options, role: str) -> Options:
         return {n: v for n, v in pairs if (n.rpartition(".")[0] or "orders") == role} or None
 
     told = {name: of_role(getattr(options, name)) for name in ("columns", "codes", "defaults")}
+    # What the fleet file says of all orders, or all vehicles, holds for later ones too.
+    filed = of_role(Fleet(options.fleet or {}).told.defaults) or {}
+    filed.pop("setup_min", None)
+    told["defaults"] = filed | (told["defaults"] or {}) or None
     return Options(encoding=options.encoding, **told)
 
 

@@ -97,8 +97,8 @@ class Body:
     def _lacks(self, row: Row, field: str) -> bool:
         """In a table of several types, a default that a customer can have is for them alone."""
         kind, name = self.kinds.get(row.number) or "", re.sub("_(start|end)$", "", plain(field))
-        is_ours = self.role != "places" or (kind == "customer") == (name in OF_ORDERS)
-        is_ours |= name not in FIELDS_OF["customer"]
+        is_ours = name != "setup_min" if kind == "customer" else name not in OF_ORDERS
+        is_ours |= self.role != "places"
         # The chargers' usual price is not to be added to the price of a swap.
         is_ours &= kind != "swap" or name not in ("price_per_kwh", "site_kw")
         others = (self.fields[f].cell(row) for f in _OTHERWISE.get(field, ()) if f in self.fields)

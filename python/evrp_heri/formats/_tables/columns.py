@@ -222,7 +222,8 @@ def resembled(title: str) -> str | None:
     word = re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:100]).lower())
     known = {name: field for name, (field, rank) in PLACES.names.items() if rank is Rank.OWN}
     known |= {field.replace("_", ""): field for field in PLACES.fields if field == plain(field)}
-    vague = ("extra", "pair", "status", "site", "current", "day", "efficiency", "rank", "late_min")
+    vague = {"extra", "pair", "status", "site", "current", "day", "efficiency"}
+    vague |= {"rank", "late_min", "parking_min"}
     known = {name: field for name, field in known.items() if field not in vague}
     close = difflib.get_close_matches(word, known, n=1, cutoff=0.8)
     close = close or [name for name in known if len(name) > 2 and sorted(name) == sorted(word)]

@@ -34,9 +34,16 @@ from evrp_heri.formats._spelling import tidied
 from evrp_heri.formats._tables import units, vehicle_cells
 from evrp_heri.formats._tables.cells import as_cell
 from evrp_heri.formats._tables.dates import zone_named
+from evrp_heri.formats._tables.rows import Item
 from evrp_heri.formats._tables.settled import told_by
 from evrp_heri.formats._tables.traffic import Traffic
-from evrp_heri.formats._tables.values import Quantity, names_in, speed_factor, working_minutes
+from evrp_heri.formats._tables.values import (
+    Quantity,
+    names_in,
+    place_id,
+    speed_factor,
+    working_minutes,
+)
 from evrp_heri.formats._tables.vehicle_cells import ELECTRIC, LEVELS, MINUTES, Share, models_of
 from evrp_heri.formats._tables.vocabulary import OF_WORK, SHIFT, UNITS
 from evrp_heri.formats._tables.wages import TERMS, work_out_wages
@@ -50,6 +57,7 @@ USUAL_KMH, USUAL_DETOUR = 40, 1.3
 
 _FIELDS = ("name", "charging", "travel", "vehicle_types")
 _AMOUNTS = ("load_capacity", "initial_load", "load_kwh_per_km")
+_ONLY_IN_TABLES = (*_AMOUNTS, *SHIFT, "break_window", "break_after")
 _USES = {"consumption_kwh_per_km", "range_km"}
 _OF_TABLE = ("depot", "columns", "codes", "defaults", "encoding", "timezone", "days")
 _SERIES = ("prices", "site_load")
@@ -72,6 +80,7 @@ _AS_TEXT: dict[str, Callable[[Any], Any]] = {
     "max_ac_kw": Quantity(units.KW).read,
     "consumption_kwh_per_km": partial(vehicle_cells.consumption, quantity=_RATE),
     "skills": names_in,
+    "profile": place_id,
     "reload_depots": vehicle_cells.reload_depots,
     **dict.fromkeys(LEVELS, partial(vehicle_cells.level, quantity=_KWH, otherwise="")),
 }
@@ -155,12 +164,7 @@ class Fleet:
         """Where no table lists the vehicles, their defaults are for the types."""
         given = {}
         for field, cell in defaults.items():
-            is_figure = UNITS.get(field) and field not in (
-                *_AMOUNTS,
-                *SHIFT,
-                "break_window",
-                "break_after",
-            )
+            is_figure = UNITS.get(field) and field not in _ONLY_IN_TABLES
             with blaming(f"defaults: {field}"):
                 if field not in _AS_TEXT and not is_figure:
                     raise bad_argument("is for a table of vehicles; give it in each vehicle type")
@@ -240,12 +244,23 @@ class Fleet:
             for field, value in fields.items():
                 if field == "extra" and isinstance(value, Mapping):
                     vehicle[field] = {**value, **vehicle.get(field, {})}
-                elif vehicle.keys().isdisjoint(_USES if field in _USES else [field]):
+                elif vehicle.keys().isdisjoint(_USES if field in _USES else [field]) or (
+                    not is_for_all and self._has_files_default(vehicle, field)
+                ):
                     vehicle[field] = value
                     getattr(vehicle, "inherited", {})[field] = name
         if idle := [shown(name) for name in types if name not in names]:
             warn(f"{self.name}: no vehicle has the id or the model {', '.join(idle)}")
         return list(vehicles)
+
+    def _has_files_default(self, vehicle: Any, field: str) -> bool:
+        """That is for all vehicles, so it yields to what the file says of one type."""
+        default = self.told.defaults.get(f"vehicles.{field}")
+        return (
+            isinstance(vehicle, Item)
+            and default is not None
+            and vehicle.has_by_default(field, default)
+        )
 
     def _vehicle(self, index: int, vehicle: Any) -> Any:
         if not isinstance(vehicle, dict):

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from evrp_heri._errors import InputError, Problem, blaming, missing
+from evrp_heri._roads.choice import BUILT_IN, PLAIN
 from evrp_heri._validation import shown
 from evrp_heri.formats._tables.body import Body
 from evrp_heri.formats._tables.cells import Grid, Row, is_blank, require_size, text_of
@@ -193,13 +194,21 @@ class Layout(Body):
         if column.field == "pickup" and not self.contents(column).are_amounts:
             return replace(column, rank=Rank.HINT)
         if column.field == "profile":
-            is_known = any(text_of(cell) in self.profiles for cell in self.contents(column).cells)
-            return column.as_field("profile") if is_known else Column(column.index, column.title)
+            names = set(map(text_of, self.contents(column).cells))
+            if not names.isdisjoint(self.profiles):
+                return column.as_field("profile")
+            # A van's may be its height, but bikes without their roads are worth a warning.
+            return (
+                column if names & BUILT_IN.keys() - {PLAIN} else Column(column.index, column.title)
+            )
+        if column.field == "parking_min" and not self._has_orders_figures(column):
+            return Column(column.index, column.title)
         is_vague = column.field in ("on_board", "start_at") or compact(column.title) == "latemin"
         if is_vague and column.title != column.field:
             return Column(column.index, column.title)
-        if column.field == "late_min" and not self.contents(column).cells:
-            # Its zeros forbid what a price would allow.
+        # Zeros forbid the lateness that a price would allow, and codes make any cell suit.
+        is_all_zeros = column.field == "late_min" and not self.contents(column).cells
+        if is_all_zeros or column.field in {"priority", "rank"} & self.told.codes.keys():
             return replace(column, rank=Rank.STAND_IN)
         if column.field != "deliver_to" or column.title == column.field:
             return column
@@ -212,6 +221,12 @@ class Layout(Body):
             return column
         is_time = self.contents(column).are_times
         return Column(column.index, column.title, "window_end" * is_time, Rank.HINT)
+
+    def _has_orders_figures(self, column: Column) -> bool:
+        """`Parking` may as well tell where, or how long one may stay at a station."""
+        contents = self.contents(column)
+        are_figures = contents.are_numbers or contents.units or contents.are_times
+        return "customer" in contents.kinds and bool(are_figures)
 
     def _ids(self) -> list[str]:
         return [text_of(self.cell(row, self.fields.get("id"))) for row in self.rows]

@@ -47,6 +47,13 @@ class Item(dict[str, Any]):
         self.periods: dict[str, list[Period]] = {}
         self.is_on_return = False
 
+    def has_by_default(self, field: str, default: Any) -> bool:
+        """Whether its own cell is empty, and that default stands in."""
+        layout = self.table.layout
+        row = next(row for row in layout.rows if row.number == self.number)
+        column = layout.fields.get(field)
+        return bool(column and is_blank(column.cell(row)) and layout.cell(row, column) == default)
+
     def fail(self, field: str, rest: str, code: Code = "contradiction") -> None:
         if located := self.table.located(self.number, field, rest):
             self.table.faults.append(Problem(located, code))

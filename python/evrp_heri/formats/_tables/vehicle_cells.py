@@ -140,9 +140,8 @@ def breaks(
 
     With a `window` or an `after`, the cell is only the duration.
     """
-    when = ({} if is_blank(window) else {"window": period(window)}) | (
-        {"after_min": after} if after else {}
-    )
+    when = {} if is_blank(window) else {"window": period(window)}
+    when |= {"after_min": after} if after else {}
     if when:
         return [{"duration_min": minutes.read(cell), **when}]
     if text_of(cell := as_list(cell)).lower() in ("0", "no", "none"):

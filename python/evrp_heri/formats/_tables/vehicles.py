@@ -105,9 +105,8 @@ class Vehicles(Rows):
                 cause = 'has no duration; give it in a column "Break (min)"'
                 self._fail(row, column, cause, "missing-field")
         # Beside bikes, people name the plain roads too.
-        if (
-            name := vehicle.get("profile", "")
-        ).lower() in _PLAIN and name not in self.layout.profiles:
+        roads = vehicle.get("profile", "")
+        if roads.lower() in _PLAIN and roads not in self.layout.profiles:
             del vehicle["profile"]
         if shifts := self._periods(row, self._span):
             vehicle["shift"] = shifts

@@ -141,7 +141,7 @@ def _speed(day: Day, tables: Mapping[str, Any], name: str) -> float:
     speed = travel.get("speed_kmh", USUAL_KMH) if isinstance(travel, dict) else None
     if not isinstance(speed, (int, float)) or not 0 < speed < 1e4 or travel.keys() - {"speed_kmh"}:
         raise contradiction(
-            "has its own matrices, so a fleet file's travel may only give speed_kmh"
+            "has its own matrices, so a fleet file's travel may only give speed_kmh and traffic"
         )
     if "distances" not in tables:
         is_vital = "vehicle_types" in day.fleet.fields and "speed_kmh" not in travel
