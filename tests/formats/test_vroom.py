@@ -217,18 +217,10 @@ def test_vehicles_that_share_an_id_share_its_battery() -> None:
     assert [(each.id, each.battery_kwh) for each in vehicles] == [("2", 4), ("2 (2)", 4)]
 
 
-@pytest.mark.parametrize(
-    ("name", "ids", "starts"),
-    [
-        ("setup-once", "123456", [495, 510, 526, 527, 528, 529, 530, 546]),
-        ("setup-at-start", "123", [0, 0, 30, 60, 120]),
-    ],
-)
-def test_setup_is_spent_once_a_place(name: str, ids: str, starts: list[int]) -> None:
+@pytest.mark.parametrize("name", ["setup-once", "setup-at-start"])
+def test_setup_is_spent_once_a_place(name: str) -> None:
     """pyvroom serves every job, for which there would be no time otherwise."""
-    stops = list(map(ev.Stop, ["depot 1", *ids, "depot 1"], starts))
-    verdict = ev.check(RULES / f"{name}.json", ev.Plan([ev.Route("1", stops)]))
-    assert (verdict.violations, verdict.missing) == ((), ())
+    assert ev.solve(RULES / f"{name}.json", max_iterations=50, threads=1).is_complete
 
 
 def test_priorities_are_kept() -> None:
