@@ -6,9 +6,11 @@ a plan taken over from a step with fewer plugs has waits that it no longer needs
 
 import heapq
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from operator import attrgetter
 from typing import Any
 
 from evrp_heri._model.clocks import Span
@@ -20,6 +22,8 @@ from evrp_heri._model.vehicles import VehicleType, shift_at, shifts_of
 
 # A plan may start this long before a window opens.
 _ROUNDING = 2e-6
+# Of a matrix, if the roads are one.
+_Cell = tuple[int | None, int | None]
 
 
 def queue_minutes(instance: Instance, plan: Plan) -> float:
@@ -51,11 +55,9 @@ def queues(instance: Instance, plan: Plan) -> dict[tuple[int, int], float]:
         duration = (stop.end_min or 0) - stop.start_min
         vehicle = vehicles[(route := plan.routes[index]).vehicle_type]
         roads = roads_of(instance.travel, vehicle.profile)
-        paces = list(_paces(roads, (rows.get(before.id), rows.get(stop.id))))
-        rests = _rests(route, vehicle)
-        arrival = _arrival(
-            paces, rests, (before.end_min or 0, stop.arrival_min or 0), clocks[index]
-        )
+        cell, rests = (rows.get(before.id), rows.get(stop.id)), _rests(route, vehicle)
+        planned = before.end_min or 0, stop.arrival_min or 0
+        arrival = _arrival(roads, cell, rests, planned, clocks[index])
         # No free plug would save the breaks in the wait.
         resting = sum(_overlap(rest, (stop.arrival_min or 0, stop.start_min)) for rest in rests)
         start = ready = max(arrival + resting, opens)
@@ -95,27 +97,29 @@ def _overlap(one: Span, other: Span) -> float:
     return max(min(one[1], other[1]) - max(one[0], other[0]), 0)
 
 
-def _paces(roads: Any, cell: tuple[int | None, int | None]) -> Iterator[tuple[Span, float]]:
-    """Each period of the traffic, with the leg's speed in it against its plain speed."""
-    starts = [-math.inf, *(period.from_min for period in roads.traffic), math.inf]
-    for span, period in zip(pairwise(starts), [None, *roads.traffic], strict=True):
+def _paces(roads: Any, cell: _Cell, minute: float) -> Iterator[tuple[Span, float]]:
+    """Each period from that minute on, with the leg's speed in it against its plain speed."""
+    periods = roads.traffic
+    for begun in range(bisect_right(periods, minute, key=attrgetter("from_min")), len(periods) + 1):
+        period = periods[begun - 1] if begun else None
+        span = minute, periods[begun].from_min if begun < len(periods) else math.inf
         if period is None or period.duration_min is None:
             yield span, period.speed_factor if period else 1.0
         else:
             plain, own = (max(each.duration_min[cell], _ROUNDING) for each in (roads, period))
             yield span, float(plain / own)
+        minute = span[1]
 
 
-def _arrival(
-    paces: Sequence[tuple[Span, float]], rests: Sequence[Span], leg: Span, leave: float
-) -> float:
+def _arrival(roads: Any, cell: _Cell, rests: Sequence[Span], leg: Span, leave: float) -> float:
     """Of a leg that was planned for that span, with the same breaks, if it begins at `leave`."""
     halts = [(max(a, leg[0]), min(b, leg[1])) for a, b in rests if _overlap((a, b), leg)]
     way = sum(
         pace * (_overlap(span, leg) - sum(_overlap(span, halt) for halt in halts))
-        for span, pace in paces
+        for span, pace in takewhile(lambda each: each[0][0] < leg[1], _paces(roads, cell, leg[0]))
     )
-    for (_, end), pace in paces:
-        minutes = max(min(way / pace, end - leave), 0)
-        leave, way = leave + minutes, way - pace * minutes
+    for (start, end), pace in _paces(roads, cell, leave):
+        if (leave := start + way / pace) <= end:
+            break
+        way -= pace * (end - start)
     return leave + sum(b - a for a, b in halts)
