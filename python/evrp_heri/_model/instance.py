@@ -43,7 +43,8 @@ class Instance:
     """A day's work and the fleet for it. Immutable and always valid.
 
     Building one raises `InputError` with every fault, and gives an `InputWarning` for skills,
-    dimensions, packs and breaks that do not match up. `dataclasses.replace` makes a variant.
+    dimensions, packs, priorities and breaks that do not match up. `dataclasses.replace` makes a
+    variant.
 
     Minute 0 is the midnight that begins `date`, in the `timezone` of the places, such as
     `"Europe/London"`. Minutes are real ones, also where the clocks change.

@@ -1,4 +1,4 @@
-"""Skills, dimensions, packs and breaks that are valid, but cannot be what their author meant."""
+"""Fields that are valid, but cannot be what their author meant."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,6 +35,8 @@ def warnings_about(
     if stocked := [s for s in stations if isinstance(s, SwapStation) and s.batteries]:
         yield from _unknown_packs(stocked, vehicles)
         yield from _mixed_packs(stocked, vehicles)
+    if optional := [c for c in customers if c.priority and c.skip_penalty is not None]:
+        yield f"{some(optional)}: priority has no effect beside a skip_penalty, which decides alone"
     if endless := [v for v in vehicles if any(_end(b) == math.inf for b in v.breaks)]:
         yield f"{some(endless)}: the window of a break has no end, so that break is never due"
     if crowded := [vehicle for vehicle in vehicles if _are_crowded(vehicle.breaks)]:
