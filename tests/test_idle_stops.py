@@ -14,7 +14,7 @@ from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.to_core import plan_data
 from tests.support.cases import Json, line_instance, route
 from tests.support.idle import idle_stops
-from tests.support.line import errand, line, yard
+from tests.support.line import errand, in_traffic, line, yard
 from tests.support.methods import PAPER_METHODS
 from tests.support.mip import solved
 from tests.support.mixes import random_mix
@@ -262,3 +262,19 @@ def test_later_stops_move_up_to_a_stations_window_and_past_a_pause() -> None:
     stops = [*route(("D", 0), ("Q", 60, 0)).stops, paused, *route(("A", 99), ("D", 180)).stops]
     (shorter,) = tidied(instance, ev.Route("van", stops)).routes
     assert [stop.start_min for stop in shorter.stops] == pytest.approx([0, 52, 84, 144])
+
+
+def test_the_stops_after_an_idle_one_move_up_in_traffic_and_may_stay_late() -> None:
+    late = {"window": [0, 10], "late_cost_per_min": 1, "setup_min": 4}
+    instance = in_traffic(line({"C": 30}, {"S": 20}, C=late), {20: 0.5})
+    plan = tidied(instance, route(("D", 0), ("S", 20, 15), ("C", 55), ("D", 119)))
+    assert [(stop.id, stop.start_min) for stop in plan.routes[0].stops] == [
+        ("D", 0), ("C", 40), ("D", 104),
+    ]  # fmt: skip
+
+
+def test_the_stops_after_an_idle_one_stay_where_moving_up_means_more_driving() -> None:
+    instance = line({"C": 30}, {"S": 20}, initial_kwh=100, max_driving_min=60)
+    instance = in_traffic(instance, {30: 0.5, 60: 1})
+    plan = tidied(instance, route(("D", 0), ("S", 20, 40), ("C", 70), ("D", 100)))
+    assert (ids(plan), plan.routes[0].driving_min) == (["DCD"], 60)

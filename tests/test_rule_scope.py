@@ -6,16 +6,21 @@ from pathlib import Path
 import pytest
 
 import evrp_heri as ev
+from tests.support.brute_force import departures
 from tests.support.brute_force.rules import best_plan
 from tests.support.cases import Json, line_instance, route
 from tests.support.methods import PAPER_METHODS
 from tests.support.rule_mixes import RULES, tiny_day, tiny_grid_day
+from tests.support.timing_mixes import tiny_timed_day
 from tests.support.yards import hilly
 
 pytestmark = pytest.mark.filterwarnings("ignore::evrp_heri.InputWarning")
 
 METHODS = (*PAPER_METHODS, "mip")
 DEPOTS = {"depots": [{"id": "D", "x": 0, "y": 0}, {"id": "E", "x": 9, "y": 0}]}
+STRAIGHT, QUICKER = {"metric": "euclidean", "speed_kmh": 60}, {"from_min": 9, "speed_factor": 2}
+ONES = dict.fromkeys(("distance_km", "duration_min"), [[1] * 5] * 5)
+BY_BIKE = {"metric": "matrix", "ids": list("DPSAB"), "profiles": {"bike": ONES}} | ONES
 BEYOND_THE_BOUND: dict[str, Json] = {
     '`end_depot` (vehicle type "van")': {"top": DEPOTS, "van": {"end_depot": "E"}},
     '`returns` (vehicle type "van")': {"van": {"returns": False}},
@@ -26,6 +31,11 @@ BEYOND_THE_BOUND: dict[str, Json] = {
     '`charger` (depot "D")': {"D": {"charger": "P"}},
     '`start_at` (vehicle type "van")': {"van": {"start_at": "A"}},
     '`shifts` (vehicle type "van")': {"van": {"shifts": [[0, 200], [300, 500]]}},
+    "`traffic` (travel)": {"top": {"travel": STRAIGHT | {"traffic": [QUICKER]}}},
+    '`profile` (vehicle type "van")': {"top": {"travel": BY_BIKE}, "van": {"profile": "bike"}},
+    '`speed_factor` (vehicle type "van")': {"van": {"speed_factor": 2}},
+    '`late_min` (customer "A")': {"A": {"window": [0, 9], "late_min": 90}},
+    '`late_cost_per_min` (customer "A")': {"A": {"window": [0, 9], "late_cost_per_min": 1}},
 }
 USES: dict[str, Json] = BEYOND_THE_BOUND | {
     "amounts in several dimensions (kg, m3)": {
@@ -47,6 +57,10 @@ USES: dict[str, Json] = BEYOND_THE_BOUND | {
     '`busy` (station "S")': {"S": {"busy": [[0, 9]]}},
     '`end_kwh` (vehicle type "van")': {"van": {"end_kwh": 1}},
     '`max_km` (vehicle type "van")': {"van": {"max_km": 130}},
+    '`max_driving_min` (vehicle type "van")': {"van": {"max_driving_min": 130}},
+    '`setup_min` (customer "A")': {"A": {"setup_min": 3}},
+    '`priority` (customer "B")': {"B": {"priority": 1}},
+    'steps in `cost_per_hour` (vehicle type "van")': {"van": {"cost_per_hour": [[0, 1], [9, 2]]}},
     '`max_stops` (vehicle type "van")': {"van": {"max_stops": 1}},
     '`breaks` (vehicle type "van")': {"van": {"breaks": [{"duration_min": 9, "window": [0, 60]}]}},
 }
@@ -80,6 +94,13 @@ def test_smart_fields_that_change_nothing_are_solved(method: str) -> None:
     assert min(route.stops[0].start_min for route in plan.routes) >= 30
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_rules_of_timing_that_change_nothing_are_solved(method: str) -> None:
+    van = {"cost_per_hour": [[0, 6], [60, 6]], "speed_factor": 1}
+    instance = line_instance(van=van, A={"late_cost_per_min": 1})
+    assert ev.solve(instance, method=method, max_iterations=50).cost == pytest.approx(124 + 14.4)
+
+
 def test_the_mip_keeps_a_lone_entry_of_windows() -> None:
     result = ev.solve(line_instance(A={"windows": [[300, 310]]}), method="mip")
     assert result.cost == pytest.approx(124)
@@ -107,6 +128,17 @@ def test_the_bound_holds_under_the_other_rules() -> None:
             shares.append(ev.bound(instance, time_limit=5, initial=plan).lower_bound / plan.cost)
     assert len(shares) > 15
     assert 0.99 < max(shares) <= 1 + 1e-7
+
+
+def test_the_bound_holds_under_wages_parking_and_limits_of_driving() -> None:
+    shares = []
+    for seed in range(8):
+        data = tiny_timed_day(seed, ["wages", "parking", "max_driving_min", "priority"])
+        instance, plan = ev.Instance.from_dict(data), departures.best_plan(data, grid_min=10)
+        if not plan.unserved:
+            shares.append(ev.bound(instance, time_limit=5, initial=plan).lower_bound / plan.cost)
+    assert len(shares) > 3
+    assert 0.7 < max(shares) <= 1 + 1e-7
 
 
 @pytest.mark.parametrize("rule", ["site_kw", "busy"])

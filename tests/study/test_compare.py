@@ -11,8 +11,10 @@ import pytest
 
 import evrp_heri as ev
 from evrp_heri import study
+from evrp_heri.study._fields import changed
 from tests.support.cases import Json, line, line_instance
 from tests.support.studies import Inline, queue, quick
+from tests.support.yards import hilly
 
 
 def compare(days: Any = None, **options: Any) -> study.Table:
@@ -220,3 +222,12 @@ def test_bad_input_is_named_before_any_run(options: Json, message: str) -> None:
     with pytest.raises(ev.InputError, match=message):
         compare(fleet(P={"capacity": 0}), **options, executor=executor)
     assert not executor.jobs
+
+
+def test_a_bare_setup_min_is_the_chargers_and_a_matrix_has_traffic() -> None:
+    for name, minutes in (("setup_min", (4, 0)), ("customers.setup_min", (0, 4))):
+        day = changed({name: 4}, line_instance())
+        assert (day.stations[0].setup_min, day.customers[0].setup_min) == minutes
+    for name in ("traffic", "travel.traffic"):
+        day = changed({name: [{"from_min": 9, "speed_factor": 2}]}, line_instance(**hilly(1)))
+        assert day.travel.traffic == (ev.Period(from_min=9, speed_factor=2),)

@@ -122,3 +122,10 @@ def test_an_unlucky_seed_does_not_make_a_variant_incomplete() -> None:
     assert table.is_complete
     assert [row.is_borrowed for row in table.rows] == [False, False, True, True]
     assert table.best.spread is None
+
+
+def test_the_plan_that_leaves_out_less_priority_wins_at_any_cost() -> None:
+    executor = Scripted(lambda job: charged(9, "A") if plugs_of(job) == 2 else charged(4, "B"))
+    day = line_instance(A={"priority": 5})
+    table = study.plugs(day, counts=[1, 2], **quick(executor=executor, drained_price=0))
+    assert [(row.unserved, row.missing) for row in table.rows] == [(("B",), 1)] * 2

@@ -25,6 +25,12 @@ def line(
     return ev.Instance.from_dict(data | {"vehicle_types": [van]})
 
 
+def in_traffic(instance: ev.Instance, factors: Mapping[float, float]) -> ev.Instance:
+    """With a `speed_factor` from each of these minutes."""
+    traffic = [ev.Period(from_min=at, speed_factor=factor) for at, factor in factors.items()]
+    return replace(instance, travel=replace(instance.travel, traffic=traffic))
+
+
 def route(*stops: tuple[Any, ...] | ev.Stop) -> ev.Route:
     return ev.Route("van", [s if isinstance(s, ev.Stop) else ev.Stop(*s) for s in stops])
 

@@ -19,6 +19,11 @@ plugs = ev.Charger("P", power_kw=[[0, 50], [0.8, 20]], price_per_kwh=[(0, 0.2)],
 van = ev.VehicleType("van", shift=["7:00", "16:00"], max_charge_kw=np.array([[0, 50.0]]))
 rest = ev.Break(duration_min=30, window=("11:30", "13:30"))
 roads = ev.Matrix(ids=np.array(["a"]), distance_km=[[0, None]], duration_min=np.zeros((1, 1)))
+rush = ev.Period(from_min="7:30", duration_min=[[0, None]])
+bike = ev.Profile(distance_km=[[0]], duration_min=np.zeros((1, 1)), traffic=[rush])
+roads = replace(roads, traffic=[ev.Period(from_min=0, speed_factor=0.6)], profiles={"bike": bike})
+rest = ev.Break(duration_min=45, after_min=[180, 360])
+van = ev.VehicleType("van", cost_per_hour=[[0, 24], [480, 36]], breaks=[rest])
 day = ev.Instance(travel=roads, depots=[], vehicle_types=[van], date="2027-01-05")
 
 assert_type(day.customers[0].window, tuple[float, float])
