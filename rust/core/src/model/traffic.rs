@@ -1,4 +1,4 @@
-//! Driving times by the time of day, after Ichoua, Gendreau and Potvin (2003).
+//! Driving times by the time of day.
 //!
 //! A leg that takes T minutes in a period advances by 1/T of itself in each minute driven then, so
 //! whoever leaves later never arrives sooner.
