@@ -31,6 +31,7 @@ MOST_DEPTH = 32
 
 _files_read: ContextVar[list[FilePath] | None] = ContextVar("files_read", default=None)
 _held: ContextVar[Mapping[str, bytes] | None] = ContextVar("held", default=None)
+_is_sealed: ContextVar[bool] = ContextVar("is_sealed", default=False)
 
 
 @contextmanager
@@ -73,6 +74,22 @@ def holding(buffer: Readable, role: str, suffix: Callable[[str, bytes], str]) ->
         _held.reset(token)
 
 
+@contextmanager
+def sealed(contents: Mapping[str, bytes]) -> Iterator[None]:
+    """Makes these the only files, by name, for input that may be anybody's and name others."""
+    tokens = _held.set(contents), _is_sealed.set(True)
+    try:
+        yield
+    finally:
+        _held.reset(tokens[0])
+        _is_sealed.reset(tokens[1])
+
+
+def refuse_if_sealed(cause: str) -> None:
+    if _is_sealed.get():
+        raise InputError(cause, code="unsupported")
+
+
 def note_read(path: FilePath) -> None:
     if (noted := _files_read.get()) is not None:
         noted.append(path)
@@ -95,6 +112,8 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
     most = min(most, MOST_BYTES)
     chunks: list[bytes] = []
     held = (_held.get() or {}).get(os.fspath(path))
+    if held is None:
+        refuse_if_sealed("is not among the files that were sent, and no other is opened")
     with reading(), open(path, "rb") if held is None else io.BytesIO(held) as file:
         stated, size = os.fstat(file.fileno()).st_size if held is None else len(held), 0
         # A pipe states no size, so it is counted as it comes.
