@@ -29,6 +29,7 @@ LAYERS = [
         "_solve",
         "study",
         "",
+        "_server",
         "cli",
         "__main__",
     ),

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 _T = TypeVar("_T")
 
@@ -47,6 +47,8 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
         self._stopped = threading.Event()
+        # Has the pipe on which the task under way has been sent whole.
+        self._listening: IO[bytes] | None = None
 
     def run(self, task: Task[_T], take: Send = lambda news: None) -> _T:
         """The task's answer. If the process dies, this raises, and the next call has a new one."""
@@ -59,8 +61,13 @@ class Child:
         try:
             process.stdin.write(request)
             process.stdin.flush()
-            while (message := pickle.load(process.stdout))[0] == "news":
-                take(message[1])
+            self._listening = process.stdin
+            try:
+                while (message := pickle.load(process.stdout))[0] == "news":
+                    take(message[1])
+            finally:
+                with self._lock:
+                    self._listening = None
         except (OSError, EOFError, pickle.UnpicklingError):
             raise _death(_bury(process)) from None
         if message[0] == "error":
@@ -68,12 +75,23 @@ class Child:
         answer: _T = message[1]
         return answer
 
-    def stop(self) -> None:
-        """Kills the process, or asks a task on a thread to stop."""
+    def hurry(self) -> None:
+        """Asks the task that the process has been sent, if any, to stop."""
+        with self._lock, suppress(OSError):
+            if pipe := self._listening:
+                pipe.write(pickle.dumps(None))
+                pipe.flush()
+
+    def kill(self) -> None:
+        """Ends the process, and leaves the next task to start another."""
         with self._lock:
-            self._stopped.set()
             if self._process is not None:
                 self._process.kill()
+
+    def stop(self) -> None:
+        """Kills the process for good, or asks a task on a thread to stop."""
+        self._stopped.set()
+        self.kill()
 
     def close(self) -> None:
         """To be called once `run` has returned."""
@@ -157,7 +175,8 @@ def serve() -> None:
     # What a library prints must not get among the messages.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     tasks: SimpleQueue[Task[object]] = SimpleQueue()
-    threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
+    hurried = threading.Event()
+    threading.Thread(target=_receive, args=(tasks, hurried), daemon=True).start()
 
     def write(content: bytes) -> None:
         try:
@@ -173,7 +192,7 @@ def serve() -> None:
         write(_GREETING)
         while True:
             try:
-                post("answer", tasks.get()(lambda news: post("news", news), lambda: False))
+                post("answer", tasks.get()(lambda news: post("news", news), hurried.is_set))
             except Exception as error:
                 post("error", error)
     except BaseException:
@@ -182,10 +201,14 @@ def serve() -> None:
         os._exit(1)
 
 
-def _receive(tasks: SimpleQueue[Task[object]]) -> None:
+def _receive(tasks: SimpleQueue[Task[object]], hurried: threading.Event) -> None:
     """Reads during a task too: the pipe closes with the parent, however that ends."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            if (task := pickle.load(sys.stdin.buffer)) is None:
+                hurried.set()
+            else:
+                hurried.clear()
+                tasks.put(task)
     finally:
         os._exit(1)

@@ -9,6 +9,8 @@ _EXTRAS = {
     "distributed": ('"dask[distributed]"', "dask"),
     "matplotlib": ("matplotlib", "plot"),
     "pandas": ("pandas", "pandas"),
+    "starlette": ("starlette uvicorn", "server"),
+    "uvicorn": ("starlette uvicorn", "server"),
 }
 
 

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 from evrp_heri._errors import InputError
 from evrp_heri._io import drafts
+from evrp_heri._io.confinement import confined, permit
 from evrp_heri._io.decoding import decode
 from evrp_heri._io.streams import append, ensure_open, is_stream
 
@@ -31,7 +32,6 @@ MOST_DEPTH = 32
 
 _files_read: ContextVar[list[FilePath] | None] = ContextVar("files_read", default=None)
 _held: ContextVar[Mapping[str, bytes] | None] = ContextVar("held", default=None)
-_is_sealed: ContextVar[bool] = ContextVar("is_sealed", default=False)
 
 
 @contextmanager
@@ -77,17 +77,12 @@ def holding(buffer: Readable, role: str, suffix: Callable[[str, bytes], str]) ->
 @contextmanager
 def sealed(contents: Mapping[str, bytes]) -> Iterator[None]:
     """Makes these the only files, by name, for input that may be anybody's and name others."""
-    tokens = _held.set(contents), _is_sealed.set(True)
+    token = _held.set(contents)
     try:
-        yield
+        with confined():
+            yield
     finally:
-        _held.reset(tokens[0])
-        _is_sealed.reset(tokens[1])
-
-
-def refuse_if_sealed(cause: str) -> None:
-    if _is_sealed.get():
-        raise InputError(cause, code="unsupported")
+        _held.reset(token)
 
 
 def note_read(path: FilePath) -> None:
@@ -113,7 +108,7 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
     chunks: list[bytes] = []
     held = (_held.get() or {}).get(os.fspath(path))
     if held is None:
-        refuse_if_sealed("is not among the files that were sent, and no other is opened")
+        permit(path, "is not among the files that were sent, and no other is opened")
     with reading(), open(path, "rb") if held is None else io.BytesIO(held) as file:
         stated, size = os.fstat(file.fileno()).st_size if held is None else len(held), 0
         # A pipe states no size, so it is counted as it comes.

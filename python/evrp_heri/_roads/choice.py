@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from evrp_heri._errors import InputError, bad_argument
+from evrp_heri._io.confinement import permit
 from evrp_heri._model.origin import RoadSource
 from evrp_heri._roads.router import Router
 from evrp_heri._validation import nearest, shown
@@ -21,6 +22,9 @@ def router_for(source: RoadSource, profile: str | None) -> Router:
     """Nothing is read or asked before its first use."""
     profile = profile or PLAIN
     roads = source.profiles.get(profile)
+    for name in (source.osrm, source.map, roads):
+        if name is not None:
+            permit(name, "a file that was sent cannot name a map or a server; leave that out")
     if is_address(roads) or (roads is None and profile == PLAIN and source.map is None):
         from evrp_heri._roads.server import Server
 

@@ -24,6 +24,7 @@ from evrp_heri.cli import (
     replan,
     report,
     schema,
+    serve,
     solve,
     status,
     stress,
@@ -85,4 +86,5 @@ main.add_command(generate.command)
 main.add_command(mip.command)
 main.add_command(batch.command)
 main.add_command(study.command)
+main.add_command(serve.command)
 main.add_command(schema.command)

@@ -22,7 +22,6 @@ from evrp_heri._errors import (
     unsupported,
     warn,
 )
-from evrp_heri._io.files import refuse_if_sealed
 from evrp_heri._model.instance import Instance, places_of
 from evrp_heri._model.origin import Origin, RoadSource, marked
 from evrp_heri._model.places import Place
@@ -61,7 +60,6 @@ def fleets_source(travel: Any, folder: Path) -> RoadSource | None:
     """That which a fleet file's `travel` names, if any."""
     if not isinstance(travel, dict) or not ("map" in travel or is_address(travel.get("osrm"))):
         return None
-    refuse_if_sealed("a file that was sent cannot name a map or a server; leave that out")
     _require_only(travel, ("osrm", "map", "profiles", "metric", "ids"))
     profiles = travel.get("profiles")
     if isinstance(profiles, Mapping):

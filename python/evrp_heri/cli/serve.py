@@ -1,0 +1,91 @@
+"""`evrp-heri serve`."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from evrp_heri import _core
+from evrp_heri._extras import require
+from evrp_heri._server.settings import Settings
+from evrp_heri._validation.rules import MOST_THREADS
+from evrp_heri.cli.options import reading_options
+from evrp_heri.formats._matrices.asking import road_source
+
+_option = partial(click.option, show_default=True)
+_INPUT = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
+_POSITIVE = click.FloatRange(0, 1e9, min_open=True)
+
+
+@click.command("serve")
+@_option("--host", default="127.0.0.1", metavar="H", help="Any other address needs a token.")
+@_option("--port", default=3000, type=click.IntRange(0, 65535), metavar="N", help="0: a free one.")
+@_option(
+    "--token",
+    envvar="EVRP_HERI_TOKEN",
+    show_envvar=True,
+    metavar="TEXT",
+    help="What callers must send as their Authorization.",
+)
+@_option(
+    "--allow-host",
+    "allow_hosts",
+    multiple=True,
+    metavar="NAME",
+    help="A name by which the server is called. Repeatable.",
+)
+@_option(
+    "--allow-origin",
+    "allow_origins",
+    multiple=True,
+    metavar="URL",
+    help="A site whose pages may call it, as https://example.com. Repeatable.",
+)
+@_option("--osrm", metavar="URL", help="Your OSRM server, which gives the roads.")
+@_option("--map", type=_INPUT, metavar="FILE", help="An OpenStreetMap file that gives the roads.")
+@_option(
+    "--profile", "profiles", multiple=True, metavar="NAME=ROADS", help="As for solve. Repeatable."
+)
+@_option("--fleet", type=_INPUT, metavar="FILE", help="Batteries for VROOM's vehicles.")
+@_option("--stations", type=_INPUT, metavar="FILE", help="Chargers for VROOM's requests.")
+@_option(
+    "--database",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="evrp-heri.sqlite",
+    metavar="FILE",
+    help="Keeps jobs and live plans.",
+)
+@_option("--keep-days", default=7.0, type=_POSITIVE, metavar="N", help="For a job that has ended.")
+@_option("--max-body", default=64.0, type=_POSITIVE, metavar="MIB", help="Of a request.")
+@_option("--max-time", default=600.0, type=_POSITIVE, metavar="S", help="Of a search.")
+@_option(
+    "--threads",
+    type=click.IntRange(1, MOST_THREADS),
+    metavar="N",
+    help="Of a search.  [default: the cores over --jobs]",
+)
+@_option("--jobs", default=2, type=click.IntRange(1, 256), metavar="N", help="Searches at once.")
+@_option("--queue", default=32, type=click.IntRange(0), metavar="N", help="Those that may wait.")
+def command(
+    osrm: str | None,
+    map: Path | None,
+    profiles: tuple[str, ...],
+    max_body: float,
+    threads: int | None,
+    **plain: Any,
+) -> None:
+    """Answer over HTTP: VROOM's protocol, an API for jobs and live plans, and a page."""
+    for module in ("starlette", "uvicorn"):
+        require(module, "serve")
+    from evrp_heri._server.running import serve
+
+    share = min(max(_core.available_cores() // plain["jobs"], 1), MOST_THREADS)
+    roads = road_source(osrm, map, reading_options()["profiles"], Path())
+    # The workers have no use for it.
+    os.environ.pop("EVRP_HERI_TOKEN", None)
+    settings = Settings(
+        roads=roads, max_body=int(max_body * 2**20), threads=threads or share, **plain
+    )
+    serve(settings, partial(click.echo, err=True))
