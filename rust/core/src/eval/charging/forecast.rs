@@ -14,7 +14,7 @@ impl Lookahead {
         let has_options = self.stages.iter().any(|stage| !stage.stations.range().is_empty())
             || !vehicle.breaks.is_empty()
             || request.sequence.iter().any(|&place| !network.windows_to_choose(place).is_empty());
-        if !has_options {
+        if !has_options || self.stages.iter().any(|stage| stage.shortest.km == f64::INFINITY) {
             return true;
         }
         self.bound_lateness(network, request);
@@ -48,6 +48,7 @@ impl Lookahead {
             stage.deadline = start.min(stage.arrival.latest);
             clock = stage.deadline + stage.arrival.duration;
         }
+        let (roads, times) = (&vehicle.roads, &vehicle.roads.times);
         let (mut lateness, mut delay) = (0.0, DelayCost::FREE);
         let (mut leave_by, mut onward_min, period) = (f64::INFINITY, 0.0, &mut 0);
         for (at, stage) in self.stages.iter_mut().enumerate().rev() {
@@ -61,11 +62,11 @@ impl Lookahead {
             if request.effort == Effort::Quick {
                 stage.deadline = at_most(terms.due.max(start), stage.deadline);
             }
-            let road = vehicle.roads.road(from, to, stage.shortest);
-            (leave_by, onward_min) = (
-                vehicle.roads.times.leave_by(road, stage.deadline, period),
-                stage.shortest.minutes,
-            );
+            onward_min = stage.shortest.minutes;
+            leave_by = match stage.shortest == stage.direct {
+                true => times.leave_by(roads.road(from, to, stage.direct), stage.deadline, period),
+                false => stage.deadline - onward_min,
+            };
         }
     }
 

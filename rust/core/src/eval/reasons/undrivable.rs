@@ -4,7 +4,7 @@ use crate::control::Control;
 use crate::eval::reach::Shortfall;
 use crate::eval::{Effort, Network, Objection, PlannedRoute, Planner, Request, Vehicle};
 use crate::grid::Calendar;
-use crate::model::{Break, Cause, Clock, Instance, Place, ROUNDING, Reason, figure};
+use crate::model::{Break, Cause, Clock, Instance, Place, ROUNDING, Reason, Window, figure};
 
 /// Makes lateness the last resort, so that a plan shows how late it has to be.
 const DEAR_LATENESS: f64 = 1e9;
@@ -181,12 +181,21 @@ fn lateness(network: &Network, route: &PlannedRoute) -> Reason {
         return Cause::MaxKm
             .because(format!("the route would be {km} km long, the limit is {most}"));
     }
+    if route.slots.driving_min > vehicle.max_driving_min + ROUNDING {
+        let [minutes, most] = [route.slots.driving_min, vehicle.max_driving_min].map(figure);
+        return Cause::MaxDriving
+            .because(format!("it would drive for {minutes} minutes, the limit is {most}"));
+    }
     let rested: f64 =
         route.slots.rests.iter().map(|rest| vehicle.breaks[rest.rule].duration_min).sum();
     let releases = route.sequence.split(|&place| network.goods.is_depot(place));
     let release = releases.map(|trip| network.release(trip)).fold(0.0, f64::max);
+    let path = || [vehicle.start.place].into_iter().chain(route.path()).chain([vehicle.end]);
+    let quickest = path().zip(path().skip(1)).map(|(from, to)| vehicle.leg(from, to).minutes);
+    let traffic_min = route.slots.driving_min - quickest.sum::<f64>();
     let given = [
         (release > vehicle.shift.earliest).then(|| format!("goods released at {}", Clock(release))),
+        (traffic_min >= 1.0).then(|| format!("{} minutes lost in traffic", traffic_min.round())),
         (rested > 0.0).then(|| format!("{} minutes of breaks", figure(rested))),
     ];
     let in_yard = route
@@ -245,6 +254,11 @@ fn lateness(network: &Network, route: &PlannedRoute) -> Reason {
             let back = if vehicle.end_depot.is_some() { "back" } else { "done" };
             let (cause, text) = match visit.stop {
                 _ if is_end => (Cause::Shift, format!("be {back} at {start}, the shift ends at")),
+                None if network.is_customer(visit.place)
+                    && network.instance.customer(visit.place).late_min > 0.0 =>
+                {
+                    (Cause::Window, format!("reach {} at {start}, its late_min runs out at", id()))
+                }
                 None => {
                     (Cause::Window, format!("reach {} at {start}, the window there ends at", id()))
                 }
@@ -276,8 +290,12 @@ fn lateness(network: &Network, route: &PlannedRoute) -> Reason {
         );
     }
     let describe = |rule: &Break| {
-        let (opens, closes) = (Clock(rule.window.earliest), Clock(rule.window.latest));
-        format!("{} minutes starting between {opens} and {closes}", figure(rule.duration_min))
+        let (Window { earliest, latest }, minutes) = (rule.window, figure(rule.duration_min));
+        let starts = match rule.is_relative {
+            true => format!("{} to {} minutes after leaving", figure(earliest), figure(latest)),
+            false => format!("between {} and {}", Clock(earliest), Clock(latest)),
+        };
+        format!("{minutes} minutes starting {starts}")
     };
     let breaks = vehicle.breaks.iter().map(describe).collect::<Vec<_>>().join(", or of ");
     Cause::Break.because(format!(
