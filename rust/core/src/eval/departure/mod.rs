@@ -42,7 +42,7 @@ impl Tour {
         let last = self.departure.latest.min(vehicle.homecoming.latest);
         let (mut minute, mut least, mut best) = (self.first_departure(vehicle, last), budget, None);
         for tried in 0..=2 * most {
-            let walk = Walk::along(self, vehicle, minute, true);
+            let walk = Walk::along(self, vehicle, minute);
             let cost = walk.cost();
             if cost.value(time_warp_weight) < least {
                 (least, best) =
@@ -77,8 +77,9 @@ impl Tour {
             let unhurried = vehicle.roads.times.leave_by(first.road, first.window.earliest, &mut 0);
             minute = minute.max(unhurried.min(last));
         }
-        while minute < last && self.rests_by_hours(vehicle) {
-            let walk = Walk::along(self, vehicle, minute, false);
+        let before_break = &self.calls[..self.first_rest_by_hours(vehicle).unwrap_or(0)];
+        while minute < last && !before_break.is_empty() {
+            let walk = Walk::through(self, before_break, vehicle, minute);
             if !walk.is_idle() {
                 break;
             }

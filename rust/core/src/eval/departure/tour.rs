@@ -124,18 +124,20 @@ impl Tour {
         self.departure = DurationSegment { time_warp: before.time_warp + later.time_warp, ..later };
     }
 
-    /// Whether it takes a break whose window counts from its departure.
-    pub(super) fn rests_by_hours(&self, vehicle: &Vehicle) -> bool {
-        let meanwhile = self.calls.iter().filter_map(|call| call.rest_meanwhile);
-        self.rests.iter().copied().chain(meanwhile).any(|at| vehicle.breaks[at].is_relative)
+    /// The first call at or before which it takes a break whose window counts from its departure.
+    pub(super) fn first_rest_by_hours(&self, vehicle: &Vehicle) -> Option<usize> {
+        let rests =
+            |call: &Call| self.rests[call.rests.clone()].iter().copied().chain(call.rest_meanwhile);
+        let calls = if vehicle.breaks.is_empty() { &[] } else { &self.calls[..] };
+        calls.iter().position(|call| rests(call).any(|rule| vehicle.breaks[rule].is_relative))
     }
 
     /// Turns the timetable of a departure into limits that the queues and the yard understand. Each
     /// start may move later for as long as that changes neither a cost nor the next drive.
     pub fn write_slots(&self, vehicle: &Vehicle, minute: f64, slots: &mut Slots) {
         slots.clear();
-        let (mut walk, is_pinned) =
-            (Walk::new(vehicle, minute, true), self.rests_by_hours(vehicle));
+        let mut walk = Walk::new(vehicle, minute);
+        let is_pinned = self.first_rest_by_hours(vehicle).is_some();
         walk.departure.slope = 0.0;
         // Of the place before: its start, its work as the route knows it, and the delay on the way there.
         let (mut start, mut work_min, mut delay_min, mut room) = (minute, 0.0, 0.0, f64::INFINITY);

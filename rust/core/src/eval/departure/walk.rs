@@ -11,8 +11,6 @@ const PERIODS_TRIED: usize = 4;
 #[derive(Clone, Copy)]
 pub(super) struct Walk<'a> {
     vehicle: &'a Vehicle,
-    /// Without this, a break by hours worked is taken as soon as its leg begins.
-    counts_hours: bool,
     period: usize,
     pub departure: Line,
     pub clock: Line,
@@ -28,12 +26,11 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(vehicle: &'a Vehicle, minute: f64, counts_hours: bool) -> Self {
+    pub fn new(vehicle: &'a Vehicle, minute: f64) -> Self {
         let (clock, ahead) = (Line { at: minute, slope: 1.0 }, Ahead(f64::INFINITY));
         let (driven, lateness, price, time_warp, overdue, duration_min) = Default::default();
         Self {
             vehicle,
-            counts_hours,
             period: 0,
             departure: clock,
             clock,
@@ -47,16 +44,23 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// To the end of the tour.
+    pub fn along(tour: &Tour, vehicle: &'a Vehicle, minute: f64) -> Self {
+        let mut walk = Self::through(tour, &tour.calls, vehicle, minute);
+        walk.end(tour);
+        walk.time_warp.at += tour.departure.time_warp;
+        walk
+    }
+
+    /// Through its first calls.
     #[inline(never)]
-    pub fn along(tour: &Tour, vehicle: &'a Vehicle, minute: f64, counts_hours: bool) -> Self {
-        let mut walk = Self::new(vehicle, minute, counts_hours);
-        for call in &tour.calls {
+    pub fn through(tour: &Tour, calls: &[Call], vehicle: &'a Vehicle, minute: f64) -> Self {
+        let mut walk = Self::new(vehicle, minute);
+        for call in calls {
             walk.drive(tour, call, |_, _| ());
             let start = walk.ahead.max(walk.clock, call.window.earliest);
             walk.serve(tour, call, start, |_, _| ());
         }
-        walk.end(tour);
-        walk.time_warp.at += tour.departure.time_warp;
         walk
     }
 
@@ -116,12 +120,8 @@ impl<'a> Walk<'a> {
     /// When a break may start.
     fn window(&self, rule: usize) -> [Line; 2] {
         let rule = &self.vehicle.breaks[rule];
-        let edges = [rule.window.earliest, rule.window.latest];
-        match (rule.is_relative, self.counts_hours) {
-            (false, _) => edges.map(Line::from),
-            (true, true) => edges.map(|edge| self.departure + edge),
-            (true, false) => [0.0, f64::INFINITY].map(Line::from),
-        }
+        let zero = if rule.is_relative { self.departure } else { Line::default() };
+        [zero + rule.window.earliest, zero + rule.window.latest]
     }
 
     /// Takes a break where it costs least progress, and returns its start.

@@ -208,7 +208,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let unhurried = self.lookahead.stages[stop.after].rest.earliest;
         let filled = stop.first_start()
             + profile.minutes([stop.level, vehicle.battery_kwh], stop.gap.max_kw);
-        for (rule, _) in vehicle.breaks_among(stop.past.owed) {
+        for (rule, own) in vehicle.breaks_among(stop.past.owed) {
+            let next_chance = if own.is_relative { filled } else { filled.max(unhurried) };
             if self.may_rest(
                 (stop.past.owed, stop.approach.earliest),
                 rule,

@@ -30,8 +30,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
     }
 
     /// Whether a break can come next on a route that `leaves` then, no sooner than `free_from`, and
-    /// leave time for the others. A quick plan does not wait for it if there will be another chance by
-    /// `next_chance`.
+    /// leave time for the others. If there will be another chance by `next_chance`, only a thorough
+    /// plan waits for it, and never for one that is earned by hours worked.
     pub(super) fn may_rest(
         &self,
         (owed, leaves): (u64, f64),
@@ -50,7 +50,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         {
             return false;
         }
-        (self.request.effort == Effort::Thorough || next_chance + duration_min >= window.earliest)
+        let may_wait =
+            self.request.effort == Effort::Thorough && !self.vehicle.breaks[rule].is_relative;
+        (may_wait || next_chance + duration_min >= window.earliest)
             && end <= self.vehicle.end_by(owed & !(1 << rule), leaves) + ROUNDING
     }
 
@@ -65,8 +67,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         while done < forms.len().min(MOST_ORDERS) {
             let (label, free_from) = forms[done];
             done += 1;
-            let arrival =
-                (label.least.timing.earliest_end() + leg.minutes).max(stage.rest.earliest);
+            let (timing, owed) = (label.least.timing, label.past.owed);
             // A longer charge at the open stop would bring it there later.
             let may_linger = self.context().open_charge(&label).is_some();
             let lingering = if may_linger {
@@ -74,9 +75,14 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             } else {
                 0.0
             };
-            let next_chance = arrival.max(lingering + leg.minutes) + stage.arrival.duration;
-            let (timing, owed) = (label.least.timing, label.past.owed);
+            let soonest = timing.earliest_end().max(lingering) + leg.minutes;
             for (rule, own) in vehicle.breaks_among(owed) {
+                // A wait that a later departure does away with earns no break.
+                let waits_until = match own.is_relative {
+                    true => self.last_opening(at) - (timing.latest - timing.earliest),
+                    false => stage.rest.earliest,
+                };
+                let next_chance = soonest.max(waits_until) + stage.arrival.duration;
                 if !self.may_rest((owed, timing.earliest), rule, free_from, next_chance) {
                     continue;
                 }
@@ -93,6 +99,14 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             }
         }
         forms
+    }
+
+    /// Of the windows at a stage's end.
+    fn last_opening(&self, at: usize) -> f64 {
+        let windows = self.request.sequence.get(at).map(|&own| self.network.windows_to_choose(own));
+        windows
+            .and_then(<[_]>::last)
+            .map_or(self.lookahead.stages[at].arrival.earliest, |own| own.earliest)
     }
 
     /// Drives to the stage's end in every way that breaks and windows allow.
