@@ -214,7 +214,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
                 (stop.past.owed, stop.approach.earliest),
                 rule,
                 0.0,
-                filled.max(unhurried),
+                next_chance,
             ) {
                 let (before, choice) = (stop.parent.map(|p| p.0), Choice::RestWhileCharging(rule));
                 let past = self.record(stop.past, stop.after, before, choice);
