@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qs
 
 import numpy as np
 import pytest
@@ -37,7 +38,7 @@ def mock() -> Iterator[osrm.Mock]:
 def real(tmp_path_factory: pytest.TempPathFactory) -> Iterator[str]:
     home = osrm.find_osrm() or pytest.skip("OSRM_HOME does not name an osrm-routed")
     osm = saved(tmp_path_factory.mktemp("osrm"), osrm.street_grid(), "grid.osm")
-    with osrm.real_server(home, osm, "--max-table-size", "30") as url:
+    with osrm.real_server(home, osm, osm.parent, "--max-table-size", "30") as url:
         yield url
 
 
@@ -77,6 +78,37 @@ def test_a_replan_asks_for_the_roads_to_new_orders_and_positions(mock: osrm.Mock
     km = 100 * sum(abs(spot[axis] - order[axis]) for axis in spot)
     assert new.instance.travel.distance_km[rows[0], rows[1]] == pytest.approx(km, abs=1e-3)
     assert new.is_complete
+
+
+def test_a_live_plan_asks_once_for_a_row_and_a_column_of_each_profile(mock: osrm.Mock) -> None:
+    *places, order, elsewhere = stops(7)
+    options = {"vehicles": [VAN], "depot": (osrm.SOUTH, osrm.WEST), "osrm": mock.url}
+    options["profiles"] = {"bike": f"{mock.url}/table/v1/bike"}
+    live = ev.Dispatch(ev.read(places, **options))
+    del mock.asked[:]
+    cost = live.quote(order | {"id": "6"})[0].extra_cost
+    assert live.add(order | {"id": "6"}).extra_cost == pytest.approx(cost)
+    queries = [(each.path.split("/")[3], parse_qs(each.path.split("?")[1])) for each in mock.asked]
+    sizes = [
+        (p, *(q[n][0].count(";") + 1 for n in ("sources", "destinations"))) for p, q in queries
+    ]
+    assert sizes == [("driving", 1, 7), ("driving", 7, 1), ("bike", 1, 7), ("bike", 7, 1)]
+    # An order whose address is put right must not keep its roads.
+    live.cancel("6")
+    assert live.add(elsewhere | {"id": "6"}).extra_cost != pytest.approx(cost)
+    travel = live.instance.travel
+    rows = np.ix_(*[[travel.ids.index(name) for name in (*"123456", "depot")]] * 2)
+    for roads in (travel, travel.profiles["bike"]):
+        assert np.allclose(roads.distance_km[rows], blocks(live.instance))
+    live.undo()
+    live.undo()
+    assert live.cost == pytest.approx(cost)
+
+
+def test_a_profile_without_a_server_is_refused_before_any_request(mock: osrm.Mock) -> None:
+    with pytest.raises(ev.InputError, match='"bike" needs an OSRM server of its own'):
+        ev.read(stops(2), vehicles=[VAN | {"profile": "bike"}], depot=(52, 13), osrm=mock.url)
+    assert not mock.asked
 
 
 def test_real_roads_heed_a_one_way_street(real: str) -> None:
