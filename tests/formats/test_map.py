@@ -156,12 +156,9 @@ def test_each_route_is_drawn_on_its_own_roads(
     drawn = []
     for source in ({"map": helsinki}, routed):
         day = read(osrm.in_helsinki(6), **source)
-        # Both drive from the depot to "1" and on to "2".
-        routes = [
-            ev.Route(vehicle_type=kind["id"], stops=list(map(ev.Stop, ["depot", *"12", "depot"])))
-            for kind in (VAN, BIKE)
-        ]
-        verdict = ev.check(day, ev.Plan(routes=routes))
+        routes = [ev.plan_charging(day, [(kind["id"], ["1", "2"])]).plan.routes for kind in (VAN, BIKE)]
+        # Both drive the same legs.
+        verdict = ev.check(day, ev.Plan(routes=[route for (route,) in routes]))
         verdict.write_geojson(tmp_path / "plan.geojson")
         features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
         drawn.append([feature["geometry"]["coordinates"] for feature in features[:2]])

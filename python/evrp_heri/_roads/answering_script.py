@@ -17,7 +17,11 @@ def main(home: str, data: str) -> None:
     osrm = import_module("osrm")
     engine = osrm.OSRM(storage_config=data, algorithm="CH", use_shared_memory=False)
 
-    def table(**question: object) -> list[bytes]:
+    def send(*parts: bytes) -> None:
+        outbox.writelines(parts)
+        outbox.flush()
+
+    def table(**question: object) -> None:
         """The waypoints, and then both tables as bare numbers."""
         found = engine.Table(osrm.TableParameters(annotations=["distance", "duration"], **question))
         points = [
@@ -30,9 +34,10 @@ def main(home: str, data: str) -> None:
                 parts.append(pack(*row))
             except struct.error:
                 parts.append(pack(*(_NO_ROAD if cell is None else cell for cell in row)))
-        return parts
+        # Not as they come: the caller reads the processes in turn, and they would wait for it.
+        send(*parts)
 
-    def route(**question: object) -> list[bytes]:
+    def route(**question: object) -> None:
         options = {"steps": True, "geometries": "geojson", "continue_straight": False}
         found = engine.Route(osrm.RouteParameters(**options, **question))
         legs = [
@@ -40,17 +45,15 @@ def main(home: str, data: str) -> None:
             for leg in found["routes"][0]["legs"]
         ]
         steps = [{"steps": [{"geometry": {"coordinates": bends}}]} for bends in legs]
-        return [marshal.dumps({"code": "Ok", "routes": [{"legs": steps}]})]
+        send(marshal.dumps({"code": "Ok", "routes": [{"legs": steps}]}))
 
     while True:
         service, question = marshal.load(sys.stdin.buffer)
         try:
-            parts = (table if service == "table" else route)(generate_hints=False, **question)
+            (table if service == "table" else route)(generate_hints=False, **question)
         except RuntimeError as refusal:
             code, _, message = str(refusal).partition(" - ")
-            parts = [marshal.dumps({"code": code, "message": message})]
-        outbox.writelines(parts)
-        outbox.flush()
+            send(marshal.dumps({"code": code, "message": message}))
 
 
 if __name__ == "__main__":

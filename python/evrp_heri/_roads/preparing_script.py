@@ -18,8 +18,6 @@ from pathlib import Path
 from typing import Any
 
 _UNUSED_S = 30 * 24 * 3600
-# A place is put on an island of roads only if that has so many. A tiny map has none of the first.
-_ISLANDS = (1000, 200, 40, 8, 1)
 # How far the work is at a line of OSRM's log. Contraction, the rest, gives its own percentage.
 _PERCENTS = {
     "Parse ways and nodes": 3,
@@ -67,14 +65,15 @@ class _Preparation:
 
     def _build(self) -> None:
         before = self.region.stat()
-        for size in _ISLANDS:
-            options = ("--profile", self.profile, "--small-component-size", size, "--output", "map")
-            if "(0 large" not in "".join(self._log("extract", *options, self.region)):
-                break
+        extract = ("extract", self.region, "--profile", self.profile, "--output", "map")
+        log = "".join(self._log(*extract))
+        # OSRM keeps places off islands of under 1,000 roads, but all of a tiny map is one of those.
+        if "(0 large" in log and (roads := re.search(r"Generated (\d+) nodes", log)):
+            list(self._log(*extract, "--small-component-size", min(int(roads[1]) // 4, 1000)))
         if before.st_ctime_ns != self.region.stat().st_ctime_ns:
             raise OSError("the file changed while it was read")
         for line in self._log("contract", "map.osrm"):
-            if self.percent >= 50 and (share := re.search(r"(\d+)%", line)):
+            if self.percent >= 50 and (share := re.search(r" (\d+)%", line)):
                 self._tell(50 + int(share[1]) * 49 // 100)
 
     def _log(self, tool: str, *arguments: object) -> Iterator[str]:

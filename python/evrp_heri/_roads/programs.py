@@ -6,6 +6,7 @@ this package, since that would take longer than most tables.
 
 import importlib.util
 import marshal
+import os
 import platform
 import subprocess
 from contextlib import suppress
@@ -63,7 +64,11 @@ class Script:
         python, home = installed()
         command = [python, "-I", "-S", Path(__file__).with_name(name), home, *arguments]
         pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        self.process = subprocess.Popen(list(map(str, command)), **pipes, start_new_session=True)
+        # Huge pages, where glibc has them, save a third of a table's time.
+        env = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", **os.environ}
+        self.process = subprocess.Popen(
+            list(map(str, command)), **pipes, env=env, start_new_session=True
+        )
         self.output = cast(BufferedReader, self.process.stdout)
 
     def send(self, message: Any) -> None:

@@ -69,7 +69,8 @@ def doubts_about(
     roads: "Roads", sources: Sequence[str], destinations: Sequence[str], degrees: Degrees
 ) -> list[str]:
     """Refuses or mends a live answer: a whole table, or the rows or the columns of new places."""
-    names, ends = list(map(shown, sources)), list(map(shown, destinations))
+    names = list(map(shown, sources))
+    ends = names if sources == destinations else list(map(shown, destinations))
     places, targets = (np.array([degrees[n] for n in side]) for side in (sources, destinations))
     waypoints, snaps = roads.waypoints[:, :2], roads.waypoints[:, 2]
     tables = {"distances": roads.metres, "durations": roads.seconds}
@@ -83,8 +84,7 @@ def doubts_about(
     for name, table in tables.items():
         if not table.max(where=table < np.inf, initial=0) <= rules.LARGEST_TIME:
             raise bad_value(f"each of its {name} must be a number up to {rules.LARGEST_TIME:g}")
-        if table.min() < 0:
-            doubts += _repair(table, name, (names, ends), (waypoints, targets))
+        doubts += _repair(table, name, (names, ends), (waypoints, targets))
     doubts += _estimates(roads.estimated.tolist(), names, ends)
     return doubts + _cut_off(names, ends, np.isinf(roads.metres))
 
@@ -205,23 +205,27 @@ def _repair(rows: Any, table: str, names: Sequence[list[str]], spots: Sequence[A
     `names` and `spots` are those of the rows, and those of the columns.
     """
     (least, unit), mended = _LEAST[table], []
-    for start, row in enumerate(rows[: len(names[0])]):
-        if not rules.is_list(row) or len(row) != len(names[1]):
-            continue
-        for end in _negative(row):
-            leg = f"{names[0][start]} to {names[1][end]} ({shown(row[end])} {unit})"
-            km = np.nan_to_num(straight_km(spots[0][start], spots[1][end]))
-            if row[end] < least or km > _ELSEWHERE_KM:
-                raise InputError(
-                    f"its {table} are negative from {leg}; ask OSRM again", code="road-server"
-                )
-            mended += [leg] if row[end] <= -1 else []
-            row[end] = 1000 * float(km) if table == "distances" else 0
+    for start, end in _negative(rows, *map(len, names)):
+        figure = rows[start][end]
+        leg = f"{names[0][start]} to {names[1][end]} ({shown(figure)} {unit})"
+        km = np.nan_to_num(straight_km(spots[0][start], spots[1][end]))
+        if figure < least or km > _ELSEWHERE_KM:
+            raise InputError(
+                f"its {table} are negative from {leg}; ask OSRM again", code="road-server"
+            )
+        mended += [leg] if figure <= -1 else []
+        rows[start][end] = 1000 * float(km) if table == "distances" else 0
     read_as = "the straight line" if table == "distances" else "0"
     return [f"negative {table} from {some(mended)} are read as {read_as}"] if mended else []
 
 
-def _negative(row: Any) -> list[int]:
-    if isinstance(row, np.ndarray):
-        return list(map(int, np.flatnonzero(row < 0)))
-    return [index for index, cell in enumerate(row) if type(cell) in (int, float) and cell < 0]
+def _negative(rows: Any, height: int, width: int) -> list[tuple[int, int]]:
+    if isinstance(rows, np.ndarray):
+        return [divmod(cell, width) for cell in np.flatnonzero(rows < 0).tolist()]
+    return [
+        (start, end)
+        for start, row in enumerate(rows[:height])
+        if rules.is_list(row) and len(row) == width
+        for end, cell in enumerate(row)
+        if type(cell) in (int, float) and cell < 0
+    ]
