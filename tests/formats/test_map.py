@@ -4,6 +4,7 @@ import io
 import json
 import os
 import platform
+import re
 import signal
 import subprocess
 import sys
@@ -156,9 +157,10 @@ def test_each_route_is_drawn_on_its_own_roads(
     drawn = []
     for source in ({"map": helsinki}, routed):
         day = read(osrm.in_helsinki(6), **source)
-        routes = [ev.plan_charging(day, [(kind["id"], ["1", "2"])]).plan.routes for kind in (VAN, BIKE)]
         # Both drive the same legs.
-        verdict = ev.check(day, ev.Plan(routes=[route for (route,) in routes]))
+        given = [[{"vehicle_type": kind["id"], "stops": ["1", "2"]}] for kind in (VAN, BIKE)]
+        routes = [ev.plan_charging(day, each).plan.routes[0] for each in given]
+        verdict = ev.check(day, ev.Plan(routes=routes))
         verdict.write_geojson(tmp_path / "plan.geojson")
         features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
         drawn.append([feature["geometry"]["coordinates"] for feature in features[:2]])
@@ -216,6 +218,20 @@ def test_every_format_takes_a_map(helsinki: Path, tmp_path: Path, monkeypatch: A
     }
     day = ev.read(vroom, map=helsinki)
     assert day.travel.profiles[day.vehicle_types[0].profile].duration_min[0, 1] == wanted
+
+
+def test_the_pages_fleet_gives_each_profile_its_roads(helsinki: Path, tmp_path: Path) -> None:
+    text = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/roads.md").read_text(), re.DOTALL)[0]
+    saved(tmp_path, 'return require("car")', "truck.lua")
+    (tmp_path / "region.osm.pbf").symlink_to(helsinki)
+    places = osrm.in_helsinki(2)
+    travel = read(places, vehicles=None, fleet=saved(tmp_path, text, "fleet.toml")).travel
+    assert np.array_equal(travel.profiles["truck"].duration_min, travel.duration_min)
+    assert not np.array_equal(travel.profiles["cargo"].duration_min, travel.duration_min)
+    assert [bool(roads.traffic) for roads in travel.profiles.values()] == [False, True]
+    # The map may come from a flag instead.
+    fleet = saved(tmp_path, re.sub("map = .*", "", text), "fleet.toml")
+    assert read(places, vehicles=None, fleet=fleet, map=helsinki).travel == travel
 
 
 def test_swapped_and_far_off_positions_are_caught(helsinki: Path) -> None:

@@ -62,15 +62,21 @@ def _require_map(region: Path) -> None:
 
 def _digest(file: Path) -> bytes:
     """A large file is read only if it has been touched since the last time."""
-    with reading(), closing(Cache("digests of files")) as known:
+    with reading():
         state = file.stat()
-        marks = repr((file, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns))
-        if not (digest := known.get("digest", marks.encode())):
+        marks = file, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns
+        return _digest_as(file, repr(marks).encode())
+
+
+@cache
+def _digest_as(file: Path, marks: bytes) -> bytes:
+    with closing(Cache("digests of files")) as known:
+        if not (digest := known.get("digest", marks)):
             hashed = hashlib.sha256()
             with file.open("rb") as content:
                 while piece := content.read(1 << 22):
                     hashed.update(piece)
-            known.put("digest", marks.encode(), digest := hashed.digest())
+            known.put("digest", marks, digest := hashed.digest())
         return digest
 
 

@@ -37,39 +37,44 @@ from evrp_heri.formats._options import Options
 Tables = dict[str, NDArray[np.float64]]
 
 
-def road_source(
-    osrm: Any, region: Any, profiles: Any, folder: Path, otherwise: RoadSource | None = None
-) -> RoadSource | None:
-    """From the arguments of `read`, or the like fields of a fleet file in `folder`."""
+def road_source(options: Options, fleets: RoadSource | None = None) -> RoadSource | None:
+    """What the arguments of `read` name, or else the fleet file."""
+    own, fleets = _source(vars(options), Path()), fleets or RoadSource(None, None, {})
+    plain = own if options.given("osrm", "map") else fleets
+    if plain.osrm is not None or plain.map is not None:
+        return replace(plain, profiles={**fleets.profiles, **own.profiles})
+    if own.profiles:
+        raise bad_argument("profiles need the plain roads too: add --map FILE or --osrm URL")
+    return None
+
+
+def fleets_source(travel: Any, folder: Path) -> RoadSource:
+    """What a fleet file's `travel` names. It may have only profiles, for a flag's map or server."""
+    fields = dict(travel) if isinstance(travel, Mapping) else {}
+    if is_asked := fields.get("map") is not None or is_address(fields.get("osrm")):
+        _require_only(fields, ("osrm", "map", "profiles", "metric", "ids"))
+    if isinstance(profiles := fields.get("profiles"), Mapping):
+        fields["profiles"] = {}
+        for name, given in profiles.items():
+            if isinstance(given, Mapping) and (is_asked or "roads" in given):
+                with blaming(f"profiles: {shown(name)}"):
+                    _require_only(given, ["roads"])
+            roads = given.get("roads") if isinstance(given, Mapping) else given
+            if isinstance(roads, (str, os.PathLike)) or (is_asked and roads is not None):
+                fields["profiles"][name] = roads
+    return _source(fields if is_asked else fields | {"osrm": None}, folder)
+
+
+def _source(given: Mapping[str, Any], folder: Path) -> RoadSource:
+    osrm, region, profiles = map(given.get, ("osrm", "map", "profiles"))
     if osrm is not None and region is not None:
         raise bad_argument("give osrm or map, not both; a profile may have a server of its own")
     if region is not None and (not isinstance(region, (str, os.PathLike)) or is_address(region)):
         raise bad_argument(f"map must be the path of an OpenStreetMap file, got {shown(region)}")
     if not isinstance(profiles := {} if profiles is None else profiles, Mapping):
         raise bad_argument(f"profiles must give the roads of each name, got {shown(profiles)}")
-    own = {name: _roads_named(name, roads, folder) for name, roads in profiles.items()}
-    own = {**otherwise.profiles, **own} if otherwise else own
-    if osrm is not None or region is not None:
-        return RoadSource(osrm, None if region is None else (folder / region).absolute(), own)
-    if own and not otherwise:
-        raise bad_argument("profiles need the plain roads too: add --map FILE or --osrm URL")
-    return otherwise and RoadSource(otherwise.osrm, otherwise.map, own)
-
-
-def fleets_source(travel: Any, folder: Path) -> RoadSource | None:
-    """That which a fleet file's `travel` names, if any."""
-    if not isinstance(travel, dict) or not ("map" in travel or is_address(travel.get("osrm"))):
-        return None
-    _require_only(travel, ("osrm", "map", "profiles", "metric", "ids"))
-    profiles = travel.get("profiles")
-    if isinstance(profiles, Mapping):
-        profiles = dict(profiles)
-        for name, given in profiles.items():
-            if isinstance(given, Mapping):
-                with blaming(f"profiles: {shown(name)}"):
-                    _require_only(given, ["roads"])
-                profiles[name] = given.get("roads", name)
-    return road_source(travel.get("osrm"), travel.get("map"), profiles, folder)
+    named = {own_profile(n) or PLAIN: _roads_named(n, each, folder) for n, each in profiles.items()}
+    return RoadSource(osrm, None if region is None else (folder / region).absolute(), named)
 
 
 def _require_only(given: Mapping[str, Any], known: Sequence[str]) -> None:
@@ -126,7 +131,7 @@ def ask_roads(
 
 def on_asked_roads(instance: Instance, options: Options, profiles: Sequence[Any]) -> Instance:
     """It keeps its traffic. `profiles` are its vehicles', where they had to be left out."""
-    source = road_source(options.osrm, options.map, options.profiles, Path())
+    source = road_source(options)
     if source is None:
         return instance
     vehicles = [

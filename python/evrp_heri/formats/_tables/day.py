@@ -58,8 +58,7 @@ class Day:
         self.days = days_given(options.days) or self.fleet.days
         self._near = next((day for day in self.days if isinstance(day, dt.date)), None)
         self.encoding = self.fleet.encoding if options.encoding is None else options.encoding
-        asked = options.osrm, options.map, options.profiles
-        self.roads = road_source(*asked, Path(), self.fleet.roads)
+        self.roads = road_source(options, self.fleet.roads)
         self.has_own_matrix = False
         self._depot = self.fleet.depot if options.depot is None else options.depot
 

@@ -159,7 +159,7 @@ def _assemble(day: Day, name: str) -> tuple[Instance, Week]:
         if is_sound and not fleet.faults:
             fleet.add_traffic()
     # With rows left out, a matrix in the table's order cannot fit.
-    blamed = fleet.faults if day.roads == fleet.roads else day.problems
+    blamed = day.problems if day.options.given("osrm", "map", "profiles") else fleet.faults
     blamed.extend(unread if is_whole else [])
     fields |= fleet.fields
     fields["stations"] += (own := [each for table in day.tables for each in table.own_chargers])
