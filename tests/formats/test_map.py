@@ -158,7 +158,7 @@ def test_each_route_is_drawn_on_its_own_roads(
     for source in ({"map": helsinki}, routed):
         day = read(osrm.in_helsinki(6), **source)
         # Both drive the same legs.
-        given = [[{"vehicle_type": kind["id"], "stops": ["1", "2"]}] for kind in (VAN, BIKE)]
+        given = [[{"vehicle_type": kind["id"], "customers": ["1", "2"]}] for kind in (VAN, BIKE)]
         routes = [ev.plan_charging(day, each).plan.routes[0] for each in given]
         verdict = ev.check(day, ev.Plan(routes=routes))
         verdict.write_geojson(tmp_path / "plan.geojson")

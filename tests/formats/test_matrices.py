@@ -180,3 +180,16 @@ def test_too_many_places_for_a_matrix(tmp_path: Path) -> None:
     wide = saved(tmp_path, '{"durations": [[' + "0," * 12_000 + "0], unread", "osrm.json")
     with pytest.raises(ev.InputError, match="at most 12,000 rows, got 12,001"):
         ev.read_matrix(osrm=wide)
+
+
+def test_a_profile_has_files_of_its_own(tmp_path: Path) -> None:
+    bike = {"distance_km": saved(tmp_path, "0,9,8\n7,0,6\n5,4,0\n", "bike.csv"), "speed_kmh": 15}
+    travel = {"distance_km": saved(tmp_path, LABELLED, "km.csv"), "speed_kmh": 30}
+    travel["profiles"] = {"bike": bike | {"ids": IDS[::-1]}}
+    fleet = {"travel": travel, "vehicle_types": [VAN | {"profile": "bike"}]}
+    roads = ev.read(saved(tmp_path, PLACES), fleet=fleet).travel
+    assert np.array_equal(roads.distance_km, KM)
+    assert roads.profiles["bike"].duration_min.tolist() == [[0, 16, 20], [24, 0, 28], [32, 36, 0]]
+    travel["profiles"] = {"bike": "bicycle"}
+    with pytest.raises(ev.InputError, match='"bike": needs its own matrices'):
+        ev.read(tmp_path / "places.csv", fleet=fleet)
