@@ -21,6 +21,7 @@ import pytest
 import evrp_heri as ev
 from evrp_heri import _core
 from evrp_heri._errors import listening
+from evrp_heri._io.confinement import confined
 from evrp_heri._roads import map as map_module
 from tests.support import osrm
 from tests.support.commands import run
@@ -265,6 +266,14 @@ def test_a_map_is_prepared_once_for_its_content_and_profile(grid: Path, tmp_path
     assert minutes == pytest.approx([0.686 * 6, 0.686 * 12], rel=0.02)
     assert kept(tmp_path) == [".map"] * 3 + ["lock"]
     assert not list(tmp_path.glob("*.osrm*"))
+
+
+def test_a_confined_reader_has_the_permitted_map_but_no_other_profile(grid: Path) -> None:
+    fleet = {"travel": {"profiles": {"car": saved(grid.parent, "", "own.lua")}}}
+    with confined([grid]):
+        assert on_grid(grid).distance_km[1, 0] == pytest.approx(0.686, abs=0.01)
+        with pytest.raises(ev.InputError, match="cannot name a map or a server"):
+            on_grid(grid, fleet=fleet)
 
 
 def test_without_a_cache_a_map_still_gives_roads(grid: Path, monkeypatch: Any) -> None:

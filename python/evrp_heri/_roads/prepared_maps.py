@@ -22,7 +22,7 @@ from evrp_heri._errors import (
     unknown_format,
     warn,
 )
-from evrp_heri._io.files import note_read, read_bytes, reading
+from evrp_heri._io.files import note_read, reading
 from evrp_heri._roads import programs
 from evrp_heri._roads.cache import Cache, cache_folder
 
@@ -84,8 +84,10 @@ def _scripts(profile: Path) -> dict[Path, bytes]:
     """The content of a profile, and of the files beside it that it requires."""
     found, waiting = dict[Path, bytes](), [profile]
     while waiting:
-        with blaming(script := waiting.pop()):
-            found[script] = read_bytes(script)
+        note_read(script := waiting.pop())
+        # Not by `read_bytes`: a server that permits a profile permits what that requires.
+        with blaming(script), reading():
+            found[script] = script.read_bytes()
         for name in _REQUIRED.findall(found[script]):
             other = profile.parent / f"{name.decode().replace('.', '/')}.lua"
             waiting += [other] * (other not in found and other.is_file())

@@ -13,6 +13,7 @@ from evrp_heri._server.settings import Settings
 from evrp_heri._validation.rules import MOST_THREADS
 from evrp_heri.cli.options import reading_options
 from evrp_heri.formats._matrices.asking import road_source
+from evrp_heri.formats._options import Options
 
 _option = partial(click.option, show_default=True)
 _INPUT = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
@@ -82,7 +83,7 @@ def command(
     from evrp_heri._server.running import serve
 
     share = min(max(_core.available_cores() // plain["jobs"], 1), MOST_THREADS)
-    roads = road_source(osrm, map, reading_options()["profiles"], Path())
+    roads = road_source(Options(osrm=osrm, map=map, profiles=reading_options()["profiles"]))
     # The workers have no use for it.
     os.environ.pop("EVRP_HERI_TOKEN", None)
     settings = Settings(
