@@ -177,7 +177,8 @@ def _sharing_tables(periods: Any) -> Any:
             table = road_table(given)
             known = alike.setdefault(table[:: len(table) // 8 + 1].tobytes(), [])
             read[id(given)] = next((each for each in known if np.array_equal(each, table)), table)
-            known += [table] * (read[id(given)] is table)
+            if read[id(given)] is table:
+                known.append(table)
         return read[id(given)]
 
     def shared(period: Any) -> Any:
@@ -301,7 +302,7 @@ def _without_frames(part: Any, ids: Iterable[str], name: str = "") -> Any:
         return type(part)(**_without_frames(_fields(part), ids))
     if name == "traffic" and isinstance(part, (list, tuple)):
         return tuple(_without_frames(period, ids) for period in part)
-    if isinstance(part, Mapping) and part and name != "ids":
+    if isinstance(part, Mapping) and part and name not in ("ids", *TABLES):
         return {key: _without_frames(each, ids, key) for key, each in part.items()}
     return part
 
