@@ -80,6 +80,15 @@ def test_a_replan_asks_for_the_roads_to_new_orders_and_positions(mock: osrm.Mock
     assert new.is_complete
 
 
+def test_a_replan_asks_anew_for_a_customer_who_has_moved(mock: osrm.Mock) -> None:
+    day, spot = read(mock.url), stops(4)[3]
+    plan = ev.solve(day, max_iterations=5, threads=1).plan
+    new = ev.replan(day, plan, 0, {"change": [spot | {"id": "2"}]}, max_iterations=5, threads=1)
+    rows = tuple(new.instance.travel.ids.index(name) for name in ("depot", "2"))
+    km = 100 * (spot["lat"] - osrm.SOUTH + spot["lon"] - osrm.WEST)
+    assert new.instance.travel.distance_km[rows] == pytest.approx(km, abs=1e-3)
+
+
 def test_a_live_plan_asks_once_for_a_row_and_a_column_of_each_profile(mock: osrm.Mock) -> None:
     *places, order, elsewhere = stops(7)
     options = {"vehicles": [VAN], "depot": (osrm.SOUTH, osrm.WEST), "osrm": mock.url}

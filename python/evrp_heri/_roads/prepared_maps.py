@@ -16,6 +16,7 @@ from typing import Any
 from evrp_heri._errors import (
     InputError,
     bad_syntax,
+    bad_value,
     blaming,
     inform,
     tell_progress,
@@ -132,6 +133,6 @@ def _prepare(region: Path, profile: Path, target: Path) -> None:
     if not is_bad_input:
         raise InputError(f"cannot be prepared in {target.parent}: {cause}", code="unwritable-file")
     if "no edges" in cause:
-        raise InputError(f"has no roads that {profile.name} may use")
+        raise bad_value(f"has no roads that {profile.name} may use")
     culprit = f"its profile {profile}" if re.search(r"lua|sol::", cause) else "it as a map"
     raise bad_syntax(f"OSRM cannot read {culprit}: {cause}")

@@ -151,7 +151,8 @@ def _applied(instance: Instance, changes: Changes, positions: Iterable[Place]) -
             kept = {name: kept[name] for name in kept.keys() - {"window", "windows"}}
         with blaming(f"change[{index}] {shown(fields['id'])}"):
             customers[fields["id"]] = Customer(**validate(Customer, kept | dict(fields)))
-    travel = _roads(instance, changes, list(positions))
+    changed = [customers[fields["id"]] for fields in changes.change]
+    travel = _roads(instance, changes, changed, list(positions))
     is_same = travel is instance.travel and not (changes.add or changes.add_vehicles)
     if is_same and not (plugs or changes.change):
         return instance
@@ -182,14 +183,14 @@ def _applied(instance: Instance, changes: Changes, positions: Iterable[Place]) -
 
 
 def _roads(
-    instance: Instance, changes: Changes, positions: list[Place]
+    instance: Instance, changes: Changes, changed: list[Customer], positions: list[Place]
 ) -> Euclidean | Haversine | Matrix:
-    """What gave the day's matrix is asked for the places that it lacks."""
+    """What gave the day's matrix is asked for the places that are new or have moved."""
     travel = changes.travel or instance.travel
     if not isinstance(travel, Matrix):
         return travel
     if not changes.travel and origin_of(instance).roads:
-        travel = GrownMatrix.of(instance).with_asked([*changes.add, *positions]).whole()
+        travel = GrownMatrix.of(instance).with_asked([*changed, *changes.add, *positions]).whole()
     lacking = {place.id for place in (*changes.add, *positions)}.difference(travel.ids)
     if lost := next((place.id for place in positions if place.id in lacking), None):
         raise InputError(

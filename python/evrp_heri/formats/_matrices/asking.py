@@ -56,6 +56,8 @@ def fleets_source(travel: Any, folder: Path) -> RoadSource:
     if isinstance(profiles := fields.get("profiles"), Mapping):
         fields["profiles"] = {}
         for name, given in profiles.items():
+            if isinstance(given, Mapping) and is_address(given.get("osrm")):
+                given = {"roads" if key == "osrm" else key: each for key, each in given.items()}
             if isinstance(given, Mapping) and (is_asked or "roads" in given):
                 with blaming(f"profiles: {shown(name)}"):
                     _require_only(given, ["roads"])
