@@ -18,7 +18,7 @@ _permitted: ContextVar[frozenset[str] | None] = ContextVar("permitted", default=
 @contextmanager
 def confined(but: Iterable[_Name] = ()) -> Iterator[None]:
     """Only these may be opened, and those of an outer block. They are compared as text."""
-    token = _permitted.set(frozenset(map(os.fspath, but)) | (_permitted.get() or frozenset()))
+    token = _permitted.set((_permitted.get() or frozenset()) | {os.fspath(name) for name in but})
     try:
         yield
     finally:

@@ -8,14 +8,14 @@ from typing import Annotated, Any, Literal
 from evrp_heri._model.places import Customer, Depot
 from evrp_heri._model.travel import Matrix
 from evrp_heri._model.vehicles import VehicleType
-from evrp_heri._validation import record, rules, shown
+from evrp_heri._validation import record, rules, shapes, shown
 
 _MOST_NAMED = 8
 # In place of a vehicle's name.
 EVERY_VEHICLE = ""
 
 
-def _by_name(is_good: Callable[[float], bool], wanted: str) -> Any:
+def _by_name(is_good: Callable[[float], bool], wanted: str, each: shapes.Shape) -> Any:
     def parse(given: Any) -> dict[str, float]:
         if not isinstance(given, Mapping):
             raise ValueError("must be an object with a number for each name")
@@ -24,7 +24,7 @@ def _by_name(is_good: Callable[[float], bool], wanted: str) -> Any:
                 raise ValueError(f"of {shown(name)} must be {wanted}")
         return {str(name): float(value) for name, value in given.items()}
 
-    return rules.parsed_by(parse)
+    return rules.parsed_by(parse, {"type": "object", "additionalProperties": each})
 
 
 def _fields(given: Any) -> Mapping[str, Any]:
@@ -33,8 +33,17 @@ def _fields(given: Any) -> Mapping[str, Any]:
     return given
 
 
-_FIGURES = _by_name(lambda value: 0 <= value <= rules.LARGEST_TIME, "a number from 0")
-_COUNTS = _by_name(lambda value: value >= 0 and value % 1 == 0, "a whole number from 0")
+_FIGURES = _by_name(
+    lambda value: 0 <= value <= rules.LARGEST_TIME,
+    "a number from 0",
+    shapes.between(0, rules.LARGEST_TIME),
+)
+_COUNTS = _by_name(
+    lambda value: value >= 0 and value % 1 == 0,
+    "a whole number from 0",
+    {"type": "integer", "minimum": 0},
+)
+_FIELDS = rules.parsed_by(_fields, {"type": "object", "required": ["id"]})
 _NONE: Any = rules.NO_EXTRA
 
 StrandedGoods = Literal["stay", "fetch", "resend"]
@@ -48,14 +57,16 @@ class Changes:
     """
 
     add: Annotated[Sequence[Customer], rules.items(record(Customer))] = ()
-    change: Annotated[Sequence[Mapping[str, Any]], rules.items(rules.parsed_by(_fields))] = ()
+    change: Annotated[Sequence[Mapping[str, Any]], rules.items(_FIELDS)] = ()
     cancel: rules.Ids = ()
     done: rules.Ids = ()
     not_done: rules.Ids = ()
     close: rules.Ids = ()
     plugs: Annotated[Mapping[str, float], _COUNTS] = _NONE
     add_vehicles: Annotated[Sequence[VehicleType], rules.items(record(VehicleType))] = ()
-    position: Annotated[Mapping[str, str | Depot], rules.parsed_by(dict)] = _NONE
+    position: Annotated[Mapping[str, str | Depot], rules.parsed_by(dict, {"type": "object"})] = (
+        _NONE
+    )
     level_kwh: Annotated[Mapping[str, float], _FIGURES] = _NONE
     reserve_kwh: Annotated[Mapping[str, float], _FIGURES] = _NONE
     delay_min: Annotated[Mapping[str, float], _FIGURES] = _NONE

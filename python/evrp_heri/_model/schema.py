@@ -36,7 +36,7 @@ def json_schema(document: Literal["instance", "plan", "dispatch"]) -> dict[str, 
 
 
 def _of_document(document: str) -> dict[str, Any]:
-    schema = _translated(record(DOCUMENTS[document]))
+    schema = shape_of(record(DOCUMENTS[document]))
     header = {"format": {"const": f"evrp-heri/{document}"}, "version": {"const": 1}}
     fields = schema["properties"] = {"$schema": {"type": "string"}} | header | schema["properties"]
     for group in MOST_ITEMS.keys() & fields.keys():
@@ -53,7 +53,7 @@ def _of_document(document: str) -> dict[str, Any]:
     return schema
 
 
-def _translated(rule: Any) -> dict[str, Any]:
+def shape_of(rule: Any) -> dict[str, Any]:
     match rule["type"]:
         case "float" | "str":
             kind, keywords = _KEYWORDS[rule["type"]]
@@ -61,22 +61,22 @@ def _translated(rule: Any) -> dict[str, Any]:
         case "literal":
             return {"enum": rule["expected"]}
         case "nullable":
-            return {"anyOf": [_translated(rule["schema"]), {"type": "null"}]}
+            return {"anyOf": [shape_of(rule["schema"]), {"type": "null"}]}
         case "function-before" | "function-after":
-            return _translated(rule["schema"])
+            return shape_of(rule["schema"])
         case "dict":
-            item = _translated(rule["values_schema"])
+            item = shape_of(rule["values_schema"])
             return shapes.by_name(item, rules.LONGEST_ID, rule["max_length"])
         case "default" if rule["default"] is rules.NO_WINDOW:
-            return _translated(rule["schema"])
+            return shape_of(rule["schema"])
         case "default":
-            return _translated(rule["schema"]) | {"default": plain(rule["default"])}
+            return shape_of(rule["schema"]) | {"default": plain(rule["default"])}
         case "tuple":
-            items = _translated(rule["items_schema"][0])
+            items = shape_of(rule["items_schema"][0])
             most = {"maxItems": rule["max_length"]} if "max_length" in rule else {}
             return {"type": "array", "items": items, "minItems": rule["min_length"], **most}
         case "tagged-union":
-            choices = [_translated(choice) for choice in rule["choices"].values()]
+            choices = [shape_of(choice) for choice in rule["choices"].values()]
             return {"type": "object", "required": [rule["discriminator"]], "oneOf": choices}
         case "dataclass":
             return _object(rule["cls"], rule["schema"]["fields"])
@@ -90,7 +90,7 @@ def _object(cls: type, fields: list[Any]) -> dict[str, Any]:
         "title": cls.__name__,
         "description": (cls.__doc__ or "").partition("\n")[0],
         "type": "object",
-        "properties": {field["name"]: _translated(field["schema"]) for field in fields},
+        "properties": {field["name"]: shape_of(field["schema"]) for field in fields},
         "required": [field["name"] for field in fields if field["schema"]["type"] != "default"],
         "additionalProperties": False,
     }

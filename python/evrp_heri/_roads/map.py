@@ -18,6 +18,15 @@ from evrp_heri._roads.router import RefusalError, Spot
 # Each process searches from all destinations again, so it needs this many rows to be worth it.
 _ROWS_A_PROCESS = 250
 
+# By prepared map, a process that waits for the next `Map`, if they are kept.
+_kept: dict[Path, Script] | None = None
+
+
+def keep_processes() -> None:
+    """For a server's worker, with which they end: loading a map takes longer than most tables."""
+    global _kept
+    _kept = {}
+
 
 class Map:
     """A `Router`, whose processes last until it is closed."""
@@ -30,6 +39,11 @@ class Map:
         self.name = str(region)
         self._region, self._profile = region, profile
         self._scripts: list[Script] = []
+        self._is_answering = False
+
+    def prepare(self) -> None:
+        """Does now what its first use would."""
+        _ = self._data
 
     def table(self, sources: Sequence[Spot], destinations: Sequence[Spot]) -> dict[str, Any]:
         count = max(min(_core.available_cores(), len(sources) // _ROWS_A_PROCESS), 1)
@@ -51,6 +65,9 @@ class Map:
             return _answer(script)
 
     def close(self) -> None:
+        is_sound = self._scripts and not self._is_answering
+        if is_sound and _kept is not None and self._data not in _kept:
+            _kept[self._data] = self._scripts.pop(0)
         for script in self._scripts:
             script.process.kill()
         while self._scripts:
@@ -62,10 +79,17 @@ class Map:
 
     @contextmanager
     def _running(self, count: int) -> Iterator[list[Script]]:
+        if _kept and (kept := _kept.pop(self._data, None)):
+            if kept.process.poll() is None:
+                self._scripts.append(kept)
+            else:
+                kept.close()
         while len(self._scripts) < count:
             self._scripts.append(Script("answering_script.py", self._data))
         try:
+            self._is_answering = True
             yield self._scripts[:count]
+            self._is_answering = False
         except ChildProcessError as death:
             advice = f"if its prepared map is damaged, delete {self._data.parent}"
             raise InputError(f"OSRM failed: {death}; {advice}", code="road-server") from None

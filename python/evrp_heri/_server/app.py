@@ -1,48 +1,72 @@
 """The routes as one application."""
 
 import asyncio
-import logging
 from collections.abc import Awaitable, Callable
 
 from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
+from starlette.types import ASGIApp
 
-from evrp_heri import InputError
-from evrp_heri._server import solving
-from evrp_heri._server.endpoints import Call, Endpoint
-from evrp_heri._server.errors import HttpError, of_input, refusal
+from evrp_heri._server import api
+from evrp_heri._server.endpoints import Call, Endpoint, reply, with_errors
+from evrp_heri._server.errors import as_refusal, refusal
+from evrp_heri._server.guards import ensure_token, guarded, origins_of
+from evrp_heri._server.openapi import description
 from evrp_heri._server.services import Services
+from evrp_heri._server.work import encoded
+from evrp_heri._validation import shown
 
 ENDPOINTS: list[Endpoint] = [
-    *solving.ENDPOINTS,
+    *api.ENDPOINTS,
 ]
 
-_logger = logging.getLogger("uvicorn.error")
 # As nginx logs a request whose caller has gone.
 _HUNG_UP = 499
 
 
-def application(services: Services) -> Starlette:
-    routes = [Route(e.path, _door(e, services), methods=[e.method]) for e in ENDPOINTS]
-    return Starlette(routes=routes)
+def application(services: Services) -> ASGIApp:
+    async def describe(_: Call) -> Response:
+        return reply(described)
+
+    settings, shape = services.settings, {"type": "object"}
+    own = Endpoint("GET", "/openapi.json", describe, "Get this", gives=shape, is_public=True)
+    endpoints = [own, *ENDPOINTS]
+    described = encoded(description(endpoints, settings.token is not None))
+    routes = [Route(e.path, _door(e, services), methods=[e.method]) for e in endpoints]
+    app = CORSMiddleware(
+        Starlette(routes=routes, exception_handlers={404: _unrouted, 405: _unrouted}),
+        origins_of(settings),
+        allow_methods=["*"],
+        allow_headers=["*"],
+        expose_headers=["Content-Disposition", "Location", "Retry-After"],
+    )
+    return guarded(app, settings)
+
+
+async def _unrouted(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    code = "not-found" if error.status_code == 404 else "wrong-method"
+    fault = f"there is no {request.method} {shown(request.scope['path'])}; see /openapi.json"
+    return with_errors(refusal(code, fault, error.headers))
 
 
 def _door(endpoint: Endpoint, services: Services) -> Callable[[Request], Awaitable[Response]]:
     async def answer(request: Request) -> Response:
         try:
-            body = await _body(request, services.settings.max_body)
+            if not endpoint.is_public:
+                ensure_token(request.headers, services.settings.token)
+            # A route that is open to all must not let all fill the memory.
+            is_read = endpoint.method != "GET"
+            body = await _body(request, services.settings.max_body if is_read else 0)
             return await _while_wanted(endpoint, Call(request, body, services))
         except ClientDisconnect:
             return Response(status_code=_HUNG_UP)
-        except InputError as error:
-            return endpoint.refuse(of_input(error))
-        except HttpError as error:
-            return endpoint.refuse(error)
-        except Exception:
-            _logger.exception("%s %s failed", endpoint.method, endpoint.path)
-            return endpoint.refuse(refusal("failed", "an internal error; see the server's log"))
+        except Exception as error:
+            return endpoint.refuse(as_refusal(error))
 
     return answer
 
@@ -56,7 +80,7 @@ async def _body(request: Request, most: int) -> bytes:
             chunks.append(chunk)
         else:
             return b"".join(chunks)
-    raise refusal("too-large", f"the body is over this server's limit of {most / 2**20:g} MiB")
+    raise refusal("too-large", f"the body is over its limit of {most / 2**20:g} MiB")
 
 
 async def _while_wanted(endpoint: Endpoint, call: Call) -> Response:

@@ -1,5 +1,6 @@
 """Why a request is not answered with a result."""
 
+import logging
 from collections.abc import Mapping
 
 from evrp_heri import InputError
@@ -16,7 +17,6 @@ STATUSES = {
     "busy": 429,
     "failed": 500,
     "stopping": 503,
-    "full": 507,
 }
 _OF_INPUT = {"too-large": 413, "refused-edit": 422, "road-server": 502}
 _MOST_PROBLEMS = 100
@@ -40,7 +40,12 @@ def refusal(code: str, message: str, headers: Mapping[str, str] | None = None) -
     return error
 
 
-def of_input(error: InputError) -> HttpError:
+def as_refusal(error: BaseException) -> HttpError:
+    if isinstance(error, HttpError):
+        return error
+    if not isinstance(error, InputError):
+        logging.getLogger("uvicorn.error").error("A request has failed", exc_info=error)
+        return refusal("failed", "an internal error; see the server's log")
     problems = error.problems[:_MOST_PROBLEMS]
     errors = [{"code": problem.code, "message": str(problem)} for problem in problems]
     return HttpError(_OF_INPUT.get(error.code, 400), errors)

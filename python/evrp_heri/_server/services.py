@@ -1,25 +1,41 @@
 """What lasts while the server runs."""
 
 import asyncio
-from collections.abc import Sequence
 
-from evrp_heri._server.settings import Settings
-from evrp_heri._server.workers import Pool
+from evrp_heri._server.jobs import Jobs
+from evrp_heri._server.plans import Plans
+from evrp_heri._server.store import Store
+from evrp_heri._server.workers import Crew, Pool, Worker
 
 _READERS = 2
+_SECONDS_BETWEEN_TIDYING = 10.0
 
 
 class Services:
     """`solvers` are for searches, and `readers` for short work, which need not wait for those."""
 
-    def __init__(self, settings: Settings, modules: Sequence[str]) -> None:
-        self.settings = settings
-        self.solvers = Pool(settings, settings.jobs, modules)
-        self.readers = Pool(settings, _READERS, modules)
-        self._workers = [*self.solvers.workers, *self.readers.workers]
+    def __init__(self, crew: Crew, store: Store) -> None:
+        self.settings, self.stopping = crew.settings, crew.stopping
+        self.solvers = Pool(crew, self.settings.jobs, self.settings.queue)
+        self.readers = Pool(crew, _READERS)
+        self.jobs = Jobs(crew, store, self.solvers, self.readers)
+        self.plans = Plans(crew, store)
+        self._tidying = asyncio.ensure_future(self._tidy())
 
     async def start(self) -> None:
-        await asyncio.gather(*(worker.started for worker in self._workers))
+        await asyncio.gather(*(worker.started for worker in self._workers()))
+        await self.jobs.resume()
 
     async def close(self) -> None:
-        await asyncio.gather(*(worker.close() for worker in self._workers))
+        self.stopping.set()
+        self._tidying.cancel()
+        await asyncio.gather(self.jobs.ended(), *(worker.close() for worker in self._workers()))
+
+    def _workers(self) -> list[Worker]:
+        pools = self.solvers, self.readers, *self.plans.hosts
+        return [worker for pool in pools for worker in pool.workers]
+
+    async def _tidy(self) -> None:
+        while True:
+            await asyncio.gather(self.jobs.sweep(), self.plans.shrink(), return_exceptions=True)
+            await asyncio.sleep(_SECONDS_BETWEEN_TIDYING)

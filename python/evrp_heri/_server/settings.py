@@ -15,7 +15,7 @@ class Settings:
     token: str | None = field(repr=False)
     allow_hosts: tuple[str, ...]
     allow_origins: tuple[str, ...]
-    database: Path
+    database: Path | None
     keep_days: float
     max_body: int
     max_time: float

@@ -1,6 +1,7 @@
 """What a task has at hand in its worker process."""
 
 import json
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
@@ -10,9 +11,11 @@ from typing import Any, TypeVar
 
 from evrp_heri import InputError, InputWarning
 from evrp_heri._child import Send
-from evrp_heri._errors import bad_syntax, too_large
+from evrp_heri._errors import MissingExtraError, bad_syntax, too_large, unsupported
 from evrp_heri._io.confinement import confined
-from evrp_heri._io.json import parse_json
+from evrp_heri._io.files import sealed
+from evrp_heri._io.json import read_json
+from evrp_heri._server.errors import HttpError
 from evrp_heri._server.settings import Settings
 from evrp_heri._solver.run import stopping_when
 from evrp_heri._validation import rules, shown
@@ -70,15 +73,21 @@ def perform(
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda text, *_, **__: work.warnings.append(str(text))
-        return function(work, *arguments)
+        try:
+            return function(work, *arguments)
+        except (InputError, HttpError):
+            raise
+        except MissingExtraError as error:
+            raise unsupported(str(error)) from None
+        except Exception:
+            # A pickle would drop the traceback, which the log needs.
+            raise RuntimeError(traceback.format_exc()) from None
 
 
 def parsed(body: bytes) -> dict[str, Any]:
     """A body that is a JSON object. An empty one has no fields."""
-    try:
-        data = parse_json(body.decode("utf-8-sig")) if body else {}
-    except UnicodeDecodeError:
-        raise bad_syntax("the body must be JSON in UTF-8") from None
+    with sealed({"the body": body}):
+        data = read_json("the body") if body.strip() else {}
     if not isinstance(data, dict):
         raise bad_syntax(f"the body must be an object with named fields, got {shown(data)}")
     return data

@@ -2,32 +2,47 @@
 
 import asyncio
 import importlib
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
 from evrp_heri._child import Child, Send
+from evrp_heri._roads.map import keep_processes
 from evrp_heri._server.errors import refusal
 from evrp_heri._server.settings import Settings
 from evrp_heri._server.work import Work, perform
 
 _T = TypeVar("_T")
 
+# How many may wait for short work, whatever the queue for searches is.
+USUAL_QUEUE = 64
 # For a task that has been asked to stop, before its process is killed.
-_SECONDS_TO_ANSWER = 10.0
+_SECONDS_TO_ANSWER = 5.0
 _SECONDS_TO_LEAVE = 0.5
 _SECONDS_TO_REPEAT = 0.1
 
 
-class Worker:
-    """One process, which is replaced when it dies. Its tasks take turns."""
+@dataclass(frozen=True)
+class Crew:
+    """What all workers share. Each loads the `modules` before it is needed."""
 
-    def __init__(self, settings: Settings, modules: Sequence[str]) -> None:
-        self._settings, self._modules = settings, modules
-        self._child, self._thread = Child(), ThreadPoolExecutor(1)
-        self._is_closed = False
+    settings: Settings
+    modules: Sequence[str]
+    stopping: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def ensure_running(self) -> None:
+        if self.stopping.is_set():
+            raise refusal("stopping", "the server is shutting down")
+
+
+class Worker:
+    """One process, which is replaced when it dies. It takes one task at a time."""
+
+    def __init__(self, crew: Crew) -> None:
+        self._crew, self._child, self._thread = crew, Child(), ThreadPoolExecutor(1)
         self.started = self._warm_up()
 
     async def run(
@@ -37,95 +52,103 @@ class Worker:
         take: Send = lambda news: None,
         stop: asyncio.Event | None = None,
     ) -> _T:
-        """`function(work, *arguments)`. At `stop`, or the server's time limit, it has to answer.
+        """`function(work, *arguments)`, which has to answer at `stop` or the server's time limit.
 
         If this is cancelled, it returns only once the process is free again.
         """
-        loop, stop = asyncio.get_running_loop(), stop or asyncio.Event()
+        loop, crew, most = asyncio.get_running_loop(), self._crew, self._crew.settings.max_time
+
+        def tell(news: Any) -> None:
+            loop.call_soon_threadsafe(take, news)
+
         await asyncio.shield(self.started)
-        task = partial(perform, self._settings, function, arguments)
-        tell: Send = partial(loop.call_soon_threadsafe, take)  # type: ignore[assignment]
+        crew.ensure_running()
+        task = partial(perform, crew.settings, function, arguments)
         answer = loop.run_in_executor(self._thread, self._child.run, task, tell)
-        stopped = asyncio.ensure_future(stop.wait())
+        stops = [asyncio.ensure_future(event.wait()) for event in (crew.stopping, stop) if event]
         try:
-            either: list[asyncio.Future[Any]] = [answer, stopped]
-            await asyncio.wait(
-                either, timeout=self._settings.max_time, return_when="FIRST_COMPLETED"
-            )
-            if not await self._ends(answer, _SECONDS_TO_ANSWER):
-                most = self._settings.max_time
-                raise refusal("too-large", f"it takes over this server's limit of {most:g} s")
+            first: list[asyncio.Future[Any]] = [answer, *stops]
+            await asyncio.wait(first, timeout=most, return_when=asyncio.FIRST_COMPLETED)
+            is_in_time = await self._ends(answer, _SECONDS_TO_ANSWER)
             return answer.result()
         except ChildProcessError as death:
-            raise refusal("failed", str(death)) from None
+            crew.ensure_running()
+            if is_in_time:
+                raise refusal("failed", str(death)) from None
+            raise refusal("too-large", f"it takes over this server's limit of {most:g} s") from None
         finally:
-            stopped.cancel()
+            for waiting in stops:
+                waiting.cancel()
             await self._ends(answer, _SECONDS_TO_LEAVE)
-            if isinstance(answer.exception(), ChildProcessError) and not self._is_closed:
+            if isinstance(answer.exception(), ChildProcessError) and not crew.stopping.is_set():
                 self.started = self._warm_up()
 
     async def close(self) -> None:
-        self._is_closed = True
         self._child.stop()
         await asyncio.get_running_loop().run_in_executor(self._thread, self._child.close)
         self._thread.shutdown(wait=False)
 
     async def _ends(self, answer: asyncio.Future[Any], seconds: float) -> bool:
-        """Whether it ends by itself."""
+        """Whether it does so without being killed."""
         for _ in range(round(seconds / _SECONDS_TO_REPEAT)):
-            if not answer.done():
-                # Once is not enough, as the task may still be on its way.
-                self._child.hurry()
-                await asyncio.wait([answer], timeout=_SECONDS_TO_REPEAT)
-        if answer.done():
-            return True
-        self._child.kill()
-        await asyncio.wait([answer])
+            if answer.done():
+                return True
+            # Once is not enough, as the task may still be on its way.
+            self._child.hurry()
+            await asyncio.wait([answer], timeout=_SECONDS_TO_REPEAT)
+        while not answer.done():
+            self._child.kill()
+            await asyncio.wait([answer], timeout=_SECONDS_TO_REPEAT)
         return False
 
     def _warm_up(self) -> asyncio.Future[None]:
         def start() -> None:
             # The first task starts another, or tells of the fault.
             with suppress(ChildProcessError):
-                self._child.run(partial(perform, self._settings, _load, (self._modules,)))
+                self._child.run(partial(perform, self._crew.settings, _load, (self._crew.modules,)))
 
         return asyncio.get_running_loop().run_in_executor(self._thread, start)
 
 
 class Pool:
-    """So many tasks at once, and a queue for the next ones."""
+    """So many tasks at once, and a queue for the next ones. `load` counts both."""
 
-    def __init__(self, settings: Settings, size: int, modules: Sequence[str]) -> None:
-        self.workers = [Worker(settings, modules) for _ in range(size)]
+    def __init__(self, crew: Crew, size: int, queue: int = USUAL_QUEUE) -> None:
+        self.workers = [Worker(crew) for _ in range(size)]
         self._idle, self._turns = [*self.workers], asyncio.Semaphore(size)
-        self._room = size + settings.queue
-        self.load = 0
-
-    def ensure_room(self) -> None:
-        if self.load >= self._room:
-            message = f"{self.load} requests are running or waiting; try again later"
-            raise refusal("busy", message, {"Retry-After": "1"})
+        self._room, self.load = size + queue, 0
 
     async def run(self, function: Callable[..., _T], *arguments: Any) -> _T:
         """`function(work, *arguments)` in a worker. All of these and the answer must pickle."""
-        self.ensure_room()
-        async with self.turn() as worker:
-            return await worker.run(function, *arguments)
+        with self.place():
+            async with self.turn() as worker:
+                return await worker.run(function, *arguments)
 
-    @asynccontextmanager
-    async def turn(self) -> AsyncIterator[Worker]:
+    @contextmanager
+    def place(self, *, is_promised: bool = False) -> Iterator[None]:
+        """In the queue, and then at work."""
+        if self.load >= self._room and not is_promised:
+            message = f"the limit of {self._room} running or waiting is reached; try again later"
+            raise refusal("busy", message, {"Retry-After": "1"})
         self.load += 1
         try:
-            async with self._turns:
-                worker = self._idle.pop()
-                try:
-                    yield worker
-                finally:
-                    self._idle.append(worker)
+            yield
         finally:
             self.load -= 1
 
+    @asynccontextmanager
+    async def turn(self) -> AsyncIterator[Worker]:
+        async with self._turns:
+            # One that is starting anew is taken last.
+            self._idle.sort(key=lambda worker: worker.started.done())
+            worker = self._idle.pop()
+            try:
+                yield worker
+            finally:
+                self._idle.append(worker)
+
 
 def _load(_: Work, modules: Sequence[str]) -> None:
+    keep_processes()
     for name in modules:
         importlib.import_module(name)

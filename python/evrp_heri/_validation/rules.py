@@ -366,6 +366,7 @@ ID = core_schema.str_schema(strict=True, min_length=1, max_length=LONGEST_ID)
 AMOUNT = number(0, LARGEST_AMOUNT)
 SPEED = number(1e-3, LARGEST_AMOUNT)
 FACTOR = number(1e-3, 1e3)
+FLAG = parsed_by(_flag, {"type": "boolean"})
 _MOMENT = shapes.either(shapes.between(0, LARGEST_TIME), shapes.CLOCK)
 _SPAN = shapes.pair(_MOMENT, shapes.either(shapes.at_least(0), shapes.CLOCK))
 _SPANS = shapes.array(_SPAN, 0, MOST_WINDOWS)
@@ -382,7 +383,7 @@ _Stepped = Takes[float | Steps, Sequence[Sequence[float] | NDArray[Any]] | NDArr
 Id = Annotated[str, ID]
 Text = Annotated[str, core_schema.str_schema(strict=True, max_length=MOST_CHARACTERS)]
 Extra = Annotated[Mapping[str, str], parsed_by(_extra, shapes.texts(MOST_CHARACTERS))]
-Flag = Annotated[bool, parsed_by(_flag, {"type": "boolean"})]
+Flag = Annotated[bool, FLAG]
 Amount = Annotated[float, AMOUNT]
 OptionalAmount = Annotated[float | None, optional(AMOUNT)]
 Minutes = Annotated[float, number(0, LARGEST_TIME)]

@@ -3,7 +3,6 @@
 import json
 import math
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from evrp_heri._errors import bad_argument, blaming
 from evrp_heri._io.json import parse_json, read_json
 from evrp_heri._model.instance import Charging
 from evrp_heri._report.view.words import clock
+from evrp_heri._solver.dispatch.answers import data_of
 from evrp_heri.cli import status
 from evrp_heri.cli.dispatching import live_options, opened, target_of
 
@@ -44,7 +44,7 @@ def command(
     given: Any = customer if order is None else _order(order)
     live = opened(instance, plan, charging, plugs)
     quotes = live.quote(given, limit, **target_of(live, **target))
-    click.echo(json.dumps(_data(quotes), indent=2) if as_json else "\n".join(_lines(quotes)))
+    click.echo(json.dumps(data_of(quotes), indent=2) if as_json else "\n".join(_lines(quotes)))
     sys.exit(status.DONE if quotes else status.NOT_MET)
 
 
@@ -55,18 +55,6 @@ def _order(text: str) -> Any:
         if isinstance(order, str):
             raise bad_argument("must be an object with the customer's fields, got a text")
     return order
-
-
-def _data(quotes: Quotes) -> dict[str, Any]:
-    def span(window: tuple[float, float] | None) -> Any:
-        return window and [window[0], None if window[1] == math.inf else window[1]]
-
-    return {
-        "quotes": [asdict(quote) | {"window": span(quote.window)} for quote in quotes],
-        "refused": [{"window": span(own), "reason": why} for own, why in quotes.refused.items()],
-        "reason": quotes.reason,
-        "code": quotes.code,
-    }
 
 
 def _lines(quotes: Quotes) -> list[str]:

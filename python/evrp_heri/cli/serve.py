@@ -54,9 +54,8 @@ _POSITIVE = click.FloatRange(0, 1e9, min_open=True)
 @_option(
     "--database",
     type=click.Path(dir_okay=False, path_type=Path),
-    default="evrp-heri.sqlite",
     metavar="FILE",
-    help="Keeps jobs and live plans.",
+    help="Keeps jobs and live plans.  [default: one for each port, in the user's folder]",
 )
 @_option("--keep-days", default=7.0, type=_POSITIVE, metavar="N", help="For a job that has ended.")
 @_option("--max-body", default=64.0, type=_POSITIVE, metavar="MIB", help="Of a request.")

@@ -1,7 +1,9 @@
 """What a live plan answers: quotes, and what an edit has changed."""
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,20 @@ class Quotes(list[Quote]):
     ) -> None:
         super().__init__(quotes)
         self.reason, self.code, self.refused = reason, code, dict(refused or {})
+
+
+def data_of(quotes: Quotes) -> dict[str, Any]:
+    """For JSON."""
+
+    def span(window: tuple[float, float] | None) -> Any:
+        return window and [window[0], None if window[1] == math.inf else window[1]]
+
+    return {
+        "quotes": [asdict(quote) | {"window": span(quote.window)} for quote in quotes],
+        "refused": [{"window": span(own), "reason": why} for own, why in quotes.refused.items()],
+        "reason": quotes.reason,
+        "code": quotes.code,
+    }
 
 
 @dataclass(frozen=True, kw_only=True)

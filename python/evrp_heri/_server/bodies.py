@@ -1,0 +1,90 @@
+"""The fields of requests. As for files, one rule both validates a field and describes it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import make_dataclass
+from typing import Annotated, Any
+
+from pydantic_core import CoreSchema
+
+from evrp_heri._model.schema import shape_of
+from evrp_heri._server.work import parsed
+from evrp_heri._solve import METHODS
+from evrp_heri._validation import record, rules, shapes, validate
+from evrp_heri._validation.shapes import Shape
+
+
+def named(schema: str) -> Shape:
+    """One of the components of `/openapi.json`."""
+    return {"$ref": f"#/components/schemas/{schema}"}
+
+
+def _passed_on(shape: Shape, is_good: Callable[[Any], bool], wanted: str) -> CoreSchema:
+    """The library looks closer. Where it would take text for a path, no text gets this far."""
+
+    def parse(value: Any) -> Any:
+        if not is_good(value):
+            raise ValueError(f"must be {wanted}")
+        return value
+
+    return rules.parsed_by(parse, shape)
+
+
+def _object(shape: Shape) -> CoreSchema:
+    return _passed_on(shape, lambda value: isinstance(value, dict), "an object with named fields")
+
+
+def _one_or_a_pair(shape: Shape) -> CoreSchema:
+    either = shapes.either(shape, shapes.array(shapes.either(shape, shapes.NULL), 1, 2))
+    return _passed_on(either, lambda value: isinstance(value, (dict, list)), "an object or a pair")
+
+
+_INDEX = rules.whole(0, 10**9)
+_TIME = {"type": ["number", "string"]}
+_FIELDS: dict[str, CoreSchema] = {
+    "instance": _object(named("Instance")),
+    "plan": _object(named("Plan")),
+    "initial": _object(named("Plan")),
+    "server_roads": rules.FLAG,
+    "method": rules.one_of(*METHODS),
+    "time_limit": rules.number(0, rules.LARGEST_TIME),
+    "max_iterations": rules.whole(0, 2**63 - 1),
+    "seed": rules.whole(0, 2**64 - 1),
+    "threads": rules.whole(1, rules.MOST_THREADS),
+    "margin": rules.AMOUNT,
+    "move_cost": rules.AMOUNT,
+    "job": rules.ID,
+    "pins": rules.items(rules.ID),
+    "locks": rules.items(_INDEX),
+    "version": rules.whole(1, 2**63 - 1),
+    "order": _one_or_a_pair(named("Customer")),
+    "roads": _one_or_a_pair({"type": "object"}),
+    "customer": rules.ID,
+    "route": _INDEX,
+    "position": _INDEX,
+    "vehicle_type": rules.ID,
+    "limit": rules.whole(1, 10**9),
+    "at": _passed_on(_TIME, lambda value: isinstance(value, (str, int, float)), "a time"),
+    "changes": _object(named("Changes")),
+}
+
+
+class Body:
+    """The fields that a route takes. `null` is as good as absent, but for a `route`."""
+
+    def __init__(self, *required: str, optional: Sequence[str] = ()) -> None:
+        fields: list[Any] = [(name, Annotated[Any, _FIELDS[name]]) for name in required]
+        fields += [(name, Annotated[Any, rules.optional(_FIELDS[name])], None) for name in optional]
+        self._record = make_dataclass("Body", fields)
+
+    @property
+    def shape(self) -> Shape:
+        shape = shape_of(record(self._record))
+        # A `route` that is absent is not one that is null.
+        for field in shape["properties"].values():
+            field.pop("default", None)
+        return {key: part for key, part in shape.items() if key not in ("title", "description")}
+
+    def read(self, body: bytes | Mapping[str, Any]) -> dict[str, Any]:
+        given = parsed(body) if isinstance(body, bytes) else body
+        fields = validate(self._record, given)
+        return {name: fields[name] for name in given if given[name] is not None or name == "route"}
