@@ -6,7 +6,7 @@ use evrp_heri_core::check::check;
 use evrp_heri_core::control::{Control, Limits};
 use evrp_heri_core::dispatch::{self, Target, Way, Whereabouts};
 use evrp_heri_core::eval::unserved;
-use evrp_heri_core::model::{Customer, Instance, Leg, Place, Reason, Window};
+use evrp_heri_core::model::{Customer, Instance, Place, Reason, Window};
 use numpy::PyReadonlyArray3;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
@@ -42,13 +42,17 @@ struct OrderData<'py> {
     skills: Vec<usize>,
     on_board: Option<usize>,
     skip_penalty: Option<f64>,
+    late_cost_per_min: f64,
+    late_min: f64,
+    setup_min: f64,
+    priority: u8,
     whereabouts: WhereaboutsData<'py>,
 }
 
 #[derive(FromPyObject)]
 enum WhereaboutsData<'py> {
     Point(Span),
-    /// By direction, then km, minutes and `energy_km`, then place.
+    /// By direction, then by table as in [`Whereabouts`], then by place.
     Roads(PyReadonlyArray3<'py, f64>),
 }
 
@@ -79,44 +83,31 @@ impl Catalogue {
     }
 
     fn push(&mut self, order: OrderData<'_>) {
-        let OrderData {
-            demand,
-            pickup,
-            deliver_to,
-            service_min,
-            release_min,
-            skills,
-            on_board,
-            skip_penalty,
-            ..
-        } = order;
-        let (windows, promised_to) = (order.windows.into_iter().map(window).collect(), None);
         let customer = Customer {
-            demand,
-            pickup,
-            deliver_to,
-            service_min,
-            windows,
-            release_min,
-            skills,
-            on_board,
-            promised_to,
-            skip_penalty,
-            ..Customer::taking(0.0)
+            demand: order.demand,
+            pickup: order.pickup,
+            deliver_to: order.deliver_to,
+            service_min: order.service_min,
+            windows: order.windows.into_iter().map(window).collect(),
+            release_min: order.release_min,
+            skills: order.skills,
+            on_board: order.on_board,
+            promised_to: None,
+            skip_penalty: order.skip_penalty,
+            late_cost_per_min: order.late_cost_per_min,
+            late_min: order.late_min,
+            setup_min: order.setup_min,
+            priority: order.priority,
         };
         let whereabouts = match order.whereabouts {
             WhereaboutsData::Point(point) => Whereabouts::Point(point.into()),
             WhereaboutsData::Roads(tables) => {
                 let tables = tables.as_array();
-                let leg = |way: usize, place: Place| {
-                    let [km, minutes, energy_km] =
-                        [0, 1, 2].map(|table| tables[[way, table, place]]);
-                    let is_road = (km + minutes + energy_km).is_finite();
-                    if is_road { Leg { km, minutes, energy_km } } else { Leg::NO_ROAD }
+                let line = |way, table| {
+                    Vec::from_iter((0..tables.dim().2).map(|at| tables[[way, table, at]]))
                 };
-                Whereabouts::Roads(
-                    [0, 1].map(|way| (0..tables.dim().2).map(|place| leg(way, place)).collect()),
-                )
+                let lines = |table| [line(0, table), line(1, table)];
+                Whereabouts::Roads((0..tables.dim().1).map(lines).collect())
             }
         };
         self.0.push(order.id, customer, whereabouts);
@@ -154,10 +145,11 @@ impl Catalogue {
             (None, ..) => Target::Anywhere,
         };
         let catalogue = &mut self.0;
-        let all =
-            slot.map(|(place, span)| (place, catalogue.set_windows(place, vec![window(span)])));
-        let ways = py.detach(|| day.0.ways(catalogue, customer, target, limit));
-        all.into_iter().for_each(|(place, windows)| _ = catalogue.set_windows(place, windows));
+        let look = |catalogue: &dispatch::Catalogue| day.0.ways(catalogue, customer, target, limit);
+        let ways = py.detach(|| match slot {
+            Some((place, span)) => catalogue.in_window(place, window(span), look),
+            None => look(catalogue),
+        });
         let described = |Way { day, route }: Way| {
             let now = day.route_of(customer).expect("it is served");
             let tour = &day.tours[now];

@@ -8,7 +8,7 @@ import numpy as np
 from evrp_heri import _core
 from evrp_heri._model.amounts import UNNAMED, Amount, figure
 from evrp_heri._model.instance import Instance
-from evrp_heri._model.places import Customer, windows_of
+from evrp_heri._model.places import Customer, late_min_of, windows_of
 from evrp_heri._model.travel import Euclidean, Matrix
 from evrp_heri._model.vehicles import skills_of
 from evrp_heri._solver.grown_matrix import GrownMatrix
@@ -76,6 +76,10 @@ class Catalogue:
                     "skills": sorted({self._skill(name) for name in stop.skills}),
                     "on_board": self.ready.types.get(stop.on_board or ""),
                     "skip_penalty": stop.skip_penalty,
+                    "late_cost_per_min": stop.late_cost_per_min,
+                    "late_min": late_min_of(stop),
+                    "setup_min": stop.setup_min,
+                    "priority": stop.priority,
                     "whereabouts": self._whereabouts(stop, place, matrix),
                 }
             )

@@ -37,8 +37,7 @@ pub struct Tour {
     /// Its customers and reloads.
     pub(super) sequence: Vec<Place>,
     pub(super) usage: Usage,
-    /// Its minutes without driving or service.
-    pub(super) idle_min: f64,
+    pub(super) duration_min: f64,
     sketch: OnceLock<Sketch>,
 }
 
@@ -56,26 +55,19 @@ impl Tour {
         let end = (route.stops.len() - usize::from(vehicle.end_depot.is_some())).max(1);
         let inner = route.stops[1..end].iter().map(|stop| stop.place);
         let sequence = inner.filter(|place| !instance.station_places().contains(place));
-        let (sequence, roads) = (Vec::from_iter(sequence), instance.roads_of(vehicle));
+        let sequence = sequence.map(&original).collect();
         let (first, last) = (&route.stops[0], &route.stops[route.stops.len() - 1]);
-        let (mut busy_min, mut from) = (0.0, first.place);
-        for to in sequence.iter().copied().chain(vehicle.end_depot) {
-            busy_min += roads.leg(std::mem::replace(&mut from, to), to).minutes;
-            if instance.customer_places().contains(&to) {
-                busy_min += instance.customer(to).service_min;
-            }
-        }
         let ends = driven.stops.last().map_or(last.start_min, |stop| stop.end_min);
-        let (shift, minutes) = (vehicle.shift_at(first.start_min), ends - first.start_min);
+        let (shift, duration_min) = (vehicle.shift_at(first.start_min), ends - first.start_min);
         renumber(&mut route, &original);
         Self {
             id: NEXT.fetch_add(1, Ordering::Relaxed),
             route,
             cost: driven.costs.total(),
             shift,
-            sequence: sequence.into_iter().map(original).collect(),
+            sequence,
             usage,
-            idle_min: if busy_min.is_finite() { (minutes - busy_min).max(0.0) } else { minutes },
+            duration_min,
             sketch: OnceLock::new(),
         }
     }

@@ -6,7 +6,7 @@ use super::day::renumber;
 use super::others::stations_beside;
 use super::{Catalogue, Day, Tour};
 use crate::check::{Report, check_routes};
-use crate::model::{Customer, Depot, Instance, Place, Plan, Route, VehicleType};
+use crate::model::{Customer, Depot, Instance, Place, Plan, Profile, Route, VehicleType};
 use crate::search::Duty;
 
 /// Of more stations than this, an edit first tries only so many along its routes, or one for every
@@ -115,6 +115,8 @@ impl<'d> Excerpt<'d> {
                 ..own.clone()
             }
         };
+        let mut profiles = Vec::from_iter(catalogue.roads.iter().map(|own| own.among(&places)));
+        let Profile { travel, traffic } = profiles.remove(0);
         let instance = Instance {
             ids: places.iter().map(|&place| whole.ids[place].clone()).collect(),
             dimensions: whole.dimensions.clone(),
@@ -123,9 +125,9 @@ impl<'d> Excerpt<'d> {
             customers: places[first_customer..].iter().map(&mut customer).collect(),
             skills,
             vehicle_types: drivers.iter().map(vehicle).collect(),
-            travel: catalogue.travel_among(&places),
-            traffic: whole.traffic.clone(),
-            profiles: Vec::new(),
+            travel,
+            traffic,
+            profiles,
             charging: whole.charging,
             move_cost: 0.0,
         };
@@ -259,7 +261,7 @@ fn stations_along(
     for &at in &driver.routes {
         path.extend(day.tours[at].sequence.iter().copied().chain(vehicle.end_depot));
     }
-    let km = |from: Place, to: Place| catalogue.least_leg(from, to).km;
+    let km = |from: Place, to: Place| catalogue.least_leg(vehicle, from, to).km;
     let direct = Vec::from_iter(path.windows(2).map(|arc| km(arc[0], arc[1])));
     let detour = |station: Place| {
         let (mut least, mut before) = (f64::INFINITY, km(path[0], station));

@@ -58,9 +58,9 @@ impl Day {
         for place in waiting_here.into_iter().filter(|_| !pins.is_empty()) {
             let customer = &mut instance.customers[place - first];
             if customer.on_board.is_none() {
-                customer
-                    .skip_penalty
-                    .get_or_insert(WANTED * (self.cost.abs() + dearest_vehicle(whole) + 1e3));
+                let weight = WANTED * (1.0 + f64::from(customer.priority));
+                let scale = self.cost.abs() + dearest_vehicle(whole) + 1e3;
+                customer.skip_penalty.get_or_insert(weight * scale);
             }
         }
 

@@ -24,8 +24,10 @@ mod improving;
 mod others;
 mod placing;
 mod refusal;
+mod roads;
 mod sketch;
 
-pub use catalogue::{Catalogue, Whereabouts};
+pub use catalogue::Catalogue;
 pub use day::{Day, Tour};
 pub use placing::{Target, Way};
+pub use roads::Whereabouts;

@@ -1,6 +1,7 @@
 //! Finds the cheapest ways to serve an order, and takes one off its route.
 
 use std::cell::OnceCell;
+use std::cmp::{Ordering::Equal, Reverse};
 
 use super::excerpt::{Driver, Excerpt, Scope};
 use super::sketch::Prospect;
@@ -99,13 +100,14 @@ impl Day {
         Placing::new(catalogue, self, customer).rest().cloned()
     }
 
-    /// Serves each of the unserved where that pays, goods on board first, and moves nobody else.
+    /// Serves each of the unserved where that pays, goods on board and high priorities first, and moves nobody else.
     pub fn with_the_unserved(&self, catalogue: &Catalogue, goes_on: impl Fn() -> bool) -> Self {
         let (mut day, mut waiting) = (self.clone(), self.unserved.to_vec());
         let is_required =
             |customer: &Place| catalogue.instance.customer(*customer).skip_penalty.is_none();
-        waiting.sort_by_key(|own| {
-            (catalogue.instance.customer(*own).on_board.is_none(), !is_required(own))
+        waiting.sort_by_key(|place| {
+            let own = catalogue.instance.customer(*place);
+            (own.on_board.is_none(), !is_required(place), Reverse(own.priority))
         });
         for customer in waiting.into_iter().take_while(|_| goes_on()) {
             let placing = Placing::new(catalogue, &day, customer);
@@ -139,7 +141,12 @@ impl<'p> Placing<'p> {
             let prospect = match target == Target::Anywhere && self.source != Some(at) {
                 true => {
                     let vehicle = &catalogue.instance.vehicle_types[vehicle_type];
-                    tour.sketch(catalogue).prospect(catalogue, vehicle, &self.order, tour.idle_min)
+                    tour.sketch(catalogue).prospect(
+                        catalogue,
+                        vehicle,
+                        &self.order,
+                        tour.duration_min,
+                    )
                 }
                 false => Prospect::default(),
             };
@@ -182,7 +189,8 @@ impl<'p> Placing<'p> {
             let vehicle = &types[driver.vehicle_type];
             for (shift, sketch) in catalogue.idle[driver.vehicle_type].iter().enumerate() {
                 if driver.routes.iter().all(|&at| day.tours[at].shift != shift) {
-                    let mut prospect = sketch.prospect(catalogue, vehicle, &self.order, 0.0);
+                    let mut prospect =
+                        sketch.prospect(catalogue, vehicle, &self.order, sketch.busy_min);
                     prospect.cost += sketch.cost(vehicle);
                     slots.push(Slot { driver: driver.clone(), shift, route: None, prospect });
                 }
@@ -257,7 +265,9 @@ impl<'p> Placing<'p> {
         let (day, driver) = self.setting(slot)?;
         let hope = slot.route.map_or(f64::INFINITY, |at| {
             let (tour, types) = (&self.day.tours[at], &self.catalogue.instance.vehicle_types);
-            tour.idle_min * types[driver.vehicle_type].cost_per_hour / 60.0
+            let wages_for = |minutes| types[driver.vehicle_type].wages_for(minutes);
+            (wages_for(tour.duration_min) - wages_for(tour.sketch(self.catalogue).busy_min))
+                .max(0.0)
         });
         let day = self.edited(day, driver, slot.shift, Some(ceiling + hope), care)?;
         Some(Way { day, route: slot.route })
@@ -373,11 +383,9 @@ impl<'p> Placing<'p> {
 }
 
 fn ranked(mut slots: Vec<Slot>) -> Vec<Slot> {
+    let key = |own: &Slot| [own.prospect.miss, own.prospect.cost, own.prospect.minutes];
     slots.sort_by(|a, b| {
-        a.prospect
-            .miss
-            .total_cmp(&b.prospect.miss)
-            .then(a.prospect.cost.total_cmp(&b.prospect.cost))
+        key(a).iter().zip(&key(b)).fold(Equal, |so_far, (a, b)| so_far.then(a.total_cmp(b)))
     });
     slots
 }

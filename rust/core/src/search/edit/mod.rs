@@ -98,8 +98,10 @@ impl Editor {
             left.drain(..first);
             let mut best = (0, cost_of(cx, left[0], f64::INFINITY)?);
             for (rank, own) in left.iter().enumerate().skip(1).take(rivals) {
-                let cost = (own.0 < best.1).then(|| cost_of(cx, own, best.1)).flatten();
-                best = cost.map_or(best, |cost| (rank, cost));
+                // By the clock, an estimate is no bound.
+                let is_rival = own.0 < best.1 || vehicle.is_clocked;
+                let cost = is_rival.then(|| cost_of(cx, own, best.1)).flatten();
+                best = cost.filter(|&cost| cost < best.1).map_or(best, |cost| (rank, cost));
             }
             duties[addition.duty].sequence.clone_from(&left.remove(best.0).1);
             if let Some(driven) = self.realise(cx, &duties) {
