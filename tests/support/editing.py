@@ -16,6 +16,7 @@ from tests.support.mishaps import mishaps
 from tests.support.planted import planted_day
 from tests.support.planted_yards import planted_yard
 from tests.support.smart_mixes import smart_day
+from tests.support.timing_mixes import with_timing
 
 # The cost of a legal pair. It fails for any other.
 Judge = Callable[[ev.Instance, ev.Plan], float]
@@ -43,16 +44,18 @@ def by_checker(instance: ev.Instance, plan: ev.Plan) -> float:
     return verdict.cost
 
 
-def day_to_edit(seed: int) -> tuple[ev.Instance, ev.Plan] | None:
-    """In turn: mixes of every rule, with shifts and under way, and tight days and yards."""
+def day_to_edit(seed: int, timing: bool) -> tuple[ev.Instance, ev.Plan] | None:
+    """In turn: mixes of every rule, with shifts and under way, and tight days and yards.
+
+    With `timing` they have traffic, vehicles' roads, lateness and hours worked too.
+    """
     if seed % 6 >= 4:
-        made = (
-            planted_yard(seed, 8) if seed % 6 == 4 else planted_day(seed, 20, yard=seed % 12 == 5)
-        )
+        made = planted_day(seed, 20, yard=seed % 12 == 5, timing=timing)
+        made = planted_yard(seed, 8) if seed % 6 == 4 and not timing else made
         instance = ev.Instance.from_dict(made.instance)
         return instance, ev.check(instance, ev.Plan.from_dict(made.plan)).plan
     data = smart_day(seed // 2, 16, shifts=seed % 2 == 1, under_way=seed % 6 >= 2 and seed % 4 < 2)
-    instance = ev.Instance.from_dict(data)
+    instance = ev.Instance.from_dict(with_timing(data, seed) if timing else data)
     try:
         return instance, ev.solve(instance, max_iterations=20, threads=1).plan
     except ev.InputError:
@@ -167,7 +170,9 @@ class Walk:
         after = {each.old_route: each.new_route for each in new.vehicles if not each.gained}
         assert self.now.locks <= {after.get(route) for route in before.locks}
         assert self.now.pins <= before.pins
-        if not news:
+        # With later shifts, a break by hours worked may fall due again.
+        moving = (van for van in self.now.instance.vehicle_types if van.start_at and van.shifts)
+        if not news and not any(rest.after_min for van in moving for rest in van.breaks):
             ahead = {name for each in lists(self.now.plan) for name in each}
             assert self.now.pins == before.pins & ahead
             assert self.now.locks == {after.get(route) for route in before.locks} - {None}
@@ -298,10 +303,10 @@ class Walk:
         )
 
 
-def walked(seed: int, steps: int, judge: Judge = by_checker) -> Counter[str]:
+def walked(seed: int, steps: int, judge: Judge = by_checker, timing: bool = False) -> Counter[str]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ev.InputWarning)
-        if (day := day_to_edit(seed)) is None:
+        if (day := day_to_edit(seed, timing)) is None:
             return Counter()
         walk = Walk(*day, seed, judge)
         for _ in range(steps):
@@ -309,10 +314,11 @@ def walked(seed: int, steps: int, judge: Judge = by_checker) -> Counter[str]:
     return walk.done
 
 
-def _missing(state: Seen) -> tuple[int, int]:
+def _missing(state: Seen) -> tuple[int, int, int]:
     left_out = {entry.id for entry in state.plan.unserved}
     missing = [c for c in state.instance.customers if c.id in left_out and c.skip_penalty is None]
-    return sum(each.on_board is not None for each in missing), len(missing)
+    on_board = sum(each.on_board is not None for each in missing)
+    return on_board, sum(each.priority for each in missing), len(missing)
 
 
 def _decisions(route: ev.Route) -> Any:

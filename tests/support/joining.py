@@ -28,8 +28,16 @@ class _Van:
         rules = next(v.breaks for v in instance.vehicle_types if v.id == route.vehicle_type)
         for rule, start in zip(rules, route.breaks, strict=True):
             if start is not None and start < before:
-                same = (n for n, each in enumerate(self.type.breaks) if each == rule)
+                same = (n for n, each in enumerate(self.type.breaks) if _is_owed_as(each, rule))
                 self.breaks[next(n for n in same if n not in self.breaks)] = start
+
+
+def _is_owed_as(given: ev.Break, rule: ev.Break) -> bool:
+    """One by hours worked gets a fixed window once the van has left."""
+    if given.after_min is None or rule.after_min is not None:
+        return given == rule
+    widths = (closes - opens for opens, closes in (given.after_min, rule.window))
+    return given.duration_min == rule.duration_min and math.isclose(*widths, abs_tol=1e-6)
 
 
 class Day:

@@ -34,13 +34,22 @@ from evrp_heri._solver.prepared import prepared
 from evrp_heri._solver.replan.breaks import Rested, not_before, rested
 from evrp_heri._solver.replan.news import News, Report, VanKey
 from evrp_heri._solver.replan.shifts import (
+    Used,
+    afresh,
     from_then,
     going_on,
     latest_end,
     routes_by_vehicle,
     shifts_after,
 )
-from evrp_heri._solver.replan.stops import broken_off, charging, over_by, passed, rest_of
+from evrp_heri._solver.replan.stops import (
+    broken_off,
+    charging,
+    driving_min,
+    over_by,
+    passed,
+    rest_of,
+)
 from evrp_heri._solver.replan.van import TOLERANCE, Van, trip_start
 from evrp_heri._solver.replan.yard import is_unattended
 from evrp_heri._validation import shown
@@ -188,7 +197,7 @@ class _Cut:
                 rests = [not_before(rule, ready) for rule in home.breaks]
                 home = replace(home, shift=(ready, self.due()), leave_kwh=0.0, breaks=rests)
         elif shifts:
-            home = replace(home, shifts=shifts, driven_km=0.0, stops_done=None)
+            home = replace(afresh(home), shifts=shifts)
         else:
             home = replace(home, count=0)
         if is_news:
@@ -295,7 +304,7 @@ class _Cut:
         done = [over_by(stop, now) for stop in done]
         place, level = position.id if position else done[-1].id, self.report.level_kwh
         if level is None and consumption_of(self.vehicle):
-            km = self.day.km(self.news.places[done[-1].id], self.news.places[place])
+            km = self.km(done[-1].id, place)
             level = (done[-1].departure_kwh or 0.0) - km * consumption_of(self.vehicle)
         level = done[-1].departure_kwh if level is None else level
         if self.report.broken_down:
@@ -353,11 +362,18 @@ class _Cut:
     def going_on(
         self, own: VehicleType, done: Sequence[Stop], place: str, ready: float
     ) -> VehicleType:
-        way = (self.news.places[name] for name in (*(s.id for s in done if s.kind), place))
-        km = sum(
-            self.day.km(a, b) for a, b in pairwise(way) if a is not b and own.max_km < math.inf
-        )
-        return going_on(own, self.out, ready, km, sum(stop.kind == "customer" for stop in done))
+        way = pairwise([*(stop.id for stop in done if stop.kind), place])
+        km = sum(self.km(a, b) for a, b in way if a != b and own.max_km < math.inf)
+        # Nobody reports the time at the wheel, so that is the plan's.
+        is_bound_for_next = any(stop.id == place for stop in self.stops[len(done) :][:1])
+        reached = self.stops[: len(done) + is_bound_for_next]
+        until = max([self.now, *(stop.arrival_min or 0.0 for stop in reached)])
+        minutes = driving_min(self.van.route, self.van.before.breaks, until)
+        stops = sum(stop.kind == "customer" for stop in done)
+        return going_on(own, self.out, ready, Used(km, minutes, stops))
+
+    def km(self, start: str, end: str) -> float:
+        return self.day.km(self.news.places[start], self.news.places[end], self.vehicle.profile)
 
     def own_type(self, van: Van, level: float | None) -> VehicleType:
         vehicle, reserve = self.vehicle, self.report.reserve_kwh
@@ -401,7 +417,9 @@ class _Cut:
     def after_breaks(self, ready: float, delay: float = 0.0) -> Rested:
         later = shifts_after(self.vehicle, self.out, self.now)
         rules, starts = self.van.before.breaks, self.van.route.breaks
-        return rested(rules, starts, (self.out, ready), delay, later[0][0] if later else math.inf)
+        next_shift = later[0][0] if later else math.inf
+        has_fixed = bool(self.vehicle.start_at) and self.vehicle.id in self.news.tracked
+        return rested(rules, starts, (self.out, ready), delay, next_shift, has_fixed)
 
 
 def too_late(ready: float, latest: float) -> str:

@@ -13,7 +13,7 @@ from evrp_heri._model.places import Customer, Depot, Place
 from evrp_heri._model.summary import some
 from evrp_heri._model.vehicles import VehicleType, is_parked
 from evrp_heri._solver.replan.news import News, free_name
-from evrp_heri._solver.replan.van import Van, trip_start
+from evrp_heri._solver.replan.van import TOLERANCE, Van, trip_start
 from evrp_heri._validation import shown
 
 
@@ -61,8 +61,18 @@ class Goods:
         load += [self._take(customer, van.type) for customer in ahead]
         if is_parked(van.type):
             return van
+        self._park(van)
         load_now = _at_most(total(load), van.type.load_capacity)
         return replace(van, type=replace(van.type, initial_load=load_now))
+
+    def _park(self, van: Van) -> None:
+        """It starts 0 km from the customer that it is bound for, but has yet to park there."""
+        if not (van.ahead and van.type) or (stop := van.ahead[0]).id != van.type.start_at:
+            return
+        new, minutes = self.customers.get(stop.id), (stop.end_min or 0.0) - stop.start_min
+        if new and new.setup_min and minutes > self._before[stop.id].service_min + TOLERANCE:
+            service_min = new.service_min + new.setup_min
+            self.customers[new.id] = replace(new, service_min=service_min, setup_min=0.0)
 
     def _hand_back(self, names: Sequence[str], van: Van, at: int) -> None:
         """Goods that it has not delivered are at a depot again, from when it got there."""

@@ -18,7 +18,7 @@ from evrp_heri._model.plan import Plan
 from evrp_heri._model.power import Charge, charges_of
 from evrp_heri._model.resumed import Resumed, Tracked
 from evrp_heri._model.summary import some
-from evrp_heri._model.travel import Euclidean, Haversine, Matrix
+from evrp_heri._model.travel import Euclidean, Haversine, Matrix, tables_of
 from evrp_heri._model.vehicles import shifts_of
 from evrp_heri._solver.grown_matrix import GrownMatrix
 from evrp_heri._solver.replan.shifts import routes_by_vehicle
@@ -138,8 +138,7 @@ def news_of(old: Verdict, at: float | str, changes: Changes, finishes: bool) -> 
 def _has_loops(instance: Instance) -> bool:
     """Where the way from a place to itself is a drive, a route cannot start at its next stop."""
     roads = instance.travel
-    tables = (roads.distance_km, roads.duration_min) if isinstance(roads, Matrix) else ()
-    return any(table.diagonal().any() for table in tables)
+    return isinstance(roads, Matrix) and any(table.diagonal().any() for table in tables_of(roads))
 
 
 def _applied(instance: Instance, changes: Changes, positions: Iterable[Place]) -> Instance:
@@ -189,6 +188,11 @@ def _roads(
     travel = changes.travel or instance.travel
     if not isinstance(travel, Matrix):
         return travel
+    if instance.travel.traffic and not travel.traffic:
+        if any(period.speed_factor is None for period in instance.travel.traffic):
+            fault = "travel: the day has durations by period, so a new matrix needs its traffic too"
+            raise InputError(fault, code="missing-field")
+        travel = replace(travel, traffic=instance.travel.traffic)
     if not changes.travel and origin_of(instance).roads:
         travel = GrownMatrix.of(instance).with_asked([*changed, *changes.add, *positions]).whole()
     lacking = {place.id for place in (*changes.add, *positions)}.difference(travel.ids)

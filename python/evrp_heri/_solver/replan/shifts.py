@@ -3,15 +3,25 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.vehicles import VehicleType, shift_at, shifts_of
-from evrp_heri._validation.rules import ANY_TIME
+from evrp_heri._validation.rules import ANY_TIME, Steps
 
 # Past the checker's tolerance, so that a route that leaves at once is not in the next shift.
 _MOMENT_MIN = 1e-5
+_INSTANT_MIN = 1e-9
 
 _Shifts = Sequence[tuple[float, float]]
+
+
+class Used(NamedTuple):
+    """Of a route's limits."""
+
+    km: float
+    driving_min: float
+    stops: int
 
 
 def routes_by_vehicle(plan: Plan) -> list[list[int]]:
@@ -33,7 +43,7 @@ def from_then(vehicle: VehicleType, earliest: float) -> VehicleType:
     if not vehicle.shifts:
         return replace(vehicle, shift=left[0])
     if vehicle.shifts[0][1] <= earliest:
-        vehicle = replace(vehicle, driven_km=0.0, stops_done=None)
+        vehicle = afresh(vehicle)
     return replace(vehicle, shifts=left)
 
 
@@ -46,29 +56,46 @@ def latest_end(vehicle: VehicleType, out: float) -> float:
     return min(shifts_of(vehicle)[shift_at(vehicle, out)][1], out + vehicle.max_duration_min)
 
 
-def going_on(vehicle: VehicleType, out: float, ready: float, km: float, stops: int) -> VehicleType:
+def afresh(vehicle: VehicleType) -> VehicleType:
+    """With nothing used up of its limits."""
+    return replace(vehicle, driven_km=0.0, driven_min=0.0, stops_done=None)
+
+
+def going_on(vehicle: VehicleType, out: float, ready: float, used: Used) -> VehicleType:
     """From `ready` on, with what a route that left at `out` has not used of its limits.
 
-    A limit holds for each route, so it is lowered only where no shift follows.
+    Limits and wages hold for each route, so they change only where no shift follows.
     """
+    km, minutes, stops = used
     if (rank := shift_at(vehicle, out)) == 0:
-        km, stops = km + vehicle.driven_km, stops + (vehicle.stops_done or 0)
+        km, minutes = km + vehicle.driven_km, minutes + vehicle.driven_min
+        stops += vehicle.stops_done or 0
     if later := shifts_after(vehicle, out, ready):
         return replace(
             ending_at(replace(vehicle, shifts=[(ready, ready), *later]), latest_end(vehicle, out)),
             driven_km=min(km, vehicle.max_km) if vehicle.max_km < math.inf else 0.0,
+            driven_min=minutes if vehicle.max_driving_min < math.inf else 0.0,
             stops_done=None if vehicle.max_stops is None else stops,
         )
     return replace(
-        vehicle,
+        afresh(vehicle),
         shift=(ready, max(shifts_of(vehicle)[rank][1], ready)),
         shifts=None,
         fixed_cost=0.0,
+        cost_per_hour=_wages_after(vehicle.cost_per_hour, ready - out),
         max_duration_min=max(vehicle.max_duration_min - (ready - out), 0.0),
         max_km=max(vehicle.max_km - km, 0.0) if vehicle.max_km < math.inf else math.inf,
         max_stops=vehicle.max_stops and max(vehicle.max_stops - stops, 0),
-        driven_km=0.0,
-        stops_done=None,
+        max_driving_min=max(vehicle.max_driving_min - minutes, 0.0),
+    )
+
+
+def _wages_after(wages: float | Steps, worked_min: float) -> float | Steps:
+    """A step that is over stays for an instant, as overtime is known by a cheaper one before it."""
+    if not isinstance(wages, tuple):
+        return wages
+    return tuple(
+        (max(at - worked_min, n * _INSTANT_MIN), rate) for n, (at, rate) in enumerate(wages)
     )
 
 

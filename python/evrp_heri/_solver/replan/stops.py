@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from evrp_heri._model.places import Depot, Place
-from evrp_heri._model.plan import Stop
+from evrp_heri._model.plan import Route, Stop
+from evrp_heri._model.vehicles import Break
 from evrp_heri._solver.replan.news import News
 
 
@@ -14,6 +16,18 @@ def charging(stop: Stop) -> tuple[float, float]:
     if stop.charge_start_min is not None:
         return stop.charge_start_min, stop.charge_end_min or 0.0
     return (stop.start_min, stop.end_min or 0.0) if stop.kind == "charge" else (0.0, 0.0)
+
+
+def driving_min(route: Route, rules: Sequence[Break], until: float) -> float:
+    """The time at the wheel on a checked route, up to then."""
+    taken = zip(route.breaks, rules, strict=False)
+    rests = [(start, start + rule.duration_min) for start, rule in taken if start is not None]
+    total = 0.0
+    for before, stop in pairwise(route.stops):
+        leaves, arrives = before.end_min or 0.0, min(stop.arrival_min or 0.0, until)
+        halts = sum(max(min(end, arrives) - max(start, leaves), 0.0) for start, end in rests)
+        total += max(arrives - leaves - halts, 0.0)
+    return total
 
 
 def passed(stops: Sequence[Stop], news: News) -> list[Stop]:

@@ -61,10 +61,11 @@ class Van:
                 yield replace(each, rest=replace(rest, vehicle=self.rest.vehicle))
 
     def driving(self, stops: Sequence[Stop], starts: Sequence[float | None]) -> Route:
-        """A route of its new type. `starts` are those of the breaks of its old one."""
+        """A route of its new type. `starts` are those of its old one's breaks, then of any more."""
         own = self.type or self.before
         rules = zip(self.before.breaks, starts, strict=False)
         breaks = [start for rule, start in rules if any(rule is kept for kept in own.breaks)]
+        breaks += starts[len(self.before.breaks) :]
         return Route(own.id, stops, breaks=breaks, vehicle=0 if own.shifts else None)
 
     def parked(self, place: str, now: float, dimensions: Sequence[str], problem: str) -> "Van":
