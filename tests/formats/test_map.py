@@ -191,7 +191,7 @@ def test_new_orders_get_the_roads_of_a_whole_table(helsinki: Path) -> None:
         assert np.array_equal(one.duration_min[rows], other.duration_min)
     assert len(grown.traffic) > 1
     assert live.instance.vehicle_types[-1].profile == "bicycle"
-    with pytest.warns(ev.InputWarning, match='moving "N" by 4,'):
+    with pytest.raises(ev.InputError, match='km from "N"; are lat and lon swapped'):
         live.quote({"id": "N", "lat": DEPOT[1], "lon": DEPOT[0]})
 
 

@@ -33,7 +33,7 @@ Degrees = Mapping[str, tuple[float, float]]
 _FIRST_ROW = re.compile(r'"d(?:istances|urations)"\s*:\s*\[\s*\[([^\]]*)')
 # Rounded coordinates explain this much; beyond the second, a waypoint is some other place.
 _SAME_KM, _ELSEWHERE_KM = 0.025, 1.0
-_FAR_SNAP_KM = 0.5
+_FAR_SNAP_KM, _OFF_MAP_KM = 0.5, 100
 # How far below zero OSRM may come out for two places on one stretch of road.
 _LEAST = {"distances": (-1000, "m"), "durations": (-120, "s")}
 some = partial(few, most=3)
@@ -161,9 +161,14 @@ def _compare(names: list[str], places: Any, waypoints: Any, snaps: Any) -> list[
                 "places, or give the place of each row as ids"
             )
     if len(elsewhere := np.flatnonzero((misfit > _ELSEWHERE_KM) & np.isfinite(snaps))):
+        if moved[first := elsewhere[0]] > max(misfit[first], _OFF_MAP_KM):
+            raise contradiction(
+                f"its nearest road is {moved[first]:,.0f} km from {names[first]}; "
+                "are lat and lon swapped, or is the place off the map?"
+            )
         raise contradiction(
             f"was asked for other positions than those of {some([names[i] for i in elsewhere])}, "
-            f"the first {misfit[elsewhere[0]]:,.1f} km off; "
+            f"the first {misfit[first]:,.1f} km off; "
             "ask OSRM again, with lon,lat in that order"
         )
     gaps = np.fmax(away, snaps)
