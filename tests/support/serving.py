@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,8 @@ class Server:
     process: subprocess.Popen[bytes]
     port: int
     log: Path
+    # Sent with every request.
+    headers: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def url(self) -> str:
@@ -43,7 +45,8 @@ class Server:
         """Does not wait for the reply. A `body` that is a dict or a list is sent as JSON."""
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
         content = json.dumps(body).encode() if isinstance(body, (dict, list)) else body
-        connection.request(method, path, content, {"Content-Type": "application/json", **headers})
+        usual = {"Content-Type": "application/json", **self.headers}
+        connection.request(method, path, content, {**usual, **headers})
         return connection
 
     def call(
@@ -62,6 +65,11 @@ def reply_on(connection: http.client.HTTPConnection) -> Reply:
     with closing(connection):
         response = connection.getresponse()
         return Reply(response.status, response.headers, response.read())
+
+
+def deaf(_: object) -> None:
+    """A worker's task that does not stop when it is asked to."""
+    time.sleep(60)
 
 
 @contextmanager

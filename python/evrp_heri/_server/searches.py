@@ -9,6 +9,7 @@ from evrp_heri import Instance, Plan, Progress, Result, Verdict, check, read, so
 from evrp_heri._errors import blaming
 from evrp_heri._server.bodies import Body
 from evrp_heri._server.work import Work, encoded
+from evrp_heri._solver.run import stop_condition
 from evrp_heri._validation import plain
 from evrp_heri.formats._spelling import leniently
 
@@ -54,6 +55,8 @@ def solved(work: Work, body: bytes, is_watched: bool = False) -> bytes:
     if is_watched:
         figures = result.cost, len(result.plan.routes), len(result.missing)
         work.send((asdict(Progress(result.seconds, result.iterations, *figures)), None))
+    if (should_stop := stop_condition()) and should_stop():
+        work.warnings.append("the search was cut short, and this is its best plan until then")
     return _result(work, result, iterations=result.iterations, seconds=result.seconds)
 
 

@@ -7,7 +7,7 @@ from evrp_heri._server.plans import Plans
 from evrp_heri._server.store import Store
 from evrp_heri._server.workers import Crew, Pool, Worker
 
-_READERS = 2
+_MOST_READERS = 2
 _SECONDS_BETWEEN_TIDYING = 10.0
 
 
@@ -17,7 +17,7 @@ class Services:
     def __init__(self, crew: Crew, store: Store) -> None:
         self.settings, self.stopping = crew.settings, crew.stopping
         self.solvers = Pool(crew, self.settings.jobs, self.settings.queue)
-        self.readers = Pool(crew, _READERS)
+        self.readers = Pool(crew, min(self.settings.jobs, _MOST_READERS))
         self.jobs = Jobs(crew, store, self.solvers, self.readers)
         self.plans = Plans(crew, store)
         self._tidying = asyncio.ensure_future(self._tidy())

@@ -17,7 +17,13 @@ from evrp_heri.formats._options import Options
 
 _option = partial(click.option, show_default=True)
 _INPUT = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
-_POSITIVE = click.FloatRange(0, 1e9, min_open=True)
+
+
+def _positive(text: str) -> float:
+    """`click.FloatRange` lets NaN through."""
+    if not 0 < (number := float(text)) <= 1e9:
+        raise ValueError(f"must be above 0 and at most 1e9, got {text}")
+    return number
 
 
 @click.command("serve")
@@ -57,9 +63,9 @@ _POSITIVE = click.FloatRange(0, 1e9, min_open=True)
     metavar="FILE",
     help="Keeps jobs and live plans.  [default: one for each port, in the user's folder]",
 )
-@_option("--keep-days", default=7.0, type=_POSITIVE, metavar="N", help="For a job that has ended.")
-@_option("--max-body", default=64.0, type=_POSITIVE, metavar="MIB", help="Of a request.")
-@_option("--max-time", default=600.0, type=_POSITIVE, metavar="S", help="Of a search.")
+@_option("--keep-days", default=7.0, type=_positive, metavar="N", help="For a job that has ended.")
+@_option("--max-body", default=64.0, type=_positive, metavar="MIB", help="Of a request.")
+@_option("--max-time", default=600.0, type=_positive, metavar="S", help="Of a search.")
 @_option(
     "--threads",
     type=click.IntRange(1, MOST_THREADS),
