@@ -202,7 +202,7 @@ def test_a_confined_fleet_opens_nothing(named: str, roads: osrm.Mock, tmp_path: 
         "map": {"travel": {"map": str(file)}},
         "matrix": {"travel": {"distance_km": str(file), **plain}},
         "prices": {"travel": plain, "prices": {"file": str(file), "at": "S"}},
-        "traffic": {"travel": {"osrm": roads.url, "traffic": {"8:00": str(file)}}},
+        "traffic": {"travel": {"osrm": roads.url, "traffic": f"8:00={file} | 9:00=100%"}},
     }[named]
     places = [
         {"id": "D", "type": "depot", "lat": 52, "lon": 13},

@@ -86,9 +86,11 @@ def command(
     for module in ("starlette", "uvicorn"):
         require(module, "serve")
     from evrp_heri._server.running import serve
+    from evrp_heri.formats._tables.fleet import Fleet
 
     share = min(max(_core.available_cores() // plain["jobs"], 1), MOST_THREADS)
-    roads = road_source(Options(osrm=osrm, map=map, profiles=reading_options()["profiles"]))
+    asked = Options(osrm=osrm, map=map, profiles=reading_options()["profiles"])
+    roads = road_source(asked, Fleet(plain["fleet"]).roads)
     # The workers have no use for it.
     os.environ.pop("EVRP_HERI_TOKEN", None)
     settings = Settings(
