@@ -90,7 +90,7 @@ def command(
 
     share = min(max(_core.available_cores() // plain["jobs"], 1), MOST_THREADS)
     asked = Options(osrm=osrm, map=map, profiles=reading_options()["profiles"])
-    roads = road_source(asked, Fleet(plain["fleet"]).roads)
+    roads = road_source(asked, Fleet(plain["fleet"] or {}).roads)
     # The workers have no use for it.
     os.environ.pop("EVRP_HERI_TOKEN", None)
     settings = Settings(
