@@ -11,6 +11,7 @@ from pathlib import Path
 
 from benches import (
     awkward,
+    balance,
     baselines,
     bound,
     cec2020,
@@ -55,6 +56,7 @@ TABLES: dict[str, Callable[[Protocol, Table], None]] = {
     "van-by-van": days.van_by_van,
     "cities": days.cities,
     "delivery": days.delivery,
+    "balance": balance.balance,
     "witnessed": hard_days.witnessed,
     "scarce": hard_days.scarce,
     "swap-study": swap_study.swap_study,

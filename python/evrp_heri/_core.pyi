@@ -153,6 +153,8 @@ class Solved(Checked):
     history: list[tuple[float, int, float, int, int]]
     # The index, the reason and its code of each given route that is left out.
     skipped: list[tuple[int, str, str]]
+    # With a balance: dearer plans for the same customers, whose days are more even.
+    more_even: list[Checked]
 
 @type_check_only
 class Stressed(TypedDict):

@@ -11,6 +11,7 @@ from evrp_heri._io.files import FilePath
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.parameters import HacoParameters
 from evrp_heri._model.plan import Plan
+from evrp_heri._solver.balance import checked_balance
 from evrp_heri._solver.given_routes import FixedRoute, Routes, fixed_routes
 from evrp_heri._solver.margin import checked_margin, on_the_real_day, with_margin
 from evrp_heri._solver.plan_charging import as_routes, plan_to_start_from
@@ -45,6 +46,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     margin: float = 0.0,
+    balance: float | None = None,
     initial: Plan | FilePath | Routes | None = None,
     parameters: HacoParameters | MipParameters | None = None,
     on_progress: OnProgress | None = None,
@@ -82,8 +84,11 @@ def solve(
         threads: By default, the cores that the process may use.
         margin: With 0.1, the plan still holds on a day with 10 % more consumption and 10 % more
             driving time. Its times are that day's.
-        initial: A plan to start from, repaired if the instance has changed. Without a margin,
-            the result is never worse than a legal one. Or routes, as `plan_charging` takes them.
+        balance: With 0.03, the plan may cost 3 % more than the cheapest found, to bring the longest
+            and the shortest day together. `Result.balance_cost` is what it does cost more.
+        initial: A plan to start from, repaired if the instance has changed. Without a margin or a
+            balance, the result is never worse than a legal one. Or routes, as `plan_charging`
+            takes them.
         parameters: The settings of `"haco"` or of `"mip"`.
         on_progress: Called on the caller's thread when the best plan improves, a few times a
             second in between, and at the end. An exception from it ends the search.
@@ -104,6 +109,7 @@ def solve(
     )
     bound_time, margin = checked_bound_time(bound_time), checked_margin(margin)
     parameters = _parameters_for(known_method(method), parameters)
+    balance = checked_balance(balance, method)
     run.enter("input")
     instance = as_instance(
         instance,
@@ -139,7 +145,7 @@ def solve(
             from evrp_heri._exact.mip.solving import solve_mip
 
             return solve_mip(run, day, parameters, start)
-        return search(run, day, method, parameters, start)
+        return search(run, day, method, parameters, start, balance=balance)
 
     result = warned_of(with_margin(instance, margin, plan))
     if bound_time is not None:

@@ -27,6 +27,7 @@ from evrp_heri.cli.searching import Search
 @click.option(
     "--margin", type=share, default=0, help="Leave room for more energy and driving time, as 10%."
 )
+@click.option("--balance", type=share, help="Even out the drivers' days, for up to 3% more, say.")
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan, or these routes.")
 @click.option("--bound-time", type=float, metavar="S", help="Then bound the gap, for S seconds.")
 @clones_option

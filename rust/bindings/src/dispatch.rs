@@ -238,7 +238,12 @@ impl Catalogue {
             if seconds.is_some() {
                 let limits = Limits { time_limit: seconds, ..Control::unlimited().limits };
                 let control = Control::new(limits);
-                control.report(report.cost(), plan.routes.len(), report.missing.len(), Vec::new);
+                control.report(
+                    report.cost(),
+                    plan.routes.len(),
+                    (0, report.missing.len()),
+                    Vec::new,
+                );
                 plan.unserved = unserved(instance, &plan.routes, &control);
             }
             (plan, report)

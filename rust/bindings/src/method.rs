@@ -1,4 +1,4 @@
-//! The method to run, from its name and its Python parameters.
+//! The method to run, from its name and its Python parameters. The default engine's are its balance.
 
 use evrp_heri_core::paper::baselines::Baseline;
 use evrp_heri_core::paper::haco;
@@ -9,7 +9,9 @@ use crate::Unsupported;
 
 pub fn named(name: &str, parameters: Option<&Bound<'_, PyAny>>) -> PyResult<Method> {
     match (name, parameters) {
-        ("auto", None) => Ok(Method::Auto),
+        ("auto", balance) => {
+            Ok(Method::Auto { balance: balance.map(|b| b.extract()).transpose()? })
+        }
         ("haco", Some(parameters)) => Ok(Method::Haco(haco_parameters(parameters)?)),
         _ => (Baseline::named(name).map(Method::Baseline))
             .ok_or_else(|| Unsupported::new_err(format!("method {name:?} is not available"))),

@@ -86,6 +86,9 @@ impl Settings {
             control.history().into_iter().map(figures).collect::<Vec<_>>(),
         )?;
         data.set_item(intern!(py, "skipped"), in_words(solution.skipped))?;
+        let more_even =
+            solution.more_even.iter().map(|one| plan::to_python(py, model, &one.plan, &one.report));
+        data.set_item(intern!(py, "more_even"), more_even.collect::<PyResult<Vec<_>>>()?)?;
         Ok(data)
     }
 
@@ -142,7 +145,7 @@ fn in_words(refusals: Vec<Refusal>) -> Vec<(usize, String, &'static str)> {
 }
 
 pub fn figures(best: Improvement) -> Figures {
-    (best.seconds, best.iteration, best.cost, best.vehicles, best.missing)
+    (best.seconds, best.iteration, best.cost, best.vehicles, best.shortfall.1)
 }
 
 pub fn to_exception(error: Error) -> PyErr {

@@ -23,6 +23,10 @@ pub struct Limits {
     pub started: Instant,
 }
 
+/// The claims of the required customers that a plan leaves out, and their number. Plans rank by this
+/// before their cost.
+pub type Shortfall = (u64, usize);
+
 /// A legal plan that was better than all before it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Improvement {
@@ -30,8 +34,7 @@ pub struct Improvement {
     pub iteration: u64,
     pub cost: f64,
     pub vehicles: usize,
-    /// Required customers that it leaves out.
-    pub missing: usize,
+    pub shortfall: Shortfall,
 }
 
 /// Shared between the search's threads and the caller's.
@@ -144,24 +147,27 @@ impl Control {
         &self,
         cost: f64,
         vehicles: usize,
-        missing: usize,
+        shortfall: Shortfall,
         routes: impl FnOnce() -> Vec<Route>,
     ) {
         let mut news = self.news();
-        if news.history.last().is_none_or(|best| (missing, cost + 1e-7) < (best.missing, best.cost))
+        if news
+            .history
+            .last()
+            .is_none_or(|best| (shortfall, cost + 1e-7) < (best.shortfall, best.cost))
         {
             let (seconds, iteration) = (self.seconds(), self.iterations());
-            news.history.push(Improvement { seconds, iteration, cost, vehicles, missing });
+            news.history.push(Improvement { seconds, iteration, cost, vehicles, shortfall });
             news.best_routes = self.keeps_routes.then(|| routes().into());
         }
     }
 
     /// Notes the plan that is returned. Any that seemed better before its power was shared out is not.
-    pub fn conclude(&self, cost: f64, missing: usize, routes: &[Route]) {
+    pub fn conclude(&self, cost: f64, shortfall: Shortfall, routes: &[Route]) {
         let is_reached =
-            |known: &Improvement| (known.missing, known.cost + 1e-6) >= (missing, cost);
+            |known: &Improvement| (known.shortfall, known.cost + 1e-6) >= (shortfall, cost);
         self.news().history.retain(is_reached);
-        self.report(cost, routes.len(), missing, || routes.to_vec());
+        self.report(cost, routes.len(), shortfall, || routes.to_vec());
     }
 
     pub fn best(&self) -> Option<Improvement> {

@@ -14,8 +14,8 @@ use crate::{eval, search};
 
 #[derive(Clone, Debug)]
 pub enum Method {
-    /// The default engine.
-    Auto,
+    /// The default engine. With a `balance`, it also looks for even days at up to that share more.
+    Auto { balance: Option<f64> },
     /// The paper's hybrid ant colony optimisation.
     Haco(haco::Parameters),
     /// One of the four methods that the paper compares it with.
@@ -41,6 +41,8 @@ pub struct Solution {
     pub report: Report,
     /// The given routes that it leaves out.
     pub skipped: Vec<Refusal>,
+    /// Plans for the same customers with more even days, among which the caller chooses.
+    pub more_even: Vec<Self>,
 }
 
 /// An instance with what one call has worked out about it for the next.
@@ -76,8 +78,13 @@ pub fn solve(
     initial: Option<&Plan>,
     control: &Control,
 ) -> Result<Solution, Error> {
+    let mut others = Vec::new();
     let routes = match method {
-        Method::Auto => search::solve(instance, initial, control).map_err(Error::Unsupported)?,
+        Method::Auto { balance } => {
+            others =
+                search::solve(instance, initial, *balance, control).map_err(Error::Unsupported)?;
+            others.remove(0)
+        }
         Method::Haco(parameters) => {
             refuse_initial("haco", initial)?;
             control.enter("search");
@@ -98,7 +105,15 @@ pub fn solve(
         best = given;
     }
     best.plan.unserved = eval::unserved(instance, &best.plan.routes, control);
-    Ok(best.reported(control))
+    for routes in others {
+        let mut other = checked(instance, routes, Reloads::DropIdle, control)?;
+        let [own, wanted] = [&other, &best].map(|one| one.plan.unserved.iter().map(|u| u.customer));
+        if own.eq(wanted) {
+            other.plan.unserved.clone_from(&best.plan.unserved);
+            best.more_even.push(other);
+        }
+    }
+    Ok(best.reported(instance, control))
 }
 
 /// The plan of legal routes that a search has reported on its way. Nobody waits for its reasons.
@@ -130,7 +145,8 @@ pub fn plan_charging(
         |network: &Network| search::charge_routes(network, instance, routes, undrivable, control);
     let (routes, skipped) = prepared.with_network(control, charge).map_err(Error::Undrivable)?;
     control.enter("check");
-    Ok(Solution { skipped, ..checked(instance, routes, Reloads::Keep, control)? }.reported(control))
+    Ok(Solution { skipped, ..checked(instance, routes, Reloads::Keep, control)? }
+        .reported(instance, control))
 }
 
 /// Runs the checker on the routes, with everyone who is not on them as unserved for no
@@ -155,7 +171,7 @@ pub(crate) fn checked(
     let mut report = check(instance, &plan);
     drop_idle_stops(instance, &mut plan, &mut report, reloads, control);
     if report.is_legal() {
-        return Ok(Solution { plan, report, skipped: Vec::new() });
+        return Ok(Solution { plan, report, skipped: Vec::new(), more_even: Vec::new() });
     }
     let first_few = report.violations.iter().take(5);
     Err(Error::IllegalPlan(first_few.map(|violation| violation.describe(instance)).collect()))
@@ -167,8 +183,8 @@ impl Solution {
     }
 
     /// Makes sure that the history ends at this plan.
-    fn reported(self, control: &Control) -> Self {
-        control.conclude(self.report.cost(), self.report.missing.len(), &self.plan.routes);
+    fn reported(self, instance: &Instance, control: &Control) -> Self {
+        control.conclude(self.report.cost(), self.score(instance).shortfall(), &self.plan.routes);
         self
     }
 }

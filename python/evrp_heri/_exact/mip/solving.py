@@ -75,6 +75,7 @@ class _Search:
             "iterations": self._nodes,
             "history": best.history,
             "skipped": [],
+            "more_even": [],
         }
 
     def bound(self, result: Result) -> Bound:

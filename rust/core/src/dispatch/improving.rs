@@ -65,10 +65,8 @@ impl Day {
         }
 
         let (mut sideline, plan) = (self.aside.within(self, &excerpt), excerpt.plan());
-        let routes = match promised {
-            Some(_) => search::solve(&excerpt.instance, Some(&plan), control),
-            None => search::improve(&excerpt.instance, &plan, &mut sideline, control),
-        };
+        let copy = promised.is_none().then_some(&mut sideline);
+        let routes = search::improve(&excerpt.instance, &plan, copy, control);
         let routes = routes.map_err(Error::Unsupported)?;
         let surcharge = move_cost * (moves(&excerpt, &routes) - moves(&excerpt, &plan.routes));
         let day = self.with_routes(catalogue, &excerpt, routes, control)?;

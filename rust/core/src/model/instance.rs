@@ -131,6 +131,19 @@ impl Customer {
         self.on_board.is_some() && self.skip_penalty.is_none()
     }
 
+    /// An optional customer has only its skip penalty.
+    #[inline]
+    pub fn required_priority(&self) -> u8 {
+        if self.skip_penalty.is_none() { self.priority } else { 0 }
+    }
+
+    /// What leaving it out counts for, before the number left out does. No sum of priorities
+    /// outweighs goods on board.
+    #[inline]
+    pub fn claim(&self) -> u64 {
+        (u64::from(self.is_owed()) << 32) + u64::from(self.required_priority())
+    }
+
     #[inline]
     pub fn window(&self) -> Window {
         Window::around(&self.windows)

@@ -74,7 +74,8 @@ impl<'a> Solution<'a> {
     }
 
     pub fn report(&self, control: &Control) {
-        control.report(self.cost(), self.trips.len(), self.unserved().count(), || self.routes());
+        control
+            .report(self.cost(), self.trips.len(), (0, self.unserved().count()), || self.routes());
     }
 
     /// The one vehicle type may list a single shift, so each route names a vehicle of its own.

@@ -53,6 +53,13 @@ impl<'a> Budget<'a> {
         Self { control: self.control, seconds, iterations, done: 0 }
     }
 
+    /// Counts other work as so many iterations, or as those that are left.
+    pub fn spend(&mut self, iterations: u64) {
+        let spent = self.iterations.map_or(iterations, |all| iterations.min(all - self.done));
+        self.done += spent;
+        self.control.count_iterations(spent);
+    }
+
     /// From 0 to 1, and exactly 1 once it is used up.
     #[inline]
     pub fn progress(&self) -> f64 {

@@ -261,6 +261,9 @@ fn recreate<'a>(
 ) -> bool {
     let (problem, objective) = (solution.problem, cx.objective);
     order_for_insertion(problem, removed, cx.rng);
+    if objective.must_choose(solution) && cx.rng.chance(BY_PRIORITY) {
+        removed.sort_by(|&a, &b| objective.order_cost(a).total_cmp(&objective.order_cost(b)));
+    }
 
     if tactics.at_random {
         removed.drain(..).for_each(|customer| Insertion::insert_at_random(solution, cx, customer));
@@ -302,7 +305,7 @@ fn recreate<'a>(
         slack -= cost.unwrap_or_else(|| objective.order_cost(customer));
         slack += solution.saved[touched..solution.touched.len()]
             .iter()
-            .map(|saved| optimism * saved.state.avoidable + objective.guided_penalty(saved))
+            .map(|saved| optimism * saved.state.avoidable + objective.once_planned(saved))
             .sum::<f64>();
         // Only the positions of pairs and reloads can be so many that one insertion takes long.
         let is_late = problem.goods.vary && cx.cache.planner.control.must_stop();
@@ -326,6 +329,10 @@ impl Tactics {
         let seeks_unassigned = is_recalling && rng.chance(SEEK_UNASSIGNED);
         let mut seed =
             rng.pick(if seeks_unassigned { &solution.unassigned } else { solution.seeds() });
+        if seeks_unassigned && objective.must_choose(solution) {
+            let other = rng.pick(&solution.unassigned);
+            seed = if problem.priority(other) > problem.priority(seed) { other } else { seed };
+        }
         if !objective.guided_penalties.is_empty() && rng.chance(SEEK_FAULT) {
             let faulty = || solution.open().filter(|(_, route)| route.breaks_rule(problem));
             if let Some((_, route)) = faulty().nth(rng.below(faulty().count())) {

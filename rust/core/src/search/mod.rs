@@ -21,6 +21,7 @@
 //!     in a long search, keep unlike plans and anneal their children      evolution, population
 //!         made by exchanging routes, or by set partitioning              route_exchange, route_pool
 //!     in a live plan's brief search, go on with one long run on a copy   instalments
+//! to even out the days, anneal on with a burden on long ones             balancing, burden
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
 //! where a price is negative, plan it again at the true prices            paid_energy
 //! share out the power in the yards at the least cost                     grid/sharing
@@ -32,6 +33,7 @@
 //! operators only through the [`objective`]. Every tuned number is in [`parameters`].
 
 mod budget;
+mod burden;
 mod edit;
 mod fixed;
 mod fleet;
@@ -59,8 +61,10 @@ use budget::Budget;
 pub(crate) use edit::{Addition, Duty, Editor, Trial};
 pub(crate) use fixed::charge_routes;
 pub use fixed::{FixedRoute, Refusal, Undrivable};
+use parameters::balancing::{CHEAPEST_SHARE, FINALISTS};
 use problem::Problem;
 pub(crate) use solution::Score;
+use solution::Solution;
 pub(crate) use strategy::Sideline;
 use strategy::{FirstPlan, Team};
 
@@ -79,39 +83,42 @@ pub(crate) fn repair(instance: &Arc<Instance>, plan: &Plan) -> Result<Vec<Route>
     })
 }
 
-/// The routes of the best legal plan found within the limits. `initial` need not be legal.
+/// The routes of the best legal plan found within the limits. With `balance`, those of plans with more
+/// even days follow, which cost up to about that share more. `initial` need not be legal.
 /// The error names a vehicle under way that is stranded.
 pub fn solve(
     instance: &Arc<Instance>,
     initial: Option<&Plan>,
+    balance: Option<f64>,
     control: &Control,
-) -> Result<Vec<Route>, String> {
-    search(instance, initial, None, control)
+) -> Result<Vec<Vec<Route>>, String> {
+    search(instance, initial, None, balance, control)
 }
 
-/// The same from a plan that may be searched again and again, a moment at a time.
+/// The best from a plan. With a `sideline` that may be searched again and again, a moment at a time.
 pub(crate) fn improve(
     instance: &Arc<Instance>,
     plan: &Plan,
-    sideline: &mut Sideline,
+    sideline: Option<&mut Sideline>,
     control: &Control,
 ) -> Result<Vec<Route>, String> {
-    search(instance, Some(plan), Some(sideline), control)
+    Ok(search(instance, Some(plan), sideline, None, control)?.swap_remove(0))
 }
 
 fn search(
     instance: &Arc<Instance>,
     initial: Option<&Plan>,
     sideline: Option<&mut Sideline>,
+    balance: Option<f64>,
     control: &Control,
-) -> Result<Vec<Route>, String> {
+) -> Result<Vec<Vec<Route>>, String> {
     let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
     let mut problem = Problem::new(Network::new(unpaid.clone()));
     control.enter("first plan");
     let FirstPlan { mut solution, unservable_alone, is_rough } =
         strategy::construct(&problem, initial, control)?;
     let Some(unservable_alone) = unservable_alone else {
-        return Ok(solution.into_routes(&problem, Some(control)));
+        return Ok(vec![solution.into_routes(&problem, Some(control))]);
     };
     problem.hop_cost += problem.lateness_per_hop(&solution.routes);
     unservable_alone.iter().for_each(|&customer| problem.unservable_alone[customer] = true);
@@ -127,13 +134,16 @@ fn search(
     let (each, most) = parameters::budget::REASONS;
     let for_reasons = control.limits.time_limit.map_or(0.0, |limit| each * missing as f64 / limit);
     let budget = Budget::whole(control, instance.customers.len()).sparing(most.min(for_reasons));
+    let plans = if balance.is_some() { 1 + FINALISTS.len() } else { 1 } as f64;
     let budget = match (problem.shares_power || is_paid, charges) {
-        (true, _) => budget.sparing(parameters::budget::YARD_SHARE),
-        (_, true) => budget.sparing(parameters::budget::POLISH_SHARE),
+        (true, _) => budget.sparing(plans * parameters::budget::YARD_SHARE),
+        (_, true) => budget.sparing(plans * parameters::budget::POLISH_SHARE),
         _ => budget,
     };
     control.enter("search");
-    let mut team = Team::new(&problem, budget, solution, excluded);
+    let first = balance.map_or(budget, |_| budget.piece(0.0, CHEAPEST_SHARE, 0, 1));
+    let given = initial.and(balance).map(|_| solution.clone());
+    let mut team = Team::new(&problem, first, solution, excluded);
     if let Some(sideline) = sideline.filter(|_| strategy::suits_instalments(&team)) {
         strategy::search_by_instalments(&mut team, sideline);
     } else if strategy::suits_decomposition(&team) {
@@ -141,18 +151,28 @@ fn search(
     } else {
         strategy::search_by_restarts(&mut team);
     }
-    control.enter("charging");
-    let planner = &mut team.workers[0].search.cache.planner;
     if charges {
+        let planner = &mut team.workers[0].search.cache.planner;
         let is_wanted = |customer| problem.is_wanted(customer);
         strategy::serve_by_spare_vehicles(&problem, &mut team.best, planner, is_wanted);
-        strategy::polish(&mut team.best, planner, 0.0);
     }
-    let routes = team.best.into_routes(&problem, (!is_paid).then_some(control));
-    let routes = retiming::retime(&problem, routes, control);
-    Ok(if is_paid {
-        paid_energy::take_paid_energy([&unpaid, instance], routes, control)
-    } else {
-        routes
-    })
+    let more_even = balance.map_or(Vec::new(), |share| {
+        control.enter("balance");
+        strategy::balance(&mut team, budget.piece(CHEAPEST_SHARE, 1.0, 0, 1), share, given)
+    });
+    control.enter("charging");
+    let planner = &mut team.workers[0].search.cache.planner;
+    let finish = |mut plan: Solution| {
+        if charges {
+            strategy::polish(&mut plan, planner, 0.0);
+        }
+        let routes = plan.into_routes(&problem, (!is_paid).then_some(control));
+        let routes = retiming::retime(&problem, routes, control);
+        if is_paid {
+            paid_energy::take_paid_energy([&unpaid, instance], routes, control)
+        } else {
+            routes
+        }
+    };
+    Ok([team.best].into_iter().chain(more_even).map(finish).collect())
 }

@@ -1,6 +1,7 @@
 //! What the search minimises: the plan's cost, with the terms that a strategy adds to steer it.
 
-use super::parameters::scales::ON_BOARD;
+use super::burden::{Burden, day_min};
+use super::parameters::scales::OUTRANKS;
 use super::penalties::Penalties;
 use super::problem::Problem;
 use super::rents::Rents;
@@ -26,6 +27,7 @@ pub struct Objective<'a> {
     pub unassigned_costs: Vec<f64>,
     /// By [`Place`]: what a customer adds to the penalty of a route that breaks a rule; or empty.
     pub guided_penalties: Vec<f64>,
+    pub burden: Burden,
 }
 
 impl<'a> Objective<'a> {
@@ -39,6 +41,16 @@ impl<'a> Objective<'a> {
             most_routes: usize::MAX,
             unassigned_costs: Vec::new(),
             guided_penalties: Vec::new(),
+            burden: Burden::default(),
+        }
+    }
+
+    /// Under a burden, work only moves: no day is shortened by leaving a customer out.
+    pub fn bear(&mut self, burden: Burden) {
+        self.burden = burden;
+        if burden.applies() {
+            let cost = self.problem.missing_cost * (1.0 + burden.severity);
+            self.price_unassigned(|_| cost);
         }
     }
 
@@ -51,11 +63,18 @@ impl<'a> Objective<'a> {
 
     #[inline]
     pub fn unassigned_cost(&self, customer: Place) -> f64 {
-        let (skip_penalty, missing) =
-            (self.problem.skip_penalty(customer), self.problem.missing_cost);
-        let usual = || skip_penalty.map_or(missing, |penalty| penalty * self.inflation);
-        let cost = self.unassigned_costs.get(customer).copied().unwrap_or_else(usual);
-        if self.problem.instance.customer(customer).is_owed() { cost * ON_BOARD } else { cost }
+        let (problem, own) = (self.problem, self.problem.instance.customer(customer));
+        let outranking = |cost: f64| if own.is_owed() { cost * OUTRANKS } else { cost };
+        match (self.unassigned_costs.get(customer), own.skip_penalty) {
+            // A strategy that sets prices means to serve everyone, so priorities would only hinder it.
+            (Some(&cost), _) => outranking(cost),
+            (None, Some(penalty)) => penalty * self.inflation,
+            (None, None) => {
+                let above = if own.is_owed() { problem.top_priority } else { 0.0 };
+                let points = outranking(above) + f64::from(own.priority);
+                outranking(problem.missing_cost) + problem.missing_cost * OUTRANKS * points
+            }
+        }
     }
 
     /// The same for a customer with its partner.
@@ -65,6 +84,14 @@ impl<'a> Objective<'a> {
             [pickup, delivery] => self.unassigned_cost(pickup) + self.unassigned_cost(delivery),
             _ => self.unassigned_cost(customer),
         }
+    }
+
+    /// Whether priorities decide who is left out.
+    #[inline]
+    pub fn must_choose(&self, solution: &WorkingSolution) -> bool {
+        self.problem.has_priorities()
+            && solution.score.missing > 0
+            && self.unassigned_costs.is_empty()
     }
 
     /// What the present change has saved on unassigned customers.
@@ -99,10 +126,11 @@ impl<'a> Objective<'a> {
             - self.rebate(vehicle, load + visit.load, busy_min + visit.busy_min)
     }
 
-    /// All that depends on how full a route is: the penalty for overload, less the rebate.
+    /// All that depends on how full a route is: the penalty for overload and the burden, less the rebate.
     #[inline(always)]
     pub fn surcharge(&self, vehicle: &Vehicle, load: f64, busy_min: f64) -> f64 {
         penalty(load - vehicle.capacity, self.penalties.load) - self.rebate(vehicle, load, busy_min)
+            + self.burden.on(busy_min)
     }
 
     #[inline(always)]
@@ -118,8 +146,39 @@ impl<'a> Objective<'a> {
         }
         route.planned.cost.value(self.penalties.time_warp)
             + self.surcharge_on(route.vehicle(self.problem), &route.state.direct)
-            + self.guided_penalty(route)
+            + self.once_planned(route)
             + route.state.move_cost
+    }
+
+    /// What an edit that leads to this summary adds to a route's burden.
+    #[inline(always)]
+    pub fn added_burden(&self, route: &WorkingRoute, after: &Summary) -> f64 {
+        if !self.burden.applies() {
+            return 0.0;
+        }
+        let (vehicle, state) = (route.vehicle(self.problem), &route.state);
+        let on = |summary| self.burden.on(state.estimator.working_min(vehicle, summary));
+        on(after) - on(&state.summary)
+    }
+
+    /// The terms that no estimate has, since they are known only once a route is planned.
+    #[inline]
+    pub fn once_planned(&self, route: &WorkingRoute) -> f64 {
+        self.guided_penalty(route)
+            + if self.burden.applies() { self.burden_of_stops(route) } else { 0.0 }
+    }
+
+    /// What its stations and breaks add to the burden that is in the surcharge.
+    fn burden_of_stops(&self, route: &WorkingRoute) -> f64 {
+        if !route.is_open() {
+            return 0.0;
+        }
+        let (problem, vehicle, planned) =
+            (self.problem, route.vehicle(self.problem), &route.planned);
+        let run = CustomerRun::of(problem, vehicle, &planned.sequence);
+        let direct = run.driven_by(problem, vehicle, &planned.sequence).segment;
+        let whole = if direct.km.is_finite() { direct } else { route.state.summary.segment };
+        self.burden.on(day_min(problem, planned)) - self.burden.on(whole.busy_min)
     }
 
     #[inline]

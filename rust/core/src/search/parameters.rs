@@ -43,8 +43,9 @@ pub mod edit {
 pub mod scales {
     /// A missing customer costs so many times the dearest route that it could need.
     pub const MISSING: f64 = 10.0;
-    /// One whose goods are on board costs as much as so many others.
-    pub const ON_BOARD: f64 = 30.0;
+    /// Each point of its priority adds as much as so many without any. One whose goods are on board
+    /// costs as much as so many of the highest priority.
+    pub const OUTRANKS: f64 = 30.0;
     /// A vehicle that costs more than this outweighs all else.
     pub const DEAR_VEHICLE_HOPS: f64 = 1000.0;
 }
@@ -80,6 +81,8 @@ pub mod iteration {
     pub const DARING_RECALLS: usize = 30;
     /// Any change recalls a customer that costs no more than this to leave out.
     pub const CHEAP_RECALL_HOPS: f64 = 20.0;
+    /// While someone is left out, the chance that high priorities are inserted first.
+    pub const BY_PRIORITY: f64 = 0.8;
     /// The chance that skip penalties count for more in the insertion, and by how much at most.
     pub const INFLATE: f64 = 0.3;
     pub const INFLATION: f64 = 2.0;
@@ -405,6 +408,38 @@ pub mod instalments {
     /// Their ruins start at so many neighbours, and so often at those of the newest customer.
     pub const NEIGHBOURS: usize = 30;
     pub const AT_NEWEST: f64 = 0.5;
+}
+
+pub mod balancing {
+    /// The share of the budget that first looks for the cheapest plan.
+    pub const CHEAPEST_SHARE: f64 = 0.6;
+    /// A run has an effort of so many times the customers, unless that makes too few runs.
+    pub const RUN_LENGTH: f64 = 10.0;
+    pub const LEAST_RUNS: f64 = 8.0;
+    /// A day's burden starts so far along from the mean day to the shortest.
+    pub const BURDENED_FROM: f64 = 0.4;
+    /// The burden's severity at first, at least and at most. After each run its logarithm rises by the
+    /// share of the allowance that is left, or falls by up to 1.
+    pub const FIRST_SEVERITY: f64 = 3.0;
+    pub const SEVERITIES: [f64; 2] = [0.01, 100.0];
+    /// A run is hotter by so many times the severity. Towards the end it skips up to this share of the
+    /// temperatures.
+    pub const HEAT: f64 = 0.25;
+    pub const MOST_SKIPPED: f64 = 0.6;
+    /// The least and the most of a run that is kept for tidying and for handovers.
+    pub const LEVELLING_SHARES: [f64; 2] = [0.2, 0.5];
+    /// One hands over up to so many customers, among so many neighbours.
+    pub const MOST_HANDED: usize = 4;
+    pub const HANDED_NEIGHBOURS: usize = 20;
+    /// The chance that it does so in the most even plan, and not in any that is kept.
+    pub const FROM_MOST_EVEN: f64 = 0.5;
+    /// Copying a plan for that takes an iteration's time for so many customers.
+    pub const COPIED_PER_ITERATION: usize = 50;
+    /// A vehicle's work is tidy after this effort without a gain. So much is kept for it.
+    pub const TIDYING_PATIENCE: usize = 10;
+    pub const TIDYING_EFFORT: f64 = 20.0;
+    /// The most even plan within each of these shares of the allowance gets the last passes.
+    pub const FINALISTS: [f64; 3] = [1.0, 0.9, 0.5];
 }
 
 pub mod route_pool {

@@ -26,6 +26,7 @@ pub struct Problem {
     pub has_prizes: bool,
     /// What the search charges itself for leaving out a required customer.
     pub missing_cost: f64,
+    pub top_priority: f64,
     /// The most that filling a battery costs.
     pub dearest_stop: f64,
     /// Whether a stretch driven backwards is as good, charging and breaks aside.
@@ -155,6 +156,7 @@ impl Problem {
             ),
             dearest_stop,
             missing_cost: MISSING * dearest,
+            top_priority: largest(instance.customers.iter().map(|c| c.required_priority().into())),
             reversible: network.symmetric
                 && !network.has_timed_visits
                 && !network.goods.are_directed,
@@ -201,6 +203,17 @@ impl Problem {
     #[inline]
     pub fn is_required(&self, customer: Place) -> bool {
         self.skip_penalty(customer).is_none()
+    }
+
+    #[inline]
+    pub fn has_priorities(&self) -> bool {
+        self.top_priority > 0.0
+    }
+
+    /// That of a customer and its partner together.
+    pub fn priority(&self, customer: Place) -> f64 {
+        let own = |&c: &Place| f64::from(self.instance.customer(c).required_priority());
+        self.goods.order(customer).iter().map(own).sum()
     }
 
     /// Whether it is required, and not known to be out of reach.

@@ -137,6 +137,8 @@ impl Inquiry<'_> {
         if only_tried_alone && self.is_cut_short {
             return Cause::Stopped.because(STOPPED);
         }
+        let able = by_type.iter().filter(|(_, why)| why.cause >= Cause::Fleet).map(|own| own.0);
+        let able = Vec::from_iter(able);
         let mut reason = joined(network, by_type);
         if !full.is_empty() {
             let routes = self
@@ -156,10 +158,31 @@ impl Inquiry<'_> {
                 }
             }
         }
+        if reason.cause >= Cause::Fleet {
+            reason.text.insert_str(0, &self.outranked(&order, &able).unwrap_or_default());
+        }
         if only_tried_alone {
             reason.text += &format!("; {NOT_PROVEN}");
         }
         reason
+    }
+
+    /// Says so if vehicles of the types that could serve an order have customers of a higher priority.
+    fn outranked(&self, order: &[Place], able: &[usize]) -> Option<String> {
+        let network = self.planner.network;
+        let priority = |customer: Place| network.instance.customer(customer).required_priority();
+        let own = order.iter().map(|&customer| priority(customer)).max()?;
+        let routes = self.routes.iter().map(|route| &route.planned);
+        let served = routes.filter(|route| able.contains(&route.vehicle_type));
+        let above =
+            served.flat_map(|route| route.customers(network)).filter(|&c| priority(c) > own);
+        match above.count() {
+            0 => None,
+            1 => Some(format!("1 customer with a priority above its {own} comes first; ")),
+            count => {
+                Some(format!("{count} customers with a priority above its {own} come first; "))
+            }
+        }
     }
 
     fn why_not_spare(&mut self, vehicle_type: usize, sequence: &[Place]) -> Reason {

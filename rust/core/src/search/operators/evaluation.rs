@@ -119,7 +119,7 @@ impl Evaluation {
         if problem.has_links {
             slack = link_touched(solution, cx, slack)?;
         }
-        slack -= solution.changes().map(|(route, _)| objective.guided_penalty(route)).sum::<f64>();
+        slack -= solution.changes().map(|(route, _)| objective.once_planned(route)).sum::<f64>();
         (slack >= -1e-6 && !saves_vehicle_unfairly(solution, cx)).then_some(slack)
     }
 }

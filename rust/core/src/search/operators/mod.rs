@@ -3,6 +3,7 @@
 
 mod chaining;
 mod evaluation;
+mod handover;
 mod insertion;
 mod queueing;
 mod route_exchange;
@@ -18,6 +19,7 @@ use crate::eval::PlanCache;
 use crate::rng::Rng;
 pub use chaining::rebuild_chains;
 pub use evaluation::{Evaluation, Screening, estimated_rise, replan};
+pub use handover::hand_over;
 pub use insertion::{Insertion, InsertionOptions, order_for_insertion};
 pub use queueing::{book_giving_way, book_touched};
 pub use route_exchange::{exchange_routes, routes_to_exchange};

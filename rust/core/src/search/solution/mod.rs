@@ -9,17 +9,17 @@ mod working;
 use std::collections::HashSet;
 
 use super::problem::Problem;
-use crate::control::Control;
+use crate::control::{Control, Shortfall};
 use crate::eval::{Network, PlannedRoute};
 use crate::grid::{Calendar, RouteId};
 use crate::model::{Instance, Place, Route};
 pub use working::{UNASSIGNED, WorkingSolution};
 
-/// Lower is better: serving required customers ranks above cost, and goods on board above both.
+/// Lower is better: serving required customers ranks above cost, and their claims above both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Score {
-    /// Those of the `missing` whose goods are on board.
-    pub undelivered: usize,
+    /// Those of the `missing`: goods on board, and priorities.
+    pub claims: u64,
     pub missing: usize,
     pub cost: f64,
 }
@@ -28,6 +28,10 @@ impl Score {
     /// Whether it is better by more than rounding.
     pub fn beats(self, other: Self) -> bool {
         Self { cost: self.cost + 1e-7 + 1e-13 * self.cost, ..self } < other
+    }
+
+    pub fn shortfall(self) -> Shortfall {
+        (self.claims, self.missing)
     }
 
     /// Of a plan that leaves these out, and whose cost has their penalties.
@@ -42,7 +46,7 @@ impl Score {
             Some(penalty) => self.cost += penalty,
             None => self.missing += 1,
         }
-        self.undelivered += usize::from(instance.customer(customer).is_owed());
+        self.claims += instance.customer(customer).claim();
     }
 
     pub fn take_in(&mut self, problem: &Problem, customer: Place) {
@@ -50,7 +54,7 @@ impl Score {
             Some(penalty) => self.cost -= penalty,
             None => self.missing -= 1,
         }
-        self.undelivered -= usize::from(problem.instance.customer(customer).is_owed());
+        self.claims -= problem.instance.customer(customer).claim();
     }
 }
 
@@ -131,9 +135,9 @@ impl Solution {
     }
 
     /// Ranks plans with vehicles before cost.
-    pub fn fleet_rank(&self, problem: &Problem) -> ([usize; 2], usize, f64) {
+    pub fn fleet_rank(&self, problem: &Problem) -> (Shortfall, usize, f64) {
         let score = self.score(problem);
-        ([score.undelivered, score.missing], self.routes.len(), score.cost)
+        (score.shortfall(), self.routes.len(), score.cost)
     }
 
     pub fn served(&self, network: &Network) -> usize {

@@ -74,7 +74,7 @@ impl Solution {
     }
 
     /// The routes that share a battery, together.
-    fn by_vehicle(&self) -> Vec<Vec<&PlannedRoute>> {
+    pub fn by_vehicle(&self) -> Vec<Vec<&PlannedRoute>> {
         let (mut vans, mut known) = (Vec::<Vec<_>>::new(), HashMap::new());
         for route in &self.routes {
             let name = if route.link.van == RouteId::NONE { route.id } else { route.link.van };

@@ -106,7 +106,7 @@ impl<'a> WorkingSolution<'a> {
     /// Lets ruins start only at these customers, if any are named. The next legal state becomes the
     /// best, however good an earlier one was.
     pub fn start_afresh(&mut self, focus: Vec<Place>) {
-        (self.focus, self.best.score.undelivered) = (focus, usize::MAX);
+        (self.focus, self.best.score.claims) = (focus, u64::MAX);
     }
 
     pub fn latest_legal(&self) -> Solution {

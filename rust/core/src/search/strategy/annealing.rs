@@ -1,6 +1,7 @@
 //! Simulated annealing over ruin and recreate.
 
 use crate::search::budget::Budget;
+use crate::search::burden::Burden;
 use crate::search::iteration::RuinAndRecreate;
 use crate::search::objective::Objective;
 use crate::search::parameters::annealing::*;
@@ -16,6 +17,7 @@ pub struct Worker<'a> {
     /// The share of legal plans that they adapt to.
     pub legal_share: f64,
     pub rents: Rents,
+    pub burden: Burden,
 }
 
 /// How temperature and amortisation fall over an annealing run, or over a part of one.
@@ -85,6 +87,7 @@ pub fn anneal<'a>(
 ) {
     let mut objective = Objective::new(solution.problem, worker.penalties);
     objective.rents = std::mem::take(&mut worker.rents);
+    objective.bear(worker.burden);
     let mut manager = PenaltyManager::new(worker.legal_share);
     iterate(
         &mut worker.search,

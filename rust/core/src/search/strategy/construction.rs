@@ -1,5 +1,7 @@
 //! The first legal plan: by savings, by insertion, or from the caller's plan.
 
+use std::cmp::Reverse;
+
 use super::savings::savings;
 use super::warm_start;
 use crate::control::Control;
@@ -31,7 +33,7 @@ enum Method {
     FarFirst,
     /// The same, with optional customers taken as required: they may pay together but not alone.
     Everyone,
-    /// Serves more where the vehicles are too few.
+    /// Serves more where the vehicles are too few, and high priorities first.
     NearFirst,
 }
 
@@ -92,7 +94,9 @@ pub fn serve_by_spare_vehicles(
 ) {
     let (control, mut failures) = (planner.control, 0);
     let has_time = |_: &Place| !control.has_used_grace(LONE_GRACE);
-    for customer in plan.unassigned.clone().into_iter().take_while(has_time) {
+    let mut waiting = plan.unassigned.clone();
+    waiting.sort_by_key(|&customer| Reverse(problem.priority(customer) as usize));
+    for customer in waiting.into_iter().take_while(has_time) {
         let order = problem.goods.order(customer);
         let worth: f64 =
             order.iter().map(|&c| problem.skip_penalty(c).unwrap_or(f64::INFINITY)).sum();
@@ -177,7 +181,12 @@ impl<'a> Builder<'_, 'a> {
         // Those whom few vehicles may serve come before those vehicles are full.
         let urgency = |c: Place| {
             let is_optional = !problem.goods.order(c).iter().any(|&c| problem.is_required(c));
-            (is_optional, (problem.able_share(c) * SKILL_RANKS) as usize)
+            let priority = if method == Method::NearFirst { problem.priority(c) } else { 0.0 };
+            (
+                is_optional,
+                Reverse(priority as usize),
+                (problem.able_share(c) * SKILL_RANKS) as usize,
+            )
         };
         let mut ranked: Vec<_> = (queue.iter())
             .map(|&c| (urgency(c), sign * away(c).fold(f64::INFINITY, f64::min), c))

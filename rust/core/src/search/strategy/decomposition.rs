@@ -51,7 +51,13 @@ fn may_shrink(team: &Team, plan: &Solution, drops_routes: bool) -> bool {
 }
 
 /// Anneals until a share of the budget is spent, as hot as with `boldness` times its effort.
-fn cool(team: &mut Team, mut current: Solution, cooling: Cooling, until: f64, boldness: f64) {
+pub fn cool(
+    team: &mut Team,
+    mut current: Solution,
+    cooling: Cooling,
+    until: f64,
+    boldness: f64,
+) -> Solution {
     let from = team.progress;
     while team.goes_on() && team.progress < until {
         let share = (ROUND_EFFORT / team.effort()).min((until - from) / LEAST_ROUNDS);
@@ -64,6 +70,7 @@ fn cool(team: &mut Team, mut current: Solution, cooling: Cooling, until: f64, bo
             solution.latest_legal()
         });
     }
+    current
 }
 
 /// Every part tries to serve more or to drop routes, for as long as some succeed.
@@ -125,10 +132,10 @@ fn round<'a>(
         own.into_iter().enumerate().map(search).collect::<Vec<_>>()
     });
     let (mut latest, mut best) = (vec![None; count], vec![None; count]);
+    let value = |plan: &Solution| team.workers[0].burden.score(problem, plan);
     for (part, left, found) in outcomes.into_iter().flatten() {
         for (kept, new) in [(&mut latest[part], left), (&mut best[part], found)] {
-            if kept.as_ref().is_none_or(|kept: &Solution| new.score(problem) < kept.score(problem))
-            {
+            if kept.as_ref().is_none_or(|kept| value(&new) < value(kept)) {
                 *kept = Some(new);
             }
         }

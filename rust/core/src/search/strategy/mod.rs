@@ -1,6 +1,7 @@
 //! What to search, at what temperature, towards which objective, and on which thread.
 
 mod annealing;
+mod balancing;
 mod construction;
 mod decomposition;
 mod evolution;
@@ -16,6 +17,7 @@ mod team;
 mod tests;
 mod warm_start;
 
+pub use balancing::balance;
 pub use construction::{FirstPlan, construct, serve_by_spare_vehicles};
 pub use decomposition::{search_by_decomposition, suits_decomposition};
 pub use instalments::{Sideline, search_by_instalments, suits_instalments};

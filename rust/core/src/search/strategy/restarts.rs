@@ -145,11 +145,16 @@ impl Job {
         let fresh = (FRESH_CUSTOMERS / team.customers as f64).powi(2).min(MOST_FRESH);
         let afresh =
             first.is_none() && round > 0 && progress < POLISH_START && team.rng.chance(fresh);
+        let must_choose = team.problem.has_priorities() && team.best_score.missing > 0;
         Self {
             afresh,
             start: if first.is_some() { smallest.clone() } else { team.best.clone() },
             first,
-            strict: round > 0 && !remixes && !afresh && team.rng.chance(STRICT_SHARE),
+            strict: round > 0
+                && !remixes
+                && !afresh
+                && !must_choose
+                && team.rng.chance(STRICT_SHARE),
             cooling: Cooling { mixes: remixes, ..cooling },
         }
     }

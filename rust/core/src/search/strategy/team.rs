@@ -40,6 +40,7 @@ impl<'a> Team<'a> {
             penalties: Penalties::natural(problem).times(penalties::FIRST),
             legal_share: penalties::LEGAL_SHARE,
             rents: Default::default(),
+            burden: Default::default(),
         };
         let team = Self {
             problem,
@@ -56,6 +57,22 @@ impl<'a> Team<'a> {
         };
         team.report();
         team
+    }
+
+    /// Goes on with another budget, and without the customers that the best plan leaves out.
+    pub fn begin_anew(&mut self, budget: Budget<'a>) {
+        for customer in self.best.unassigned.drain(..) {
+            self.excluded.leave_out(&self.problem.instance, customer);
+            self.customers -= 1;
+        }
+        (self.budget, self.progress, self.best_score) =
+            (budget, 0.0, self.best.score(self.problem));
+        self.workers.iter_mut().for_each(|worker| worker.search.pooled_below = 0.0);
+    }
+
+    /// The score's cost at which a plan is dearer than the best by a share.
+    pub fn allowance(&self, share: f64) -> f64 {
+        self.best_score.cost + share * (self.best_score.cost + self.excluded.cost) + 1e-7
     }
 
     /// Whether there is time for another round.
@@ -139,6 +156,14 @@ impl<'a> Team<'a> {
         results
     }
 
+    /// Runs a job on one thread, for as much of the budget as it takes.
+    pub fn alone<R>(&mut self, work: impl FnOnce(&mut Worker<'a>, &mut Budget<'a>) -> R) -> R {
+        let mut rest = self.budget.piece(self.progress, 1.0, 0, 1);
+        let result = work(&mut self.workers[0], &mut rest);
+        self.progress += rest.progress() * (1.0 - self.progress);
+        result
+    }
+
     /// From now on, the routes of all but the hottest part of such a run are pooled.
     pub fn pool_routes(&mut self, cooling: Cooling) {
         let below = cooling.temperature(UNPOOLED_SHARE);
@@ -156,7 +181,8 @@ impl<'a> Team<'a> {
 
     fn report(&self) {
         let (score, excluded) = (self.best_score, self.excluded);
-        let (problem, missing) = (self.problem, score.missing + excluded.missing);
+        let (problem, shortfall) =
+            (self.problem, (score.claims + excluded.claims, score.missing + excluded.missing));
         let mut cost = score.cost + excluded.cost - self.best.move_cost(problem);
         let routes = || self.best.clone().into_routes(problem, None);
         if problem.shares_power {
@@ -165,6 +191,6 @@ impl<'a> Team<'a> {
             cost += check_routes(&problem.instance, &plan).cost();
             cost -= self.best.routes.iter().map(|route| route.cost.total).sum::<f64>();
         }
-        self.budget.control.report(cost, self.best.routes.len(), missing, routes);
+        self.budget.control.report(cost, self.best.routes.len(), shortfall, routes);
     }
 }

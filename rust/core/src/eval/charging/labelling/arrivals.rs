@@ -210,12 +210,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             + profile.minutes([stop.level, vehicle.battery_kwh], stop.gap.max_kw);
         for (rule, own) in vehicle.breaks_among(stop.past.owed) {
             let next_chance = if own.is_relative { filled } else { filled.max(unhurried) };
-            if self.may_rest(
-                (stop.past.owed, stop.approach.earliest),
-                rule,
-                0.0,
-                next_chance,
-            ) {
+            if self.may_rest((stop.past.owed, stop.approach.earliest), rule, 0.0, next_chance) {
                 let (before, choice) = (stop.parent.map(|p| p.0), Choice::RestWhileCharging(rule));
                 let past = self.record(stop.past, stop.after, before, choice);
                 self.open(OpenStop { rest: Some(rule as u8), past, ..stop }, profile, slot);

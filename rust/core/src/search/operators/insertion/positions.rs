@@ -44,7 +44,9 @@ impl Scan<'_, '_, '_> {
             return;
         };
         let bound = f64::from(least);
-        if bound >= self.solution.routes[room.route].state.slack.exact_below {
+        if bound >= self.solution.routes[room.route].state.slack.exact_below
+            || self.cx.objective.burden.applies()
+        {
             self.consider(room, Splice::after(first), bound);
         } else if !self.blinks() {
             return self.offer(
@@ -234,7 +236,7 @@ impl Scan<'_, '_, '_> {
 
     /// Offers a position at what the route's segments say of it.
     #[inline(always)]
-    fn judge(&mut self, room: Room, splice: Splice) {
+    fn judge(&mut self, mut room: Room, splice: Splice) {
         let (problem, weight) = (self.problem, self.cx.objective.penalties.time_warp);
         let route = &mut self.solution.routes[room.route];
         let (vehicle, summary) =
@@ -255,6 +257,7 @@ impl Scan<'_, '_, '_> {
         {
             return;
         }
+        room.cost += self.cx.objective.added_burden(route, &summary);
         let before = route.state.estimate;
         let after = route.state.estimator.cost(vehicle, &summary, detour);
         let later = after.time_warp - before.time_warp;
