@@ -1,5 +1,6 @@
 """Quotes and refusals under traffic, vehicles' roads, lateness and hours worked."""
 
+import json
 import math
 from dataclasses import replace
 from typing import Any
@@ -92,6 +93,8 @@ def test_an_order_with_its_own_roads_is_quoted_at_its_best_position() -> None:
                 assert live.quote(order, roads=roads)[0].extra_cost <= least + 1e-6, seed
                 live.add(order, index, roads=roads)
                 assert by_checker(whole, live.plan) == pytest.approx(live.cost), seed
+                saved = json.loads(json.dumps(live.to_dict()))
+                assert ev.Dispatch.from_dict(saved).plan == live.plan
                 live.undo()
                 quoted += 1
     assert quoted > 25

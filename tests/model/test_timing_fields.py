@@ -128,7 +128,8 @@ def test_random_days_come_back_from_files_and_pickles(tmp_path: Path) -> None:
         day = ev.Instance.from_dict(timed_day(seed, 4, shifts=seed % 5 == 0))
         day.write(path := tmp_path / "day.json")
         assert ev.read(path) == day == pickle.loads(pickle.dumps(day))
-        assert json.loads(path.read_bytes()) == day.to_dict()
+        copy = pickle.loads(pickle.dumps(day))
+        assert json.loads(path.read_bytes()) == day.to_dict() == copy.to_dict()
         schema.validate(day.to_dict())
 
 

@@ -303,7 +303,8 @@ def _without_frames(part: Any, ids: Iterable[str], name: str = "") -> Any:
     if name == "traffic" and isinstance(part, (list, tuple)):
         return tuple(_without_frames(period, ids) for period in part)
     if isinstance(part, Mapping) and part and name not in ("ids", *TABLES):
-        return {key: _without_frames(each, ids, key) for key, each in part.items()}
+        own = {key: _without_frames(each, ids, key) for key, each in part.items()}
+        return Frozen(own) if isinstance(part, Frozen) else own
     return part
 
 
