@@ -35,6 +35,8 @@ impl ArcColumns {
         if !other.delay[0].is_empty() {
             self.delay.clone_from(&other.delay);
         }
+        // Whether a route has them depends on its vehicle's roads.
+        self.minutes.clear();
         let [x, y, z] = &other.axes;
         let theirs = [x, y, z, &other.km, &other.minutes, &other.leave, &other.deadline];
         for (own, theirs) in self.columns().into_iter().zip(theirs) {
@@ -68,6 +70,7 @@ impl ArcColumns {
             fill(&mut self.ids, size, places().map(|node| node as u32), 0);
         }
         fill(&mut self.km, size, legs.iter().map(|leg| leg.km as f32), NO_ARC);
+        self.minutes.clear();
         if roads.pace.is_none() {
             fill(&mut self.minutes, size, legs.iter().map(|leg| leg.minutes as f32), 0.0);
         }
