@@ -27,6 +27,7 @@ LAYERS = [
         "_ocpp",
         "_exact",
         "_solve",
+        "_vroom",
         "study",
         "",
         "_server",

@@ -102,7 +102,7 @@ def test_a_cost_of_time_on_roads_of_several_speeds_is_said_to_differ() -> None:
         (changed("vehicles", steps=[{"type": "job", "id": 1}]), "steps cannot be honoured"),
         (changed("vehicles", profile="bike"), 'profile "bike" has no durations'),
         (changed("vehicles", start_index=None), "without a start"),
-        (changed("vehicles", breaks=[{"id": 1}]), "one of time_windows each"),
+        (changed("vehicles", breaks=[{"id": 1}]), "without time_windows cannot"),
         (changed("vehicles", costs={"per_task_hour": 1}), "per_task_hour cannot"),
         (changed("jobs", priority=101), "priority must be at most 100"),
         (changed("jobs", service_per_type={"big": 9}), "service_per_type cannot"),
@@ -119,7 +119,7 @@ def test_a_cost_of_time_on_roads_of_several_speeds_is_said_to_differ() -> None:
         (changed("jobs", id=2), "duplicate id"),
         (changed("jobs", location_index=5), '"1" needs a location_index from 0 to 4'),
         (changed("jobs", location=[1]), "location must be a list of two numbers"),
-        (INPUT | {"matrices": {"car": {"durations": SECONDS, "costs": SECONDS}}}, "costs: cannot"),
+        (INPUT | {"matrices": {"car": {"durations": SECONDS, "costs": SECONDS}}}, "costs cannot"),
         (INPUT | {"matrices": {"bike": {}}}, 'profile "car" has no durations'),
     ],
 )

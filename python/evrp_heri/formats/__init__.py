@@ -142,13 +142,19 @@ def _read(source: Any, options: Options) -> Instance:
     return _read_document(data, str(file), options)
 
 
+def is_vroom(data: object) -> bool:
+    return (
+        isinstance(data, Mapping) and "vehicles" in data and ("jobs" in data or "shipments" in data)
+    )
+
+
 def _read_document(data: Any, name: str, options: Options) -> Instance:
     from evrp_heri.formats import native
 
-    if isinstance(data, Mapping) and "vehicles" in data and data.keys() & {"jobs", "shipments"}:
+    if is_vroom(data):
         from evrp_heri.formats._vroom import read_vroom
 
-        return read_vroom(data, name, options)
+        return read_vroom(data, name, options).instance
     with blaming(name):
         _refuse_tables(options)
         profiles: list[Any] = []

@@ -1,4 +1,4 @@
-"""VROOM's input as records, without the fields that cannot be honoured."""
+"""VROOM's input as records, and which of its fields cannot be honoured."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from evrp_heri._errors import InputError, Problem, collecting, inform, warn
 from evrp_heri._validation import record, rules, shown, validate
+from evrp_heri._validation.labels import Frozen
 from evrp_heri.formats._vroom.keys import meant
 
 _WHOLE, _FIGURE = rules.whole(0, 2**64 - 1), rules.number(0, rules.LARGEST_AMOUNT)
@@ -27,6 +28,8 @@ _Figure = Annotated[float, _FIGURE]
 _Figures = Annotated[Sequence[float], rules.items(_FIGURE)]
 _Priority = Annotated[int, rules.whole(0, rules.MOST_PRIORITY)]
 _Skills = Annotated[Sequence[int], rules.items(_WHOLE)]
+_ByType = Annotated[Mapping[str, float], rules.named(_FIGURE, "type", rules.MOST_VEHICLE_TYPES)]
+_FOR_NONE: Mapping[str, float] = Frozen({})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,7 +40,14 @@ class Task:
     location_index: _Whole = None
     setup: _Figure = 0
     service: _Figure = 0
+    setup_per_type: _ByType = _FOR_NONE
+    service_per_type: _ByType = _FOR_NONE
     time_windows: _Pairs = ()
+
+    def times(self, kind: str) -> tuple[float, float]:
+        """Its setup and its service, for a vehicle of that type."""
+        setup = self.setup_per_type.get(kind, self.setup)
+        return setup, self.service_per_type.get(kind, self.service)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,6 +87,12 @@ class Break:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    type: Annotated[str, rules.one_of("start", "job", "pickup", "delivery", "break", "end")]
+    id: _Whole = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Vehicle:
     id: Annotated[int, _WHOLE]
     description: rules.Text = ""
@@ -95,6 +111,26 @@ class Vehicle:
     max_tasks: _Whole = None
     max_distance: _Whole = None
     max_travel_time: Annotated[float | None, rules.optional(rules.number(0, 1e20))] = None
+    steps: Annotated[Sequence[Step], rules.items(record(Step))] = ()
+
+    @property
+    def has_start(self) -> bool:
+        return self.start is not None or self.start_index is not None
+
+    @property
+    def has_end(self) -> bool:
+        return self.end is not None or self.end_index is not None
+
+    @property
+    def calls(self) -> list[str]:
+        """The customers among its steps."""
+        tasks = (step for step in self.steps if step.type in ("job", "pickup", "delivery"))
+        return [name_of(step.type, step.id) for step in tasks]
+
+
+def name_of(role: str, number: int | None) -> str:
+    """The id of a task's customer."""
+    return str(number) if role == "job" else f"{role} {number}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +144,11 @@ class Document:
         return [*self.jobs, *(task for s in self.shipments for task in (s.pickup, s.delivery))]
 
     @property
+    def roles(self) -> list[str]:
+        """Of each of the tasks."""
+        return ["job"] * len(self.jobs) + ["pickup", "delivery"] * len(self.shipments)
+
+    @property
     def locations(self) -> list[tuple[float, float]]:
         ends = (end for vehicle in self.vehicles for end in (vehicle.start, vehicle.end))
         return list(filter(None, (*ends, *(task.location for task in self.tasks))))
@@ -116,26 +157,23 @@ class Document:
 _PARTS: dict[type, dict[str, type]] = {
     Document: {"vehicles": Vehicle, "jobs": Job, "shipments": Shipment},
     Shipment: {"pickup": Task, "delivery": Task},
-    Vehicle: {"costs": Costs, "breaks": Break},
+    Vehicle: {"costs": Costs, "breaks": Break, "steps": Step},
 }
-_READ_ELSEWHERE = ("matrices", "matrix", "options")
+# The one key that is not VROOM's.
+OWN_KEY = "evrp_heri"
+_READ_ELSEWHERE = ("matrices", "matrix", "options", OWN_KEY)
 # Rules that VROOM passes over when they stand on the wrong kind of object.
 _RULES = {*Job.__annotations__, "capacity", "service", "setup", "time_window", "time_windows"}
 NO_LIMIT = 1e9
-_PER_TYPE = dict.fromkeys(
-    ("setup_per_type", "service_per_type"), "a task takes every vehicle the same time"
-)
 _NOT_HONOURED: dict[type, dict[str, str]] = {
-    Vehicle: {"steps": "start from a plan with --initial"},
     Break: {"max_load": "a break is taken whatever is on board"},
-    Job: _PER_TYPE,
-    Task: _PER_TYPE,
 }
+ONLY_AS_VROOM = "cannot be honoured in an instance; use solve --vroom-out, or the server"
 # By the kind of object and the key: where it first stands, and the key that was meant.
 _Strays = dict[tuple[type, Any], tuple[str, str | None]]
 
 
-def document_from(data: Mapping[str, Any], name: str) -> Document:
+def document_from(data: Mapping[str, Any], name: str, *, as_vroom: bool) -> Document:
     strays: _Strays = {}
     known, faults = _known(data, Document, "", strays), list[str]()
     for (cls, key), (where, real) in strays.items():
@@ -149,7 +187,9 @@ def document_from(data: Mapping[str, Any], name: str) -> Document:
             tell(f"{name}: {where}{shown(key)} is ignored there, as in VROOM")
     with collecting(faults):
         document = Document(**validate(Document, known))
-        faults += (Problem(fault, "unsupported") for fault in _not_honoured(document))
+        faults += _vehicle_faults(document)
+        beyond = () if as_vroom else _beyond_an_instance(document)
+        faults += (Problem(f"{field} {ONLY_AS_VROOM}", "unsupported") for field in beyond)
     if faults:
         raise InputError(*faults)
     return document
@@ -164,11 +204,13 @@ def _known(data: Any, cls: type, path: str, strays: _Strays) -> Any:
     own, parts, known = vars(cls)["__dataclass_fields__"], _PARTS.get(cls, {}), {}
     elsewhere = _READ_ELSEWHERE if cls is Document else ()
     for key, value in data.items():
+        if value is None:
+            continue
         if key in parts:
             known[key] = _known(value, parts[key], f"{path}.{key}".lstrip("."), strays)
         elif key in own:
             known[key] = value
-        elif key not in elsewhere and not _says_nothing(key, value):
+        elif key not in elsewhere and not (isinstance(value, (list, dict)) and not value):
             real = meant(key, (*own, *elsewhere, *_NOT_HONOURED.get(cls, ())), data)
             if (cls, key) not in strays or (real and not strays[cls, key][1]):
                 strays[cls, key] = path and f"{path}: ", real
@@ -177,17 +219,24 @@ def _known(data: Any, cls: type, path: str, strays: _Strays) -> Any:
     return known
 
 
-def _says_nothing(key: object, value: Any) -> bool:
-    if key == "steps" and isinstance(value, list):
-        return all(isinstance(s, Mapping) and s.get("type") in ("start", "end") for s in value)
-    return value is None or (isinstance(value, (list, dict)) and not value)
-
-
-def _not_honoured(document: Document) -> Iterator[str]:
+def _vehicle_faults(document: Document) -> Iterator[Problem]:
     for index, vehicle in enumerate(document.vehicles):
-        if vehicle.start is None and vehicle.start_index is None:
-            yield f"vehicles[{index}]: a route without a start cannot be honoured"
-        if vehicle.costs and vehicle.costs.per_task_hour:
-            yield f"vehicles[{index}]: per_task_hour cannot be honoured"
-        if any(len(rest.time_windows) != 1 for rest in vehicle.breaks):
-            yield f"vehicles[{index}]: breaks can be honoured only with one of time_windows each"
+        if not (vehicle.has_start or vehicle.has_end):
+            yield Problem(f"vehicles[{index}]: needs a start or an end", "missing-field")
+        if any(rest.time_windows[1:] for rest in vehicle.breaks):
+            fault = "a break with several time_windows cannot be honoured"
+            yield Problem(f"vehicles[{index}]: {fault}", "unsupported")
+
+
+def _beyond_an_instance(document: Document) -> Iterator[str]:
+    for index, vehicle in enumerate(document.vehicles):
+        uses = {
+            "a route without a start": vehicle.has_end and not vehicle.has_start,
+            "steps": vehicle.calls,
+            "per_task_hour": vehicle.costs and vehicle.costs.per_task_hour,
+            "a break without time_windows": not all(rest.time_windows for rest in vehicle.breaks),
+        }
+        yield from (f"vehicles[{index}]: {field}" for field, is_used in uses.items() if is_used)
+    for field in ("setup_per_type", "service_per_type"):
+        if any(getattr(task, field) for task in document.tasks):
+            yield field

@@ -36,7 +36,10 @@ class Clock:
         self.midnight = eve.replace(hour=0, minute=0, second=0, microsecond=0)
         self.days_early = (day.date() - eve.date()).days
 
+    @property
+    def zero_s(self) -> float:
+        return self.midnight.timestamp() if self.midnight else 0
+
     def window(self, seconds: tuple[float, float]) -> list[float]:
-        since = self.midnight.timestamp() if self.midnight else 0
-        start, end = ((time - since) / 60 for time in seconds)
+        start, end = ((time - self.zero_s) / 60 for time in seconds)
         return [max(start, 0), end if seconds[1] < self._never else math.inf]

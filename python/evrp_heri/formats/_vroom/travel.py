@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import InputError, blaming, missing, too_large, unsupported
+from evrp_heri._errors import InputError, blaming, missing, too_large
 from evrp_heri._model.travel import Matrix, Profile
 from evrp_heri._validation import rules, shown
 from evrp_heri.formats._matrices import checked
@@ -18,12 +18,13 @@ from evrp_heri.formats._vroom.keys import meant
 # Routes are made of short legs, so the speed is judged by each place's nearest.
 _NEAREST = 5
 _UNITS = {"durations": 60, "distances": 1000}
+_TABLES = (*_UNITS, "costs")
 # No drive takes three days, and few are slower than 25 km/h.
 _NO_ROAD_S, _SECONDS_A_DEGREE = 3 * 86_400, 16_000
 
 
 def tables_of(data: Mapping[str, Any], profile: str, *, has_server: bool) -> dict[str, Any]:
-    """`durations` and perhaps `distances`, or nothing."""
+    """`durations`, and perhaps `distances` and `costs`; or nothing."""
     given = data.get("matrices") or ("matrix" in data and {profile: {"durations": data["matrix"]}})
     tables = given.get(profile) if isinstance(given, Mapping) else None
     if not given or (has_server and not tables):
@@ -33,11 +34,9 @@ def tables_of(data: Mapping[str, Any], profile: str, *, has_server: bool) -> dic
     found = {}
     for name, table in tables.items():
         with blaming(f"matrices: {name}"):
-            if name == "costs":
-                raise unsupported("cannot be honoured; only durations and distances are")
-            if name in _UNITS:
+            if name in _TABLES:
                 found[name] = _table(table)
-            elif real := meant(name, (*_UNITS, "costs"), tables):
+            elif real := meant(name, _TABLES, tables):
                 raise InputError(f"is unknown; did you mean {shown(real)}?", code="unknown-field")
     return found
 
@@ -96,17 +95,12 @@ def _matrix_of(
 
     Those also stand in where a row is `None`.
     """
-    size = min(map(len, tables.values()))
     if len(ids) > rules.MOST_MATRIX_ROWS:
         raise too_large(f"with matrices, at most {rules.MOST_MATRIX_ROWS:,} places are supported")
     own = [
         i for i, n in enumerate(ids) if rows.get(n, 0) is not None or isinstance(rest, (int, float))
     ]
-    order = [size if (row := rows.get(ids[i])) is None else row for i in own]
-    if lost := [shown(ids[i]) for i, row in zip(own, order, strict=True) if row >= size]:
-        faults = (f"{name} needs a location_index from 0 to {size - 1}" for name in lost)
-        raise missing(*faults)
-    given = {n: table[np.ix_(order, order)] / _UNITS[n] for n, table in tables.items()}
+    given = {n: in_order(t, [ids[i] for i in own], rows) / _UNITS[n] for n, t in tables.items()}
     if isinstance(rest, (Matrix, Profile)):
         roads = {"distances": rest.distance_km.copy(), "durations": rest.duration_min.copy()}
         for name, table in given.items():
@@ -114,6 +108,14 @@ def _matrix_of(
     else:
         roads = {"distances": given["durations"] * rest / 60} | given
     return Matrix(ids=ids, distance_km=roads["distances"], duration_min=roads["durations"])
+
+
+def in_order(table: Any, ids: Sequence[str], rows: Mapping[str, int | None]) -> Any:
+    size = len(table)
+    order = [size if (row := rows.get(name)) is None else row for name in ids]
+    if lost := [shown(name) for name, row in zip(ids, order, strict=True) if row >= size]:
+        raise missing(*(f"{name} needs a location_index from 0 to {size - 1}" for name in lost))
+    return table[np.ix_(order, order)]
 
 
 def hours_per_km(roads: Any) -> tuple[float, bool]:
