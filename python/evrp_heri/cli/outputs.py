@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,6 +13,7 @@ from evrp_heri import InputError, Instance, Result, Verdict
 from evrp_heri._errors import blaming
 from evrp_heri._io.drafts import all_or_none
 from evrp_heri._io.files import FilePath, ensure_writable, is_among
+from evrp_heri._io.json import write_json
 from evrp_heri._report import files
 from evrp_heri._report.tiles import tiles_from
 from evrp_heri._report.view import View
@@ -83,9 +85,12 @@ class Outputs:
         reports: Sequence[Path],
         plan: Path | None = None,
         instance: Path | None = None,
+        vroom: Path | None = None,
     ) -> None:
-        """`option` names the reports. For the other two, the caller calls `ensure_free`."""
-        self._plan, self._instance = plan, instance
+        """`option` names the reports. For the others, the caller calls `ensure_free`."""
+        self._plan, self._instance, self._vroom = plan, instance, vroom
+        # What goes into `vroom`, once the search has made it.
+        self.reply: dict[str, Any] = {}
         self._suffixes = {path: files.suffix_of(path, files.ALL) for path in reports}
         context = click.get_current_context()
         self._tiles = tiles_from(
@@ -101,7 +106,7 @@ class Outputs:
         if self._yard is not None:
             files.suffix_of(self._yard, files.TABLES)
             drawn.append(("--yard-schedule", self._yard))
-        _ensure_apart(plan, [("--instance-out", instance), *drawn])
+        _ensure_apart(plan, [("--instance-out", instance), ("--vroom-out", vroom), *drawn])
         # Every single path on the command line, so that no option's file is overlooked.
         given = [v for v in context.params.values() if isinstance(v, Path)]
         for flag, path in drawn:
@@ -132,6 +137,10 @@ class Outputs:
                 if self._plan is not None:
                     checked.plan.write(self._plan)
                     written.append(("Plan", self._plan))
+                if self._vroom is not None:
+                    write_json(self._vroom, self.reply)
+                    cost = self.reply["summary"]["cost"]
+                    written.append((f"VROOM's reply, with its cost of {cost:,},", self._vroom))
             finally:
                 put_off: BaseException | None = show_summary(checked.summary())
             try:

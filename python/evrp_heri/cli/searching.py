@@ -26,12 +26,14 @@ class Search:
         *inputs: Path,
         reports: Sequence[Path] = (),
         instance_out: Path | None = None,
+        vroom_out: Path | None = None,
     ) -> None:
         self._countdown = Countdown(time_limit)
-        for option, path in (("--out", out), ("--instance-out", instance_out)):
+        flags = {"--out": out, "--instance-out": instance_out, "--vroom-out": vroom_out}
+        for option, path in flags.items():
             if path is not None:
                 ensure_free(option, path, inputs)
-        self.outputs = Outputs("--report", reports, out, instance_out)
+        self.outputs = Outputs("--report", reports, out, instance_out, vroom_out)
 
     def finish(self, search: Callable[[float | None, OnProgress | None], Result]) -> NoReturn:
         """Calls `search` with the time left and a progress callback, then reports and exits."""

@@ -30,6 +30,12 @@ from evrp_heri.cli.searching import Search
 @click.option("--balance", type=share, help="Even out the drivers' days, for up to 3% more, say.")
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan, or these routes.")
 @click.option("--bound-time", type=float, metavar="S", help="Then bound the gap, for S seconds.")
+@click.option(
+    "--vroom-out",
+    type=FILE,
+    metavar="FILE",
+    help="Solve VROOM's input by its rules, and write its reply here.",
+)
 @clones_option
 @instance_options
 def command(
@@ -40,6 +46,7 @@ def command(
     out: Path | None,
     reports: tuple[Path, ...],
     clones: int | None,
+    vroom_out: Path | None,
     **options: Any,
 ) -> None:
     """Plan routes and charging for INSTANCE.
@@ -50,7 +57,11 @@ def command(
         if options["method"] != "mip":
             raise click.UsageError("--clones needs --method mip")
         options["parameters"] = MipParameters(clones=clones)
-    search = Search(time_limit, out, instance, reports=reports)
+    search = Search(time_limit, out, instance, reports=reports, vroom_out=vroom_out)
+    if vroom_out is not None:
+        from evrp_heri.cli.vroom import answer
+
+        answer(search, instance, lambda given: read_instance(given, charging, plugs), options)
     problem = read_instance(instance, charging, plugs)
     search.outputs.ensure_possible(problem)
     search.finish(lambda left, show: solve(problem, time_limit=left, on_progress=show, **options))
