@@ -61,7 +61,8 @@ class Store:
     def __init__(self, path: Path) -> None:
         # Customers' addresses are for the user alone.
         os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
-        self._connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
+        # A cached statement would keep its last request in memory.
+        self._connection = sqlite3.connect(path, check_same_thread=False, cached_statements=0)
         self._thread = ThreadPoolExecutor(1)
         try:
             with blaming(path):
@@ -105,6 +106,7 @@ class Store:
     def _open(self) -> None:
         run = self._connection.execute
         try:
+            run("PRAGMA busy_timeout = 1000")
             owner, version = (
                 run(f"PRAGMA {n}").fetchone()[0] for n in ("application_id", "user_version")
             )

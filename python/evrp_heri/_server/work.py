@@ -1,6 +1,8 @@
 """What a task has at hand in its worker process."""
 
+import ctypes
 import json
+import sys
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
@@ -22,6 +24,7 @@ from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.fleet import load
 
 _T = TypeVar("_T")
+_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 @dataclass
@@ -82,6 +85,14 @@ def perform(
         except Exception:
             # A pickle would drop the traceback, which the log needs.
             raise RuntimeError(traceback.format_exc()) from None
+        finally:
+            release_memory()
+
+
+def release_memory() -> None:
+    """glibc would keep what the largest request has taken."""
+    if _trim is not None:
+        _trim(0)
 
 
 def parsed(body: bytes) -> dict[str, Any]:
