@@ -210,5 +210,7 @@ def _receive(tasks: SimpleQueue[Task[object]], hurried: threading.Event) -> None
             else:
                 hurried.clear()
                 tasks.put(task)
+                # It may be large, and the next one long in coming.
+                del task
     finally:
         os._exit(1)

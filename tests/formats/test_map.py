@@ -402,3 +402,20 @@ def test_a_missing_extra_says_how_to_get_it(
         monkeypatch.setattr(platform, name, lambda answer=answer: answer)
     with pytest.raises(ImportError, match=f'needs the "roads" extra.*{message}'):
         on_grid(saved(tmp_path, osrm.street_grid(), "grid.osm"))
+
+
+def test_a_kept_process_answers_the_next_table_and_is_replaced_if_it_dies(
+    grid: Path, tmp_path: Path
+) -> None:
+    expected = on_grid(grid)
+    map_module.keep_processes(True)
+    try:
+        assert on_grid(grid) == expected
+        (first,) = processes(tmp_path / "cache")
+        assert (on_grid(grid), processes(tmp_path / "cache")) == (expected, [first])
+        os.kill(first, signal.SIGKILL)
+        os.waitid(os.P_PID, first, os.WEXITED | os.WNOWAIT)
+        assert on_grid(grid) == expected
+    finally:
+        map_module.keep_processes(False)
+    assert processes(tmp_path / "cache") == []

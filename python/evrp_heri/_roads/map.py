@@ -22,10 +22,12 @@ _ROWS_A_PROCESS = 250
 _kept: dict[Path, Script] | None = None
 
 
-def keep_processes() -> None:
-    """For a server's worker, with which they end: loading a map takes longer than most tables."""
+def keep_processes(are_kept: bool) -> None:
+    """For a server's worker: loading a map takes longer than most tables."""
     global _kept
-    _kept = {}
+    for script in (_kept or {}).values():
+        script.close()
+    _kept = {} if are_kept else None
 
 
 class Map:

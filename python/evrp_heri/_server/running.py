@@ -21,10 +21,13 @@ from evrp_heri._server.guards import ensure_safe
 from evrp_heri._server.services import Services
 from evrp_heri._server.settings import Settings
 from evrp_heri._server.store import Store
+from evrp_heri._server.work import ask_glibc
 from evrp_heri._server.workers import Crew
 
 # For callers who are slow to send their request, or to take their reply.
 _SECONDS_TO_FINISH = 7
+# For `mallopt`: a block above this size goes back to the system when it is freed.
+_M_MMAP_THRESHOLD = -3
 
 
 class _Server(uvicorn.Server):
@@ -49,6 +52,7 @@ class _Server(uvicorn.Server):
 
 def serve(settings: Settings, tell: Callable[[str], object]) -> None:
     ensure_safe(settings)
+    ask_glibc("mallopt", _M_MMAP_THRESHOLD, 1 << 20)
     with _listener(settings.host, settings.port) as listener:
         port = listener.getsockname()[1]
         database = settings.database or _usual_database(port)

@@ -5,7 +5,6 @@ import asyncio
 from evrp_heri._server.jobs import Jobs
 from evrp_heri._server.plans import Plans
 from evrp_heri._server.store import Store
-from evrp_heri._server.work import release_memory
 from evrp_heri._server.workers import Crew, Pool, Worker
 
 _MOST_READERS = 2
@@ -39,5 +38,4 @@ class Services:
     async def _tidy(self) -> None:
         while True:
             await asyncio.gather(self.jobs.sweep(), self.plans.shrink(), return_exceptions=True)
-            release_memory()
             await asyncio.sleep(_SECONDS_BETWEEN_TIDYING)

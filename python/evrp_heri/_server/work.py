@@ -24,7 +24,7 @@ from evrp_heri._validation import rules, shown
 from evrp_heri.formats._tables.fleet import load
 
 _T = TypeVar("_T")
-_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 @dataclass
@@ -86,13 +86,13 @@ def perform(
             # A pickle would drop the traceback, which the log needs.
             raise RuntimeError(traceback.format_exc()) from None
         finally:
-            release_memory()
+            ask_glibc("malloc_trim", 0)
 
 
-def release_memory() -> None:
-    """glibc would keep what the largest request has taken."""
-    if _trim is not None:
-        _trim(0)
+def ask_glibc(function: str, *arguments: int) -> None:
+    """Left alone, it keeps the memory that the largest request has taken."""
+    if call := getattr(_libc, function, None):
+        call(*arguments)
 
 
 def parsed(body: bytes) -> dict[str, Any]:

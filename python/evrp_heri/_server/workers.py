@@ -43,7 +43,7 @@ class Worker:
 
     def __init__(self, crew: Crew) -> None:
         self._crew, self._child, self._thread = crew, Child(), ThreadPoolExecutor(1)
-        self.started = self._warm_up()
+        self.started = self._chore(_load, crew.modules)
 
     async def run(
         self,
@@ -81,9 +81,10 @@ class Worker:
                 waiting.cancel()
             await self._ends(answer, _SECONDS_TO_LEAVE)
             if isinstance(answer.exception(), ChildProcessError) and not crew.stopping.is_set():
-                self.started = self._warm_up()
+                self.started = self._chore(_load, crew.modules)
 
     async def close(self) -> None:
+        await asyncio.wait([self._chore(_unload)], timeout=_SECONDS_TO_LEAVE)
         self._child.stop()
         await asyncio.get_running_loop().run_in_executor(self._thread, self._child.close)
         self._thread.shutdown(wait=False)
@@ -101,13 +102,13 @@ class Worker:
             await asyncio.wait([answer], timeout=_SECONDS_TO_REPEAT)
         return False
 
-    def _warm_up(self) -> asyncio.Future[None]:
-        def start() -> None:
-            # The first task starts another, or tells of the fault.
+    def _chore(self, function: Callable[..., None], *arguments: Any) -> asyncio.Future[None]:
+        def run() -> None:
+            # The next task starts another process, or tells of the fault.
             with suppress(ChildProcessError):
-                self._child.run(partial(perform, self._crew.settings, _load, (self._crew.modules,)))
+                self._child.run(partial(perform, self._crew.settings, function, arguments))
 
-        return asyncio.get_running_loop().run_in_executor(self._thread, start)
+        return asyncio.get_running_loop().run_in_executor(self._thread, run)
 
 
 class Pool:
@@ -148,7 +149,11 @@ class Pool:
                 self._idle.append(worker)
 
 
+def _unload(_: Work) -> None:
+    keep_processes(False)
+
+
 def _load(_: Work, modules: Sequence[str]) -> None:
-    keep_processes()
+    keep_processes(True)
     for name in modules:
         importlib.import_module(name)
