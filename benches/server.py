@@ -20,7 +20,7 @@ import psutil
 import evrp_heri
 from benches.protocol import Protocol
 from benches.table import Table
-from tests.support.serving import Reply, Server, serving
+from tests.support.serving import Reply, Server, serving, workers
 
 _CALLS = 300
 _LIVE_ORDERS = 600
@@ -75,10 +75,7 @@ def mixed(protocol: Protocol, table: Table) -> None:
             before, began = _megabytes(server), time.perf_counter()
             clients = [_Client(server, f"{seed} {number}") for number in range(_CLIENTS)]
             statuses = [each for own in pool.map(_Client.run, clients) for each in own]
-            seconds = time.perf_counter() - began
-            # A host that has no plan left ends within ten seconds.
-            time.sleep(11)
-            after = _megabytes(server)
+            seconds, after = time.perf_counter() - began, _megabytes(server)
         table.add(
             f"seed-{seed}",
             requests=len(statuses),
@@ -124,7 +121,7 @@ class _Client:
             if self._random.random() < 0.2:
                 polled = reply.headers["Location"] or self._random.choice(["/health", live])
                 self._statuses.append(self._server.get(polled).status)
-        return [*self._statuses, self._server.call("DELETE", live).status]
+        return self._statuses
 
     def _post(self, path: str, body: Any) -> Reply:
         reply = self._server.post(path, body)
@@ -184,5 +181,5 @@ def _milliseconds(server: Server, method: str, path: str, body: Any = None) -> f
 
 
 def _megabytes(server: Server) -> float:
-    first = psutil.Process(server.process.pid)
-    return float(sum(each.memory_info().rss for each in [first, *first.children(True)]) / 1e6)
+    every = psutil.Process(server.process.pid), *workers(server)
+    return float(sum(each.memory_info().rss for each in every) / 1e6)

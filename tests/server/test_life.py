@@ -20,25 +20,9 @@ from evrp_heri._server.store import Store
 from evrp_heri._server.work import encoded
 from evrp_heri._server.workers import Crew, Worker
 from tests.server.described import LIVE, LONG, ORDER, QUICK, Api, is_legal, until
-from tests.support.serving import Server, deaf, reply_on, serving
+from tests.support.serving import Server, deaf, reply_on, searching, serving, workers
 
 RELEASED = Path(__file__).parents[1] / "promises" / "v1-server.sqlite"
-
-
-def workers(server: Server) -> list[psutil.Process]:
-    return psutil.Process(server.process.pid).children(recursive=True)
-
-
-def searching(server: Server) -> list[psutil.Process]:
-    return [worker for worker in workers(server) if busy(worker)]
-
-
-def busy(worker: psutil.Process) -> bool:
-    with suppress(psutil.NoSuchProcess):
-        before = worker.cpu_times().user
-        time.sleep(0.05)
-        return worker.cpu_times().user > before
-    return False
 
 
 def are_gone(processes: list[psutil.Process]) -> bool:

@@ -1,16 +1,16 @@
 """Live plans over HTTP, beside a `Dispatch` that gets the same calls."""
 
 import json
-import select
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import asdict
 from typing import Any
 
 import pytest
 
 import evrp_heri as ev
-from tests.server.described import DAY, LIVE, ORDER, SOLVED, Api
-from tests.support.serving import Server, reply_on
+from tests.server.described import DAY, LIVE, ORDER, SOLVED, Api, until
+from tests.support.serving import Server, searching
 
 FIRST, SECOND = (customer.id for customer in DAY.customers[:2])
 
@@ -98,19 +98,14 @@ def test_a_plan_may_start_empty_but_not_illegal(server: Server) -> None:
     assert server.post("/v1/plans", {}).refusal == (400, "missing-field")
 
 
-def test_hanging_up_ends_improve_and_keeps_undo(server: Server, plan: str) -> None:
+def test_quotes_go_on_during_improve_which_a_hang_up_ends(server: Server, plan: str) -> None:
     server.post(f"{plan}/pin", {"version": 1, "customer": FIRST})
-    improving = server.send("POST", f"{plan}/improve", {"version": 2, "time_limit": 600})
-    # Once a call has to wait, the search has the plan.
-    while True:
-        waiting = server.send("GET", plan)
-        assert waiting.sock
-        if not select.select([waiting.sock], [], [], 0.3)[0]:
-            break
-        waiting.close()
-    improving.close()
-    assert reply_on(waiting).status == 200
-    now = server.get(plan).json["version"]
-    for version in range(now, 2 * now - 1):
+    before = server.post(f"{plan}/quote", {"order": ORDER}).json
+    until(lambda: not searching(server))
+    with closing(server.send("POST", f"{plan}/improve", {"version": 2, "time_limit": 600})):
+        until(lambda: searching(server))
+        assert server.post(f"{plan}/quote", {"order": ORDER}).json == before
+    until(lambda: server.get(plan).json["version"] == 3)
+    for version in (3, 4):
         assert server.post(f"{plan}/undo", {"version": version}).status == 200
     assert server.get(plan).json["pins"] == []

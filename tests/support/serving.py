@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -65,6 +67,17 @@ def reply_on(connection: http.client.HTTPConnection) -> Reply:
     with closing(connection):
         response = connection.getresponse()
         return Reply(response.status, response.headers, response.read())
+
+
+def workers(server: Server) -> list[psutil.Process]:
+    return psutil.Process(server.process.pid).children(recursive=True)
+
+
+def searching(server: Server) -> list[psutil.Process]:
+    """The workers that use the processor."""
+    before = {worker: worker.cpu_times().user for worker in workers(server)}
+    time.sleep(0.1)
+    return [worker for worker, seconds in before.items() if worker.cpu_times().user > seconds]
 
 
 def deaf(_: object) -> None:

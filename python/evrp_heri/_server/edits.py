@@ -34,7 +34,7 @@ EDITS = {
     "undo": Body("version"),
     "redo": Body("version"),
 }
-_MOST_OPEN = 16
+MOST_OPEN = 16
 
 
 @dataclass
@@ -77,6 +77,7 @@ def with_plan(
     name: str,
     version: int,
     draft: Draft | None,
+    most_open: int,
     function: Callable[..., Any],
     arguments: tuple[Any, ...],
 ) -> tuple[Any] | None:
@@ -86,11 +87,12 @@ def with_plan(
         saved = Saved.from_dict(parsed(draft.file()))
         _on_roads(work, saved.instance, draft.server_roads)
         live = Dispatch._from_saved(saved)
+        version = draft.version
         opened = Opened(name, version, live, draft.server_roads, live.instance)
         work.warnings.clear()
     if opened is None or opened.version != version:
         return None
-    return (function(work, _keep(opened), *arguments),)
+    return (function(work, _keep(opened, most_open), *arguments),)
 
 
 def forget(_: Work, name: str) -> None:
@@ -142,10 +144,10 @@ def _on_roads(work: Work, instance: Instance, server_roads: bool) -> Instance:
     return marked(instance, Origin(roads=work.settings.roads if is_asked else None))
 
 
-def _keep(opened: Opened) -> Opened:
+def _keep(opened: Opened, most: int = MOST_OPEN) -> Opened:
     _opened.pop(opened.id, None)
     _opened[opened.id] = opened
-    if len(_opened) > _MOST_OPEN:
+    if len(_opened) > most:
         del _opened[next(iter(_opened))]
     return opened
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from evrp_heri._server import edits
 from evrp_heri._server.errors import HttpError, refusal
-from evrp_heri._server.store import Store, stamp
+from evrp_heri._server.store import Draft, Store, stamp
 from evrp_heri._server.workers import Crew, Pool, Worker
 from evrp_heri._validation import shown
 
@@ -19,10 +19,12 @@ _MOST_HOSTS = 4
 class Plans:
     """A plan stays with one host, which has its steps for `undo`, and takes its calls in turn."""
 
-    def __init__(self, crew: Crew, store: Store) -> None:
-        self._crew, self._store = crew, store
-        self.hosts = [Pool(crew, 1)]
+    def __init__(self, crew: Crew, store: Store, readers: Pool) -> None:
+        self._store, self._readers = store, readers
+        # The last used comes last.
+        self.hosts = [Pool(crew, 1) for _ in range(min(crew.settings.jobs, _MOST_HOSTS))]
         self._homes: dict[str, Pool] = {}
+        self._improving: set[Worker] = set()
 
     async def listed(self) -> list[dict[str, Any]]:
         rows = await self._store.ask("SELECT id, version, name, updated FROM plans ORDER BY 4 DESC")
@@ -43,9 +45,7 @@ class Plans:
             raise
 
     async def file(self, name: str) -> bytes:
-        if (draft := await self._store.draft(name)) is None:
-            raise _unknown(name)
-        return draft.file()
+        return (await self._draft(name)).file()
 
     async def look(self, name: str, function: Callable[..., _T], *more: Any) -> tuple[int, _T]:
         """The version, and `function(work, dispatch, *more)`, which must not edit it."""
@@ -53,15 +53,25 @@ class Plans:
         return seen
 
     async def ask(self, name: str, function: Callable[..., _T], *more: Any) -> _T:
+        """While the host is searching, a reader answers from a copy."""
         await self._version(name)
-        return await self._at_home(name, lambda worker: self._call(worker, name, function, more))
+        if self._improving.isdisjoint(self._home(name).workers):
+            return await self._at_home(name, lambda own: self._call(own, name, function, more))
+        with self._readers.place():
+            async with self._readers.turn() as reader:
+                return await self._call(reader, name, function, more, most_open=1)
 
     async def edit(self, name: str, verb: str, body: bytes) -> bytes:
         # Cut short, any other edit would come out worse than was asked for.
         stop = asyncio.Event() if verb == "improve" else None
 
         async def edit(worker: Worker) -> bytes:
-            answer, draft = await self._call(worker, name, edits.edited, (verb, body), stop)
+            if stop:
+                self._improving.add(worker)
+            try:
+                answer, draft = await self._call(worker, name, edits.edited, (verb, body), stop)
+            finally:
+                self._improving.discard(worker)
             await self._store.save(name, draft)
             return answer
 
@@ -77,13 +87,6 @@ class Plans:
         await self._version(name)
         await self._at_home(name, delete)
 
-    async def shrink(self) -> None:
-        """Ends the further hosts that have no plan."""
-        homes = set(self._homes.values())
-        spare = [host for host in self.hosts[1:] if host not in homes and not host.load]
-        self.hosts = [host for host in self.hosts if host not in spare]
-        await asyncio.gather(*(host.workers[0].close() for host in spare))
-
     async def _version(self, name: str) -> int:
         if not (rows := await self._store.ask("SELECT version FROM plans WHERE id = ?", name)):
             raise _unknown(name)
@@ -96,16 +99,25 @@ class Plans:
         function: Callable[..., _T],
         more: tuple[Any, ...],
         stop: asyncio.Event | None = None,
+        most_open: int = edits.MOST_OPEN,
     ) -> _T:
         version, draft = await self._version(name), None
-        while not (
-            found := await worker.run(
-                edits.with_plan, name, version, draft, function, more, stop=stop
-            )
-        ):
-            draft = await self._store.draft(name)
-        answer: _T = found[0]
-        return answer
+        while True:
+            which = name, version, draft, most_open
+            if found := await worker.run(edits.with_plan, *which, function, more, stop=stop):
+                answer: _T = found[0]
+                return answer
+            draft = await self._draft(name)
+
+    async def _draft(self, name: str) -> Draft:
+        if (draft := await self._store.draft(name)) is None:
+            raise _unknown(name)
+        return draft
+
+    def _home(self, name: str) -> Pool:
+        host = self._homes.setdefault(name, min(self.hosts, key=lambda host: host.load))
+        self.hosts.sort(key=lambda other: other is host)
+        return host
 
     async def _at_home(
         self,
@@ -114,7 +126,7 @@ class Plans:
         stop: asyncio.Event | None = None,
     ) -> _T:
         """Once begun, it is finished: killing the host would cost its plans their `undo`."""
-        host = self._homes.get(name) or self._homes.setdefault(name, self._emptiest())
+        host = self._home(name)
         with host.place():
             async with host.turn() as worker:
                 task = asyncio.ensure_future(action(worker))
@@ -124,13 +136,6 @@ class Plans:
                     if stop:
                         stop.set()
                     await asyncio.gather(task, return_exceptions=True)
-
-    def _emptiest(self) -> Pool:
-        homes = list(self._homes.values())
-        host = min(self.hosts, key=lambda host: (homes.count(host), host.load))
-        if host in homes and len(self.hosts) < _MOST_HOSTS:
-            self.hosts.append(host := Pool(self._crew, 1))
-        return host
 
 
 def _unknown(name: str) -> HttpError:

@@ -1,6 +1,8 @@
 """What lasts while the server runs."""
 
 import asyncio
+import sqlite3
+from contextlib import suppress
 
 from evrp_heri._server.jobs import Jobs
 from evrp_heri._server.plans import Plans
@@ -8,7 +10,7 @@ from evrp_heri._server.store import Store
 from evrp_heri._server.workers import Crew, Pool, Worker
 
 _MOST_READERS = 2
-_SECONDS_BETWEEN_TIDYING = 10.0
+_SECONDS_BETWEEN_TIDYING = 600.0
 
 
 class Services:
@@ -19,7 +21,7 @@ class Services:
         self.solvers = Pool(crew, self.settings.jobs, self.settings.queue)
         self.readers = Pool(crew, min(self.settings.jobs, _MOST_READERS))
         self.jobs = Jobs(crew, store, self.solvers, self.readers)
-        self.plans = Plans(crew, store)
+        self.plans = Plans(crew, store, self.readers)
         self._tidying = asyncio.ensure_future(self._tidy())
 
     async def start(self) -> None:
@@ -37,5 +39,7 @@ class Services:
 
     async def _tidy(self) -> None:
         while True:
-            await asyncio.gather(self.jobs.sweep(), self.plans.shrink(), return_exceptions=True)
+            # A full disk must not end the tidying.
+            with suppress(sqlite3.Error):
+                await self.jobs.sweep()
             await asyncio.sleep(_SECONDS_BETWEEN_TIDYING)
