@@ -19,22 +19,21 @@ from evrp_heri._report.view.margins import margins_of
 from evrp_heri._report.view.sites import prices
 
 _STYLES = ("base", "vehicles", "map", "charts", "stops", "days", "phone", "print", "yard")
-_SCRIPTS = (
-    *("selection", "scrolling", "tooltip", "viewport", "tiles", "labels", "gestures", "map"),
-    *("days", "printing"),
-)
+# Those that the dispatcher's page runs too.
+MAP_SCRIPTS = ("selection", "tooltip", "viewport", "tiles", "labels", "gestures", "map", "days")
+_SCRIPTS = (*MAP_SCRIPTS, "scrolling", "printing")
 # A notebook saves every cell's output in its own file.
 _MOST_PLACES_IN_A_CELL = 1500
 
 
 def page(view: View, *, embedded: bool = False, tiles: Tiles | None = None) -> str:
-    script = _joined("scripts", _SCRIPTS, "js")
+    script = script_of(_SCRIPTS)
     return _render(
         "report.html",
         view,
         embedded=embedded,
         sheet=Sheet(view, tiles),
-        style=_joined("styles", _STYLES, "css"),
+        style=style_of(_STYLES),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -47,8 +46,20 @@ def notebook_cell(view: View) -> str:
 
 
 def _render(template: str, view: View, **more: object) -> str:
-    found = _environment().get_template(template)
+    found = environment().get_template(template)
     return found.render(view=view, headlines=headlines_of(view), **more)
+
+
+def script_of(names: tuple[str, ...]) -> str:
+    return _joined("scripts", names, "js")
+
+
+def style_of(names: tuple[str, ...]) -> str:
+    shades = (
+        f".shade{index} {{ --vehicle: {colour}; --on-vehicle: {ink}; }}\n"
+        for index, (colour, ink) in enumerate(PALETTE)
+    )
+    return "".join(shades) + _joined("styles", names, "css")
 
 
 def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
@@ -57,25 +68,24 @@ def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
 
 
 @cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
+def environment() -> jinja2.Environment:
+    made = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
+    made.filters.update(
         amount=words.amount, capital=words.capital, counted=count, kind=kind_of, shade=shade
     )
-    environment.globals.update(
+    made.globals.update(
         is_dashed=is_dashed,
         margins_of=margins_of,
         prices=prices,
         shapes=shapes,
         tips=tips,
         words=words,
-        palette=PALETTE,
         version=_core.VERSION,
     )
-    return environment
+    return made

@@ -48,6 +48,7 @@ class Sheet:
         """For the script: each place's point and words, and each route's places."""
         view, words = self._view, tips.of_places(self._view)
         data = {
+            "size": [self.width, self.height],
             "unitKm": self.unit_km,
             "depots": len(view.instance.depots),
             "customers": len(view.instance.customers),

@@ -2,13 +2,13 @@
 
 const dayMenu = document.getElementById("day");
 
-function showDay(day) {
+function showDay(day, isNew = true) {
   dayMenu.value = day;
   for (const element of all("[data-day]")) {
     element.classList.toggle("other-day", day !== "" && element.dataset.day !== day);
   }
   for (const row of all("tr[data-opens]")) row.classList.toggle("open", row.dataset.opens === day);
-  choose(chosen);
+  choose(chosen, isNew);
 }
 
 if (dayMenu) {

@@ -33,10 +33,14 @@ class Room {
 }
 
 // The routes that call at each place. A customer of another day is not on the map.
-const callers = sheet.places.map(() => []);
-for (const route of all(".route", map)) {
-  for (const place of sheet.routes[route.dataset.route]) callers[place].push(route);
+let callers;
+function findCallers() {
+  callers = sheet.places.map(() => []);
+  for (const route of all(".route", map)) {
+    for (const place of sheet.routes[route.dataset.route]) callers[place].push(route);
+  }
 }
+findCallers();
 const callersAt = (place) => callers[place].filter((route) => !route.classList.contains("other-day"));
 const isCustomer = (place) => place >= sheet.depots && place < sheet.depots + sheet.customers;
 const isDrawn = (place) => !isCustomer(place) || !callers[place].length || callersAt(place).length > 0;
@@ -82,7 +86,7 @@ function placeNames(room, sites) {
 // On the route's own line if there is room, and else beside it.
 function placeNumbers(room) {
   const numbers = shown(".number", map);
-  const areFew = numbers.length <= MOST_NUMBERS;
+  const areFew = numbers.length <= (map.dataset.mostNumbers ?? MOST_NUMBERS);
   for (const number of numbers) {
     const spots = sheet.spots[number.dataset.route].map(onScreen);
     const beside = (gap) => spots.flatMap(([x, y]) => AROUND.map(([i, j]) => [x + gap * i, y + gap * j]));

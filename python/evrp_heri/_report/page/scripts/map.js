@@ -40,6 +40,7 @@ map.addEventListener("click", (event) => {
   if (!places.length) choose(hit?.dataset.vehicle ?? "");
   else if (visitors.size === 1) choose([...visitors][0]);
   describe(places, event);
+  map.dispatchEvent(new CustomEvent("places", { detail: places }));
 });
 
 function svgElement(name, attributes, ...children) {
@@ -49,7 +50,7 @@ function svgElement(name, attributes, ...children) {
   return element;
 }
 
-document.addEventListener("choice", () => {
+document.addEventListener("choice", ({ detail: { isNew } }) => {
   const routes = shown(".route.chosen", map);
   const visits = routes.flatMap((route) => [...sheet.routes[route.dataset.route].entries()]);
   const stops = visits.flatMap(([index, place]) => {
@@ -65,7 +66,7 @@ document.addEventListener("choice", () => {
     route.parentNode.append(route);
   }
   // One route is lost in a large plan. Someone working on the map keeps their view, though.
-  if (map.querySelector(".dense") && document.activeElement !== map) {
+  if (isNew && map.querySelector(".dense") && document.activeElement !== map) {
     if (stops.length) frame(visits.map(([, place]) => sheet.places[place]));
     else KEYS[0]();
   }

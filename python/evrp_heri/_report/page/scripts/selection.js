@@ -5,7 +5,8 @@ const shown = (selector, root) => all(selector, root).filter((each) => !each.clo
 const menu = document.getElementById("choice");
 let chosen = "";
 
-function choose(vehicle) {
+// Unless the choice `isNew`, it is only marked again, and nothing scrolls or zooms.
+function choose(vehicle, isNew = true) {
   chosen = vehicle;
   document.body.classList.toggle("has-choice", vehicle !== "");
   for (const element of all(".chosen, .ahead")) element.classList.remove("chosen", "ahead");
@@ -21,8 +22,8 @@ function choose(vehicle) {
     button.setAttribute("aria-pressed", button.closest("tr").dataset.vehicle === vehicle);
   }
   if (menu) menu.value = vehicle;
-  for (const box of shown(".scrolls")) reveal(box, shown(".chosen", box));
-  document.dispatchEvent(new Event("choice"));
+  if (isNew) for (const box of shown(".scrolls")) reveal(box, shown(".chosen", box));
+  document.dispatchEvent(new CustomEvent("choice", { detail: { isNew } }));
 }
 
 // Scrolls the box, and not the page, unless one of the elements is already in sight.
@@ -38,7 +39,7 @@ menu?.addEventListener("change", () => choose(menu.value));
 
 document.addEventListener("click", (event) => {
   const owner = event.target.closest("[data-vehicle]");
-  if (!owner || owner.closest("#map")) return;
+  if (!owner || owner.closest("#map") || event.defaultPrevented) return;
   const vehicle = owner.dataset.vehicle;
   if (!owner.matches(".list")) {
     // A tap for a bar's details must not undo the choice.

@@ -2,12 +2,19 @@
 
 const map = document.getElementById("map");
 const pins = document.getElementById("pins");
-const sheet = JSON.parse(document.getElementById("map-data").textContent);
-const { x: left, y: top, width: wide, height: high } = map.viewBox.baseVal;
-const whole = { x: left + wide / 2, y: top + high / 2 };
+const MARGIN = 50;
 const MOST_ZOOM = 2000;
+const [left, top] = [-MARGIN, -MARGIN];
+let sheet, wide, high, whole;
+readSheet();
 const sight = { ...whole, zoom: 1 };
 let isDrawDue = false;
+
+function readSheet() {
+  sheet = JSON.parse(document.getElementById("map-data").textContent);
+  [wide, high] = sheet.size.map((side) => side + 2 * MARGIN);
+  whole = { x: left + wide / 2, y: top + high / 2 };
+}
 
 // A screen pixel in map units.
 function pixel() {
