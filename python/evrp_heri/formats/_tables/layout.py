@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 from evrp_heri._errors import InputError, Problem, blaming, missing
@@ -49,6 +51,18 @@ _UNTITLED = re.compile(r"|Unnamed: \d+")
 _STOCK = re.compile(r"(?i)(?:batteries|packs)[ _:(-]+(.+?)\)?|(.+?)[ _](?:batteries|packs)")
 _SUMS = ("demand", "pickup", "service_min", "skip_penalty", "capacity", "site_kw", "count")
 _KINDS = {"places": "customer", "stations": "charge", "depots": "depot", "vehicles": "vehicle"}
+_noted: ContextVar["list[Layout] | None"] = ContextVar("layouts", default=None)
+
+
+@contextmanager
+def noting_layouts() -> Iterator["list[Layout]"]:
+    """Lists those of the tables that are read in this context, each as far as it got."""
+    layouts: list[Layout] = []
+    token = _noted.set(layouts)
+    try:
+        yield layouts
+    finally:
+        _noted.reset(token)
 
 
 class Layout(Body):
@@ -74,6 +88,8 @@ class Layout(Body):
         self.carried: dict[str, Column] = {}
         self.dimensions, self.depot, self._packs = dimensions, depot, packs
         self.profiles = profiles
+        if (noted := _noted.get()) is not None:
+            noted.append(self)
         try:
             self._choose(grid)
         except InputError as error:

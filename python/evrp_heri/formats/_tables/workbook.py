@@ -93,25 +93,29 @@ class Workbook:
         return max(found or sheets, key=lambda s: find_header(self._top(s), settled, vocabulary)[0])
 
     def _role(self, sheet: Sheet, settled: Settled) -> Role | None:
-        top = self._top(sheet)
+        return role_of(self._top(sheet), sheet.title, settled)
 
-        def fields(vocabulary: Vocabulary) -> set[str]:
-            found, index = find_header(top, settled, vocabulary)
-            named = {c.field for c in columns_of(top[index], vocabulary)} if found > 1 else set()
-            return (named | (settled.keys() if named else set())) - {""}
 
-        of_places, of_vehicles = fields(PLACES), fields(VEHICLES)
-        is_located = bool(of_places & {"lat", "x", "lat_lon"})
-        if "battery_kwh" in of_vehicles and not is_located:
-            return "vehicles"
-        for role, titles in _TITLES.items():
-            is_table = of_vehicles if role == "vehicles" else of_places
-            if is_table and re.fullmatch(titles, sheet.title.strip(), re.IGNORECASE):
-                return role
-        has_types = Census(top, settled).type_index is not None
-        if of_places & {"power_kw", "swap_min"} and "demand" not in of_places and not has_types:
-            return "stations"
-        return "places" if is_located or {"id", "type"} < of_places else None
+def role_of(top: list[Row], title: str, settled: Settled) -> Role | None:
+    """What a table lists, by its first rows and its title."""
+
+    def fields(vocabulary: Vocabulary) -> set[str]:
+        found, index = find_header(top, settled, vocabulary)
+        named = {c.field for c in columns_of(top[index], vocabulary)} if found > 1 else set()
+        return (named | (settled.keys() if named else set())) - {""}
+
+    of_places, of_vehicles = fields(PLACES), fields(VEHICLES)
+    is_located = bool(of_places & {"lat", "x", "lat_lon"})
+    if "battery_kwh" in of_vehicles and not is_located:
+        return "vehicles"
+    for role, titles in _TITLES.items():
+        is_table = of_vehicles if role == "vehicles" else of_places
+        if is_table and re.fullmatch(titles, title.strip(), re.IGNORECASE):
+            return role
+    has_types = Census(top, settled).type_index is not None
+    if of_places & {"power_kw", "swap_min"} and "demand" not in of_places and not has_types:
+        return "stations"
+    return "places" if is_located or {"id", "type"} < of_places else None
 
 
 @contextmanager
