@@ -10,6 +10,7 @@ import select
 import shutil
 import signal
 import subprocess
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ _FLAGS = (
     ),
 )
 _PATIENCE_SECONDS = 120
-_KEY_CODES = {"Enter": 13, "Escape": 27, "ArrowRight": 39, "ArrowDown": 40}
+_KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowUp": 38, "ArrowRight": 39, "ArrowDown": 40}
 
 
 def find_chromium() -> str | None:
@@ -89,7 +90,9 @@ class Browser:
     def requests(self) -> list[str]:
         return [event["request"]["url"] for event in self._seen("Network.requestWillBeSent")]
 
-    def open(self, path: Path, width: int = 1280, height: int = 900, scale: float = 1) -> None:
+    def open(
+        self, page: Path | str, width: int = 1280, height: int = 900, scale: float = 1
+    ) -> None:
         self.send(
             "Emulation.setDeviceMetricsOverride",
             width=width,
@@ -99,7 +102,7 @@ class Browser:
         )
         self.send("Emulation.setTouchEmulationEnabled", enabled=width < 600)
         self._events.clear()
-        self.send("Page.navigate", url=path.as_uri())
+        self.send("Page.navigate", url=page.as_uri() if isinstance(page, Path) else page)
         while not self._seen("Page.loadEventFired"):
             self._receive()
         # The map is first drawn at the end of a frame, when its size is observed.
@@ -113,6 +116,17 @@ class Browser:
         )
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
+
+    def wait(self, expression: str) -> Any:
+        """Its first value that is true. The page may be replaced meanwhile."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS / 4
+        while time.monotonic() < deadline:
+            with suppress(AssertionError):
+                if found := self.value(expression):
+                    return found
+            time.sleep(0.03)
+        shown = self.value("document.body.innerText")
+        raise AssertionError(f"never true: {expression}\n{shown[-1500:]}\n{self.errors}")
 
     def each(self, selector: str, expression: str = "e.textContent") -> list[Any]:
         """The expression's value for each element `e` that matches."""
@@ -138,8 +152,17 @@ class Browser:
         fingers = [{"x": x, "y": y, "id": index} for index, (x, y) in enumerate(points)]
         self.send("Input.dispatchTouchEvent", type=f"touch{action}", touchPoints=fingers)
 
-    def press(self, key: str) -> None:
-        down = {"key": key, "windowsVirtualKeyCode": _KEY_CODES.get(key, 0)}
+    def drop(self, *files: Path) -> None:
+        data = {"items": [], "files": list(map(str, files)), "dragOperationsMask": 1}
+        for action in ("dragEnter", "dragOver", "drop"):
+            self.send("Input.dispatchDragEvent", type=action, x=200, y=120, data=data)
+
+    def press(self, key: str, *, control: bool = False) -> None:
+        down = {
+            "key": key,
+            "windowsVirtualKeyCode": _KEY_CODES.get(key, 0),
+            "modifiers": 2 * control,
+        }
         self.send("Input.dispatchKeyEvent", type="keyDown", text="\r" * (key == "Enter"), **down)
         self.send("Input.dispatchKeyEvent", type="keyUp", **down)
 

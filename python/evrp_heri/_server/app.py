@@ -11,7 +11,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from evrp_heri._server import api, vroom
+from evrp_heri._server import api, page, vroom
 from evrp_heri._server.endpoints import Call, Endpoint, reply, with_errors
 from evrp_heri._server.errors import as_refusal, refusal
 from evrp_heri._server.guards import ensure_token, guarded, origins_of
@@ -22,6 +22,7 @@ from evrp_heri._validation import shown
 
 ENDPOINTS: list[Endpoint] = [
     *api.ENDPOINTS,
+    *page.ENDPOINTS,
     *vroom.ENDPOINTS,
 ]
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from evrp_heri._model.origin import RoadSource
+from evrp_heri._report.tiles import Tiles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,3 +26,4 @@ class Settings:
     roads: RoadSource | None
     fleet: Path | None
     stations: Path | None
+    tiles: Tiles | None

@@ -9,6 +9,7 @@ import click
 
 from evrp_heri import _core
 from evrp_heri._extras import require
+from evrp_heri._report.tiles import tiles_from
 from evrp_heri._server.settings import Settings
 from evrp_heri._validation.rules import MOST_THREADS
 from evrp_heri.cli.options import reading_options
@@ -57,6 +58,8 @@ def _positive(text: str) -> float:
 )
 @_option("--fleet", type=_INPUT, metavar="FILE", help="Batteries for VROOM's vehicles.")
 @_option("--stations", type=_INPUT, metavar="FILE", help="Chargers for VROOM's requests.")
+@_option("--tiles", metavar="URL", help="A base map for the page, with {z}, {x} and {y}.")
+@_option("--attribution", metavar="TEXT", help="Whom the base map is to credit.")
 @_option(
     "--database",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -93,6 +96,7 @@ def command(
     roads = road_source(asked, Fleet(plain["fleet"] or {}).roads)
     # The workers have no use for it.
     os.environ.pop("EVRP_HERI_TOKEN", None)
+    plain["tiles"] = tiles_from(plain["tiles"], plain.pop("attribution"))
     settings = Settings(
         roads=roads, max_body=int(max_body * 2**20), threads=threads or share, **plain
     )
