@@ -210,15 +210,20 @@ def test_dropped_sheets_are_corrected_and_solved(page: Page, tmp_path: Path) -> 
     assert page.live["cost"] == pytest.approx(20)
 
 
-def test_a_doubt_between_two_columns_is_settled_by_a_button(page: Page, tmp_path: Path) -> None:
+def test_the_readers_doubts_are_settled_by_buttons(page: Page, tmp_path: Path) -> None:
     (tmp_path / "a.csv").write_text("id,x,y,Weight (kg),Mass (kg)\ndepot,0,0,,\nA,3,4,2,9\n")
-    (tmp_path / "b.csv").write_text("id,battery_kwh,range_km\nvan,50,200\n")
+    (tmp_path / "b.csv").write_text(
+        "id,battery_kwh,range_km,Status\nU,50,200,\nV,50,200,Out of service"
+    )
     page.visit()
     page.sees("#drop")
     page.browser.drop(*tmp_path.glob("*.csv"))
     page.sees("#findings .bad button", "Read “Weight (kg)” as: Load to deliver")
     page.browser.click("#findings .bad button")
-    page.sees("#summary", "1 order")
+    page.sees("#summary", "1 order, 1 vehicle")
+    page.sees("#findings .warning button", "Count “Out of service” as: in")
+    page.browser.click("#findings .warning button")
+    page.sees("#summary", "1 order, 2 vehicles")
 
 
 def test_a_search_is_cancelled(page: Page) -> None:

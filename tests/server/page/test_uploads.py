@@ -104,6 +104,8 @@ def test_a_fleet_file_may_name_another_upload(server: Server) -> None:
     files = {"km.csv": km, "a.csv": ORDERS, "b.csv": VANS, "c.toml": fleet}
     travel = server.post("/page/instance", upload(files)).json["travel"]
     assert travel["distance_km"] == [[0, 7, 9], [7, 0, 2], [9, 2, 0]]
+    warnings = server.post("/page/read", upload(files | {"more.csv": ORDERS})).json["warnings"]
+    assert [each.partition(":")[0] for each in warnings if "not read" in each] == ["more.csv"]
 
 
 def test_a_name_is_no_path(server: Server, tmp_path: Path) -> None:

@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from evrp_heri._errors import InputError, bad_argument, blaming, missing
-from evrp_heri._io.files import sealed
+from evrp_heri._errors import InputError, bad_argument, blaming, missing, warn
+from evrp_heri._io.files import noting_reads, sealed
 from evrp_heri._io.json import read_json
 from evrp_heri._model.instance import Instance
 from evrp_heri._validation import shown
@@ -30,8 +30,12 @@ def roles_of(contents: Mapping[str, bytes], told: Mapping[str, str]) -> dict[str
     with sealed(contents):
         guesses = {name: _likely_role(Path(name)) for name in contents if name not in told}
     roles = dict(told)
-    # A table that is like nothing gets to be the orders only if no other is.
-    for name, role in sorted(guesses.items(), key=lambda each: each[1] is None):
+    fleet = b"".join(contents[name] for name, role in (guesses | roles).items() if role == "fleet")
+    # A table that is like nothing is the orders only if no other is, least of all a fleet's matrix.
+    for name in sorted(
+        guesses, key=lambda name: (not guesses[name], f'"{name}"'.encode() in fleet)
+    ):
+        role = guesses[name]
         roles[name] = "other" if (role or "orders") in roles.values() else role or "orders"
     return {name: roles[name] for name in contents}
 
@@ -65,8 +69,11 @@ def instance_of(
                 raise bad_argument(f"only one file can be the {role}, and {shown(files[role])} is")
     if "orders" not in files:
         raise missing("no file has the orders; add one, or say which it is")
-    with sealed(contents):
-        return read(files.pop("orders"), **files, **options)
+    with sealed(contents), noting_reads() as opened:
+        instance = read(files.pop("orders"), **files, **options)
+    for name in sorted(contents.keys() - set(map(str, opened))):
+        warn(f"{name}: is not read; if it should be, say what it has")
+    return instance
 
 
 def tables_of(layouts: Sequence[Layout]) -> list[dict[str, Any]]:

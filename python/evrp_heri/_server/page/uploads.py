@@ -52,6 +52,7 @@ class Upload:
     files: Annotated[Sequence[File], rules.items(record(File), 1, _MOST_FILES)]
     roads: rules.Flag = True
     columns: _ByField = None
+    codes: _ByField = None
     defaults: _ByField = None
     depot: rules.OptionalId = None
     days: rules.OptionalId = None

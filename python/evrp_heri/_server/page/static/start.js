@@ -21,7 +21,8 @@ const MOST_SHOWN = 20;
 
 const files = new Map();
 // The corrections, as `read` takes them.
-const told = { columns: {}, defaults: {} };
+const untold = () => ({ columns: {}, codes: {}, defaults: {} });
+let told = untold();
 let latest = 0;
 
 const base64 = (blob) =>
@@ -43,7 +44,7 @@ async function openExample() {
   const example = await Promise.all(EXAMPLE.map(load));
   files.clear();
   one("#settings").reset();
-  Object.assign(told, { columns: {}, defaults: {} });
+  told = untold();
   await take(example);
 }
 
@@ -104,7 +105,7 @@ function fileRow(file, role) {
   const click = () => {
     files.delete(file.name);
     // They may name its columns.
-    Object.assign(told, { columns: {}, defaults: {} });
+    told = untold();
     read();
   };
   const choices = Object.entries(ROLES).map(([value, label]) => option(value, label, role));
