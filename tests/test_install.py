@@ -50,6 +50,8 @@ def test_a_built_wheel_is_typed_abi3_and_solves(tmp_path: Path) -> None:
     run(sys.executable, "-m", "maturin", "build", "--out", tmp_path, cwd=ROOT)
     (wheel,) = tmp_path.glob("*-cp310-abi3-*.whl")
     with zipfile.ZipFile(wheel) as archive:
+        for name in ("static/main.js", "templates/board.html", "example/orders.csv"):
+            assert f"evrp_heri/_server/page/{name}" in archive.namelist()
         assert {"evrp_heri/py.typed", "evrp_heri/_core.pyi"} <= set(archive.namelist())
     assert "The plan is legal" in install_and_solve(wheel, tmp_path)
 

@@ -1,9 +1,9 @@
 """The page in headless Chromium."""
 
-import os
 import re
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import evrp_heri as ev
-from tests.support.browser import Browser, find_chromium
+from tests.support.browser import Browser, chromium
 from tests.support.days import (
     HOSTILE,
     ORDER,
@@ -32,12 +32,8 @@ CHOSEN = "e.dataset.vehicle"
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
-    program = find_chromium()
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    started = Browser(program, tmp_path_factory.mktemp("profile"))
-    yield started
-    started.close()
+    with closing(chromium(tmp_path_factory.mktemp("profile"))) as started:
+        yield started
 
 
 @pytest.fixture

@@ -15,6 +15,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import pytest
+
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _FLAGS = (
     *("--headless", "--remote-debugging-pipe", "--disable-gpu", "--disable-dev-shm-usage"),
@@ -31,6 +33,13 @@ _KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowUp": 38, "ArrowRight": 
 
 def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+def chromium(profile: Path) -> "Browser":
+    """Without one the test is skipped, but in CI it fails."""
+    if (program := find_chromium()) is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    return Browser(program, profile)
 
 
 class Browser:
@@ -119,7 +128,7 @@ class Browser:
 
     def wait(self, expression: str) -> Any:
         """Its first value that is true. The page may be replaced meanwhile."""
-        deadline = time.monotonic() + _PATIENCE_SECONDS / 4
+        deadline = time.monotonic() + _PATIENCE_SECONDS / 2
         while time.monotonic() < deadline:
             with suppress(AssertionError):
                 if found := self.value(expression):

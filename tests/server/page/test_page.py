@@ -2,11 +2,10 @@
 
 import json
 import math
-import os
 import re
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ import pytest
 
 import evrp_heri as ev
 from tests.support import osrm
-from tests.support.browser import Browser, find_chromium
+from tests.support.browser import Browser, chromium
 from tests.support.days import HOSTILE
 from tests.support.serving import Server, serving
 
@@ -96,12 +95,8 @@ class Page:
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
-    program = find_chromium()
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    started = Browser(program, tmp_path_factory.mktemp("profile"))
-    yield started
-    started.close()
+    with closing(chromium(tmp_path_factory.mktemp("profile"))) as started:
+        yield started
 
 
 @pytest.fixture

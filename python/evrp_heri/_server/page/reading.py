@@ -17,7 +17,7 @@ from evrp_heri.formats._tables.delimited import read_listing
 from evrp_heri.formats._tables.layout import Layout
 from evrp_heri.formats._tables.settled import Role
 from evrp_heri.formats._tables.sources import TEXTS, WORKBOOKS
-from evrp_heri.formats._tables.vocabulary import PLACES
+from evrp_heri.formats._tables.vocabulary import PLACES, VEHICLES
 from evrp_heri.formats._tables.workbook import Workbook, role_of
 
 _TABLES: tuple[Role, ...] = ("places", "vehicles", "stations", "depots")
@@ -55,7 +55,9 @@ def _likely_role(path: Path) -> str | None:
             book = Workbook(path)
             found = next((role for role in _TABLES if book.has(role, {})), None)
         elif suffix in TEXTS:
-            found = role_of(read_listing(path, {}, PLACES).rows[:100], path.stem, {})
+            # Under a title, only the right words find the delimiter.
+            tops = (read_listing(path, {}, words).rows[:100] for words in (PLACES, VEHICLES))
+            found = next(filter(None, (role_of(top, path.stem, {}) for top in tops)), None)
     return found and {"places": "orders", "depots": "other"}.get(found, found)
 
 
