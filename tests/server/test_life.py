@@ -52,7 +52,7 @@ def test_a_solver_that_dies_takes_no_other_job_with_it(server: Server) -> None:
     api = Api(server)
     until(lambda: not searching(server))
     doomed = api.searching()
-    (solver,) = until(lambda: searching(server))
+    (solver,) = until(lambda: len(found := searching(server)) == 1 and found)
     other = api.searching()
     solver.kill()
     job = api.ended(doomed)
@@ -61,6 +61,18 @@ def test_a_solver_that_dies_takes_no_other_job_with_it(server: Server) -> None:
     assert server.post("/v1/solve", QUICK).status == 200
     assert api(f"GET /v1/jobs/{other}")["status"] == "running"
     api(f"DELETE /v1/jobs/{other}")
+
+
+def test_a_live_plan_outlasts_its_process(server: Server) -> None:
+    plan = server.post("/v1/plans", LIVE).headers["Location"]
+    server.post(f"{plan}/add", {"version": 1, "order": ORDER})
+    before = server.get(plan).json
+    until(lambda: not searching(server))
+    improving = server.send("POST", f"{plan}/improve", {"version": 2, "time_limit": 60})
+    (host,) = until(lambda: len(found := searching(server)) == 1 and found)
+    host.kill()
+    assert reply_on(improving).refusal == (500, "failed")
+    assert server.get(plan).json == before
 
 
 def test_kill_9_loses_no_edit_and_sigterm_finishes_cleanly(tmp_path: Path) -> None:

@@ -1,6 +1,10 @@
 """Solving, checking and jobs, against the library called directly."""
 
 import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -10,6 +14,8 @@ import evrp_heri as ev
 from evrp_heri._server.app import ENDPOINTS
 from tests.server.described import DAY, LIVE, LONG, QUICK, SOLVED, Api, is_legal
 from tests.support.serving import Server
+
+ROOT = Path(__file__).parents[2]
 
 
 def test_the_description_is_valid_and_has_every_route_and_the_files_schemas(server: Server) -> None:
@@ -28,6 +34,14 @@ def test_solve_gives_the_librarys_plan(server: Server) -> None:
     assert (result["cost"], result["is_complete"], result["iterations"]) == (SOLVED.cost, True, 300)
     again = server.post("/v1/solve", QUICK | {"max_iterations": 0, "initial": result["plan"]})
     assert again.json["cost"] == pytest.approx(SOLVED.cost)
+
+
+@pytest.mark.parametrize("option", [{"seed": 5}, {"margin": 0.2}, {"balance": 0.3}], ids=str)
+def test_the_options_of_solve_reach_it(server: Server, option: dict[str, Any]) -> None:
+    api, expected = Api(server), ev.solve(DAY, max_iterations=300, threads=1, **option).plan
+    assert expected != SOLVED.plan
+    job = api.ended(api("POST /v1/jobs", QUICK | option)["id"])
+    assert ev.Plan.from_dict(api(f"GET /v1/jobs/{job['id']}/result")["plan"]) == expected
 
 
 def test_warnings_are_those_of_their_own_request(server: Server) -> None:
@@ -117,3 +131,11 @@ def test_a_job_that_its_method_refuses_fails_with_the_code(server: Server) -> No
     api, day = Api(server), ev.generate("every-rule", 10).to_dict()
     job = api.ended(server.post("/v1/jobs", {"instance": day, "method": "haco"}).json["id"])
     assert (job["status"], job["errors"][0]["code"]) == ("failed", "unsupported"), json.dumps(job)
+
+
+@pytest.mark.skipif(shutil.which("curl") is None, reason="needs curl")
+def test_the_example_in_the_docs(server: Server) -> None:
+    (command,) = re.findall(r"^\$ (curl .*)", (ROOT / "docs/server.md").read_text("utf-8"), re.M)
+    command = command.replace("localhost:3000", f"--noproxy '*' {server.url}")
+    done = subprocess.run(["sh", "-c", command], cwd=ROOT, capture_output=True, check=True)
+    assert json.loads(done.stdout)["is_complete"]

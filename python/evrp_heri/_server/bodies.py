@@ -51,6 +51,7 @@ _FIELDS: dict[str, CoreSchema] = {
     "seed": rules.whole(0, 2**64 - 1),
     "threads": rules.whole(1, rules.MOST_THREADS),
     "margin": rules.AMOUNT,
+    "balance": rules.AMOUNT,
     "move_cost": rules.AMOUNT,
     "job": rules.ID,
     "pins": rules.items(rules.ID),

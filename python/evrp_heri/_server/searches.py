@@ -14,7 +14,8 @@ from evrp_heri._validation import plain
 from evrp_heri.formats._spelling import leniently
 
 LIMITS = ("time_limit", "max_iterations", "seed", "threads")
-SOLVE = Body("instance", optional=(*LIMITS, "method", "margin", "initial", "server_roads"))
+_PASSED_ON = (*LIMITS, "method", "margin", "balance")
+SOLVE = Body("instance", optional=(*_PASSED_ON, "initial", "server_roads"))
 CHECK = Body("instance", "plan", optional=["server_roads"])
 
 _SECONDS_BETWEEN_NEWS = 0.2
@@ -46,12 +47,11 @@ def validated(work: Work, body: bytes) -> None:
 def solved(work: Work, body: bytes, is_watched: bool = False) -> bytes:
     """If it is watched, it sends its progress, each with the best result if that is new."""
     given = SOLVE.read(body)
-    limits = work.limits(given.get("time_limit"), given.get("threads"))
-    own = ("max_iterations", "seed", "method", "margin")
-    limits |= {name: given[name] for name in own if name in given}
+    options = {name: given[name] for name in _PASSED_ON if name in given}
+    options |= work.limits(given.get("time_limit"), given.get("threads"))
     instance, initial = instance_in(work, given), plan_in(given, "initial")
     watcher = _Watcher(work, instance) if is_watched else None
-    result = solve(instance, initial=initial, on_progress=watcher, **limits)
+    result = solve(instance, initial=initial, on_progress=watcher, **options)
     if is_watched:
         figures = result.cost, len(result.plan.routes), len(result.missing)
         work.send((asdict(Progress(result.seconds, result.iterations, *figures)), None))
