@@ -111,7 +111,8 @@ def test_kill_9_loses_no_edit_and_sigterm_finishes_cleanly(tmp_path: Path) -> No
         until(lambda: searching(server))
         waiting = server.send("POST", "/v1/solve", LONG)
         queued, left = api("POST /v1/jobs", QUICK)["id"], workers(server)
-        server.process.terminate()
+        for process in (*left, server.process):
+            process.terminate()
         cut = reply_on(solving).json
         assert is_legal(cut["plan"])
         assert "cut short" in cut["warnings"][-1]

@@ -2,6 +2,7 @@
 
 import asyncio
 import importlib
+import signal
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager, suppress
@@ -154,6 +155,9 @@ def _unload(_: Work) -> None:
 
 
 def _load(_: Work, modules: Sequence[str]) -> None:
+    # A service manager sends it to all processes, but only the server can end a search in order.
+    with suppress(ValueError):
+        signal.signal(signal.SIGTERM, lambda *_: None)
     keep_processes(True)
     for name in modules:
         importlib.import_module(name)
