@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -320,7 +321,13 @@ def test_the_unserved_and_the_late_are_explained_and_text_stays_text(page: Page)
     late = {"window": (0, 495), "late_cost_per_min": 2, "extra": {"Name": MARKUP}}
     heavy = ev.Customer(MARKUP, x=5, y=5, demand=11)
     instance, _ = cross(heavy, E2=late, name=MARKUP)
-    page.show(instance, ev.solve(instance, max_iterations=200).plan)
+    flat = {"battery_kwh": 50, "consumption_kwh_per_km": 0.2, "initial_kwh": 5, "leave_kwh": 40}
+    vans = [*instance.vehicle_types, ev.VehicleType("flat", load_capacity=10, **flat)]
+    instance = replace(instance, vehicle_types=vans)
+    with pytest.warns(ev.InputWarning, match="flat"):
+        plan = ev.solve(instance, max_iterations=200).plan
+    page.show(instance, plan)
+    page.sees("#attention .warning", "flat")
     assert re.search(r"11\b.*\b10\b", page.sees("#unserved li"))
     assert re.search(r"E2 Late by 5 min.*08:20.*10\.00", page.sees("#late li"))
     page.browser.click("#unserved .order")

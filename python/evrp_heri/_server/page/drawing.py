@@ -8,8 +8,10 @@ from typing import Any
 import jinja2
 
 from evrp_heri._model.amounts import dimensions
+from evrp_heri._model.cables import night_warnings
 from evrp_heri._model.calendar import DAY_MIN
 from evrp_heri._model.clocks import real_minutes
+from evrp_heri._model.readiness import stay_at_home_warnings
 from evrp_heri._model.results import Checked
 from evrp_heri._model.travel import Euclidean
 from evrp_heri._model.vehicles import VehicleType
@@ -32,6 +34,10 @@ def drawing(
         headlines=headlines_of(view),
         pins=pins,
         locks=locks,
+        warnings=[
+            *stay_at_home_warnings(view.instance),
+            *night_warnings(view.instance, checked.plan),
+        ],
         spares=_spares(view),
         facts=_facts(view, sheet, pins, locks),
     )
