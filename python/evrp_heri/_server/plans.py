@@ -25,6 +25,11 @@ class Plans:
         self.hosts = [Pool(crew, 1) for _ in range(min(crew.settings.jobs, _MOST_HOSTS))]
         self._homes: dict[str, Pool] = {}
         self._improving: set[Worker] = set()
+        # As in the database, for whose writing no quote should wait.
+        self._versions: dict[str, int] = {}
+
+    async def resume(self) -> None:
+        self._versions.update(await self._store.ask("SELECT id, version FROM plans"))
 
     async def listed(self) -> list[dict[str, Any]]:
         rows = await self._store.ask("SELECT id, version, name, updated FROM plans ORDER BY 4 DESC")
@@ -35,7 +40,7 @@ class Plans:
 
         async def create(worker: Worker) -> bytes:
             answer, draft = await worker.run(edits.created, name, body, result)
-            await self._store.save(name, draft)
+            await self._save(name, draft)
             return answer
 
         try:
@@ -54,7 +59,7 @@ class Plans:
 
     async def ask(self, name: str, function: Callable[..., _T], *more: Any) -> _T:
         """While the host is searching, a reader answers from a copy."""
-        await self._version(name)
+        self._version(name)
         if self._improving.isdisjoint(self._home(name).workers):
             return await self._at_home(name, lambda own: self._call(own, name, function, more))
         with self._readers.place():
@@ -72,25 +77,30 @@ class Plans:
                 answer, draft = await self._call(worker, name, edits.edited, (verb, body), stop)
             finally:
                 self._improving.discard(worker)
-            await self._store.save(name, draft)
+            await self._save(name, draft)
             return answer
 
-        await self._version(name)
+        self._version(name)
         return await self._at_home(name, edit, stop)
 
     async def delete(self, name: str) -> None:
         async def delete(worker: Worker) -> None:
             await self._store.ask("DELETE FROM plans WHERE id = ?", name)
+            self._versions.pop(name, None)
             self._homes.pop(name, None)
             await worker.run(edits.forget, name)
 
-        await self._version(name)
+        self._version(name)
         await self._at_home(name, delete)
 
-    async def _version(self, name: str) -> int:
-        if not (rows := await self._store.ask("SELECT version FROM plans WHERE id = ?", name)):
+    def _version(self, name: str) -> int:
+        if name not in self._versions:
             raise _unknown(name)
-        return int(rows[0][0])
+        return self._versions[name]
+
+    async def _save(self, name: str, draft: Draft) -> None:
+        await self._store.save(name, draft)
+        self._versions[name] = draft.version
 
     async def _call(
         self,
@@ -101,7 +111,7 @@ class Plans:
         stop: asyncio.Event | None = None,
         most_open: int = edits.MOST_OPEN,
     ) -> _T:
-        version, draft = await self._version(name), None
+        version, draft = self._version(name), None
         while True:
             which = name, version, draft, most_open
             if found := await worker.run(edits.with_plan, *which, function, more, stop=stop):

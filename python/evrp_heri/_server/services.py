@@ -26,6 +26,7 @@ class Services:
 
     async def start(self) -> None:
         await asyncio.gather(*(worker.started for worker in self._workers()))
+        await self.plans.resume()
         await self.jobs.resume()
 
     async def close(self) -> None:
