@@ -97,7 +97,6 @@ def test_replies_hold_by_vrooms_rules_whatever_the_input_uses() -> None:
 
 
 def test_replies_are_those_of_pyvroom_or_better() -> None:
-    pytest.importorskip("vroom")
     alike = 0
     for seed in range(60):
         request = any_rules(seed)
@@ -161,6 +160,11 @@ def test_the_search_starts_from_the_steps() -> None:
             on_line(costs={"per_hour": 1})
             | {"matrices": {"car": LINE | {"costs": LINE["durations"]}}},
             "allows no per_hour",
+        ),
+        (
+            on_line()
+            | {"vehicles": [{"id": n, "end_index": 0, "costs": {"per_km": n}} for n in range(34)]},
+            "may have 33 mixes",
         ),
         (on_line() | {"evrp_heri": {"stations": "stations.csv"}}, "must be a list of objects"),
         (on_line() | {"evrp_heri": {"travel": {"map": "a.osm"}}}, 'unknown field "travel"'),
@@ -233,9 +237,31 @@ def test_replies_with_charges_hold_by_vrooms_rules() -> None:
     assert charges > 40
 
 
+def test_a_fleet_files_break_and_costs_are_in_the_reply() -> None:
+    own = {"breaks": [{"duration_min": 10, "after_min": [20, 20]}], "cost_per_km": 2}
+    reply = answer(on_line(), fleet={"vehicle_types": [BATTERY | {"battery_kwh": 99} | own]})
+    assert timeline(reply)[1:3] == [("break", 1200, 0, 600), ("job", 3000, 0, 0)]
+    assert reply["summary"]["cost"] == 160
+
+
+def test_traffic_from_a_fleet_file_is_driving_time() -> None:
+    fleet = {"travel": {"traffic": [{"from_min": 0, "speed_factor": 0.5}]}}
+    rest = {"id": 1, "service": 600, "time_windows": [[1000, 1000]]}
+    reply = answer(on_line(breaks=[rest], time_window=[0, 10_200]), fleet=fleet)
+    assert (reply["summary"]["duration"], timeline(reply)[-1][1]) == (9600, 10_200)
+
+
 def test_a_read_file_has_the_batteries_of_its_extra_key() -> None:
     instance = ev.read(electric(on_line()))
     assert (instance.vehicle_types[0].battery_kwh, instance.stations[0].id) == (12, "P")
+
+
+def test_a_speed_in_the_fleet_file_stands_in_for_roads() -> None:
+    request = {"vehicles": [{"id": 1, "start": [0, 0]}], "jobs": [{"id": 1, "location": [0, 1]}]}
+    reply = answer(request | {"options": {"g": True}}, fleet={"travel": {"speed_kmh": 36}})
+    (route,) = reply["routes"]
+    # A degree of latitude.
+    assert (route["distance"], route["duration"], route["geometry"]) == (111_195, 11_119, "??_ibE?")
 
 
 def test_solve_writes_the_reply_beside_a_plan_in_real_km(tmp_path: Path) -> None:

@@ -22,7 +22,7 @@ from evrp_heri.formats._vroom import read_vroom
 from evrp_heri.formats._vroom.items import Fields
 
 _USUAL_LEVEL = 5
-_ITERATIONS_A_TASK, _SECONDS_A_TASK = 100, 0.05
+_ITERATIONS_A_TASK, _LEAST_ITERATIONS, _SECONDS_A_TASK = 100, 5000, 0.05
 # VROOM stops by itself, so pipelines give a limit that is seldom reached.
 _MOST_TIMES_USUAL = 5
 
@@ -64,7 +64,7 @@ class Problem:
         **options: Any,
     ) -> None:
         """The options are those of `read`. `amend` may change the stations."""
-        self._started = time.perf_counter()
+        started = time.perf_counter()
         with blaming(name):
             if not is_vroom(data):
                 raise missing("VROOM's input needs vehicles, and jobs or shipments")
@@ -76,19 +76,19 @@ class Problem:
         with blaming(name):
             if not (customers := self.request.instance.customers):
                 raise missing("has no jobs and no shipments")
-            if self.flags.g and any(
-                p.lat is None for p in (*self.request.instance.depots, *customers)
-            ):
+            places = *self.request.instance.depots, *customers
+            if self.flags.g and any(place.lat is None for place in places):
                 raise missing("options: g needs the longitude and latitude of every place")
             self._timed = Timed(self.request)
             self.instance, self._priced = self._timed.instance, priced(self._timed)
             self._start = self._given_routes()
-        self._loading = time.perf_counter() - self._started
+        self._loading = time.perf_counter() - started
 
     def limits(self, most_threads: int) -> dict[str, Any]:
         """For `solve`. Work and not time ends a usual search, so a request has one answer."""
         tasks, seconds = len(self.instance.customers), self.flags.l
-        iterations = _ITERATIONS_A_TASK * tasks >> max(_USUAL_LEVEL - self.flags.x, 0)
+        iterations = max(_ITERATIONS_A_TASK * tasks, _LEAST_ITERATIONS)
+        iterations >>= max(_USUAL_LEVEL - self.flags.x, 0)
         if seconds is None:
             seconds = 2 + _SECONDS_A_TASK * tasks
         else:
@@ -123,8 +123,8 @@ class Problem:
                 is_exact = not (is_electric(own) or self._timed.longer[theirs.type].any())
                 strict += routes[-1:] * is_exact
         try:
-            with blaming("steps"):
-                if strict:
+            if strict:
+                with blaming("steps"):
                     plan_charging(self._priced, strict, max_iterations=0, threads=1)
         except UndrivableError as error:
             faults = (

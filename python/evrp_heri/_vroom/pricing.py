@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evrp_heri._errors import contradiction, too_large, unsupported
+from evrp_heri._errors import contradiction, unsupported
 from evrp_heri._model.instance import Instance
 from evrp_heri._model.travel import Profile, roads_of
 from evrp_heri._model.vehicles import VehicleType, is_electric
-from evrp_heri._validation import rules
 from evrp_heri._vroom.timing import Timed, on_roads
 from evrp_heri.formats._vroom.document import Costs, Vehicle
 
@@ -34,15 +33,10 @@ def priced(timed: Timed) -> Instance:
         own, tariff = _with_tariff(timed, own, theirs)
         key = own.profile, theirs.profile, tariff, tariff.tasks and theirs.type, gauge
         if key not in names:
-            if len(names) > rules.MOST_PROFILES:
-                raise too_large(
-                    f"vehicles may have {len(names)} mixes of profile, times by type and costs"
-                )
+            timed.ensure_room(len(names) + 1)
             names[key] = f"tariff {len(names)}"
-            roads, real = (
-                roads_of(instance.travel, own.profile),
-                roads_of(timed.roads, given.profile),
-            )
+            roads = roads_of(instance.travel, own.profile)
+            real = roads_of(timed.roads, given.profile)
             energy = real.distance_km if real.energy_km is None else real.energy_km
             found[names[key]] = Profile(
                 distance_km=timed.minding_setups(_prices(timed, real, theirs, tariff)),
@@ -57,7 +51,10 @@ def priced(timed: Timed) -> Instance:
 def _with_gauge(
     own: VehicleType, given: VehicleType, theirs: Vehicle, *, has_stations: bool
 ) -> tuple[VehicleType, str | None]:
-    """Where there is no battery and no station, one stands in for a limit whose table is taken."""
+    """Where there is no battery and no station, one stands in for a limit whose table is taken.
+
+    The second says what drains the battery: real energy, or the table that the limit is on.
+    """
     is_spare = not (is_electric(own) or has_stations)
     battery: dict[str, Any] = {"initial_kwh": None, "reserve_kwh": 0, "end_kwh": 0}
     if given.max_driving_min < own.max_driving_min:

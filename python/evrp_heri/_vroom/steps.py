@@ -9,6 +9,7 @@ from typing import Any
 from evrp_heri._model.amounts import Amount, figure
 from evrp_heri._model.plan import Route, Stop
 from evrp_heri._model.travel import roads_of
+from evrp_heri._model.vehicles import break_window
 from evrp_heri._vroom.timing import Timed, breaks_of
 from evrp_heri.formats._vroom.document import OWN_KEY
 from evrp_heri.formats._vroom.items import ANYWHERE, Fields
@@ -102,14 +103,13 @@ class Steps:
 
     def _breaks(self) -> tuple[list[_Event], list[_Rest], list[_Event]]:
         """Those before the plan's route, in it, and after it."""
-        before: list[_Event] = []
-        during, after, route = [], before.copy(), self._route
+        before, after, during, route = list[_Event](), list[_Event](), list[_Rest](), self._route
         heads = [{"id": rest.id or 0, **described(rest)} for rest in self._theirs.breaks]
         heads = heads or [{"id": next(self._free_ids)} for _ in self._own.breaks]
         real = breaks_of(self._timed.request, self._own, self._theirs) or self._own.breaks
         plans = zip_longest(self._planned.breaks, route.breaks, [None] * len(real))
         for head, rest, (planned, start, _) in zip(heads, real, plans, strict=True):
-            opens, closes = map(self._at, rest.window)
+            opens, closes = map(self._at, break_window(rest, route.stops[0].start_min))
             event = _Event({"type": "break", **head}, opens, closes, service=60 * rest.duration_min)
             if start is not None:
                 if self._is_kept:

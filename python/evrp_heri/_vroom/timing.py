@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from evrp_heri._errors import contradiction, unsupported
+from evrp_heri._errors import contradiction, too_large, unsupported
 from evrp_heri._model.instance import Instance, places_of, quietly_replaced
 from evrp_heri._model.travel import Haversine, Matrix, Profile, roads_of, with_tables
 from evrp_heri._model.vehicles import Break, VehicleType
+from evrp_heri._validation import rules
 from evrp_heri.formats._globe import straight_km
 from evrp_heri.formats._vroom import Request
 from evrp_heri.formats._vroom.document import Vehicle, name_of
@@ -29,6 +30,7 @@ class Timed:
     def __init__(self, request: Request) -> None:
         self.request, given = request, request.instance
         self.places = places_of(given)
+        self.ensure_room(1)
         self.index = {place.id: index for index, place in enumerate(self.places)}
         self.customers = {customer.id: customer for customer in given.customers}
         tasks = zip(request.document.roles, request.document.tasks, strict=True)
@@ -53,6 +55,18 @@ class Timed:
     @property
     def vehicles(self) -> Iterator[tuple[VehicleType, Vehicle]]:
         return zip(self.request.instance.vehicle_types, self.request.document.vehicles, strict=True)
+
+    def ensure_room(self, mixes: int) -> None:
+        """Each has its own tables, and together they are no larger than the largest matrix."""
+        size = len(self.places)
+        most = min(rules.MOST_MATRIX_ROWS**2 // size**2, rules.MOST_PROFILES + 1)
+        if not most:
+            raise too_large(f"there may be {rules.MOST_MATRIX_ROWS:,} places, not {size:,}")
+        if mixes > most:
+            raise too_large(
+                f"with {size:,} places, the vehicles may have {most} mixes of profile, times by "
+                "type and costs"
+            )
 
     def by_place(self, of_tasks: Sequence[float]) -> Any:
         given = self.request.instance
@@ -86,7 +100,7 @@ class Timed:
             return with_tables(travel, lambda table: table[cells], ids=ids)
         assert isinstance(travel, Haversine)
         spots = np.array([(place.lat, place.lon) for place in self.places])
-        km = straight_km(spots[:, None], spots) * travel.detour_factor
+        km = np.array([straight_km(spot, spots) for spot in spots]) * travel.detour_factor
         minutes = 60 * km / travel.speed_kmh
         return Matrix(ids=ids, distance_km=km, duration_min=minutes, traffic=travel.traffic)
 
@@ -98,6 +112,7 @@ class Timed:
             if longer.any():
                 name = f"{name or 'car'} for {theirs.type!r} at speed {own.speed_factor:g}"
             if name not in found:
+                self.ensure_room(len(found) + 1)
                 roads = roads_of(self.roads, own.profile)
                 if longer.any() and roads.traffic:
                     raise unsupported("times by type cannot be honoured in traffic")
