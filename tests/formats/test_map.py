@@ -23,6 +23,7 @@ from evrp_heri import _core
 from evrp_heri._errors import listening
 from evrp_heri._io.confinement import confined
 from evrp_heri._roads import map as map_module
+from evrp_heri._vroom import Problem
 from tests.support import osrm
 from tests.support.commands import run
 from tests.support.tables import VAN, saved
@@ -419,3 +420,13 @@ def test_a_kept_process_answers_the_next_table_and_is_replaced_if_it_dies(
     finally:
         map_module.keep_processes(False)
     assert processes(tmp_path / "cache") == []
+
+
+def test_a_map_knows_the_profiles_of_openrouteservice(grid: Path) -> None:
+    def duration(profile: str) -> int:
+        vehicles = [{"id": 1, "start": [osrm.WEST, osrm.SOUTH], "profile": profile}]
+        jobs = [{"id": 1, "location": [osrm.WEST + 0.02, osrm.SOUTH + 0.02]}]
+        problem = Problem({"vehicles": vehicles, "jobs": jobs}, "input", map=grid)
+        return int(problem.solve(max_iterations=0, threads=1)[1]["summary"]["duration"])
+
+    assert duration("driving-car") == duration("car") < duration("cycling-regular")
