@@ -3,7 +3,7 @@
 //! It is exact for a route that needs no station, has no breaks or windows to choose, and is not
 //! [clocked](Vehicle::is_clocked).
 
-use super::{RouteCost, Summary, Vehicle, at_least, at_most};
+use super::{PlannedRoute, RouteCost, Summary, Vehicle, at_least, at_most};
 use crate::model::{Leg, Place, ROUNDING};
 
 /// What a route's stations ask for energy.
@@ -21,6 +21,7 @@ pub struct Estimator {
     /// What the planner's answer differed by: tariffs, curves and queues.
     cost_offset: f64,
     time_warp_offset: f64,
+    lateness_offset: f64,
 }
 
 impl Estimator {
@@ -51,7 +52,9 @@ impl Estimator {
     }
 
     /// Makes the estimate for this summary agree with what the planner found.
-    pub fn calibrate(&mut self, vehicle: &Vehicle, summary: &Summary, planned: RouteCost) {
+    pub fn calibrate(&mut self, vehicle: &Vehicle, summary: &Summary, route: &PlannedRoute) {
+        let planned = route.cost;
+        self.lateness_offset = at_least(summary.tolls.lateness - route.slots.lateness, 0.0);
         let raw = self.cost(vehicle, summary, Leg::default());
         self.cost_offset += planned.total - raw.total;
         self.time_warp_offset += at_least(raw.time_warp - planned.time_warp, 0.0);
@@ -122,7 +125,7 @@ impl Estimator {
         let late = at_least(working_min - vehicle.longest_day_min, vehicle.time_warp(timing));
         let mut beyond = vehicle.too_far(km) + vehicle.too_many(summary.segment.stops, busy_min);
         if vehicle.is_clocked {
-            money += summary.tolls.lateness;
+            money += at_least(summary.tolls.lateness - self.lateness_offset, 0.0);
             beyond += at_least(summary.tolls.driving_min - vehicle.max_driving_min, 0.0);
         }
         let time_warp = late + overrun_min + beyond - self.time_warp_offset;

@@ -72,7 +72,7 @@ impl PlannedRoute {
             link,
             ..PlannedRoute::default()
         };
-        let (mut level, mut money) = (link.start_kwh, vehicle.fixed_cost);
+        let (mut level, mut money, mut lateness) = (link.start_kwh, vehicle.fixed_cost, 0.0);
         let end = route.stops.len() - usize::from(vehicle.end_depot.is_some());
         let places: Vec<Place> = route.stops.iter().map(|stop| stop.place).collect();
         let mut factors = network.goods.load_factors(vehicle, places.get(1..).unwrap_or_default());
@@ -84,7 +84,8 @@ impl PlannedRoute {
                     vehicle.leg(places[at - 1], stop.place).loaded(factors.next().unwrap_or(1.0));
                 (level, money) =
                     (level - vehicle.kwh(leg.energy_km), money + leg.km * vehicle.cost_per_km);
-                money += network.terms_at(stop.place, stop.start_min).lateness_cost(stop.start_min);
+                lateness +=
+                    network.terms_at(stop.place, stop.start_min).lateness_cost(stop.start_min);
             }
             starts.push(stop.start_min);
             if (1..end).contains(&at) && !network.is_station(stop.place) {
@@ -141,10 +142,10 @@ impl PlannedRoute {
             let taken =
                 vehicle.break_indices.iter().map(|&rule| route.breaks.get(rule).copied().flatten());
             let count = planned.sequence.len() + planned.stops.len();
-            planned.slots = as_slots(&starts, count, &Vec::from_iter(taken));
+            planned.slots = Slots { lateness, ..as_slots(&starts, count, &Vec::from_iter(taken)) };
         }
         let wages = vehicle.pay(planned.timing(network).duration);
-        planned.cost = RouteCost { total: money + wages, time_warp: 0.0 };
+        planned.cost = RouteCost { total: money + wages + lateness, time_warp: 0.0 };
         (planned, schedules)
     }
 }

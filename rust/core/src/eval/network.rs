@@ -241,6 +241,18 @@ impl Network {
         }
     }
 
+    /// Forbids or again allows the lateness of customers who have one window and a price for it.
+    pub fn hold_to_windows(&mut self, customers: &[Place], is_firm: bool) {
+        for &place in customers {
+            let customer = self.instance.customer(place);
+            let (late_min, late_per_min) =
+                if is_firm { (0.0, 0.0) } else { (customer.late_min, customer.late_cost_per_min) };
+            self.service[place].latest = customer.window().latest + late_min;
+            self.terms[place].late_per_min = late_per_min;
+        }
+        self.prices_lateness = self.terms.iter().any(|own| own.late_per_min > 0.0);
+    }
+
     #[inline(always)]
     pub fn terms(&self, place: Place) -> Terms {
         self.terms.get(place).copied().unwrap_or(Terms::NONE)

@@ -47,8 +47,9 @@ pub struct Slots {
     /// From the departure to the end.
     pub places: Vec<Slot>,
     pub rests: Vec<Rest>,
-    /// The time at the wheel, if its vehicle is clocked.
+    /// If its vehicle is clocked: the time at the wheel, and what it pays for lateness.
     pub driving_min: f64,
+    pub lateness: f64,
 }
 
 /// What the planner decides about the way from one place to the next.
@@ -71,7 +72,7 @@ impl Slots {
         if !(self.places.is_empty() && other.places.is_empty()) {
             self.places.clone_from(&other.places);
             self.rests.clone_from(&other.rests);
-            self.driving_min = other.driving_min;
+            (self.driving_min, self.lateness) = (other.driving_min, other.lateness);
         }
     }
 

@@ -98,7 +98,8 @@ impl TravelTimes {
     /// The period of a minute. That of the minute last asked for is a good guess, and is kept in `last`.
     #[inline(always)]
     pub fn period_at(&self, minute: f64, last: &mut usize) -> usize {
-        if !(self.periods[*last].from..self.periods[*last].until).contains(&minute) {
+        let Period { from, until, .. } = self.periods[*last];
+        if minute < from || minute >= until {
             *last = self.search(minute);
         }
         *last
@@ -123,14 +124,16 @@ impl TravelTimes {
     /// Of a drive that begins at a minute.
     #[inline(always)]
     pub fn minutes(&self, road: Road, leaves: f64, last: &mut usize) -> f64 {
-        let (mut period, mut clock, mut left) = (self.period_at(leaves, last), leaves, 1.0);
-        loop {
-            let (whole, end) = self.in_period(road, period);
-            if clock + left * whole <= end {
-                return clock - leaves + left * whole;
-            }
-            (period, clock, left) = (period + 1, end, left - (end - clock) / whole);
+        let (mut whole, mut end) = self.in_period(road, self.period_at(leaves, last));
+        if leaves + whole <= end {
+            return whole;
         }
+        let (mut clock, mut left) = (leaves, 1.0);
+        while clock + left * whole > end {
+            (*last, clock, left) = (*last + 1, end, left - (end - clock) / whole);
+            (whole, end) = self.in_period(road, *last);
+        }
+        clock - leaves + left * whole
     }
 
     /// The last departure that arrives by a minute. Without a road, no later one does.

@@ -38,6 +38,7 @@ mod edit;
 mod fixed;
 mod fleet;
 mod iteration;
+mod lateness;
 mod objective;
 mod operators;
 mod paid_energy;
@@ -115,12 +116,12 @@ fn search(
     let (unpaid, is_paid) = (instance.without_negative_prices(), instance.has_negative_price());
     let mut problem = Problem::new(Network::new(unpaid.clone()));
     control.enter("first plan");
-    let FirstPlan { mut solution, unservable_alone, is_rough } =
+    let FirstPlan { mut solution, unservable_alone, mut is_rough } =
         strategy::construct(&problem, initial, control)?;
     let Some(unservable_alone) = unservable_alone else {
         return Ok(vec![solution.into_routes(&problem, Some(control))]);
     };
-    problem.hop_cost += problem.lateness_per_hop(&solution.routes);
+    problem.hop_cost += lateness::cost_per_hop(&problem, &solution.routes);
     unservable_alone.iter().for_each(|&customer| problem.unservable_alone[customer] = true);
     // Where no detour is a short cut, company does not help a customer.
     let mut excluded = Score::default();
@@ -141,15 +142,20 @@ fn search(
         _ => budget,
     };
     control.enter("search");
-    let first = balance.map_or(budget, |_| budget.piece(0.0, CHEAPEST_SHARE, 0, 1));
+    let mut first = balance.map_or(budget, |_| budget.piece(0.0, CHEAPEST_SHARE, 0, 1));
     let given = initial.and(balance).map(|_| solution.clone());
+    let (firm, share) = lateness::firm_customers(&problem, &solution.routes);
+    if !firm.is_empty() && sideline.is_none() {
+        problem.network.hold_to_windows(&firm, true);
+        let mut team = Team::new(&problem, first.piece(0.0, share, 0, 1), solution, excluded);
+        strategy::search(&mut team, std::mem::take(&mut is_rough));
+        (solution, first) = (team.best, first.piece(share, 1.0, 0, 1));
+        problem.network.hold_to_windows(&firm, false);
+    }
     let mut team = Team::new(&problem, first, solution, excluded);
-    if let Some(sideline) = sideline.filter(|_| strategy::suits_instalments(&team)) {
-        strategy::search_by_instalments(&mut team, sideline);
-    } else if strategy::suits_decomposition(&team) {
-        strategy::search_by_decomposition(&mut team, is_rough);
-    } else {
-        strategy::search_by_restarts(&mut team);
+    match sideline.filter(|_| strategy::suits_instalments(&team)) {
+        Some(sideline) => strategy::search_by_instalments(&mut team, sideline),
+        None => strategy::search(&mut team, is_rough),
     }
     if charges {
         let planner = &mut team.workers[0].search.cache.planner;

@@ -62,6 +62,9 @@ pub mod penalties {
     /// The same while customers are missing, since only a legal plan looks for room for them.
     pub const URGENT_STEP: f64 = 0.5;
     pub const LEGAL_SHARE: f64 = 0.65;
+    /// Lateness that is dearer than the first weight counts as time warp for this share of the budget:
+    /// if the first plan has none, and if it has.
+    pub const FIRM_SHARES: [f64; 2] = [0.85, 0.4];
 }
 
 pub mod rents {

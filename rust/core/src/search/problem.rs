@@ -4,11 +4,11 @@ use std::ops::Deref;
 
 use super::fleet::Fleet;
 use super::parameters::scales::*;
-use crate::eval::{Effort, Network, PlannedRoute, Survey, Vehicle};
+use crate::eval::{Effort, Network, Survey, Vehicle};
 use crate::model::{Customer, Leg, Place, Steps};
 
 pub struct Problem {
-    network: Network,
+    pub network: Network,
     pub fleet: Fleet,
     /// The cost of driving between near customers: the unit of temperatures and penalties.
     pub hop_cost: f64,
@@ -165,22 +165,6 @@ impl Problem {
             fleet,
             network,
         }
-    }
-
-    /// What lateness adds to the cost of a hop on these routes: a late customer pays for each stop
-    /// that goes before it.
-    pub fn lateness_per_hop(&self, routes: &[PlannedRoute]) -> f64 {
-        let starts = routes.iter().filter(|_| self.prices_lateness).flat_map(|route| {
-            route
-                .places()
-                .zip(&route.slots.places[1..])
-                .map(|(own, slot)| (own.0, slot.window.earliest))
-        });
-        mean(starts.filter(|own| self.is_customer(own.0)).map(|(customer, start)| {
-            let terms = self.terms_at(customer, start);
-            let stop_min = self.hop.minutes + self.service[customer].duration;
-            terms.lateness_cost(start).min(terms.late_per_min * stop_min)
-        }))
     }
 
     /// A lower bound on a new route to one customer.

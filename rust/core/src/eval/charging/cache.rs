@@ -75,22 +75,7 @@ impl<'a> PlanCache<'a> {
     }
 
     fn look_up(&mut self, request: &Request) -> (&mut Entry, &mut Planner<'a>) {
-        let mix = |hash: u64, place: usize, odd: u64| {
-            (hash.rotate_left(29) ^ place as u64).wrapping_mul(odd)
-        };
-        let asker = [self.planner.network.vehicles[request.vehicle_type].twin, request.effort as _];
-        let state = request.linked.map(|v| [v.start.kwh, v.start.plugs_from, v.last_kwh]);
-        let state =
-            state.into_iter().flatten().map(|figure| figure.to_bits().rotate_left(32) as usize);
-        let key = request.sequence.iter().copied().chain(state).chain(asker).fold(
-            [1, 2],
-            |key, place| {
-                [
-                    mix(key[0], place, 0x9E37_79B9_7F4A_7C15),
-                    mix(key[1], place, 0xD6E8_FEB8_6659_FD93),
-                ]
-            },
-        );
+        let key = request.key(self.planner.network);
         let at = (key[0] >> 40) as usize & (self.entries.len() - 1);
         let (entry, weight) = (&mut self.entries[at], request.time_warp_weight);
         // Once time warp is cheaper, a later plan may be better and a bound may not hold. Once it is

@@ -3,6 +3,7 @@
 
 use super::lookahead::{Lookahead, arc};
 use crate::eval::{DelayCost, Effort, Network, Request, Vehicle, at_most};
+use crate::model::Window;
 
 impl Lookahead {
     /// Returns false if it is sure to be late where it may not be.
@@ -24,19 +25,29 @@ impl Lookahead {
             self.leaves = Some(self.departure.earliest);
             return true;
         }
-        self.tour.lay_out(network, vehicle, request.sequence, &[], &[]);
-        let weight = request.time_warp_weight;
-        let Some(direct) = self.tour.best_departure(vehicle, weight, f64::INFINITY, request.effort)
-        else {
+        let Some(leaves) = self.direct_departure(network, request) else {
             self.leaves = Some(self.departure.earliest);
             // A stop may be a short cut, or a way to stand out the traffic.
             return !network.metric || vehicle.minds_driving;
         };
-        self.leaves = Some(direct.minute);
+        self.leaves = Some(leaves);
         if request.effort == Effort::Quick {
-            self.slow_down(vehicle, request, direct.minute);
+            self.slow_down(vehicle, request, leaves);
         }
         true
+    }
+
+    /// The best for its customers alone. A route is mostly asked about several times in a row.
+    fn direct_departure(&mut self, network: &Network, request: &Request) -> Option<f64> {
+        let (vehicle, key) = (request.vehicle(network), request.key(network)[0]);
+        let known = &mut self.departures[(key >> 40) as usize % self.departures.len()];
+        if known.0 != key {
+            self.tour.lay_out(network, vehicle, request.sequence, &[], &[]);
+            let (weight, effort) = (request.time_warp_weight, request.effort);
+            *known =
+                (key, self.tour.best_departure(vehicle, weight, f64::INFINITY, effort)?.minute);
+        }
+        Some(known.1)
     }
 
     /// The lateness that no plan avoids, what a delay adds to it, and each stage's deadline in traffic.
@@ -70,25 +81,19 @@ impl Lookahead {
         }
     }
 
-    /// Bounds each stage by its least time near when it would be driven: stops and breaks put it off,
-    /// or bring the departure forward. That is no proof, but at its quickest it would prune little.
+    /// Bounds each stage by its time on the direct route. That is no proof, but at its quickest it would
+    /// prune little.
     fn slow_down(&mut self, vehicle: &Vehicle, request: &Request, mut clock: f64) {
-        let kwh: f64 = self.stages.iter().map(|stage| vehicle.kwh(stage.direct.energy_km)).sum();
-        let standing_min = (kwh - vehicle.own_kwh).max(0.0) * vehicle.least_pace
-            + vehicle.least_stop_min
-            + vehicle.breaks.iter().map(|rule| rule.duration_min).sum::<f64>();
-        let mut periods = [0; 3];
+        let mut period = 0;
         for (at, stage) in self.stages.iter_mut().enumerate() {
             let ends = arc(vehicle, request.sequence, at);
-            let [earlier, own, later] = std::array::from_fn(|rank| {
-                let leaves = clock + (rank as f64 - 1.0) * standing_min;
-                vehicle.roads.in_traffic(ends, stage.direct, leaves, &mut periods[rank]).minutes
-            });
+            let driven = vehicle.roads.in_traffic(ends, stage.direct, clock, &mut period);
+            stage.period = period;
             if stage.shortest == stage.direct {
-                stage.shortest.minutes = own.min(earlier).min(later);
+                stage.shortest = driven;
             }
-            clock = (clock + own).max(stage.arrival.earliest).min(stage.arrival.latest)
-                + stage.arrival.duration;
+            let Window { earliest, latest } = stage.arrival.window();
+            clock = (clock + driven.minutes).max(earliest).min(latest) + stage.arrival.duration;
         }
     }
 }

@@ -47,6 +47,8 @@ pub struct Stage {
     pub deadline: f64,
     pub least_lateness: f64,
     pub delay_cost: DelayCost,
+    /// The period in which it is likely to begin.
+    pub period: usize,
 }
 
 /// What a bound has to know of a label besides its state.
@@ -65,6 +67,8 @@ pub struct Lookahead {
     /// In traffic: the departure by which labels time their legs. Without it they take the quickest.
     pub leaves: Option<f64>,
     pub(super) tour: Tour,
+    /// Recent ones, by their request's key.
+    pub(super) departures: [(u64, f64); 32],
     /// Whether a stop can pay where no energy is lacking: some `shortest` differs from its `direct`,
     /// or a price is negative.
     pub short_cuts: bool,
@@ -120,6 +124,7 @@ impl Lookahead {
                 deadline: f64::INFINITY,
                 least_lateness: 0.0,
                 delay_cost: DelayCost::FREE,
+                period: 0,
                 stations: Shortlist::default(),
                 rest: vehicle.homecoming,
                 rest_km: 0.0,

@@ -62,6 +62,21 @@ impl<'a> Request<'a> {
         self.linked.unwrap_or(&network.vehicles[self.vehicle_type])
     }
 
+    /// Tells its vehicle, sequence and effort from others.
+    #[inline(always)]
+    pub(super) fn key(&self, network: &Network) -> [u64; 2] {
+        let mix = |hash: u64, place: usize, odd: u64| {
+            (hash.rotate_left(29) ^ place as u64).wrapping_mul(odd)
+        };
+        let asker = [network.vehicles[self.vehicle_type].twin, self.effort as _];
+        let state = self.linked.map(|v| [v.start.kwh, v.start.plugs_from, v.last_kwh]);
+        let state =
+            state.into_iter().flatten().map(|figure| figure.to_bits().rotate_left(32) as usize);
+        self.sequence.iter().copied().chain(state).chain(asker).fold([1, 2], |key, place| {
+            [mix(key[0], place, 0x9E37_79B9_7F4A_7C15), mix(key[1], place, 0xD6E8_FEB8_6659_FD93)]
+        })
+    }
+
     /// The bookings that a stop at a station has to respect, if any.
     #[inline(always)]
     pub fn board<'b>(

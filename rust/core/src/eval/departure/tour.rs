@@ -136,6 +136,7 @@ impl Tour {
     /// start may move later for as long as that changes neither a cost nor the next drive.
     pub fn write_slots(&self, vehicle: &Vehicle, minute: f64, slots: &mut Slots) {
         slots.clear();
+        slots.lateness = 0.0;
         let mut walk = Walk::new(vehicle, minute);
         let is_pinned = self.first_rest_by_hours(vehicle).is_some();
         walk.departure.slope = 0.0;
@@ -164,6 +165,7 @@ impl Tour {
                 room = if at.slope == 1.0 { room } else { 0.0 };
             });
             room = if walk.is_harmless() { room } else { 0.0 };
+            slots.lateness += walk.lateness.at;
             is_leaving &= call.is_in_yard;
         }
         walk.end(self);

@@ -87,19 +87,29 @@ impl<'a> Walk<'a> {
     /// To a call, with the breaks on the way. `rested` hears when each starts.
     #[inline(always)]
     pub fn drive(&mut self, tour: &Tour, call: &Call, mut rested: impl FnMut(usize, Line)) {
-        let mut left = Line::from(1.0);
-        for &rule in &tour.rests[call.rests.clone()] {
-            rested(rule, self.rest_on_the_way(call.road, &mut left, rule));
+        let (times, ahead) = (&self.vehicle.roads.times, &mut self.ahead);
+        let period = times.period_at(self.clock.at + EDGE, &mut self.period);
+        let (whole, end) = times.in_period(call.road, period);
+        if call.rests.is_empty() && !ahead.exceeds(self.clock + whole, end) {
+            self.clock.at += whole + call.delay_min;
+            self.driven.at += whole;
+            return;
         }
-        self.drive_until(call.road, left, None);
-        self.clock = self.clock + call.delay_min;
+        // A copy goes the rare way, so that the walk itself can stay in registers.
+        let (mut own, mut left) = (*self, Line::from(1.0));
+        for &rule in &tour.rests[call.rests.clone()] {
+            rested(rule, own.rest_on_the_way(call.road, &mut left, rule));
+        }
+        own.drive_until(call.road, left, None);
+        *self = Self { clock: own.clock + call.delay_min, ..own };
     }
 
     /// Drives what is `left` of a road, or as much as it can by a time. Returns what is left then.
-    #[inline(always)]
+    #[inline(never)]
     fn drive_until(&mut self, road: Road, mut left: Line, halt: Option<Line>) -> Line {
         let (times, from) = (&self.vehicle.roads.times, self.clock);
         for period in times.period_at(self.clock.at + EDGE, &mut self.period).. {
+            self.period = period;
             let (whole, end) = times.in_period(road, period);
             let halts = halt.filter(|&halt| !self.ahead.exceeds(halt, end));
             let (arrival, until) = (self.clock + left * whole, halts.unwrap_or(end.into()));
@@ -118,6 +128,7 @@ impl<'a> Walk<'a> {
     }
 
     /// When a break may start.
+    #[inline(always)]
     fn window(&self, rule: usize) -> [Line; 2] {
         let rule = &self.vehicle.breaks[rule];
         let zero = if rule.is_relative { self.departure } else { Line::default() };
@@ -198,6 +209,7 @@ impl<'a> Walk<'a> {
     }
 
     /// A price bends where energy starts or stops to flow at the edge of a step, and a swap's jumps.
+    #[inline(always)]
     fn pay(&mut self, stop: &ChargingStop, start: Line) {
         let profile = self.vehicle.profile(stop.station);
         let Some(tariff) = &profile.tariff else { return };

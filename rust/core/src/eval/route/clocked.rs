@@ -16,7 +16,6 @@ pub(super) struct Front {
     pub part: PartialRoute,
     pub place: Place,
     pub tolls: Tolls,
-    pub period: usize,
 }
 
 impl Front {
@@ -24,7 +23,7 @@ impl Front {
     #[inline(always)]
     fn in_traffic(&mut self, vehicle: &Vehicle, leaves: f64, leg: Leg, to: Place) -> Leg {
         let now = self.part.segment.timing.end_nearest(leaves);
-        let driven = vehicle.roads.in_traffic([self.place, to], leg, now, &mut self.period);
+        let driven = vehicle.roads.in_traffic([self.place, to], leg, now, &mut self.tolls.period);
         self.tolls.driving_min += driven.minutes;
         self.tolls.delay_min += driven.minutes - leg.minutes;
         self.part.segment.busy_min -= driven.minutes - leg.minutes;
@@ -39,7 +38,7 @@ impl WorkingRoute {
             true => (self.prefixes[at], self.tolls[at]),
             false => (*self.around(network, at).0, Tolls::default()),
         };
-        Front { part, place: self.nodes[at], tolls, period: 0 }
+        Front { part, place: self.nodes[at], tolls }
     }
 
     /// With one more place.
@@ -120,7 +119,7 @@ impl WorkingRoute {
     fn note_limits(&mut self, network: &Network) {
         let (vehicle, last) = (self.vehicle(network), self.legs.len());
         let (mut limit, mut delay) = (vehicle.homecoming, DelayCost::FREE);
-        let [mut late, mut early] = [0; 2];
+        let mut period = self.tolls[last - 1].period;
         self.arcs.note_suffix(last, limit);
         self.arcs.note_prefix(0, self.prefixes[0].segment.timing);
         if network.prices_lateness {
@@ -132,13 +131,14 @@ impl WorkingRoute {
             let work_min = network.service[place].duration
                 + if network.is_station(place) { 0.0 } else { rest_min };
             let road = vehicle.roads.road(place, self.nodes[node + 1], self.legs[node]);
-            let latest = vehicle.roads.times.leave_by(road, limit.latest, &mut late) - work_min;
+            let latest = vehicle.roads.times.leave_by(road, limit.latest, &mut period) - work_min;
             limit.latest = at_least(at_most(latest, window.latest), window.earliest);
             self.arcs.note_prefix(node, timing);
             self.arcs.note_suffix(node, limit);
             if network.prices_lateness {
                 let (start, leaves) = (timing.earliest_end() - work_min, timing.earliest_end());
-                let lead_min = work_min + vehicle.roads.times.minutes(road, leaves, &mut early);
+                let lead_min = work_min
+                    + vehicle.roads.times.minutes(road, leaves, &mut self.tolls[node].period);
                 delay = delay.after(network.terms(place), start, lead_min);
                 self.arcs.note_delay(node, delay);
             }

@@ -180,7 +180,7 @@ impl WorkingRoute {
         self.nodes.push(vehicle.start.place);
         self.nodes.extend(self.planned.path());
         self.nodes.push(vehicle.end);
-        self.index(network, Some(self.planned.cost));
+        self.index(network, true);
     }
 
     /// Lays the route out along these places, unplanned.
@@ -203,7 +203,7 @@ impl WorkingRoute {
         self.nodes.retain(|&place| !network.is_station(place) || serves(place));
         self.nodes[0] = vehicle.start.place;
         self.list_sequence(network);
-        self.index(network, None);
+        self.index(network, false);
         if self.has_stations() && !network.survey.short_cuts && !self.needs_stations(vehicle) {
             self.relay(network, false);
         }
@@ -217,14 +217,14 @@ impl WorkingRoute {
     }
 
     /// Works out all that follows from `nodes` and the planned sequence.
-    fn index(&mut self, network: &Network, planned: Option<RouteCost>) {
+    fn index(&mut self, network: &Network, is_planned: bool) {
         let vehicle = self.vehicle(network);
         self.legs.clear();
         self.legs.extend(self.nodes.windows(2).map(|arc| vehicle.roads.finite_leg(arc[0], arc[1])));
         self.prefixes.clear();
         self.suffixes.clear();
         if network.has_settings {
-            self.set_nodes(network, planned.is_some());
+            self.set_nodes(network, is_planned);
         }
         let stops = if network.goods.has_reloads { self.stops() } else { &[] };
         let reloads = stops.iter().filter(|&&place| network.goods.is_depot(place)).count();
@@ -241,8 +241,8 @@ impl WorkingRoute {
         self.refresh(network, 0);
         let has_stations = self.has_stations();
         let state = &mut self.state;
-        if let Some(planned) = planned.filter(|_| has_stations || vehicle.is_hard_to_estimate()) {
-            state.estimator.calibrate(vehicle, &state.summary, planned);
+        if is_planned && (has_stations || vehicle.is_hard_to_estimate()) {
+            state.estimator.calibrate(vehicle, &state.summary, &self.planned);
             state.estimate = state.estimator.cost(vehicle, &state.summary, Leg::default());
         }
         let whole = state.summary.segment;
@@ -252,7 +252,9 @@ impl WorkingRoute {
             .filter(|_| has_stations)
             .map(|run| run.driven_by(network, vehicle, &self.planned.sequence));
         if let Some(direct) = direct.filter(|direct| direct.segment.km.is_finite()) {
-            let direct = Summary { tolls: state.summary.tolls, ..direct };
+            let tolls = Tolls { lateness: self.planned.slots.lateness, ..state.summary.tolls };
+            let direct =
+                Summary { tolls: if is_planned { tolls } else { state.summary.tolls }, ..direct };
             let least = Estimator::without_stations(vehicle).cost(vehicle, &direct, Leg::default());
             state.direct = direct.segment.carrying(whole.load);
             state.avoidable = at_least(state.estimate.total - least.total, 0.0);

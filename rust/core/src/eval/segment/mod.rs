@@ -84,6 +84,8 @@ pub struct Tolls {
     pub driving_min: f64,
     /// The traffic and the parking, which `busy_min` leaves out.
     pub delay_min: f64,
+    /// The period of its last drive, as a guess for the next.
+    pub period: usize,
 }
 
 impl Summary {

@@ -7,6 +7,7 @@ use crate::model::Plan;
 use crate::rng::Rng;
 use crate::search::budget::Budget;
 use crate::search::iteration::RuinAndRecreate;
+use crate::search::lateness;
 use crate::search::parameters::annealing::*;
 use crate::search::parameters::penalties;
 use crate::search::penalties::Penalties;
@@ -29,7 +30,8 @@ pub struct Team<'a> {
     excluded: Score,
     /// How many customers are in the search.
     pub customers: usize,
-    started: f64,
+    /// The seconds and the iterations that went before it.
+    started: (f64, u64),
 }
 
 impl<'a> Team<'a> {
@@ -46,7 +48,7 @@ impl<'a> Team<'a> {
             problem,
             workers: (1..=limits.threads).map(worker).collect(),
             rng: Rng::new(limits.seed, 0),
-            started: budget.control.seconds(),
+            started: (budget.control.seconds(), budget.control.iterations()),
             budget,
             progress: 0.0,
             best_score: first.score(problem),
@@ -84,9 +86,9 @@ impl<'a> Team<'a> {
     /// About how many iterations the whole search will do for each customer.
     pub fn effort(&self) -> f64 {
         let control = self.budget.control;
-        let speed = match control.iterations() {
+        let speed = match control.iterations() - self.started.1 {
             0 => GUESSED_SPEED * self.workers.len() as f64,
-            done => done as f64 / (control.seconds() - self.started),
+            done => done as f64 / (control.seconds() - self.started.0),
         };
         self.budget.expected_iterations(speed).max(1.0) / self.customers as f64
     }
@@ -97,7 +99,8 @@ impl<'a> Team<'a> {
         let hops = routes
             .iter()
             .map(|route| drive_cost(&problem.vehicles[route.vehicle_type], problem.hop));
-        let hop_cost = hops.sum::<f64>() / routes.len() as f64 + problem.lateness_per_hop(routes);
+        let hop_cost =
+            hops.sum::<f64>() / routes.len() as f64 + lateness::cost_per_hop(problem, routes);
         let hop_cost = if hop_cost > 0.0 { hop_cost } else { problem.hop_cost };
         let driving = self.best.routes.iter().map(|route| {
             let vehicle = &problem.vehicles[route.vehicle_type];

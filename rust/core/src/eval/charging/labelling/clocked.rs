@@ -29,16 +29,17 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         by: [Option<&Candidate>; 2],
     ) -> Leg {
         match self.lookahead.leaves {
-            Some(leaves) if TIMED => self.driven(label, leg, self.ends(at, by), leaves),
+            Some(leaves) if TIMED => self.driven(label, leg, at, self.ends(at, by), leaves),
             _ => leg,
         }
     }
 
     #[inline(never)]
-    fn driven(&self, label: &Label, leg: Leg, ends: [Place; 2], leaves: f64) -> Leg {
+    fn driven(&self, label: &Label, leg: Leg, at: usize, ends: [Place; 2], leaves: f64) -> Leg {
         let needed = self.vehicle.kwh(leg.energy_km) + self.vehicle.reserve_kwh;
         let timing = self.context().at(label, at_most(needed, label.top)).timing;
-        self.vehicle.roads.in_traffic(ends, leg, timing.end_nearest(leaves), &mut 0)
+        let mut period = self.lookahead.stages[at].period;
+        self.vehicle.roads.in_traffic(ends, leg, timing.end_nearest(leaves), &mut period)
     }
 
     /// By when a vehicle has to leave a station on a stage.
@@ -49,7 +50,9 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             return stage.rest.latest - self.onward(stage, candidate).minutes;
         }
         let [from, to] = self.ends(at, [Some(candidate), None]);
-        roads.times.leave_by(roads.road(from, to, candidate.onward), stage.deadline, &mut 0)
+        roads
+            .times
+            .leave_by(roads.road(from, to, candidate.onward), stage.deadline, &mut { stage.period })
     }
 
     /// Charges a label that has just served a stage's customer for the lateness that is certain.
