@@ -17,6 +17,7 @@ mod reasons;
 mod roads;
 mod route;
 mod segment;
+mod slack;
 mod slots;
 mod station;
 mod stations;

@@ -233,7 +233,11 @@ impl PlannedRoute {
     /// The start at each place from the departure to the end: the earliest among the timetables
     /// with the least waiting.
     pub(super) fn starts(&self, network: &Network) -> Vec<f64> {
-        let mut clock = self.timing(network).earliest.max(self.departure(network).earliest);
+        self.starts_from(network, self.timing(network).earliest)
+    }
+
+    pub(super) fn starts_from(&self, network: &Network, minute: f64) -> Vec<f64> {
+        let mut clock = minute.max(self.departure(network).earliest);
         let mut starts = vec![clock];
         for visit in self.visits(network) {
             starts.push((clock + visit.drive_min).max(visit.timing.earliest));

@@ -88,7 +88,10 @@ impl PlannedRoute {
 
     /// `charges` stand in for what its stops say.
     fn timed(&self, network: &Network, van: usize, mut charges: Vec<Charge>) -> Route {
-        let (vehicle, starts) = (&network.vehicles[self.vehicle_type], self.starts(network));
+        let vehicle = &network.vehicles[self.vehicle_type];
+        // A charge that the route did not plan may last until it would have left.
+        let is_held = charges.iter().any(|charge| charge.stop.is_none() && charge.kwh > 0.0);
+        let starts = if is_held { self.starts(network) } else { self.safest_starts(network) };
         let mut settle = |stop: &mut Stop, at: Option<usize>| {
             for charge in charges.extract_if(.., |charge| charge.stop == at) {
                 if charge.station != stop.place && charge.kwh > 0.0 {

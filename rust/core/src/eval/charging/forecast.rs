@@ -26,9 +26,10 @@ impl Lookahead {
             return true;
         }
         let Some(leaves) = self.direct_departure(network, request) else {
-            self.leaves = Some(self.departure.earliest);
             // A stop may be a short cut, or a way to stand out the traffic.
-            return !network.metric || vehicle.minds_driving;
+            self.leaves =
+                (!network.metric || vehicle.minds_driving).then_some(self.departure.earliest);
+            return self.leaves.is_some();
         };
         self.leaves = Some(leaves);
         if request.effort == Effort::Quick {

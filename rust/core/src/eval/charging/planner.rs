@@ -14,6 +14,8 @@ use crate::model::{Leg, Place};
 /// A thorough plan may cost so much more than its sketch, so that it finds that one again.
 const SAME: f64 = 1e-6;
 
+/// Makes time warp the last resort, without ruling it out.
+const LENIENT_WEIGHT: f64 = 1e9;
 /// A share of the time limit.
 const FAR_BEHIND: f64 = 0.1;
 /// The most candidates of all arcs together, which come to 70 MB.
@@ -75,8 +77,32 @@ impl<'a> Planner<'a> {
             let quick = Request { effort: Effort::Quick, budget, ..*request };
             found = self.plan_among(None, &quick, stops, slots).or(found);
         }
-        found.or_else(|| {
-            request.budget.is_infinite().then(|| self.plan_among_all(request, stops, slots))?
+        if found.is_some() || request.budget.is_finite() {
+            return found;
+        }
+        self.plan_leniently(request, stops, slots)
+            .or_else(|| self.plan_among_all(request, stops, slots))
+    }
+
+    /// In traffic a label that seems a little late may be on time, once it is timed exactly.
+    fn plan_leniently(
+        &mut self,
+        request: &Request,
+        stops: &mut Vec<ChargingStop>,
+        slots: &mut Slots,
+    ) -> Option<RouteCost> {
+        if self.lookahead.leaves.is_none()
+            || request.time_warp_weight.is_finite()
+            || self.has_given_up
+        {
+            return None;
+        }
+        let (lenient, mut own) =
+            (Request { time_warp_weight: LENIENT_WEIGHT, ..*request }, <(_, _)>::default());
+        let cost = self.plan_among(None, &lenient, &mut own.0, &mut own.1)?;
+        (cost.time_warp == 0.0).then(|| {
+            (*stops, *slots) = own;
+            cost
         })
     }
 

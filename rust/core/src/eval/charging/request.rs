@@ -27,6 +27,8 @@ pub struct Request<'a> {
     pub effort: Effort,
     /// Whether a vehicle that cannot recharge may pass its range, as if that were lateness.
     pub may_overrun: bool,
+    /// Whether it looks on among plans of equal cost, for the one that could leave most late.
+    pub seeks_slack: bool,
     /// In place of its type: the vehicle as it takes over from an earlier shift.
     pub linked: Option<&'a Vehicle>,
     /// The route as it is planned now. A vehicle that can be paid for energy drives no further.
@@ -44,6 +46,7 @@ impl<'a> Request<'a> {
             calendar: None,
             effort,
             may_overrun: false,
+            seeks_slack: false,
             linked: None,
             present: None,
         }

@@ -148,7 +148,8 @@ impl Tour {
                 slots.rests.push(Rest { rule, place, offset_min: at.at - start });
                 room = if at.slope == 1.0 { room } else { 0.0 };
             });
-            let holds = walk.clock.slope <= 1.0 + EDGE && !(is_leaving && is_pinned);
+            let holds =
+                walk.is_harmless() && walk.clock.slope <= 1.0 + EDGE && !(is_leaving && is_pinned);
             let latest = start + if holds { room.min(walk.ahead.0) } else { 0.0 };
             slots.places.push(Slot { window: Window { earliest: start, latest }, delay_min });
 

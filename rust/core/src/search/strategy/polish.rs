@@ -21,8 +21,11 @@ pub fn polish(solution: &mut Solution, planner: &mut Planner, grace: f64) {
         let vehicle = &network.vehicles[route.vehicle_type];
         let link = Link { end_kwh: end_kwh.unwrap_or(0.0), ..route.link };
         let linked = vehicle.is_linked.then(|| vehicle.linked(link));
+        // A break mostly fits in several places for the same money, but not with the same slack.
+        let seeks_slack = !route.slots.rests.is_empty();
         let request = Request {
-            budget: route.cost.total - 1e-6,
+            budget: route.cost.total + if seeks_slack { 1e-6 } else { -1e-6 },
+            seeks_slack,
             calendar: network.queues.then_some(calendar),
             linked: linked.as_ref(),
             ..Request::again(route, Effort::Thorough)
@@ -30,10 +33,13 @@ pub fn polish(solution: &mut Solution, planner: &mut Planner, grace: f64) {
         let ends_alike = |better: &PlannedRoute| {
             end_kwh.is_none_or(|kwh| (better.end_kwh(network) - kwh).abs() < 1e-8)
         };
-        match planner
-            .route(&request)
-            .filter(|better| ends_alike(better) && calendar.book(network, better))
-        {
+        let is_better = |other: &PlannedRoute| {
+            other.cost.total < route.cost.total - 1e-6
+                || other.slack_min(network) > route.slack_min(network)
+        };
+        match planner.route(&request).filter(|better| {
+            is_better(better) && ends_alike(better) && calendar.book(network, better)
+        }) {
             Some(better) => solution.routes[at] = better,
             None => boards.into_iter().for_each(|(station, board)| calendar[station] = board),
         }

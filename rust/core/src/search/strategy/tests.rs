@@ -1,7 +1,9 @@
 use super::annealing::{Cooling, anneal};
+use super::decomposition::search_by_decomposition;
 use super::evolution::evolve;
 use super::fleet_minimisation::minimise_fleet;
 use super::population::{Member, Population};
+use super::restarts::search_by_restarts;
 use super::route_elimination::eliminate_route;
 use super::savings::savings;
 use super::*;

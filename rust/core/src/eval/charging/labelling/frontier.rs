@@ -17,6 +17,9 @@ const SKETCHED: usize = 3;
 /// At how many bends of a curve a narrow beam tries to end a charge.
 const QUICK_KNEES: usize = 4;
 
+/// Costs that differ by less are the same.
+const TIE: f64 = 1e-7;
+
 /// Memory that is reused from route to route.
 #[derive(Default)]
 pub struct Workspace {
@@ -45,6 +48,7 @@ pub struct Finish {
     pub last: Option<(usize, f64)>,
     pub past: Past,
     pub departure_min: f64,
+    pub slack_min: f64,
     pub cost: RouteCost,
 }
 
@@ -174,12 +178,24 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let cost = RouteCost { total: home.money + wages, time_warp };
         let weight = self.request.time_warp_weight;
         if cost.value(weight) < self.budget {
-            let mut found = Some(Finish { last, past, departure_min: home.timing.earliest, cost });
+            let DurationSegment { earliest, latest, .. } = home.timing;
+            let mut found = Some(Finish {
+                last,
+                past,
+                departure_min: earliest,
+                slack_min: latest - earliest,
+                cost,
+            });
             if TIMED && self.vehicle.is_clocked {
                 found = found.and_then(|likely| self.timed_exactly(likely, home.km));
             }
-            if let Some(finish) = found {
-                (self.budget, self.best) = (finish.cost.value(weight), found);
+            let tie = if self.request.seeks_slack { TIE } else { 0.0 };
+            let is_better = |own: &Finish| {
+                own.cost.value(weight) + 2.0 * tie < self.budget
+                    || self.best.is_none_or(|best| own.slack_min > best.slack_min)
+            };
+            if let Some(own) = found.filter(is_better) {
+                (self.budget, self.best) = (own.cost.value(weight) + tie, found);
             }
         }
     }

@@ -127,7 +127,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         stops: &mut Vec<ChargingStop>,
         slots: &mut Slots,
     ) -> RouteCost {
-        let (Finish { last, past, departure_min, cost }, vehicle) = (best, self.vehicle);
+        let (Finish { last, past, departure_min, cost, .. }, vehicle) = (best, self.vehicle);
         if TIMED && vehicle.is_clocked {
             self.lay_out(best, stops);
             self.space.tour.write_slots(vehicle, departure_min, slots);
