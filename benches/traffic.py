@@ -46,8 +46,13 @@ def beside_kayros(protocol: Protocol, table: Table) -> None:
             seconds, seed = protocol.time_limit(case.instance), protocol.seeds(1)[0]
             pool.submit(_prepare_kayros, case.path).result()
             rival = pool.submit(_run_kayros, seconds, seed)
-            cost, best = protocol.run(case.instance, seed, threads=1).cost, case.reference["best_known"]
-            table.add(case.name, cost=cost, gap=gap(cost, best), kayros_gap=gap(rival.result(), best))
+            cost, best = (
+                protocol.run(case.instance, seed, threads=1).cost,
+                case.reference["best_known"],
+            )
+            table.add(
+                case.name, cost=cost, gap=gap(cost, best), kayros_gap=gap(rival.result(), best)
+            )
     for theirs in filter(None, [table.column("kayros_gap")]):
         table.summary("kayros's mean gap, %", theirs)
         table.summary("mean gap, %", table.column("gap"), ("<", fmean(theirs)))
@@ -69,7 +74,9 @@ def rush_hour(protocol: Protocol, table: Table) -> None:
         dear = [replace(c, late_cost_per_min=_DEAR_LATENESS) for c in day.customers]
         idle = replace(_in_traffic(day, _FAINT_HOURS), customers=dear)
         # In turns, so that a drift in the machine's speed meets all.
-        turns = [[protocol.run(own, seed) for own in (day, idle, rush)] for seed in protocol.seeds()]
+        turns = [
+            [protocol.run(own, seed) for own in (day, idle, rush)] for seed in protocol.seeds()
+        ]
         plain, unbitten, slowed = (list(runs) for runs in zip(*turns, strict=True))
         cost = means(plain)["cost"]
         table.add(

@@ -293,8 +293,8 @@ impl<'a> Planner<'a> {
         let mut best = self.label(&Request { budget, ..*request }, false, stops, slots).or(sketch);
         // Its stops may suit another departure than its customers do.
         let times = &self.network.vehicles[request.vehicle_type].roads.times;
-        let others = self.lookahead.leaves.map(|_| [Some(0.0), Some(times.last_change()), None]);
-        for leaves in others.into_iter().flatten() {
+        let own = self.lookahead.leaves;
+        for leaves in own.into_iter().flat_map(|_| [None, Some(0.0), Some(times.last_change())]) {
             self.lookahead.leaves = leaves;
             let budget = best.map_or(budget, |cost| cost.value(request.time_warp_weight) - SAME);
             best = self.label(&Request { budget, ..*request }, false, stops, slots).or(best);

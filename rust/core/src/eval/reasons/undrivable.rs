@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::eval::reach::Shortfall;
-use crate::eval::{Effort, Network, Objection, PlannedRoute, Planner, Request, Vehicle};
+use crate::eval::{Effort, Network, OPEN_END, Objection, PlannedRoute, Planner, Request, Vehicle};
 use crate::grid::Calendar;
 use crate::model::{Break, Cause, Clock, Instance, Place, ROUNDING, Reason, Window, figure};
 
@@ -191,8 +191,9 @@ fn lateness(network: &Network, route: &PlannedRoute) -> Reason {
     let releases = route.sequence.split(|&place| network.goods.is_depot(place));
     let release = releases.map(|trip| network.release(trip)).fold(0.0, f64::max);
     let path = || [vehicle.start.place].into_iter().chain(route.path()).chain([vehicle.end]);
-    let quickest = path().zip(path().skip(1)).map(|(from, to)| vehicle.leg(from, to).minutes);
-    let traffic_min = route.slots.driving_min - quickest.sum::<f64>();
+    let arcs = path().zip(path().skip(1)).filter(|&(_, to)| to != OPEN_END);
+    let plain = arcs.map(|(from, to)| network.instance.drive(vehicle, from, to).leg.minutes);
+    let traffic_min = route.slots.driving_min - plain.sum::<f64>();
     let given = [
         (release > vehicle.shift.earliest).then(|| format!("goods released at {}", Clock(release))),
         (traffic_min >= 1.0).then(|| format!("{} minutes lost in traffic", traffic_min.round())),
