@@ -15,12 +15,14 @@
 //!         give the changed routes the vehicles that suit them            vehicle_assignment
 //!         if their estimate is within the threshold, plan their charging evaluation
 //!             together with their breaks and their choice of windows     eval/charging
+//!             and in traffic their departure                             eval/departure
 //!             and with their vehicles' other shifts                      shifts
 //!         book their turns at the plugs, ejecting or replanning          queueing
 //!         commit, or roll back                                           solution/working
 //!     in a long search, keep unlike plans and anneal their children      evolution, population
 //!         made by exchanging routes, or by set partitioning              route_exchange, route_pool
 //!     in a live plan's brief search, go on with one long run on a copy   instalments
+//! where lateness is dear, do most of that with hard windows              lateness
 //! to even out the days, anneal on with a burden on long ones             balancing, burden
 //! plan the best plan's charging once more, thoroughly                    polish, retiming
 //! where a price is negative, plan it again at the true prices            paid_energy
