@@ -122,6 +122,7 @@ def test_bikes_without_their_roads_are_warned_of() -> None:
         ("7:30=60 | 9:30=100", "60 is no factor"),
         ("7:30=0% | 9:30=100%", "must be a speed above 0"),
         ("7:30=60% | 16:00=70% | 9:30=100%", "in order, but 9:30 follows 16:00"),
+        ("7:30=60% | 7:30=100%", "in order, but 7:30 follows 7:30"),
         ("7:30-9:30 60%; 9:00-10:00 80%", "ends at 9:30, but the next starts at 9:00"),
         ("7:30=rush.csv | 9:30=100%", '"rush.csv" needs roads that are a matrix'),
         ("7:30=slow | 9:30=100%", "must be a number"),

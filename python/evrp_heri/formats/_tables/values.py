@@ -225,7 +225,7 @@ class Quantity:
         if not any(by_clock) or not all(0 <= since < DAY for since, _ in steps):
             return steps
         # The day is a circle: the list may begin anywhere, and the last price lasts past midnight.
-        first = steps.index(min(steps))
+        first = min(range(len(steps)), key=lambda at: steps[at][0])
         steps = steps[first:] + steps[:first]
         return Daily(steps if steps[0][0] == 0 else [[0.0, steps[-1][1]], *steps])
 
