@@ -117,6 +117,12 @@ def test_no_van_leaves_early_to_earn_its_break_by_waiting() -> None:
     assert route.stops[-1].start_min == pytest.approx(590 + 20 + 400 + 30)
 
 
+def test_a_break_on_the_first_leg_is_no_reason_to_leave_early() -> None:
+    rest = {"duration_min": 30, "after_min": [180, 200]}
+    route = only_route(line({"A": 190}, {}, count=1, breaks=[rest], A={"window": [700, 900]}))
+    assert route.stops[0].start_min == pytest.approx(700 - 190 - 30)
+
+
 def test_an_unpaid_wait_buys_slack() -> None:
     first, second = {"window": [100, 200]}, {"window": [400, 430]}
     day = line({"A": 10, "B": 20}, {}, count=1, A=first, B=second)

@@ -19,6 +19,8 @@ use walk::Walk;
 
 /// How many departures a quick and a thorough plan try one by one. As many again cover the rest.
 const MOST_TRIED: [usize; 2] = [24, 1000];
+/// A walk through more periods than this takes longer, so a thorough plan makes fewer.
+const FEW_PERIODS: usize = 64;
 /// Of departures that cost the same but for this, the earliest has the most slack.
 const TIE: f64 = 1e-8;
 
@@ -38,9 +40,14 @@ impl Tour {
         budget: f64,
         effort: Effort,
     ) -> Option<Departure> {
-        let most = MOST_TRIED[usize::from(effort == Effort::Thorough)];
         let last = self.departure.latest.min(vehicle.homecoming.latest);
         let (mut minute, mut least, mut best) = (self.first_departure(vehicle, last), budget, None);
+        let most = match (effort, MOST_TRIED) {
+            (Effort::Thorough, [few, many]) => {
+                (many * FEW_PERIODS / self.periods(vehicle, minute)).clamp(few, many)
+            }
+            (_, [few, _]) => few,
+        };
         for tried in 0..=2 * most {
             let walk = Walk::along(self, vehicle, minute);
             let cost = walk.cost();
@@ -68,6 +75,12 @@ impl Tour {
         best
     }
 
+    /// Through how many periods of traffic a walk from a minute goes, roughly.
+    pub fn periods(&self, vehicle: &Vehicle, minute: f64) -> usize {
+        let period = |minute| vehicle.roads.times.period_at(minute, &mut 0);
+        1 + period(minute + self.least_min) - period(minute)
+    }
+
     /// It does not leave in order to wait at its first stop, nor to spend on waiting the hours after
     /// which a break is allowed.
     fn first_departure(&self, vehicle: &Vehicle, last: f64) -> f64 {
@@ -77,7 +90,9 @@ impl Tour {
             let unhurried = vehicle.roads.times.leave_by(first.road, first.window.earliest, &mut 0);
             minute = minute.max(unhurried.min(last));
         }
-        let before_break = &self.calls[..self.first_rest_by_hours(vehicle).unwrap_or(0)];
+        // A break on the first leg may have the wait after it.
+        let before_break =
+            &self.calls[..self.first_rest_by_hours(vehicle).map_or(0, |call| call.max(1))];
         while minute < last && !before_break.is_empty() {
             let walk = Walk::through(self, before_break, vehicle, minute);
             if !walk.is_idle() {

@@ -71,7 +71,8 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         let money =
             vehicle.fixed_cost + vehicle.cost_per_km * km + self.lay_out(finish, &mut stops);
         self.space.traced = stops;
-        self.beam.count(self.lookahead.stages.len());
+        let periods = self.space.tour.periods(vehicle, finish.departure_min);
+        self.beam.count(self.lookahead.stages.len().max(periods));
         let (weight, further) = (self.request.time_warp_weight, vehicle.too_far(km));
         let budget = self.budget - RouteCost { total: money, time_warp: further }.value(weight);
         let best = self.space.tour.best_departure(vehicle, weight, budget, self.request.effort)?;
