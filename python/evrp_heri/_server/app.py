@@ -20,11 +20,7 @@ from evrp_heri._server.services import Services
 from evrp_heri._server.work import encoded
 from evrp_heri._validation import shown
 
-ENDPOINTS: list[Endpoint] = [
-    *api.ENDPOINTS,
-    *page.ENDPOINTS,
-    *vroom.ENDPOINTS,
-]
+ENDPOINTS = [*api.ENDPOINTS, *page.ENDPOINTS, *vroom.ENDPOINTS]
 
 # As nginx logs a request whose caller has gone.
 _HUNG_UP = 499
@@ -44,7 +40,7 @@ def application(services: Services) -> ASGIApp:
         origins_of(settings),
         allow_methods=["*"],
         allow_headers=["*"],
-        expose_headers=["Content-Disposition", "Location", "Retry-After"],
+        expose_headers=["Content-Disposition", "Location", "Retry-After", "X-Warnings"],
     )
     return guarded(app, settings)
 
@@ -61,28 +57,14 @@ def _door(endpoint: Endpoint, services: Services) -> Callable[[Request], Awaitab
         try:
             if not endpoint.is_public:
                 ensure_token(request.headers, services.settings.token)
-            # A route that is open to all must not let all fill the memory.
-            is_read = endpoint.method != "GET"
-            body = await _body(request, services.settings.max_body if is_read else 0)
-            return await _while_wanted(endpoint, Call(request, body, services))
+            async with services.intake.body_of(request) as body:
+                return await _while_wanted(endpoint, Call(request, body, services))
         except ClientDisconnect:
             return Response(status_code=_HUNG_UP)
         except Exception as error:
             return endpoint.refuse(as_refusal(error))
 
     return answer
-
-
-async def _body(request: Request, most: int) -> bytes:
-    size, chunks = 0, []
-    if int(request.headers.get("content-length", 0)) <= most:
-        async for chunk in request.stream():
-            if (size := size + len(chunk)) > most:
-                break
-            chunks.append(chunk)
-        else:
-            return b"".join(chunks)
-    raise refusal("too-large", f"the body is over its limit of {most / 2**20:g} MiB")
 
 
 async def _while_wanted(endpoint: Endpoint, call: Call) -> Response:

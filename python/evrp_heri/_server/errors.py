@@ -11,6 +11,7 @@ STATUSES = {
     "forbidden": 403,
     "not-found": 404,
     "wrong-method": 405,
+    "too-slow": 408,
     "outdated": 409,
     "not-ready": 409,
     "too-large": 413,
@@ -38,6 +39,10 @@ def refusal(code: str, message: str, headers: Mapping[str, str] | None = None) -
     error = HttpError(STATUSES[code], [{"code": code, "message": message}])
     error.headers = headers or {}
     return error
+
+
+def busy(cause: str) -> HttpError:
+    return refusal("busy", f"{cause}; try again later", {"Retry-After": "1"})
 
 
 def as_refusal(error: BaseException) -> HttpError:

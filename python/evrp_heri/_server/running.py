@@ -24,7 +24,7 @@ from evrp_heri._server.store import Store
 from evrp_heri._server.work import ask_glibc
 from evrp_heri._server.workers import Crew
 
-# For callers who are slow to send their request, or to take their reply.
+# For callers who are slow to take their reply.
 _SECONDS_TO_FINISH = 7
 # For `mallopt`: a block above this size goes back to the system when it is freed.
 _M_MMAP_THRESHOLD = -3

@@ -4,6 +4,7 @@ import asyncio
 import sqlite3
 from contextlib import suppress
 
+from evrp_heri._server.intake import Intake
 from evrp_heri._server.jobs import Jobs
 from evrp_heri._server.plans import Plans
 from evrp_heri._server.store import Store
@@ -18,6 +19,7 @@ class Services:
 
     def __init__(self, crew: Crew, store: Store) -> None:
         self.settings, self.stopping = crew.settings, crew.stopping
+        self.intake = Intake(crew)
         self.solvers = Pool(crew, self.settings.jobs, self.settings.queue)
         self.readers = Pool(crew, min(self.settings.jobs, _MOST_READERS))
         self.jobs = Jobs(crew, store, self.solvers, self.readers)

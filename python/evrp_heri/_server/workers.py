@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from evrp_heri._child import Child, Send
 from evrp_heri._roads.map import keep_processes
-from evrp_heri._server.errors import refusal
+from evrp_heri._server.errors import busy, refusal
 from evrp_heri._server.settings import Settings
 from evrp_heri._server.work import Work, perform
 
@@ -130,8 +130,7 @@ class Pool:
     def place(self, *, is_promised: bool = False) -> Iterator[None]:
         """In the queue, and then at work."""
         if self.load >= self._room and not is_promised:
-            message = f"the limit of {self._room} running or waiting is reached; try again later"
-            raise refusal("busy", message, {"Retry-After": "1"})
+            raise busy(f"the limit of {self._room} running or waiting is reached")
         self.load += 1
         try:
             yield
