@@ -2,7 +2,6 @@
 
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any
 
 from starlette.responses import Response
 
@@ -29,10 +28,6 @@ def _route(
     )
 
 
-def _id(call: Call) -> Any:
-    return call.request.path_params["id"]
-
-
 @_route("POST /solve", "Solve an instance", searches.SOLVE, "Result")
 async def _solve(call: Call) -> Response:
     return reply(await call.services.solvers.run(searches.solved, call.body))
@@ -56,22 +51,22 @@ async def _jobs(call: Call) -> Response:
 
 @_route("GET /jobs/{id}", "Get a job's status and progress", gives="Job")
 async def _job(call: Call) -> Response:
-    return reply(await call.services.jobs.summary(_id(call)))
+    return reply(await call.services.jobs.summary(call.id))
 
 
 @_route("GET /jobs/{id}/result", "Get a job's result, or its best so far", gives="Result")
 async def _result(call: Call) -> Response:
-    return reply(await call.services.jobs.result(_id(call)))
+    return reply(await call.services.jobs.result(call.id))
 
 
 @_route("POST /jobs/{id}/cancel", "Stop a job, which keeps its best plan", gives="Job")
 async def _cancel(call: Call) -> Response:
-    return reply(await call.services.jobs.cancel(_id(call)))
+    return reply(await call.services.jobs.cancel(call.id))
 
 
 @_route("DELETE /jobs/{id}", "Stop a job and delete it", status=204)
 async def _delete_job(call: Call) -> Response:
-    await call.services.jobs.delete(_id(call))
+    await call.services.jobs.delete(call.id)
     return Response(status_code=204)
 
 
@@ -92,27 +87,27 @@ async def _plans(call: Call) -> Response:
 
 @_route("GET /plans/{id}", "Get a live plan, without its instance", gives="LivePlan")
 async def _plan(call: Call) -> Response:
-    return reply(await call.services.plans.ask(_id(call), edits.state))
+    return reply(await call.services.plans.ask(call.id, edits.state))
 
 
 @_route("GET /plans/{id}/file", "Get a live plan's file, with its instance", gives="Dispatch")
 async def _file(call: Call) -> Response:
-    return reply(await call.services.plans.file(_id(call)))
+    return reply(await call.services.plans.file(call.id))
 
 
 @_route("DELETE /plans/{id}", "Delete a live plan", status=204)
 async def _delete_plan(call: Call) -> Response:
-    await call.services.plans.delete(_id(call))
+    await call.services.plans.delete(call.id)
     return Response(status_code=204)
 
 
 @_route("POST /plans/{id}/quote", "Price a new order, or a move", edits.QUOTE, "Quotes")
 async def _quote(call: Call) -> Response:
-    return reply(await call.services.plans.ask(_id(call), edits.quoted, call.body))
+    return reply(await call.services.plans.ask(call.id, edits.quoted, call.body))
 
 
 async def _edit(verb: str, call: Call) -> Response:
-    edit, solvers = partial(call.services.plans.edit, _id(call), verb), call.services.solvers
+    edit, solvers = partial(call.services.plans.edit, call.id, verb), call.services.solvers
     if verb != "improve":
         return reply(await edit(call.body))
     # It runs where the plan is open, but counts as one of the searches.

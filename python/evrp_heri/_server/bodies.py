@@ -50,8 +50,8 @@ _FIELDS: dict[str, CoreSchema] = {
     "max_iterations": rules.whole(0, 2**63 - 1),
     "seed": rules.whole(0, 2**64 - 1),
     "threads": rules.whole(1, rules.MOST_THREADS),
-    "margin": rules.AMOUNT,
-    "balance": rules.AMOUNT,
+    "margin": rules.number(0, 1),
+    "balance": rules.number(0, 1),
     "move_cost": rules.AMOUNT,
     "job": rules.ID,
     "pins": rules.items(rules.ID),
@@ -67,6 +67,24 @@ _FIELDS: dict[str, CoreSchema] = {
     "at": _passed_on(_TIME, lambda value: isinstance(value, (str, int, float)), "a time"),
     "changes": _object(named("Changes")),
 }
+# For those who have only `/openapi.json`, where a name and a type do not say it.
+_MEANINGS = {
+    "initial": "The plan from which the search starts",
+    "server_roads": "Whether the server's roads replace great circles. By default they do",
+    "time_limit": "In seconds",
+    "margin": "The share by which consumption and driving time may be higher",
+    "balance": "The share by which the cost may rise for more even routes",
+    "move_cost": "The price of giving a customer another vehicle",
+    "job": "The id of a job, which gives the instance and the plan. It stands alone",
+    "version": "That of the plan as last seen. If it has another now, the reply is 409",
+    "order": "A new customer, or a pickup and its delivery",
+    "roads": "Of each new customer, where travel is a matrix and the server has no roads",
+    "customer": "The id of one that the instance has",
+    "route": "An index into the plan's routes. Where it is optional, null is a spare vehicle",
+    "position": "How many of the route's customers come before it",
+    "limit": "The most quotes",
+    "at": 'Minutes, or a time such as "12:00"',
+}
 
 
 class Body:
@@ -80,9 +98,11 @@ class Body:
     @property
     def shape(self) -> Shape:
         shape = shape_of(record(self._record))
-        # A `route` that is absent is not one that is null.
-        for field in shape["properties"].values():
+        for name, field in shape["properties"].items():
+            # A `route` that is absent is not one that is null.
             field.pop("default", None)
+            if name in _MEANINGS:
+                field["description"] = _MEANINGS[name]
         return {key: part for key, part in shape.items() if key not in ("title", "description")}
 
     def read(self, body: bytes | Mapping[str, Any]) -> dict[str, Any]:

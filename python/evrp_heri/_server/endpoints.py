@@ -23,6 +23,11 @@ class Call:
     body: bytes
     services: Services
 
+    @property
+    def id(self) -> str:
+        """Of the job or the live plan in the path."""
+        return str(self.request.path_params["id"])
+
 
 def reply(data: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
     """JSON, which a worker may have encoded already."""

@@ -64,50 +64,51 @@ def _schemas() -> dict[str, Shape]:
         del schema["$schema"]
     files["Dispatch"]["properties"] |= {"instance": named("Instance"), "plan": named("Plan")}
     texts, plan = list[str], named("Plan")
-    error = _object(
-        code={"enum": [*dict.fromkeys([*get_args(Code), *errors.STATUSES])]}, message=str
-    )
+    codes = [*dict.fromkeys([*get_args(Code), *errors.STATUSES])]
     found = {"plan": plan, "cost": float, "is_complete": bool, "missing": texts, "warnings": texts}
     live = {"id": str, "version": int, "warnings": texts}
     window = list[float | None]
-    quote = _object(**get_type_hints(ev.Quote) | {"window": window | None})
+    quote = object_of(**get_type_hints(ev.Quote) | {"window": window | None})
     return files | {
         "Customer": shape_of(record(ev.Customer)),
         "Changes": shape_of(record(Changes)),
-        "Errors": _object(errors=_list(error)),
-        "Result": _object(**found, iterations=int, seconds=float),
-        "Verdict": _object(**found, is_legal=bool, violations=list[ev.Violation]),
-        "Job": _object(
+        "Error": object_of(code={"enum": codes}, message=str),
+        "Errors": object_of(errors=list_of(named("Error"))),
+        "Result": object_of(**found, iterations=int, seconds=float),
+        "Verdict": object_of(**found, is_legal=bool, violations=list[ev.Violation]),
+        "Job": object_of(
             id=str,
             status={"enum": jobs.STATUSES},
             created=str,
             progress=ev.Progress | None,
-            errors=_list(error),
+            errors=list_of(named("Error")),
         ),
-        "Jobs": _object(jobs=_list(named("Job"))),
-        "NewLivePlan": _object(**live, cost=float),
-        "LivePlan": _object(**live, cost=float, plan=plan, pins=texts, locks=list[int]),
-        "LivePlans": _object(plans=_list(_object(id=str, version=int, name=str, updated=str))),
-        "Quotes": _object(
+        "Jobs": object_of(jobs=list_of(named("Job"))),
+        "NewLivePlan": object_of(**live, cost=float),
+        "LivePlan": object_of(**live, cost=float, plan=plan, pins=texts, locks=list[int]),
+        "LivePlans": object_of(
+            plans=list_of(object_of(id=str, version=int, name=str, updated=str))
+        ),
+        "Quotes": object_of(
             **live,
-            quotes=_list(quote),
-            refused=_list(_object(window=window, reason=str)),
+            quotes=list_of(quote),
+            refused=list_of(object_of(window=window, reason=str)),
             reason=str | None,
             code=str | None,
         ),
-        "Edit": _object(**live, **get_type_hints(ev.Edit)),
-        "Advanced": _object(
+        "Edit": object_of(**live, **get_type_hints(ev.Edit)),
+        "Advanced": object_of(
             **live, cost=float, previous_cost=float | None, vehicles=list[ev.VehicleChange]
         ),
     }
 
 
-def _object(**fields: Any) -> Shape:
+def object_of(**fields: Any) -> Shape:
     properties = {name: _of(kind) for name, kind in fields.items() if not name.startswith("_")}
     return {"type": "object", "properties": properties, "required": [*properties]}
 
 
-def _list(item: Any) -> Shape:
+def list_of(item: Any) -> Shape:
     return {"type": "array", "items": _of(item)}
 
 
@@ -116,7 +117,7 @@ def _of(kind: Any) -> Shape:
     if isinstance(kind, dict):
         return kind
     if is_dataclass(kind):
-        return _object(**get_type_hints(kind))
+        return object_of(**get_type_hints(kind))
     if get_origin(kind) in (list, tuple):
-        return _list(get_args(kind)[0])
+        return list_of(get_args(kind)[0])
     return shapes.either(*map(_of, get_args(kind))) if get_args(kind) else {"type": _TYPES[kind]}

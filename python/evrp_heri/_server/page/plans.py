@@ -12,6 +12,7 @@ from evrp_heri._errors import bad_argument
 from evrp_heri._io.json import write_json
 from evrp_heri._server.endpoints import JSON, Call, Endpoint, reply
 from evrp_heri._server.errors import refusal
+from evrp_heri._server.openapi import object_of
 from evrp_heri._server.page.drawing import drawing
 from evrp_heri._server.work import Work
 from evrp_heri._validation.shapes import Shape
@@ -29,7 +30,7 @@ def _drawn(work: Work, live: Dispatch) -> str:
 
 
 async def _drawing(call: Call) -> Response:
-    version, html = await call.services.plans.look(call.request.path_params["id"], _drawn)
+    version, html = await call.services.plans.look(call.id, _drawn)
     return reply({"version": version, "html": html})
 
 
@@ -62,8 +63,10 @@ def _written(
 
 def _download(name: str, what: str, media: str, write: _Writer, **query: Shape) -> Endpoint:
     async def answer(call: Call) -> Response:
-        plan, asked = call.request.path_params["id"], dict(call.request.query_params)
-        version, (content, warnings) = await call.services.plans.look(plan, _written, write, asked)
+        asked = dict(call.request.query_params)
+        version, (content, warnings) = await call.services.plans.look(
+            call.id, _written, write, asked
+        )
         if asked.get("version", str(version)) != str(version):
             raise refusal("outdated", f"the plan is at version {version} now")
         headers = {"Content-Disposition": f'attachment; filename="{name}"'}
@@ -79,7 +82,7 @@ ENDPOINTS = [
         "/page/plans/{id}/drawing",
         _drawing,
         "Draw a live plan for the page",
-        gives={"type": "object", "properties": {"version": _VERSION, "html": _TEXT}},
+        gives=object_of(version=int, html=str),
     ),
     _download("drivers.xlsx", "the drivers' sheets", _WORKBOOK, _drivers),
     _download("yard.xlsx", "the yard schedule", _WORKBOOK, _yard),

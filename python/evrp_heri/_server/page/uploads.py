@@ -12,11 +12,13 @@ from evrp_heri import InputError, Instance
 from evrp_heri._errors import listening
 from evrp_heri._model.origin import origin_of
 from evrp_heri._model.schema import shape_of
+from evrp_heri._server.bodies import named
 from evrp_heri._server.endpoints import Call, Endpoint, reply
 from evrp_heri._server.errors import as_refusal
+from evrp_heri._server.openapi import list_of, object_of
 from evrp_heri._server.page.reading import instance_of, roles_of, tables_of
 from evrp_heri._server.work import Work, encoded, parsed
-from evrp_heri._validation import record, rules, validate
+from evrp_heri._validation import record, rules, shapes, validate
 from evrp_heri.formats._tables.layout import noting_layouts
 
 _MOST_FILES = 32
@@ -107,32 +109,22 @@ async def _instance(call: Call) -> Response:
     return reply(await call.services.readers.run(_converted, call.body))
 
 
-def _object(**fields: Any) -> dict[str, Any]:
-    return {"type": "object", "properties": fields, "required": list(fields)}
-
-
-def _list(item: Any) -> dict[str, Any]:
-    return {"type": "array", "items": item}
-
-
-_TEXT, _WHOLE = {"type": "string"}, {"type": "integer"}
-_COLUMN = _object(
-    title=_TEXT, header=_TEXT, field={"type": ["string", "null"]}, samples=_list(_TEXT)
-)
-_DAY = _object(orders=_WHOLE, stations=_WHOLE, vehicles={"type": ["integer", "null"]})
-_FINDINGS = _object(
+_COLUMN = object_of(title=str, header=str, field=str | None, samples=list[str])
+_FINDINGS = object_of(
     roles={"type": "object", "additionalProperties": {"enum": list(_ROLES)}},
-    tables=_list(
-        _object(name=_TEXT, role=_TEXT, rows=_WHOLE, columns=_list(_COLUMN), fields=_list(_TEXT))
+    tables=list_of(
+        object_of(name=str, role=str, rows=int, columns=list_of(_COLUMN), fields=list[str])
     ),
-    day={"anyOf": [_DAY, {"type": "null"}]},
-    errors=_list(_object(code=_TEXT, message=_TEXT)),
-    warnings=_list(_TEXT),
-    has_roads={"type": "boolean"},
+    day=shapes.either(object_of(orders=int, stations=int, vehicles=int | None), shapes.NULL),
+    errors=list_of(named("Error")),
+    warnings=list[str],
+    has_roads=bool,
 )
 _UPLOAD = shape_of(record(Upload))
 
 ENDPOINTS = [
     Endpoint("POST", "/page/read", _read, "Say how uploaded files are read", _UPLOAD, _FINDINGS),
-    Endpoint("POST", "/page/instance", _instance, "Make an instance of uploaded files", _UPLOAD),
+    Endpoint(
+        "POST", "/page/instance", _instance, "Read uploaded files", _UPLOAD, named("Instance")
+    ),
 ]
