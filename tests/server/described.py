@@ -9,14 +9,17 @@ from typing import Any
 from jsonschema import Draft202012Validator
 
 import evrp_heri as ev
-from tests.support.serving import Server
+from tests.support.serving import PATIENCE, Server
 
 DAY = ev.generate("city", 20)
 SOLVED = ev.solve(DAY, max_iterations=300, threads=1)
 LIVE = {"instance": DAY.to_dict(), "plan": SOLVED.plan.to_dict()}
 QUICK = {"instance": DAY.to_dict(), "max_iterations": 300, "threads": 1}
-LONG = {"instance": DAY.to_dict(), "time_limit": 60, "threads": 1}
+# It outlasts every wait of a test, so one that ends has been stopped.
+LONG = {"instance": DAY.to_dict(), "time_limit": 600, "threads": 1}
 ORDER = {"id": "N", "x": DAY.customers[0].x, "y": DAY.customers[0].y, "demand": 1}
+TOKEN, FRIEND = "sesame", "https://app.example.com"
+NO_TOKEN = {"Authorization": ""}
 
 
 class Api:
@@ -53,8 +56,8 @@ class Api:
         return data
 
 
-def until(look: Callable[[], Any], seconds: float = 30) -> Any:
-    deadline = time.monotonic() + seconds
+def until(look: Callable[[], Any]) -> Any:
+    deadline = time.monotonic() + PATIENCE
     while not (found := look()):
         assert time.monotonic() < deadline
         time.sleep(0.02)

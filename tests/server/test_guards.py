@@ -1,47 +1,28 @@
 """Who may call, what a request may name, and the limits."""
 
+import asyncio
 import json
 import socket
 import sys
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import replace
+from contextlib import ExitStack, closing
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pytest
+from starlette.requests import Request
 
 import evrp_heri as ev
 from evrp_heri._io.confinement import confined
-from tests.server.described import LIVE, LONG, ORDER, QUICK, Api, is_legal, until
+from evrp_heri._server import intake
+from evrp_heri._server.errors import HttpError
+from evrp_heri._server.workers import Crew
+from tests.server.described import FRIEND, LIVE, LONG, NO_TOKEN, ORDER, QUICK, Api, is_legal, until
 from tests.support import osrm
 from tests.support.commands import run
-from tests.support.serving import Server, reply_on, serving
+from tests.support.serving import Server, reply_on
 
-KEY = {"Authorization": "Bearer sesame"}
-FRIEND = "https://app.example.com"
 TOWN = ev.generate("delivery", 8)
-
-
-@pytest.fixture(scope="module")
-def roads() -> Iterator[osrm.Mock]:
-    with osrm.Mock() as mock:
-        yield mock
-        mock.shutdown()
-
-
-@pytest.fixture(scope="module")
-def strict(tmp_path_factory: pytest.TempPathFactory, roads: osrm.Mock) -> Iterator[Server]:
-    folder = tmp_path_factory.mktemp("strict")
-    options = ["--allow-host", "Routes.example.com", "--allow-origin", f"{FRIEND}/"]
-    options += ["--jobs", "1", "--queue", "1", "--max-body", "0.1", "--osrm", roads.url]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("EVRP_HERI_TOKEN", "sesame")
-        patch.setenv("EVRP_HERI_CACHE", str(folder))
-        with serving(folder, *options) as server:
-            patch.undo()
-            yield replace(server, headers=KEY)
-    assert "Traceback" not in server.log.read_text()
 
 
 @pytest.mark.parametrize(
@@ -87,7 +68,7 @@ def test_the_missing_extra_is_named(monkeypatch: pytest.MonkeyPatch) -> None:
 
 
 def test_every_route_with_data_needs_the_token(strict: Server) -> None:
-    described = strict.get("/openapi.json", {"Authorization": ""}).json
+    described = strict.get("/openapi.json", NO_TOKEN).json
     for path, methods in described["paths"].items():
         for method, route in methods.items():
             is_open = route.get("security") == []
@@ -138,6 +119,39 @@ def test_a_large_body_is_refused_before_it_is_sent_or_as_it_comes(strict: Server
     assert stated.refusal == (413, "too-large")
     assert strict.post("/v1/solve", iter([b" " * 60_000] * 2)).refusal == (413, "too-large")
     assert strict.post("/v1/solve", iter([b" " * 60_000, json.dumps(QUICK).encode()])).status == 200
+
+
+def test_large_bodies_share_their_room_and_small_ones_need_none(strict: Server) -> None:
+    large = json.dumps(QUICK).encode().ljust(100_000)
+    with ExitStack() as stack:
+        stated = {"Content-Length": str(len(large))}
+        begun = [strict.send("POST", "/v1/solve", large[:9], stated) for _ in range(8)]
+        for connection in begun:
+            stack.enter_context(closing(connection))
+        # A server takes its connections in turn.
+        assert strict.call("GET", "/health", {}).status == 200
+        assert strict.post("/v1/solve", large).refusal == (429, "busy")
+        assert strict.post("/v1/solve", iter([large])).refusal == (429, "busy")
+        assert strict.post("/v1/solve", QUICK).status == 200
+        begun[0].send(large[9:])
+        assert is_legal(reply_on(begun[0]).json["plan"])
+    # Each gives its room back.
+    for _ in range(9):
+        assert strict.post("/v1/check", large).status == 400
+
+
+def test_a_body_that_stalls_loses_its_room(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(intake, "_SECONDS_OF_SILENCE", 0.01)
+    scope = {"type": "http", "method": "POST", "headers": [(b"content-length", b"100000")]}
+    settings: Any = SimpleNamespace(max_body=100_000)
+
+    async def stall() -> None:
+        shared = intake.Intake(Crew(settings, []))
+        for _ in range(9):
+            with pytest.raises(HttpError, match="nothing more of the body"):
+                await shared.body_of(Request(scope, asyncio.Future)).__aenter__()
+
+    asyncio.run(stall())
 
 
 def test_a_full_queue_refuses_and_a_caller_who_hangs_up_makes_room(strict: Server) -> None:

@@ -20,7 +20,7 @@ from evrp_heri._server.store import Store
 from evrp_heri._server.work import encoded
 from evrp_heri._server.workers import Crew, Worker
 from tests.server.described import LIVE, LONG, ORDER, QUICK, Api, is_legal, until
-from tests.support.serving import Server, deaf, reply_on, searching, serving, workers
+from tests.support.serving import PATIENCE, Server, deaf, reply_on, searching, serving, workers
 
 RELEASED = Path(__file__).parents[1] / "promises" / "v1-server.sqlite"
 
@@ -41,10 +41,8 @@ def test_a_caller_who_hangs_up_frees_its_solver_which_stays(server: Server) -> N
         closing(server.send("POST", "/v1/solve", LONG)),
     ):
         solvers = until(lambda: len(found := searching(server)) == 2 and found)
-    began = time.monotonic()
     assert server.post("/v1/solve", QUICK).status == 200
-    assert time.monotonic() - began < 20
-    until(lambda: not searching(server), 20)
+    until(lambda: not searching(server))
     assert all(solver.is_running() for solver in solvers)
 
 
@@ -68,7 +66,7 @@ def test_a_live_plan_outlasts_its_process(server: Server) -> None:
     server.post(f"{plan}/add", {"version": 1, "order": ORDER})
     before = server.get(plan).json
     until(lambda: not searching(server))
-    improving = server.send("POST", f"{plan}/improve", {"version": 2, "time_limit": 60})
+    improving = server.send("POST", f"{plan}/improve", {"version": 2, "time_limit": 600})
     (host,) = until(lambda: len(found := searching(server)) == 1 and found)
     host.kill()
     assert reply_on(improving).refusal == (500, "failed")
@@ -110,14 +108,15 @@ def test_kill_9_loses_no_edit_and_sigterm_finishes_cleanly(tmp_path: Path) -> No
         solving = server.send("POST", "/v1/solve", LONG)
         until(lambda: searching(server))
         waiting = server.send("POST", "/v1/solve", LONG)
+        unfinished = server.send("POST", "/v1/solve", b"{", {"Content-Length": "9"})
         queued, left = api("POST /v1/jobs", QUICK)["id"], workers(server)
         for process in (*left, server.process):
             process.terminate()
         cut = reply_on(solving).json
         assert is_legal(cut["plan"])
         assert "cut short" in cut["warnings"][-1]
-        assert reply_on(waiting).refusal == (503, "stopping")
-        assert server.process.wait(20) == 0
+        assert reply_on(waiting).refusal == reply_on(unfinished).refusal == (503, "stopping")
+        assert server.process.wait(PATIENCE) == 0
         assert not any(worker.is_running() for worker in left)
         assert server.log.read_text().splitlines()[2:] == []
     with closing(sqlite3.connect(tmp_path / "server.sqlite")) as database:
@@ -127,7 +126,8 @@ def test_kill_9_loses_no_edit_and_sigterm_finishes_cleanly(tmp_path: Path) -> No
 def test_the_time_limit_ends_a_search_and_kills_what_does_not_end(
     monkeypatch: pytest.MonkeyPatch,
 ) -> None:
-    monkeypatch.setattr("evrp_heri._server.workers._SECONDS_TO_ANSWER", 0.5)
+    grace = "evrp_heri._server.workers._SECONDS_TO_ANSWER"
+    monkeypatch.setattr(grace, PATIENCE)
     blank: Any = dict.fromkeys(Settings.__dataclass_fields__)
     settings = Settings(**blank | {"max_time": 0.3, "threads": 1})
 
@@ -136,6 +136,7 @@ def test_the_time_limit_ends_a_search_and_kills_what_does_not_end(
         try:
             body = encoded(QUICK | {"max_iterations": 10**12})
             assert b"cut short" in await worker.run(searches.solved, body)
+            monkeypatch.setattr(grace, 0.1)
             with pytest.raises(HttpError, match=r"limit of 0\.3 s"):
                 await worker.run(deaf)
         finally:

@@ -23,6 +23,11 @@ def test_the_description_is_valid_and_has_every_route_and_the_files_schemas(serv
     schemas = described["components"]["schemas"]
     assert schemas["Instance"]["properties"] == ev.json_schema("instance")["properties"]
     assert sum(map(len, described["paths"].values())) == len(ENDPOINTS) + 1
+    routes = [route for methods in described["paths"].values() for route in methods.values()]
+    untold = [
+        r["operationId"] for r in routes if "content" not in r["responses"].get("200", "content")
+    ]
+    assert untold == ["get_health"]
     # The files' schemas have tests of their own, and would take seconds here.
     schemas |= {"Instance": {}, "Plan": {}}
     validate(described)
@@ -75,6 +80,8 @@ def test_check_names_the_broken_rules(server: Server) -> None:
         (QUICK | {"time_limit": "1"}, 400, "bad-value", "time_limit must be a number"),
         (QUICK | {"time_limit": 601}, 413, "too-large", "600 at most"),
         (QUICK | {"threads": 256}, 413, "too-large", "threads may be"),
+        (QUICK | {"margin": 5}, 400, "bad-value", "margin must be at most 1"),
+        (QUICK | {"balance": 5}, 400, "bad-value", "balance must be at most 1"),
         (QUICK | {"method": "best"}, 400, "bad-value", "method must be"),
         (QUICK | {"initial": {"routes": 1}}, 400, "bad-value", "initial: routes"),
         ({"instance": DAY.to_dict() | {"depots": []}}, 400, "bad-value", "depots"),
@@ -122,7 +129,7 @@ def test_a_running_job_shows_its_best_plan_and_keeps_it_when_cancelled(server: S
     last = api(f"GET /v1/jobs/{first}/result")
     assert is_legal(last["plan"])
     assert last["cost"] <= so_far["cost"] + 1e-6
-    assert last["seconds"] < 30
+    assert "cut short" in last["warnings"][-1]
     assert api(f"GET /v1/jobs/{second}")["status"] == "running"
     api(f"DELETE /v1/jobs/{second}")
 

@@ -1,16 +1,15 @@
 """The routes of vroom-express, also by way of openrouteservice's client."""
 
 import importlib.metadata  # noqa: F401 - openrouteservice uses it without importing it
-import json
-from collections.abc import Iterator
 from typing import Any
 
 import pytest
 from openrouteservice import Client, convert, exceptions
 from openrouteservice.optimization import Job, Shipment, ShipmentStep, Vehicle
 
+from tests.server.described import NO_TOKEN, TOKEN
 from tests.support import osrm
-from tests.support.serving import Server, serving
+from tests.support.serving import Server
 from tests.support.vroom_inputs import any_rules
 from tests.support.vroom_judge import rank
 
@@ -24,31 +23,10 @@ BY_INDEX = {
     "jobs": [{"id": 1, "location_index": 1}],
     "matrix": [[0, 60], [70, 0]],
 }
-KEY = {"Authorization": "key"}
-
-
-@pytest.fixture(scope="module")
-def roads() -> Iterator[osrm.Mock]:
-    with osrm.Mock() as running:
-        yield running
-        running.shutdown()
-
-
-@pytest.fixture(scope="module")
-def electric(roads: osrm.Mock, tmp_path_factory: pytest.TempPathFactory) -> Iterator[Server]:
-    """With roads, a charger, and a battery of 70 km for the vehicle 7."""
-    folder = tmp_path_factory.mktemp("electric")
-    fleet, stations = folder / "fleet.json", folder / "stations.csv"
-    kinds = [{"id": name, "battery_kwh": 14, "consumption_kwh_per_km": 0.2} for name in "78"]
-    fleet.write_text(json.dumps({"vehicle_types": kinds}))
-    stations.write_text("id,lat,lon,power_kw\nP,52.2,13.2,50\n")
-    options = "--osrm", roads.url, "--fleet", fleet, "--stations", stations, "--token", "key"
-    with serving(folder, *options, "--max-body", 0.1, "--jobs", 1) as running:
-        yield running
 
 
 def client_of(server: Server) -> Any:
-    return Client(key="key", base_url=server.url)
+    return Client(key=TOKEN, base_url=server.url)
 
 
 @pytest.mark.parametrize("path", ["/", "/optimization", "/vroom/v0"])
@@ -61,8 +39,8 @@ def test_each_path_answers(server: Server, path: str) -> None:
     rank(request, reply.json)
 
 
-def test_health_is_empty_and_needs_no_token(electric: Server) -> None:
-    reply = electric.get("/health")
+def test_health_is_empty_and_needs_no_token(strict: Server) -> None:
+    reply = strict.get("/health", NO_TOKEN)
     assert (reply.status, reply.content) == (200, b"")
 
 
@@ -78,8 +56,8 @@ def test_the_client_sends_a_matrix_and_a_shipment(server: Server) -> None:
     assert steps == [("job", 10, [0]), ("pickup", 20, [1]), ("delivery", 30, [0])]
 
 
-def test_the_client_gets_the_servers_roads_and_their_geometry(electric: Server) -> None:
-    (route,) = client_of(electric).optimization(
+def test_the_client_gets_the_servers_roads_and_their_geometry(strict: Server) -> None:
+    (route,) = client_of(strict).optimization(
         jobs=[Job(id=1, location=NEAR)],
         vehicles=[Vehicle(id=1, start=HOME, end=HOME)],
         geometry=True,
@@ -89,24 +67,24 @@ def test_the_client_gets_the_servers_roads_and_their_geometry(electric: Server) 
     assert line == [HOME, [13.1, 52.0], NEAR, [13.0, 52.1], HOME]
 
 
-def test_the_client_gets_the_servers_batteries_and_chargers(electric: Server) -> None:
+def test_the_client_gets_the_servers_batteries_and_chargers(strict: Server) -> None:
     vehicles = [Vehicle(id=7, start=HOME, end=HOME)]
-    reply = client_of(electric).optimization(jobs=[Job(id=1, location=FAR)], vehicles=vehicles)
+    reply = client_of(strict).optimization(jobs=[Job(id=1, location=FAR)], vehicles=vehicles)
     halts = [step for step in reply["routes"][0]["steps"] if step["type"] == "break"]
     assert {tuple(step["location"]) for step in halts} == {(13.2, 52.2)}
     # 100 km take 20 kWh.
     assert sum(step["evrp_heri"]["added_kwh"] for step in halts) >= 6
 
 
-def test_a_request_replaces_the_servers_batteries_and_roads(electric: Server) -> None:
+def test_a_request_replaces_the_servers_batteries_and_roads(strict: Server) -> None:
     own = {"vehicle_types": [{"id": "a", "battery_kwh": 0.1, "range_km": 1}], "stations": []}
-    reply = electric.post("/", BY_INDEX | {"evrp_heri": own}, KEY).json
+    reply = strict.post("/", BY_INDEX | {"evrp_heri": own}).json
     assert reply["unassigned"] == [{"type": "job", "id": 1, "location_index": 1}]
     assert "has no distances" in reply["evrp_heri"]["warnings"][0]
 
 
-def test_the_servers_chargers_do_not_hinder_a_vehicle_without_a_battery(electric: Server) -> None:
-    assert electric.post("/", BY_INDEX, KEY).json["summary"]["cost"] == 130
+def test_the_servers_chargers_do_not_hinder_a_vehicle_without_a_battery(strict: Server) -> None:
+    assert strict.post("/", BY_INDEX).json["summary"]["cost"] == 130
 
 
 def test_the_client_gets_a_refusal(server: Server) -> None:
@@ -139,9 +117,9 @@ def test_codes_and_statuses(
     assert message in reply.json["error"]
 
 
-def test_the_servers_own_refusals_have_vrooms_shape(electric: Server, roads: osrm.Mock) -> None:
+def test_the_servers_own_refusals_have_vrooms_shape(strict: Server, roads: osrm.Mock) -> None:
     roads.faults.append(lambda _: (400, {"code": "NoSegment", "message": "Too far from a road"}))
     unknown = BY_POSITION | {"jobs": [{"id": 1, "location": [13.05, 52.05]}]}
-    calls = (unknown, KEY), (BY_INDEX | {"padding": "x" * 110_000}, KEY), (BY_INDEX, {})
-    replies = (electric.post("/", *call) for call in calls)
+    calls = (unknown, {}), (BY_INDEX | {"padding": "x" * 110_000}, {}), (BY_INDEX, NO_TOKEN)
+    replies = (strict.post("/", *call) for call in calls)
     assert [(r.status, r.json["code"]) for r in replies] == [(500, 3), (413, 4), (401, 2)]

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import os
 import subprocess
 import sys
 import time
@@ -12,6 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+
+# The seconds after which a wait counts as a hang, on any machine.
+PATIENCE = 120
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Server:
         self, method: str, path: str, body: Any = None, headers: Mapping[str, str] = {}
     ) -> http.client.HTTPConnection:
         """Does not wait for the reply. A `body` that is a dict or a list is sent as JSON."""
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
         content = json.dumps(body).encode() if isinstance(body, (dict, list)) else body
         usual = {"Content-Type": "application/json", **self.headers}
         connection.request(method, path, content, {**usual, **headers})
@@ -74,15 +78,19 @@ def workers(server: Server) -> list[psutil.Process]:
 
 
 def searching(server: Server) -> list[psutil.Process]:
-    """The workers that use the processor."""
+    """The workers that use the processor, or wait for it."""
     before = {worker: worker.cpu_times().user for worker in workers(server)}
     time.sleep(0.1)
-    return [worker for worker, seconds in before.items() if worker.cpu_times().user > seconds]
+    return [
+        worker
+        for worker, seconds in before.items()
+        if worker.cpu_times().user > seconds or worker.status() == psutil.STATUS_RUNNING
+    ]
 
 
 def deaf(_: object) -> None:
     """A worker's task that does not stop when it is asked to."""
-    time.sleep(60)
+    time.sleep(600)
 
 
 @contextmanager
@@ -91,7 +99,9 @@ def serving(folder: Path, *options: object) -> Iterator[Server]:
     log = folder / "server.log"
     command = [sys.executable, "-m", "evrp_heri", "serve", "--port", "0"]
     command += ["--database", str(folder / "server.sqlite"), *map(str, options)]
-    with log.open("wb") as errors, subprocess.Popen(command, stderr=errors) as process:
+    # Else each of its processes would compile every module anew.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    with log.open("wb") as errors, subprocess.Popen(command, stderr=errors, env=env) as process:
         try:
             while "\n" not in (said := log.read_text().partition("Listening on ")[2]):
                 assert process.poll() is None, log.read_text()

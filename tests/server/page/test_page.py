@@ -5,7 +5,7 @@ import math
 import re
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,11 @@ import openpyxl
 import pytest
 
 import evrp_heri as ev
+from tests.server.described import NO_TOKEN, TOKEN
 from tests.support import osrm
 from tests.support.browser import Browser, chromium
 from tests.support.days import HOSTILE
-from tests.support.serving import Server, serving
+from tests.support.serving import PATIENCE, Server
 
 # What a browser leaves of a small screen.
 LAPTOP = 1366, 660
@@ -81,7 +82,7 @@ class Page:
     def download(self, name: str, folder: Path) -> Path:
         self.browser.send("Page.setDownloadBehavior", behavior="allow", downloadPath=str(folder))
         self.browser.click(f'[data-file="{name}"] button')
-        for _ in range(600):
+        for _ in range(20 * PATIENCE):
             if found := next(folder.glob(f"*{name}"), None):
                 return found
             time.sleep(0.05)
@@ -224,7 +225,7 @@ def test_the_readers_doubts_are_settled_by_buttons(page: Page, tmp_path: Path) -
 
 def test_a_search_is_cancelled(page: Page) -> None:
     job = page.server.post(
-        "/v1/jobs", {"instance": ev.generate("city", 60).to_dict(), "time_limit": 60}
+        "/v1/jobs", {"instance": ev.generate("city", 60).to_dict(), "time_limit": 600}
     )
     page.visit(f"?job={job.json['id']}")
     page.sees("#best", "Best so far")
@@ -357,53 +358,47 @@ def test_a_thousand_orders_stay_quick(page: Page) -> None:
     instance = ev.generate("city", 1000)
     page.show(instance, ev.solve(instance, max_iterations=50).plan)
     assert sum(map(len, page.lanes)) == 1000
-    page.browser.send("Performance.enable", timeDomain="threadTicks")
+    page.browser.send("Performance.enable")
 
-    def seconds_of_work() -> float:
+    def count(name: str) -> float:
         metrics = page.browser.send("Performance.getMetrics")["metrics"]
-        return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+        return next(each["value"] for each in metrics if each["name"] == name)
 
-    before = seconds_of_work()
+    before = count("LayoutCount")
     page.browser.click(".stop")
     page.browser.press("p")
     page.sees("#toast", "is pinned")
-    assert seconds_of_work() - before < 1.5
+    # A page is slow by its many elements, or by laying them out anew for each order or vehicle.
+    assert page.browser.value("document.querySelectorAll('*').length") < 5000
+    assert count("LayoutCount") - before < len(page.lanes)
 
 
 def test_a_server_with_a_token_roads_and_tiles(
-    browser: Browser, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+    browser: Browser, strict: Server, maps: osrm.Mock, tmp_path: Path
 ) -> None:
-    monkeypatch.setenv("EVRP_HERI_CACHE", str(tmp_path))
     (orders := tmp_path / "a.csv").write_text("id,lat,lon\ndepot,50,0\nA,50,0.1\n")
     (vans := tmp_path / "b.csv").write_text("id,battery_kwh,range_km\nvan,50,200\n")
-    with ExitStack() as stack:
-        roads, maps = (stack.enter_context(osrm.Mock()) for _ in range(2))
-        for mock in (roads, maps):
-            stack.callback(mock.shutdown)
-        maps.answer = lambda target: (404, {})
-        tiles = "--tiles", maps.url + "/{z}/{x}/{y}.png", "--attribution", "Us"
-        options = "--token", "s3cret", "--osrm", roads.url, "--jobs", 1, *tiles
-        page = Page(browser, guarded := stack.enter_context(serving(tmp_path, *options)))
-        page.visit()
-        for token, words in (("wrong", "has it"), ("s3cret", "not its token")):
-            page.sees("#token", words)
-            page.fill("#token input", token)
-            browser.press("Enter")
-        browser.drop(orders, vans)
-        page.sees("#summary", "1 order")
-        browser.click("#solve")
-        page.is_drawn()
-        # On those roads, a degree is 100 km.
-        page.sees("#headlines", "20 km")
-        browser.click("#new-order")
-        for name, value in {"order": "B", "position": "50, 0.25"}.items():
-            page.fill(f"#order-form [name={name}]", value)
+    page = Page(browser, strict)
+    page.visit()
+    for token, words in (("wrong", "has it"), (TOKEN, "not its token")):
+        page.sees("#token", words)
+        page.fill("#token input", token)
         browser.press("Enter")
-        page.sees("#order-form .offers", "Costs 30.00 more")
-        page.sees(".attribution", "Us")
-        assert maps.asked
-        assert not any("s3cret" in url for url in browser.requests)
-        browser.click("#download")
-        assert page.download("drivers.xlsx", tmp_path).read_bytes().startswith(b"PK")
-        assert guarded.get(page.path.replace("v1", "page") + "/drawing").status == 401
-        assert guarded.post("/page/read", {}).status == 401
+    browser.drop(orders, vans)
+    page.sees("#summary", "1 order")
+    browser.click("#solve")
+    page.is_drawn()
+    # On those roads, a degree is 100 km.
+    page.sees("#headlines", "20 km")
+    browser.click("#new-order")
+    for name, value in {"order": "B", "position": "50, 0.25"}.items():
+        page.fill(f"#order-form [name={name}]", value)
+    browser.press("Enter")
+    page.sees("#order-form .offers", "Costs 30.00 more")
+    page.sees(".attribution", "Us")
+    assert maps.asked
+    assert not any(TOKEN in url for url in browser.requests)
+    browser.click("#download")
+    assert page.download("drivers.xlsx", tmp_path).read_bytes().startswith(b"PK")
+    assert strict.get(page.path.replace("v1", "page") + "/drawing", NO_TOKEN).status == 401
+    assert strict.post("/page/read", {}, NO_TOKEN).status == 401
