@@ -10,7 +10,7 @@ import pytest
 
 import evrp_heri as ev
 from tests.server.described import DAY, LIVE, ORDER, SOLVED, Api, until
-from tests.support.serving import Server, searching
+from tests.support.serving import Server, reply_on, searching
 
 FIRST, SECOND = (customer.id for customer in DAY.customers[:2])
 
@@ -105,7 +105,9 @@ def test_quotes_go_on_during_improve_which_a_hang_up_ends(server: Server, plan: 
     with closing(server.send("POST", f"{plan}/improve", {"version": 2, "time_limit": 600})):
         until(lambda: searching(server))
         assert server.post(f"{plan}/quote", {"order": ORDER}).json == before
-    until(lambda: server.get(plan).json["version"] == 3)
+        drawing = server.send("GET", f"{plan.replace('v1', 'page')}/drawing?settled")
+        assert server.get(plan).json["version"] == 2
+    assert reply_on(drawing).json["version"] == 3
     for version in (3, 4):
         assert server.post(f"{plan}/undo", {"version": version}).status == 200
     assert server.get(plan).json["pins"] == []

@@ -24,7 +24,8 @@ class Plans:
         # The last used comes last.
         self.hosts = [Pool(crew, 1) for _ in range(min(crew.settings.jobs, _MOST_HOSTS))]
         self._homes: dict[str, Pool] = {}
-        self._improving: set[Worker] = set()
+        # Each with its plan.
+        self._improving: dict[Worker, str] = {}
         # As in the database, for whose writing no quote should wait.
         self._versions: dict[str, int] = {}
 
@@ -60,11 +61,16 @@ class Plans:
     async def ask(self, name: str, function: Callable[..., _T], *more: Any) -> _T:
         """While the host is searching, a reader answers from a copy."""
         self._version(name)
-        if self._improving.isdisjoint(self._home(name).workers):
+        if self._improving.keys().isdisjoint(self._home(name).workers):
             return await self._at_home(name, lambda own: self._call(own, name, function, more))
         with self._readers.place():
             async with self._readers.turn() as reader:
                 return await self._call(reader, name, function, more, most_open=1)
+
+    async def settled(self, name: str) -> None:
+        """Returns once no search is about to give the plan another version."""
+        if name in self._improving.values():
+            await self._at_home(name, lambda _: asyncio.sleep(0))
 
     async def edit(self, name: str, verb: str, body: bytes) -> bytes:
         # Cut short, any other edit would come out worse than was asked for.
@@ -72,11 +78,11 @@ class Plans:
 
         async def edit(worker: Worker) -> bytes:
             if stop:
-                self._improving.add(worker)
+                self._improving[worker] = name
             try:
                 answer, draft = await self._call(worker, name, edits.edited, (verb, body), stop)
             finally:
-                self._improving.discard(worker)
+                self._improving.pop(worker, None)
             await self._save(name, draft)
             return answer
 

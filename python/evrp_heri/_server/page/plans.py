@@ -30,6 +30,8 @@ def _drawn(work: Work, live: Dispatch) -> str:
 
 
 async def _drawing(call: Call) -> Response:
+    if "settled" in call.request.query_params:
+        await call.services.plans.settled(call.id)
     version, html = await call.services.plans.look(call.id, _drawn)
     return reply({"version": version, "html": html})
 
@@ -83,6 +85,7 @@ ENDPOINTS = [
         _drawing,
         "Draw a live plan for the page",
         gives=object_of(version=int, html=str),
+        query={"settled": _TEXT},
     ),
     _download("drivers.xlsx", "the drivers' sheets", _WORKBOOK, _drivers),
     _download("yard.xlsx", "the yard schedule", _WORKBOOK, _yard),

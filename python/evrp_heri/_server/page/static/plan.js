@@ -13,8 +13,8 @@ const OUTDATED = "This plan was changed elsewhere, so it has been refreshed.";
 const policy = globalThis.trustedTypes?.createPolicy("drawing", { createHTML: (html) => html });
 let turn = Promise.resolve();
 
-async function refresh() {
-  const { version, html } = await ask(`page/plans/${plan.id}/drawing`);
+async function refresh(query = "") {
+  const { version, html } = await ask(`page/plans/${plan.id}/drawing${query}`);
   if (version <= plan.version) return;
   const parts = new DOMParser().parseFromString(policy?.createHTML(html) ?? html, "text/html");
   document.dispatchEvent(new Event("drawing"));
@@ -68,7 +68,8 @@ export function edit(verb, body, words, more) {
       return done;
     } catch (refusal) {
       if (refusal.code === "outdated") await catchUp("Your edit was not made.");
-      else if (refusal.code === "aborted") await refresh().then(() => say("The search is stopped, with the best plan so far."));
+      // The search takes a moment to end, and until then the server would draw the plan before it.
+      else if (refusal.code === "aborted") await refresh("?settled").then(() => say("The search is stopped, with the best plan so far."));
       else say(reworded(refusal.message), "bad");
     } finally {
       document.body.classList.remove("busy");
