@@ -13,7 +13,7 @@ _SHARE = 0.03
 def balance(protocol: Protocol, table: Table) -> None:
     """Beside a search without it, which has all of the time for the cost."""
     for case in city_days(protocol, "*.json"):
-        plain, even = (protocol.runs(case.instance, balance=share) for share in (None, _SHARE))
+        plain, even = (protocol.runs(case.instance, 1, balance=share) for share in (None, _SHARE))
         row, before, after = means(even), _gap_min(plain), _gap_min(even)
         dearer = gap(row["cost"], means(plain)["cost"])
         gaps = {"plain_gap_min": before, "gap_min": after, "left": 100 * after / before}

@@ -8,6 +8,7 @@ from typing import Any
 import pytest
 
 import evrp_heri as ev
+from evrp_heri._model.plan import day_min
 from tests.support.brute_force.departures import best_plan
 from tests.support.line import in_traffic, line
 from tests.support.planted import planted_day
@@ -155,3 +156,13 @@ def test_the_reason_names_the_rule(fields: dict[str, Any], code: str, words: str
     (left_out,) = solve(in_traffic(day, {0: 0.5})).plan.unserved
     assert left_out.code == code
     assert words in left_out.reason
+
+
+def test_days_are_evened_out_in_traffic_too() -> None:
+    day = in_traffic(ev.generate("city", 40, seed=2), {450: 0.5, 570: 1, 960: 0.6})
+
+    def gap_min(**options: Any) -> float:
+        routes = ev.solve(day, max_iterations=8000, threads=1, **options).plan.routes
+        return max(map(day_min, routes)) - min(map(day_min, routes))
+
+    assert gap_min(balance=0.05) < 0.6 * gap_min()

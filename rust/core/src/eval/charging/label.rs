@@ -62,6 +62,7 @@ pub struct Context<'a, const TIMED: bool> {
     pub stops: &'a [OpenStop],
     pub time_warp_weight: f64,
     pub minds_km: bool,
+    pub keeps_all: bool,
     /// How many bends of a curve count as kinks.
     pub knees: usize,
     /// The money and the minutes that a kWh of range counts for when a label has to go.
@@ -284,10 +285,12 @@ impl<const TIMED: bool> Context<'_, TIMED> {
     /// that owe the same breaks.
     #[inline(always)]
     pub fn admit(&self, labels: &mut Vec<Label>, label: Label, most: usize) -> bool {
-        if labels.iter().any(|other| self.dominates(other, &label)) {
-            return false;
+        if !self.keeps_all {
+            if labels.iter().any(|other| self.dominates(other, &label)) {
+                return false;
+            }
+            labels.retain(|other| !self.dominates(&label, other));
         }
-        labels.retain(|other| !self.dominates(&label, other));
         labels.push(label);
         let newest = labels.len() - 1;
         let worst =

@@ -97,8 +97,10 @@ impl<'a> Planner<'a> {
         {
             return None;
         }
-        let (lenient, mut own) =
-            (Request { time_warp_weight: LENIENT_WEIGHT, ..*request }, <(_, _)>::default());
+        let (lenient, mut own) = (
+            Request { time_warp_weight: LENIENT_WEIGHT, keeps_all: true, ..*request },
+            <(_, _)>::default(),
+        );
         let cost = self.plan_among(None, &lenient, &mut own.0, &mut own.1)?;
         (cost.time_warp == 0.0).then(|| {
             (*stops, *slots) = own;

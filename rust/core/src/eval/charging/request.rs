@@ -29,6 +29,8 @@ pub struct Request<'a> {
     pub may_overrun: bool,
     /// Whether it looks on among plans of equal cost, for the one that could leave most late.
     pub seeks_slack: bool,
+    /// Whether no label dominates another. In traffic, one that seems worse may be the one that fits.
+    pub keeps_all: bool,
     /// In place of its type: the vehicle as it takes over from an earlier shift.
     pub linked: Option<&'a Vehicle>,
     /// The route as it is planned now. A vehicle that can be paid for energy drives no further.
@@ -47,6 +49,7 @@ impl<'a> Request<'a> {
             effort,
             may_overrun: false,
             seeks_slack: false,
+            keeps_all: false,
             linked: None,
             present: None,
         }

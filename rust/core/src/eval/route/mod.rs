@@ -443,7 +443,7 @@ impl WorkingRoute {
             self.arcs.note_suffix(last, vehicle.homecoming);
         }
         let mut prefix = self.prefixes[self.prefixes.len() - 1];
-        for node in self.prefixes.len()..=at {
+        for node in self.prefixes.len()..at + 1 {
             prefix = prefix.extend::<true>(
                 network,
                 vehicle,
@@ -455,7 +455,7 @@ impl WorkingRoute {
             self.prefixes.push(prefix);
         }
         let mut suffix = self.suffixes[self.suffixes.len() - 1];
-        for node in (last - back..=last - self.suffixes.len()).rev() {
+        for node in (last - back..last + 1 - self.suffixes.len()).rev() {
             suffix = suffix.extend::<false>(
                 network,
                 vehicle,

@@ -23,8 +23,15 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
         }
         self.space.unchained.clear();
         self.space.hopeful.clear();
+        self.space.stopped[..candidates.len()].iter_mut().for_each(Vec::clear);
+        // Most stages are too far from any station, which one bound for each label shows.
+        let nearest = stage.shortest + stage.detour;
+        let is_hopeful =
+            |label: &Label| self.may_pay(&label.least, self.outlook(label), stage, nearest);
+        if candidates.len() > 1 && nearest.km.is_finite() && !labels.iter().any(is_hopeful) {
+            return true;
+        }
         for (slot, candidate) in candidates.iter().enumerate() {
-            self.space.stopped[slot].clear();
             // Where no detour is a short cut, a station that cannot pay directly cannot in a chain.
             let whole = candidate.to.loaded(stage.load_factor) + self.onward(stage, candidate);
             let may_pay =

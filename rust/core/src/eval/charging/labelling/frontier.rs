@@ -74,6 +74,7 @@ impl<const TIMED: bool> Labelling<'_, TIMED> {
             vehicle: self.vehicle,
             stops: &self.space.stops,
             time_warp_weight: self.request.time_warp_weight,
+            keeps_all: self.request.keeps_all,
             minds_km: self.lookahead.minds_km,
             range_min: self.lookahead.range_min,
             range_value: self.lookahead.range_value,

@@ -233,8 +233,12 @@ pub fn order_for_insertion(problem: &Problem, customers: &mut Vec<Place>, rng: &
     }
     rng.shuffle(customers);
     let depot = rng.pick(&problem.starts);
-    let mut sort =
-        |key: &dyn Fn(Place) -> f64| customers.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
+    let mut keyed = Vec::with_capacity(customers.len());
+    let mut sort = |key: &dyn Fn(Place) -> f64| {
+        keyed.extend(customers.drain(..).map(|customer| (key(customer), customer)));
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        customers.extend(keyed.drain(..).map(|own| own.1));
+    };
     match rng.below(if problem.has_windows { 15 } else { 11 }) {
         0..4 => {}
         4..8 => sort(&|c| problem.goods.size(c)),

@@ -218,7 +218,7 @@ impl Scan<'_, '_, '_> {
     /// Judges a splice whose cost, load aside, is at least `bound`. Returns what it has to pay for
     /// its load beyond the room's price, which is infinite where the order may not go.
     #[inline(never)]
-    fn consider(&mut self, mut room: Room, splice: Splice, bound: f64) -> f64 {
+    fn consider(&mut self, mut room: Room, splice: Splice, mut bound: f64) -> f64 {
         let (problem, penalties) = (self.problem, self.cx.objective.penalties);
         let route = &self.solution.routes[room.route];
         let carrier = &problem.vehicles[room.upgrade.unwrap_or(route.planned.vehicle_type)];
@@ -227,7 +227,9 @@ impl Scan<'_, '_, '_> {
             .map_or(0.0, |all| all - room.excess);
         let overload = penalty(more.abs(), at_most(penalties.load, f64::MAX)).copysign(more);
         room.cost += overload;
-        let bound = at_least(self.query(room).bound_on_release(&self.order, splice), bound);
+        if problem.has_releases() {
+            bound = at_least(self.query(room).bound_on_release(&self.order, splice), bound);
+        }
         if room.cost + bound < self.limit && !self.blinks() {
             self.judge(room, splice);
         }
