@@ -68,7 +68,7 @@ def lateness(protocol: Protocol, table: Table) -> None:
 
 
 def rush_hour(protocol: Protocol, table: Table) -> None:
-    """Each city day as it is, with traffic and lateness that never bite, and with two rush hours."""
+    """Each city day as it is, with traffic and lateness that never bite, and in rush hours."""
     for case in city_days(protocol, "*.json"):
         day, rush = case.instance, _in_traffic(case.instance, _RUSH_HOURS)
         dear = [replace(c, late_cost_per_min=_DEAR_LATENESS) for c in day.customers]

@@ -159,7 +159,7 @@ def test_the_reason_names_the_rule(fields: dict[str, Any], code: str, words: str
 
 
 def test_days_are_evened_out_in_traffic_too() -> None:
-    day = in_traffic(ev.generate("city", 40, seed=2), {450: 0.5, 570: 1, 960: 0.6})
+    day = in_traffic(ev.generate("city", 60, seed=4), {450: 0.5, 570: 1, 960: 0.6})
 
     def gap_min(**options: Any) -> float:
         routes = ev.solve(day, max_iterations=8000, threads=1, **options).plan.routes

@@ -16,6 +16,9 @@ const SAME: f64 = 1e-6;
 
 /// Makes time warp the last resort, without ruling it out.
 const LENIENT_WEIGHT: f64 = 1e9;
+/// A route that is late by less is planned once more without dominance, in a beam of this width.
+const NEAR_MISS_MIN: f64 = 10.0;
+const UNDOMINATED_WIDTH: usize = 24;
 /// A share of the time limit.
 const FAR_BEHIND: f64 = 0.1;
 /// The most candidates of all arcs together, which come to 70 MB.
@@ -97,11 +100,13 @@ impl<'a> Planner<'a> {
         {
             return None;
         }
-        let (lenient, mut own) = (
-            Request { time_warp_weight: LENIENT_WEIGHT, keeps_all: true, ..*request },
-            <(_, _)>::default(),
-        );
-        let cost = self.plan_among(None, &lenient, &mut own.0, &mut own.1)?;
+        let (lenient, mut own) =
+            (Request { time_warp_weight: LENIENT_WEIGHT, ..*request }, <(_, _)>::default());
+        let mut cost = self.plan_among(None, &lenient, &mut own.0, &mut own.1)?;
+        if cost.time_warp > 0.0 && cost.time_warp < NEAR_MISS_MIN {
+            let widest = Request { keeps_all: true, budget: cost.value(LENIENT_WEIGHT), ..lenient };
+            cost = self.plan_among(None, &widest, &mut own.0, &mut own.1)?;
+        }
         (cost.time_warp == 0.0).then(|| {
             (*stops, *slots) = own;
             cost
@@ -329,6 +334,7 @@ impl<'a> Planner<'a> {
     ) -> Labelling<'s, TIMED> {
         let vehicle = request.vehicle(self.network);
         let widest = match request.effort {
+            _ if request.keeps_all => UNDOMINATED_WIDTH,
             Effort::Thorough if vehicle.breaks.len() <= FEW_BREAKS => beam::THOROUGH,
             Effort::Quick if self.is_hurried => beam::NARROWEST,
             _ => beam::QUICK,
