@@ -48,6 +48,16 @@ def test_a_planted_day_is_served_whole(seed: int) -> None:
     assert ev.solve(instance, max_iterations=1000, threads=1).is_complete
 
 
+@pytest.mark.parametrize(
+    ("seed", "rules"),
+    [(60152, ()), (50169, ()), (60510, ("shifts",)), (50303, ("smart", "shifts", "swaps"))],
+)
+def test_a_tight_planted_route_gets_its_charging(seed: int, rules: tuple[str, ...]) -> None:
+    planted = planted_day(seed, 12, timing=True, **dict.fromkeys(rules, True))
+    instance = ev.Instance.from_dict(planted.instance)
+    assert ev.plan_charging(instance, ev.Plan.from_dict(planted.plan)).is_complete
+
+
 # The brute force may leave early in order to earn a break by waiting, which the engine never does.
 @pytest.mark.parametrize("seed", sorted(set(range(50)) - {10, 40}))
 def test_no_order_and_no_departure_on_a_grid_is_better(seed: int) -> None:
@@ -118,9 +128,11 @@ def test_no_van_leaves_early_to_earn_its_break_by_waiting() -> None:
     assert route.stops[-1].start_min == pytest.approx(590 + 20 + 400 + 30)
 
 
-def test_a_break_on_the_first_leg_is_no_reason_to_leave_early() -> None:
-    rest = {"duration_min": 30, "after_min": [180, 200]}
-    route = only_route(line({"A": 190}, {}, count=1, breaks=[rest], A={"window": [700, 900]}))
+@pytest.mark.parametrize("level", [500, 300], ids=["full", "charged in the yard"])
+def test_a_break_on_the_first_leg_is_no_reason_to_leave_early(level: float) -> None:
+    van = {"initial_kwh": level, "breaks": [{"duration_min": 30, "after_min": [180, 200]}]}
+    day = line({"A": 190}, {"Y": -50}, D={"charger": "Y"}, A={"window": [700, 900]}, **van)
+    route = only_route(day)
     assert route.stops[0].start_min == pytest.approx(700 - 190 - 30)
 
 

@@ -85,14 +85,15 @@ impl Tour {
     /// which a break is allowed.
     fn first_departure(&self, vehicle: &Vehicle, last: f64) -> f64 {
         let mut minute = self.departure.earliest;
-        let first = self.calls.iter().find(|call| !call.is_in_yard).expect("a route has an end");
+        let leaves_at = usize::from(self.calls[0].is_in_yard);
+        let first = &self.calls[leaves_at];
         if first.rests.is_empty() && first.rest_meanwhile.is_none() && !vehicle.minds_driving {
             let unhurried = vehicle.roads.times.leave_by(first.road, first.window.earliest, &mut 0);
             minute = minute.max(unhurried.min(last));
         }
         // A break on the first leg may have the wait after it.
-        let before_break =
-            &self.calls[..self.first_rest_by_hours(vehicle).map_or(0, |call| call.max(1))];
+        let before_break = &self.calls
+            [..self.first_rest_by_hours(vehicle).map_or(0, |call| call.max(leaves_at + 1))];
         while minute < last && !before_break.is_empty() {
             let walk = Walk::through(self, before_break, vehicle, minute);
             if !walk.is_idle() {
