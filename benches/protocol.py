@@ -18,6 +18,7 @@ _Value = TypeVar("_Value")
 
 SECONDS_PER_CUSTOMER = 0.1
 INSTANCES = Path(__file__).parents[1] / "instances"
+_FLAGS = {"yes": "1", "no": "0"}
 
 Rounding = Literal["none", "nearest", "dimacs"]
 Judge = Callable[[dict[str, Any], dict[str, Any]], tuple[float, list[str], list[str]]]
@@ -94,9 +95,8 @@ class Protocol:
         paths = (self.data / folder).glob(pattern)
         for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda m: m[0].zfill(9), p.stem)):
             if re.search(names, path.stem) and self.only.search(path.stem):
-                reference = {
-                    key: float(text) for key, text in rows.get(path.stem, {}).items() if text
-                }
+                cells = rows.get(path.stem, {}).items()
+                reference = {key: float(_FLAGS.get(text, text)) for key, text in cells if text}
                 instance = read(path) if read else evrp_heri.read(path, rounding=rounding)
                 yield Case(path.stem, path, instance, reference, rounding)
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -155,7 +154,7 @@ _prepared: list[Any] = []
 
 def _prepare_kayros(path: Path) -> None:
     """Its arrival functions take seconds to build, which are not counted."""
-    from mamut_routing_lib.td import LoadedTDInstance, artifacts, igp
+    from mamut_routing_lib.td import LoadedTDInstance, artifacts, igp, models
 
     source, km, speeds = _source(path)
     horizon, count = (0.0, float(source["horizon"])), len(km) - 1
@@ -165,7 +164,7 @@ def _prepare_kayros(path: Path) -> None:
         for a, b in np.ndindex(km.shape)
         if a != b
     }
-    instance = SimpleNamespace(
+    instance = models.BenchmarkInstanceTDVRPTW.model_construct(
         instance_name=source["name"],
         depot=0,
         num_customers=count,
