@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import replace
 from typing import Any
 
 import pytest
@@ -10,7 +9,7 @@ import pytest
 import evrp_heri as ev
 from tests.dispatch.test_quotes import at, cost_alone, live_of
 from tests.support.editing import by_checker, lists
-from tests.support.line import line
+from tests.support.line import in_traffic, line
 from tests.support.timing_mixes import TIMING_RULES, tiny_timed_day
 
 
@@ -42,15 +41,13 @@ def test_a_slot_is_late_only_until_the_next_opens() -> None:
 )
 def test_a_refusal_has_the_rule_and_its_figures(van: Any, order: Any, words: str) -> None:
     day = line({"A": 10}, {}, count=1, shift=(0, 200), **van)
-    day = replace(
-        day, travel=replace(day.travel, traffic=[ev.Period(from_min=0, speed_factor=0.5)])
-    )
+    day = in_traffic(day, {0: 0.5})
     assert words in live_of(day, ["A"]).quote(at(20, **order), route=0).reason
 
 
 def test_a_light_hour_brings_an_order_within_reach() -> None:
     day = line({"A": 10}, {}, count=1)
-    day = replace(day, travel=replace(day.travel, traffic=[ev.Period(from_min=0, speed_factor=2)]))
+    day = in_traffic(day, {0: 2})
     assert live_of(day, ["A"]).quote(at(40, window=(0, 20)))[0].start_min == 20
 
 

@@ -9,7 +9,7 @@ import pytest
 import evrp_heri as ev
 from tests.replan.test_replan import ROUND, replan, round_day, stops, van
 from tests.replan.test_whole_days import replay_quiet_day
-from tests.support.line import line, route
+from tests.support.line import in_traffic, line, route
 from tests.support.mishaps import moments
 from tests.support.planted import planted_day
 from tests.support.rule_mixes import random_day
@@ -18,11 +18,6 @@ from tests.support.timing_mixes import with_timing
 pytestmark = pytest.mark.filterwarnings("ignore::evrp_heri.InputWarning")
 
 LATER = {"shifts": [(0, 200), (300, 500)]}
-
-
-def in_traffic(day: ev.Instance, start: float, factor: float) -> ev.Instance:
-    traffic = [ev.Period(from_min=start, speed_factor=factor)]
-    return replace(day, travel=replace(day.travel, traffic=traffic))
 
 
 @pytest.mark.parametrize(("at", "hours"), [(12, 15 + 2 * 25), (27, 15 + 2 * 25), (42, 5 + 2 * 25)])
@@ -54,7 +49,7 @@ def test_a_break_by_hours_worked_keeps_its_window(more: Any) -> None:
 def test_the_time_at_the_wheel_is_used_up(more: Any) -> None:
     rests = [ev.Break(duration_min=10, window=(0, 20))]
     day = in_traffic(
-        line({"A": 10, "B": 20}, {}, max_driving_min=90, breaks=rests, count=1, **more), 0, 0.5
+        line({"A": 10, "B": 20}, {}, max_driving_min=90, breaks=rests, count=1, **more), {0: 0.5}
     )
     drive = route(("D", 0), ("A", 30), ("B", 50), ("D", 90))
     live = ev.Dispatch(day, ev.Plan([replace(drive, breaks=[5], vehicle=0 if more else None)]))
@@ -99,7 +94,7 @@ def test_a_van_goes_on_from_its_position_on_its_own_roads() -> None:
 def test_a_new_matrix_keeps_the_traffic() -> None:
     places = {"D": 0, "A": 10, "N": 20}
     travel = ev.Matrix(ids=["D", "A"], **roads(1, D=0, A=10))
-    day = in_traffic(replace(line({"A": 10}, {}, count=1), travel=travel), 10, 0.5)
+    day = in_traffic(replace(line({"A": 10}, {}, count=1), travel=travel), {10: 0.5})
     news = {"add": {"id": "N"}, "travel": ev.Matrix(ids=list(places), **roads(1, **places))}
     new = replan(day, ev.Plan([route(("D", 0), ("A", 10), ("D", 30))]), 5, news)
     assert [stop.start_min for stop in new.plan.routes[0].stops] == [10, 30, 70]

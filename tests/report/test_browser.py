@@ -3,7 +3,6 @@
 import re
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import evrp_heri as ev
-from tests.support.browser import Browser, chromium
+from tests.support.browser import Browser
 from tests.support.days import (
     HOSTILE,
     ORDER,
@@ -28,12 +27,6 @@ from tests.support.yards import shared_night
 Show = Callable[..., Browser]
 APART = {"B": {"x": 48, "y": 6, "extra": {"name": "Bakery"}}, "S": {"y": -20}}
 CHOSEN = "e.dataset.vehicle"
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
-    with closing(chromium(tmp_path_factory.mktemp("profile"))) as started:
-        yield started
 
 
 @pytest.fixture

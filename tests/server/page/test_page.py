@@ -5,7 +5,6 @@ import math
 import re
 import time
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ import pytest
 import evrp_heri as ev
 from tests.server.described import NO_TOKEN, TOKEN
 from tests.support import osrm
-from tests.support.browser import Browser, chromium
+from tests.support.browser import Browser
 from tests.support.days import HOSTILE
 from tests.support.serving import PATIENCE, Server
 
@@ -93,12 +92,6 @@ class Page:
         assert [each for each in entries if each.get("source") not in NO_FAULTS] == []
         own = (f"{self.server.url}/", "data:", "blob:")
         assert [url for url in self.browser.requests if not url.startswith(own)] == []
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
-    with closing(chromium(tmp_path_factory.mktemp("profile"))) as started:
-        yield started
 
 
 @pytest.fixture
