@@ -1,4 +1,8 @@
-"""The examples, and the Python and shell code of every page, run as they are."""
+"""The examples, and the Python and shell code of every page, run as they are.
+
+A block that opens as ```csv title="orders.csv" is a file, which every page's code can read.
+To run one page, give a part of its path: `pytest tests/test_examples.py -k start/manager`.
+"""
 
 import json
 import os
@@ -15,7 +19,8 @@ import pytest
 import evrp_heri as ev
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+PAGES = ["README.md", *sorted(p.relative_to(ROOT).as_posix() for p in ROOT.glob("docs/**/*.md"))]
+TITLED = re.compile(r'^```\w+ title="([^"]+)"\n(.*?)^```', re.DOTALL | re.MULTILINE)
 # The README's installing is left to test_install.py, and its last step runs here.
 SHELL_SETUP = f"""
 set -e
@@ -44,16 +49,15 @@ def test_pyvrp_routes_are_charged() -> None:
 
 
 @pytest.fixture
-def checkout(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+def checkout(page: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     for folder in ("examples", "instances"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     # Stands in for the public file that one page names.
     shutil.copy(ROOT / "tests/formats/samples/tiny.dat", tmp_path / "jd200_1.dat")
-    text = "".join(
-        (ROOT / page).read_text("utf-8") for page in ("docs/tables.md", "docs/prices.md")
-    )
-    for name, content in re.findall(r"^```\w+ (\S+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        (tmp_path / name).write_text(content, encoding="utf-8")
+    for each in (*PAGES, page):
+        for name, content in TITLED.findall((ROOT / each).read_text(encoding="utf-8")):
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(content, encoding="utf-8")
     monkeypatch.chdir(tmp_path)
 
 
@@ -101,21 +105,23 @@ def test_a_pages_commands_run(page: str) -> None:
 
 @pytest.mark.parametrize("page", PAGES)
 def test_a_pages_links_lead_somewhere(page: str) -> None:
+    """By GitHub's rule for anchors. `mkdocs build --strict` checks them by the site's."""
     text = (ROOT / page).read_text(encoding="utf-8")
     for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
         target = (ROOT / page).parent / file if file else ROOT / page
         assert target.exists(), file
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in {re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles}
+            anchors = {re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles}
+            assert anchor in anchors, f"{file}#{anchor}"
 
 
-def test_the_table_pages_fleet_is_read(tmp_path: Path) -> None:
-    (fleet := tmp_path / "fleet.toml").write_text(blocks("docs/tables.md", "toml")[0])
+def test_the_sheets_pages_fleet_is_read(tmp_path: Path) -> None:
+    (fleet := tmp_path / "fleet.toml").write_text(blocks("docs/reference/sheets.md", "toml")[0])
     instance = ev.read(ROOT / "instances" / "delivery-150.csv", fleet=fleet)
     assert instance.vehicle_types[0].shift == (450, 1020)
 
 
-def test_the_format_pages_plan_is_legal_for_its_instance() -> None:
-    instance, plan = map(json.loads, blocks("docs/formats.md", "json")[:2])
+def test_the_files_pages_plan_is_legal_for_its_instance() -> None:
+    instance, plan = map(json.loads, blocks("docs/reference/files.md", "json")[:2])
     assert ev.check(ev.Instance.from_dict(instance), ev.Plan.from_dict(plan)).is_legal
