@@ -123,7 +123,7 @@ def test_codes_survive_copies_and_a_child_process(monkeypatch: pytest.MonkeyPatc
 
 
 def test_the_manual_lists_every_code() -> None:
-    section = (ROOT / "docs/usage.md").read_text().partition("## Errors")[2]
+    section = (ROOT / "docs/reference/solving.md").read_text().partition("## Errors")[2]
     table = section.partition("| Code |")[2].partition("\n\n")[0]
     listed = [re.findall("`(.+?)`", row.split("|")[1]) for row in table.splitlines()[2:]]
     assert sorted(code for row in listed for code in row) == sorted(get_args(Code))

@@ -141,8 +141,14 @@ def test_a_job_that_its_method_refuses_fails_with_the_code(server: Server) -> No
 
 
 @pytest.mark.skipif(shutil.which("curl") is None, reason="needs curl")
-def test_the_example_in_the_docs(server: Server) -> None:
-    (command,) = re.findall(r"^\$ (curl .*)", (ROOT / "docs/server.md").read_text("utf-8"), re.M)
-    command = command.replace("localhost:3000", f"--noproxy '*' {server.url}")
-    done = subprocess.run(["sh", "-c", command], cwd=ROOT, capture_output=True, check=True)
-    assert json.loads(done.stdout)["is_complete"]
+def test_the_examples_in_the_docs(server: Server) -> None:
+    def reply_to(command: str) -> Any:
+        command = command.replace("localhost:3000", f"--noproxy '*' {server.url}")
+        done = subprocess.run(["sh", "-c", command], cwd=ROOT, capture_output=True, check=True)
+        return json.loads(done.stdout)
+
+    page = (ROOT / "docs/recipes/live.md").read_text("utf-8")
+    solve, create, *edits = re.findall(r"^\$ (curl .*)", page, re.M)
+    assert reply_to(solve)["is_complete"]
+    plan = reply_to(create)["id"]
+    assert [reply_to(edit.replace("/ID/", f"/{plan}/"))["version"] for edit in edits] == [2, 3]
