@@ -51,9 +51,40 @@ StrandedGoods = Literal["stay", "fetch", "resend"]
 
 @dataclass(frozen=True)
 class Changes:
-    """A vehicle is named by the id of its type, or by the number of its route, from 1.
+    """What has happened since a plan was made.
 
-    A `position` is the id of a place, or a new place whose id may be empty.
+    A vehicle is named by the id of its type, or by the number of its route, from 1.
+
+    Attributes:
+        add: New customers, as a list or a table of orders. A window may be text such as
+            `"13:00-16:00"`.
+        change: Customers' new fields, each with its `id`. A demand that grows is brought from a
+            depot anew.
+        cancel: Customers who are not to be served; both of a pair that has not begun. Their goods
+            stay on board.
+        done: Customers who are served, even if the plan has them later. Their vehicle is at the
+            last of them. Those that the plan has before `at` need not be listed.
+        not_done: Customers who are not served, though the plan has them before `at`. They are
+            planned again, with their goods on the vehicle or back at the depot.
+        close: Stations that are out. A charge there ends at once, and a vehicle that is bound for
+            one gets there first.
+        plugs: The plugs or bays that are left, by station.
+        add_vehicles: Further vehicle types, as a list or a table. Each is one vehicle unless it has
+            a `count`, and its shift may be text.
+        position: Where a vehicle is: a place's id, `"LAT,LON"` or `"X,Y"`, or an object with those.
+        level_kwh: A vehicle's battery now. If it comes to a station below its reserve, that level
+            is its reserve from then on.
+        reserve_kwh: A vehicle's reserve from now on.
+        delay_min: A vehicle leaves its present stop so much later than planned, or its `position`
+            so long after `at`.
+        overtime_min: By how much a vehicle on the road may pass its shift, in order to finish. One
+            number is for all.
+        broken_down: Vehicles that go no further.
+        stranded_goods: Whether their goods stay on board, are fetched by others, or are sent again
+            from a depot.
+        transfer_min: The time to hand over each order that is fetched.
+        travel: A new road matrix, for places that are not in the old one. Without `traffic`, it
+            keeps the day's speed factors.
     """
 
     add: Annotated[Sequence[Customer], rules.items(record(Customer))] = ()
@@ -79,11 +110,19 @@ class Changes:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class VehicleChange:
-    """One vehicle, by its type in the new instance, and what is left of its old route.
+    """What a replan has changed for one vehicle, or with `shifts` for one of its routes.
 
-    `old_route` and `new_route` index the two plans' routes. `gained` and `lost` are customers,
-    and the refills are places, in order. `problem` says why it cannot go on, if it cannot.
-    `overtime_min` is how much later than its shift allowed it ends.
+    Attributes:
+        vehicle_type: Its type in the new instance.
+        old_route: The index of its route in the old plan, if it had one.
+        new_route: The index of its route in the new plan, if it has one.
+        gained: The customers that it did not have before.
+        lost: The customers that it had still to serve, and no longer has.
+        is_reordered: Whether those that it keeps come in another order.
+        old_refills: The places at which it was still to charge or swap, in order.
+        new_refills: The same in the new plan.
+        problem: Why it cannot go on, or empty if it can.
+        overtime_min: How much later than its shift allowed it ends.
     """
 
     vehicle_type: str
@@ -111,7 +150,12 @@ class VehicleChange:
 
 @dataclass(frozen=True, kw_only=True)
 class Compared:
-    """The data that a replan adds to a result."""
+    """The data that a replan adds to a result.
+
+    Attributes:
+        previous_cost: The cost of what was left of the old plan, or `None` if the changes break it.
+        vehicles: What has changed for each vehicle.
+    """
 
     previous_cost: float | None
     vehicles: tuple[VehicleChange, ...] = field(repr=False)

@@ -46,9 +46,21 @@ class Instance:
     dimensions, packs, priorities and breaks that do not match up. `dataclasses.replace` makes a
     variant.
 
-    Minute 0 is the midnight that begins `date`, in the `timezone` of the places, such as
-    `"Europe/London"`. Minutes are real ones, also where the clocks change.
-    `resumed` is set by `replan` and `Dispatch.advance`, for the rest of a day.
+    Attributes:
+        name: Free text.
+        charging: With `"partial"` a charge may add any amount. With `"full"` each fills the
+            battery.
+        travel: How distances and driving times are found.
+        depots: Where routes start and end.
+        vehicle_types: The fleet.
+        stations: Chargers and swap stations. A route may visit them any number of times, also two
+            in a row.
+        customers: The places to serve.
+        date: Minute 0 is the midnight that begins this day, such as `"2027-01-05"`. Reports then
+            name dates.
+        timezone: That of the places, such as `"Europe/London"`. Minutes are real ones, and reports
+            follow a change of the clocks.
+        resumed: Set by `replan` and `Dispatch.advance`, for the rest of a day.
     """
 
     name: rules.Text = ""

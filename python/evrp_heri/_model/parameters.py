@@ -16,9 +16,9 @@ class HacoParameters:
     """The settings of `method="haco"`. The defaults are the paper's, where it gives one.
 
     Attributes:
-        ants: m.
-        pheromone_weight: alpha.
-        heuristic_weight: beta.
+        ants: m, how many plans are built in each iteration.
+        pheromone_weight: alpha, the weight of the pheromone in an ant's choice.
+        heuristic_weight: beta, the weight of the heuristic in that choice.
         evaporation: rho, the share of pheromone lost in each iteration.
         greediness: q0, how often an ant takes the best move and not a random one.
         low_battery: E_th, the state of charge below which stations attract an ant.
@@ -27,7 +27,7 @@ class HacoParameters:
         iterations: maxIter. `None`: 300 below 50 customers, else 100.
         patience: Iterations without a better plan that end the run. `None`: 30 or 10, as above.
         deposit: Q, as a multiple of the first iteration's best cost.
-        initial_pheromone: tau(0).
+        initial_pheromone: tau(0), the pheromone on each leg at the start.
         neighbours: How many nearby customers the operators look at.
         full_descent: Improves each ant's plan until none of the five operators can (section
             4.2.3), and not by one operator (section 4.2.1). Slower, and the plans are cheaper.

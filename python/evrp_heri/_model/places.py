@@ -20,7 +20,17 @@ _Coordinate = Annotated[float | None, rules.optional(rules.number(-_FAR, _FAR))]
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """`extra` holds the user's own text, such as a name or an address, for the output."""
+    """A depot, a customer or a station.
+
+    Attributes:
+        id: Unique over all depots, customers and stations.
+        x: Its position in km, with `y`. Euclidean travel needs both.
+        y: Its position in km, with `x`.
+        lat: Its latitude in degrees, with `lon`. Haversine travel needs both. With a matrix, either
+            pair of coordinates is optional and only used for drawing.
+        lon: Its longitude in degrees, with `lat`.
+        extra: Your own texts, such as `{"name": "Bakery"}`. They are carried to the plan.
+    """
 
     id: rules.Id
     _: KW_ONLY
@@ -73,10 +83,12 @@ def _as_list(column: Any) -> Any:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Depot(Place):
-    """Where routes start, end and reload. A visit in mid-route takes `reload_min`.
+    """Where routes start, end and reload.
 
-    `charger` is the id of a charge station that vehicles can use while they stand here, or a list
-    of such ids.
+    Attributes:
+        reload_min: The time that a visit in mid-route takes.
+        charger: The id of a charge station that vehicles can use while they stand here, or a list
+            of such ids.
     """
 
     reload_min: rules.Minutes = 0.0
@@ -90,16 +102,27 @@ def chargers_of(depot: Depot) -> tuple[str, ...]:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Customer(Place):
-    """A visit. `window` bounds the start of service; without `skip_penalty` it is required.
+    """A place to visit, in order to deliver, collect or work there.
 
-    `demand` comes from the depot. `pickup` goes to the end of the trip, or to the customer
-    `deliver_to`. Each is a number, or a mapping by dimension such as `{"kg": 120, "parcels": 3}`.
-    `on_board` is the vehicle type with `start_at` that already carries the demand.
-
-    Service may start up to `late_min` after a window, for `late_cost_per_min`; with such a price
-    and no `late_min`, at any later time. `setup_min` is for parking: it is added to the service,
-    unless the stop before is 0 km away. If not all required customers fit, the least sum of
-    `priority` is left out.
+    Attributes:
+        demand: The amount delivered here, from the depot at which the trip starts.
+        service_min: The time spent here.
+        window: When service may start.
+        skip_penalty: The cost of leaving the customer out. Default: must be served.
+        pickup: The amount collected here, and carried to the end of the trip.
+        deliver_to: The customer who gets the `pickup` instead, later on the same trip.
+        windows: In place of `window`, a list of them. Service starts in any one. They may be in any
+            order, and overlap.
+        release_min: When its goods are ready. The trip that serves it starts no earlier.
+        skills: The vehicle that serves it must have all of these.
+        on_board: The vehicle type with `start_at` that already carries the `demand`. That vehicle
+            alone serves it, on its first trip.
+        late_cost_per_min: Paid for each minute by which service starts late.
+        late_min: The most that service may be late. Default: 0, but unlimited with a
+            `late_cost_per_min` above 0.
+        setup_min: The time for parking. It is added to the service unless the stop before is 0 km
+            away, so several orders at one address pay it once.
+        priority: If not all required customers fit, the least sum of priorities is left out.
     """
 
     demand: rules.Goods = 0.0
@@ -127,15 +150,35 @@ def late_min_of(customer: Customer) -> float:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Charger(Place):
-    """A station with `capacity` plugs. Power steps by state of charge, price by minute.
+    """A station with plugs.
 
-    A vehicle is plugged in within `window` or one of `windows`, and holds the plug for `setup_min`
-    before energy flows. Each span of `busy` holds one plug. A throttle is 0, or at least `min_kw`.
-
-    `site_kw` is the most that the plugs and `site_load_kw` draw together; both may step by minute.
-    `peak_cost_per_kw` is paid for each kW by which charging lifts the highest draw above both
-    `peak_paid_kw` and the highest `site_load_kw`. With `site`, these four are another charger's.
-    They and the price are at the meter, of which the share `efficiency` reaches the battery.
+    Attributes:
+        kind: Says that the station is a charger. A file must have it.
+        capacity: The number of plugs; 0 is closed. A vehicle may wait for one, and then holds it
+            without a break. Default: unlimited.
+        window: When a vehicle may be plugged in. The charge may go on after the window closes.
+        power_kw: The power of each plug, which may step by state of charge. The lower of this and
+            the vehicle's `max_charge_kw` applies.
+        price_per_kwh: The price of energy at the meter, paid as it flows. It may step by minute.
+        skills: A vehicle must have all of these to charge here, such as a connector.
+        setup_min: The plug is held this long before energy flows.
+        site_kw: The most that the site draws at any instant at which a vehicle charges. It may step
+            by minute.
+        busy: Times at which others use the station. Each span holds one plug, and none of
+            `site_kw`. An open station may have no more at once than its `capacity`.
+        windows: In place of `window`, a list of them: when someone is there to plug in.
+        min_kw: The least power to which a charge can be throttled, short of a pause. At most the
+            highest `power_kw`.
+        efficiency: The share of the metered energy that reaches the battery.
+        current: At an `"ac"` charger, the vehicle's `max_ac_kw` applies too.
+        site: The charger whose grid connection this one shares. That charger has no `site`, and
+            alone has `site_kw`, `site_load_kw` and the two fields of the peak. Default: its own.
+        site_load_kw: What else the site draws, negative for a solar surplus. It may step by minute,
+            and counts towards `site_kw` and the peak. While it is above `site_kw`, nothing charges.
+        peak_cost_per_kw: A demand charge. It is paid once, for each kW by which charging lifts the
+            site's highest draw above what is paid anyway.
+        peak_paid_kw: The peak that is paid anyway is this, or the highest `site_load_kw` if that is
+            more.
     """
 
     kind: Annotated[Literal["charge"], rules.one_of("charge")] = "charge"
@@ -164,12 +207,28 @@ def site_of(charger: Charger) -> str:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SwapStation(Place):
-    """A station with `capacity` bays and `batteries` charged packs at time 0.
+    """A station that exchanges a vehicle's battery pack for a full one.
 
-    `batteries` is one stock for all, or a mapping by kind of pack such as `{"large": 4}`. A swap
-    costs `price_per_swap`, and for what it adds the `price_per_kwh` at its start. The pack handed
-    in is full `recharge_min` after the swap, or when `recharge_kw` has filled it. Each span of
-    `busy` holds one bay, and each of `busy_packs`, which is by kind if `batteries` is, one pack.
+    Attributes:
+        kind: Says that the station swaps. A file must have it.
+        capacity: The number of bays; 0 is closed. A vehicle may wait for one. Default: unlimited.
+        window: When a swap may start.
+        swap_min: The time that a swap takes.
+        price_per_swap: Paid for each swap, beside `price_per_kwh`.
+        batteries: The charged packs at time 0: one stock for all, or a stock for each kind of pack,
+            such as `{"large": 4}`. A swap takes one at its start. Default: unlimited.
+        recharge_min: The time from the end of a swap until the pack handed in is charged. Default:
+            never.
+        skills: A vehicle must have all of these to swap here.
+        busy: Times at which others use the station. Each span holds one bay, and no pack. An open
+            station may have no more at once than its `capacity`.
+        price_per_kwh: Paid for what a swap adds to the battery, at the price at its start. It may
+            step by minute.
+        recharge_kw: In place of `recharge_min`: the pack handed in is charged at this power from
+            the end of its swap, until it is full.
+        busy_packs: Each span holds one of the `batteries`, such as a pack that is still recharging.
+            They are by kind if `batteries` is.
+        windows: In place of `window`, a list of them.
     """
 
     kind: Annotated[Literal["swap"], rules.one_of("swap")] = "swap"

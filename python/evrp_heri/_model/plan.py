@@ -29,23 +29,43 @@ _KINDS = rules.one_of("depot", "customer", "charge", "swap", "start")
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """One visit. `id`, `start_min` and, at a charger, `added_kwh` fix it.
+    """One visit.
 
-    `max_kw` throttles a charge. So does `max_kw_steps`, in its place, by the minute of the plan: 0
-    is a pause, in which the plug stays held. A file has either as `max_kw`.
+    `id`, `start_min`, `added_kwh`, `charge_start_min`, `charger` and `max_kw` fix it. The other
+    fields are worked out by `solve` and `check`, and ignored in their input.
 
-    At a depot, `charge_start_min` and `added_kwh` are a charge, which ends at `charge_end_min`.
-    `charger` says at which, where the depot has several; by default the first. The first stop of a
-    type with `start_at` has the `kind` `"start"`.
-
-    The other fields are worked out by `solve` and `check`, and ignored in their input.
-    `load` is on board on leaving; `plug` counts from 1; `extra` is that of the place.
-    `swapped_kwh` is what a swap adds to the battery. A fuel vehicle's stops have no levels.
-    `late_min` is given for a customer who may be late and is.
-
-    `loaded` and `unloaded` are given if the instance has pickups, reloading or named dimensions.
-    `trip` is given for a vehicle type that may reload. It counts from 1, and a reloading stop
-    belongs to the trip that it starts.
+    Attributes:
+        id: The place.
+        start_min: The departure at the first stop, and the return at an end depot. Elsewhere, when
+            the service, charge, swap or reloading begins.
+        added_kwh: What a charge adds to the battery. Required at a charger and with
+            `charge_start_min`, and ignored elsewhere.
+        kind: What the place is; `"start"` for the first stop of a vehicle under way.
+        arrival_min: The arrival, after any break on the way.
+        wait_min: The time from the arrival to the start.
+        end_min: When the stop is over.
+        arrival_kwh: The battery's level before any charge or swap. A fuel vehicle has none.
+        departure_kwh: The level after it.
+        load: The amount on board on leaving.
+        plug: The plug or bay, from 1. Absent for a charge or swap that takes no time.
+        extra: That of the place.
+        trip: The trip, from 1, for a type with `reload_depots`. A reloading stop belongs to the
+            trip that it starts.
+        loaded: The amount taken on. Given if the instance has pickups, reloading, an `initial_load`
+            or named dimensions.
+        unloaded: The amount handed over. Given when `loaded` is.
+        max_kw: The throttle: a cap on the power of the stop's charge. In a file it may step by the
+            plan's minute, and 0 is then a pause in which the plug stays held. The charge ends when
+            `added_kwh` has flowed.
+        charge_start_min: At the first stop or a reloading stop: when a charge at the depot's
+            `charger` starts.
+        charge_end_min: When that charge ends.
+        swapped_kwh: What a swap adds to the battery.
+        max_kw_steps: In Python only: a throttle with steps, in place of `max_kw`, which is always a
+            number or `None`. A file has either as `max_kw`.
+        charger: With `charge_start_min`: which of the depot's chargers is used, by default the
+            first. It is written where the depot has several.
+        late_min: By how much service starts late, at a customer who may be late and is.
     """
 
     id: rules.Id
@@ -77,15 +97,26 @@ class Stop:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """One vehicle's day, from its depot to its end. A depot in between starts a new trip.
+    """One vehicle's day, from its depot to its end.
 
-    `breaks` has the start of each of its type's breaks, or `None` for one that is not taken.
-    `extra` is that of its type. `vehicle` is for a type with `shifts`: which of its vehicles drives
-    the route, from 0.
+    `vehicle_type`, `stops`, `breaks` and `vehicle` fix it. `late_min`, `driving_min` and
+    `overtime_min` are only given if the instance has a rule of traffic, vehicles' roads, lateness,
+    parking or hours worked.
 
-    `late_min` is the sum over its stops, `driving_min` the time at the wheel, and `overtime_min`
-    the time past the first step of `cost_per_hour` that is dearer than a paid one before it. They
-    are given if the instance has any rule of traffic, vehicles' roads, lateness or working hours.
+    Attributes:
+        vehicle_type: The id of its type.
+        stops: In order, with the depots. A depot in between starts a new trip.
+        distance_km: Its length.
+        cost: Its share of the plan's cost, which has no part in the sites' demand charges.
+        breaks: The start of each of its type's breaks, in minutes, or `null` for one that is not
+            taken. Absent entries are `null`.
+        extra: That of its vehicle type.
+        vehicle: For a type with `shifts`: which of its vehicles drives the route, from 0. If
+            absent, the first.
+        late_min: The sum of its stops' lateness.
+        driving_min: The time at the wheel.
+        overtime_min: The time past the first step of `cost_per_hour` that is dearer than a paid
+            step before it.
     """
 
     vehicle_type: rules.Id
@@ -103,7 +134,14 @@ class Route:
 
 @dataclass(frozen=True, slots=True)
 class Unserved:
-    """A customer on no route, and why. The `reason` may be reworded, but its `code` stays."""
+    """A customer on no route, and why.
+
+    Attributes:
+        id: The customer.
+        reason: The reason in words, which may change between releases.
+        extra: That of the customer.
+        code: The kind of reason, on which programs may rely.
+    """
 
     id: rules.Id
     reason: rules.Text = ""
@@ -114,7 +152,18 @@ class Unserved:
 
 @dataclass(frozen=True, slots=True)
 class Costs:
-    """A plan's cost by part. `peaks` is the sites' demand charges."""
+    """A plan's cost by part. A file leaves out `peaks` and `lateness` if they are 0.
+
+    Attributes:
+        fixed: The routes' `fixed_cost`.
+        distance: What is paid by the km.
+        hours: What is paid by the hour.
+        charging: The energy bought at chargers.
+        swaps: All that is paid at swap stations.
+        skip_penalties: Those of the optional customers who are left out.
+        peaks: The sites' demand charges.
+        lateness: What is paid for late service.
+    """
 
     fixed: _Money = 0.0
     distance: _Money = 0.0
@@ -130,12 +179,19 @@ class Costs:
 class Plan:
     """Routes and the customers left out. One built in code is validated when it is used.
 
-    `energy_kwh` is all that the batteries take, by charges and swaps, and `swapped_kwh` the swaps'
-    part. `electric_share` is the part of the km that is driven on a battery, from 0 to 1, or `None`
-    if nothing is driven.
-
     The figures are typed as `solve` and `check` fill them in. A plan that is built in code, or read
     from a file without them, has `None` there.
+
+    Attributes:
+        routes: One for each vehicle that drives, and with `shifts` for each shift in which it does.
+        unserved: The customers on no route. A required one adds no cost, and makes the plan
+            incomplete.
+        cost: The total. `check` verifies it if it is given.
+        costs: The parts that sum to `cost`.
+        energy_kwh: All that the batteries take, by charges and swaps.
+        swapped_kwh: The swaps' part of that.
+        electric_share: The part of the km, from 0 to 1, that is driven by vehicles with a
+            consumption above 0. Absent if nothing is driven.
     """
 
     routes: Annotated[Sequence[Route], rules.items(record(Route))]

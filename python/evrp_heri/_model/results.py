@@ -23,7 +23,15 @@ class _Watching:
 
 @dataclass(frozen=True, slots=True)
 class Progress(_Watching):
-    """The best plan at a moment of the search. `missing` counts required customers left out."""
+    """The best plan at a moment of the search.
+
+    Attributes:
+        seconds: The time since the call began.
+        iterations: How many the search has made.
+        cost: The plan's cost.
+        vehicles: How many routes it has.
+        missing: How many required customers it leaves out.
+    """
 
     seconds: float
     iterations: int
@@ -48,7 +56,13 @@ def watching(progress: Progress, best_plan: Callable[[], Plan]) -> Progress:
 
 @dataclass(frozen=True, slots=True)
 class UndrivableRoute:
-    """A given route that is left out. `index` is its place among the given ones, from 0."""
+    """A given route that is left out.
+
+    Attributes:
+        index: Its place among the given routes, from 0.
+        reason: Why no charging makes it legal, in words.
+        code: The kind of reason, on which programs may rely.
+    """
 
     index: int
     reason: str
@@ -60,10 +74,15 @@ class UndrivableRoute:
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """A broken rule. `route` and `stop` index the plan's lists; `id` is the place.
+    """A broken rule.
 
-    `amount` is how far the limit is passed, in its own unit, or 1 for a rule without a size.
-    `message` counts routes from 1, as the reports do.
+    Attributes:
+        kind: Which rule it is.
+        route: An index into the plan's routes, if the rule concerns one.
+        stop: An index into that route's stops, if the rule concerns one.
+        id: The place, if the rule concerns one.
+        amount: How far the limit is passed, in its own unit, or 1 for a rule without a size.
+        message: The same in words. It counts routes from 1, as the reports do.
     """
 
     kind: str
@@ -79,7 +98,14 @@ class Violation:
 
 @dataclass(frozen=True, kw_only=True)
 class Checked(ABC):
-    """A plan with its figures worked out."""
+    """A plan with its figures worked out.
+
+    Attributes:
+        instance: The problem to which the plan belongs.
+        plan: The routes, with every figure.
+        cost: The plan's total cost.
+        missing: The ids of the required customers that are left out.
+    """
 
     instance: Instance = field(repr=False)
     plan: Plan
@@ -88,7 +114,7 @@ class Checked(ABC):
 
     @property
     def is_complete(self) -> bool:
-        """Whether every required customer is served. `missing` holds the ids of the others."""
+        """Whether every required customer is served."""
         return not self.missing
 
     def _plan_lines(self, *more: str) -> Iterator[str]:
@@ -101,7 +127,16 @@ class Checked(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Searched(Checked):
-    """The data of a `Result`."""
+    """The data of a `Result`.
+
+    Attributes:
+        iterations: How many the search made, over all threads.
+        seconds: The time taken.
+        history: Each improvement of the best plan.
+        bound: A lower bound on the cost, from `bound_time` or `method="mip"`.
+        undrivable: The routes that `plan_charging` left out, with `skip_undrivable`.
+        balance_cost: With `balance`: what the plan costs above the cheapest one found.
+    """
 
     iterations: int
     seconds: float
@@ -160,12 +195,17 @@ class Searched(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Judged(Checked):
-    """The data of a `Verdict`."""
+    """The data of a `Verdict`.
+
+    Attributes:
+        violations: Every rule that the plan breaks.
+    """
 
     violations: tuple[Violation, ...]
 
     @property
     def is_legal(self) -> bool:
+        """Whether the plan breaks no rule."""
         return not self.violations
 
     def summary(self) -> str:

@@ -13,11 +13,15 @@ _MOST = rules.LARGEST_AMOUNT
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Tracked:
-    """One vehicle of the fleet's type `of`, which has set to work or has reported.
+    """One vehicle that has set to work or has reported.
 
-    `id` is that of its own type, for as long as it has one. `level_kwh` is its last known level,
-    which it reaches at `kwh_per_min`, by its `start_at` or `back_min`. Past `due_min` it works
-    overtime. `problem` says why it goes no further.
+    Attributes:
+        id: That of its own vehicle type, for as long as it has one.
+        of: The type in `fleet` to which it belongs.
+        level_kwh: Its last known level, which it has at its `start_at` or `back_min`.
+        kwh_per_min: What it uses until then.
+        due_min: The minute past which it works overtime.
+        problem: Why it goes no further.
     """
 
     id: rules.Id
@@ -30,10 +34,14 @@ class Tracked:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Resumed:
-    """The day is fixed up to `at_min`. `fleet` has the vehicle types as they were first given.
+    """What later calls and reports need to know of a day's past. It bears on no rule.
 
-    `served` lists the customers that are done. The `demand` of those in `collected` came from
-    another customer, so no depot has it.
+    Attributes:
+        at_min: The present moment, up to which the day is fixed.
+        fleet: The vehicle types as they were first given.
+        vehicles: Each vehicle that has set to work or has reported.
+        served: The customers that are done.
+        collected: The customers whose `demand` came from another customer, so that no depot has it.
     """
 
     at_min: rules.Minutes

@@ -14,7 +14,12 @@ PARTS = ("instance", "plan")
 
 @dataclass(frozen=True)
 class Holds:
-    """A live plan: an instance, its plan, the pinned customers and the locked routes' indices."""
+    """A live plan's file has an `instance`, its `plan`, and the pins and locks.
+
+    Attributes:
+        pins: The customers who stay on their vehicles.
+        locks: The indices of the routes whose customers and order stay.
+    """
 
     pins: rules.Ids = ()
     locks: Annotated[Sequence[int], rules.items(rules.whole(0, 10**9))] = ()

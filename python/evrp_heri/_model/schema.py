@@ -7,6 +7,7 @@ from typing import Any, Literal
 from evrp_heri._errors import InputError
 from evrp_heri._model.checks.structure import BATTERY, MOST_ITEMS
 from evrp_heri._model.instance import Instance
+from evrp_heri._model.meanings import meanings
 from evrp_heri._model.plan import Plan
 from evrp_heri._model.saved import PARTS, Holds
 from evrp_heri._validation import plain, record, rules, shapes, shown
@@ -86,11 +87,15 @@ def shape_of(rule: Any) -> dict[str, Any]:
 def _object(cls: type, fields: list[Any]) -> dict[str, Any]:
     renamed = {field.name for field in dataclasses.fields(cls) if WRITTEN_AS in field.metadata}
     fields = [field for field in fields if field["name"] not in renamed]
+    properties = {field["name"]: shape_of(field["schema"]) for field in fields}
+    for name, meaning in meanings(cls).items():
+        if name in properties:
+            properties[name]["description"] = meaning
     return {
         "title": cls.__name__,
         "description": (cls.__doc__ or "").partition("\n")[0],
         "type": "object",
-        "properties": {field["name"]: shape_of(field["schema"]) for field in fields},
+        "properties": properties,
         "required": [field["name"] for field in fields if field["schema"]["type"] != "default"],
         "additionalProperties": False,
     }

@@ -12,12 +12,13 @@ _RISKS = ("stranded", "below reserve", "late", "over shift")
 
 @dataclass(frozen=True, slots=True)
 class Risk:
-    """Shares of the days replayed; in one scenario, 0 or 1.
+    """The shares of the days replayed on which a vehicle comes to harm; in one scenario, 0 or 1.
 
-    A vehicle is `stranded` when its battery runs empty, and `below_reserve` when it misses
-    `reserve_kwh`, `leave_kwh` or `end_kwh`. It is `late` when a stop starts later than its last
-    window and its `late_min` allow, and `over_shift` when it passes the end of its shift,
-    `max_duration_min` or `max_driving_min`.
+    Attributes:
+        stranded: Its battery runs empty.
+        below_reserve: It misses `reserve_kwh`, `leave_kwh` or `end_kwh`.
+        late: A stop starts later than its last window and its `late_min` allow.
+        over_shift: It passes the end of its shift, `max_duration_min` or `max_driving_min`.
     """
 
     stranded: float
@@ -28,12 +29,16 @@ class Risk:
 
 @dataclass(frozen=True, slots=True)
 class VehicleStress:
-    """One route. The two margins are those of the plan itself, and may be infinite.
+    """How much one route can take. Its two margins are the plan's own, and may be infinite.
 
-    `spare_consumption` is the share by which consumption may rise before it is stranded, and
-    `spare_min` how much later it may arrive at its tightest stop. `delay_min` is how much later
-    than planned it ends, on average over the days on which it does. `start_min` has the times of
-    the stops that it reaches in the scenario without any scatter.
+    Attributes:
+        vehicle_type: The id of its type.
+        spare_consumption: The share by which consumption may rise before it is stranded, if it can
+            fill up at its planned refills.
+        spare_min: How much later it may reach its tightest stop, with the lateness allowed there.
+        risk: How often it comes to harm.
+        delay_min: How much later than planned it ends, on average over the days on which it does.
+        start_min: The times of the stops that it reaches in the scenario, without any scatter.
     """
 
     vehicle_type: str
@@ -46,7 +51,16 @@ class VehicleStress:
 
 @dataclass(frozen=True, slots=True)
 class Outage:
-    """The scenario with this station out too: counts of vehicles, and their delay in all."""
+    """The scenario with one more station out.
+
+    Attributes:
+        station: That station's id.
+        stranded: How many vehicles are then stranded.
+        below_reserve: How many fall below their reserve.
+        late: How many are late.
+        over_shift: How many pass their shift.
+        delay_min: The delay of all vehicles together.
+    """
 
     station: str
     stranded: int
@@ -58,10 +72,13 @@ class Outage:
 
 @dataclass(frozen=True, kw_only=True)
 class Stress:
-    """`vehicles` are in the order of the plan's routes. `risk` is that of any one of them.
+    """How much a plan can take.
 
-    `outages` has each station that the plan uses, first the one that it leans on most.
-    `days` is `None` for one scenario.
+    Attributes:
+        days: How many random days were replayed, or `None` for one scenario.
+        risk: The risk that any vehicle comes to harm.
+        vehicles: One for each of the plan's routes, in their order.
+        outages: One for each station that the plan uses, first the one that it leans on most.
     """
 
     days: int | None

@@ -156,10 +156,13 @@ def _is_same(name: str, own: Any, other: Any) -> bool:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Period(_HasTables):
-    """The traffic from `from_min` until the next period.
+    """The traffic from one moment until the next period, or for good.
 
-    `speed_factor` divides the plain driving times. With a matrix, `duration_min` may replace them
-    instead. A leg that is driven in several periods is driven at the pace of each in turn.
+    Attributes:
+        from_min: When it begins. Before the first period, the plain driving times hold.
+        speed_factor: Divides the plain driving times: 0.6 is 60 % of the speed.
+        duration_min: With a matrix, in place of `speed_factor`: driving times that replace the
+            plain ones. The same roads must be missing.
     """
 
     from_min: rules.Moment = required()
@@ -203,7 +206,11 @@ _Traffic = Annotated[
 class Profile(_HasTables):
     """Other roads over the `ids` of a matrix, for the vehicle types that name them.
 
-    The matrix's own `traffic` does not hold on them.
+    Attributes:
+        distance_km: As for a matrix. Its missing roads are its own.
+        duration_min: As for a matrix.
+        energy_km: As for a matrix. Default: `distance_km`.
+        traffic: Its own periods. The matrix's do not hold on these roads.
     """
 
     distance_km: _Table = required()
@@ -214,7 +221,14 @@ class Profile(_HasTables):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Euclidean:
-    """Straight lines between `x`, `y` in km. `round_km` rounds each leg to a whole km."""
+    """Straight lines between the places' `x` and `y`.
+
+    Attributes:
+        metric: Names this kind of travel. A file must have it.
+        speed_kmh: The speed on every leg.
+        round_km: Whether each leg is rounded to the nearest whole km.
+        traffic: Periods with other speeds, in ascending order.
+    """
 
     metric: Annotated[Literal["euclidean"], rules.one_of("euclidean")] = "euclidean"
     speed_kmh: _Speed
@@ -224,7 +238,14 @@ class Euclidean:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Haversine:
-    """Great circles between `lat`, `lon`, stretched by `detour_factor`."""
+    """Great circles between the places' `lat` and `lon`, at a radius of 6371.0088 km.
+
+    Attributes:
+        metric: Names this kind of travel. A file must have it.
+        speed_kmh: The speed on every leg.
+        detour_factor: Multiplies each distance, as roads are not straight.
+        traffic: Periods with other speeds, in ascending order.
+    """
 
     metric: Annotated[Literal["haversine"], rules.one_of("haversine")] = "haversine"
     speed_kmh: _Speed
@@ -234,10 +255,19 @@ class Haversine:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Matrix(_HasTables):
-    """Road tables in the order of `ids`, row = from. Infinity means no road.
+    """Tables of roads, in which the row is where a leg starts.
 
-    `energy_km` is the km of level road that take as much energy as a leg; by default its distance.
-    A table that is a DataFrame with labels is put into the order of `ids` by those.
+    They may be asymmetric and break the triangle inequality. A missing road is `null` in any table,
+    and in a numpy array infinity or a mask. A DataFrame with labels is put into the order of `ids`.
+
+    Attributes:
+        metric: Names this kind of travel. A file must have it.
+        ids: The place of each row and column. Those that the instance does not use are ignored.
+        distance_km: The length of each leg.
+        duration_min: The driving time of each leg.
+        energy_km: The km of level road that take as much energy as the leg. Default: `distance_km`.
+        traffic: Periods with other driving times, in ascending order.
+        profiles: Other roads by name, such as those of bikes.
     """
 
     metric: Annotated[Literal["matrix"], rules.one_of("matrix")] = "matrix"

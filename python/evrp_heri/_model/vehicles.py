@@ -11,9 +11,12 @@ from evrp_heri._validation.hints import default
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Break:
-    """A rest in one piece, which starts within `window`, or within `after_min` of the departure.
+    """A driver's rest, taken in one piece.
 
-    It is due on a route that leaves before the window's end and ends after it.
+    Attributes:
+        duration_min: Its length.
+        window: When it may start.
+        after_min: In place of `window`, the same counted from the route's departure.
     """
 
     duration_min: rules.Minutes
@@ -30,21 +33,59 @@ def break_window(rest: Break, departure_min: float) -> tuple[float, float]:
 
 @dataclass(frozen=True, slots=True)
 class VehicleType:
-    """Identical vehicles, each of which drives at most one route, or one in each of `shifts`.
+    """Identical vehicles, or with a `count` of 1 a named one.
 
-    `None` means the first depot, any number of vehicles or stops, or a full battery at the start.
-    Routes end at `end_depot`, by default where they start; without `returns`, at their last stop.
-    With `start_at` the type is one vehicle, under way at that place with `initial_load` collected.
-    `max_km`, `max_driving_min` and `max_stops` hold for each route; only customers count as stops.
-    It drives on the roads of its `profile`, and `speed_factor` divides its driving times.
-    `cost_per_hour` may step by the route's minutes, as for overtime.
-    Without `battery_kwh` and `consumption_kwh_per_km` it runs on fuel, and never charges or swaps.
-    `pack` is the kind that it takes and hands in at a swap, by default its `id`.
-    `max_ac_kw` is a further limit at `"ac"` chargers. Each route leaves with `leave_kwh` at least.
-    With `shifts`, `initial_kwh` and `start_at` are for a vehicle's first route, and each later one
-    starts with what the last brought home. The route in the first of them has used up `driven_km`,
-    `driven_min` and `stops_done` of its limits. No charge before leaving starts before `back_min`.
-    `extra` holds the user's own text, such as the driver's name, for the output.
+    Attributes:
+        id: Unique over the vehicle types.
+        depot: Where its routes start. Default: the first depot.
+        count: The number of vehicles. Each drives at most one route, or one in each of `shifts`.
+            Default: unlimited.
+        load_capacity: The amount that fits on board. A dimension that is absent is unlimited.
+        battery_kwh: The size of the battery. Give it with `consumption_kwh_per_km`, or neither for
+            a fuel vehicle.
+        consumption_kwh_per_km: The energy used without a load. With 0, the range has no limit.
+        initial_kwh: The level at the first stop, before any charge there. Default: full.
+        reserve_kwh: The least level on arriving anywhere.
+        max_charge_kw: The most power that the battery takes. It may step by state of charge.
+        can_swap: Whether it may use swap stations.
+        fixed_cost: Paid for each route.
+        cost_per_km: Paid for each km driven.
+        cost_per_hour: Paid from departure to return. It may step by the route's minutes, as for
+            overtime.
+        shift: The earliest departure and the latest return.
+        max_duration_min: The longest time from departure to return.
+        skills: What it has or can do, such as a fridge. Its own `id` counts as one.
+        end_depot: Where its routes end. Default: its `depot`.
+        returns: If false, a route and its hours end when its last stop does.
+        end_kwh: The least level at the end of a route.
+        load_kwh_per_km: What each unit of load on board adds to the consumption. It has the form of
+            an amount.
+        start_at: The id of any place. The type is then one vehicle, already on the road there, so
+            any `count` must be 1.
+        initial_load: With `start_at`: an amount already collected, and carried to the end of the
+            first trip. It must fit `load_capacity`.
+        reload_depots: The depots that it may visit in mid-route, any number of times.
+        breaks: The driver's breaks.
+        extra: Your own texts, such as the driver's name. They are carried to the plan.
+        max_km: The longest route, with its detours to stations and depots.
+        max_stops: The most customers on a route, over all its trips. A pair is two; stations and
+            depots do not count. Default: unlimited.
+        pack: The kind of pack that it takes and hands in at a swap. Default: its `id`.
+        max_ac_kw: Its on-board charger: a further limit at `"ac"` stations.
+        leave_kwh: The least level on leaving the depot at the start of each route. A vehicle that
+            cannot reach it stays at home.
+        shifts: In place of `shift`, a list of them, ascending and not overlapping.
+        back_min: No charge before leaving starts earlier, as the vehicle is still on its way or on
+            another plug.
+        driven_km: What the route has already used up of `max_km`. With `shifts`, this is the route
+            in the first of them.
+        stops_done: The same for `max_stops`.
+        profile: The name of one of the matrix's `profiles`, on whose roads it drives. Default: the
+            plain roads.
+        speed_factor: Divides all its driving times.
+        max_driving_min: The most time at the wheel on a route, without service, waiting, charging
+            and breaks.
+        driven_min: As `driven_km`, for `max_driving_min`.
     """
 
     id: rules.Id

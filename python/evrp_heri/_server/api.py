@@ -117,6 +117,6 @@ async def _edit(verb: str, call: Call) -> Response:
 
 
 for _verb, _body in edits.EDITS.items():
-    _summary = (getattr(Dispatch, _verb).__doc__ or f"Ends a {_verb[2:]}").partition("\n")[0]
+    _summary = (getattr(Dispatch, _verb).__doc__ or _verb).partition("\n")[0]
     _gives = "Advanced" if _verb == "advance" else "Edit"
     _route(f"POST /plans/{{id}}/{_verb}", _summary, _body, _gives)(partial(_edit, _verb))

@@ -67,23 +67,32 @@ _FIELDS: dict[str, CoreSchema] = {
     "at": _passed_on(_TIME, lambda value: isinstance(value, (str, int, float)), "a time"),
     "changes": _object(named("Changes")),
 }
-# For those who have only `/openapi.json`, where a name and a type do not say it.
 _MEANINGS = {
+    "instance": "The content of an instance file",
+    "plan": "The content of a plan file",
     "initial": "The plan from which the search starts",
     "server_roads": "Whether the server's roads replace great circles. By default they do",
-    "time_limit": "In seconds",
+    "method": "The default engine, the MIP, or one of the paper's heuristics",
+    "time_limit": "The time for the search, in seconds",
+    "max_iterations": "The most iterations, over all threads",
+    "seed": "The seed of the search's random choices",
+    "threads": "How many threads search",
     "margin": "The share by which consumption and driving time may be higher",
     "balance": "The share by which the cost may rise for more even routes",
     "move_cost": "The price of giving a customer another vehicle",
     "job": "The id of a job, which gives the instance and the plan. It stands alone",
-    "version": "That of the plan as last seen. If it has another now, the reply is 409",
+    "pins": "The customers who stay on their vehicles",
+    "locks": "The indices of the routes whose customers and order stay",
+    "version": "The plan's version as last seen. If it has another now, the reply is 409",
     "order": "A new customer, or a pickup and its delivery",
-    "roads": "Of each new customer, where travel is a matrix and the server has no roads",
-    "customer": "The id of one that the instance has",
+    "roads": "Each new customer's roads, where travel is a matrix and the server has none",
+    "customer": "The id of a customer that the instance has",
     "route": "An index into the plan's routes. Where it is optional, null is a spare vehicle",
     "position": "How many of the route's customers come before it",
+    "vehicle_type": "The type of the spare vehicle",
     "limit": "The most quotes",
-    "at": 'Minutes, or a time such as "12:00"',
+    "at": 'The present moment: minutes, or a time such as "12:00"',
+    "changes": "What has happened since the plan was made",
 }
 
 
@@ -101,8 +110,7 @@ class Body:
         for name, field in shape["properties"].items():
             # A `route` that is absent is not one that is null.
             field.pop("default", None)
-            if name in _MEANINGS:
-                field["description"] = _MEANINGS[name]
+            field["description"] = _MEANINGS[name]
         return {key: part for key, part in shape.items() if key not in ("title", "description")}
 
     def read(self, body: bytes | Mapping[str, Any]) -> dict[str, Any]:

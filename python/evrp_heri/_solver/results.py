@@ -129,7 +129,7 @@ class _Reportable(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Searched, _Reportable):
-    """A legal plan, and how the search came to it. `history` holds each improvement."""
+    """A legal plan, and how the search came to it."""
 
 
 def warned_of(result: Result) -> Result:

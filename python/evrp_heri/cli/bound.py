@@ -19,8 +19,12 @@ from evrp_heri.cli.stopping import Countdown, stopping_at_ctrl_c
 
 
 @click.command("bound")
-@click.option("--time-limit", type=float, metavar="S", help="Seconds, reading included.")
-@click.option("--threads", type=int, metavar="N", help="[default: all cores]")
+@click.option(
+    "--time-limit", type=float, metavar="S", help="The seconds that it may take, reading included."
+)
+@click.option(
+    "--threads", type=int, metavar="N", help="How many threads work. [default: all cores]"
+)
 @click.option("--plan", type=FILE, metavar="PLAN", help="Start from this plan and report its gap.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 @instance_options

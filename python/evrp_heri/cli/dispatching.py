@@ -21,10 +21,15 @@ live_options = together(
     click.option(
         "--route",
         metavar="N|spare",
-        help="As the summary counts them, from 1.  [default: the cheapest]",
+        help="The route, from 1 as in the summary, or a spare vehicle.  [default: the cheapest]",
     ),
-    click.option("--position", type=_FROM_1, metavar="N", help="Among its customers, from 1."),
-    click.option("--vehicle-type", metavar="ID", help="Of the spare vehicle."),
+    click.option(
+        "--position",
+        type=_FROM_1,
+        metavar="N",
+        help="The place among that route's customers, from 1.",
+    ),
+    click.option("--vehicle-type", metavar="ID", help="The type of the spare vehicle."),
     instance_options,
     click.argument("plan", type=FILE, required=False),
 )

@@ -11,12 +11,24 @@ from evrp_heri.cli.options import FILE
 
 @click.command("generate")
 @click.argument("kind", type=click.Choice(KINDS))
-@click.option("--customers", type=int, metavar="N", help="[default: 25, or 100 for congested]")
-@click.option("--stations", type=int, metavar="N", help="Of a city or a region. [default: by size]")
+@click.option(
+    "--customers",
+    type=int,
+    metavar="N",
+    help="How many customers. [default: 25, or 100 for congested]",
+)
+@click.option(
+    "--stations",
+    type=int,
+    metavar="N",
+    help="How many stations a city or a region has. [default: by size]",
+)
 @click.option(
     "--van-by-van", is_flag=True, help="Give each van of a city its own charge and shift."
 )
-@click.option("--seed", type=int, default=0, metavar="N", help="[default: 0]")
+@click.option(
+    "--seed", type=int, default=0, metavar="N", help="The seed of the random choices. [default: 0]"
+)
 @click.option("--out", type=FILE, required=True, metavar="INSTANCE.json", help="Where to write.")
 def command(
     kind: Kind, customers: int | None, stations: int | None, van_by_van: bool, seed: int, out: Path

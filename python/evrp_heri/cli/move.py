@@ -15,7 +15,12 @@ from evrp_heri.cli.outputs import ensure_free
 
 
 @click.command("move")
-@click.option("--customer", required=True, metavar="ID", help="With its partner, if it has one.")
+@click.option(
+    "--customer",
+    required=True,
+    metavar="ID",
+    help="The customer to move, with its partner if it has one.",
+)
 @click.option("--out", type=FILE, metavar="FILE", help="Write the plan, or the live plan, here.")
 @live_options
 def command(

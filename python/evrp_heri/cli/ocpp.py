@@ -20,7 +20,9 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance
 @click.command("ocpp")
 @click.option("--out", type=FILE, required=True, metavar="FILE.json", help="Where to write.")
 @click.option(
-    "--date", metavar="YYYY-MM-DD", help="Its midnight is minute 0, unless INSTANCE has a date."
+    "--date",
+    metavar="YYYY-MM-DD",
+    help="The day whose midnight is minute 0, unless INSTANCE has a date.",
 )
 @click.option(
     "--ocpp-version",
@@ -28,8 +30,13 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance
     type=click.Choice(["1.6", "2.0.1"]),
     default="1.6",
     show_default=True,
+    help="The version that the chargers speak.",
 )
-@click.option("--unit", type=click.Choice(["A", "W"]), help="[default: A on AC, and W on DC]")
+@click.option(
+    "--unit",
+    type=click.Choice(["A", "W"]),
+    help="The unit of the limits. [default: A on AC, and W on DC]",
+)
 @click.option(
     "--connectors",
     type=FILE,
@@ -37,16 +44,28 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance
     help="Your names, in the columns charger, plug, charge_point and connector.",
 )
 @click.option(
-    "--voltage", type=float, default=230, metavar="V", help="Of one phase. [default: 230]"
+    "--voltage",
+    type=float,
+    default=230,
+    metavar="V",
+    help="The voltage of one phase. [default: 230]",
 )
 @click.option(
     "--phases",
     metavar="[TYPE=]N",
     multiple=True,
-    help="Of all vehicles, or of one type. Repeatable. [default: 3]",
+    help="On how many phases all vehicles charge, or one type. Repeatable. [default: 3]",
 )
-@click.option("--stack-level", type=int, default=0, metavar="N", help="[default: 0]")
-@click.option("--max-periods", type=int, metavar="N", help="Merge each schedule down to so many.")
+@click.option(
+    "--stack-level",
+    type=int,
+    default=0,
+    metavar="N",
+    help="The profiles' stack level. [default: 0]",
+)
+@click.option(
+    "--max-periods", type=int, metavar="N", help="Merge each schedule down to so many periods."
+)
 @click.option("--clear", is_flag=True, help="Clear the earlier profiles first, after a replan.")
 @instance_options
 @click.argument("plan", type=FILE)

@@ -69,13 +69,20 @@ def _reading(command: _Command) -> _Command:
 override_options = together(
     _reading,
     click.option(
-        "--fleet", type=FILE, metavar="FILE", help="Vehicles and travel for a table of places."
+        "--fleet",
+        type=FILE,
+        metavar="FILE",
+        help="A TOML or JSON file with the vehicle types and travel for a table of places.",
     ),
     click.option("--vehicles", type=FILE, metavar="FILE", help="A table with one vehicle a row."),
     click.option(
         "--stations", type=FILE, metavar="FILE", help="A table of chargers and swap stations."
     ),
-    click.option("--depot", metavar="LAT,LON", help="For a table without one; or the id of a row."),
+    click.option(
+        "--depot",
+        metavar="LAT,LON",
+        help="The depot, for a table that has none: its position, or the id of a row.",
+    ),
     click.option(
         "--osrm",
         metavar="URL",
@@ -99,7 +106,7 @@ override_options = together(
     click.option(
         "--rounding",
         type=click.Choice(["none", "nearest", "dimacs"]),
-        help="Of a .vrp file's distances; dimacs cuts them to one decimal.",
+        help="How a .vrp file's distances are rounded; dimacs cuts them to one decimal.",
     ),
     click.option(
         "--column",
@@ -122,14 +129,16 @@ override_options = together(
         multiple=True,
         help="A field's value where a table has none, as stations.power_kw=22. Repeatable.",
     ),
-    click.option("--encoding", metavar="NAME", help="Of a text file that is not UTF-8, as gbk."),
+    click.option(
+        "--encoding", metavar="NAME", help="The encoding of a text file that is not UTF-8, as gbk."
+    ),
     click.option(
         "--timezone",
         metavar="NAME",
-        help="The places' own, for times with a zone, as Europe/London.",
+        help="The places' time zone, for times that have a zone, as Europe/London.",
     ),
     click.option(
-        "--days", metavar="DAYS", help="Those to plan, as 2027-01-05, DATE..DATE or Mon-Fri."
+        "--days", metavar="DAYS", help="The days to plan, as 2027-01-05, DATE..DATE or Mon-Fri."
     ),
     click.option(
         "--prices",
@@ -142,7 +151,7 @@ override_options = together(
         "--site-load",
         metavar="FILE|NAME=VALUE",
         multiple=True,
-        help="The same for what else their site draws.",
+        help="As --prices, for what else those chargers' site draws.",
     ),
     click.option(
         "--charging", type=click.Choice(["partial", "full"]), help="Override the charging policy."
@@ -159,14 +168,33 @@ override_options = together(
 instance_options = together(click.argument("instance", type=FILE), override_options)
 
 method_option = click.option(
-    "--method", default="auto", metavar="|".join(METHODS), show_default=True
+    "--method",
+    default="auto",
+    metavar="|".join(METHODS),
+    show_default=True,
+    help="The default engine, the MIP, or one of the paper's heuristics.",
 )
 
 search_options = together(
-    click.option("--time-limit", type=float, metavar="S", help="Seconds, reading included."),
-    click.option("--max-iterations", type=int, metavar="N", help="Over all threads."),
-    click.option("--seed", type=int, default=0, metavar="N", help="[default: 0]"),
-    click.option("--threads", type=int, metavar="N", help="[default: all cores]"),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="The seconds that it may take, reading included.",
+    ),
+    click.option(
+        "--max-iterations", type=int, metavar="N", help="The most iterations, over all threads."
+    ),
+    click.option(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="The seed of the random choices. [default: 0]",
+    ),
+    click.option(
+        "--threads", type=int, metavar="N", help="How many threads work. [default: all cores]"
+    ),
     click.option("--out", type=FILE, metavar="PLAN", help="Write the plan here, as JSON."),
 )
 

@@ -20,7 +20,7 @@ from evrp_heri.cli.dispatching import live_options, opened, target_of
 
 @click.command("quote")
 @click.option("--order", metavar="FILE|JSON", help="A new customer, or a list of two for a pair.")
-@click.option("--customer", metavar="ID", help="Price the moves of this one instead.")
+@click.option("--customer", metavar="ID", help="Price the moves of this customer instead.")
 @click.option("--limit", type=click.IntRange(min=1), metavar="N", help="The most quotes.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, whose fields count from 0.")
 @live_options

@@ -39,30 +39,70 @@ _FLAGS = (
 @click.option("--changes", type=FILE, metavar="FILE", help="What has happened, in TOML or JSON.")
 @click.option("--add", type=FILE, metavar="FILE", help="A table of new orders.")
 @click.option("--add-vehicles", type=FILE, metavar="FILE", help="A table of further vehicles.")
-@click.option("--cancel", multiple=True, metavar="ID", help="A customer. Repeatable.")
-@click.option("--done", multiple=True, metavar="ID", help="One that is served. Repeatable.")
-@click.option("--not-done", multiple=True, metavar="ID", help="One that is not. Repeatable.")
-@click.option("--close", multiple=True, metavar="ID", help="A station. Repeatable.")
 @click.option(
-    "--position", multiple=True, metavar="VEHICLE=PLACE", help="An id, or LAT,LON. Repeatable."
+    "--cancel", multiple=True, metavar="ID", help="A customer who is not to be served. Repeatable."
 )
-@click.option("--level-kwh", multiple=True, metavar="VEHICLE=KWH", help="Its battery. Repeatable.")
-@click.option("--reserve-kwh", multiple=True, metavar="VEHICLE=KWH", help="From now. Repeatable.")
-@click.option("--delay-min", multiple=True, metavar="VEHICLE=MIN", help="Repeatable.")
+@click.option(
+    "--done",
+    multiple=True,
+    metavar="ID",
+    help="A customer who is served, even if PLAN has that later. Repeatable.",
+)
+@click.option(
+    "--not-done",
+    multiple=True,
+    metavar="ID",
+    help="A customer who is not served, though PLAN has that earlier. Repeatable.",
+)
+@click.option("--close", multiple=True, metavar="ID", help="A station that is out. Repeatable.")
+@click.option(
+    "--position",
+    multiple=True,
+    metavar="VEHICLE=PLACE",
+    help="Where a vehicle is: a place's id, or LAT,LON. Repeatable.",
+)
+@click.option(
+    "--level-kwh",
+    multiple=True,
+    metavar="VEHICLE=KWH",
+    help="A vehicle's battery level now. Repeatable.",
+)
+@click.option(
+    "--reserve-kwh",
+    multiple=True,
+    metavar="VEHICLE=KWH",
+    help="A vehicle's reserve from now on. Repeatable.",
+)
+@click.option(
+    "--delay-min",
+    multiple=True,
+    metavar="VEHICLE=MIN",
+    help="How much later than planned a vehicle goes on. Repeatable.",
+)
 @click.option(
     "--overtime-min",
     multiple=True,
     metavar="[VEHICLE=]MIN",
     help="By how much a vehicle on the road may pass its shift, in order to finish. Repeatable.",
 )
-@click.option("--broken-down", multiple=True, metavar="VEHICLE", help="Repeatable.")
+@click.option(
+    "--broken-down",
+    multiple=True,
+    metavar="VEHICLE",
+    help="A vehicle that goes no further. Repeatable.",
+)
 @click.option(
     "--stranded-goods",
     type=click.Choice(["stay", "fetch", "resend"]),
-    help="Those on a vehicle that goes no further stay on it, are fetched by others, or are sent "
+    help="Goods on a vehicle that goes no further stay on it, are fetched by others, or are sent "
     "again from a depot.  [default: stay]",
 )
-@click.option("--transfer-min", type=float, metavar="MIN", help="For each order that is fetched.")
+@click.option(
+    "--transfer-min",
+    type=float,
+    metavar="MIN",
+    help="The time to hand over each order that is fetched.",
+)
 @click.option(
     "--move-cost",
     type=float,

@@ -28,8 +28,19 @@ def _positive(text: str) -> float:
 
 
 @click.command("serve")
-@_option("--host", default="127.0.0.1", metavar="H", help="Any other address needs a token.")
-@_option("--port", default=3000, type=click.IntRange(0, 65535), metavar="N", help="0: a free one.")
+@_option(
+    "--host",
+    default="127.0.0.1",
+    metavar="H",
+    help="The address to listen on. Any but a loopback address needs a token.",
+)
+@_option(
+    "--port",
+    default=3000,
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help="The port to listen on; 0 takes a free one.",
+)
 @_option(
     "--token",
     envvar="EVRP_HERI_TOKEN",
@@ -66,17 +77,39 @@ def _positive(text: str) -> float:
     metavar="FILE",
     help="Keeps jobs and live plans.  [default: one for each port, in the user's folder]",
 )
-@_option("--keep-days", default=7.0, type=_positive, metavar="N", help="For a job that has ended.")
-@_option("--max-body", default=64.0, type=_positive, metavar="MIB", help="Of a request.")
-@_option("--max-time", default=600.0, type=_positive, metavar="S", help="Of a search.")
+@_option(
+    "--keep-days",
+    default=7.0,
+    type=_positive,
+    metavar="N",
+    help="How long a job is kept after it has ended.",
+)
+@_option(
+    "--max-body", default=64.0, type=_positive, metavar="MIB", help="The largest request, in MiB."
+)
+@_option(
+    "--max-time", default=600.0, type=_positive, metavar="S", help="The longest search, in seconds."
+)
 @_option(
     "--threads",
     type=click.IntRange(1, MOST_THREADS),
     metavar="N",
-    help="Of a search.  [default: the cores over --jobs]",
+    help="The most threads of a search.  [default: the cores over --jobs]",
 )
-@_option("--jobs", default=2, type=click.IntRange(1, 256), metavar="N", help="Searches at once.")
-@_option("--queue", default=32, type=click.IntRange(0), metavar="N", help="Those that may wait.")
+@_option(
+    "--jobs",
+    default=2,
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="How many searches run at once.",
+)
+@_option(
+    "--queue",
+    default=32,
+    type=click.IntRange(0),
+    metavar="N",
+    help="How many more searches may wait.",
+)
 def command(
     osrm: str | None,
     map: Path | None,

@@ -27,9 +27,16 @@ from evrp_heri.cli.searching import Search
 @click.option(
     "--margin", type=share, default=0, help="Leave room for more energy and driving time, as 10%."
 )
-@click.option("--balance", type=share, help="Even out the drivers' days, for up to 3% more, say.")
+@click.option(
+    "--balance", type=share, help="Even out the drivers' days, at up to so much more cost, as 3%."
+)
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan, or these routes.")
-@click.option("--bound-time", type=float, metavar="S", help="Then bound the gap, for S seconds.")
+@click.option(
+    "--bound-time",
+    type=float,
+    metavar="S",
+    help="After the search, spend S seconds on a lower bound for the cost.",
+)
 @click.option(
     "--vroom-out",
     type=FILE,

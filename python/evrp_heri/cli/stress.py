@@ -20,7 +20,9 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance, share
 @click.option("--consumption", type=share, default=0, help="So much more energy, as 10% or 0.1.")
 @click.option("--driving", type=share, default=0, help="So much more time on the road.")
 @click.option("--service", type=share, default=0, help="So much more time at each stop.")
-@click.option("--close", "closed", multiple=True, metavar="ID", help="A station out. Repeatable.")
+@click.option(
+    "--close", "closed", multiple=True, metavar="ID", help="A station that is out. Repeatable."
+)
 @click.option(
     "--days",
     "given_days",
@@ -31,7 +33,9 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance, share
 )
 @click.option("--spread", type=share, help="How far those days scatter.  [default: 10%]")
 @click.option("--outage", type=share, help="The chance that a station is out.  [default: 0]")
-@click.option("--seed", type=int, default=0, metavar="N", help="[default: 0]")
+@click.option(
+    "--seed", type=int, default=0, metavar="N", help="The seed of the random choices. [default: 0]"
+)
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 @instance_options
 @click.argument("plan", type=FILE)

@@ -26,7 +26,7 @@ def command() -> None:
     "--vary",
     metavar="FIELD=LIST",
     multiple=True,
-    help="Such as packs=2,4, East.open=yes,no or truck.count=8-10. Repeatable: every "
+    help="Values to try, as packs=2,4, East.open=yes,no or truck.count=8-10. Repeatable: every "
     "combination is tried.",
 )
 @click.option("--variants", type=FILE, metavar="FILE", help="Your own variants, as TOML or JSON.")
@@ -35,10 +35,15 @@ def command() -> None:
     "costs",
     metavar="FIELD=COST",
     multiple=True,
-    help="Of one unit, as packs=9000; or a list, with one for each value of --vary. Repeatable.",
+    help="The yearly cost of one unit, as packs=9000; or a list, with one for each value of "
+    "--vary. Repeatable.",
 )
 @click.option(
-    "--days-per-year", type=float, default=250, metavar="N", help="Working days. [default: 250]"
+    "--days-per-year",
+    type=float,
+    default=250,
+    metavar="N",
+    help="The working days of a year. [default: 250]",
 )
 @method_option
 @study_options
@@ -97,7 +102,7 @@ def _values(name: str, text: str) -> list[Any]:
 @click.option(
     "--counts",
     metavar="LIST",
-    help="Such as 1-4,8,unlimited. [default: from 1 to twice today's, and unlimited]",
+    help="Plugs to try, as 1-4,8,unlimited. [default: from 1 to twice today's, and unlimited]",
 )
 @click.option(
     "--station",
@@ -117,7 +122,8 @@ def plugs(counts: str | None, station: tuple[str, ...], **options: Any) -> None:
 @click.option(
     "--limits",
     metavar="LIST",
-    help="In kW, such as 30,50,unlimited. [default: a quarter to twice today's, and unlimited]",
+    help="Limits to try in kW, as 30,50,unlimited. "
+    "[default: a quarter to twice today's, and unlimited]",
 )
 @click.option(
     "--station",
@@ -154,7 +160,10 @@ def swapping(**options: Any) -> None:
 
 @command.command()
 @click.option(
-    "--methods", "names", metavar="LIST", help="Such as auto,haco. [default: all but mip]"
+    "--methods",
+    "names",
+    metavar="LIST",
+    help="Methods to try, as auto,haco. [default: all but mip]",
 )
 @study_options
 def methods(names: str | None, **options: Any) -> None:
@@ -168,7 +177,7 @@ def methods(names: str | None, **options: Any) -> None:
     "--vary",
     metavar="NAME=LIST",
     multiple=True,
-    help="Such as evaporation=0.1,0.2. Repeatable. [default: the paper's ranges]",
+    help="Values to try, as evaporation=0.1,0.2. Repeatable. [default: the paper's ranges]",
 )
 @click.option(
     "--set",

@@ -32,24 +32,40 @@ _INFINITE = {"unlimited": "inf"}
 study_options = together(
     click.argument("instances", type=FILE, nargs=-1, required=True, metavar="INSTANCE..."),
     click.option(
-        "--seeds", metavar="LIST", help="Such as 0,1,2 or 0-9. [default: 0; in compare 0-2]"
+        "--seeds",
+        metavar="LIST",
+        help="One run for each seed, as 0,1,2 or 0-9. [default: 0; in compare 0-2]",
     ),
     click.option(
         "--drained-price",
         type=float,
         metavar="PRICE",
-        help="Of a kWh that a day takes out of the batteries. [default: what a refill would cost]",
+        help="The price of a kWh that a day takes out of the batteries. "
+        "[default: what a refill would cost]",
     ),
     click.option("--time-limit", type=float, metavar="S", help="Seconds for each search."),
-    click.option("--max-iterations", type=int, metavar="N", help="For each search."),
-    click.option("--threads", type=int, default=1, metavar="N", help="A search's. [default: 1]"),
+    click.option(
+        "--max-iterations", type=int, metavar="N", help="The most iterations of each search."
+    ),
+    click.option(
+        "--threads",
+        type=int,
+        default=1,
+        metavar="N",
+        help="The threads of each search. [default: 1]",
+    ),
     click.option(
         "--out",
         type=FILE,
         metavar="FOLDER",
         help="Write the table, the plot and the plans here, and resume from what it holds.",
     ),
-    click.option("--workers", type=int, metavar="N", help="Local processes. [default: all cores]"),
+    click.option(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="How many local processes search at once. [default: all cores]",
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
     override_options,
 )

@@ -24,12 +24,23 @@ class Row:
     Attributes:
         instance: Its name, which no other instance of the table has.
         setting: What the study varies, such as `{"plugs": 2}`.
+        method: The method of the search.
+        seed: The seed of the search.
+        cost: The plan's cost.
+        costs: That cost by part.
         status: The cost of an `"incomplete"` plan lacks the customers that it leaves out.
         missing: How many required customers are left out.
+        vehicles: How many vehicles drive.
+        distance_km: The length of all routes.
+        charges: How many charges the plan has, at stations and depots.
+        swaps: How many swaps it has.
         wait_min: The plan's waiting at stations.
         queue_min: The queueing for plugs and bays if no vehicle left late to avoid it.
         seconds: The time of this row's searches.
         is_resumed: Whether they were all read from `out`.
+        bound: The lower bound on the cost, from `method="mip"`.
+        error: Why the run failed.
+        plan: The plan that it found.
         unserved: The ids of the required customers that are left out.
         drained_kwh: What the batteries hold less at the end of the day than at its start.
         drained_cost: Of putting that back. It is no part of `cost`.

@@ -18,17 +18,22 @@ class Summary:
     """One variant. Its costs are the mean over instances and seeds, or NaN without a plan.
 
     Attributes:
+        setting: What the study varies, such as `{"plugs": 2}`.
         is_complete: Whether every run served every required customer.
         unserved: The required customers that a run left out, by instance.
+        cost: The plans' cost.
+        drained_cost: The cost of putting back what a day takes out of the batteries.
         total: `cost` and `drained_cost`.
         spread: Of `total`, from the cheapest seed to the dearest. `None` unless two seeds
             found plans of their own.
+        yearly_cost: Of what the variant buys.
         yearly_total: `yearly_cost`, and `total` as often as a year has room for the instance's
             days. Variants rank by it.
         difference: The share by which that is above the cheapest complete variant's. `None` if
             this one is not complete.
         is_within_spread: Whether the difference is no more than the spread of either, so that it
             may be the search's luck. `None` without a difference or a spread.
+        rows: Its runs.
     """
 
     setting: Setting

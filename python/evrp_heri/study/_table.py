@@ -25,7 +25,12 @@ DAYS_PER_YEAR = 250
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """The runs of the study `name`, by instance, then seed, then setting. It prints as text."""
+    """The runs of a study. It prints as text.
+
+    Attributes:
+        name: The study's name.
+        rows: The runs, by instance, then seed, then setting.
+    """
 
     name: str
     rows: tuple[Row, ...]

@@ -8,11 +8,16 @@ from typing import Any
 
 @dataclass(frozen=True, kw_only=True)
 class Quote:
-    """One way to serve an order. `route` is `None` for a spare vehicle.
+    """One way to serve an order.
 
-    `position` is how many customers come before it. That and `start_min` are of a pair's pickup,
-    and `delivery_min` is when its delivery starts. `window` is the one that this quote is for, if
-    the order has several. `extra_cost` is by how much the plan's cost would rise.
+    Attributes:
+        route: An index into the plan's routes, or `None` for a spare vehicle.
+        vehicle_type: The type of the vehicle.
+        position: How many customers come before the order, or before a pair's pickup.
+        start_min: When service starts there.
+        extra_cost: By how much the plan's cost would rise.
+        delivery_min: For a pair, when its delivery starts.
+        window: The window that this quote is for, if the order has several.
     """
 
     route: int | None
@@ -59,8 +64,14 @@ def data_of(quotes: Quotes) -> dict[str, Any]:
 class RouteChange:
     """A route that is new, gone, or has other customers, times or charges.
 
-    `route` is its index now and `previous` the one that it had; either is `None` where there is no
-    such route. `customers` are those that it now serves, in order.
+    Attributes:
+        route: Its index now, or `None` if it is gone.
+        previous: The index that it had, or `None` if it is new.
+        vehicle_type: The id of its type.
+        customers: Those that it now serves, in order.
+        gained: The customers that have come to it.
+        lost: The customers that have left it.
+        extra_cost: By how much its cost has risen.
     """
 
     route: int | None
@@ -74,9 +85,13 @@ class RouteChange:
 
 @dataclass(frozen=True, kw_only=True)
 class Edit:
-    """What one step has changed. `cost` is the plan's after it.
+    """What one step has changed.
 
-    Beside the routes' own, `extra_cost` has the change in skip penalties and demand charges.
+    Attributes:
+        cost: The plan's cost after it.
+        extra_cost: By how much that has risen. Beside the routes' own change, it has that in skip
+            penalties and demand charges.
+        routes: The routes that have changed.
     """
 
     cost: float

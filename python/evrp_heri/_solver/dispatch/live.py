@@ -83,12 +83,13 @@ class Dispatch:
 
     @property
     def pins(self) -> frozenset[str]:
+        """The customers who are pinned to their vehicles."""
         with self._history.held() as state:
             return state.pins
 
     @property
     def locks(self) -> frozenset[int]:
-        """Indices into `plan.routes`."""
+        """The locked routes, as indices into `plan.routes`."""
         with self._history.held() as state:
             return state.locks()
 
@@ -191,6 +192,7 @@ class Dispatch:
             return self._history.become(replace(state, pins=pins))
 
     def unpin(self, customer: str) -> Edit:
+        """Ends a pin."""
         with self._history.held() as state:
             place_of(state, customer)
             return self._history.become(replace(state, pins=state.pins - {customer}))
@@ -203,6 +205,7 @@ class Dispatch:
             )
 
     def unlock(self, route: int) -> Edit:
+        """Ends a lock."""
         with self._history.held() as state:
             return self._history.become(
                 replace(state, day=state.day.with_lock(route_index(state, route), False))
@@ -279,6 +282,7 @@ class Dispatch:
 
     @classmethod
     def from_dict(cls: type[_Self], data: Mapping[str, Any]) -> _Self:
+        """Builds a live plan from the content of its file."""
         return cls._from_saved(Saved.from_dict(data))
 
     @classmethod

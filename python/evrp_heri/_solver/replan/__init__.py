@@ -18,10 +18,7 @@ from evrp_heri._validation import shown
 
 @dataclass(frozen=True, kw_only=True)
 class Replanned(Compared, Result):
-    """A result whose `instance` is the rest of the day. Costs are from then on.
-
-    `previous_cost` is that of what was left of the old plan, or `None` if that no longer holds.
-    """
+    """A result whose `instance` is the rest of the day. Costs are from then on."""
 
     def summary(self) -> str:
         """As that of any result, and what has changed for each vehicle."""
