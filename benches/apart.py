@@ -18,7 +18,7 @@ def runs_apart(
     seeds: list[int],
     cap_mb: int | None = None,
 ) -> tuple[list[Run], float]:
-    """The runs, and their highest peak of memory. `seconds` scales with the protocol's limit."""
+    """The runs, and their highest peak of memory."""
     runs, peaks = [], []
     for seed in seeds:
         # A new process each time, so that the peak is this run's own.
@@ -28,7 +28,7 @@ def runs_apart(
                 replace(protocol, judge=None),
                 instance,
                 seed,
-                protocol.scaled(seconds),
+                seconds,
                 cap_mb,
             ).result()
         protocol.check(instance, run.result.plan)

@@ -23,7 +23,7 @@ def shapes(protocol: Protocol, table: Table) -> None:
                 awkward(shape, customers),
                 protocol.seeds(3 if customers < 1000 else 1),
             )
-            runs, peak = runs_apart(protocol, instance, seconds, seeds, _CAP_MB)
+            runs, peak = runs_apart(protocol, instance, protocol.scaled(seconds), seeds, _CAP_MB)
             table.add(
                 name,
                 **means(runs),

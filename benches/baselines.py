@@ -13,7 +13,7 @@ def baselines(protocol: Protocol, table: Table) -> None:
     cases = list(protocol.cases("central", "*.json"))
     for method in _METHODS:
         for case in cases:
-            runs = protocol.runs(case.instance, method=method, time_limit=None)
+            runs = protocol.runs(case.instance, 3, method=method, time_limit=None)
             row, paper = means(runs), case.reference[f"paper_{method.replace('-', '_')}"]
             row |= {"paper": paper, "gap": gap(row["cost"], paper)}
             table.add(f"{method} {case.name}", **row, slowest_s=max(run.seconds for run in runs))

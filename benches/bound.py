@@ -10,11 +10,6 @@ _SMALL, _LARGE = ("C15_", "C25_"), ("C50_", "C100_")
 _SMALL_SECONDS, _LARGE_SECONDS = 10, 60
 # A bound this close to an optimum proves it. The references are rounded to two decimals.
 _PROVEN = 0.01
-# Beside the targets: instances with loads, long routes or binding queues.
-_OTHERS = (
-    ("pcafs", "*.mat", r"^(25|50|100)_1$"),
-    ("cec2020", "*.evrp", r"^(E-n(22|51|101)|X-n(143|351|1001))-"),
-)
 
 
 def central(protocol: Protocol, table: Table) -> None:
@@ -32,14 +27,6 @@ def central(protocol: Protocol, table: Table) -> None:
         table.summary(f"{size[:-1]} mean time, s", table.column("seconds", size))
         table.summary(f"{size[:-1]} mean CPU time, s", table.column("cpu", size))
     table.failures("above the best known", (row["shortfall"] < -_PROVEN for row in table.rows))
-
-
-def others(protocol: Protocol, table: Table) -> None:
-    for folder, pattern, names in _OTHERS:
-        for case in protocol.cases(folder, pattern, names):
-            best = case.reference["best_known"]
-            table.add(case.name, **_row(protocol, case.instance, best, _LARGE_SECONDS))
-    table.summary("mean gap, %", table.column("gap"))
 
 
 def _row(protocol: Protocol, instance: Instance, best: float, seconds: float) -> dict[str, float]:

@@ -1,8 +1,8 @@
-"""The paper's 40 instances, and four with one slow plug."""
+"""The paper's 40 instances, by the default engine and by HACO."""
 
 from statistics import fmean
 
-from benches.protocol import Case, Protocol, Run, means
+from benches.protocol import Protocol, Run, means
 from benches.table import Table, gap
 from evrp_heri import HacoParameters
 
@@ -22,40 +22,17 @@ def haco_descent(protocol: Protocol, table: Table) -> None:
 
 
 def central(protocol: Protocol, table: Table) -> None:
-    _beside_best_known(protocol, table, "central")
+    for case in protocol.cases("central", "*.json"):
+        runs, best = protocol.runs(case.instance), case.reference["best_known"]
+        row, worst = means(runs), max(run.cost for run in runs)
+        gaps = {"gap": gap(row["cost"], best), "paper_gap": gap(case.reference["paper_haco"], best)}
+        table.add(case.name, **row, best=best, **gaps, worst_excess=worst - best)
+    table.summary("mean gap, %", table.column("gap"))
+    table.summary("the paper's mean gap, %", table.column("paper_gap"))
     excess = table.column("worst_excess", ("C15_", "C25_"))
     table.failures("C15 and C25 above the optimum on any seed", (e > _ROUNDING for e in excess))
     for size in ("C50", "C100"):
         table.summary(f"{size} mean gap, %", table.column("gap", f"{size}_"), ("<=", 0.2))
-
-
-def against_haco(protocol: Protocol, table: Table) -> None:
-    readings = {"step": (HacoParameters(), 5), "descent": (_DESCENT, 0)}
-    for name, (parameters, _) in readings.items():
-        for case in protocol.cases("central", "*.json", "^C(50|100)_"):
-            ants = _haco_runs(protocol, case, parameters)
-            timed = zip(protocol.seeds(), ants, strict=True)
-            row = means(
-                [protocol.run(case.instance, seed, time_limit=run.seconds) for seed, run in timed]
-            )
-            cost, seconds = means(ants)["cost"], fmean(run.seconds for run in ants)
-            saving = 100 * (1 - row["cost"] / cost)
-            table.add(f"{name} {case.name}", **row, haco=cost, seconds=seconds, saving=saving)
-    for name, (_, least) in readings.items():
-        for group in (f"{name} C50", f"{name} C100"):
-            savings = table.column("saving", f"{group}_")
-            table.summary(f"{group} mean saving, %", savings, (">=", least))
-
-
-def congested(protocol: Protocol, table: Table) -> None:
-    _beside_best_known(protocol, table, "congested")
-    table.failures(
-        "mean above the best known", (r["cost"] > r["best"] + _ROUNDING for r in table.rows)
-    )
-
-
-def _haco_runs(protocol: Protocol, case: Case, parameters: HacoParameters) -> list[Run]:
-    return protocol.runs(case.instance, method="haco", parameters=parameters, time_limit=None)
 
 
 def _beside_the_paper(
@@ -65,7 +42,9 @@ def _beside_the_paper(
     c100_seconds: tuple[str, float] | None,
 ) -> None:
     for case in protocol.cases("central", "*.json"):
-        runs = _haco_runs(protocol, case, parameters)
+        runs = protocol.runs(
+            case.instance, 3, method="haco", parameters=parameters, time_limit=None
+        )
         row, paper = means(runs), case.reference["paper_haco"]
         row |= {"swaps": fmean(map(_swaps, runs)), "paper": paper, "gap": gap(row["cost"], paper)}
         table.add(case.name, **row, slowest_s=max(run.seconds for run in runs))
@@ -81,12 +60,3 @@ def _beside_the_paper(
 
 def _swaps(run: Run) -> int:
     return sum(stop.kind == "swap" for route in run.result.plan.routes for stop in route.stops)
-
-
-def _beside_best_known(protocol: Protocol, table: Table, folder: str) -> None:
-    for case in protocol.cases(folder, "*.json"):
-        runs, best = protocol.runs(case.instance), case.reference["best_known"]
-        row, worst = means(runs), max(run.cost for run in runs)
-        table.add(
-            case.name, **row, best=best, gap=gap(row["cost"], best), worst_excess=worst - best
-        )

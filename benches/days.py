@@ -2,85 +2,68 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import fmean
 
-import evrp_heri
-from benches.protocol import INSTANCES, Case, Protocol, means, spread
+from benches.protocol import INSTANCES, QUICK, Case, Protocol, Run, means, per_second, spread
+from benches.rush_hour import RUSH_HOURS, in_traffic, late_stops
 from benches.table import Table, gap
-from evrp_heri import Instance
+from evrp_heri._model.plan import day_min
 
-# A quick run's share of the protocol's time limit.
-_QUICK = 0.1
-
-# Customers, and whether each van is listed alone. A day's seed is its position here.
-_CITIES = (
-    (80, False), (120, True), (160, False), (200, True),
-    (250, False), (300, True), (400, False), (500, True),
-)  # fmt: skip
+_BALANCE = 0.03
 
 
 def days(protocol: Protocol, table: Table) -> None:
-    _beside_best_known(protocol, table, share=1)
-    table.summary("mean gap, %", table.column("gap"), ("<=", 0))
-    table.summary("widest spread over seeds, %", table.column("spread"), ("<=", 1.5), max)
-
-
-def quick(protocol: Protocol, table: Table) -> None:
-    _beside_best_known(protocol, table, share=_QUICK)
-    table.summary("mean gap, %", table.column("gap"), ("<=", 0.7))
+    """Each day as it is, then with little time, in rush hours, and with even days."""
+    for case in city_days(protocol, "*.json"):
+        day, best = case.instance, case.reference["best_known"]
+        plain = protocol.runs(day, seeds=3)
+        quick = protocol.runs(day, seeds=3, time_limit=QUICK * protocol.time_limit(day))
+        slowed = protocol.runs(rush := in_traffic(day, RUSH_HOURS))
+        even = protocol.runs(day, balance=_BALANCE)
+        row = means(plain)
+        table.add(
+            case.name,
+            **row,
+            gap=gap(row["cost"], best),
+            spread=spread(plain),
+            quick_gap=gap(means(quick)["cost"], best),
+            rush_dearer=gap(means(slowed)["cost"], row["cost"]),
+            rush_speed=100 * per_second(slowed) / per_second(plain),
+            late=100 * fmean(late_stops(rush, run) for run in plain) / len(day.customers),
+            even_dearer=gap(means(even)["cost"], row["cost"]),
+            range_left=100 * _range_min(even) / _range_min(plain),
+        )
+    column = table.column
+    table.summary("mean gap, %", column("gap"), ("<=", 0))
+    table.summary("widest spread over seeds, %", column("spread"), ("<=", 1.5), max)
+    table.summary("quick: mean gap, %", column("quick_gap"), ("<=", 0.7))
+    table.summary("rush hours: dearer, %", column("rush_dearer"))
+    table.summary("rush hours: least share of iterations, %", column("rush_speed"), (">=", 40), min)
+    table.summary("rush hours: late stops of the plain plan, %", column("late"))
+    table.summary("balance: dearer, %", column("even_dearer"))
+    table.summary("balance: mean range left, %", column("range_left"), ("<=", 50))
+    table.summary("balance: most range left, %", column("range_left"), combine=max)
 
 
 def van_by_van(protocol: Protocol, table: Table) -> None:
     """The same fleet, once by type and once with each van as a type of its own."""
     for case in city_days(protocol, "plain-600.json"):
-        alone = _listed_alone(case.instance)
-        # In turns, so that a drift in the machine's speed meets both.
-        pairs = [(protocol.run(case.instance, s), protocol.run(alone, s)) for s in protocol.seeds()]
-        given, listed = (means(list(runs)) for runs in zip(*pairs, strict=True))
-        change = gap(listed["cost"], given["cost"])
-        table.add(case.name, **listed, as_given=given["cost"], change=change)
+        vans = [
+            replace(model, id=f"{model.id}#{number}", count=1)
+            for model in case.instance.vehicle_types
+            for number in range(model.count or 0)
+        ]
+        given, listed = protocol.in_turns(case.instance, replace(case.instance, vehicle_types=vans))
+        row, as_given = means(listed), means(given)["cost"]
+        table.add(case.name, **row, as_given=as_given, change=gap(row["cost"], as_given))
     table.summary("dearer than as given, %", table.column("change"), ("<=", 0.5))
-
-
-def delivery(protocol: Protocol, table: Table) -> None:
-    instance = evrp_heri.read(INSTANCES / "delivery-150.json")
-    if protocol.only.search(name := "delivery-150"):
-        runs = protocol.runs(instance, seeds=10, time_limit=None)
-        table.add(name, **means(runs), least=min(run.cost for run in runs), spread=spread(runs))
-    table.summary("spread over seeds, %", table.column("spread"), ("<=", 1))
-
-
-def cities(protocol: Protocol, table: Table) -> None:
-    """Generated days have no reference, so the runs are measured against each other."""
-    for seed, (customers, is_listed) in enumerate(_CITIES):
-        instance = evrp_heri.generate("city", customers, seed=seed, van_by_van=is_listed)
-        if not protocol.only.search(instance.name):
-            continue
-        long = protocol.runs(instance)
-        short = protocol.runs(instance, time_limit=_QUICK * protocol.time_limit(instance))
-        least, quick_cost = min(run.cost for run in (*long, *short)), means(short)["cost"]
-        gaps = {"spread": spread(long), "quick": quick_cost, "quick_gap": gap(quick_cost, least)}
-        table.add(instance.name, **means(long), least=least, **gaps)
-    table.summary("mean cost", table.column("cost"))
-    table.summary("mean spread over seeds, %", table.column("spread"))
-    table.summary("widest spread over seeds, %", table.column("spread"), ("<=", 1.5), max)
-    table.summary("quick runs above the least cost, %", table.column("quick_gap"), ("<=", 2.5))
 
 
 def city_days(protocol: Protocol, pattern: str) -> Iterator[Case]:
     return replace(protocol, data=INSTANCES).cases("days", pattern)
 
 
-def _beside_best_known(protocol: Protocol, table: Table, share: float) -> None:
-    for case in city_days(protocol, "*.json"):
-        runs = protocol.runs(case.instance, time_limit=share * protocol.time_limit(case.instance))
-        row, best = means(runs), case.reference["best_known"]
-        table.add(case.name, **row, best=best, gap=gap(row["cost"], best), spread=spread(runs))
-
-
-def _listed_alone(instance: Instance) -> Instance:
-    vans = [
-        replace(model, id=f"{model.id}#{number}", count=1)
-        for model in instance.vehicle_types
-        for number in range(model.count or 0)
-    ]
-    return replace(instance, vehicle_types=vans)
+def _range_min(runs: list[Run]) -> float:
+    """From the shortest working day of a plan to its longest."""
+    lengths = ([day_min(route) for route in run.result.plan.routes] for run in runs)
+    return fmean(max(each) - min(each) for each in lengths)

@@ -8,18 +8,15 @@ from typing import Any
 
 import evrp_heri
 from benches.days import city_days
-from benches.protocol import Protocol, fastest
+from benches.protocol import QUICK, Protocol, fastest
 from benches.table import Table, gap
 from evrp_heri import Instance, Plan, Replanned
 
 _TIMES = ("9:00", "11:00", "13:00")
-# The morning's plan, as a share of the protocol's time limit.
-_MORNING = 0.1
 # A minute's search is dear, so each day of up to 250 customers is disturbed at one time only.
 _DISTURBED = {"plain-150": 540, "short-range-200": 660, "named-250": 600}
-# A minute, at the protocol's usual limit.
-_LONG_CUSTOMERS = 600
 _NEW_ORDERS = 0.05
+_RISKS = ("stranded", "late", "over_shift")
 
 
 def replan(protocol: Protocol, table: Table) -> None:
@@ -39,7 +36,7 @@ def replan(protocol: Protocol, table: Table) -> None:
 
 def replan_closed(protocol: Protocol, table: Table) -> None:
     """The busiest charger closes and new orders come in: a second against a minute."""
-    long_limit = _LONG_CUSTOMERS * protocol.seconds_per_customer
+    long_limit = protocol.scaled(60)
     for case in city_days(protocol, "*.json"):
         if (at := _DISTURBED.get(case.name)) is None:
             continue
@@ -59,31 +56,26 @@ def replan_closed(protocol: Protocol, table: Table) -> None:
             long_cost=long.cost,
             gap=gap(quick.cost, long.cost),
         )
-    label = f"1 s above {long_limit:g} s, on three days at one time each, %"
-    table.summary(label, table.column("gap"), ("<=", 2), max)
+    table.summary("a second above a minute, %", table.column("gap"), ("<=", 2), max)
     table.failures("fewer served in 1 s", (r["missing"] > r["long_missing"] for r in table.rows))
 
 
 def stress(protocol: Protocol, table: Table) -> None:
-    for case in city_days(protocol, "*.json"):
-        table.add(case.name, **_stressed(case.instance, _morning(protocol, case.instance)))
-    table.summary("1,000 days of 250 customers, s", table.column("seconds", "named-250"), ("<", 2))
-    table.failures("times differ with no disturbance", (n > 0 for n in table.column("differ")))
-
-
-def margin(protocol: Protocol, table: Table) -> None:
-    """What a margin of 10 % costs, and the vehicles in trouble on random days, in per cent."""
+    """Also what a margin of 10 % costs, and the vehicles in trouble on random days, in per cent."""
     for case in city_days(protocol, "*.json"):
         plain, safe = (_morning(protocol, case.instance, margin=share) for share in (0, 0.1))
-        risks = _risks(case.instance, plain, ""), _risks(case.instance, safe, "_with")
-        dearer = gap(safe.cost or 0, plain.cost or 0)
-        table.add(case.name, missing=len(safe.unserved), dearer=dearer, **risks[0], **risks[1])
-    for name in list(table.rows[0])[2:] if table.rows else ():
+        risks = _risks(case.instance, plain, "") | _risks(case.instance, safe, "_with")
+        price = {"missing": len(safe.unserved), "dearer": gap(safe.cost or 0, plain.cost or 0)}
+        table.add(case.name, **_stressed(case.instance, plain), **price, **risks)
+    table.summary("1,000 days of 250 customers, s", table.column("seconds", "named-250"), ("<", 2))
+    table.failures("times differ with no disturbance", (n > 0 for n in table.column("differ")))
+    table.summary("left out for the margin", table.column("missing"), combine=sum)
+    for name in ("dearer", *_RISKS, *(f"{risk}_with" for risk in _RISKS)):
         table.summary(f"{name}, %", table.column(name))
 
 
 def _morning(protocol: Protocol, instance: Instance, **options: Any) -> Plan:
-    limit = _MORNING * protocol.time_limit(instance)
+    limit = QUICK * protocol.time_limit(instance)
     return protocol.run(instance, protocol.seeds()[0], time_limit=limit, **options).result.plan
 
 
@@ -123,5 +115,5 @@ def _risks(instance: Instance, plan: Plan, suffix: str) -> dict[str, float]:
     vehicles = evrp_heri.stress(instance, plan, days=1000).vehicles
     return {
         name + suffix: 100 * fmean(getattr(vehicle.risk, name) for vehicle in vehicles)
-        for name in ("stranded", "late", "over_shift")
+        for name in _RISKS
     }

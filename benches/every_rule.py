@@ -1,11 +1,10 @@
 """A generated day with every rule at once, beside the same day without the added ones."""
 
 from dataclasses import replace
-from statistics import fmean
 from typing import Any
 
 import evrp_heri
-from benches.protocol import Protocol, Run, means, spread
+from benches.protocol import Protocol, means, per_second, spread
 from benches.table import Table
 from evrp_heri import Instance
 
@@ -41,11 +40,8 @@ def without_rules(instance: Instance) -> Instance:
 def every_rule(protocol: Protocol, table: Table) -> None:
     instance = day()
     if protocol.only.search(instance.name):
-        plain = without_rules(instance)
-        # In turns, so that a drift in the machine's speed meets both.
-        pairs = [(protocol.run(instance, s), protocol.run(plain, s)) for s in protocol.seeds()]
-        runs, plain_runs = (list(side) for side in zip(*pairs, strict=True))
-        speeds = {"per_second": _speed(runs), "plain_per_second": _speed(plain_runs)}
+        runs, plain_runs = protocol.in_turns(instance, without_rules(instance))
+        speeds = {"per_second": per_second(runs), "plain_per_second": per_second(plain_runs)}
         table.add(
             instance.name,
             **means(runs),
@@ -61,7 +57,3 @@ def every_rule(protocol: Protocol, table: Table) -> None:
 
 def _defaults(item: Any, *names: str) -> dict[str, Any]:
     return {name: item.__dataclass_fields__[name].default for name in names}
-
-
-def _speed(runs: list[Run]) -> float:
-    return fmean(run.result.iterations / run.seconds for run in runs)

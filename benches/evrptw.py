@@ -10,22 +10,15 @@ from benches.table import Table
 _ROUNDING = 0.0101
 
 
-def small_partial(protocol: Protocol, table: Table) -> None:
-    _small(protocol, table, "partial")
-
-
-def small_full(protocol: Protocol, table: Table) -> None:
-    _small(protocol, table, "full")
-
-
 def large(protocol: Protocol, table: Table) -> None:
-    _solve(protocol, table, "_21$", "partial", seeds=1)
+    _solve(protocol, table, "_21$", "partial")
     # Six above the best known, which makes 432 on the whole set.
     fleet_summary(table, spare_vehicles=6, most_gap=1)
 
 
-def _small(protocol: Protocol, table: Table, charging: Literal["partial", "full"]) -> None:
-    _solve(protocol, table, r"C\d+$", charging, seeds=3)
+def small(protocol: Protocol, table: Table) -> None:
+    _solve(protocol, table, r"C\d+$", "partial")
+    _solve(protocol, table, r"C\d+$", "full")
     worse = (
         (row["vehicles"], row["km"]) > (row["ref_vehicles"], row["ref_km"] + _ROUNDING)
         or row["cost"] == float("inf")
@@ -35,9 +28,9 @@ def _small(protocol: Protocol, table: Table, charging: Literal["partial", "full"
 
 
 def _solve(
-    protocol: Protocol, table: Table, names: str, charging: Literal["partial", "full"], seeds: int
+    protocol: Protocol, table: Table, names: str, charging: Literal["partial", "full"]
 ) -> None:
     for case in protocol.cases("evrptw", "*.txt", names):
         instance = case.instance.with_overrides(charging=charging)
         known = (case.reference[f"{charging}_{key}"] for key in ("vehicles", "distance"))
-        table.add(case.name, **beside_reference(protocol.runs(instance, seeds), *known))
+        table.add(f"{case.name} {charging}", **beside_reference(protocol.runs(instance), *known))

@@ -40,6 +40,7 @@ def beside_frvcpy(protocol: Protocol, table: Table) -> None:
     if table.rows:
         speed_up = sum(table.column("frvcpy_ms")) / sum(table.column("ms"))
         table.summary("mean time a route, ms", table.column("ms"))
+        table.summary("frvcpy's mean time, ms", table.column("frvcpy_ms"))
         table.summary("times faster than frvcpy", [speed_up], (">=", 30))
 
 

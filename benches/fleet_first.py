@@ -16,6 +16,7 @@ def beside_reference(runs: list[Run], vehicles: float, distance: float) -> dict[
 def fleet_summary(table: Table, spare_vehicles: int, most_gap: float) -> None:
     """The targets: so many vehicles above the best known in all, and a gap in per cent."""
     target = ("<=", sum(table.column("ref_vehicles")) + spare_vehicles)
+    table.summary("the reference's vehicles", table.column("ref_vehicles"), combine=sum)
     table.summary("vehicles in all", table.column("vehicles"), target, sum)
     gaps = (row["gap"] for row in table.rows if row["vehicles"] == row["ref_vehicles"])
     table.summary("mean distance gap where the vehicles match, %", gaps, ("<=", most_gap))

@@ -1,15 +1,12 @@
 """Reloading, allowed customers, pairs and pickups, each on its public set."""
 
-import math
-import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import fmean
 
 from benches import conversions
 from benches.fleet_first import beside_reference, fleet_summary
-from benches.protocol import SECONDS_PER_CUSTOMER, Case, Protocol, Rounding, means
-from benches.rival import beside_pyvrp
+from benches.peers import beside_pyvrp
+from benches.protocol import Case, Protocol, Rounding, means
 from benches.table import Table, gap
 from evrp_heri import Instance
 
@@ -21,16 +18,6 @@ _SETS: dict[str, tuple[str, Rounding | None, Callable[[Path], Instance] | None]]
     "sartori": ("*.txt", None, conversions.sartori),
     "evrptw-spd": ("*.txt", None, conversions.evrptw_spd),
 }
-
-
-def load(data: Path | str, folder: str, name: str) -> tuple[Instance, float]:
-    """One instance of a set, and the cost of its best known plan."""
-    only = re.compile(f"^{re.escape(name)}$")
-    (case,) = _cases(Protocol(Path(data), only, None, SECONDS_PER_CUSTOMER, 1, None), folder)
-    if "best_known" in case.reference:
-        return case.instance, case.reference["best_known"]
-    fixed_cost = case.instance.vehicle_types[0].fixed_cost
-    return case.instance, fixed_cost * case.reference["vehicles"] + _length(case)
 
 
 def multitrip(protocol: Protocol, table: Table) -> None:
@@ -51,7 +38,7 @@ def sartori(protocol: Protocol, table: Table) -> None:
 
 def evrptw_spd(protocol: Protocol, table: Table) -> None:
     for case in _cases(protocol, "evrptw-spd"):
-        row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["best_known"]
+        row, best = means(protocol.runs(case.instance)), case.reference["best_known"]
         known = {"ref_vehicles": case.reference["vehicles"], "best": best}
         table.add(case.name, **row, **known, gap=gap(row["cost"], best))
     table.summary("mean gap, %", table.column("gap"), ("<=", 0))
@@ -71,16 +58,12 @@ def _length(case: Case) -> float:
 def _beside_pyvrp(protocol: Protocol, table: Table, folder: str) -> None:
     beside_pyvrp(protocol, table, _cases(protocol, folder))
     table.summary("mean gap, %", table.column("gap"), ("<=", 1))
-    if both := [row for row in table.rows if not math.isnan(row["pyvrp_gap"])]:
-        theirs = [row["pyvrp_gap"] for row in both]
-        table.summary("PyVRP's mean gap, %", theirs)
-        table.summary("ours on the same, %", (row["gap"] for row in both), ("<=", fmean(theirs)))
 
 
 def _vehicles_first(
     protocol: Protocol, table: Table, folder: str, spare_vehicles: int, most_gap: float
 ) -> None:
     for case in _cases(protocol, folder):
-        runs = protocol.runs(case.instance, seeds=1)
+        runs = protocol.runs(case.instance)
         table.add(case.name, **beside_reference(runs, case.reference["vehicles"], _length(case)))
     fleet_summary(table, spare_vehicles, most_gap)

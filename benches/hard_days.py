@@ -2,7 +2,6 @@
 
 import contextlib
 from pathlib import Path
-from typing import Any
 
 import evrp_heri
 from benches.protocol import Protocol, Run, means, spread
@@ -18,24 +17,23 @@ _PLANTED_DAYS = 10_000
 def witnessed(protocol: Protocol, table: Table) -> None:
     """Each case is measured against a legal plan that is kept beside it."""
 
-    def gaps(name: str, seeds: int, **options: Any) -> list[float]:
+    def gaps(name: str, seeds: int, iterations: int | None = None) -> list[float]:
         if not protocol.only.search(name):
             return []
         instance = evrp_heri.read(_CASES / f"{name}.json")
         known = evrp_heri.check(instance, evrp_heri.read_plan(_CASES / f"{name}.witness.json")).cost
-        for seed in protocol.seeds(seeds):
-            run = protocol.run(instance, seed, **options)
-            table.add(name, seed=seed, **means([run]), witness=known, gap=gap(run.cost, known))
-        table.failures(f"{name}: incomplete", _incomplete(table.column("cost", name)))
-        return table.column("gap", name)
+        counted = {"time_limit": None, "max_iterations": iterations, "threads": 1}
+        runs = protocol.runs(instance, seeds, **(counted if iterations else {}))
+        for run in runs:
+            table.add(name, **means([run]), witness=known, gap=gap(run.cost, known))
+        return [gap(run.cost, known) for run in runs]
 
-    counted = {"time_limit": None, "threads": 1}
-    one_pack = gaps("one-pack", 10, max_iterations=15_000, **counted)
-    table.summary("one-pack: mean gap, %", one_pack)
-    table.summary("one-pack: widest gap, %", one_pack, ("<=", 5), max)
-    one_plug = gaps("one-plug-30-vans", 10, max_iterations=3000, **counted)
-    table.summary("one-plug-30-vans: mean gap, %", one_plug)
+    table.summary("one-pack: mean gap, %", gaps("one-pack", 3))
+    table.summary("one-plug-30-vans: mean gap, %", gaps("one-plug-30-vans", 3))
     table.summary("slots: mean gap, %", gaps("slots", 3), ("<=", 0))
+    table.summary("short one-pack: widest gap, %", gaps("one-pack", 10, 15_000), ("<=", 5), max)
+    table.summary("short one-plug-30-vans: mean gap, %", gaps("one-plug-30-vans", 10, 3000))
+    table.failures("incomplete", _incomplete(table.column("cost")))
 
 
 def scarce(protocol: Protocol, table: Table) -> None:
@@ -43,7 +41,7 @@ def scarce(protocol: Protocol, table: Table) -> None:
     for seed, customers in enumerate(_SCARCE_CUSTOMERS):
         instance = evrp_heri.generate("scarce", customers, seed=seed)
         if protocol.only.search(instance.name):
-            runs = protocol.runs(instance)
+            runs = protocol.runs(instance, seeds=3)
             table.add(instance.name, **means(runs), spread=spread(runs))
     table.failures("incomplete", _incomplete(table.column("cost")))
     table.summary("mean spread over seeds, %", table.column("spread"))
@@ -56,7 +54,7 @@ def planted(protocol: Protocol, table: Table) -> None:
     for number in range(_PLANTED_DAYS):
         if protocol.only.search(name := f"day-{number}"):
             instance = Instance.from_dict(planted_day(number).instance)
-            for seed in protocol.seeds(1):
+            for seed in protocol.seeds():
                 run = _unless_complete(protocol, instance, seed)
                 if missing := len(run.result.missing) if run else 0:
                     table.add(name, seed=seed, customers=len(instance.customers), missing=missing)

@@ -1,4 +1,4 @@
-"""The original CENTRAL and Beijing instances, where the queue binds."""
+"""The original CENTRAL instances, where the queue binds."""
 
 import math
 from itertools import pairwise
@@ -18,14 +18,9 @@ def pcafs(protocol: Protocol, table: Table) -> None:
         table.summary(f"{size} customers, mean gap, %", table.column("gap", f"{size}_"))
     if table.rows:
         target = ("<=", fmean(table.column("mets_best")) + 1e-9)
-        table.summary("mean cost", table.column("cost"))
+        table.summary("mean gap, %", table.column("gap"))
+        table.summary("dearer than METS", (g > 1e-3 for g in table.column("gap")), combine=sum)
         table.summary("mean cost, legs cut as in the reference", table.column("cut_cost"), target)
-
-
-def beijing(protocol: Protocol, table: Table) -> None:
-    for case in protocol.cases("pcafs", "*.dat"):
-        table.add(case.name, **means(protocol.runs(case.instance, seeds=1)))
-    table.summary("mean cost", table.column("cost"))
 
 
 def _cut_cost(instance: Instance, run: Run) -> float:

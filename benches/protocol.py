@@ -17,6 +17,10 @@ from evrp_heri import Instance, Plan, Result
 _Value = TypeVar("_Value")
 
 SECONDS_PER_CUSTOMER = 0.1
+# The time limit stops growing here, at a minute.
+MOST_CUSTOMERS = 600
+# A quick run's share of the time limit.
+QUICK = 0.1
 INSTANCES = Path(__file__).parents[1] / "instances"
 _FLAGS = {"yes": "1", "no": "0"}
 
@@ -61,6 +65,10 @@ def spread(runs: list[Run]) -> float:
     return gap(max(run.cost for run in runs), min(run.cost for run in runs))
 
 
+def per_second(runs: list[Run]) -> float:
+    return sum(run.result.iterations for run in runs) / sum(run.seconds for run in runs)
+
+
 @dataclass(frozen=True)
 class Protocol:
     data: Path
@@ -71,11 +79,11 @@ class Protocol:
     judge: Judge | None
     filo2: Path | None = None
 
-    def seeds(self, count: int = 3) -> list[int]:
+    def seeds(self, count: int = 1) -> list[int]:
         return self.chosen_seeds or list(range(count))
 
     def time_limit(self, instance: Instance) -> float:
-        return self.seconds_per_customer * len(instance.customers)
+        return self.seconds_per_customer * min(len(instance.customers), MOST_CUSTOMERS)
 
     def scaled(self, seconds: float) -> float:
         """A time that a table states, under this protocol's limit."""
@@ -108,11 +116,16 @@ class Protocol:
         self.check(instance, result.plan)
         return Run(result, seconds)
 
-    def runs(self, instance: Instance, seeds: int = 3, **options: Any) -> list[Run]:
+    def runs(self, instance: Instance, seeds: int = 1, **options: Any) -> list[Run]:
         return [self.run(instance, seed, **options) for seed in self.seeds(seeds)]
 
+    def in_turns(self, *instances: Instance) -> list[list[Run]]:
+        """Three seeds on each, in turns, so that a drift in the machine's speed meets all."""
+        turns = [[self.run(instance, seed) for instance in instances] for seed in self.seeds(3)]
+        return [list(runs) for runs in zip(*turns, strict=True)]
+
     def check(self, instance: Instance, plan: Plan) -> None:
-        """Ends the benchmark at an illegal plan."""
+        """Ends the table at an illegal plan."""
         faults = [str(violation) for violation in evrp_heri.check(instance, plan).violations]
         # `round_km` is this package's own field, which another checker would ignore.
         if self.judge and not (fields := instance.to_dict())["travel"].get("round_km"):

@@ -1,76 +1,68 @@
 """How the search grows with customers and with threads, on generated instances."""
 
+from collections.abc import Callable
 from functools import partial
 from statistics import fmean
 from typing import Literal
 
 import evrp_heri
 from benches.apart import first_plan_seconds, runs_apart
-from benches.protocol import Protocol, Run, means
+from benches.protocol import QUICK, Protocol, Run, means
 from benches.table import Table, gap
 
-_STATIONS = 200
-
-# The time of this many customers is 10 s under the protocol.
-_TIMED_AS_CUSTOMERS = 100
+_LARGE: dict[str, Callable[[], evrp_heri.Instance]] = {
+    "region-1k": partial(evrp_heri.generate, "region", 1_000, stations=200),
+    "region-10k": partial(evrp_heri.generate, "region", 10_000, stations=200),
+    "region-100k": partial(evrp_heri.generate, "region", 100_000, stations=1_000),
+    "week": partial(evrp_heri.generate, "week", 2_500),
+    "yard": partial(evrp_heri.generate, "yard", 1_000),
+}
+# The most seconds to a complete plan, and the most MB.
+_TARGETS = {"region-100k": (60, 2000), "week": (30, 1000)}
+_USUAL_TARGET = (10, 1000)
 
 
 def scale(protocol: Protocol, table: Table) -> None:
-    for customers in (1_000, 10_000):
-        if not protocol.only.search(name := f"region-{customers}"):
-            continue
-        instance = evrp_heri.generate("region", customers, stations=_STATIONS)
-        runs, peak = runs_apart(protocol, instance, 10, protocol.seeds())
-        first, rate = (
-            fmean(map(first_plan_seconds, runs)),
-            fmean(map(_iterations_per_second, runs)),
-        )
+    for name in filter(protocol.only.search, _LARGE):
+        instance = _LARGE[name]()
+        runs, peak = runs_apart(protocol, instance, protocol.time_limit(instance), protocol.seeds())
+        first, rate = (fmean(map(each, runs)) for each in (first_plan_seconds, _searching_rate))
         table.add(name, **means(runs), first_plan_s=first, per_second=round(rate), peak_mb=peak)
-    table.summary(
-        "first complete plan of 10,000, s", table.column("first_plan_s", "region-10000"), ("<=", 10)
-    )
-    table.summary("peak memory, MB", table.column("peak_mb"), ("<=", 1000), max)
-    if len(table.rows) == 2:
-        small, large = table.rows
-        growth = large["first_plan_s"] / small["first_plan_s"]
-        table.summary("time to the first plan grows by", [growth], ("<=", 15))
-        kept = large["per_second"] / max(small["per_second"], 1)
-        table.summary("share of iterations per second kept", [kept], (">=", 0.5))
-
-
-def region(protocol: Protocol, table: Table) -> None:
-    instance = evrp_heri.generate("region", 10_000, stations=_STATIONS)
-    for seconds in (5, 100):
-        _add_region(protocol, table, instance, seconds, protocol.seeds())
-    table.summary("cost after 5 s", table.column("cost", "10000-5s"), ("<=", 91_000))
-    table.summary("cost after 100 s", table.column("cost", "10000-100s"), ("<", 87_500))
+    rows = {row["instance"]: row for row in table.rows}
+    for name, row in rows.items():
+        seconds, megabytes = _TARGETS.get(name, _USUAL_TARGET)
+        table.summary(f"{name}: first complete plan, s", [row["first_plan_s"]], ("<=", seconds))
+        table.summary(f"{name}: peak memory, MB", [row["peak_mb"]], ("<=", megabytes))
+        table.summary(f"{name}: iterations a second", [row["per_second"]])
+    if large := rows.get("region-10k"):
+        quick = protocol.runs(_LARGE["region-10k"](), time_limit=protocol.scaled(5))
+        table.summary("region-10k: cost", [large["cost"]], ("<", 87_500))
+        table.summary("region-10k: cost after 5 s", [means(quick)["cost"]], ("<=", 91_000))
+        if small := rows.get("region-1k"):
+            growth = large["first_plan_s"] / small["first_plan_s"]
+            table.summary("time to the first plan grows by", [growth], ("<=", 15))
+            kept = large["per_second"] / max(small["per_second"], 1)
+            table.summary("share of iterations per second kept", [kept], (">=", 0.5))
 
 
 def huge_region(protocol: Protocol, table: Table) -> None:
-    instance = evrp_heri.generate("region", 100_000, stations=1_000)
-    _add_region(protocol, table, instance, 60, protocol.seeds())
-    _add_region(protocol, table, instance, 600, protocol.seeds()[:1])
-    peaks = table.column("peak_mb", "100000-60s")
-    table.summary("peak memory in 60 s, MB", peaks, ("<=", 2000))
-    if len(table.rows) == 2:
-        table.summary("60 s above 600 s, %", [gap(*table.column("cost"))], ("<=", 5))
+    instance = _LARGE["region-100k"]()
+    for seconds in (60, 600):
+        runs, peak = runs_apart(protocol, instance, protocol.scaled(seconds), protocol.seeds())
+        table.add(f"{seconds} s", **means(runs), peak_mb=peak)
+    table.summary("60 s above 600 s, %", [gap(*table.column("cost"))], ("<=", 5))
 
 
 def threads(protocol: Protocol, table: Table) -> None:
-    """Two instances get the protocol's time. Two larger ones get 10 s, so that time is short."""
-    cases: list[tuple[Literal["central", "region"], int, int]] = [
-        ("central", 100, 100),
-        ("region", 300, 300),
-        ("central", 1000, _TIMED_AS_CUSTOMERS),
-        ("region", 1000, _TIMED_AS_CUSTOMERS),
-    ]
-    for kind, customers, timed_as in cases:
+    """In quick runs, where time is short."""
+    kinds: tuple[Literal["central", "region"], ...] = ("central", "region")
+    for kind, customers in zip(kinds * 2, (100, 300, 1000, 1000), strict=True):
         instance = evrp_heri.generate(kind, customers)
         if not protocol.only.search(instance.name):
             continue
-        run = partial(protocol.run, instance, time_limit=protocol.seconds_per_customer * timed_as)
+        run = partial(protocol.run, instance, time_limit=QUICK * protocol.time_limit(instance))
         # In turns, so that a drift in the machine's speed meets both.
-        pairs = [(run(seed, threads=1), run(seed, threads=2)) for seed in protocol.seeds()]
+        pairs = [(run(seed, threads=1), run(seed, threads=2)) for seed in protocol.seeds(3)]
         one, two = (means(list(runs)) for runs in zip(*pairs, strict=True))
         speed_up, change = (
             two["iterations"] / max(one["iterations"], 1),
@@ -81,14 +73,5 @@ def threads(protocol: Protocol, table: Table) -> None:
     table.summary("change in mean cost, %", table.column("change"), ("<", 0))
 
 
-def _add_region(
-    protocol: Protocol, table: Table, instance: evrp_heri.Instance, seconds: int, seeds: list[int]
-) -> None:
-    if protocol.only.search(name := f"{len(instance.customers)}-{seconds}s"):
-        runs, peak = runs_apart(protocol, instance, seconds, seeds)
-        first = fmean(map(first_plan_seconds, runs))
-        table.add(name, **means(runs), first_plan_s=first, peak_mb=peak)
-
-
-def _iterations_per_second(run: Run) -> float:
+def _searching_rate(run: Run) -> float:
     return run.result.iterations / max(run.seconds - first_plan_seconds(run), 1e-3)

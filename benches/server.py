@@ -70,7 +70,7 @@ def latency(protocol: Protocol, table: Table) -> None:
 
 def mixed(protocol: Protocol, table: Table) -> None:
     """Memory is that of all the server's processes, from before its first request."""
-    for seed in protocol.seeds(1):
+    for seed in protocol.seeds():
         with _server() as server, ThreadPoolExecutor(_CLIENTS) as pool:
             before, began = _megabytes(server), time.perf_counter()
             clients = [_Client(server, f"{seed} {number}") for number in range(_CLIENTS)]

@@ -7,6 +7,7 @@ from typing import Any
 
 import evrp_heri
 from benches.protocol import Protocol, means
+from benches.rush_hour import RUSH_HOURS, in_traffic
 from benches.table import Table, gap
 from evrp_heri import Instance
 
@@ -44,6 +45,13 @@ def _with_boxes(kg: Any, boxes: int) -> dict[str, float]:
     return {"kg": kg, "boxes": boxes}
 
 
+def _timed(day: Instance) -> Instance:
+    """Traffic and lateness that never bite, but make the search time every leg."""
+    faint = [(minute, 1 if factor == 1 else 0.9999) for minute, factor in RUSH_HOURS]
+    dear = [replace(customer, late_cost_per_min=1000) for customer in day.customers]
+    return replace(in_traffic(day, faint), customers=dear)
+
+
 def slack_rules(protocol: Protocol, table: Table) -> None:
     def figures(instance: Instance) -> dict[str, float]:
         runs = protocol.runs(
@@ -53,7 +61,7 @@ def slack_rules(protocol: Protocol, table: Table) -> None:
 
     day = evrp_heri.read(DAY)
     table.add("plain", **(plain := figures(day)), gap=0)
-    for name, instance in variants(day):
+    for name, instance in (*variants(day), ("traffic", _timed(day))):
         if protocol.only.search(name):
             own = figures(instance)
             table.add(name, **own, gap=gap(own["cost"], plain["cost"]))

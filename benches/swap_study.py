@@ -15,8 +15,8 @@ _PACKS = (1, 2, 4)
 
 def swap_study(protocol: Protocol, table: Table) -> None:
     """Each search has one thread and `solve`'s default limit, which is half of the protocol's."""
-    day, seeds = evrp_heri.read(_DAY), protocol.seeds()
-    options: dict[str, Any] = {"workers": protocol.threads}
+    day, seeds = evrp_heri.read(_DAY), protocol.seeds(3)
+    options: dict[str, Any] = {}
     if protocol.seconds_per_customer != SECONDS_PER_CUSTOMER:
         options["time_limit"] = protocol.time_limit(day) / 2
     savings, incomplete = [], []

@@ -22,13 +22,14 @@ def gap(cost: float, reference: float) -> float:
 
 
 class Table:
-    def __init__(self, name: str, *, quiet: bool, command: list[str]) -> None:
+    def __init__(self, name: str, *, quiet: bool, setting: Row) -> None:
+        """`setting` says what was measured and how, for whoever reads the saved lines."""
         self.rows: list[Row] = []
         self.missed = 0
-        self._quiet = quiet
+        self._quiet, self._started = quiet, time.perf_counter()
         RESULTS.mkdir(exist_ok=True)
         self._path = RESULTS / f"{name}-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.jsonl"
-        self._save({"table": name, "command": command})
+        self._save({"table": name, **setting})
         print(f"\n## {name}", flush=True)
 
     def subtitle(self, text: str) -> None:
@@ -40,9 +41,9 @@ class Table:
         if not self._quiet:
             widths = [max(len(name), 11) for name in columns]
             if not self.rows:
-                print("instance".ljust(18), *map(str.rjust, columns, widths))
+                print("instance".ljust(28), *map(str.rjust, columns, widths))
             cells = map(_format, columns.values())
-            print(instance.ljust(18), *map(str.rjust, cells, widths), flush=True)
+            print(instance.ljust(28), *map(str.rjust, cells, widths), flush=True)
         self.rows.append({"instance": instance, **columns})
         self._save(self.rows[-1])
 
@@ -74,6 +75,12 @@ class Table:
     def failures(self, label: str, have_failed: Iterable[bool]) -> None:
         """Prints how many instances fail a test that all should pass."""
         self.summary(label, have_failed, ("<=", 0), sum)
+
+    def close(self) -> None:
+        """Marks the saved lines as whole."""
+        seconds = time.perf_counter() - self._started
+        print(f"took {seconds:.0f} s", flush=True)
+        self._save({"took": seconds})
 
     def _save(self, record: Row) -> None:
         with self._path.open("a", encoding="utf-8") as file:

@@ -37,7 +37,7 @@ def tiny(protocol: Protocol, table: Table) -> None:
             saved[key] = _mip_answer(protocol, data)
         answers.append(answer := saved[key])
         best: _Rank = (answer["missing"], answer["cost"])
-        for seed in protocol.seeds(1):
+        for seed in protocol.seeds():
             ours = _rank(protocol.run(Instance.from_dict(data), seed, time_limit=None).result)
             if is_miss := _is_better(best, ours):
                 mip = {"mip_missing": best[0], "mip": best[1], "proven": answer["is_proven"]}
@@ -55,6 +55,7 @@ def tiny(protocol: Protocol, table: Table) -> None:
             f"proven and bound by {rule}", (rule in a["binds"] for a in proven), None, sum
         )
     table.summary("runs at the optimum, %", (100 * hit for hit in is_optimal), (">=", 99.8))
+    table.summary("runs that miss", (not hit for hit in is_optimal), None, sum)
     table.summary("widest gap, %", [0.0, *table.column("gap")], ("<=", 5), max)
     table.failures("runs that serve fewer", serves_fewer)
 

@@ -1,10 +1,8 @@
-"""Speeds by the time of day and priced lateness: the public sets, and the city days with both."""
+"""Speeds by the time of day and priced lateness, each on its public set."""
 
 import json
 import math
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -12,51 +10,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import evrp_heri
-from benches.days import city_days
-from benches.protocol import Protocol, Run, means
+from benches.protocol import Protocol, means
 from benches.table import Table, gap
 from evrp_heri import Customer, Depot, Instance, Matrix, Period, VehicleType
 
 # The references have four decimals.
 _PRINTED = 1e-3
-_RUSH_HOURS = [(450, 0.6), (570, 1), (960, 0.7), (1080, 1)]
-# Too slight to matter, but enough to make the search time every leg.
-_FAINT_HOURS = [(minute, 1 if factor == 1 else 0.9999) for minute, factor in _RUSH_HOURS]
-_DEAR_LATENESS = 1000
 
 
 def traffic(protocol: Protocol, table: Table) -> None:
+    """kayros, a solver for just this problem, runs on those of 100 customers."""
     for case in protocol.cases("traffic", "[CR]*.json", read=_read):
-        row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["best_known"]
+        row, best = means(protocol.runs(case.instance)), case.reference["best_known"]
         is_missed = bool(case.reference["optimal"]) and row["cost"] > best + _PRINTED
-        table.add(case.name, **row, best=best, gap=gap(row["cost"], best), missed=is_missed)
+        its, seconds = math.nan, protocol.time_limit(case.instance)
+        if case.name.endswith("_100"):
+            its = fmean(_by_kayros(case.path, seconds, seed) for seed in protocol.seeds())
+        gaps = {"gap": gap(row["cost"], best), "kayros_gap": gap(its, best)}
+        table.add(case.name, **row, best=best, missed=is_missed, **gaps)
     small, large = (
         [row for row in table.rows if row["instance"].endswith(size)] for size in ("_25", "_100")
     )
     table.failures("proven optima of 25 customers missed", (row["missed"] for row in small))
-    table.summary("mean gap on 100 customers, %", (row["gap"] for row in large), ("<=", 0.2))
-
-
-def beside_kayros(protocol: Protocol, table: Table) -> None:
-    """Both solvers run at the same time on one thread each, so they meet the same machine."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        for case in protocol.cases("traffic", "*_100.json", read=_read):
-            seconds, seed = protocol.time_limit(case.instance), protocol.seeds(1)[0]
-            pool.submit(_prepare_kayros, case.path).result()
-            rival = pool.submit(_run_kayros, seconds, seed)
-            cost, best = (
-                protocol.run(case.instance, seed, threads=1).cost,
-                case.reference["best_known"],
-            )
-            table.add(
-                case.name, cost=cost, gap=gap(cost, best), kayros_gap=gap(rival.result(), best)
-            )
-    for theirs in filter(None, [table.column("kayros_gap")]):
-        table.summary("kayros's mean gap, %", theirs)
-        table.summary("mean gap, %", table.column("gap"), ("<", fmean(theirs)))
-    behind = (row["gap"] > row["kayros_gap"] + 1e-4 for row in table.rows)
-    table.summary("instances on which kayros is ahead", behind, combine=sum)
+    if ours := [row["gap"] for row in large]:
+        theirs = [row["kayros_gap"] for row in large]
+        table.summary("mean gap on 100 customers, %", ours, ("<=", 0.2))
+        table.summary("kayros's mean gap, %", theirs, (">", fmean(ours)))
+        behind = (one > other + 1e-4 for one, other in zip(ours, theirs, strict=True))
+        table.summary("kayros is cheaper", behind, combine=sum)
 
 
 def lateness(protocol: Protocol, table: Table) -> None:
@@ -64,61 +45,6 @@ def lateness(protocol: Protocol, table: Table) -> None:
         row, best = means(protocol.runs(case.instance)), case.reference["best_known"]
         table.add(case.name, **row, best=best, gap=gap(row["cost"], best))
     table.summary("mean gap, %", table.column("gap"), ("<=", 0.2))
-
-
-def rush_hour(protocol: Protocol, table: Table) -> None:
-    """Each city day as it is, with traffic and lateness that never bite, and in rush hours."""
-    for case in city_days(protocol, "*.json"):
-        day, rush = case.instance, _in_traffic(case.instance, _RUSH_HOURS)
-        dear = [replace(c, late_cost_per_min=_DEAR_LATENESS) for c in day.customers]
-        idle = replace(_in_traffic(day, _FAINT_HOURS), customers=dear)
-        # In turns, so that a drift in the machine's speed meets all.
-        turns = [
-            [protocol.run(own, seed) for own in (day, idle, rush)] for seed in protocol.seeds()
-        ]
-        plain, unbitten, slowed = (list(runs) for runs in zip(*turns, strict=True))
-        cost = means(plain)["cost"]
-        table.add(
-            case.name,
-            cost=cost,
-            unbitten=gap(means(unbitten)["cost"], cost),
-            rush=gap(means(slowed)["cost"], cost),
-            speed=100 * _per_second(slowed) / _per_second(plain),
-            customers=len(day.customers),
-            late_stops=fmean(_late_stops(rush, run) for run in plain),
-        )
-    table.summary("dearer with rules that never bite, %", table.column("unbitten"), ("<=", 1))
-    table.summary("least share of the iterations, %", table.column("speed"), (">=", 40), min)
-    shares = (100 * row["late_stops"] / row["customers"] for row in table.rows)
-    table.summary("stops that the plain plan reaches late in the rush hours, %", shares)
-
-
-def _in_traffic(day: Instance, factors: list[tuple[int, float]]) -> Instance:
-    periods = [Period(from_min=minute, speed_factor=factor) for minute, factor in factors]
-    return replace(day, travel=replace(day.travel, traffic=periods))
-
-
-def _per_second(runs: list[Run]) -> float:
-    return sum(run.result.iterations for run in runs) / sum(run.seconds for run in runs)
-
-
-def _late_stops(day: Instance, run: Run) -> int:
-    """Of vans that leave and charge as planned, and find a plug free whenever they come."""
-    places = {place.id: place for place in (*day.depots, *day.stations, *day.customers)}
-    assert isinstance(day.travel, evrp_heri.Euclidean)
-    changes, late = [*_RUSH_HOURS, (math.inf, 1)], 0
-    for route in run.result.plan.routes:
-        clock = route.stops[0].start_min
-        for before, stop in zip(route.stops, route.stops[1:], strict=False):
-            a, b = places[before.id], places[stop.id]
-            left = 60 * math.dist((a.x or 0, a.y or 0), (b.x or 0, b.y or 0)) / day.travel.speed_kmh
-            for (_, factor), (end, _) in zip([(0, 1), *changes], changes, strict=False):
-                driven = min(left / factor, max(end - clock, 0))
-                clock, left = clock + driven, left - driven * factor
-            opens, closes = b.window if isinstance(b, Customer) else (0, math.inf)
-            late += clock > closes + 1e-6
-            clock = max(clock, opens) + (stop.end_min or stop.start_min) - stop.start_min
-    return late
 
 
 def _source(path: Path) -> tuple[dict[str, Any], NDArray[np.float64], NDArray[np.float64]]:
@@ -149,11 +75,9 @@ def _read(path: Path) -> Instance:
     )
 
 
-_prepared: list[Any] = []
-
-
-def _prepare_kayros(path: Path) -> None:
+def _by_kayros(path: Path, seconds: float, seed: int) -> float:
     """Its arrival functions take seconds to build, which are not counted."""
+    import kayros
     from mamut_routing_lib.td import LoadedTDInstance, artifacts, igp, models
 
     source, km, speeds = _source(path)
@@ -175,10 +99,5 @@ def _prepare_kayros(path: Path) -> None:
         service_times=source["service"],
     )
     functions = artifacts.InstanceATFs(source["name"], "Dabia2013", horizon, count, arcs)
-    _prepared[:] = [LoadedTDInstance(instance, functions, path, None)]
-
-
-def _run_kayros(seconds: float, seed: int) -> float:
-    import kayros
-
-    return float(kayros.solve(_prepared[0], time_limit=seconds, seed=seed).duration)
+    loaded = LoadedTDInstance(instance, functions, path, None)
+    return float(kayros.solve(loaded, time_limit=seconds, seed=seed).duration)

@@ -1,10 +1,9 @@
-"""Several days planned as one: beside the same days planned alone, and a whole week at scale."""
+"""Several days planned as one, beside the same days planned alone."""
 
 import math
 from typing import Any
 
 import evrp_heri
-from benches.apart import first_plan_seconds, runs_apart
 from benches.protocol import Protocol, means
 from benches.table import Table, gap
 from evrp_heri import Instance
@@ -20,36 +19,16 @@ _OF_A_BATTERY = (
     "max_charge_kw",
     "can_swap",
 )
-_WEEK_ORDERS, _WEEK_SECONDS = 2500, 30
-# The search stops this much earlier, as the target is for the whole call.
-_SEARCH_SHARE = 0.95
 
 
 def five_days(protocol: Protocol, table: Table) -> None:
     for name, is_electric in (("electric", True), ("fuel", False)):
         if protocol.only.search(name):
             days, whole = unlinked_days(_CUSTOMERS_A_DAY, is_electric=is_electric)
-            alone = sum(means(protocol.runs(day, seeds=1))["cost"] for day in days)
-            row = means(protocol.runs(whole, seeds=1))
+            alone = sum(means(protocol.runs(day))["cost"] for day in days)
+            row = means(protocol.runs(whole))
             table.add(name, **row, alone=alone, gap=gap(row["cost"], alone))
     table.summary("above the days alone, %", table.column("gap"), ("<=", 1), max)
-
-
-def week(protocol: Protocol, table: Table) -> None:
-    instance = evrp_heri.generate("week", _WEEK_ORDERS)
-    if protocol.only.search(instance.name):
-        runs, peak = runs_apart(protocol, instance, _SEARCH_SHARE * _WEEK_SECONDS, protocol.seeds())
-        table.add(
-            instance.name,
-            **means(runs),
-            missing=max(len(run.result.missing) for run in runs),
-            first_plan_s=max(map(first_plan_seconds, runs)),
-            seconds=max(run.seconds for run in runs),
-            peak_mb=peak,
-        )
-    table.summary("orders left out", table.column("missing"), ("<=", 0), max)
-    table.summary("seconds", table.column("seconds"), ("<=", protocol.scaled(_WEEK_SECONDS)), max)
-    table.summary("peak memory, MB", table.column("peak_mb"), ("<=", 1000), max)
 
 
 def unlinked_days(customers: int, *, is_electric: bool) -> tuple[list[Instance], Instance]:

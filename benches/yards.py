@@ -2,42 +2,39 @@
 
 import heapq
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import evrp_heri
-from benches.protocol import INSTANCES, SECONDS_PER_CUSTOMER, Protocol, means
+from benches.protocol import INSTANCES, Protocol, means
 from benches.table import Table, gap
 from evrp_heri import Charger, Instance, Plan, Route
 from tests.support.planted_yards import planted_yard
 
-# Customers, for 20, 33 and 60 vans. A yard's seed is its position here.
-_SIZES = (100, 400, 1000)
-# A run's share of the protocol's time limit, and how many numbers of plugs are tried.
-_SHARE, _SPLITS = 0.2, 4
+# Customers, for 20 and 33 vans. A yard's seed is its position here.
+_SIZES = (100, 400)
+# How many numbers of plugs are tried.
+_SPLITS = 4
 # Most planted yards are complete after a small share of the time, which saves half an hour.
 _PLANTED_YARDS, _FIRST_SHARE = 500, 0.03
 
 
 def overnight(protocol: Protocol, table: Table) -> None:
     for case in protocol.cases("overnight", "*.json"):
-        row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["best_known"]
+        row, best = means(protocol.runs(case.instance)), case.reference["best_known"]
         table.add(case.name, **row, best=best, gap=gap(row["cost"], best))
     table.summary("mean gap, %", table.column("gap"), ("<=", 0.3))
     table.summary("widest gap, %", table.column("gap"), ("<=", 1), max)
 
 
 def yards(protocol: Protocol, table: Table) -> None:
-    table.subtitle(
-        f"One seed, {_SHARE:g} of the usual time a run, and the {_SPLITS} smallest k at which "
-        "k plugs can draw all of site_kw."
-    )
-    for instance in generated(protocol):
-        seconds = _SHARE * protocol.time_limit(instance)
-        runs = partial(protocol.runs, seeds=1, time_limit=seconds)
-        ours, first_come = means(runs(instance)), _routes_first(protocol, instance, seconds)
-        best, k = min((means(runs(split(instance, k)))["cost"], k) for k in _plug_counts(instance))
+    table.subtitle(f"The {_SPLITS} smallest k at which k plugs can draw all of site_kw.")
+    for seed, customers in enumerate(_SIZES):
+        instance = evrp_heri.generate("yard", customers, seed=seed)
+        if not protocol.only.search(instance.name):
+            continue
+        ours, first_come = means(protocol.runs(instance)), _routes_first(protocol, instance)
+        splits = ((protocol.runs(split(instance, k)), k) for k in _plug_counts(instance))
+        best, k = min((means(runs)["cost"], k) for runs, k in splits)
         table.add(
             instance.name,
             **ours,
@@ -52,18 +49,9 @@ def yards(protocol: Protocol, table: Table) -> None:
     table.summary("mean saving over first come, first served, %", table.column("saving_on_it"))
 
 
-def thousand(protocol: Protocol, table: Table) -> None:
-    instance = evrp_heri.generate("yard", 1000)
-    if protocol.only.search(instance.name):
-        seconds = 10 * protocol.seconds_per_customer / SECONDS_PER_CUSTOMER
-        runs = protocol.runs(instance, time_limit=seconds)
-        table.add(instance.name, **means(runs), missing=max(len(r.result.missing) for r in runs))
-    table.summary("customers left out after 10 s", table.column("missing"), ("<=", 0), max)
-
-
 def smart(protocol: Protocol, table: Table) -> None:
     for case in replace(protocol, data=INSTANCES).cases("smart-yards", "*.json"):
-        row, best = means(protocol.runs(case.instance, seeds=1)), case.reference["optimum"]
+        row, best = means(protocol.runs(case.instance)), case.reference["optimum"]
         table.add(case.name, **row, optimum=best, gap=gap(row["cost"], best))
     table.summary("widest gap, %", table.column("gap"), ("<=", 0.1), max)
 
@@ -78,7 +66,7 @@ def planted(protocol: Protocol, table: Table) -> None:
         if protocol.only.search(name := f"yard-{number}"):
             instance = Instance.from_dict({"name": name} | planted_yard(number).instance)
             short = _FIRST_SHARE * protocol.time_limit(instance)
-            for seed in protocol.seeds(1):
+            for seed in protocol.seeds():
                 result = protocol.run(instance, seed, time_limit=short).result
                 if not result.is_complete:
                     result = protocol.run(instance, seed).result
@@ -86,11 +74,6 @@ def planted(protocol: Protocol, table: Table) -> None:
                     table.add(name, seed=seed, **sizes)
                 failed.append(not result.is_complete)
     table.failures("incomplete", failed)
-
-
-def generated(protocol: Protocol) -> Iterator[Instance]:
-    instances = (evrp_heri.generate("yard", size, seed=seed) for seed, size in enumerate(_SIZES))
-    return (instance for instance in instances if protocol.only.search(instance.name))
 
 
 def site_of(instance: Instance) -> tuple[Charger, float, float]:
@@ -115,7 +98,7 @@ def _plug_counts(instance: Instance) -> range:
     return range(least, min(least + _SPLITS, (site.capacity or 0) + 1))
 
 
-def _routes_first(protocol: Protocol, instance: Instance, seconds: float) -> float:
+def _routes_first(protocol: Protocol, instance: Instance) -> float:
     """The cost of routes that are planned for full batteries, and charged for afterwards."""
     unaware = replace(
         instance,
@@ -123,7 +106,7 @@ def _routes_first(protocol: Protocol, instance: Instance, seconds: float) -> flo
         vehicle_types=[replace(van, initial_kwh=None) for van in instance.vehicle_types],
         stations=instance.stations[1:],
     )
-    run = protocol.run(unaware, protocol.seeds()[0], time_limit=seconds)
+    run = protocol.run(unaware, protocol.seeds()[0])
     verdict = evrp_heri.check(instance, first_come_first_served(instance, run.result.plan))
     return verdict.cost if verdict.is_legal and verdict.is_complete else math.inf
 

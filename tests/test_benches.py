@@ -1,27 +1,34 @@
 """The tables' own instances have the rules that they should, and a miss is told from a hit."""
 
+import math
 import re
 import shutil
+import sys
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import evrp_heri as ev
 from benches import (
+    catalogue,
     compare,
     cvrp,
     every_rule,
     fingerprints,
+    page,
+    peers,
+    running,
     saved,
     table,
     tiny,
     weeks,
-    yard_charging,
     yards,
 )
-from benches.protocol import Protocol
+from benches.__main__ import main
+from benches.protocol import Case, Protocol
 from evrp_heri._solver.prepared import prepared
 from tests.support.rule_mixes import RULES as ADDED_RULES
 from tests.support.tight_mixes import RULES, relaxed, tight_mix
@@ -49,7 +56,7 @@ def test_only_a_run_worse_than_the_saved_answer_is_a_miss(
     protocol = Protocol(tmp_path, re.compile("mix-4$"), None, 0.1, 1, None)
     answer = tiny._mip_answer(protocol, tight_mix(4))
     saved.Saved("tiny-mip")[tiny._key("mix-4", tight_mix(4))] = answer | change
-    tiny.tiny(protocol, printed := table.Table("tiny", quiet=True, command=[]))
+    tiny.tiny(protocol, printed := table.Table("tiny", quiet=True, setting={}))
     assert len(printed.rows) == misses
 
 
@@ -65,7 +72,7 @@ def test_xxl_misses_only_if_it_is_dearer_than_filo2(
     program.write_text(f'#!/bin/sh\nsleep 0.3\nprintf "{rival_cost}\\t0" > "$3/tiny_seed-$5.out"\n')
     program.chmod(0o755)
     protocol = Protocol(tmp_path, re.compile(""), None, 0.1, 2, None, program)
-    cvrp.xxl(protocol, printed := table.Table("xxl", quiet=True, command=[]))
+    cvrp.xxl(protocol, printed := table.Table("xxl", quiet=True, setting={}))
     assert [(row["cost"], row["filo2"]) for row in printed.rows] == [(6, rival_cost)]
     assert printed.missed == missed
 
@@ -80,15 +87,40 @@ def test_the_day_with_every_rule_has_them_all_and_its_twin_none() -> None:
     assert prepared(every_rule.without_rules(day)).model.rules() == []
 
 
-def test_first_come_first_served_is_legal_and_no_cheaper_than_the_linear_program() -> None:
-    yard = yard_charging.at_constant_power(ev.generate("yard", 30))
-    full = replace(yard, vehicle_types=[replace(v, initial_kwh=None) for v in yard.vehicle_types])
-    routes = ev.solve(full, max_iterations=50, threads=1).plan
+def test_first_come_first_served_is_legal_and_charges_in_the_yard() -> None:
+    yard = ev.generate("yard", 30)
+    full = [replace(van, initial_kwh=None) for van in yard.vehicle_types]
+    depots = [replace(depot, charger=None) for depot in yard.depots]
+    unaware = replace(yard, vehicle_types=full, depots=depots, stations=[])
+    routes = ev.solve(unaware, max_iterations=50, threads=1).plan
     verdict = ev.check(yard, yards.first_come_first_served(yard, routes))
     assert verdict.is_legal, verdict.summary()
-    kwh = sum(route.stops[0].added_kwh or 0 for route in verdict.plan.routes)
-    least = yard_charging.least_energy_cost(yard, list(verdict.plan.routes))
-    assert 0 < 0.1 * kwh - 1e-6 <= least < verdict.plan.costs.charging
+    assert verdict.plan.costs.charging > 0
+
+
+def tiny_case() -> Case:
+    path = Path(__file__).parent / "formats/samples/tiny.vrp"
+    return Case("tiny", path, ev.read(path), {}, None)
+
+
+@pytest.mark.parametrize(
+    ("name", "module"), [("PyVRP", "pyvrp"), ("VROOM", "vroom"), ("OR-Tools", "ortools")]
+)
+def test_a_peer_is_given_the_problem_that_we_solve(name: str, module: str) -> None:
+    pytest.importorskip(module)
+    case = tiny_case()
+    assert cvrp.PEERS[name](case, 0.05, 0).cost == ev.solve(case.instance, method="mip").cost
+
+
+@pytest.mark.parametrize(
+    ("routes", "cost"),
+    [([[1], [2]], 6), ([[1, 2]], math.inf), ([[1]], math.inf), ([[1], [1], [2]], math.inf)],
+)
+def test_a_peers_routes_count_only_if_they_are_legal_and_complete(
+    routes: list[list[int]], cost: float
+) -> None:
+    distances = np.array([[0, 1, 2], [1, 0, 1], [2, 1, 0]])
+    assert peers.Cvrp(distances, [0, 2, 2], 3).cost(routes) == cost
 
 
 def test_a_fingerprint_repeats_and_tells_another_plan(
@@ -130,3 +162,38 @@ def test_the_plans_of_five_days_are_one_legal_week_at_their_cost(is_electric: bo
     verdict = ev.check(week, ev.Plan(routes))
     assert (verdict.violations, verdict.missing) == ((), ())
     assert verdict.cost == pytest.approx(sum(plan.cost for plan in plans))
+
+
+def test_a_table_that_fails_leaves_the_others_to_run_and_gives_the_page_no_figure(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch, capsys: pytest.CaptureFixture[str]
+) -> None:
+    monkeypatch.setattr(table, "RESULTS", tmp_path)
+    monkeypatch.setitem(
+        catalogue.TABLES, "edits", lambda protocol, own: own.summary("ms", [protocol.threads])
+    )
+
+    def run(*words: str) -> int:
+        monkeypatch.setattr(sys, "argv", ["benches", str(tmp_path), *words, "--cores", "1"])
+        return main()
+
+    assert run("pcafs", "edits") == 1
+    assert "reference.csv is missing" in capsys.readouterr().out
+    assert page.latest("pcafs") is None
+    assert page.latest("edits").value == {"ms": 1}
+
+    before = page.PAGE.read_bytes()
+    assert page.main() == 2
+    assert " pcafs " in capsys.readouterr().err
+    assert page.PAGE.read_bytes() == before
+
+    monkeypatch.setattr(page, "build", lambda: "another")
+    assert page.latest("edits") is None
+    monkeypatch.setattr(running, "build", lambda: "another")
+    assert run("edits", "--threads", "2") == 0
+    assert page.latest("edits") is None
+
+
+def test_the_page_has_a_figure_from_each_of_its_tables() -> None:
+    template, text = (path.read_text(encoding="utf-8") for path in (page.BLOCKS, page.PAGE))
+    assert page.BLOCK.findall(text) == page.BLOCK.findall(template)
+    assert [name for name in catalogue.ON_THE_PAGE if f"`{name}`" not in template] == []

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import evrp_heri as ev
-from benches.rival import ROUNDINGS
+from benches.peers import ROUNDINGS
 from evrp_heri.cli import main
 
 SAMPLES = Path(__file__).parent / "samples"
