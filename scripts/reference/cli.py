@@ -83,11 +83,9 @@ def _help(name: str, command: click.Command) -> str:
 
 
 def _usage(command: click.Command) -> str:
-    words = (
-        ["COMMAND" if isinstance(command, click.Group) else "[FLAGS]"]
-        if (_options(command) or isinstance(command, click.Group))
-        else []
-    )
+    if isinstance(command, click.Group):
+        return "COMMAND"
+    words = ["[FLAGS]"] if _options(command) else []
     for argument in (each for each in command.params if isinstance(each, click.Argument)):
         word = argument.metavar or "|".join(_choices(argument)) or str(argument.name).upper()
         words.append(word if argument.required else f"[{word}]")

@@ -24,8 +24,8 @@ class HacoParameters:
         low_battery: E_th, the state of charge below which stations attract an ant.
         customer_pull: gamma, the pull of customers on a well-charged vehicle.
         station_pull: delta, the pull of stations on a nearly empty one.
-        iterations: maxIter. `None`: 300 below 50 customers, else 100.
-        patience: Iterations without a better plan that end the run. `None`: 30 or 10, as above.
+        iterations: maxIter. Default: 300 below 50 customers, else 100.
+        patience: Iterations without a better plan that end the run. Default: 30 or 10, as above.
         deposit: Q, as a multiple of the first iteration's best cost.
         initial_pheromone: tau(0), the pheromone on each leg at the start.
         neighbours: How many nearby customers the operators look at.

@@ -11,8 +11,8 @@ class MipParameters:
     """The settings of `method="mip"` and `write_mip`.
 
     Attributes:
-        clones: The most stops at each station, over all vehicles and plugs. `None` estimates
-            how many the instance needs.
+        clones: The most stops at each station, over all vehicles and plugs. Default: an
+            estimate of how many the instance needs.
     """
 
     clones: Annotated[int | None, rules.optional(rules.whole(1, 10_000))] = None
