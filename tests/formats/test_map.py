@@ -223,7 +223,8 @@ def test_every_format_takes_a_map(helsinki: Path, tmp_path: Path, monkeypatch: A
 
 
 def test_the_pages_fleet_gives_each_profile_its_roads(helsinki: Path, tmp_path: Path) -> None:
-    text = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/roads.md").read_text(), re.DOTALL)[0]
+    page = (ROOT / "docs/reference/roads.md").read_text("utf-8")
+    text = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[0]
     saved(tmp_path, 'return require("car")', "truck.lua")
     (tmp_path / "region.osm.pbf").symlink_to(helsinki)
     places = osrm.in_helsinki(2)

@@ -32,7 +32,7 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Settings:
-    """As in docs/prices.md. Each is still as the user gave it."""
+    """As in docs/reference/sheets.md. Each is still as the user gave it."""
 
     kind: Kind
     file: Any
