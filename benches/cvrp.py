@@ -16,7 +16,7 @@ SHARES = (0.01, 0.05, 0.2, 1)
 
 def cvrp(protocol: Protocol, table: Table) -> None:
     """Gap against time on the X set. The solvers take turns, so that all meet the same machine."""
-    solvers = {OURS: partial(_by_us, protocol), **PEERS}
+    solvers: dict[str, Peer] = {OURS: partial(_by_us, protocol), **PEERS}
     for case in protocol.cases("cvrp", "X-*.vrp"):
         for share in SHARES:
             limit = share * protocol.time_limit(case.instance)

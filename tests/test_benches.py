@@ -98,18 +98,20 @@ def test_first_come_first_served_is_legal_and_charges_in_the_yard() -> None:
     assert verdict.plan.costs.charging > 0
 
 
-def tiny_case() -> Case:
-    path = Path(__file__).parent / "formats/samples/tiny.vrp"
-    return Case("tiny", path, ev.read(path), {}, None)
-
-
 @pytest.mark.parametrize(
     ("name", "module"), [("PyVRP", "pyvrp"), ("VROOM", "vroom"), ("OR-Tools", "ortools")]
 )
-def test_a_peer_is_given_the_problem_that_we_solve(name: str, module: str) -> None:
+def test_a_peer_is_given_the_problem_that_we_solve(tmp_path: Path, name: str, module: str) -> None:
+    """The two customers to the east do not fit on one vehicle, and their distances are rounded."""
     pytest.importorskip(module)
-    case = tiny_case()
-    assert cvrp.PEERS[name](case, 0.05, 0).cost == ev.solve(case.instance, method="mip").cost
+    (path := tmp_path / "three.vrp").write_text(
+        "NAME : three\nTYPE : CVRP\nDIMENSION : 4\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 10\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 10 4\n3 20 1\n4 5 0\n"
+        "DEMAND_SECTION\n1 0\n2 6\n3 6\n4 4\nDEPOT_SECTION\n1\n-1\nEOF\n"
+    )
+    case = Case("three", path, ev.read(path), {}, None)
+    assert cvrp.PEERS[name](case, 0.2, 0).cost == 62
+    assert ev.solve(case.instance, max_iterations=50).cost == 62
 
 
 @pytest.mark.parametrize(
