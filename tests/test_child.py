@@ -1,8 +1,9 @@
-"""Child processes where `sys.executable` is not the Python that it seems."""
+"""Child processes: their pipes, and a `sys.executable` that is not the Python that it seems."""
 
 import os
 import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,13 @@ def fail(*_: object) -> None:
     raise ev.InputError("a", "b")
 
 
+def use_standard_streams(content: bytes, *_: object) -> bytes:
+    for descriptor in (0, 1):
+        assert os.path.samestat(os.fstat(descriptor), os.stat(os.devnull))
+    os.write(1, b"noise")
+    return content + sys.stdin.buffer.read()
+
+
 def where_it_runs() -> int:
     news: list[str] = []
     with closing(Child()) as child:
@@ -46,6 +54,13 @@ def where_it_runs() -> int:
 def importable(monkeypatch: pytest.MonkeyPatch) -> None:
     """Lets a child find this module's tasks."""
     monkeypatch.syspath_prepend(Path(__file__).parents[1])
+
+
+def test_a_task_has_the_null_device_for_its_standard_streams() -> None:
+    every_byte = bytes(range(256)) + b"\r\n"
+    with closing(Child()) as child:
+        for content in (every_byte, every_byte * 1000):
+            assert child.run(partial(use_standard_streams, content)) == content
 
 
 def test_an_embedding_host_is_never_started(

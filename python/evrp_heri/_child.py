@@ -171,12 +171,12 @@ def _death(status: int) -> ChildProcessError:
 
 def serve() -> None:
     """The child's life: tasks come on standard input, and messages leave on standard output."""
-    outbox = os.fdopen(os.dup(1), "wb")
-    # What a library prints must not get among the messages.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # On Windows, a library that loads asks about standard input, and would wait for as long as a
+    # read of it does. And what a library prints must not get among the messages.
+    inbox, outbox = _made_private(0, "rb"), _made_private(1, "wb")
     tasks: SimpleQueue[Task[object]] = SimpleQueue()
     hurried = threading.Event()
-    threading.Thread(target=_receive, args=(tasks, hurried), daemon=True).start()
+    threading.Thread(target=_receive, args=(inbox, tasks, hurried), daemon=True).start()
 
     def write(content: bytes) -> None:
         try:
@@ -201,11 +201,28 @@ def serve() -> None:
         os._exit(1)
 
 
-def _receive(tasks: SimpleQueue[Task[object]], hurried: threading.Event) -> None:
+def _made_private(descriptor: int, mode: str) -> IO[bytes]:
+    """Moves a standard stream to a new descriptor, and leaves the null device in its place."""
+    # On Windows, this also puts the new descriptor in binary mode.
+    pipe = os.fdopen(os.dup(descriptor), mode)
+    with open(os.devnull, mode) as null:
+        os.dup2(null.fileno(), descriptor)
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        # `dup2` sets the process's own handle only in a console program, which pythonw is not.
+        which = (subprocess.STD_INPUT_HANDLE, subprocess.STD_OUTPUT_HANDLE)[descriptor]
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
+        ctypes.windll.kernel32.SetStdHandle(ctypes.c_ulong(which), handle)
+    return pipe
+
+
+def _receive(inbox: IO[bytes], tasks: SimpleQueue[Task[object]], hurried: threading.Event) -> None:
     """Reads during a task too: the pipe closes with the parent, however that ends."""
     try:
         while True:
-            if (task := pickle.load(sys.stdin.buffer)) is None:
+            if (task := pickle.load(inbox)) is None:
                 hurried.set()
             else:
                 hurried.clear()
