@@ -1,7 +1,7 @@
 """What a release promises: its names, arguments and flags, and that its files keep opening.
 
 `surface.txt`, `study-v1/` and the JSON files are as released. Add to them; never change or remove
-a line.
+a line. The files with 449ad61 in their names were written by the release at that commit.
 """
 
 import dataclasses
@@ -78,7 +78,48 @@ def test_released_files_open_whole(path: Path) -> None:
     instance, plan = ev.read(path), ev.read_plan(plan_path)
     for opened, file in ((instance, path), (plan, plan_path)):
         assert json.loads(json.dumps(opened.to_dict())) == json.loads(file.read_bytes())
-    assert ev.check(instance, plan).is_legal
+    verdict = ev.check(instance, plan)
+    assert verdict.is_legal
+    assert verdict.cost == pytest.approx(plan.cost, abs=1e-6)
+
+
+def fields(schema: Any) -> Iterator[str]:
+    for name, part in schema.get("properties", {}).items():
+        if "title" in schema:
+            yield f"{schema['title']}.{name}"
+        yield from fields(part)
+    for part in (schema.get("items"), schema.get("additionalProperties"), *choices(schema)):
+        yield from fields(part) if isinstance(part, dict) else ()
+
+
+def choices(schema: Any) -> list[Any]:
+    return [*schema.get("anyOf", ()), *schema.get("oneOf", ())]
+
+
+def fields_in(data: Any, schema: Any) -> Iterator[str]:
+    if not isinstance(schema, dict):
+        return
+    for choice in choices(schema):
+        yield from fields_in(data, choice)
+    for item in data if isinstance(data, list) else ():
+        yield from fields_in(item, schema.get("items"))
+    own, given = schema.get("properties", {}), data if isinstance(data, dict) else {}
+    # A swap station's `capacity` does not stand in for a charger's.
+    if all(value in own.get(name, {}).get("enum", [value]) for name, value in given.items()):
+        for name, value in given.items():
+            yield f"{schema.get('title')}.{name}"
+            yield from fields_in(value, own.get(name, schema.get("additionalProperties")))
+
+
+def test_every_field_is_in_a_released_file() -> None:
+    known, used = set(), set()
+    for kind in ("instance", "plan", "dispatch"):
+        schema = ev.json_schema(kind)
+        # It is for editors, and never written.
+        known |= {name for name in fields(schema) if not name.endswith(".$schema")}
+        for path in HERE.glob(f"*.{kind}.json"):
+            used.update(fields_in(json.loads(path.read_bytes()), schema))
+    assert known - used == set(), "a new field is a promise: add a file that has it"
 
 
 def test_a_released_live_plan_opens_whole() -> None:
