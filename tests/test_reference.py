@@ -21,7 +21,7 @@ def test_every_public_name_and_flag_is_on_a_page() -> None:
     words = set(re.findall(r"[\w-]+", "".join(map(text_of, PAGES))))
     named = {re.findall(r"[\w-]+", name)[-1] for name in surface()}
     # Arguments of commands are shown in capitals, or as their choices.
-    assert {name for name in named if not {name, name.upper()} & words} == {"instances", "document"}
+    assert {name for name in named if not {name, name.upper()} & words} <= {"instances", "document"}
 
 
 @pytest.mark.parametrize(

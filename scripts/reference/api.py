@@ -95,13 +95,14 @@ def _class(title: str, cls: type, owners: dict[str, str]) -> Iterator[str]:
         fields = []
     elif cls is ev.Dispatch:
         yield from (_signature(cls.__init__, title), prose(title, cls.__init__.__doc__))
-    types = {
+    types: dict[str, tuple[type, Any]] = {
         _source(node.target): (base, _source(node.annotation))
         for base in bases
         for node in _definition(base).body
         if isinstance(node, ast.AnnAssign)
     }
-    rows, methods = [], []
+    rows: list[tuple[str, str, str | None]] = []
+    methods: list[str] = []
     shared: dict[str, list[str]] = {}
     for name in dict.fromkeys([*fields, *members]):
         base, own = types[name] if name in fields else members[name]

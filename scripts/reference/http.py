@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from evrp_heri._server.app import ENDPOINTS
+from evrp_heri._server.endpoints import JSON
 from evrp_heri._server.openapi import description
 from evrp_heri._validation.shapes import Shape
 from scripts.reference.markdown import anchor, described, listed, table
@@ -57,7 +58,7 @@ def page() -> Iterator[str]:
 
 
 def _schema(part: dict[str, Any]) -> Shape:
-    return dict(next(iter(part.get("content", {}).values()), {}).get("schema", {}))
+    return dict(part.get("content", {}).get(JSON, {}).get("schema", {}))
 
 
 def _row(route: str, operation: dict[str, Any], body: Shape) -> list[str]:
