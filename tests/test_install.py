@@ -1,62 +1,36 @@
-"""Installed in a new environment outside the checkout, the package solves an instance."""
+"""The packages hold what they should, and work in a new environment outside the checkout."""
 
-import os
+import email
+import re
 import shutil
-import subprocess
 import sys
-import zipfile
+import tarfile
 from pathlib import Path
 
 import pytest
+from markdown_it import MarkdownIt
 
-ROOT = Path(__file__).parents[1]
-SOURCES = ["Cargo.lock", "Cargo.toml", "LICENSE", "README.md", "pyproject.toml", "python", "rust"]
+from scripts import check_packages, package_readme
+from scripts.check_packages import ROOT, SMOKE_TEST, SOURCES, install, new_environment, run
+from scripts.package_readme import for_package, web_address
 
-pytestmark = pytest.mark.install
+HOME = "https://example.org/us/fleet"
 
-
-def run(*command: object, cwd: Path, **variables: str) -> str:
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHONPATH", "GIT_"))}
-    done = subprocess.run(
-        list(map(str, command)), cwd=cwd, env=inherited | variables, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+needs_git = pytest.mark.skipif(shutil.which("git") is None, reason="needs git")
+needs_clone = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a clone")
 
 
-def install_and_solve(requirement: object, folder: Path) -> str:
-    run(sys.executable, "-m", "venv", "env", cwd=folder)
-    tools = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    # Packaging is the same under either profile, and this one builds in a fraction of the time.
-    build = {"MATURIN_PEP517_ARGS": "--profile dev", "CARGO_TARGET_DIR": f"{ROOT}/target/install"}
-    run(tools / "python", "-m", "pip", "install", "--no-compile", requirement, cwd=folder, **build)
-    shutil.copy(ROOT / "examples" / "day.json", folder)
-    solve = ["solve", "day.json", "--max-iterations", 200, "--out", "plan.json"]
-    solve += ["--report", "report.html", "--report", "stops.xlsx"]
-    run(tools / "evrp-heri", *solve, cwd=folder)
-    table = ["places.csv", "--fleet", "fleet.toml"]
-    for command in (
-        ["init"],
-        ["solve", *table, "--max-iterations", 500, "--out", "table-plan.json"],
-        ["report", *table, "table-plan.json", "--out", "table.html"],
-        ["convert", *table, "--out", "table.json"],
-        ["bound", *table, "--time-limit", 2, "--json"],
-    ):
-        run(tools / "evrp-heri", *command, cwd=folder)
-    return run(tools / "evrp-heri", "check", "day.json", "plan.json", cwd=folder)
-
-
-def test_a_built_wheel_is_typed_abi3_and_solves(tmp_path: Path) -> None:
+@pytest.mark.install
+@needs_clone
+def test_a_built_wheel_is_whole_and_passes_the_smoke_test(tmp_path: Path) -> None:
     run(sys.executable, "-m", "maturin", "build", "--out", tmp_path, cwd=ROOT)
-    (wheel,) = tmp_path.glob("*-cp310-abi3-*.whl")
-    with zipfile.ZipFile(wheel) as archive:
-        for name in ("static/main.js", "templates/board.html", "example/orders.csv"):
-            assert f"evrp_heri/_server/page/{name}" in archive.namelist()
-        assert {"evrp_heri/py.typed", "evrp_heri/_core.pyi"} <= set(archive.namelist())
-    assert "The plan is legal" in install_and_solve(wheel, tmp_path)
+    python = new_environment(sys.executable, tmp_path / "env")
+    install(python, f"{check_packages.checked_wheel(tmp_path)}[server]")
+    assert "server works" in run(python, SMOKE_TEST, "server", cwd=tmp_path)
 
 
-@pytest.mark.skipif(shutil.which("git") is None, reason="needs git")
+@pytest.mark.install
+@needs_git
 def test_a_git_url_installs_and_solves(tmp_path: Path) -> None:
     # A new repository of the working tree, so that uncommitted changes are tested too.
     repository = tmp_path / "repository"
@@ -65,4 +39,59 @@ def test_a_git_url_installs_and_solves(tmp_path: Path) -> None:
     git = ["git", "--git-dir", repository / ".git", "--work-tree", ROOT, *author]
     run(*git, "add", *SOURCES, cwd=ROOT)
     run(*git, "commit", "--no-verify", "--message", "Snapshot", cwd=ROOT)
-    assert "The plan is legal" in install_and_solve(f"git+{repository.as_uri()}", tmp_path)
+    python = new_environment(sys.executable, tmp_path / "env")
+    # Packaging is the same under either profile, and this one builds in a fraction of the time.
+    build = {"MATURIN_PEP517_ARGS": "--profile dev", "CARGO_TARGET_DIR": f"{ROOT}/target/install"}
+    install(python, f"git+{repository.as_uri()}", **build)
+    solve = ["solve", ROOT / "examples" / "day.json", "--max-iterations", 200, "--report", "a.html"]
+    run(python.with_name("evrp-heri"), *solve, cwd=tmp_path)
+    assert "ring-road" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def targets(markdown: str) -> list[str]:
+    html = MarkdownIt().enable("table").render(markdown)
+    return re.findall(r"""<\w[^>]*\s(?:href|src|srcset)=["']?([^"'\s>]*)""", html)
+
+
+@needs_clone
+def test_the_sdist_is_whole_and_its_description_has_no_relative_link(tmp_path: Path) -> None:
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    sdist = check_packages.build_sdist(Path(sys.executable), tmp_path / "copy", tmp_path, HOME)
+    with tarfile.open(sdist) as archive:
+        facts = archive.extractfile(sdist.name.replace(".tar.gz", "/PKG-INFO")).read().decode()
+    found = targets(email.message_from_string(facts).get_payload())
+    assert len(found) == len(targets(readme))
+    assert f"{HOME}/blob/{package_readme.git('rev-parse', 'HEAD')}/LICENSE" in found
+    assert all("://" in each for each in (*found, *targets(for_package(readme, None, ""))))
+    assert (ROOT / "README.md").read_text(encoding="utf-8") == readme
+
+
+@pytest.mark.parametrize(
+    ("given", "linked", "plain"),
+    [
+        ("[a\n`b[0]`](docs/c.md#d)", "[a\n`b[0]`](@/blob/v1/docs/c.md#d)", "a\n`b[0]`"),
+        ('[a](#b "c")', '[a](@/blob/v1/README.md#b "c")', "a"),
+        ("![a](b.png)", "![a](@/raw/v1/b.png)", ""),
+        ("[![a](b.png)](c.md)", "[![a](@/raw/v1/b.png)](@/blob/v1/c.md)", ""),
+        ('<img alt="a" src="b.png" width="9">', '<img alt="a" src="@/raw/v1/b.png" width="9">', ""),
+        ("[a](https://example.com/b)",) * 3,
+        ("`a[0](b)`\n```python\nc[0](d)  # `\n```",) * 3,
+    ],
+)
+def test_a_relative_link_becomes_absolute_or_text(given: str, linked: str, plain: str) -> None:
+    assert for_package(given, f"{HOME}/", "v1") == linked.replace("@", HOME)
+    assert for_package(given, None, "v1") == plain
+
+
+@pytest.mark.parametrize(
+    ("remote", "address"),
+    [
+        (f"{HOME}.git", HOME),
+        ("https://me:secret@example.org/us/fleet", HOME),
+        ("git@example.org:us/fleet.git", HOME),
+        ("ssh://git@example.org:2222/us/fleet.git", HOME),
+        ("/home/me@work/fleet", None),
+    ],
+)
+def test_the_address_of_a_remote(remote: str, address: str | None) -> None:
+    assert web_address(remote) == address

@@ -1,5 +1,5 @@
-# Builds one abi3 wheel for each platform, plans a day with it, and keeps it as an artifact.
-# It publishes nothing.
+# Builds the sdist, and one abi3 wheel for each platform, which must pass the smoke test.
+# It keeps them as artifacts, and publishes nothing.
 name: Wheels
 
 on:
@@ -10,10 +10,14 @@ on:
 permissions:
   contents: read
 
+env:
+  REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+
 jobs:
   wheel:
     name: ${{ matrix.target }}
     runs-on: ${{ matrix.runner }}
+    timeout-minutes: 45
     strategy:
       fail-fast: false
       matrix:
@@ -31,17 +35,23 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
+      - name: Make the README's links absolute
+        run: python -m scripts.package_readme README.md --repository "$REPOSITORY"
       - uses: PyO3/maturin-action@v1
         with:
           target: ${{ matrix.target }}
           manylinux: auto
           args: --release --locked --out dist
-      - name: Plan a day with the wheel
+      - name: Use the wheel without extras, and then with them
+        timeout-minutes: 15
         run: |
-          python -m pip install dist/*.whl
-          evrp-heri solve examples/day.json --time-limit 1 --out plan.json --report plan.html
-          evrp-heri check examples/day.json plan.json
-          evrp-heri bound examples/day.json --time-limit 10
+          wheel=$(echo dist/*.whl)
+          python -m venv .venv
+          if [ "$RUNNER_OS" = Windows ]; then python=.venv/Scripts/python; else python=.venv/bin/python; fi
+          "$python" -m pip install "$wheel"
+          "$python" scripts/smoke_test.py
+          "$python" -m pip install "${wheel}[server,plot,pandas,dask,roads]"
+          "$python" scripts/smoke_test.py server plot pandas dask roads
       - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.target }}
@@ -51,6 +61,11 @@ jobs:
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.12"
+      - name: Make the README's links absolute
+        run: python -m scripts.package_readme README.md --repository "$REPOSITORY"
       - uses: PyO3/maturin-action@v1
         with:
           command: sdist
