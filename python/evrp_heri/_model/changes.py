@@ -71,14 +71,15 @@ class Changes:
         plugs: The plugs or bays that are left, by station.
         add_vehicles: Further vehicle types, as a list or a table. Each is one vehicle unless it has
             a `count`, and its shift may be text.
-        position: Where a vehicle is: a place's id, `"LAT,LON"` or `"X,Y"`, or an object with those.
+        position: By vehicle, where it is: a place's id, `"LAT,LON"` or `"X,Y"`, or an object with
+            those coordinates.
         level_kwh: A vehicle's battery now. If it comes to a station below its reserve, that level
             is its reserve from then on.
         reserve_kwh: A vehicle's reserve from now on.
         delay_min: A vehicle leaves its present stop so much later than planned, or its `position`
             so long after `at`.
-        overtime_min: By how much a vehicle on the road may pass its shift, in order to finish. One
-            number is for all.
+        overtime_min: By how much a vehicle on the road may pass its shift, in order to finish. Give
+            it by vehicle, or as one number for all.
         broken_down: Vehicles that go no further.
         stranded_goods: Whether their goods stay on board, are fetched by others, or are sent again
             from a depot.
@@ -144,7 +145,7 @@ class VehicleChange:
 
     @property
     def has_changed(self) -> bool:
-        """Whether its stops or its hours have. New times and amounts alone do not count."""
+        """Whether its stops or hours have changed. New times and amounts alone do not count."""
         return any(news_for(self, _MOST_NAMED))
 
 

@@ -26,8 +26,8 @@ class Place:
         id: Unique over all depots, customers and stations.
         x: Its position in km, with `y`. Euclidean travel needs both.
         y: Its position in km, with `x`.
-        lat: Its latitude in degrees, with `lon`. Haversine travel needs both. With a matrix, either
-            pair of coordinates is optional and only used for drawing.
+        lat: Its latitude in degrees, with `lon`. Haversine travel needs both. With a matrix,
+            coordinates are optional, and do not change its distances.
         lon: Its longitude in degrees, with `lat`.
         extra: Your own texts, such as `{"name": "Bakery"}`. They are carried to the plan.
     """
@@ -172,7 +172,8 @@ class Charger(Place):
         efficiency: The share of the metered energy that reaches the battery.
         current: At an `"ac"` charger, the vehicle's `max_ac_kw` applies too.
         site: The charger whose grid connection this one shares. That charger has no `site`, and
-            alone has `site_kw`, `site_load_kw` and the two fields of the peak. Default: its own.
+            alone has `site_kw`, `site_load_kw`, `peak_cost_per_kw` and `peak_paid_kw`. Default: its
+            own.
         site_load_kw: What else the site draws, negative for a solar surplus. It may step by minute,
             and counts towards `site_kw` and the peak. While it is above `site_kw`, nothing charges.
         peak_cost_per_kw: A demand charge. It is paid once, for each kW by which charging lifts the

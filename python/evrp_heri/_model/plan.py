@@ -31,8 +31,8 @@ _KINDS = rules.one_of("depot", "customer", "charge", "swap", "start")
 class Stop:
     """One visit.
 
-    `id`, `start_min`, `added_kwh`, `charge_start_min`, `charger` and `max_kw` fix it. The other
-    fields are worked out by `solve` and `check`, and ignored in their input.
+    `id`, `start_min`, `added_kwh`, `charge_start_min`, `charger` and the throttle define it. The
+    other fields are worked out by `solve` and `check`, and ignored in their input.
 
     Attributes:
         id: The place.
@@ -99,7 +99,7 @@ class Stop:
 class Route:
     """One vehicle's day, from its depot to its end.
 
-    `vehicle_type`, `stops`, `breaks` and `vehicle` fix it. `late_min`, `driving_min` and
+    `vehicle_type`, `stops`, `breaks` and `vehicle` define it. `late_min`, `driving_min` and
     `overtime_min` are only given if the instance has a rule of traffic, vehicles' roads, lateness,
     parking or hours worked.
 
@@ -107,7 +107,7 @@ class Route:
         vehicle_type: The id of its type.
         stops: In order, with the depots. A depot in between starts a new trip.
         distance_km: Its length.
-        cost: Its share of the plan's cost, which has no part in the sites' demand charges.
+        cost: Its share of the plan's cost, without the sites' demand charges.
         breaks: The start of each of its type's breaks, in minutes, or `null` for one that is not
             taken. Absent entries are `null`.
         extra: That of its vehicle type.

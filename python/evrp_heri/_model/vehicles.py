@@ -75,11 +75,11 @@ class VehicleType:
         leave_kwh: The least level on leaving the depot at the start of each route. A vehicle that
             cannot reach it stays at home.
         shifts: In place of `shift`, a list of them, ascending and not overlapping.
-        back_min: No charge before leaving starts earlier, as the vehicle is still on its way or on
-            another plug.
+        back_min: The earliest start of its charge before leaving. Until then it is still on its way
+            home, or on another plug.
         driven_km: What the route has already used up of `max_km`. With `shifts`, this is the route
             in the first of them.
-        stops_done: The same for `max_stops`.
+        stops_done: As `driven_km`, for `max_stops`. Default: 0.
         profile: The name of one of the matrix's `profiles`, on whose roads it drives. Default: the
             plain roads.
         speed_factor: Divides all its driving times.

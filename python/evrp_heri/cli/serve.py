@@ -67,7 +67,7 @@ def _positive(text: str) -> float:
 @_option(
     "--profile", "profiles", multiple=True, metavar="NAME=ROADS", help="As for solve. Repeatable."
 )
-@_option("--fleet", type=_INPUT, metavar="FILE", help="Batteries for VROOM's vehicles.")
+@_option("--fleet", type=_INPUT, metavar="FILE", help="Batteries for VROOM's vehicles, and roads.")
 @_option("--stations", type=_INPUT, metavar="FILE", help="Chargers for VROOM's requests.")
 @_option("--tiles", metavar="URL", help="A base map for the page, with {z}, {x} and {y}.")
 @_option("--attribution", metavar="TEXT", help="Whom the base map is to credit.")

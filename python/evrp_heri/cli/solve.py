@@ -28,7 +28,7 @@ from evrp_heri.cli.searching import Search
     "--margin", type=share, default=0, help="Leave room for more energy and driving time, as 10%."
 )
 @click.option(
-    "--balance", type=share, help="Even out the drivers' days, at up to so much more cost, as 3%."
+    "--balance", type=share, help="How much more the plan may cost to even out the days, as 3%."
 )
 @click.option("--initial", type=FILE, metavar="PLAN", help="Start from this plan, or these routes.")
 @click.option(

@@ -89,8 +89,7 @@ class Edit:
 
     Attributes:
         cost: The plan's cost after it.
-        extra_cost: By how much that has risen. Beside the routes' own change, it has that in skip
-            penalties and demand charges.
+        extra_cost: By how much that has risen, skip penalties and demand charges included.
         routes: The routes that have changed.
     """
 

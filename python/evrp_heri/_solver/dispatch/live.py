@@ -159,7 +159,7 @@ class Dispatch:
         position: int | None = None,
         vehicle_type: str | None = None,
     ) -> Edit:
-        """Serves a customer, with its partner, elsewhere or at last. The rest is as for `add`."""
+        """Moves a customer and any partner, or serves an unserved one. The rest is as for `add`."""
         with self._history.held() as state:
             target = target_of(state, route, position, vehicle_type)
             return self._history.become(
@@ -239,7 +239,7 @@ class Dispatch:
     def advance(
         self, at: float | str, changes: Mapping[str, Any] | FilePath | None = None
     ) -> Replanned:
-        """Fixes the day up to `at`, and takes what has happened. Both are as for `replan`.
+        """Freezes the day up to `at`, and applies the `changes`. Both are as for `replan`.
 
         `instance` and `plan` become the rest of the day. Routes that still hold stay as they are,
         the others are repaired, and new orders go where they fit; `improve` looks further.
