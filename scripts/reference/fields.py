@@ -39,8 +39,8 @@ _UNITS = {
 _INTRODUCTION = f"""\
 # Fields
 
-The fields of instances, plans and changes. They have the same names in a file and in Python, where each
-table is a class. [Rules](rules.md) says how they work together, and [Files](files.md) shows whole files.
+The fields of instances, plans and changes. They have the same names in a file and in Python, where most
+tables are classes. [Rules](rules.md) says how they work together, and [Files](files.md) shows whole files.
 
 Units are in the names: km, minutes, kWh and kW. Money has no unit, and time 0 is the start of the day.
 
