@@ -53,7 +53,6 @@ def beside_pyvrp(
         theirs = [row["pyvrp_gap"] for row in both]
         table.summary("PyVRP's mean gap, %", theirs)
         table.summary("ours on the same, %", (row["gap"] for row in both), ("<=", fmean(theirs)))
-        table.summary("PyVRP is cheaper", (r["pyvrp"] < r["cost"] - 1e-3 for r in both), None, sum)
 
 
 def by_pyvrp(case: Case, seconds: float, seed: int) -> Answer:
