@@ -14,17 +14,19 @@ from evrp_heri._model.bound import gap_between
 from evrp_heri._model.instance import Charging
 from evrp_heri._solver.check import legal_plan
 from evrp_heri.cli import status
-from evrp_heri.cli.options import FILE, instance_options, read_instance
+from evrp_heri.cli.options import (
+    FILE,
+    instance_options,
+    read_instance,
+    threads_option,
+    time_limit_option,
+)
 from evrp_heri.cli.stopping import Countdown, stopping_at_ctrl_c
 
 
 @click.command("bound")
-@click.option(
-    "--time-limit", type=float, metavar="S", help="The seconds that it may take, reading included."
-)
-@click.option(
-    "--threads", type=int, metavar="N", help="How many threads work. [default: all cores]"
-)
+@time_limit_option
+@threads_option
 @click.option("--plan", type=FILE, metavar="PLAN", help="Start from this plan and report its gap.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 @instance_options

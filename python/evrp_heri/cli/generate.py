@@ -6,7 +6,7 @@ import click
 
 from evrp_heri._generator import KINDS, Kind, generate
 from evrp_heri._io.files import ensure_writable
-from evrp_heri.cli.options import FILE
+from evrp_heri.cli.options import FILE, seed_option
 
 
 @click.command("generate")
@@ -26,9 +26,7 @@ from evrp_heri.cli.options import FILE
 @click.option(
     "--van-by-van", is_flag=True, help="Give each van of a city its own charge and shift."
 )
-@click.option(
-    "--seed", type=int, default=0, metavar="N", help="The seed of the random choices. [default: 0]"
-)
+@seed_option
 @click.option("--out", type=FILE, required=True, metavar="INSTANCE.json", help="Where to write.")
 def command(
     kind: Kind, customers: int | None, stations: int | None, van_by_van: bool, seed: int, out: Path

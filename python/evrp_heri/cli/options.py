@@ -175,26 +175,30 @@ method_option = click.option(
     help="The default engine, the MIP, or one of the paper's heuristics.",
 )
 
+time_limit_option = click.option(
+    "--time-limit",
+    type=float,
+    metavar="S",
+    help="The seconds that it may take, reading included.",
+)
+seed_option = click.option(
+    "--seed",
+    type=int,
+    default=0,
+    metavar="N",
+    help="The seed of the random choices. [default: 0]",
+)
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="How many threads work. [default: all cores]"
+)
+
 search_options = together(
-    click.option(
-        "--time-limit",
-        type=float,
-        metavar="S",
-        help="The seconds that it may take, reading included.",
-    ),
+    time_limit_option,
     click.option(
         "--max-iterations", type=int, metavar="N", help="The most iterations, over all threads."
     ),
-    click.option(
-        "--seed",
-        type=int,
-        default=0,
-        metavar="N",
-        help="The seed of the random choices. [default: 0]",
-    ),
-    click.option(
-        "--threads", type=int, metavar="N", help="How many threads work. [default: all cores]"
-    ),
+    seed_option,
+    threads_option,
     click.option("--out", type=FILE, metavar="PLAN", help="Write the plan here, as JSON."),
 )
 

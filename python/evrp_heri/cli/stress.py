@@ -13,7 +13,7 @@ from evrp_heri import stress
 from evrp_heri._errors import blaming
 from evrp_heri._model.instance import Charging
 from evrp_heri._solver.check import legal_plan
-from evrp_heri.cli.options import FILE, instance_options, read_instance, share
+from evrp_heri.cli.options import FILE, instance_options, read_instance, seed_option, share
 
 
 @click.command("stress")
@@ -33,9 +33,7 @@ from evrp_heri.cli.options import FILE, instance_options, read_instance, share
 )
 @click.option("--spread", type=share, help="How far those days scatter.  [default: 10%]")
 @click.option("--outage", type=share, help="The chance that a station is out.  [default: 0]")
-@click.option(
-    "--seed", type=int, default=0, metavar="N", help="The seed of the random choices. [default: 0]"
-)
+@seed_option
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 @instance_options
 @click.argument("plan", type=FILE)
