@@ -5,9 +5,10 @@ from dataclasses import replace
 from statistics import fmean
 
 from benches.protocol import INSTANCES, QUICK, Case, Protocol, Run, means, per_second, spread
-from benches.rush_hour import RUSH_HOURS, in_traffic, late_stops
+from benches.rush_hour import RUSH_HOURS, late_stops
 from benches.table import Table, gap
 from evrp_heri._model.plan import day_min
+from tests.support.line import in_traffic
 
 _BALANCE = 0.03
 

@@ -19,6 +19,7 @@ from benches import table
 from benches.catalogue import ON_THE_PAGE
 from benches.cvrp import OURS, PEERS, SHARES
 from benches.running import build
+from evrp_heri._io.files import write_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BLOCKS = Path(__file__).with_name("page.md.jinja")
@@ -54,8 +55,7 @@ def main() -> int:
     blocks = {match[1]: match[0] for match in BLOCK.finditer(_rendered(runs))}
     text = BLOCK.sub(lambda match: blocks[match[1]], PAGE.read_text(encoding="utf-8"))
     _plot(runs["cvrp"].value, PAGE.with_name("gap-against-time.png"))
-    (draft := PAGE.with_suffix(".draft")).write_text(text, encoding="utf-8")
-    draft.replace(PAGE)
+    write_text(PAGE, text)
     return 0
 
 

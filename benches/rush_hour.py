@@ -1,26 +1,20 @@
 """Rush hours for a city day, and what they do to a plan that was made without them."""
 
 import math
-from dataclasses import replace
 
 import evrp_heri
 from benches.protocol import Run
-from evrp_heri import Customer, Instance, Period
+from evrp_heri import Customer, Instance
 
 # The minute from which each share of the usual speed holds.
-RUSH_HOURS = [(450, 0.6), (570, 1), (960, 0.7), (1080, 1)]
-
-
-def in_traffic(day: Instance, factors: list[tuple[int, float]]) -> Instance:
-    periods = [Period(from_min=minute, speed_factor=factor) for minute, factor in factors]
-    return replace(day, travel=replace(day.travel, traffic=periods))
+RUSH_HOURS: dict[float, float] = {450: 0.6, 570: 1, 960: 0.7, 1080: 1}
 
 
 def late_stops(day: Instance, run: Run) -> int:
     """Of vans that leave and charge as planned, and find a plug free whenever they come."""
     places = {place.id: place for place in (*day.depots, *day.stations, *day.customers)}
     assert isinstance(day.travel, evrp_heri.Euclidean)
-    changes, late = [*RUSH_HOURS, (math.inf, 1)], 0
+    changes, late = [*RUSH_HOURS.items(), (math.inf, 1)], 0
     for route in run.result.plan.routes:
         clock = route.stops[0].start_min
         for before, stop in zip(route.stops, route.stops[1:], strict=False):

@@ -7,9 +7,10 @@ from typing import Any
 
 import evrp_heri
 from benches.protocol import Protocol, means
-from benches.rush_hour import RUSH_HOURS, in_traffic
+from benches.rush_hour import RUSH_HOURS
 from benches.table import Table, gap
 from evrp_heri import Instance
+from tests.support.line import in_traffic
 
 DAY = Path(__file__).parents[1] / "tests" / "cases" / "search" / "noop-pickup.base.json"
 _ITERATIONS, _SEEDS = 5000, 12
@@ -47,7 +48,7 @@ def _with_boxes(kg: Any, boxes: int) -> dict[str, float]:
 
 def _timed(day: Instance) -> Instance:
     """Traffic and lateness that never bite, but make the search time every leg."""
-    faint = [(minute, 1 if factor == 1 else 0.9999) for minute, factor in RUSH_HOURS]
+    faint = {minute: 1 if factor == 1 else 0.9999 for minute, factor in RUSH_HOURS.items()}
     dear = [replace(customer, late_cost_per_min=1000) for customer in day.customers]
     return replace(in_traffic(day, faint), customers=dear)
 
