@@ -81,9 +81,13 @@ def main_job() -> None:
 
 def starter() -> None:
     evrp_heri("init")
-    evrp_heri("solve places.csv --fleet fleet.toml --max-iterations 500 --report stops.xlsx")
+    day = "places.csv --fleet fleet.toml"
+    evrp_heri(f"solve {day} --max-iterations 500 --out day-plan.json --report stops.xlsx")
     assert Path("stops.xlsx").read_bytes().startswith(b"PK")
-    assert "lower_bound" in evrp_heri("bound places.csv --fleet fleet.toml --time-limit 2 --json")
+    evrp_heri(f"report {day} day-plan.json --out day.html")
+    evrp_heri(f"convert {day} --out day.json")
+    assert "The plan is legal" in evrp_heri("check day.json day-plan.json")
+    assert "lower_bound" in evrp_heri(f"bound {day} --time-limit 2 --json")
 
 
 def mip() -> None:
